@@ -1,7 +1,7 @@
 /** How each kind of failure is shown, and the exit code that it earns. */
-import { CompileError, type Diagnostic, PonensError } from "../shared/language/errors.ts";
-import { showDiagnostic } from "../shared/language/show-diagnostic.ts";
-import { OutputClosed, type Terminal } from "./terminal.ts";
+import { CompileError, type Diagnostic, PonensError } from "../shared/core/errors.ts";
+import { showDiagnostic } from "../shared/language/print/diagnostic.ts";
+import { OutputClosed, type Terminal } from "./output/terminal.ts";
 
 export const EXIT_DONE: number = 0;
 export const EXIT_FAILED: number = 1;

@@ -1,6 +1,6 @@
-import { hintFor } from "../shared/cases/names.ts";
 import { type Feeds, feedsOf } from "../shared/formats/feeds.ts";
 import type { Declarations } from "../shared/language/program.ts";
+import { hintFor } from "../shared/simulate/cases/names.ts";
 import { UsageError } from "./errors.ts";
 
 /** Gives back a name that the user typed, if it is one of `names`. */

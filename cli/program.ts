@@ -2,7 +2,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { EXIT_DONE, EXIT_USAGE, reportFailure, UsageError } from "./errors.ts";
-import { escapeControls, type Streams, Terminal } from "./terminal.ts";
+import { escapeControls, type Streams, Terminal } from "./output/terminal.ts";
 
 type Register = (program: Command, terminal: Terminal) => void;
 
@@ -10,15 +10,15 @@ type Listing = { name: string; summary: string; load: () => Promise<{ register: 
 
 /** Only the one that is named is loaded, so no command waits for another's libraries. */
 const LISTINGS: Listing[] = [
-  { name: "run", summary: "chain forward over a file of records", load: () => import("./run.ts") },
-  { name: "ask", summary: "prove a goal, here or against a service", load: () => import("./ask.ts") },
-  { name: "check", summary: "find errors and likely mistakes in rules", load: () => import("./check.ts") },
-  { name: "test", summary: "run your own cases against rules", load: () => import("./test.ts") },
-  { name: "step", summary: "fire rules one at a time, and go back", load: () => import("./step.ts") },
-  { name: "partition", summary: "show how rules are grouped", load: () => import("./partition.ts") },
-  { name: "learn", summary: "learn neurules from a table", load: () => import("./learn.ts") },
-  { name: "convert", summary: "print rules of any format as .rules", load: () => import("./convert.ts") },
-  { name: "serve", summary: "run the whole service on this machine", load: () => import("./serve.ts") },
+  { name: "run", summary: "chain forward over a file of records", load: () => import("./commands/run.ts") },
+  { name: "ask", summary: "prove a goal, here or against a service", load: () => import("./commands/ask.ts") },
+  { name: "check", summary: "find errors and likely mistakes in rules", load: () => import("./commands/check.ts") },
+  { name: "test", summary: "run your own cases against rules", load: () => import("./commands/test.ts") },
+  { name: "step", summary: "fire rules one at a time, and go back", load: () => import("./commands/step.ts") },
+  { name: "partition", summary: "show how rules are grouped", load: () => import("./commands/partition.ts") },
+  { name: "learn", summary: "learn neurules from a table", load: () => import("./commands/learn.ts") },
+  { name: "convert", summary: "print rules of any format as .rules", load: () => import("./commands/convert.ts") },
+  { name: "serve", summary: "run the whole service on this machine", load: () => import("./commands/serve.ts") },
   { name: "deploy", summary: "publish rules to a service", load: () => import("./remote/deploy.ts") },
   { name: "send", summary: "send a file of records to a service", load: () => import("./remote/send.ts") },
   { name: "watch", summary: "follow a rule base's changes", load: () => import("./remote/watch.ts") },

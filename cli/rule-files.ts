@@ -3,11 +3,11 @@ import type { Dirent, Stats } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { decodeText } from "../shared/formats/decode.ts";
+import { PonensError } from "../shared/core/errors.ts";
 import { spellAsFlag } from "../shared/formats/options.ts";
-import { PonensError } from "../shared/language/errors.ts";
+import { decodeText } from "../shared/formats/text/decode.ts";
 import { unreadable } from "./errors.ts";
-import type { Terminal } from "./terminal.ts";
+import type { Terminal } from "./output/terminal.ts";
 
 export type TextFile = { file: string; text: string };
 

@@ -1,12 +1,12 @@
 /** From `RULES` and the flags to a rule base. */
 import { type CompileOptions, compile } from "../shared/compile.ts";
+import { type Limits, resolveLimits } from "../shared/core/limits.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
 import { readGoal } from "../shared/language/goal.ts";
-import { type Limits, resolveLimits } from "../shared/language/limits.ts";
 import { withSources } from "./errors.ts";
+import { type LimitFlags, type PartitionFlags, partitionOf, type RuleFlags } from "./flags/rules.ts";
+import type { Terminal } from "./output/terminal.ts";
 import { readRuleFiles, type TextFile } from "./rule-files.ts";
-import { type LimitFlags, type PartitionFlags, partitionOf, type RuleFlags } from "./rule-flags.ts";
-import type { Terminal } from "./terminal.ts";
 
 export type CompileFlags = RuleFlags & PartitionFlags & LimitFlags & { approximate?: number };
 

@@ -1,4 +1,4 @@
-import { PonensError } from "../shared/language/errors.ts";
+import { PonensError } from "../shared/core/errors.ts";
 import type { Problem } from "./types.ts";
 
 /** The service's refusal. `problem` is its whole answer, with members such as `diagnostics`. */

@@ -1,7 +1,8 @@
 /** A dry run on a whole base: every page, and then the messages between its subjects. */
-import { cutIntoRuns } from "../shared/queue/sizes.ts";
+
 import { follow } from "../shared/service/dry-run/follow.ts";
 import { totalsOf } from "../shared/service/dry-run/totals.ts";
+import { cutIntoRuns } from "../shared/service/queue/sizes.ts";
 import type { DryRun, Followed, Forecast, Inbox, PageOptions } from "./types.ts";
 
 /** `maxSubjects` stops after about so many, and the result then has a `cursor`. */

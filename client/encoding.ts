@@ -1,5 +1,5 @@
 /** Writes the caller's values into bodies and URLs, and refuses those that would arrive as something else. */
-import { EventError, PonensError } from "../shared/language/errors.ts";
+import { EventError, PonensError } from "../shared/core/errors.ts";
 
 export type Query = Record<string, string | number | boolean | undefined>;
 

@@ -1,5 +1,5 @@
 /** Sends events over HTTP. Requests go one after another, which keeps each subject's events in order. */
-import { PonensError } from "../shared/language/errors.ts";
+import { PonensError } from "../shared/core/errors.ts";
 import { ApiError } from "./api-error.ts";
 import { type BatchLimits, inBatches } from "./batches.ts";
 import { toJson } from "./encoding.ts";

@@ -1,5 +1,5 @@
 /** `ponens/client`: a running service, over HTTP and through its queues. */
-export { PonensError } from "../shared/language/errors.ts";
+export { PonensError } from "../shared/core/errors.ts";
 export { allDifferences } from "../shared/service/dry-run/totals.ts";
 export type { Since, WatchOptions } from "./base.ts";
 export type { DryRunAllOptions } from "./dry-run.ts";

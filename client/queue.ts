@@ -7,11 +7,11 @@ import {
   ReceiveMessageCommand,
   SQSClient,
 } from "@aws-sdk/client-sqs";
-import { PonensError } from "../shared/language/errors.ts";
-import { NAME } from "../shared/queue/address.ts";
-import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "../shared/queue/batch-calls.ts";
-import { type Packed, packEvents, type SubjectEvent } from "../shared/queue/enqueue.ts";
-import { type Outgoing, SendError, sendMessages } from "../shared/queue/send.ts";
+import { PonensError } from "../shared/core/errors.ts";
+import { NAME } from "../shared/service/queue/address.ts";
+import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "../shared/service/queue/batch-calls.ts";
+import { type Packed, packEvents, type SubjectEvent } from "../shared/service/queue/enqueue.ts";
+import { type Outgoing, SendError, sendMessages } from "../shared/service/queue/send.ts";
 import { toJson } from "./encoding.ts";
 import type { AddressedEvent, Output, Queues } from "./types.ts";
 

@@ -1,5 +1,5 @@
 /** One call to the HTTP API, with its retries. It uses only what browsers have too. */
-import { PonensError } from "../shared/language/errors.ts";
+import { PonensError } from "../shared/core/errors.ts";
 import { ApiError, toApiError } from "./api-error.ts";
 import { type Query, queryString, toJson } from "./encoding.ts";
 

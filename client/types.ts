@@ -1,11 +1,9 @@
 /** What the client sends and receives. Responses take their types from the schemas of the routes. */
 import type { AskOptions } from "../shared/engine/backward/answer.ts";
 import type { Event } from "../shared/engine/shapes.ts";
-import type { RuleFormat } from "../shared/formats/rule-files.ts";
+import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
 
 export type { Change, Fact, Notice, NoticeCode } from "../shared/engine/shapes.ts";
-export type { NoticeTotal } from "../shared/notice-totals.ts";
-export type { ChangeOutput, Output, RejectedOutput } from "../shared/queue/messages.ts";
 export type {
   BaseDeclarations,
   BaseInfo,
@@ -38,10 +36,12 @@ export type {
   Inbox,
   Moment,
 } from "../shared/service/dry-run/schemas.ts";
-export type { HistoryEntry } from "../shared/store/history-entry.ts";
-export type { Scope } from "../shared/store/tenancy/keys.ts";
-export type { Quotas } from "../shared/store/tenancy/tenants.ts";
-export type { RuleFile } from "../shared/store/versions.ts";
+export type { ChangeOutput, Output, RejectedOutput } from "../shared/service/queue/messages.ts";
+export type { HistoryEntry } from "../shared/service/store/history-entry.ts";
+export type { Scope } from "../shared/service/store/tenancy/keys.ts";
+export type { Quotas } from "../shared/service/store/tenancy/tenants.ts";
+export type { RuleFile } from "../shared/service/store/versions.ts";
+export type { NoticeTotal } from "../shared/simulate/notice-totals.ts";
 
 export type AddressedEvent = Omit<Event, "support"> & { subject: string };
 

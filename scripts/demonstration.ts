@@ -9,19 +9,19 @@ import {
   type Message,
   ReceiveMessageCommand,
 } from "@aws-sdk/client-sqs";
-import { describeEvent } from "../cli/print.ts";
-import { indent } from "../cli/print-answer.ts";
-import type { Terminal } from "../cli/terminal.ts";
+import { indent } from "../cli/output/answer.ts";
+import { describeEvent } from "../cli/output/print.ts";
+import type { Terminal } from "../cli/output/terminal.ts";
 import { type BaseClient, Client } from "../client/index.ts";
 import type { GoalRequest } from "../client/types.ts";
 import { consoleLink, type LocalStack } from "../infra/local/stack.ts";
 import type { Answer } from "../shared/engine/backward/answer.ts";
 import { printProof } from "../shared/engine/backward/print-proof.ts";
 import type { Change, Event } from "../shared/engine/shapes.ts";
-import { describeEmitted, describeFact } from "../shared/network/describe.ts";
-import { enqueueEvents } from "../shared/queue/enqueue.ts";
-import type { Output } from "../shared/queue/messages.ts";
 import type { Published } from "../shared/service/api/responses.ts";
+import { enqueueEvents } from "../shared/service/queue/enqueue.ts";
+import type { Output } from "../shared/service/queue/messages.ts";
+import { describeEmitted, describeFact } from "../shared/simulate/describe.ts";
 import { ROOT } from "./build/root.ts";
 
 const TENANT: string = "default";

@@ -1,10 +1,11 @@
 /** `npm start`: the local stack with the plant example on it. With `--once` it stops after the demonstration. */
+
+import { DEFAULT_PORT } from "../cli/commands/serve.ts";
 import { reportFailure, UsageError } from "../cli/errors.ts";
-import { DEFAULT_PORT } from "../cli/serve.ts";
-import { Terminal } from "../cli/terminal.ts";
+import { Terminal } from "../cli/output/terminal.ts";
 import { loadConsole } from "../infra/local/console.ts";
 import { type LocalStack, type LocalStackOptions, startLocalStack, untilInterrupted } from "../infra/local/stack.ts";
-import { PonensError } from "../shared/language/errors.ts";
+import { PonensError } from "../shared/core/errors.ts";
 import { demonstrate } from "./demonstration.ts";
 
 const terminal: Terminal = new Terminal(process);

@@ -1,18 +1,19 @@
 /** From the text of rules, in any format, to a rule base. */
+
+import { type Profiled, profileRules } from "./compiler/partition/literals.ts";
+import { type PartitionOptions, resolvePartitionOptions } from "./compiler/partition/options.ts";
+import { partitionRules } from "./compiler/partition/strategies.ts";
+import { CompileError, type Diagnostic, PonensError } from "./core/errors.ts";
+import { type Limits, resolveLimits } from "./core/limits.ts";
+import { oneOf } from "./core/options.ts";
 import { type Artifact, draftBlueprint } from "./engine/artifact.ts";
 import { type LoadOptions, loadRuleBase, RuleBase } from "./engine/rule-base.ts";
-import { decodeText } from "./formats/decode.ts";
-import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rule-files.ts";
+import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rules/rule-files.ts";
+import { decodeText } from "./formats/text/decode.ts";
 import { type CheckedProgram, type CheckOptions, checkProgram, type Source } from "./language/check.ts";
-import { CompileError, type Diagnostic, PonensError } from "./language/errors.ts";
 import { readGoal } from "./language/goal.ts";
-import { type Limits, resolveLimits } from "./language/limits.ts";
-import { oneOf } from "./language/options.ts";
+import { findWarnings, warningsOf } from "./language/lint/warnings.ts";
 import type { Program } from "./language/program.ts";
-import { findWarnings, warningsOf } from "./language/warnings.ts";
-import { type Profiled, profileRules } from "./partition/literals.ts";
-import { type PartitionOptions, resolvePartitionOptions } from "./partition/options.ts";
-import { partitionRules } from "./partition/strategies.ts";
 
 /** One file as text or as bytes in any common encoding, or several files that make one rule base. */
 export type RuleSource = string | Uint8Array | readonly Source[];

@@ -1,5 +1,10 @@
 /** The `ponens` library. It is synchronous and deterministic, and runs wherever JavaScript does. */
 export { type CompileOptions, check, compile, load, type RuleSource } from "./compile.ts";
+export type { PartitionOptions } from "./compiler/partition/options.ts";
+export type { Partition } from "./compiler/partition/partition.ts";
+export { CompileError, type Diagnostic, EventError, LimitError, PonensError } from "./core/errors.ts";
+export { DEFAULT_LIMITS, type Limits } from "./core/limits.ts";
+export type { Value } from "./core/value.ts";
 export type * from "./engine/backward/answer.ts";
 export { printProof, printWhy, printWhyNot } from "./engine/backward/print-proof.ts";
 export type { HostFunction } from "./engine/expression.ts";
@@ -7,13 +12,8 @@ export type { Artifact, RuleBase } from "./engine/rule-base.ts";
 export type { SavedSubject } from "./engine/saved.ts";
 export type * from "./engine/shapes.ts";
 export type { Subject } from "./engine/subject.ts";
-export type { RuleFormat } from "./formats/rule-files.ts";
-export { CompileError, type Diagnostic, EventError, LimitError, PonensError } from "./language/errors.ts";
-export { DEFAULT_LIMITS, type Limits } from "./language/limits.ts";
+export type { RuleFormat } from "./formats/rules/rule-files.ts";
 export type { Declarations, Program } from "./language/program.ts";
-export type { Source } from "./language/sources.ts";
-export type { Value } from "./language/value.ts";
+export type { Source } from "./language/syntax/sources.ts";
 export { type Learned, type LearnOptions, type LearnProgress, learn, type Row } from "./learn/learn.ts";
-export { type Delivery, Network, type NetworkOptions, type Outcome, type SubjectStore } from "./network/network.ts";
-export type { PartitionOptions } from "./partition/options.ts";
-export type { Partition } from "./partition/partition.ts";
+export { type Delivery, Network, type NetworkOptions, type Outcome, type SubjectStore } from "./simulate/network.ts";

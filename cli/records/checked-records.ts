@@ -1,7 +1,7 @@
 /** Passes records on through the check for future times, without holding up a stream for long. */
 import { statSync } from "node:fs";
-import type { BadRecord, GoodRecord } from "../input.ts";
 import type { FutureTimes, InputState } from "./future-times.ts";
+import type { BadRecord, GoodRecord } from "./input.ts";
 
 type AnyRecord = GoodRecord | BadRecord;
 

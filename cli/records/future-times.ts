@@ -3,9 +3,10 @@
  * records after it late. A file has no times of arrival to compare with, so a record that jumps ahead is held until
  * the records after it show whether the input goes on from its time or from the time before it.
  */
+
+import { PonensError } from "../../shared/core/errors.ts";
 import { formatTime, parseTime } from "../../shared/engine/times.ts";
-import { PonensError } from "../../shared/language/errors.ts";
-import type { BadRecord, GoodRecord } from "../input.ts";
+import type { BadRecord, GoodRecord } from "./input.ts";
 
 /** `clockOf` is null for a subject that has had no time yet. */
 export type Clocks = { separate: boolean; clockOf(subject: string): number | null };

@@ -1,12 +1,13 @@
 /** Prints notices as warnings: the first of each code when it comes, and the repeats as one sum at the end. */
+
+import { counted } from "../../shared/core/phrases.ts";
 import type { Change, NoticeCode } from "../../shared/engine/shapes.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { describeSubject } from "../../shared/network/describe.ts";
-import { type NoticeTotal, noticesOf, sumNotices } from "../../shared/notice-totals.ts";
-import type { JsonFlag } from "../flags.ts";
-import { nameOf, reportWarning } from "../input.ts";
-import type { InputFlags } from "../input-flags.ts";
-import type { Terminal } from "../terminal.ts";
+import { describeSubject } from "../../shared/simulate/describe.ts";
+import { type NoticeTotal, noticesOf, sumNotices } from "../../shared/simulate/notice-totals.ts";
+import type { JsonFlag } from "../flags/flags.ts";
+import type { InputFlags } from "../flags/input.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { nameOf, reportWarning } from "./input.ts";
 
 /** Each record with a wrong time has to be found and corrected, so more of those are named. */
 const FUTURE_TIMES_NAMED: number = 5;

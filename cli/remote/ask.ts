@@ -1,11 +1,11 @@
 import type { BaseClient } from "../../client/http.ts";
 import type { GoalRequest } from "../../client/types.ts";
-import { describeSubject } from "../../shared/network/describe.ts";
-import type { JsonFlag } from "../flags.ts";
-import { reportWarning } from "../input.ts";
-import type { Asker } from "../interview.ts";
+import { describeSubject } from "../../shared/simulate/describe.ts";
+import type { JsonFlag } from "../flags/flags.ts";
+import type { Asker } from "../goals/interview.ts";
 import { checkSupposedNames, type SupposedNames } from "../names.ts";
-import type { Terminal } from "../terminal.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { reportWarning } from "../records/input.ts";
 import { declarationsOf, openBase, withRemoteSources } from "./connect.ts";
 import type { ServiceFlags } from "./flags.ts";
 import { reevaluateCommand } from "./reevaluate.ts";

@@ -4,9 +4,9 @@ import { ApiError, type BaseClient, Client, type TenantClient } from "../../clie
 import type { BaseDeclarations, BaseInfo } from "../../client/types.ts";
 import { quote, quoteList } from "../../shared/formats/input-error.ts";
 import type { Attribute, Declarations } from "../../shared/language/program.ts";
-import { NAME } from "../../shared/queue/address.ts";
+import { NAME } from "../../shared/service/queue/address.ts";
 import { SourceError, textsOf, UsageError } from "../errors.ts";
-import type { Terminal } from "../terminal.ts";
+import type { Terminal } from "../output/terminal.ts";
 import type { ServiceFlags } from "./flags.ts";
 
 const DEFAULT_TENANT: string = "default";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { describeSubject } from "../../shared/network/describe.ts";
-import { addCommand, type JsonFlag } from "../flags.ts";
-import type { Terminal } from "../terminal.ts";
+import { describeSubject } from "../../shared/simulate/describe.ts";
+import { addCommand, type JsonFlag } from "../flags/flags.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { printTable } from "./table.ts";

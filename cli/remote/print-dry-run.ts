@@ -1,12 +1,12 @@
 /** A dry run as a person reads it. */
 import type { Difference, DryRun, DryRunTotal, Moment } from "../../client/types.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { describeFact, describeSubject } from "../../shared/network/describe.ts";
-import { describeDuration } from "../../shared/network/duration.ts";
+import { describeDuration } from "../../shared/core/duration.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { FactsOfName } from "../../shared/service/dry-run/schemas.ts";
 import { allDifferences, countOutcomes, describeTotal } from "../../shared/service/dry-run/totals.ts";
-import { printEffects } from "../print.ts";
-import type { Terminal } from "../terminal.ts";
+import { describeFact, describeSubject } from "../../shared/simulate/describe.ts";
+import { printEffects } from "../output/print.ts";
+import type { Terminal } from "../output/terminal.ts";
 
 const RECEIVERS_NAMED: number = 20;
 

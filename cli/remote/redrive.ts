@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
 import type { Client, TenantClient } from "../../client/http.ts";
 import type { Redriven } from "../../client/types.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { describeSubject } from "../../shared/network/describe.ts";
-import { addCommand, type JsonFlag, wholeNumber } from "../flags.ts";
-import type { Terminal } from "../terminal.ts";
+import { counted } from "../../shared/core/phrases.ts";
+import { describeSubject } from "../../shared/simulate/describe.ts";
+import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { namedBase, openService, openTenant } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { printTable } from "./table.ts";

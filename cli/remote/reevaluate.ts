@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import type { BaseClient } from "../../client/http.ts";
-import { PonensError } from "../../shared/language/errors.ts";
-import { addCommand, type JsonFlag } from "../flags.ts";
-import type { Terminal } from "../terminal.ts";
+import { PonensError } from "../../shared/core/errors.ts";
+import { addCommand, type JsonFlag } from "../flags/flags.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 

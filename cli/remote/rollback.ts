@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
 import { type BaseClient, pages } from "../../client/http.ts";
 import type { BaseInfo, VersionInfo } from "../../client/types.ts";
-import { PonensError } from "../../shared/language/errors.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { addCommand, type JsonFlag, wholeNumber } from "../flags.ts";
-import type { Terminal } from "../terminal.ts";
+import { PonensError } from "../../shared/core/errors.ts";
+import { counted } from "../../shared/core/phrases.ts";
+import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { noteUnmoved } from "./reevaluate.ts";

@@ -1,4 +1,4 @@
-import type { Terminal } from "../terminal.ts";
+import type { Terminal } from "../output/terminal.ts";
 
 /** Rows in columns under a heading. A cell stays on its line, whatever it holds. */
 export function printTable(terminal: Terminal, heading: string[], rows: string[][]): void {

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { BaseClient } from "../../client/http.ts";
 import type { Output } from "../../client/types.ts";
+import { parseDuration } from "../../shared/core/duration.ts";
 import { formatTime, parseTime } from "../../shared/engine/times.ts";
-import { describeSubject } from "../../shared/network/describe.ts";
-import { parseDuration } from "../../shared/network/duration.ts";
-import { addCommand, type JsonFlag, wholeNumber } from "../flags.ts";
-import { printChange } from "../print.ts";
-import type { Terminal } from "../terminal.ts";
+import { describeSubject } from "../../shared/simulate/describe.ts";
+import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
+import { printChange } from "../output/print.ts";
+import type { Terminal } from "../output/terminal.ts";
 import { labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import type { Answer } from "../../client/types.ts";
+import { counted } from "../../shared/core/phrases.ts";
+import type { Value } from "../../shared/core/value.ts";
 import type { Proof } from "../../shared/engine/backward/answer.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import type { Value } from "../../shared/language/value.ts";
-import { describeBindings } from "../../shared/network/describe.ts";
+import { describeBindings } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Answer, BaseDeclarations, Fact } from "../../client/types.ts";
+import type { Value } from "../../shared/core/value.ts";
 import type { Question, Weighing } from "../../shared/engine/backward/answer.ts";
 import type { Attribute } from "../../shared/language/program.ts";
-import type { Value } from "../../shared/language/value.ts";
 import { inWorker } from "../engine/in-worker.ts";
 import { Panel } from "../parts/panel.tsx";
 import { Failure, Notice, Waiting } from "../parts/states.tsx";

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import type { BaseDeclarations } from "../../client/types.ts";
-import { printName, printSlotName } from "../../shared/language/print-term.ts";
+import { printName, printSlotName } from "../../shared/language/print/term.ts";
 import type { Attribute, FactType, Slot } from "../../shared/language/program.ts";
-import { PLAIN_NAME } from "../../shared/language/words.ts";
+import { PLAIN_NAME } from "../../shared/language/syntax/words.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Empty } from "../parts/states.tsx";

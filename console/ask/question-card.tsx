@@ -1,8 +1,8 @@
 import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { counted } from "../../shared/core/phrases.ts";
+import { convert, type Value, type ValueType } from "../../shared/core/value.ts";
 import type { Need, Question } from "../../shared/engine/backward/answer.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { convert, type Value, type ValueType } from "../../shared/language/value.ts";
 import { Code } from "../parts/code.tsx";
 import { Field, Form } from "../parts/form.tsx";
 

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { printName, printValue } from "../../shared/language/print-term.ts";
+import { printName, printValue } from "../../shared/language/print/term.ts";
 import { Code } from "../parts/code.tsx";
 import type { Reply } from "./inquiry.ts";
 

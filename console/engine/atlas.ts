@@ -1,7 +1,8 @@
 /** A rule base as the map needs it. */
 
+import { describePartition, type PartitionReport } from "../../shared/compiler/partition/report.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import { printRule } from "../../shared/language/print.ts";
+import { printRule } from "../../shared/language/print/program.ts";
 import type {
   Action,
   Attribute,
@@ -12,7 +13,6 @@ import type {
   Rule,
 } from "../../shared/language/program.ts";
 import { forEachRead, type Read } from "../../shared/language/reads.ts";
-import { describePartition, type PartitionReport } from "../../shared/partition/report.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleEvent } from "./example.ts";
 

@@ -1,6 +1,6 @@
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { check, type Diagnostic } from "../../shared/index.ts";
-import { printName } from "../../shared/language/print-term.ts";
+import { printName } from "../../shared/language/print/term.ts";
 import type { Attribute, Declarations, FactType, FunctionDefinition } from "../../shared/language/program.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleEvent } from "./example.ts";

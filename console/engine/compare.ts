@@ -1,5 +1,5 @@
 /** How two versions differ in meaning. Layout and comments make no difference. */
-import { printProgram, printRule } from "../../shared/language/print.ts";
+import { printProgram, printRule } from "../../shared/language/print/program.ts";
 import type { Program, Rule } from "../../shared/language/program.ts";
 import { compiled, type Rules } from "./compiled.ts";
 

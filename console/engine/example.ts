@@ -1,7 +1,7 @@
+import type { Value, ValueType } from "../../shared/core/value.ts";
 import type { Fact } from "../../shared/engine/shapes.ts";
 import type { Attribute, Declarations, FactType, Slot } from "../../shared/language/program.ts";
-import type { Value, ValueType } from "../../shared/language/value.ts";
-import { TIME_SLOT } from "../../shared/language/words.ts";
+import { TIME_SLOT } from "../../shared/language/syntax/words.ts";
 
 const MAX_INPUTS: number = 6;
 const EXAMPLES: Record<ValueType, Value> = { number: 0, string: "a", boolean: true };

@@ -1,9 +1,9 @@
 /** Goals and suppositions that take the rule base to read or to write. */
 
-import { readFacts } from "../../shared/cases/terms.ts";
+import type { Value } from "../../shared/core/value.ts";
 import { nameOf } from "../../shared/engine/facts.ts";
 import type { Fact } from "../../shared/engine/shapes.ts";
-import { printPart } from "../../shared/language/print-term.ts";
+import { printPart } from "../../shared/language/print/term.ts";
 import type {
   Conclusion,
   Condition,
@@ -13,7 +13,7 @@ import type {
   Rule,
   Slot,
 } from "../../shared/language/program.ts";
-import type { Value } from "../../shared/language/value.ts";
+import { readFacts } from "../../shared/simulate/cases/terms.ts";
 import { compiled, type Rules } from "./compiled.ts";
 
 /** Facts as a rule would write them, joined by `and`. */

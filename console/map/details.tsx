@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import { counted } from "../../shared/language/phrases.ts";
-import type { GroupReport, PartitionReport } from "../../shared/partition/report.ts";
+import type { GroupReport, PartitionReport } from "../../shared/compiler/partition/report.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import type { Graph, MapNode } from "./graph.ts";

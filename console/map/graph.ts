@@ -1,7 +1,7 @@
 /** The two graphs of the map, in one shape. */
 
-import { counted } from "../../shared/language/phrases.ts";
-import type { GroupReport } from "../../shared/partition/report.ts";
+import type { GroupReport } from "../../shared/compiler/partition/report.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { Atlas, NameEntry, RuleEntry } from "../engine/atlas.ts";
 
 export type NodeKind = "rule" | "name" | "emit" | "group" | "top";

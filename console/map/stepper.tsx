@@ -1,5 +1,5 @@
 import type { JSX, TargetedEvent } from "preact";
-import { describeBindings } from "../../shared/network/describe.ts";
+import { describeBindings } from "../../shared/simulate/describe.ts";
 import type { Happening } from "../engine/samples.ts";
 import { Code } from "../parts/code.tsx";
 import { Effects } from "../parts/effects.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import type { Change, DerivedFact, Emitted, Fact, Sent } from "../../shared/engine/shapes.ts";
-import { printValue } from "../../shared/language/print-term.ts";
-import { describeEmitted, describeFact } from "../../shared/network/describe.ts";
+import { printValue } from "../../shared/language/print/term.ts";
+import { describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { linkTo } from "../shell/route.ts";
 import { Code } from "./code.tsx";
 import { LongList } from "./long-list.tsx";

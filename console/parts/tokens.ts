@@ -1,7 +1,7 @@
 /** Colours for the rule language, from the compiler's own scanner. */
-import { type Lexeme, readLexeme } from "../../shared/language/lexeme.ts";
-import { endOfLexeme, startOfLexeme } from "../../shared/language/scan.ts";
-import { AGGREGATIONS, KEYWORDS, TYPE_WORDS } from "../../shared/language/words.ts";
+import { type Lexeme, readLexeme } from "../../shared/language/syntax/lexeme.ts";
+import { endOfLexeme, startOfLexeme } from "../../shared/language/syntax/scan.ts";
+import { AGGREGATIONS, KEYWORDS, TYPE_WORDS } from "../../shared/language/syntax/words.ts";
 
 export type TokenKind = "keyword" | "string" | "number" | "variable" | "comment";
 

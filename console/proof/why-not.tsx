@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
+import { counted } from "../../shared/core/phrases.ts";
+import type { Value } from "../../shared/core/value.ts";
 import type { FailedCondition, NearRule, WhyNot } from "../../shared/engine/backward/answer.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { printName, printValue } from "../../shared/language/print-term.ts";
-import type { Value } from "../../shared/language/value.ts";
-import { describeFact } from "../../shared/network/describe.ts";
+import { printName, printValue } from "../../shared/language/print/term.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { RuleLink } from "../parts/links.tsx";
 import { LongList } from "../parts/long-list.tsx";

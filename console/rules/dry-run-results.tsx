@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
 import type { Difference, DryRun, Moment } from "../../client/types.ts";
-import { counted } from "../../shared/language/phrases.ts";
-import { describeFact } from "../../shared/network/describe.ts";
-import { describeDuration } from "../../shared/network/duration.ts";
+import { describeDuration } from "../../shared/core/duration.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { FactsOfName } from "../../shared/service/dry-run/schemas.ts";
 import { allDifferences, describeTotal } from "../../shared/service/dry-run/totals.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { Effects } from "../parts/effects.tsx";
 import { SubjectLink } from "../parts/links.tsx";

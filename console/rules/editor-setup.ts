@@ -6,8 +6,8 @@ import { lintGutter, lintKeymap, type Diagnostic as Mark } from "@codemirror/lin
 import type { Extension, Line, Text } from "@codemirror/state";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { type Highlighter, tagHighlighter, tags } from "@lezer/highlight";
-import type { Diagnostic } from "../../shared/language/errors.ts";
-import { KEYWORDS } from "../../shared/language/words.ts";
+import type { Diagnostic } from "../../shared/core/errors.ts";
+import { KEYWORDS } from "../../shared/language/syntax/words.ts";
 import { type Token, tokenAt } from "../parts/tokens.ts";
 
 const TAGS = {

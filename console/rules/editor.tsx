@@ -3,7 +3,7 @@ import type { Transaction } from "@codemirror/state";
 import { EditorView, type ViewUpdate } from "@codemirror/view";
 import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import type { Diagnostic } from "../../shared/language/errors.ts";
+import type { Diagnostic } from "../../shared/core/errors.ts";
 import { editorSetup, toMark } from "./editor-setup.ts";
 
 type Props = {

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import type { Diagnostic } from "../../shared/language/errors.ts";
-import { counted } from "../../shared/language/phrases.ts";
+import type { Diagnostic } from "../../shared/core/errors.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { Verdict } from "../engine/check.ts";
 import { LongList } from "../parts/long-list.tsx";
 import { Loaded } from "../parts/states.tsx";

@@ -1,7 +1,7 @@
 import type { JSX, TargetedEvent } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import type { RuleFile } from "../../client/types.ts";
-import type { Diagnostic } from "../../shared/language/errors.ts";
+import type { Diagnostic } from "../../shared/core/errors.ts";
 import type { Verdict } from "../engine/check.ts";
 import type { Load } from "../parts/use-load.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";

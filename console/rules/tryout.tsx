@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { counted } from "../../shared/language/phrases.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { Verdict } from "../engine/check.ts";
 import type { Happening, Trial } from "../engine/samples.ts";
 import { Effects } from "../parts/effects.tsx";

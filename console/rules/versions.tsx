@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { Page, PageOptions, VersionInfo } from "../../client/types.ts";
-import { counted } from "../../shared/language/phrases.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import { CarefulButton } from "../parts/careful-button.tsx";
 import { More } from "../parts/long-list.tsx";
 import { Empty, Failure, Loaded } from "../parts/states.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { BaseInfo } from "../../client/types.ts";
-import { counted } from "../../shared/language/phrases.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import { Field, Form, NAME_RULE } from "../parts/form.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";

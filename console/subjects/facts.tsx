@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { SubjectState } from "../../client/types.ts";
-import { describeFact } from "../../shared/network/describe.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { Field } from "../parts/form.tsx";
 import { LongList } from "../parts/long-list.tsx";

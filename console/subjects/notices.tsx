@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { counted } from "../../shared/language/phrases.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import { SubjectLink } from "../parts/links.tsx";
 import { Panel } from "../parts/panel.tsx";
 import { Failure } from "../parts/states.tsx";

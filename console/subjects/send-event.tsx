@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { AddressedEvent, BaseDeclarations, Receipt } from "../../client/types.ts";
+import { counted } from "../../shared/core/phrases.ts";
 import type { ReadEvent } from "../../shared/formats/events.ts";
-import { counted } from "../../shared/language/phrases.ts";
 import { exampleEvent } from "../engine/example.ts";
 import { inWorker } from "../engine/in-worker.ts";
 import type { Samples } from "../engine/samples.ts";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { BaseDeclarations, SubjectList as Listed, PageOptions } from "../../client/types.ts";
-import { printName } from "../../shared/language/print-term.ts";
+import { printName } from "../../shared/language/print/term.ts";
 import type { Attribute, FactType } from "../../shared/language/program.ts";
 import { Field } from "../parts/form.tsx";
 import { More } from "../parts/long-list.tsx";

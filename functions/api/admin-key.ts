@@ -1,6 +1,6 @@
 /** Where the admin key comes from: Secrets Manager on AWS, the environment elsewhere. */
 import { GetSecretValueCommand, SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
-import { PonensError } from "../../shared/language/errors.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 import type { Environment } from "../../shared/service/config.ts";
 
 /** How long a rotated key goes on working. */

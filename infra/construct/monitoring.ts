@@ -17,8 +17,8 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
-import { FIFO_LOOKAHEAD } from "../../shared/queue/batch-calls.ts";
 import { METRICS_NAMESPACE } from "../../shared/service/config.ts";
+import { FIFO_LOOKAHEAD } from "../../shared/service/queue/batch-calls.ts";
 import type { Metric as ServiceMetric } from "../../shared/service/service.ts";
 import { MAX_DELAY_MS } from "../../shared/service/timers/wakes.ts";
 

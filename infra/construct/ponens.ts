@@ -11,7 +11,7 @@ import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue, Queue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import { INTAKE_TIMEOUT_SECONDS, RULES_MIB, type Source, VARIABLES } from "../../shared/service/config.ts";
-import { DUE_INDEX, LIST_INDEX } from "../../shared/store/table.ts";
+import { DUE_INDEX, LIST_INDEX } from "../../shared/service/store/table.ts";
 import { RULES_FILE, RULES_PATH_VARIABLE, type RuleBaseResource } from "../publish/resource.ts";
 import { EventBridgeTargets } from "./event-bridge.ts";
 import { type Bundle, ServiceFunction } from "./functions.ts";

@@ -5,11 +5,11 @@ import type { EventPattern, IEventBus, Rule } from "aws-cdk-lib/aws-events";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
-import type { RuleFormat } from "../../shared/formats/rule-files.ts";
-import type { Limits } from "../../shared/language/limits.ts";
-import type { PartitionOptions } from "../../shared/partition/options.ts";
+import type { PartitionOptions } from "../../shared/compiler/partition/options.ts";
+import type { Limits } from "../../shared/core/limits.ts";
+import type { RuleFormat } from "../../shared/formats/rules/rule-files.ts";
 import type { ServiceLimits } from "../../shared/service/limits.ts";
-import type { Quotas } from "../../shared/store/tenancy/tenants.ts";
+import type { Quotas } from "../../shared/service/store/tenancy/tenants.ts";
 
 export type PonensProps = {
   /** Published when the stack is deployed. */

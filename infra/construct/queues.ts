@@ -3,13 +3,13 @@ import { Duration, Names, Validations } from "aws-cdk-lib";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import { DeduplicationScope, FifoThroughputLimit, Queue, QueueEncryption, type QueueProps } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
-import { MESSAGE_BYTES } from "../../shared/queue/send.ts";
 import {
   FACTS_MAX_RECEIVE_COUNT,
   INTAKE_VISIBILITY_TIMEOUT_SECONDS,
   MAX_RECEIVE_COUNT,
   VISIBILITY_TIMEOUT_SECONDS,
 } from "../../shared/service/config.ts";
+import { MESSAGE_BYTES } from "../../shared/service/queue/send.ts";
 
 export type QueueOptions = { fifo?: boolean; name?: string; encryptionKey: IKey | undefined };
 

@@ -3,7 +3,7 @@ import { PolicyStatement, Role, ServicePrincipal } from "aws-cdk-lib/aws-iam";
 import type { IKey } from "aws-cdk-lib/aws-kms";
 import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
-import type { Index } from "../../shared/store/table.ts";
+import type { Index } from "../../shared/service/store/table.ts";
 
 type TableAction = "GetItem" | "Query" | "PutItem" | "UpdateItem" | "BatchWriteItem";
 type QueueAction =

@@ -7,12 +7,12 @@ import { Stage, Validations } from "aws-cdk-lib";
 import { Code, LayerVersion } from "aws-cdk-lib/aws-lambda";
 import type { Construct } from "constructs";
 import { compile } from "../../shared/compile.ts";
-import { decodeText } from "../../shared/formats/decode.ts";
-import { type Diagnostic, describeDiagnostic } from "../../shared/language/errors.ts";
-import type { Limits } from "../../shared/language/limits.ts";
+import { type Diagnostic, describeDiagnostic } from "../../shared/core/errors.ts";
+import type { Limits } from "../../shared/core/limits.ts";
+import { decodeText } from "../../shared/formats/text/decode.ts";
 import type { BaseSource } from "../../shared/service/api/publish.ts";
-import { digest as digestOf } from "../../shared/store/table.ts";
-import type { RuleFile } from "../../shared/store/versions.ts";
+import { digest as digestOf } from "../../shared/service/store/table.ts";
+import type { RuleFile } from "../../shared/service/store/versions.ts";
 import { RULES_FILE } from "../publish/resource.ts";
 import type { RuleBaseProps } from "./props.ts";
 

@@ -1,11 +1,11 @@
 /** The operator's settings, checked at synthesis: a mistake found by a function's cold start would stop the service. */
 import { Stack } from "aws-cdk-lib";
 import type { Construct } from "constructs";
-import type { Limits } from "../../shared/language/limits.ts";
-import { NAME } from "../../shared/queue/address.ts";
+import type { Limits } from "../../shared/core/limits.ts";
 import { QUOTAS_VARIABLE, readDefaultQuotas } from "../../shared/service/api/quotas.ts";
 import { VARIABLES } from "../../shared/service/config.ts";
 import { type ServiceLimits, splitLimits } from "../../shared/service/limits.ts";
+import { NAME } from "../../shared/service/queue/address.ts";
 import type { PonensProps } from "./props.ts";
 
 export type Settings = { limits: Limits; serviceLimits: ServiceLimits; environment: Record<string, string> };

@@ -8,7 +8,13 @@ import {
   TableEncryption,
 } from "aws-cdk-lib/aws-dynamodb";
 import type { Construct } from "constructs";
-import { INDEXES, type KeyAttribute, PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../../shared/store/table.ts";
+import {
+  INDEXES,
+  type KeyAttribute,
+  PARTITION_KEY,
+  SORT_KEY,
+  TTL_ATTRIBUTE,
+} from "../../shared/service/store/table.ts";
 import type { PonensProps } from "./props.ts";
 
 export function createTable(

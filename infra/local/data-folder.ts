@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ClassicLevel } from "classic-level";
-import { PonensError } from "../../shared/language/errors.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 
 export type DataFolder = { path: string; table: string; journal: string; release(): Promise<void> };
 

@@ -1,8 +1,8 @@
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SQSClient } from "@aws-sdk/client-sqs";
-import { PonensError } from "../../shared/language/errors.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 import { VARIABLES } from "../../shared/service/config.ts";
-import type { Table } from "../../shared/store/table.ts";
+import type { Table } from "../../shared/service/store/table.ts";
 import { startDynamoDb } from "./dynamodb.ts";
 import { ensureQueues, ensureTable, INTAKE_QUEUE, type QueueUrls, TABLE_NAME } from "./resources.ts";
 import { type Emulator, startSqs } from "./sqs/server.ts";

@@ -9,7 +9,7 @@ import {
   type SQSClient,
 } from "@aws-sdk/client-sqs";
 import type { Context, SQSBatchResponse, SQSEvent, SQSMessageAttribute, SQSRecord } from "aws-lambda";
-import { handlesOf, MESSAGES_PER_CALL } from "../../shared/queue/batch-calls.ts";
+import { handlesOf, MESSAGES_PER_CALL } from "../../shared/service/queue/batch-calls.ts";
 import { createContext, type Log } from "./lambda.ts";
 
 export type QueueHandler = (event: SQSEvent, context: Context) => Promise<unknown>;

@@ -1,6 +1,6 @@
 import { DeleteItemCommand, type DeleteItemCommandInput, paginateScan } from "@aws-sdk/client-dynamodb";
-import { isConditionFailure } from "../../shared/store/items.ts";
-import { type Item, type Table, TTL_ATTRIBUTE } from "../../shared/store/table.ts";
+import { isConditionFailure } from "../../shared/service/store/items.ts";
+import { type Item, type Table, TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 
 /** Deletes what is past its time to live, which DynamoDB does by itself and its emulators do not. */
 export async function deleteExpired({ client, name }: Table, now: number, signal?: AbortSignal): Promise<void> {

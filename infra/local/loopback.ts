@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import { PonensError } from "../../shared/language/errors.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 
 const LOOPBACK_HOST: RegExp = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 

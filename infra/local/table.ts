@@ -1,5 +1,5 @@
 import type { AttributeDefinition, CreateTableCommandInput, GlobalSecondaryIndex } from "@aws-sdk/client-dynamodb";
-import { INDEXES, type Index, type KeyAttribute, PARTITION_KEY, SORT_KEY } from "../../shared/store/table.ts";
+import { INDEXES, type Index, type KeyAttribute, PARTITION_KEY, SORT_KEY } from "../../shared/service/store/table.ts";
 
 /** The table for an emulator. On AWS the construct makes it, from the same keys and indexes. */
 export function tableDefinition(name: string): CreateTableCommandInput {

@@ -6,9 +6,9 @@ import { type BaseSource, publishRules } from "../../shared/service/api/publish.
 import { readDefaultQuotas } from "../../shared/service/api/quotas.ts";
 import type { Environment } from "../../shared/service/config.ts";
 import { createService, describeFault, type Service, type ServiceOptions } from "../../shared/service/service.ts";
+import { type ActivePointer, type BaseName, readPointer } from "../../shared/service/store/pointers.ts";
+import { digest } from "../../shared/service/store/table.ts";
 import { reevaluateSubjects } from "../../shared/service/timers/jobs.ts";
-import { type ActivePointer, type BaseName, readPointer } from "../../shared/store/pointers.ts";
-import { digest } from "../../shared/store/table.ts";
 import { RULES_PATH_VARIABLE, type RuleBaseResource } from "./resource.ts";
 
 type Request = CloudFormationCustomResourceEvent<RuleBaseResource>;

@@ -1,10 +1,10 @@
 /** Everything about a rule base that is worked out once, at publish time, and its stored form. */
 
-import { PonensError } from "../language/errors.ts";
+import type { Profiled } from "../compiler/partition/literals.ts";
+import type { Partition, RuleProfile } from "../compiler/partition/partition.ts";
+import { PonensError } from "../core/errors.ts";
 import type { Conclusion, Condition, Declarations, Lasting, Program, Rule } from "../language/program.ts";
 import { resultExpressions, type Term, walk } from "../language/terms.ts";
-import type { Profiled } from "../partition/literals.ts";
-import type { Partition, RuleProfile } from "../partition/partition.ts";
 
 const FORMAT: number = 1;
 

@@ -1,5 +1,5 @@
-import type { LimitError } from "../language/errors.ts";
-import { type Limits, overLimit } from "../language/limits.ts";
+import type { LimitError } from "../core/errors.ts";
+import { type Limits, overLimit } from "../core/limits.ts";
 
 const SAMPLES: number = 200;
 const MAX_BLAMED: number = 10;

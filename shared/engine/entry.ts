@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import type { Head } from "./forward/head.ts";
 import type { Derivation, Hold } from "./forward/hold.ts";
 import type { Relation } from "./relation.ts";

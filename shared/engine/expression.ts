@@ -1,10 +1,10 @@
 /** Turns expressions into closures over a frame of values. No tenant's text ever becomes code. */
 
+import { PonensError } from "../core/errors.ts";
+import { type Limits, overLimit } from "../core/limits.ts";
+import { asValue, type Value } from "../core/value.ts";
 import { BUILTINS } from "../language/builtins.ts";
-import { PonensError } from "../language/errors.ts";
-import { type Limits, overLimit } from "../language/limits.ts";
 import type { Aggregate, Arithmetic, Expression, FunctionDefinition } from "../language/program.ts";
-import { asValue, type Value } from "../language/value.ts";
 import { interned } from "./interned.ts";
 
 /** A function that the host program lends to rules. It must be pure. Whatever is not a value counts as missing. */

@@ -1,6 +1,6 @@
 /** What is asked of a fact, whichever of its two shapes it has. */
-import { isRecord } from "../json.ts";
-import { asValue } from "../language/value.ts";
+import { isRecord } from "../core/json.ts";
+import { asValue } from "../core/value.ts";
 import type { Fact } from "./shapes.ts";
 
 export function isFact(json: unknown): json is Fact {

@@ -1,8 +1,8 @@
 /** Finds, for a fact that comes or goes, just the literals that it satisfies and the rules that listen for it. */
 
+import { literalKey } from "../compiler/partition/literals.ts";
+import { compare, type Value } from "../core/value.ts";
 import type { Condition, Expression, Pattern, SlotTest } from "../language/program.ts";
-import { compare, type Value } from "../language/value.ts";
-import { literalKey } from "../partition/literals.ts";
 import type { Entry } from "./entry.ts";
 import type { Engine } from "./forward/engine.ts";
 import type { Head } from "./forward/head.ts";

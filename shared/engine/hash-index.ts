@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import { Entry } from "./entry.ts";
 import { finishHash, mixValue, SEED } from "./hashing.ts";
 

@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 
 /** No order ever depends on a hash. The seed only keeps a tenant from choosing values that collide. */
 export const SEED: number = (Math.random() * 2 ** 32) | 0;

@@ -1,7 +1,7 @@
 /** Checks on the single values of an event. */
-import { EventError, LimitError } from "../language/errors.ts";
-import { type Limits, overLimit } from "../language/limits.ts";
-import { asValue, convert, type Value, type ValueType } from "../language/value.ts";
+import { EventError, LimitError } from "../core/errors.ts";
+import { type Limits, overLimit } from "../core/limits.ts";
+import { asValue, convert, type Value, type ValueType } from "../core/value.ts";
 import type { Relation } from "./relation.ts";
 
 type Tagged = object & { [Symbol.toStringTag]?: string };

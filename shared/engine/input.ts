@@ -1,11 +1,11 @@
 /** Checks an event against a rule base, and turns it into tuples. Nothing here needs a subject. */
 
-import { isRecord } from "../json.ts";
-import { EventError } from "../language/errors.ts";
-import type { Limits } from "../language/limits.ts";
+import { EventError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
+import type { Limits } from "../core/limits.ts";
+import type { Value } from "../core/value.ts";
 import type { Slot } from "../language/program.ts";
-import type { Value } from "../language/value.ts";
-import { TIME_SLOT } from "../language/words.ts";
+import { TIME_SLOT } from "../language/syntax/words.ts";
 import { isFact, plainFact } from "./facts.ts";
 import { checkNesting, collectionError, isCollection, typedValue } from "./input-values.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";

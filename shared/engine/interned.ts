@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 
 /**
  * The same value. Text becomes V8's one copy of it, the copy that property names and literals share, so that using

@@ -1,4 +1,4 @@
-import { PonensError } from "../language/errors.ts";
+import { PonensError } from "../core/errors.ts";
 import { Budget } from "./budget.ts";
 import { Engine } from "./forward/engine.ts";
 import type { Observer } from "./forward/observer.ts";

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { PonensError } from "../language/errors.ts";
+import { PonensError } from "../core/errors.ts";
+import { type Limits, resolveLimits } from "../core/limits.ts";
 import type { readGoal } from "../language/goal.ts";
-import { type Limits, resolveLimits } from "../language/limits.ts";
 import type { Condition } from "../language/program.ts";
 import type { Blueprint } from "./artifact.ts";
 import type { HostFunction } from "./expression.ts";

@@ -1,5 +1,5 @@
+import { orderValues, type Value } from "../core/value.ts";
 import type { Neurule } from "../language/program.ts";
-import { orderValues, type Value } from "../language/value.ts";
 import type { Budget } from "./budget.ts";
 import { Entry } from "./entry.ts";
 import { NO_ROWS } from "./hash-index.ts";

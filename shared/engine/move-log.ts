@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import type { Input, Tuple } from "./input.ts";
 import type { Relation } from "./relation.ts";
 

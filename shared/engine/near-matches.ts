@@ -1,7 +1,7 @@
 /** Finds the rules of which some conditions hold, but not all. */
 import { LRUCache } from "lru-cache";
-import { PonensError } from "../language/errors.ts";
-import { printCondition } from "../language/print-term.ts";
+import { PonensError } from "../core/errors.ts";
+import { printCondition } from "../language/print/term.ts";
 import type { Condition, Rule } from "../language/program.ts";
 import type { Rulebook } from "./forward/rulebook.ts";
 import { Matcher } from "./match/matcher.ts";

@@ -1,6 +1,6 @@
 /** The notices that the engine gives, and their wording. */
-import { quote, quoteAll } from "../language/phrases.ts";
-import type { Value } from "../language/value.ts";
+import { quote, quoteAll } from "../core/phrases.ts";
+import type { Value } from "../core/value.ts";
 import type { Tuple } from "./input.ts";
 import type { Relation } from "./relation.ts";
 import type { Change, Notice } from "./shapes.ts";

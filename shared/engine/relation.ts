@@ -1,6 +1,6 @@
-import { setField } from "../json.ts";
+import { setField } from "../core/json.ts";
+import type { Value, ValueType } from "../core/value.ts";
 import type { Attribute, FactType, Slot } from "../language/program.ts";
-import type { Value, ValueType } from "../language/value.ts";
 import { interned } from "./interned.ts";
 import type { Fact } from "./shapes.ts";
 

@@ -1,8 +1,8 @@
 /** Takes up a saved subject, under the version that saved it or any other. */
 
-import { copyOf, isRecord } from "../json.ts";
-import { PonensError } from "../language/errors.ts";
-import { convert } from "../language/value.ts";
+import { PonensError } from "../core/errors.ts";
+import { copyOf, isRecord } from "../core/json.ts";
+import { convert } from "../core/value.ts";
 import type { Entry } from "./entry.ts";
 import { factKey, isFact, plainFact } from "./facts.ts";
 import type { Engine } from "./forward/engine.ts";

@@ -1,7 +1,7 @@
-import { PonensError } from "../language/errors.ts";
-import type { Limits } from "../language/limits.ts";
+import type { Partition } from "../compiler/partition/partition.ts";
+import { PonensError } from "../core/errors.ts";
+import type { Limits } from "../core/limits.ts";
 import type { Declarations, Program } from "../language/program.ts";
-import type { Partition } from "../partition/partition.ts";
 import { type Artifact, type Blueprint, fromArtifact, toArtifact } from "./artifact.ts";
 import { Kit, type LoadOptions } from "./kit.ts";
 import { readSaved } from "./restore.ts";

@@ -1,7 +1,7 @@
 /** A subject as it is stored: facts and what has been done about them, by name, so that any version can take it up. */
 
-import { copyOf } from "../json.ts";
-import type { Value } from "../language/value.ts";
+import { copyOf } from "../core/json.ts";
+import type { Value } from "../core/value.ts";
 import { type Entry, type Maker, premisesOf } from "./entry.ts";
 import { factKey, nameOf, plainFact } from "./facts.ts";
 import type { Engine } from "./forward/engine.ts";

@@ -1,8 +1,8 @@
-import { isRecord } from "../json.ts";
-import { EventError } from "../language/errors.ts";
-import type { Limits } from "../language/limits.ts";
+import { EventError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
+import type { Limits } from "../core/limits.ts";
+import type { Value } from "../core/value.ts";
 import type { Slot } from "../language/program.ts";
-import type { Value } from "../language/value.ts";
 import type { Input } from "./input.ts";
 import { checkNesting, collectionError, isCollection, typedValue } from "./input-values.ts";
 import { interned } from "./interned.ts";

@@ -1,5 +1,5 @@
 /** The data that goes into and comes out of a subject. */
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 
 export type Fact = { attribute: string; value: Value } | { fact: string; slots: Record<string, Value> };
 

@@ -1,5 +1,5 @@
 /** Shows backward chaining what a subject has been given. */
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import { type Entry, premisesOf } from "./entry.ts";
 import type { Input, Tuple } from "./input.ts";
 import type { Memory } from "./memory.ts";

@@ -1,4 +1,4 @@
-import { PonensError } from "../language/errors.ts";
+import { PonensError } from "../core/errors.ts";
 import type { Answer, AskOptions } from "./backward/answer.ts";
 import { markCoverage } from "./coverage.ts";
 import type { Entry } from "./entry.ts";

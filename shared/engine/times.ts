@@ -1,4 +1,4 @@
-import { EventError } from "../language/errors.ts";
+import { EventError } from "../core/errors.ts";
 
 const ISO: RegExp =
   /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?(?:[Zz]|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;

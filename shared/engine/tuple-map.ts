@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 
 type Keyed = { readonly values: readonly Value[] };
 type Branch<T> = Map<Value, Node<T>>;

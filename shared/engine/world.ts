@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import type { Fact } from "./shapes.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */

@@ -1,12 +1,13 @@
 /** What events from tables and events from JSON share. */
+
+import type { Value } from "../core/value.ts";
 import type { Event } from "../engine/shapes.ts";
-import type { Value } from "../language/value.ts";
-import { composed } from "./cells.ts";
 import type { Feeds, Need } from "./feeds.ts";
 import { CellError, quote, quoteList } from "./input-error.ts";
 import { type ReadOptions, warn } from "./options.ts";
 import { findColumn } from "./records.ts";
-import type { TimeReader } from "./times.ts";
+import { composed } from "./text/cells.ts";
+import type { TimeReader } from "./text/times.ts";
 
 export type EventOptions = ReadOptions & {
   /** The column that names each record's subject. In JSON, this and the next two may be dotted paths. */

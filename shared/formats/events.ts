@@ -2,13 +2,13 @@
 import type { Declarations, Program } from "../language/program.ts";
 import type { EventContext, EventOptions, Expected, ReadEvent } from "./event-parts.ts";
 import { type Feeds, feedsOf } from "./feeds.ts";
-import { JsonEvents } from "./json-events.ts";
-import { type CellGuard, type Converter, convertRows, type DataRow } from "./look-ahead.ts";
+import { JsonEvents } from "./json/events.ts";
 import { resolveOptions } from "./options.ts";
 import { type Header, looseName, type ObjectRow } from "./rows.ts";
 import type { Bytes } from "./source.ts";
-import { tableEvents } from "./table-events.ts";
-import { TimeReader } from "./times.ts";
+import { tableEvents } from "./tables/events.ts";
+import { type CellGuard, type Converter, convertRows, type DataRow } from "./tables/look-ahead.ts";
+import { TimeReader } from "./text/times.ts";
 
 export type { EventOptions, Expected, ReadEvent };
 

@@ -1,7 +1,7 @@
 /** The fields that a rule base takes from a `set`, and the type that each should have. */
-import { groupBy } from "../group-by.ts";
+import { groupBy } from "../core/group-by.ts";
+import type { Value, ValueType } from "../core/value.ts";
 import type { Attribute, Condition, Declarations, Expression, Program, Slot } from "../language/program.ts";
-import type { Value, ValueType } from "../language/value.ts";
 import { looseName } from "./rows.ts";
 
 export type Feed = {

@@ -1,5 +1,5 @@
 /** The options that settle how a file is read, described once for the command line and the events route. */
-import { PonensError } from "../language/errors.ts";
+import { PonensError } from "../core/errors.ts";
 import { describePlace, type InputError, quote } from "./input-error.ts";
 
 export type ReadOptionName =

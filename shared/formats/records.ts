@@ -1,14 +1,14 @@
 /** Any data file as records of named values, for callers that have no rule base to type them by. */
 
-import { setField } from "../json.ts";
-import type { Value } from "../language/value.ts";
-import { type CellType, readCell } from "./cells.ts";
+import { setField } from "../core/json.ts";
+import type { Value } from "../core/value.ts";
 import { InputError, quote } from "./input-error.ts";
-import { type CellGuard, type Converter, convertRows, type DataRow } from "./look-ahead.ts";
-import { NumberReader } from "./numbers.ts";
 import { type ReadOptions, resolveOptions, warn } from "./options.ts";
 import { type Header, looseName } from "./rows.ts";
 import type { Bytes } from "./source.ts";
+import { type CellGuard, type Converter, convertRows, type DataRow } from "./tables/look-ahead.ts";
+import { type CellType, readCell } from "./text/cells.ts";
+import { NumberReader } from "./text/numbers.ts";
 
 export type { Bytes };
 

@@ -1,5 +1,5 @@
 /** What the parser of each format makes of text, before any cell is given a type. */
-import type { ValueType } from "../language/value.ts";
+import type { ValueType } from "../core/value.ts";
 import { InputError } from "./input-error.ts";
 
 export type Header = {

@@ -1,11 +1,12 @@
 /** Bytes to rows: decodes, tells the format from the first lines, and reports progress. */
-import { CsvParser } from "./csv-parser.ts";
-import { Decoder } from "./decode.ts";
+
 import { InputError } from "./input-error.ts";
-import { JsonParser } from "./json-parser.ts";
+import { JsonParser } from "./json/parser.ts";
 import type { Progress, ReadOptions } from "./options.ts";
 import { byLines, type Parser, type Row } from "./rows.ts";
-import { RsesTableParser } from "./rses-table.ts";
+import { CsvParser } from "./tables/csv-parser.ts";
+import { RsesTableParser } from "./tables/rses-table.ts";
+import { Decoder } from "./text/decode.ts";
 
 /** A stream, or all the bytes at once. */
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array> | Uint8Array;

@@ -1,8 +1,8 @@
 /** The built-in functions. Each takes linear time and never throws: what it cannot compute is missing. */
 
+import { convert, type Value, type ValueType } from "../core/value.ts";
+import { DAY_MS } from "./syntax/words.ts";
 import { searchFor, splitText } from "./text-search.ts";
-import { convert, type Value, type ValueType } from "./value.ts";
-import { DAY_MS } from "./words.ts";
 
 export type ParameterType = ValueType | "any";
 

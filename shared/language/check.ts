@@ -1,28 +1,35 @@
 /** From source text to a checked program, as a list of stages. Each runs whatever the ones before it found. */
-import { type CheckOptions, type Context, createContext } from "./context.ts";
-import { Cursor } from "./cursor.ts";
-import { CompileError } from "./errors.ts";
-import { declareFunctions, defineFunctions } from "./functions.ts";
-import { declareImpliedFacts } from "./implied-facts.ts";
-import { tokenize } from "./lexer.ts";
-import { DEFAULT_LIMITS } from "./limits.ts";
-import type { Setting } from "./look-up.ts";
-import { excuseNames, type Outline, type RuleSpan, readOutline } from "./outline.ts";
-import { parseRule } from "./parse-rule.ts";
-import { quote } from "./phrases.ts";
-import { Problems } from "./problems.ts";
-import type { Program, Rule } from "./program.ts";
-import { type Mentions, mentionAttribute, settleAttributes, settleOutputs, settleRetention } from "./relations.ts";
-import { resolveRule } from "./resolve-rule.ts";
-import { checkRuleSafety } from "./safety.ts";
-import { checkSourceSize } from "./source-size.ts";
-import { type Place, type Source, Sources } from "./sources.ts";
-import { stratify } from "./strata.ts";
-import type { Name, RuleSyntax } from "./syntax.ts";
-import { checkTypes } from "./types.ts";
 
-export type { CheckOptions } from "./context.ts";
-export type { Source } from "./sources.ts";
+import { CompileError } from "../core/errors.ts";
+import { DEFAULT_LIMITS } from "../core/limits.ts";
+import { quote } from "../core/phrases.ts";
+import { checkRuleSafety } from "./check/safety.ts";
+import { stratify } from "./check/strata.ts";
+import { checkTypes } from "./check/types.ts";
+import type { Program, Rule } from "./program.ts";
+import { type CheckOptions, type Context, createContext } from "./resolve/context.ts";
+import { declareFunctions, defineFunctions } from "./resolve/functions.ts";
+import { declareImpliedFacts } from "./resolve/implied-facts.ts";
+import type { Setting } from "./resolve/look-up.ts";
+import {
+  type Mentions,
+  mentionAttribute,
+  settleAttributes,
+  settleOutputs,
+  settleRetention,
+} from "./resolve/relations.ts";
+import { resolveRule } from "./resolve/rule.ts";
+import { Cursor } from "./syntax/cursor.ts";
+import { tokenize } from "./syntax/lexer.ts";
+import { excuseNames, type Outline, type RuleSpan, readOutline } from "./syntax/outline.ts";
+import { parseRule } from "./syntax/parse-rule.ts";
+import { Problems } from "./syntax/problems.ts";
+import { checkSourceSize } from "./syntax/source-size.ts";
+import { type Place, type Source, Sources } from "./syntax/sources.ts";
+import type { Name, RuleSyntax } from "./syntax/syntax.ts";
+
+export type { CheckOptions } from "./resolve/context.ts";
+export type { Source } from "./syntax/sources.ts";
 
 /** A program, with what is needed to point at its parts. */
 export type CheckedProgram = { program: Program; context: Context; outputs: Name[]; bareDurations: Place[] };

@@ -2,11 +2,12 @@
  * The graph of which rule may read which rule's conclusion. An edge for each such pair would be quadratic where many
  * rules read and write one relation, so readers point at hubs, and a hub points at a set of writers.
  */
-import { type Context, slotIndex } from "./context.ts";
-import { Graph } from "./graph.ts";
+
+import { Graph } from "../core/graph.ts";
+import type { Value } from "../core/value.ts";
 import type { Conclusion, Expression, FactType, Rule } from "./program.ts";
 import { constantSlots, forEachRead, type Read } from "./reads.ts";
-import type { Value } from "./value.ts";
+import { type Context, slotIndex } from "./resolve/context.ts";
 
 export type Dependencies = {
   /** The first nodes are the rules, by index. */

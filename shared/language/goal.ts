@@ -1,19 +1,19 @@
-import { type CheckOptions, type Context, createContext } from "./context.ts";
-import { Cursor } from "./cursor.ts";
-import { CompileError } from "./errors.ts";
-import { tokenize } from "./lexer.ts";
-import { DEFAULT_LIMITS } from "./limits.ts";
-import type { Setting } from "./look-up.ts";
-import { hintAfterConditions, parseCondition } from "./parse-term.ts";
-import { Problems } from "./problems.ts";
+import { CompileError } from "../core/errors.ts";
+import { DEFAULT_LIMITS } from "../core/limits.ts";
+import { checkGoalSafety } from "./check/safety.ts";
+import { checkGoalTypes } from "./check/types.ts";
 import type { Condition, Declarations } from "./program.ts";
-import { reportUnknownAttribute } from "./relations.ts";
-import { resolveParts } from "./resolve-condition.ts";
-import { checkGoalSafety } from "./safety.ts";
-import { checkSourceSize } from "./source-size.ts";
-import { Sources } from "./sources.ts";
-import type { Name, Syntax } from "./syntax.ts";
-import { checkGoalTypes } from "./types.ts";
+import { resolveParts } from "./resolve/condition.ts";
+import { type CheckOptions, type Context, createContext } from "./resolve/context.ts";
+import type { Setting } from "./resolve/look-up.ts";
+import { reportUnknownAttribute } from "./resolve/relations.ts";
+import { Cursor } from "./syntax/cursor.ts";
+import { tokenize } from "./syntax/lexer.ts";
+import { hintAfterConditions, parseCondition } from "./syntax/parse-term.ts";
+import { Problems } from "./syntax/problems.ts";
+import { checkSourceSize } from "./syntax/source-size.ts";
+import { Sources } from "./syntax/sources.ts";
+import type { Name, Syntax } from "./syntax/syntax.ts";
 
 type Names = Pick<Context, "attributes" | "facts" | "functions">;
 

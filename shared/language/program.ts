@@ -2,7 +2,7 @@
  * A checked rule base: every name resolved, every rule safe and stratified.
  * It is plain JSON and is stored with each version, so its shape is part of the stored format.
  */
-import type { Value, ValueType } from "./value.ts";
+import type { Value, ValueType } from "../core/value.ts";
 
 export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
 export type Arithmetic = "+" | "-" | "*" | "/" | "%";

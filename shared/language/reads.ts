@@ -1,7 +1,8 @@
 /** What a rule reads, as finely as stratification tells values apart. */
+
+import type { Value } from "../core/value.ts";
 import type { Expression, Pattern, Rule } from "./program.ts";
 import { partsOf, resultExpressions, type Term } from "./terms.ts";
-import type { Value } from "./value.ts";
 
 /** Why all of a relation must be known before it is read. */
 export type Barrier = "not" | "aggregate" | "neurule";

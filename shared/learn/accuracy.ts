@@ -1,10 +1,10 @@
 /** Scores printed rules by running them, so that the figure is what their user will see. */
 
 import { compile } from "../compile.ts";
+import type { Value } from "../core/value.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Fact } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
-import type { Value } from "../language/value.ts";
 import { type Column, valueAt } from "./columns.ts";
 import { rowsByValue } from "./conflicts.ts";
 import type { Plan } from "./plan.ts";

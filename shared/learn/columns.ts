@@ -1,7 +1,8 @@
 /** A table of records as typed columns. */
-import { isRecord } from "../json.ts";
-import { PonensError } from "../language/errors.ts";
-import { asValue, convert, type Value, type ValueType } from "../language/value.ts";
+
+import { PonensError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
+import { asValue, convert, type Value, type ValueType } from "../core/value.ts";
 
 /** A row of the table. An absent, null, blank or "?" cell is missing. */
 export type Row = Record<string, unknown>;

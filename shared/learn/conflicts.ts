@@ -1,7 +1,7 @@
 /** Rows that have the same cells to learn from. */
-import { groupBy } from "../group-by.ts";
-import { printName, printValue } from "../language/print.ts";
-import type { Value } from "../language/value.ts";
+import { groupBy } from "../core/group-by.ts";
+import type { Value } from "../core/value.ts";
+import { printName, printValue } from "../language/print/program.ts";
 import { type Column, isKnown, valueAt } from "./columns.ts";
 import type { Task } from "./plan.ts";
 

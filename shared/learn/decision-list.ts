@@ -2,7 +2,7 @@
  * A column's values as a list to try in order. Each value is told only from those after it, and the last is what
  * remains, so the easy rows are out of the way early and no row gets two values.
  */
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 import { type Column, isKnown, valueAt } from "./columns.ts";
 import { distinctRows, rowsByValue } from "./conflicts.ts";
 import { cover, isDistinct } from "./cover.ts";

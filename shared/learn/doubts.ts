@@ -1,6 +1,6 @@
 /** Cells that look like slips. They are learned as they stand, because the rules will be run on such cells too. */
-import { quote } from "../language/phrases.ts";
-import { convert, type Value } from "../language/value.ts";
+import { quote } from "../core/phrases.ts";
+import { convert, type Value } from "../core/value.ts";
 import type { Column } from "./columns.ts";
 
 /** With this many different numbers for each other value, a column was meant as numbers; `2, 3, 4, 5more` was not. */

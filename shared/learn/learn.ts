@@ -1,7 +1,8 @@
 /** Learns a base of neurules from a table of examples. */
-import { printName, printValue } from "../language/print.ts";
+
+import type { Value } from "../core/value.ts";
+import { printName, printValue } from "../language/print/program.ts";
 import type { Rule } from "../language/program.ts";
-import type { Value } from "../language/value.ts";
 import { countRight, dealFolds } from "./accuracy.ts";
 import { type Row, valueAt } from "./columns.ts";
 import { mostCommon } from "./conflicts.ts";

@@ -1,11 +1,11 @@
 /** Merges symbolic rules with one conclusion into fewer neurules that conclude it on exactly the same facts. */
 
-import { groupBy } from "../group-by.ts";
+import { classesBy } from "../compiler/partition/classes.ts";
+import { groupBy } from "../core/group-by.ts";
 import { type CheckOptions, readProgram } from "../language/check.ts";
-import { printCondition, printProgram } from "../language/print.ts";
+import { printCondition, printProgram } from "../language/print/program.ts";
 import type { ConcludingRule, Conclusion, Condition, FactType, Program, Rule } from "../language/program.ts";
 import { ownAttributes, type Term, walk } from "../language/terms.ts";
-import { classesBy } from "../partition/classes.ts";
 import type { WholeUnit } from "./lms.ts";
 import { MAX_MERGED_CONDITIONS, mayJoin, weightsFor } from "./threshold.ts";
 import { type Weighed, weigh } from "./weighing.ts";

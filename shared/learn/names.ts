@@ -1,4 +1,4 @@
-import type { Value } from "../language/value.ts";
+import type { Value } from "../core/value.ts";
 
 /** Gives each wanted name back as it is, or with a number if it is taken. */
 export function namer(taken: Iterable<string>): (wanted: string) => string {

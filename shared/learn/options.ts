@@ -1,4 +1,4 @@
-import { badOption, oneOf } from "../language/options.ts";
+import { badOption, oneOf } from "../core/options.ts";
 
 export type LearnOptions = {
   /** The column to conclude. */

@@ -1,8 +1,8 @@
 /** What is to be learned from what, with every check of the table and the options. */
 import { closest, distance } from "fastest-levenshtein";
-import { PonensError } from "../language/errors.ts";
-import { badOption } from "../language/options.ts";
-import { printName } from "../language/print.ts";
+import { PonensError } from "../core/errors.ts";
+import { badOption } from "../core/options.ts";
+import { printName } from "../language/print/program.ts";
 import { type Column, columnNames, isKnown, type Row, readColumn } from "./columns.ts";
 import { findConflicts } from "./conflicts.ts";
 import { doubtsAbout } from "./doubts.ts";

@@ -1,7 +1,8 @@
 /** Decision lists as the text of a rule base. */
-import { printName, printRule, printValue } from "../language/print.ts";
+
+import type { Value } from "../core/value.ts";
+import { printName, printRule, printValue } from "../language/print/program.ts";
 import type { Comparison, Conclusion, Condition, Declarations, Expression, Rule } from "../language/program.ts";
-import type { Value } from "../language/value.ts";
 import { type Column, MISSING_MARK } from "./columns.ts";
 import type { Cut } from "./cuts.ts";
 import type { DecisionList } from "./decision-list.ts";

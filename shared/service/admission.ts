@@ -1,10 +1,10 @@
 /** The checks that an event passes before it reaches a subject, the same over HTTP and from the queue. */
 
+import { EventError, LimitError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Event } from "../engine/shapes.ts";
 import { formatTime, parseTime } from "../engine/times.ts";
-import { isRecord } from "../json.ts";
-import { EventError, LimitError } from "../language/errors.ts";
 import { overServiceLimit, type ServiceLimits } from "./limits.ts";
 
 const FIELDS: readonly string[] = ["id", "at", "set", "assert", "retract"];

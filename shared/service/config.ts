@@ -1,8 +1,8 @@
 /** What the operator sets: the environment of the functions, and the timeouts and retries of their queues. */
 
-import { isRecord } from "../json.ts";
-import { PonensError } from "../language/errors.ts";
-import type { Limits } from "../language/limits.ts";
+import { PonensError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
+import type { Limits } from "../core/limits.ts";
 import { type ServiceLimits, splitLimits } from "./limits.ts";
 
 export type Environment = Record<string, string | undefined>;

@@ -2,8 +2,10 @@
 import { GetItemCommand } from "@aws-sdk/client-dynamodb";
 import type { Change } from "../engine/shapes.ts";
 import { formatTime } from "../engine/times.ts";
-import type { ChangeOutput, Output } from "../queue/messages.ts";
-import { jsonBytes } from "../queue/sizes.ts";
+import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
+import type { ChangeOutput, Output } from "./queue/messages.ts";
+import { jsonBytes } from "./queue/sizes.ts";
+import type { Service } from "./service.ts";
 import {
   FEED_SHARDS,
   feedList,
@@ -11,14 +13,12 @@ import {
   historySortKey,
   openHistoryItem,
   type Recorded,
-} from "../store/history.ts";
-import type { HistoryEntry } from "../store/history-entry.ts";
-import { hasExpired, type Query, queryItems } from "../store/items.ts";
-import type { Ledger } from "../store/ledger.ts";
-import { type Listed, readList } from "../store/lists.ts";
-import { type BaseId, keyItem, type SubjectId, subjectPartition } from "../store/table.ts";
-import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
-import type { Service } from "./service.ts";
+} from "./store/history.ts";
+import type { HistoryEntry } from "./store/history-entry.ts";
+import { hasExpired, type Query, queryItems } from "./store/items.ts";
+import type { Ledger } from "./store/ledger.ts";
+import { type Listed, readList } from "./store/lists.ts";
+import { type BaseId, keyItem, type SubjectId, subjectPartition } from "./store/table.ts";
 import { readLedger } from "./subjects.ts";
 
 /** A page must fit in a Lambda's answer. */

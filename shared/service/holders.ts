@@ -1,18 +1,18 @@
 /** The subjects in which an output fact holds. The index names candidates, and each subject's own head confirms it. */
 
+import type { Value } from "../core/value.ts";
 import { nameOf } from "../engine/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Fact } from "../engine/shapes.ts";
 import type { FactType } from "../language/program.ts";
-import type { Value } from "../language/value.ts";
-import { factHash, type Hold, holdKey, MANY, openHoldItem, readHoldKey } from "../store/holds.ts";
-import { type Query, queryItems, withPrefix } from "../store/items.ts";
-import type { Ledger } from "../store/ledger.ts";
-import { shardsToRead } from "../store/shards/keys.ts";
-import { mergeSorted } from "../store/shards/merge.ts";
-import { holdsPartition, type IndexedBase, type Item, keyItem, type SubjectId } from "../store/table.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
+import { factHash, type Hold, holdKey, MANY, openHoldItem, readHoldKey } from "./store/holds.ts";
+import { type Query, queryItems, withPrefix } from "./store/items.ts";
+import type { Ledger } from "./store/ledger.ts";
+import { shardsToRead } from "./store/shards/keys.ts";
+import { mergeSorted } from "./store/shards/merge.ts";
+import { holdsPartition, type IndexedBase, type Item, keyItem, type SubjectId } from "./store/table.ts";
 import { readLedger, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
 
 /** A value or a slot that is left out matches anything. */

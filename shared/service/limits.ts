@@ -1,5 +1,5 @@
-import { LimitError, PonensError } from "../language/errors.ts";
-import { DEFAULT_LIMITS, type Limits, resolveLimits } from "../language/limits.ts";
+import { LimitError, PonensError } from "../core/errors.ts";
+import { DEFAULT_LIMITS, type Limits, resolveLimits } from "../core/limits.ts";
 
 /** The service's own limits, beside the engine's. */
 export type ServiceLimits = {

@@ -1,5 +1,5 @@
 /** Cursors: a place in a list, as text that is safe in a URL. */
-import { PonensError } from "../language/errors.ts";
+import { PonensError } from "../core/errors.ts";
 
 export type PageOptions = { limit?: number; cursor?: string };
 

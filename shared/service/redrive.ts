@@ -9,20 +9,20 @@ import {
   type SQSClient,
 } from "@aws-sdk/client-sqs";
 import type { SQSRecord } from "aws-lambda";
-import { groupBy } from "../group-by.ts";
-import { PonensError } from "../language/errors.ts";
-import type { Address } from "../queue/address.ts";
-import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "../queue/batch-calls.ts";
-import { factsMessage } from "../queue/enqueue.ts";
-import { type Envelope, parseBody, readEnvelope, readTimersMessage, salvageAddress } from "../queue/messages.ts";
-import { clip } from "../queue/outputs.ts";
-import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "../queue/send.ts";
-import { cutIntoRuns } from "../queue/sizes.ts";
-import { digest } from "../store/table.ts";
+import { PonensError } from "../core/errors.ts";
+import { groupBy } from "../core/group-by.ts";
 import { type Config, MAX_RECEIVE_COUNT } from "./config.ts";
 import { accept } from "./intake/intake.ts";
 import { lastName, readUndelivered } from "./intake/undelivered.ts";
+import type { Address } from "./queue/address.ts";
+import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "./queue/batch-calls.ts";
+import { factsMessage } from "./queue/enqueue.ts";
+import { type Envelope, parseBody, readEnvelope, readTimersMessage, salvageAddress } from "./queue/messages.ts";
+import { clip } from "./queue/outputs.ts";
+import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "./queue/send.ts";
+import { cutIntoRuns } from "./queue/sizes.ts";
 import type { Service } from "./service.ts";
+import { digest } from "./store/table.ts";
 
 export type RedriveOptions = { tenant?: string; base?: string; limit?: number; dryRun?: boolean };
 

@@ -4,10 +4,10 @@ import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SQSClient, type SQSClientConfig } from "@aws-sdk/client-sqs";
-import { PonensError } from "../language/errors.ts";
-import { BaseCache, type BaseCacheOptions } from "../store/bases.ts";
-import type { Table } from "../store/table.ts";
+import { PonensError } from "../core/errors.ts";
 import { type Config, type Environment, METRICS_NAMESPACE, readConfig } from "./config.ts";
+import { BaseCache, type BaseCacheOptions } from "./store/bases.ts";
+import type { Table } from "./store/table.ts";
 
 export type Service = {
   config: Config;

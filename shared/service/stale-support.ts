@@ -2,12 +2,13 @@
  * A ledger that is not `confirmed` was written when a withdrawal did not reach support that the version of the day could
  * not hold, and when a subject kept no record of its rules. The service and the dry run decide alike what becomes of it.
  */
+
+import { PonensError } from "../core/errors.ts";
 import { factKey, nameOf, plainFact } from "../engine/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/saved.ts";
 import type { DerivedFact, Fact, Support } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
-import { PonensError } from "../language/errors.ts";
 
 /** The keys of the facts that one subject supports, by receiver. */
 export type Supported = Map<string, Set<string>>;

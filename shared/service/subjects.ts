@@ -2,13 +2,13 @@
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/saved.ts";
 import type { Subject } from "../engine/subject.ts";
-import { unpackJson } from "../store/blobs.ts";
-import { type Head, readHead } from "../store/heads.ts";
-import type { Ledger } from "../store/ledger.ts";
-import { type Listed, readList } from "../store/lists.ts";
-import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "../store/table.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
+import { unpackJson } from "./store/blobs.ts";
+import { type Head, readHead } from "./store/heads.ts";
+import type { Ledger } from "./store/ledger.ts";
+import { type Listed, readList } from "./store/lists.ts";
+import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "./store/table.ts";
 import { clockAt } from "./timers/clock.ts";
 import { takeUp } from "./versions.ts";
 

@@ -2,17 +2,17 @@
 
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
+import { groupBy } from "../core/group-by.ts";
 import type { Change } from "../engine/shapes.ts";
-import { groupBy } from "../group-by.ts";
-import { type NoticeTotal, sumNotices } from "../notice-totals.ts";
-import { enqueueEvents, factsMessage, type Packed, type SubjectEvent } from "../queue/enqueue.ts";
-import type { Reason, Stamp } from "../queue/messages.ts";
-import { type Outgoing, sendMessages } from "../queue/send.ts";
-import { jsonBytes } from "../queue/sizes.ts";
-import { type Reply, readReplies } from "../store/replies.ts";
-import type { BaseId } from "../store/table.ts";
+import { type NoticeTotal, sumNotices } from "../simulate/notice-totals.ts";
 import type { ServiceLimits } from "./limits.ts";
+import { enqueueEvents, factsMessage, type Packed, type SubjectEvent } from "./queue/enqueue.ts";
+import type { Reason, Stamp } from "./queue/messages.ts";
+import { type Outgoing, sendMessages } from "./queue/send.ts";
+import { jsonBytes } from "./queue/sizes.ts";
 import type { Service } from "./service.ts";
+import { type Reply, readReplies } from "./store/replies.ts";
+import type { BaseId } from "./store/table.ts";
 
 export type Active = BaseId & { activation: number };
 

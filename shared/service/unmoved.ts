@@ -1,7 +1,7 @@
 /** Finds a subject that has yet to move to the active version. No index has that, so it reads the subjects in turn. */
 import { LRUCache } from "lru-cache";
-import type { IndexedBase } from "../store/table.ts";
 import type { Service } from "./service.ts";
+import type { IndexedBase } from "./store/table.ts";
 import { listSubjects, readLedger } from "./subjects.ts";
 
 export type UnmovedSubject = { subject: string; version: number; active: number };

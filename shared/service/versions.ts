@@ -4,7 +4,7 @@ import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/saved.ts";
 import type { Event, Fact, Sent } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
-import type { Ledger } from "../store/ledger.ts";
+import type { Ledger } from "./store/ledger.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
 
 /**

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Shelf } from "../../cli/shelf.ts";
+import { Shelf } from "../../cli/records/spill-store.ts";
 import { compile } from "../../shared/compile.ts";
-import { Network } from "../../shared/network/network.ts";
+import { Network } from "../../shared/simulate/network.ts";
 
 test("subjects that are put away and fetched again change as those kept in memory do", () => {
   const base = compile(`

@@ -1,8 +1,8 @@
 import { PassThrough, Readable, Writable } from "node:stream";
 import { afterEach, expect, test, vi } from "vitest";
+import { Progress } from "../../cli/output/progress.ts";
+import { Terminal } from "../../cli/output/terminal.ts";
 import { runCommandLine } from "../../cli/program.ts";
-import { Progress } from "../../cli/progress.ts";
-import { Terminal } from "../../cli/terminal.ts";
 
 afterEach(() => vi.useRealTimers());
 

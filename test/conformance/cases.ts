@@ -7,11 +7,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { z } from "zod";
-import { readFacts } from "../../shared/cases/terms.ts";
+import { parseDuration } from "../../shared/core/duration.ts";
 import type { Change, Event } from "../../shared/engine/shapes.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { describeEmitted, describeFact } from "../../shared/network/describe.ts";
-import { parseDuration } from "../../shared/network/duration.ts";
+import { readFacts } from "../../shared/simulate/cases/terms.ts";
+import { describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 
 export const START = Date.UTC(2026, 0, 1);
 const FOLDER = new URL("cases/", import.meta.url);

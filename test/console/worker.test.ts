@@ -11,7 +11,7 @@ import { layOut } from "../../console/map/layout.ts";
 import { marksAt, momentsOf } from "../../console/map/moments.ts";
 import { asSample } from "../../console/subjects/as-sample.ts";
 import { compile } from "../../shared/index.ts";
-import { describeFact } from "../../shared/network/describe.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 import { randomBase } from "../partition/bases.ts";
 
 const rules = (text: string) => ({ files: [{ text }] });

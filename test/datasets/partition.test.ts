@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { PARTITION_STRATEGIES } from "../../shared/partition/options.ts";
+import { PARTITION_STRATEGIES } from "../../shared/compiler/partition/options.ts";
 import { effortOn } from "../partition/effort.ts";
 import { femaleRules, finRows } from "./tagged.ts";
 

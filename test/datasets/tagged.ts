@@ -1,9 +1,9 @@
 /** female.rul and Fin.tab, as published and in the tagged form, where every matching rule must be found. */
 import { readFileSync } from "node:fs";
-import { decodeText } from "../../shared/formats/decode.ts";
 import { readTable } from "../../shared/formats/records.ts";
+import { decodeText } from "../../shared/formats/text/decode.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { printProgram } from "../../shared/language/print.ts";
+import { printProgram } from "../../shared/language/print/program.ts";
 import type { Program, Rule } from "../../shared/language/program.ts";
 import { toRulesText } from "../formats/reading.ts";
 import { datasetPath } from "./folder.ts";

@@ -1,10 +1,10 @@
 /** The UCI tables that neurules are learned from, and an interview about each of their rows. */
 import { readFileSync } from "node:fs";
 import { compile } from "../../shared/compile.ts";
+import type { Value } from "../../shared/core/value.ts";
 import type { Question, QuestionOrder } from "../../shared/engine/backward/answer.ts";
 import { readTable } from "../../shared/formats/records.ts";
-import { printName } from "../../shared/language/print.ts";
-import type { Value } from "../../shared/language/value.ts";
+import { printName } from "../../shared/language/print/program.ts";
 import type { Row } from "../../shared/learn/learn.ts";
 import { datasetPath } from "./folder.ts";
 

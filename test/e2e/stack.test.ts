@@ -3,7 +3,7 @@ import { request } from "node:http";
 import { PassThrough } from "node:stream";
 import { GetItemCommand, PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Terminal } from "../../cli/terminal.ts";
+import { Terminal } from "../../cli/output/terminal.ts";
 import { startEmulators } from "../../infra/local/emulators.ts";
 import { deleteExpired } from "../../infra/local/expiry.ts";
 import { type LocalStackOptions, startLocalStack } from "../../infra/local/stack.ts";

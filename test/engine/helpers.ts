@@ -1,5 +1,5 @@
 import type { Fact, RuleBase, Subject } from "../../shared/index.ts";
-import { describeFact } from "../../shared/network/describe.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 
 export const shown = (facts: Fact[]) => facts.map(describeFact).sort();
 

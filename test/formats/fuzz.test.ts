@@ -1,13 +1,13 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { CellSplitter } from "../../shared/formats/csv-cells.ts";
-import { decodeText } from "../../shared/formats/decode.ts";
+import { CompileError } from "../../shared/core/errors.ts";
 import { InputError } from "../../shared/formats/input-error.ts";
-import type { RuleFormat } from "../../shared/formats/rule-files.ts";
+import type { RuleFormat } from "../../shared/formats/rules/rule-files.ts";
+import { CellSplitter } from "../../shared/formats/tables/csv-cells.ts";
+import { decodeText } from "../../shared/formats/text/decode.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { CompileError } from "../../shared/language/errors.ts";
-import { KEYWORDS } from "../../shared/language/words.ts";
+import { KEYWORDS } from "../../shared/language/syntax/words.ts";
 import { inChunks, read, toRulesText } from "./reading.ts";
 
 const RUNS = { seed: 20240304, numRuns: Number(process.env.PONENS_FUZZ_RUNS ?? 600) };

@@ -1,8 +1,8 @@
+import { CompileError, type Diagnostic } from "../../shared/core/errors.ts";
 import { type EventOptions, readEvents } from "../../shared/formats/events.ts";
 import { spellAsFlag } from "../../shared/formats/options.ts";
-import { type RuleFileOptions, toRulesSources } from "../../shared/formats/rule-files.ts";
+import { type RuleFileOptions, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { CompileError, type Diagnostic } from "../../shared/language/errors.ts";
 
 export const PLANT = readProgram([
   {

@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { decodeText } from "../../shared/formats/decode.ts";
-import { tellRuleFormat, toRulesSources } from "../../shared/formats/rule-files.ts";
+import { tellRuleFormat, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
+import { decodeText } from "../../shared/formats/text/decode.ts";
 import { readProgram } from "../../shared/language/check.ts";
 import { converted, diagnosticsOf, faults, toRulesText } from "./reading.ts";
 

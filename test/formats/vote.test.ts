@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { BALLOT, countVotes, holdElection } from "../../shared/formats/vote.ts";
-import { printProgram } from "../../shared/language/print.ts";
+import { printProgram } from "../../shared/language/print/program.ts";
+import { BALLOT, countVotes, holdElection } from "../../shared/learn/vote.ts";
 
 const base = compile(`(a=1)=>(d=x[5]) 5
 (b=1)=>(d={x[1],y[3]}) 4

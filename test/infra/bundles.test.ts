@@ -40,9 +40,9 @@ test("the queue-driven functions carry no compiler, checker, file reader, API or
     expect.arrayContaining([
       "shared/compile.ts",
       "shared/language/check.ts",
-      "shared/language/lexer.ts",
-      "shared/partition/clustering.ts",
-      "shared/formats/table-events.ts",
+      "shared/language/syntax/lexer.ts",
+      "shared/compiler/partition/clustering.ts",
+      "shared/formats/tables/events.ts",
       "shared/service/api/console.ts",
     ]),
   );

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { asValue, compare, convert } from "../../shared/core/value.ts";
 import { BUILTINS } from "../../shared/language/builtins.ts";
 import { searchFor } from "../../shared/language/text-search.ts";
-import { asValue, compare, convert } from "../../shared/language/value.ts";
 
 const call = (name, args) => asValue(BUILTINS.get(name).run(...args));
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { readProgram } from "../../shared/language/check.ts";
 import { readGoal } from "../../shared/language/goal.ts";
-import { printCondition, printRule } from "../../shared/language/print.ts";
+import { printCondition, printRule } from "../../shared/language/print/program.ts";
 import { meaningOf, PLANT, read, refusals } from "./read.ts";
 
 const FACTS = "fact guest(name, sex) fact lamp() event reading(celsius) ";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { check } from "../../shared/compile.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { showDiagnostic } from "../../shared/language/show-diagnostic.ts";
+import { showDiagnostic } from "../../shared/language/print/diagnostic.ts";
 import { errorsOf, read, refusals, repeat } from "./read.ts";
 
 const FACTS = "fact guest(name: string, sex) fact job(id) key id event reading(celsius)\n";

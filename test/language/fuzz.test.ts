@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readGoal } from "../../shared/language/goal.ts";
-import { printProgram } from "../../shared/language/print.ts";
-import { showDiagnostic } from "../../shared/language/show-diagnostic.ts";
-import { findWarnings } from "../../shared/language/warnings.ts";
-import { KEYWORDS } from "../../shared/language/words.ts";
+import { findWarnings } from "../../shared/language/lint/warnings.ts";
+import { showDiagnostic } from "../../shared/language/print/diagnostic.ts";
+import { printProgram } from "../../shared/language/print/program.ts";
+import { KEYWORDS } from "../../shared/language/syntax/words.ts";
 import { meaningOf, PLANT, read, refusals } from "./read.ts";
 
 const numRuns = 1000;

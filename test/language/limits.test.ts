@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { DEFAULT_LIMITS, resolveLimits } from "../../shared/core/limits.ts";
 import { readGoal } from "../../shared/language/goal.ts";
-import { DEFAULT_LIMITS, resolveLimits } from "../../shared/language/limits.ts";
-import { findWarnings } from "../../shared/language/warnings.ts";
+import { findWarnings } from "../../shared/language/lint/warnings.ts";
 import { errorsOf, read, refusals, repeat } from "./read.ts";
 
 const rule = (conditions: string) => `rule r: if ${conditions} then z`;

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BUILTINS } from "../../shared/language/builtins.ts";
-import { KEYWORDS, RESERVED_WORDS, STRATEGIES } from "../../shared/language/words.ts";
+import { KEYWORDS, RESERVED_WORDS, STRATEGIES } from "../../shared/language/syntax/words.ts";
 
 const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { printDuration, printName, printProgram, printValue } from "../../shared/language/print.ts";
-import { KEYWORDS } from "../../shared/language/words.ts";
+import { printDuration, printName, printProgram, printValue } from "../../shared/language/print/program.ts";
+import { KEYWORDS } from "../../shared/language/syntax/words.ts";
 import { meaningOf, PLANT, read } from "./read.ts";
 
 function expectRoundTrip(text: string) {

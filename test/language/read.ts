@@ -1,6 +1,6 @@
+import { CompileError, type Diagnostic, describeDiagnostic } from "../../shared/core/errors.ts";
+import { type Limits, resolveLimits } from "../../shared/core/limits.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { CompileError, type Diagnostic, describeDiagnostic } from "../../shared/language/errors.ts";
-import { type Limits, resolveLimits } from "../../shared/language/limits.ts";
 import type { Program } from "../../shared/language/program.ts";
 
 export function read(text: string, limits: Partial<Limits> = {}): Program {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { findWarnings } from "../../shared/language/warnings.ts";
+import { findWarnings } from "../../shared/language/lint/warnings.ts";
 import { PLANT, repeat } from "./read.ts";
 
 const base = (lines: string[]) => lines.map((line, n) => line.replace(/^(?=if |then )/, `rule r${n + 1}: `)).join("\n");

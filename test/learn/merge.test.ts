@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readProgram } from "../../shared/language/check.ts";
-import { printProgram, printRule } from "../../shared/language/print.ts";
+import { printProgram, printRule } from "../../shared/language/print/program.ts";
 import { toNeurules } from "../../shared/learn/merge.ts";
 import { concluder, grid } from "./tables.ts";
 

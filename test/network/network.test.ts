@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { describeFact } from "../../shared/network/describe.ts";
-import { parseDuration } from "../../shared/network/duration.ts";
-import { Network, type Outcome } from "../../shared/network/network.ts";
+import { parseDuration } from "../../shared/core/duration.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
+import { Network, type Outcome } from "../../shared/simulate/network.ts";
 
 const PLANT = `
   input hot: boolean

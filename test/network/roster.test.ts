@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Deadlines } from "../../shared/network/deadlines.ts";
-import { Roster } from "../../shared/network/roster.ts";
+import { Deadlines } from "../../shared/simulate/deadlines.ts";
+import { Roster } from "../../shared/simulate/roster.ts";
 
 const SEEDED = { seed: 7, numRuns: 50 };
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { Network } from "../../shared/network/network.ts";
-import { Stepper } from "../../shared/network/stepper.ts";
+import { Network } from "../../shared/simulate/network.ts";
+import { Stepper } from "../../shared/simulate/stepper.ts";
 
 const example = (name: string) => readFileSync(`examples/${name}`, "utf8");
 const TURNS = `

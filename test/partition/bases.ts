@@ -1,8 +1,8 @@
+import { profileRules } from "../../shared/compiler/partition/literals.ts";
+import type { PartitionOptions } from "../../shared/compiler/partition/options.ts";
+import { describePartition } from "../../shared/compiler/partition/report.ts";
+import { partitionRules } from "../../shared/compiler/partition/strategies.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { profileRules } from "../../shared/partition/literals.ts";
-import type { PartitionOptions } from "../../shared/partition/options.ts";
-import { describePartition } from "../../shared/partition/report.ts";
-import { partitionRules } from "../../shared/partition/strategies.ts";
 import { seeded } from "../seeded.ts";
 
 /** "a1 b2 > c1" is `if a = 1 and b = 2 then c = 1`. The rules are named r1, r2 and so on. */

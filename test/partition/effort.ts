@@ -1,5 +1,5 @@
+import type { Value } from "../../shared/core/value.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Value } from "../../shared/language/value.ts";
 
 /** Runs each row on a fresh subject. Gives the values concluded for each, sorted, and the work for an average row. */
 export function effortOn(base: RuleBase, rows: Record<string, unknown>[]) {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { PARTITION_STRATEGIES } from "../../shared/partition/options.ts";
-import { describePartition } from "../../shared/partition/report.ts";
+import { PARTITION_STRATEGIES } from "../../shared/compiler/partition/options.ts";
+import { describePartition } from "../../shared/compiler/partition/report.ts";
 import { horn, NINE, SEVENTEEN } from "./bases.ts";
 
 function run(text, partition, set, options = {}) {

@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { compile } from "../../shared/compile.ts";
+import { profileRules } from "../../shared/compiler/partition/literals.ts";
+import { partitionRules } from "../../shared/compiler/partition/strategies.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { findWarnings } from "../../shared/language/warnings.ts";
-import { profileRules } from "../../shared/partition/literals.ts";
-import { partitionRules } from "../../shared/partition/strategies.ts";
+import { findWarnings } from "../../shared/language/lint/warnings.ts";
 import { randomBase } from "./bases.ts";
 import { effortOn } from "./effort.ts";
 import { timed } from "./timed.ts";

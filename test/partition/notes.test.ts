@@ -1,7 +1,7 @@
 /** The worked examples of the G53KRR notes on forward chaining. */
 import { describe, expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { PARTITION_STRATEGIES } from "../../shared/partition/options.ts";
+import { PARTITION_STRATEGIES } from "../../shared/compiler/partition/options.ts";
 import { repeat } from "../language/read.ts";
 
 const fact = (name, ...values) => ({ fact: name, slots: Object.fromEntries(values.map((v, n) => [`arg${n + 1}`, v])) });

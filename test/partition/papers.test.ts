@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { similarity } from "../../shared/partition/sets.ts";
+import { similarity } from "../../shared/compiler/partition/sets.ts";
 import { groupsOf, NINE, reportOf, SEVENTEEN } from "./bases.ts";
 
 describe("the nine rules", () => {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import { profileRules } from "../../shared/compiler/partition/literals.ts";
+import { describePartition } from "../../shared/compiler/partition/report.ts";
+import { partitionRules } from "../../shared/compiler/partition/strategies.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { profileRules } from "../../shared/partition/literals.ts";
-import { describePartition } from "../../shared/partition/report.ts";
-import { partitionRules } from "../../shared/partition/strategies.ts";
 import { horn, reportOf, SEVENTEEN } from "./bases.ts";
 
 test("cohesion is the mean similarity within a group, and separation the mean distance to the rest", () => {

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { PARTITION_STRATEGIES, resolvePartitionOptions } from "../../shared/partition/options.ts";
-import type { Partition } from "../../shared/partition/partition.ts";
-import { similarity, union } from "../../shared/partition/sets.ts";
-import { partitionRules } from "../../shared/partition/strategies.ts";
+import { PARTITION_STRATEGIES, resolvePartitionOptions } from "../../shared/compiler/partition/options.ts";
+import type { Partition } from "../../shared/compiler/partition/partition.ts";
+import { similarity, union } from "../../shared/compiler/partition/sets.ts";
+import { partitionRules } from "../../shared/compiler/partition/strategies.ts";
 import { groupsOf, horn, NINE, profiled } from "./bases.ts";
 
 const premiseSets = fc.array(

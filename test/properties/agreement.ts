@@ -4,7 +4,7 @@ import { expect } from "vitest";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Change, TraceStep } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
-import { describeBindings, describeEmitted, describeFact } from "../../shared/network/describe.ts";
+import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { moved, shown } from "../engine/helpers.ts";
 import { Beyond } from "../reference/conclude.ts";
 import { type Firing, type Message, ReferenceSubject, type Run } from "../reference/subject.ts";

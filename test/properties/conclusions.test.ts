@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
+import { PARTITION_STRATEGIES } from "../../shared/compiler/partition/options.ts";
 import { loadRuleBase } from "../../shared/engine/rule-base.ts";
 import { LimitError, type Subject } from "../../shared/index.ts";
-import { PARTITION_STRATEGIES } from "../../shared/partition/options.ts";
 import { shown } from "../engine/helpers.ts";
 import { expectAgreement, SUBJECT, take } from "./agreement.ts";
 import { forScenarios } from "./scenarios.ts";

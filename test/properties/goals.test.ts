@@ -4,7 +4,7 @@ import type { Fact } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import { readGoal } from "../../shared/language/goal.ts";
 import type { Program } from "../../shared/language/program.ts";
-import { describeFact } from "../../shared/network/describe.ts";
+import { describeFact } from "../../shared/simulate/describe.ts";
 import { shown } from "../engine/helpers.ts";
 import { matches, type Values } from "../reference/match.ts";
 import { expectAgreement } from "./agreement.ts";

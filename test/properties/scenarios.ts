@@ -1,8 +1,8 @@
 /** Runs a property over random programs and streams, and counts what they exercised. */
 import fc from "fast-check";
 import { expect } from "vitest";
+import { CompileError } from "../../shared/core/errors.ts";
 import { readProgram } from "../../shared/language/check.ts";
-import { CompileError } from "../../shared/language/errors.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { Dice, seeds } from "./dice.ts";
 import { writeProgram } from "./programs.ts";

@@ -1,9 +1,9 @@
 import { SendMessageBatchCommand, type SendMessageBatchCommandInput, SQSClient } from "@aws-sdk/client-sqs";
 import { mockClient } from "aws-sdk-client-mock";
 import { expect, test } from "vitest";
-import { groupId } from "../../shared/queue/address.ts";
-import { PACK_BYTES, packEvents } from "../../shared/queue/enqueue.ts";
-import { MESSAGE_BYTES, SendError, sendMessages } from "../../shared/queue/send.ts";
+import { groupId } from "../../shared/service/queue/address.ts";
+import { PACK_BYTES, packEvents } from "../../shared/service/queue/enqueue.ts";
+import { MESSAGE_BYTES, SendError, sendMessages } from "../../shared/service/queue/send.ts";
 
 /** A queue that refuses the entries that `refuses` picks, and lists the bodies of each call that it took. */
 function queue(refuses: (body: string) => boolean = () => false) {

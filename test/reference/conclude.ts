@@ -1,7 +1,8 @@
 /** The conclusions of a set of facts, from nothing: each stratum's rules run over and over until none adds anything. */
+
+import type { Value } from "../../shared/core/value.ts";
 import type { Condition, Neurule, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
-import type { Value } from "../../shared/language/value.ts";
 import { evaluate, holds, matches, product, type Row, readings, rowsOf, type World } from "./match.ts";
 
 /** `to` is the subject of a conclusion with `at`. */

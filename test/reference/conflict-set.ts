@@ -1,7 +1,8 @@
 /** Every instance of every action rule, and the order in which a strategy fires them. */
+
+import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { ActionRule, Strategy } from "../../shared/language/program.ts";
 import { walk } from "../../shared/language/terms.ts";
-import { orderValues, type Value } from "../../shared/language/value.ts";
 import { type Match, matches, type Row, rowsOf, type World } from "./match.ts";
 
 /** `id` tells a fact from a later one with the same values; `tag` is its recency. */

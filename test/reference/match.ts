@@ -1,8 +1,9 @@
 /** Matching by generate and test: guess a fact for each pattern and a value for each variable, then check it all. */
+
+import { asValue, compare, orderValues, type Value } from "../../shared/core/value.ts";
 import { BUILTINS } from "../../shared/language/builtins.ts";
 import type { Aggregate, Condition, Expression, Pattern, Program } from "../../shared/language/program.ts";
 import { operandsOf, ownAttributes, ownVariables, type Term, variablesOf } from "../../shared/language/terms.ts";
-import { asValue, compare, orderValues, type Value } from "../../shared/language/value.ts";
 
 /** An attribute's value is a row of one. */
 export type Row = { relation: string; values: Value[] };

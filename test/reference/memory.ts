@@ -1,7 +1,8 @@
 /** A subject's facts, and what it means to give one or take it away. */
+
+import type { Value } from "../../shared/core/value.ts";
 import type { Event, Fact } from "../../shared/engine/shapes.ts";
 import type { Program } from "../../shared/language/program.ts";
-import type { Value } from "../../shared/language/value.ts";
 import { keyOf } from "./conclude.ts";
 import type { Tagged } from "./conflict-set.ts";
 import { type Row, rowsOf, slotsOf, type World } from "./match.ts";

@@ -2,10 +2,11 @@
  * The meaning of a rule base, written to be read: after every change all conclusions and all instances are worked
  * out again from nothing. Events must be well typed, with times in epoch milliseconds.
  */
+
+import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { Emitted, Event, Fact } from "../../shared/engine/shapes.ts";
 import type { Action, Expression, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
-import { orderValues, type Value } from "../../shared/language/value.ts";
 import { Beyond, conclude, type Derivation, keyOf } from "./conclude.ts";
 import { best, type Instance, instancesOf } from "./conflict-set.ts";
 import { evaluate, holds, patternsOf, type Row, rowsOf, slotsOf } from "./match.ts";

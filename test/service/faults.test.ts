@@ -1,8 +1,8 @@
 import type { SQSRecord } from "aws-lambda";
 import { expect, test } from "vitest";
-import type { Output } from "../../shared/queue/messages.ts";
 import { readHistory } from "../../shared/service/history.ts";
 import { listHolders } from "../../shared/service/holders.ts";
+import type { Output } from "../../shared/service/queue/messages.ts";
 import { deleteSubject } from "../../shared/service/submit.ts";
 import { seeded } from "../seeded.ts";
 import { NOTES, note, tick } from "./bases.ts";

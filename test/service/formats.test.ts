@@ -2,10 +2,10 @@ import { expect, test } from "vitest";
 import { readHistory } from "../../shared/service/history.ts";
 import { listHolders } from "../../shared/service/holders.ts";
 import { redrive } from "../../shared/service/redrive.ts";
+import { put, writeItems } from "../../shared/service/store/items.ts";
+import { readReplies } from "../../shared/service/store/replies.ts";
+import type { Item } from "../../shared/service/store/table.ts";
 import { readSubject } from "../../shared/service/subjects.ts";
-import { put, writeItems } from "../../shared/store/items.ts";
-import { readReplies } from "../../shared/store/replies.ts";
-import type { Item } from "../../shared/store/table.ts";
 import { readFixture } from "../store/fixture.ts";
 import { brief, briefs, MINUTE, startRig } from "./rig.ts";
 

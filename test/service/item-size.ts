@@ -1,4 +1,4 @@
-import type { Item } from "../../shared/store/table.ts";
+import type { Item } from "../../shared/service/store/table.ts";
 
 /** As DynamoDB counts an item of scalars: names and text in UTF-8, two digits to a byte and one more. */
 export function itemBytes(item: Item): number {

@@ -2,8 +2,8 @@ import { expect, test, vi } from "vitest";
 import type { Change, NoticeCode } from "../../shared/engine/shapes.ts";
 import { deleteBase } from "../../shared/service/api/publish.ts";
 import { NoticeCounter } from "../../shared/service/notices/counter.ts";
-import { put, writeItems } from "../../shared/store/items.ts";
-import { readNoticeCounts } from "../../shared/store/notices/counts.ts";
+import { put, writeItems } from "../../shared/service/store/items.ts";
+import { readNoticeCounts } from "../../shared/service/store/notices/counts.ts";
 import { readFixture } from "../store/fixture.ts";
 import { DAY, failing, HOUR, MINUTE, passOn, SECOND, START, startRig } from "./rig.ts";
 

@@ -28,14 +28,14 @@ import { type Emulators, localClientConfig, startEmulators } from "../../infra/l
 import { type QueueHandler, toRecord } from "../../infra/local/event-source.ts";
 import { createContext, LineLogger } from "../../infra/local/lambda.ts";
 import type { Fact } from "../../shared/engine/shapes.ts";
-import { groupId } from "../../shared/queue/address.ts";
-import type { ChangeOutput, Output, RejectedOutput } from "../../shared/queue/messages.ts";
-import { toBody } from "../../shared/queue/sizes.ts";
 import { publishRules } from "../../shared/service/api/publish.ts";
+import { groupId } from "../../shared/service/queue/address.ts";
+import type { ChangeOutput, Output, RejectedOutput } from "../../shared/service/queue/messages.ts";
+import { toBody } from "../../shared/service/queue/sizes.ts";
 import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";
+import type { ActiveBase } from "../../shared/service/store/bases.ts";
+import type { Item } from "../../shared/service/store/table.ts";
 import { readSubject } from "../../shared/service/subjects.ts";
-import type { ActiveBase } from "../../shared/store/bases.ts";
-import type { Item } from "../../shared/store/table.ts";
 
 export const START = Date.parse("2026-03-01T10:00:00Z");
 export const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];

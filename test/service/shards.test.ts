@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
-import { groupBy } from "../../shared/group-by.ts";
+import { groupBy } from "../../shared/core/group-by.ts";
 import { deleteBase } from "../../shared/service/api/publish.ts";
 import { RateLimiter } from "../../shared/service/api/quotas.ts";
 import { listHolders } from "../../shared/service/holders.ts";
+import { put, writeItems } from "../../shared/service/store/items.ts";
+import { markSharded } from "../../shared/service/store/pointers.ts";
 import { listSubjects } from "../../shared/service/subjects.ts";
 import { submitEvents } from "../../shared/service/submit.ts";
 import { reevaluateSubjects } from "../../shared/service/timers/jobs.ts";
-import { put, writeItems } from "../../shared/store/items.ts";
-import { markSharded } from "../../shared/store/pointers.ts";
 import { readFixture } from "../store/fixture.ts";
 import { MINUTE, type Rig, SECOND, startRig } from "./rig.ts";
 

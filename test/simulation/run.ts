@@ -1,6 +1,6 @@
 /** One run of the simulation, from an empty table to the model's verdict. */
-import { groupBy } from "../../shared/group-by.ts";
-import { TTL_ATTRIBUTE } from "../../shared/store/table.ts";
+import { groupBy } from "../../shared/core/group-by.ts";
+import { TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 import type { Feature } from "./features.ts";
 import { check } from "./model/check.ts";
 import { createHistory } from "./model/history.ts";

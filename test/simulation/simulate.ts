@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Worker } from "node:worker_threads";
 import { build, type Plugin } from "esbuild";
-import { groupBy } from "../../shared/group-by.ts";
+import { groupBy } from "../../shared/core/group-by.ts";
 import { FEATURES, type Feature } from "./features.ts";
 import type { Patch } from "./mends.ts";
 import type { Plan, Result } from "./run.ts";

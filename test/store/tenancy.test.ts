@@ -1,14 +1,14 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { type Emulators, startEmulators } from "../../infra/local/emulators.ts";
-import { DEFAULT_LIMITS } from "../../shared/language/limits.ts";
+import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
 import { publishRules } from "../../shared/service/api/publish.ts";
-import { BaseCache } from "../../shared/store/bases.ts";
-import { put, writeItems } from "../../shared/store/items.ts";
-import { listPointers, readPointer, retirePointer } from "../../shared/store/pointers.ts";
-import type { Item, Table } from "../../shared/store/table.ts";
-import { findKey } from "../../shared/store/tenancy/keys.ts";
-import { countRequest, readTenant } from "../../shared/store/tenancy/tenants.ts";
-import { listVersions, readSource } from "../../shared/store/versions.ts";
+import { BaseCache } from "../../shared/service/store/bases.ts";
+import { put, writeItems } from "../../shared/service/store/items.ts";
+import { listPointers, readPointer, retirePointer } from "../../shared/service/store/pointers.ts";
+import type { Item, Table } from "../../shared/service/store/table.ts";
+import { findKey } from "../../shared/service/store/tenancy/keys.ts";
+import { countRequest, readTenant } from "../../shared/service/store/tenancy/tenants.ts";
+import { listVersions, readSource } from "../../shared/service/store/versions.ts";
 import { readFixture } from "./fixture.ts";
 
 let emulators: Emulators;

@@ -5,7 +5,7 @@ import { appendFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { DEFAULT_PORT } from "../../cli/serve.ts";
+import { DEFAULT_PORT } from "../../cli/commands/serve.ts";
 import { close, listen } from "../../infra/local/loopback.ts";
 import { scratch } from "../cli/ponens.ts";
 import { blocksOf } from "../docs/pages.ts";

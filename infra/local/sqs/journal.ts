@@ -1,5 +1,5 @@
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
-import { PonensError } from "../../../shared/language/errors.ts";
+import { PonensError } from "../../../shared/core/errors.ts";
 import type { Attributes, SqsMessage } from "./fauxqs.ts";
 
 /** One line of the journal. Replaying every line in order gives the queues as they were. */

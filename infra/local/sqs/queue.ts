@@ -1,4 +1,4 @@
-import { FIFO_LOOKAHEAD } from "../../../shared/queue/batch-calls.ts";
+import { FIFO_LOOKAHEAD } from "../../../shared/service/queue/batch-calls.ts";
 import { type Attributes, type ReceivedMessage, type SqsMessage, SqsQueue } from "./fauxqs.ts";
 import type { Entry } from "./journal.ts";
 

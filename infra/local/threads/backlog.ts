@@ -1,8 +1,8 @@
 /** Messages that have been received from the facts queue and wait for a thread, sorted by tenant. */
 import type { Message } from "@aws-sdk/client-sqs";
-import { groupBy } from "../../../shared/group-by.ts";
-import { MESSAGES_PER_CALL } from "../../../shared/queue/batch-calls.ts";
-import { parseBody, salvageAddress } from "../../../shared/queue/messages.ts";
+import { groupBy } from "../../../shared/core/group-by.ts";
+import { MESSAGES_PER_CALL } from "../../../shared/service/queue/batch-calls.ts";
+import { parseBody, salvageAddress } from "../../../shared/service/queue/messages.ts";
 
 /** What one receive gave of one message group. They stay in one batch, so that none can overtake another. */
 type Run = { messages: Message[]; hiddenUntil: number };

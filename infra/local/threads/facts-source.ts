@@ -4,9 +4,9 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { ChangeMessageVisibilityBatchCommand, type Message } from "@aws-sdk/client-sqs";
-import { handlesOf, MESSAGES_PER_CALL } from "../../../shared/queue/batch-calls.ts";
 import { retryLater } from "../../../shared/service/batches/retries.ts";
 import { FUNCTION_TIMEOUT_SECONDS, VISIBILITY_TIMEOUT_SECONDS } from "../../../shared/service/config.ts";
+import { handlesOf, MESSAGES_PER_CALL } from "../../../shared/service/queue/batch-calls.ts";
 import { invoke, type QueueSource, receive, SCALE_UP_MS, toRecord } from "../event-source.ts";
 import { Backlog } from "./backlog.ts";
 import { MAX_THREADS, type ThreadPool } from "./pool.ts";

@@ -1,5 +1,5 @@
 /** What goes into a goal and what comes out. Everything that comes out is plain JSON. */
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Fact } from "../shapes.ts";
 
 export type QuestionOrder = "fewest" | "firing-potential";

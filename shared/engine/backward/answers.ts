@@ -1,5 +1,5 @@
 /** Puts conclusions into tables, and tracks which of them hold whatever the missing inputs turn out to be. */
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Frame } from "../expression.ts";
 import { TupleMap } from "../tuple-map.ts";
 import { admittedValues } from "./candidates.ts";

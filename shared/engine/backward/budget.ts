@@ -1,5 +1,5 @@
-import type { LimitError } from "../../language/errors.ts";
-import { type Limits, overLimit } from "../../language/limits.ts";
+import type { LimitError } from "../../core/errors.ts";
+import { type Limits, overLimit } from "../../core/limits.ts";
 import type { Rule } from "../../language/program.ts";
 import type { World } from "../world.ts";
 import { cached } from "./cached.ts";

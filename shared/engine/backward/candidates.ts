@@ -1,7 +1,7 @@
 /** The few values that stand for everything that a missing input could be. */
 
+import type { Value } from "../../core/value.ts";
 import type { Attribute } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { Context } from "../expression.ts";
 import { cached } from "./cached.ts";
 import { type Atom, type Check, FALSE, leavesOf, TRUE, type Truth, truthOf } from "./checks.ts";

@@ -1,8 +1,8 @@
 /** Conditions that have no variables and read only attributes: trees of `and`, `or` and `not`, with graded truth. */
 
+import { compare, type Value } from "../../core/value.ts";
 import type { Condition, Expression } from "../../language/program.ts";
 import { ownAttributes } from "../../language/terms.ts";
-import { compare, type Value } from "../../language/value.ts";
 import type { Context, Evaluate, ExpressionCompiler, Frame, Resolver } from "../expression.ts";
 import type { Subgoal } from "./clauses.ts";
 import { constantsAmong, type DecisionPartition, type Relation } from "./decisions.ts";

@@ -2,9 +2,10 @@
  * The compiled form of rules. Every `not`, aggregate, `for` and unsplit `or` becomes a subgoal with clauses of its
  * own, so that one kind of table serves them all.
  */
+
+import type { Value } from "../../core/value.ts";
 import type { Aggregate, ConcludingRule, Conclusion, Condition, Lasting, Neurule } from "../../language/program.ts";
 import type { Term } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Context, Evaluate, Frame } from "../expression.ts";
 import type { Atom, Check, DerivedAtom, Holds } from "./checks.ts";
 import type { Relation } from "./decisions.ts";

@@ -1,5 +1,5 @@
-import { PonensError } from "../../language/errors.ts";
-import type { Limits } from "../../language/limits.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Limits } from "../../core/limits.ts";
 import type { Condition, Expression, Neurule, Program, Rule } from "../../language/program.ts";
 import { alternatives, ownVariables, type Term, walk } from "../../language/terms.ts";
 import { ExpressionCompiler, type HostFunction } from "../expression.ts";

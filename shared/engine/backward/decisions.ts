@@ -1,5 +1,6 @@
 /** The decision partition: a base's rules, grouped by what they conclude. Building it compiles nothing. */
 
+import type { Value } from "../../core/value.ts";
 import type {
   Attribute,
   ConcludingRule,
@@ -11,7 +12,6 @@ import type {
   Rule,
   Slot,
 } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { Fact } from "../shapes.ts";
 import type { Callee } from "./clauses.ts";
 

@@ -6,8 +6,8 @@
  * left to do: by then the rules of every lower stratum have given all that they can.
  */
 
-import { Heap } from "../../heap.ts";
-import type { Value } from "../../language/value.ts";
+import { Heap } from "../../core/heap.ts";
+import type { Value } from "../../core/value.ts";
 import type { Frame } from "../expression.ts";
 import { TupleMap } from "../tuple-map.ts";
 import { addAnswer, addPossibleInput, holdsAlready } from "./answers.ts";

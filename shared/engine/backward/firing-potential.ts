@@ -1,5 +1,5 @@
 /** The order of questions in Hatzilygeroudis and Prentzas, "An Efficient Hybrid Rule Based Inference Engine". */
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { type Atom, attributesOf, type Check, type DerivedAtom, isSettled, leavesOf, type Truth } from "./checks.ts";
 import type { Evaluation } from "./evaluation.ts";
 import type { OpenInput, OpenInputs } from "./open-inputs.ts";

@@ -1,4 +1,4 @@
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import { TupleMap } from "../tuple-map.ts";
 import type { GivenFact } from "../world.ts";
 import type { Access } from "./clauses.ts";

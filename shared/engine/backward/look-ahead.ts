@@ -2,8 +2,8 @@
  * Tries out answers to the open questions, within a fixed allowance of work. The askable view judges each condition
  * alone, so only this can tell that one value of an input cannot serve two rules.
  */
-import { PonensError } from "../../language/errors.ts";
-import type { Value } from "../../language/value.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Value } from "../../core/value.ts";
 import { TupleMap } from "../tuple-map.ts";
 import { Budget } from "./budget.ts";
 import { cached } from "./cached.ts";

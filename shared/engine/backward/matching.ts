@@ -1,7 +1,7 @@
 /** Takes a clause through its steps. The call stack grows with one rule's length, never with the rules' depth. */
 
+import { asValue, orderValues, type Value } from "../../core/value.ts";
 import type { Aggregation, Lasting } from "../../language/program.ts";
-import { asValue, orderValues, type Value } from "../../language/value.ts";
 import { ExactSum } from "../exact-sum.ts";
 import type { Context, Evaluate, Frame } from "../expression.ts";
 import { conclude } from "./answers.ts";

@@ -1,7 +1,8 @@
 /** Finds out which conditions keep a rule from concluding something. */
+
+import type { Value } from "../../core/value.ts";
 import type { Condition, Expression, Neurule } from "../../language/program.ts";
 import { alternatives, ownVariables, variablesOf } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import { isSettled, type Truth } from "./checks.ts";
 import type { Clause, Literal } from "./clauses.ts";
 import type { Goal } from "./compiler.ts";

@@ -1,8 +1,8 @@
 /** Follows the doubtful ways to a goal down to the missing inputs that they rest on. */
 
+import type { Value } from "../../core/value.ts";
 import type { Condition } from "../../language/program.ts";
 import type { Term } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import { cached } from "./cached.ts";
 import { type Atom, type Check, type DerivedAtom, hasValue, isSettled, type Truth, truthOf } from "./checks.ts";
 import { ANY, type Unit } from "./clauses.ts";

@@ -1,4 +1,4 @@
-import { PonensError } from "../../language/errors.ts";
+import { PonensError } from "../../core/errors.ts";
 import type { AskOptions } from "./answer.ts";
 
 type Demand = { mustBe: string; accepts: (value: unknown) => boolean };

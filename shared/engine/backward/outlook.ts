@@ -1,5 +1,5 @@
 /** Where a goal stands on the answers so far: what holds, whether more could, and what to ask next. */
-import { PonensError } from "../../language/errors.ts";
+import { PonensError } from "../../core/errors.ts";
 import type { QuestionOrder } from "./answer.ts";
 import { Budget } from "./budget.ts";
 import type { Access } from "./clauses.ts";

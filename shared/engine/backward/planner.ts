@@ -1,8 +1,8 @@
 /** Orders a clause's literals for one way of calling it: tests as early as they can run, then the tightest join. */
 
+import type { Value } from "../../core/value.ts";
 import type { Expression } from "../../language/program.ts";
 import { variablesOf } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Context, Evaluate, ExpressionCompiler, Frame, Resolver } from "../expression.ts";
 import { cached } from "./cached.ts";
 import { compileTest, placing } from "./checks.ts";

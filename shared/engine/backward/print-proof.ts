@@ -1,8 +1,8 @@
 /** Proofs and explanations as text. They read only the data, so they work on an answer that came over HTTP. */
 
-import { PonensError } from "../../language/errors.ts";
-import { printName, printSlotName, printValue } from "../../language/print-term.ts";
-import type { Value } from "../../language/value.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Value } from "../../core/value.ts";
+import { printName, printSlotName, printValue } from "../../language/print/term.ts";
 import type { Fact } from "../shapes.ts";
 import type { FailedCondition, NearRule, Need, Proof, ProofStep, Question, Weighing, WhyNot } from "./answer.ts";
 

@@ -1,8 +1,8 @@
 /** What each step of a proof says, and which other steps it rests on. */
 
-import { printCondition } from "../../language/print.ts";
+import type { Value } from "../../core/value.ts";
+import { printCondition } from "../../language/print/program.ts";
 import type { Conclusion, Condition, Expression, Rule, Slot } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { Frame } from "../expression.ts";
 import { nameOf } from "../facts.ts";
 import type { Fact } from "../shapes.ts";

@@ -1,6 +1,6 @@
-import type { Limits } from "../../language/limits.ts";
+import type { Limits } from "../../core/limits.ts";
+import type { Value } from "../../core/value.ts";
 import type { Condition, Neurule, Program, Rule } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { HostFunction } from "../expression.ts";
 import type { World } from "../world.ts";
 import type { Answer, AskOptions, GoalStats, Proof, Question, Weighing } from "./answer.ts";

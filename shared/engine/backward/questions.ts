@@ -1,9 +1,9 @@
 /** Puts open inputs into words, and puts them to the caller's callbacks. */
-import { EventError, PonensError } from "../../language/errors.ts";
-import { overLimit } from "../../language/limits.ts";
-import { printConclusion, printCondition, printValue } from "../../language/print.ts";
+import { EventError, PonensError } from "../../core/errors.ts";
+import { overLimit } from "../../core/limits.ts";
+import { asValue, convert, type Value } from "../../core/value.ts";
+import { printConclusion, printCondition, printValue } from "../../language/print/program.ts";
 import type { Conclusion, Condition, Rule } from "../../language/program.ts";
-import { asValue, convert, type Value } from "../../language/value.ts";
 import type { Answer, AskOptions, Need, Premise, Question } from "./answer.ts";
 import { cached } from "./cached.ts";
 import { admittedValues } from "./candidates.ts";

@@ -1,6 +1,6 @@
 /** A neurule's sums, after Hatzilygeroudis and Prentzas: when it is decided, and which conditions decided it. */
 
-import { printConclusion, printCondition } from "../../language/print.ts";
+import { printConclusion, printCondition } from "../../language/print/program.ts";
 import type { Condition, Declarations, Neurule } from "../../language/program.ts";
 import { TOLERANCE } from "../../language/weights.ts";
 import type { Weighing } from "./answer.ts";

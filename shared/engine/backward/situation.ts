@@ -1,6 +1,6 @@
-import { printCondition } from "../../language/print.ts";
+import type { Value } from "../../core/value.ts";
+import { printCondition } from "../../language/print/program.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { Context, Frame } from "../expression.ts";
 import type { World } from "../world.ts";
 import { cached } from "./cached.ts";

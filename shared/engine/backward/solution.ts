@@ -1,7 +1,7 @@
 /** One of a goal's answers. All their proofs together can be quadratic in size, so each is written only if it is read. */
 
-import { setField } from "../../json.ts";
-import type { Value } from "../../language/value.ts";
+import { setField } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
 import type { Answer, Proof } from "./answer.ts";
 import { UNBOUND } from "./clauses.ts";
 import type { Goal } from "./compiler.ts";

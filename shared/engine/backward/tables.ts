@@ -1,6 +1,7 @@
 /** What an evaluation records: facts, how each was derived, and a table of answers for each call. */
+
+import type { Value } from "../../core/value.ts";
 import type { Neurule } from "../../language/program.ts";
-import type { Value } from "../../language/value.ts";
 import type { Frame } from "../expression.ts";
 import type { TupleMap } from "../tuple-map.ts";
 import type { Origin } from "../world.ts";

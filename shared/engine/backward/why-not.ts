@@ -1,10 +1,10 @@
 /** Explains a goal that is not proved, level by level, so that a limit cuts off only the most remote part. */
 
-import { PonensError } from "../../language/errors.ts";
-import { printCondition, printExpression } from "../../language/print.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Value } from "../../core/value.ts";
+import { printCondition, printExpression } from "../../language/print/program.ts";
 import type { Condition, Expression, Pattern, Rule, Slot } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Fact } from "../shapes.ts";
 import type { FailedCondition, NearRule, WhyNot } from "./answer.ts";
 import { equalityOf } from "./checks.ts";

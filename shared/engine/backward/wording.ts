@@ -1,8 +1,9 @@
 /** Facts and conditions as rule text, with the values that their variables had. */
-import { printConclusion, printCondition, printExpression } from "../../language/print.ts";
+
+import { asValue, type Value } from "../../core/value.ts";
+import { printConclusion, printCondition, printExpression } from "../../language/print/program.ts";
 import type { Conclusion, Condition, Declarations, Expression } from "../../language/program.ts";
 import type { Term } from "../../language/terms.ts";
-import { asValue, type Value } from "../../language/value.ts";
 import type { Frame } from "../expression.ts";
 import type { Plan } from "./clauses.ts";
 import type { Relation } from "./decisions.ts";

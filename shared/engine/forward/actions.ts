@@ -1,9 +1,9 @@
 /** What an action rule does when it fires. All its expressions are evaluated before any action takes effect. */
 
-import { setField } from "../../json.ts";
+import { setField } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
 import type { Action, ActionRule, Assignment, Expression, Slot } from "../../language/program.ts";
 import { expressionsOfAction } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Entry, Maker } from "../entry.ts";
 import type { Evaluate, Frame } from "../expression.ts";
 import type { Scan } from "../match/conjunction.ts";

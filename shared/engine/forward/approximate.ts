@@ -1,9 +1,9 @@
 /** Approximate firing: a rule with no variables concludes once a large enough share of its conditions holds. */
 
-import { PonensError } from "../../language/errors.ts";
+import type { Group } from "../../compiler/partition/partition.ts";
+import { PonensError } from "../../core/errors.ts";
 import type { Conclusion, Condition, Rule } from "../../language/program.ts";
 import { ownVariables } from "../../language/terms.ts";
-import type { Group } from "../../partition/partition.ts";
 import type { Blueprint } from "../artifact.ts";
 import type { Matcher } from "../match/matcher.ts";
 import type { Search, Step } from "../match/search.ts";

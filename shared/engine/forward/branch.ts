@@ -1,7 +1,7 @@
-import { setField } from "../../json.ts";
+import { setField } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
 import type { Condition } from "../../language/program.ts";
 import { ownVariables } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Entry } from "../entry.ts";
 import type { Frame } from "../expression.ts";
 import type { Cell, Conjunction, Scan } from "../match/conjunction.ts";

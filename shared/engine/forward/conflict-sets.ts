@@ -1,4 +1,4 @@
-import { Heap } from "../../heap.ts";
+import { Heap } from "../../core/heap.ts";
 import type { Entry } from "../entry.ts";
 import type { Instance } from "../shapes.ts";
 import { describeMatch } from "./branch.ts";

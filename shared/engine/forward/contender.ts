@@ -1,4 +1,4 @@
-import { Heap } from "../../heap.ts";
+import { Heap } from "../../core/heap.ts";
 import type { Entry } from "../entry.ts";
 import type { Scan } from "../match/conjunction.ts";
 import type { Search } from "../match/search.ts";

@@ -1,4 +1,4 @@
-import { Heap } from "../../heap.ts";
+import { Heap } from "../../core/heap.ts";
 import { Entry } from "../entry.ts";
 import type { Memory } from "../memory.ts";
 import type { Engine } from "./engine.ts";

@@ -4,7 +4,7 @@
  * recursive rules conclude it again: so facts that only support one another go.
  */
 
-import { Heap } from "../../heap.ts";
+import { Heap } from "../../core/heap.ts";
 import type { Entry } from "../entry.ts";
 import type { Search } from "../match/search.ts";
 import type { Memory } from "../memory.ts";

@@ -1,4 +1,4 @@
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry, Maker } from "../entry.ts";
 import type { Input, Template } from "../input.ts";
 import type { Memory } from "../memory.ts";

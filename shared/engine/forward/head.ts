@@ -1,6 +1,6 @@
+import type { Value } from "../../core/value.ts";
 import type { Conclusion, Expression } from "../../language/program.ts";
 import { ownAttributes, variablesOf } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import type { Evaluate } from "../expression.ts";
 import type { Filter } from "../filters.ts";
 import { interned } from "../interned.ts";

@@ -1,7 +1,7 @@
 /** Ties a branch to the filters of what it reads, so that those facts alone wake it or shake its holds. */
 
+import { patternLiteral } from "../../compiler/partition/literals.ts";
 import { type Term, walk } from "../../language/terms.ts";
-import { patternLiteral } from "../../partition/literals.ts";
 import type { Entry } from "../entry.ts";
 import type { Direction, Listener } from "../filters.ts";
 import type { Conjunction } from "../match/conjunction.ts";

@@ -1,4 +1,4 @@
-import { PonensError } from "../../language/errors.ts";
+import { PonensError } from "../../core/errors.ts";
 import type { Condition } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
 import type { Entry } from "../entry.ts";

@@ -1,6 +1,6 @@
+import { exactLiteral } from "../../compiler/partition/literals.ts";
 import type { Conclusion, Condition, Expression, Rule, Strategy } from "../../language/program.ts";
 import { alternatives } from "../../language/terms.ts";
-import { exactLiteral } from "../../partition/literals.ts";
 import type { Filter } from "../filters.ts";
 import { coverageTest, isClosed } from "./approximate.ts";
 import { Branch } from "./branch.ts";

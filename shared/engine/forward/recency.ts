@@ -1,7 +1,8 @@
 /** The order of instances: within one rule, and between the rules that a strategy's rank leaves tied. */
+
+import { orderValues, type Value } from "../../core/value.ts";
 import type { Condition, Strategy } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
-import { orderValues, type Value } from "../../language/value.ts";
 import type { Entry } from "../entry.ts";
 import type { Memory } from "../memory.ts";
 import type { Relation } from "../relation.ts";

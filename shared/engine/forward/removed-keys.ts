@@ -1,4 +1,4 @@
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 
 /** Keys never run out, so a subject remembers only this many: those of its latest removals. */
 const MAX_KEYS: number = 256;

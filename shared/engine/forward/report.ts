@@ -1,5 +1,5 @@
 /** Gathers what one run changed, net, into a `Change`. */
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry } from "../entry.ts";
 import type { Relation } from "../relation.ts";
 import type { Change, DerivedFact, Emitted, Fact, Sent, Support } from "../shapes.ts";

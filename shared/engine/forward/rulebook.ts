@@ -1,4 +1,4 @@
-import type { Limits } from "../../language/limits.ts";
+import type { Limits } from "../../core/limits.ts";
 import type { Condition, Lasting, Program, Rule } from "../../language/program.ts";
 import { resultExpressions, type Term, walk } from "../../language/terms.ts";
 import type { Blueprint } from "../artifact.ts";

@@ -1,4 +1,4 @@
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry } from "../entry.ts";
 import { TupleMap } from "../tuple-map.ts";
 import type { Engine } from "./engine.ts";

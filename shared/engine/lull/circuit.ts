@@ -1,7 +1,8 @@
 /** A small rule base that only calculates attributes from attributes, laid out to be evaluated in one pass. */
 
+import { DEFAULT_LIMITS } from "../../core/limits.ts";
+import { compare, type Value } from "../../core/value.ts";
 import { BUILTINS } from "../../language/builtins.ts";
-import { DEFAULT_LIMITS } from "../../language/limits.ts";
 import type {
   Attribute,
   Conclusion,
@@ -12,7 +13,6 @@ import type {
   Rule,
 } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
-import { compare, type Value } from "../../language/value.ts";
 import type { Context, Evaluate, Frame } from "../expression.ts";
 import type { Rulebook } from "../forward/rulebook.ts";
 import type { Relation } from "../relation.ts";

@@ -1,6 +1,6 @@
-import { Heap } from "../../heap.ts";
+import { Heap } from "../../core/heap.ts";
+import { asValue, orderValues, type Value } from "../../core/value.ts";
 import type { Aggregation } from "../../language/program.ts";
-import { asValue, orderValues, type Value } from "../../language/value.ts";
 import { ExactSum } from "../exact-sum.ts";
 
 /** The running result of one aggregate over one group of facts. Values come and go in any order. */

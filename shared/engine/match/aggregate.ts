@@ -1,8 +1,9 @@
 /** Aggregates: kept up as facts come and go where their groups can be told by a key, and scanned otherwise. */
+
+import { patternLiteral } from "../../compiler/partition/literals.ts";
+import type { Value } from "../../core/value.ts";
 import type { Aggregate, Expression, Pattern, SlotTest } from "../../language/program.ts";
 import { operandsOf, type Term, walk } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
-import { patternLiteral } from "../../partition/literals.ts";
 import type { Entry } from "../entry.ts";
 import { type Evaluate, evaluateAll, type Frame } from "../expression.ts";
 import type { Direction } from "../filters.ts";

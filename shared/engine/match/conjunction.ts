@@ -1,8 +1,8 @@
 /** Brings a flat conjunction into the form that joins are planned on: scans that only bind, and checks on what they bound. */
 
+import type { Value } from "../../core/value.ts";
 import type { Condition, Expression, Pattern, SlotTest } from "../../language/program.ts";
 import { ownAttributes, ownVariables } from "../../language/terms.ts";
-import type { Value } from "../../language/value.ts";
 import { NO_WINDOW } from "../filters.ts";
 import { interned } from "../interned.ts";
 import type { Relation } from "../relation.ts";

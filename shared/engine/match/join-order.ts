@@ -1,5 +1,5 @@
 /** Orders a conjunction, whatever order it was written in: each test as soon as it can run, then the narrowest scan. */
-import { PonensError } from "../../language/errors.ts";
+import { PonensError } from "../../core/errors.ts";
 import type { Condition, Expression } from "../../language/program.ts";
 import { type Term, variablesOf } from "../../language/terms.ts";
 import type { Cell, Conjunction, Scan } from "./conjunction.ts";

@@ -1,7 +1,7 @@
+import { exactLiteral } from "../../compiler/partition/literals.ts";
+import { compare, type Value } from "../../core/value.ts";
 import type { Aggregate, Condition, Expression, Lasting } from "../../language/program.ts";
 import { alternatives, opensScope, ownAttributes, type Term, walk } from "../../language/terms.ts";
-import { compare, type Value } from "../../language/value.ts";
-import { exactLiteral } from "../../partition/literals.ts";
 import type { Evaluate, ExpressionCompiler } from "../expression.ts";
 import type { Filters } from "../filters.ts";
 import type { Relation } from "../relation.ts";

@@ -1,7 +1,8 @@
 /** Lists what a rule reads, so that it is woken by those facts alone. */
+
+import { exactLiteral, patternLiteral } from "../../compiler/partition/literals.ts";
 import type { Condition, Lasting, Pattern } from "../../language/program.ts";
 import { partsOf, type Term } from "../../language/terms.ts";
-import { exactLiteral, patternLiteral } from "../../partition/literals.ts";
 import { type Filter, NO_WINDOW } from "../filters.ts";
 import type { Relation } from "../relation.ts";
 import { windowOf } from "./conjunction.ts";

@@ -1,5 +1,5 @@
 /** The links of a matcher that read tables. These are the engine's innermost loops. */
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry } from "../entry.ts";
 import type { Index, Relation } from "../relation.ts";
 import type { Table } from "../table.ts";

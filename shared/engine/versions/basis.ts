@@ -2,7 +2,8 @@
  * What a rule's conditions rest on. It is saved with a firing or a timer, since a later version has no other way to
  * tell whether the rule is still the same, or whether an event would have ended the firing.
  */
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { MIRRORED, type Value } from "../../core/value.ts";
 import type {
   ActionRule,
   Comparison,
@@ -13,7 +14,6 @@ import type {
   Pattern,
 } from "../../language/program.ts";
 import { partsOf, type Term, walk } from "../../language/terms.ts";
-import { MIRRORED, type Value } from "../../language/value.ts";
 import type { Plan } from "../forward/plan.ts";
 import type { Rulebook } from "../forward/rulebook.ts";
 import type { Relation } from "../relation.ts";

@@ -2,8 +2,8 @@
  * Finds the firings of another version of a rule that an instance would repeat. The two agree on the facts of each type
  * that both match, and on the variables that both have. A pattern that only one of them has makes no difference.
  */
-import { groupBy } from "../../group-by.ts";
-import type { Value } from "../../language/value.ts";
+import { groupBy } from "../../core/group-by.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry } from "../entry.ts";
 import { nameOf } from "../facts.ts";
 import type { Branch } from "../forward/branch.ts";

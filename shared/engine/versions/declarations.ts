@@ -2,8 +2,9 @@
  * A saved subject notes how its version declared its inputs. A later version compares those declarations with its own,
  * and goes on reading events by the ones that differ, so that a rollback finds what it would have been given.
  */
+
+import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { ValueType } from "../../language/value.ts";
 import type { Relation } from "../relation.ts";
 import type { Schema } from "../schema.ts";
 import type { Fact } from "../shapes.ts";

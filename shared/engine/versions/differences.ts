@@ -1,5 +1,5 @@
 /** The given facts that came and went between two settlings, and what that means for a former firing or timer. */
-import { compare, convert, type Value, type ValueType } from "../../language/value.ts";
+import { compare, convert, type Value, type ValueType } from "../../core/value.ts";
 import { nameOf } from "../facts.ts";
 import type { Fact } from "../shapes.ts";
 import type { Read, Test } from "./basis.ts";

@@ -1,5 +1,5 @@
 /** How a version holds a fact that was given, or sent, under another. */
-import { asValue, convert, type Value } from "../../language/value.ts";
+import { asValue, convert, type Value } from "../../core/value.ts";
 import { nameOf } from "../facts.ts";
 import type { Relation } from "../relation.ts";
 import type { Schema } from "../schema.ts";

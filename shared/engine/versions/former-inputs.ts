@@ -1,8 +1,8 @@
 /** The declarations of earlier versions that differ from this one's, and what events give by them. */
 
-import { groupBy } from "../../group-by.ts";
-import { copyOf, findPath, isRecord, setField } from "../../json.ts";
-import { asValue, convert, type Value } from "../../language/value.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { copyOf, findPath, isRecord, setField } from "../../core/json.ts";
+import { asValue, convert, type Value } from "../../core/value.ts";
 import { nameOf } from "../facts.ts";
 import type { Engine } from "../forward/engine.ts";
 import type { Input, Tuple } from "../input.ts";

@@ -1,6 +1,6 @@
 /** The firings of one action rule as another version had it. They last until their facts go, or the rule is back. */
-import { groupBy } from "../../group-by.ts";
-import type { Value } from "../../language/value.ts";
+import { groupBy } from "../../core/group-by.ts";
+import type { Value } from "../../core/value.ts";
 import { factKey, nameOf } from "../facts.ts";
 import type { Branch } from "../forward/branch.ts";
 import type { Engine } from "../forward/engine.ts";

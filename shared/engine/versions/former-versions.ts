@@ -1,5 +1,5 @@
 /** What a subject remembers of firings and timers under other versions, so that neither an edit nor a rollback repeats them. */
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { nameOf } from "../facts.ts";
 import type { Engine } from "../forward/engine.ts";
 import { Activation } from "../forward/hold.ts";

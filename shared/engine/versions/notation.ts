@@ -5,8 +5,9 @@
  *     order(id:n*,total:n)       a fact; `*` marks the slots of its key
  *     reading[celsius:n]         an event, without its time
  */
+
+import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { ValueType } from "../../language/value.ts";
 import type { Declared } from "./declarations.ts";
 
 const TYPES: Record<string, ValueType> = { n: "number", s: "string", b: "boolean" };

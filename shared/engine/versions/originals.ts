@@ -3,7 +3,7 @@
  * entries in memory are then only this version's view of those originals: one entry may stand for several, and an
  * unmapped original has none. It is the originals that are saved.
  */
-import { convert, type Value } from "../../language/value.ts";
+import { convert, type Value } from "../../core/value.ts";
 import type { Entry, Maker } from "../entry.ts";
 import { factKey } from "../facts.ts";
 import type { Engine } from "../forward/engine.ts";

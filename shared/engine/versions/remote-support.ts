@@ -2,7 +2,7 @@
  * What other subjects conclude at this one. A sender may be under another version, and will withdraw a fact just as
  * it sent it, so a fact that this version holds only in part, or not at all, is also kept as it was sent.
  */
-import { overLimit } from "../../language/limits.ts";
+import { overLimit } from "../../core/limits.ts";
 import type { Entry } from "../entry.ts";
 import { factKey } from "../facts.ts";
 import type { Engine } from "../forward/engine.ts";

@@ -2,7 +2,7 @@
  * Tells that a type of fact was renamed, so that a retraction under the new name reaches what was given under the old.
  * A wrong guess would lose a fact, so it takes one type that has gone and one that is new, with the same slots and key.
  */
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../core/group-by.ts";
 import type { Schema } from "../schema.ts";
 import { type Declared, declare, type FormerDeclared, MAX_NOTED, signatureOf } from "./declarations.ts";
 import { relationOf } from "./fitting.ts";

@@ -1,8 +1,8 @@
 /** Saves and restores firings and cooldowns, those of this version and those of others. */
 
-import { groupBy } from "../../group-by.ts";
-import { copyOf } from "../../json.ts";
-import type { Value } from "../../language/value.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { copyOf } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
 import type { Entry } from "../entry.ts";
 import { factKey, plainFact } from "../facts.ts";
 import type { Engine } from "../forward/engine.ts";

@@ -2,7 +2,7 @@
  * Firings that ended because another subject moved to a new version and withdrew its support. If a later move brings
  * the support back, as a rollback does, they count as fired. If an ordinary event does, they fire again.
  */
-import type { Value } from "../../language/value.ts";
+import type { Value } from "../../core/value.ts";
 import { nameOf } from "../facts.ts";
 import type { Activation } from "../forward/hold.ts";
 import { toFiring } from "../forward/refraction.ts";

@@ -1,6 +1,6 @@
 /** Carries the timers of `for` from one version to another. */
-import { groupBy } from "../../group-by.ts";
-import { copyOf } from "../../json.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { copyOf } from "../../core/json.ts";
 import type { Engine } from "../forward/engine.ts";
 import { startTimer, type Timer } from "../forward/timers.ts";
 import type { SavedSubject } from "../saved.ts";

@@ -1,8 +1,8 @@
 /** Who is calling, and whether they may. */
 
 import { quote } from "../../formats/input-error.ts";
-import type { Table } from "../../store/table.ts";
-import { findKey, isSameKey, type KeyDescription, type Scope } from "../../store/tenancy/keys.ts";
+import type { Table } from "../store/table.ts";
+import { findKey, isSameKey, type KeyDescription, type Scope } from "../store/tenancy/keys.ts";
 import type { HttpRequest } from "./http.ts";
 import { Refusal } from "./problems.ts";
 

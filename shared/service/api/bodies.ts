@@ -1,7 +1,7 @@
 /** Request bodies on the way in, and response bodies on the way out. */
 import { gunzipSync, gzipSync } from "node:zlib";
-import { countLineEnds, Decoder, unifyLineEnds } from "../../formats/decode.ts";
 import { quote } from "../../formats/input-error.ts";
+import { countLineEnds, Decoder, unifyLineEnds } from "../../formats/text/decode.ts";
 import { charset, type HttpRequest, type HttpResponse, mediaType } from "./http.ts";
 import { Refusal } from "./problems.ts";
 

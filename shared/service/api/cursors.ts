@@ -2,8 +2,8 @@
  * A cursor holds a place in a list, and a digest of the list that it came from. The list itself always comes from
  * the route, so even a forged cursor can only move within what its sender may read.
  */
-import { digest } from "../../store/table.ts";
-import type { Page, PageRequest } from "../../store/tenancy/items.ts";
+import { digest } from "../store/table.ts";
+import type { Page, PageRequest } from "../store/tenancy/items.ts";
 import { Refusal } from "./problems.ts";
 
 /** All that tells one list from another, such as its kind, tenant and base. */

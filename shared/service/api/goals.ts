@@ -1,12 +1,12 @@
 /** Goals in requests. The fact in `?holds=` is written as one too, so the language's own reader does the work. */
 
+import { CompileError } from "../../core/errors.ts";
+import type { Value } from "../../core/value.ts";
 import { nameOf } from "../../engine/facts.ts";
 import { quote } from "../../formats/input-error.ts";
-import { CompileError } from "../../language/errors.ts";
 import { readGoal } from "../../language/goal.ts";
 import type { Attribute, Condition, Declarations, FactType } from "../../language/program.ts";
 import { constantSlots } from "../../language/reads.ts";
-import type { Value } from "../../language/value.ts";
 import type { Wanted } from "../holders.ts";
 import { Refusal } from "./problems.ts";
 

@@ -2,10 +2,10 @@
 import type { RuleBase } from "../../engine/rule-base.ts";
 import { formatTime } from "../../engine/times.ts";
 import { quote } from "../../formats/input-error.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import { type ActivePointer, type BaseName, readPointer } from "../../store/pointers.ts";
-import type { BaseId } from "../../store/table.ts";
 import type { Service } from "../service.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import { type ActivePointer, type BaseName, readPointer } from "../store/pointers.ts";
+import type { BaseId } from "../store/table.ts";
 import { readSubject, type StoredSubject } from "../subjects.ts";
 import { Refusal } from "./problems.ts";
 import type { BaseInfo } from "./responses.ts";

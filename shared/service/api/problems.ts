@@ -1,9 +1,9 @@
 /** Every way that a request can fail, as RFC 9457 problem details. */
 
 import { STATUS_CODES } from "node:http";
+import { CompileError, EventError, LimitError, PonensError } from "../../core/errors.ts";
 import { InputError } from "../../formats/input-error.ts";
-import { CompileError, EventError, LimitError, PonensError } from "../../language/errors.ts";
-import { clip } from "../../queue/outputs.ts";
+import { clip } from "../queue/outputs.ts";
 import type { HttpResponse } from "./http.ts";
 
 /** Any other `PonensError` is well-formed input that cannot be used: 422, under its own code. */

@@ -1,12 +1,17 @@
 /** The life of a rule base: publish a version, activate another, delete them all. */
 import { createHash } from "node:crypto";
 import { compile } from "../../compile.ts";
+import {
+  type PartitionChoice,
+  type PartitionOptions,
+  resolvePartitionOptions,
+} from "../../compiler/partition/options.ts";
+import type { Diagnostic } from "../../core/errors.ts";
+import type { Limits } from "../../core/limits.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { RuleFormat } from "../../formats/rule-files.ts";
-import type { Diagnostic } from "../../language/errors.ts";
-import type { Limits } from "../../language/limits.ts";
-import { type PartitionChoice, type PartitionOptions, resolvePartitionOptions } from "../../partition/options.ts";
-import { artifactText } from "../../store/artifacts.ts";
+import type { RuleFormat } from "../../formats/rules/rule-files.ts";
+import type { Service } from "../service.ts";
+import { artifactText } from "../store/artifacts.ts";
 import {
   type ActivePointer,
   type BaseName,
@@ -15,17 +20,16 @@ import {
   readPointer,
   reserveVersion,
   retirePointer,
-} from "../../store/pointers.ts";
-import type { BaseId, Table } from "../../store/table.ts";
-import { claimBase, MAX_BASES, type Quotas, releaseBase } from "../../store/tenancy/tenants.ts";
+} from "../store/pointers.ts";
+import type { BaseId, Table } from "../store/table.ts";
+import { claimBase, MAX_BASES, type Quotas, releaseBase } from "../store/tenancy/tenants.ts";
 import {
   deleteVersions,
   type RuleFile,
   readVersion,
   type VersionDescription,
   writeVersion,
-} from "../../store/versions.ts";
-import type { Service } from "../service.ts";
+} from "../store/versions.ts";
 import { purgeSubjects } from "../timers/jobs.ts";
 import { describeBase, unknownBase, unknownVersion } from "./lookups.ts";
 import { outOfTime, Refusal } from "./problems.ts";

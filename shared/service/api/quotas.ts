@@ -1,10 +1,10 @@
 /** Tenants' quotas: where they come from, and the request rate. */
 import { LRUCache } from "lru-cache";
-import { PonensError } from "../../language/errors.ts";
-import type { Limits } from "../../language/limits.ts";
-import type { Table } from "../../store/table.ts";
-import { countRequest, type Quotas, rateShares, readTenant } from "../../store/tenancy/tenants.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Limits } from "../../core/limits.ts";
 import type { Environment } from "../config.ts";
+import type { Table } from "../store/table.ts";
+import { countRequest, type Quotas, rateShares, readTenant } from "../store/tenancy/tenants.ts";
 import { Refusal } from "./problems.ts";
 import { ownQuotasSchema } from "./requests.ts";
 

@@ -1,10 +1,10 @@
 /** The schemas that validate requests. */
 import * as z from "zod";
+import { isRecord } from "../../core/json.ts";
 import { quote } from "../../formats/input-error.ts";
 import { READ_OPTIONS, type ReadOption, type ReadOptionName } from "../../formats/options.ts";
-import { isRecord } from "../../json.ts";
-import { NAME, SUBJECT_BYTES, subjectProblem } from "../../queue/address.ts";
-import { MAX_BASES } from "../../store/tenancy/tenants.ts";
+import { NAME, SUBJECT_BYTES, subjectProblem } from "../queue/address.ts";
+import { MAX_BASES } from "../store/tenancy/tenants.ts";
 import { Refusal } from "./problems.ts";
 
 const MAX_ISSUES: number = 20;

@@ -1,12 +1,12 @@
 /** The schemas of responses. They type the handlers and the client, and are written into the OpenAPI document. */
 import * as z from "zod";
+import type { PartitionReport } from "../../compiler/partition/report.ts";
+import type { Diagnostic } from "../../core/errors.ts";
 import type { Answer } from "../../engine/backward/answer.ts";
 import type { Change, DerivedFact, Fact } from "../../engine/shapes.ts";
-import type { Diagnostic } from "../../language/errors.ts";
 import type { Attribute, FactType } from "../../language/program.ts";
-import type { PartitionReport } from "../../partition/report.ts";
-import type { Output } from "../../queue/messages.ts";
-import type { HistoryEntry } from "../../store/history-entry.ts";
+import type { Output } from "../queue/messages.ts";
+import type { HistoryEntry } from "../store/history-entry.ts";
 import { PROBLEM_STATUS } from "./problems.ts";
 import { factSchema, ownQuotasSchema, quotasSchema, ruleFileSchema, scopeSchema, valueSchema } from "./requests.ts";
 

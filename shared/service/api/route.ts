@@ -1,7 +1,7 @@
 /** What a route is. One definition validates its requests, types its handler and writes its OpenAPI entry. */
 import * as z from "zod";
-import type { Quotas } from "../../store/tenancy/tenants.ts";
 import type { Service } from "../service.ts";
+import type { Quotas } from "../store/tenancy/tenants.ts";
 import type { UnmovedSearch } from "../unmoved.ts";
 import type { Access, Caller } from "./access.ts";
 import { JSON_BODY_LIMIT, readJson } from "./bodies.ts";

@@ -1,9 +1,9 @@
 /** Rule files in a request: one file as the body, several as JSON, or several as a form. */
 import * as z from "zod";
-import { type DecodeOptions, decodeText } from "../../formats/decode.ts";
+import type { Limits } from "../../core/limits.ts";
 import { spellAsParameter } from "../../formats/options.ts";
-import type { Limits } from "../../language/limits.ts";
-import type { RuleFile } from "../../store/versions.ts";
+import { type DecodeOptions, decodeText } from "../../formats/text/decode.ts";
+import type { RuleFile } from "../store/versions.ts";
 import { type BodyLimit, JSON_BODY_LIMIT, readBytes, readJson, refuseIfFlattened, tooLarge } from "./bodies.ts";
 import { charset, type HttpRequest, mediaType } from "./http.ts";
 import { Refusal } from "./problems.ts";

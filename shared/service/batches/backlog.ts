@@ -1,6 +1,7 @@
 /** Reports the messages that have waited on the facts queue, so that a deadline waits for what they may send it. */
-import { baseProgress } from "../../store/messages/progress.ts";
+
 import type { Service } from "../service.ts";
+import { baseProgress } from "../store/messages/progress.ts";
 import { BEHIND_MS, type ProgressReporter } from "../timers/progress.ts";
 import { causeAt, type Delivery, sentAt, type Unreadable } from "./delivery.ts";
 

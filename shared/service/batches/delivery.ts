@@ -1,7 +1,8 @@
 /** A record from the facts queue, read as far as it can be. */
 import type { SQSRecord } from "aws-lambda";
-import { LimitError, PonensError } from "../../language/errors.ts";
-import { type Address, groupId } from "../../queue/address.ts";
+import { LimitError, PonensError } from "../../core/errors.ts";
+import { overServiceLimit, type ServiceLimits } from "../limits.ts";
+import { type Address, groupId } from "../queue/address.ts";
 import {
   type Envelope,
   type IntakeState,
@@ -9,8 +10,7 @@ import {
   type RelayCause,
   readEnvelope,
   salvageAddress,
-} from "../../queue/messages.ts";
-import { overServiceLimit, type ServiceLimits } from "../limits.ts";
+} from "../queue/messages.ts";
 
 /** `intake` is there if it came through an intake queue, and `record` unless it has been buffered since. */
 export type Message = {

@@ -1,16 +1,16 @@
 /** Rejections that involve no subject's state. Their ids come from the message, so a redelivery repeats them. */
 
 import type { SQSRecord } from "aws-lambda";
-import { isRecord } from "../../json.ts";
-import { PonensError } from "../../language/errors.ts";
-import type { Address } from "../../queue/address.ts";
-import type { Envelope, Reason, RejectedOutput } from "../../queue/messages.ts";
-import { deadLetter, outputMessage, reasonFor, rejectedOutput } from "../../queue/outputs.ts";
-import { type Outgoing, sendMessages } from "../../queue/send.ts";
-import { put, writeItems } from "../../store/items.ts";
-import { newReply, type Reply, replyItem } from "../../store/replies.ts";
-import { digest } from "../../store/table.ts";
+import { PonensError } from "../../core/errors.ts";
+import { isRecord } from "../../core/json.ts";
+import type { Address } from "../queue/address.ts";
+import type { Envelope, Reason, RejectedOutput } from "../queue/messages.ts";
+import { deadLetter, outputMessage, reasonFor, rejectedOutput } from "../queue/outputs.ts";
+import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { count, outputsQueueOf, type Service } from "../service.ts";
+import { put, writeItems } from "../store/items.ts";
+import { newReply, type Reply, replyItem } from "../store/replies.ts";
+import { digest } from "../store/table.ts";
 import type { Delivery, Unreadable } from "./delivery.ts";
 
 const UNKNOWN_BASE: string = "unknown-base";

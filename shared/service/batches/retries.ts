@@ -2,7 +2,7 @@
 
 import { ChangeMessageVisibilityBatchCommand, DeleteMessageBatchCommand } from "@aws-sdk/client-sqs";
 import type { SQSRecord } from "aws-lambda";
-import { MESSAGES_PER_CALL } from "../../queue/batch-calls.ts";
+import { MESSAGES_PER_CALL } from "../queue/batch-calls.ts";
 import { describeFault, queueUrlOf, type Service } from "../service.ts";
 
 export type Retry = { record: SQSRecord; afterSeconds: number };

@@ -3,12 +3,12 @@
  * ran out, or waits behind another of its group. Most messages are done within a few receives, and cost no count.
  */
 import type { SQSRecord } from "aws-lambda";
-import { factsMessage } from "../../queue/enqueue.ts";
-import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "../../queue/send.ts";
-import { addToCount, triesOf } from "../../store/counters.ts";
-import { digest } from "../../store/table.ts";
 import { MAX_RECEIVE_COUNT } from "../config.ts";
+import { factsMessage } from "../queue/enqueue.ts";
+import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "../queue/send.ts";
 import { count, describeFault, type Service } from "../service.ts";
+import { addToCount, triesOf } from "../store/counters.ts";
+import { digest } from "../store/table.ts";
 import type { Delivery, Unreadable } from "./delivery.ts";
 import { receiveCount } from "./retries.ts";
 

@@ -3,7 +3,7 @@
  * channels that lead to it, so it is worked out again whenever one of those changes, until none does. That needs no
  * state in the service, and so works across pages: the client runs it over HTTP, and the service for a single page.
  */
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../core/group-by.ts";
 import type { Channel, Difference, Forecast, Inbox } from "./schemas.ts";
 import { differs } from "./totals.ts";
 

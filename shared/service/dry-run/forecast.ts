@@ -1,14 +1,15 @@
 /** What a deploy would do to one subject: its timeline under the new rules, less its timeline under the active ones. */
+
+import { PonensError } from "../../core/errors.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { factKey, nameOf, plainFact } from "../../engine/facts.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
 import type { DerivedFact, Emitted, Fact } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { groupBy } from "../../group-by.ts";
-import { PonensError } from "../../language/errors.ts";
-import { reasonFor } from "../../queue/outputs.ts";
-import { jsonBytes } from "../../queue/sizes.ts";
-import type { ActiveBase } from "../../store/bases.ts";
+import { reasonFor } from "../queue/outputs.ts";
+import { jsonBytes } from "../queue/sizes.ts";
+import type { ActiveBase } from "../store/bases.ts";
 import { type Found, type Opened, openAfterDeploy, openWithoutDeploy } from "./found.ts";
 import type { Channel, Difference, FactsOfName, Forecast, Inbox, Message, Moment } from "./schemas.ts";
 import { type Course, emptyTimeline, runTimeline, type Timeline } from "./timeline.ts";

@@ -2,9 +2,9 @@
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { ActiveBase } from "../../store/bases.ts";
 import type { Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
+import type { ActiveBase } from "../store/bases.ts";
 import { readLedger, readSubject, type StoredSubject } from "../subjects.ts";
 import { takeUp } from "../versions.ts";
 

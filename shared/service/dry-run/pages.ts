@@ -1,10 +1,10 @@
 /** Tries new rules on stored subjects, as many as one request has time and room for. It stores nothing. */
 import type { RuleBase } from "../../engine/rule-base.ts";
-import { jsonBytes } from "../../queue/sizes.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import type { PageRequest } from "../../store/tenancy/items.ts";
 import { toCursor } from "../pages.ts";
+import { jsonBytes } from "../queue/sizes.ts";
 import type { Service } from "../service.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import type { PageRequest } from "../store/tenancy/items.ts";
 import { listSubjects } from "../subjects.ts";
 import { follow } from "./follow.ts";
 import { forecast } from "./forecast.ts";

@@ -1,13 +1,14 @@
 /** What one subject would do under one version if no event came: at once, at its deadlines, and at others' messages. */
+
+import { PonensError } from "../../core/errors.ts";
 import type { Change, DerivedFact, Event, Sent, Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { PonensError } from "../../language/errors.ts";
-import { splitWithdrawal, whyStopped } from "../../network/budget.ts";
-import { subjectProblem } from "../../queue/address.ts";
-import { changesOutput, reasonFor } from "../../queue/outputs.ts";
+import { splitWithdrawal, whyStopped } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
 import { jsonLength } from "../infer/size.ts";
 import { overServiceLimit } from "../limits.ts";
+import { subjectProblem } from "../queue/address.ts";
+import { changesOutput, reasonFor } from "../queue/outputs.ts";
 import { confirmationOf, type Supported, supportedBy } from "../stale-support.ts";
 import { followsMove, markMoved } from "../versions.ts";
 import type { Message, Moment } from "./schemas.ts";

@@ -1,6 +1,6 @@
 /** Sums of a dry run's differences. The client uses this too. */
 import { nameOf } from "../../engine/facts.ts";
-import { printName } from "../../language/print-term.ts";
+import { printName } from "../../language/print/term.ts";
 import type { Difference, DryRunTotal, Moment } from "./schemas.ts";
 
 type Count = Exclude<keyof DryRunTotal, "name">;

@@ -3,9 +3,10 @@
  * they come, a later event would take the clock past a deadline that an earlier one, still waiting, would have cleared.
  * So they wait in the ledger, and a wake-up applies them once its watermark has passed them.
  */
-import { jsonBytes } from "../../queue/sizes.ts";
-import type { Buffered } from "../../store/ledger.ts";
+
 import { causeAt, type Delivery } from "../batches/delivery.ts";
+import { jsonBytes } from "../queue/sizes.ts";
+import type { Buffered } from "../store/ledger.ts";
 import { clockAt } from "../timers/clock.ts";
 import { BEHIND_MS } from "../timers/progress.ts";
 import { hasDeadlineBy } from "./deadlines.ts";

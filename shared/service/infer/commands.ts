@@ -1,14 +1,14 @@
 /** What the service itself asks of a subject. */
 
+import { PonensError } from "../../core/errors.ts";
 import { plainFact } from "../../engine/facts.ts";
 import type { Change, DerivedFact, Fact, Sent } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime } from "../../engine/times.ts";
-import { PonensError } from "../../language/errors.ts";
-import type { Command, Envelope } from "../../queue/messages.ts";
-import { newReply } from "../../store/replies.ts";
 import type { Delivery } from "../batches/delivery.ts";
+import type { Command, Envelope } from "../queue/messages.ts";
 import { confirmationOf, supportedBy } from "../stale-support.ts";
+import { newReply } from "../store/replies.ts";
 import { clockAt, isSlow } from "../timers/clock.ts";
 import { datedAt } from "../timers/dating.ts";
 import { BEHIND_MS } from "../timers/progress.ts";

@@ -1,13 +1,13 @@
 /** Turns a finished draft into what one write stores. */
 import type { SavedSubject } from "../../engine/saved.ts";
-import { DAY_MS } from "../../language/words.ts";
-import type { Waits } from "../../queue/messages.ts";
-import { packJson } from "../../store/blobs.ts";
-import { type Commit, type Head, needsChunks, type Parts, revisionOf } from "../../store/heads.ts";
-import { type Hold, holdKey, holdsFor } from "../../store/holds.ts";
-import type { Step } from "../../store/outbox.ts";
-import { shardOf } from "../../store/shards/keys.ts";
-import type { SubjectId } from "../../store/table.ts";
+import { DAY_MS } from "../../language/syntax/words.ts";
+import type { Waits } from "../queue/messages.ts";
+import { packJson } from "../store/blobs.ts";
+import { type Commit, type Head, needsChunks, type Parts, revisionOf } from "../store/heads.ts";
+import { type Hold, holdKey, holdsFor } from "../store/holds.ts";
+import type { Step } from "../store/outbox.ts";
+import { shardOf } from "../store/shards/keys.ts";
+import type { SubjectId } from "../store/table.ts";
 import { expectedAt, resentWake, wakeFor } from "../timers/wakes.ts";
 import type { Draft } from "./draft.ts";
 import { forgetOldest } from "./recent.ts";

@@ -1,8 +1,9 @@
 /** Takes a subject through its deadlines one at a time, so that one whose rules run away can be left behind. */
+
+import { PonensError } from "../../core/errors.ts";
 import type { Change } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime } from "../../engine/times.ts";
-import { PonensError } from "../../language/errors.ts";
 import { attempt, attemptChange, type Draft, mayGoOn, record } from "./draft.ts";
 
 /** Each runaway costs seconds, and a window can hold thousands of deadlines. After these, all that are due are skipped. */

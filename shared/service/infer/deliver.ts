@@ -1,19 +1,19 @@
 /** One subject's share of a batch: load it, apply its messages, commit with one write, and send the outbox. */
 
+import type { PonensError } from "../../core/errors.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
-import type { PonensError } from "../../language/errors.ts";
-import type { Envelope } from "../../queue/messages.ts";
-import { backOff } from "../../store/backoff.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import { unpackJson } from "../../store/blobs.ts";
-import { type Commit, commitHead, type Head, readHead } from "../../store/heads.ts";
-import { type Ledger, newLedger } from "../../store/ledger.ts";
-import { type SubjectId, subjectPartition } from "../../store/table.ts";
 import type { Delivery } from "../batches/delivery.ts";
 import { logRejections } from "../batches/refusals.ts";
 import type { NoticeCounter } from "../notices/counter.ts";
+import type { Envelope } from "../queue/messages.ts";
 import { count, type Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
+import { backOff } from "../store/backoff.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import { unpackJson } from "../store/blobs.ts";
+import { type Commit, commitHead, type Head, readHead } from "../store/heads.ts";
+import { type Ledger, newLedger } from "../store/ledger.ts";
+import { type SubjectId, subjectPartition } from "../store/table.ts";
 import type { ProgressReporter } from "../timers/progress.ts";
 import { buffer, makeRoom, mustWait, release } from "./buffer.ts";
 import { takeCommand } from "./commands.ts";

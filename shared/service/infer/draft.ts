@@ -1,16 +1,17 @@
 /** A subject while a batch works on it. Nothing here is stored or sent until the commit. */
+
+import { PonensError } from "../../core/errors.ts";
 import { nameOf } from "../../engine/facts.ts";
 import type { Change, Event, Sent } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { parseTime } from "../../engine/times.ts";
-import { PonensError } from "../../language/errors.ts";
-import { changesOutput } from "../../queue/outputs.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import type { Cause } from "../../store/history-entry.ts";
-import type { Ledger } from "../../store/ledger.ts";
 import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
+import { changesOutput } from "../queue/outputs.ts";
 import type { Supported } from "../stale-support.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import type { Cause } from "../store/history-entry.ts";
+import type { Ledger } from "../store/ledger.ts";
 import { isSlow, wallTimeOf } from "../timers/clock.ts";
 import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
 import type { Unmoved } from "./move.ts";

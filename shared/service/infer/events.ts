@@ -1,17 +1,17 @@
 /** Applies the events of one message to a draft, each whole and once, or rejects them one by one. */
 
+import { LimitError, PonensError } from "../../core/errors.ts";
+import { isRecord } from "../../core/json.ts";
 import { factKey } from "../../engine/facts.ts";
 import type { Change, Event, Fact, Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { isRecord } from "../../json.ts";
-import { LimitError, PonensError } from "../../language/errors.ts";
-import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../network/budget.ts";
-import type { Envelope, Reason, Relay, Stamp } from "../../queue/messages.ts";
-import { changesOutput } from "../../queue/outputs.ts";
-import type { Cause } from "../../store/history-entry.ts";
-import { addNotices, newReply, type Reply } from "../../store/replies.ts";
+import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../simulate/budget.ts";
 import { admitEvent } from "../admission.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
+import type { Envelope, Reason, Relay, Stamp } from "../queue/messages.ts";
+import { changesOutput } from "../queue/outputs.ts";
+import type { Cause } from "../store/history-entry.ts";
+import { addNotices, newReply, type Reply } from "../store/replies.ts";
 import { lagOf, noteEventTime, noteLag, notePutForward } from "../timers/clock.ts";
 import { type Dating, dateEvent, readTimes, type Times } from "../timers/dating.ts";
 import { shiftTimes } from "../timers/shift.ts";

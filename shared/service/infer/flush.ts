@@ -1,16 +1,16 @@
 /** Does what a committed outbox promises, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
-import { DAY_MS } from "../../language/words.ts";
-import { type Outgoing, sendMessages } from "../../queue/send.ts";
-import { unpackJson } from "../../store/blobs.ts";
-import { deleteOutboxChunks, deleteReplacedChunks, type Head, markSent } from "../../store/heads.ts";
-import { historyItems, historySortKey } from "../../store/history.ts";
-import { holdItem } from "../../store/holds.ts";
-import { deleteItems, put, remove, writeItems } from "../../store/items.ts";
-import type { Destination, Step } from "../../store/outbox.ts";
-import { replyItem } from "../../store/replies.ts";
-import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../../store/table.ts";
+import { DAY_MS } from "../../language/syntax/words.ts";
+import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { outputsQueueOf, type Service } from "../service.ts";
+import { unpackJson } from "../store/blobs.ts";
+import { deleteOutboxChunks, deleteReplacedChunks, type Head, markSent } from "../store/heads.ts";
+import { historyItems, historySortKey } from "../store/history.ts";
+import { holdItem } from "../store/holds.ts";
+import { deleteItems, put, remove, writeItems } from "../store/items.ts";
+import type { Destination, Step } from "../store/outbox.ts";
+import { replyItem } from "../store/replies.ts";
+import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../store/table.ts";
 import { wakeMessage } from "../timers/wakes.ts";
 import type { Turn } from "./pace.ts";
 

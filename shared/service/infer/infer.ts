@@ -1,17 +1,17 @@
 /** A batch from the facts queue. A message group is worked through in order; groups do not wait for one another. */
 
 import type { SQSRecord } from "aws-lambda";
-import { groupBy } from "../../group-by.ts";
-import type { Envelope } from "../../queue/messages.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import { joinKey } from "../../store/table.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { reportBacklog, slowWorkReporter } from "../batches/backlog.ts";
 import { type Delivery, readDelivery, type Unreadable } from "../batches/delivery.ts";
 import { refuse, refuseBaseless } from "../batches/refusals.ts";
 import { acknowledge, backOffSeconds, type Retry, receiveCount } from "../batches/retries.ts";
 import { countTry, giveUp, isSuspect } from "../batches/tries.ts";
 import { MAX_RECEIVE_COUNT } from "../config.ts";
+import type { Envelope } from "../queue/messages.ts";
 import { describeFault } from "../service.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import { joinKey } from "../store/table.ts";
 import { deliver, type Worker } from "./deliver.ts";
 import { OutOfTime } from "./flush.ts";
 import { Pace, type Turn } from "./pace.ts";

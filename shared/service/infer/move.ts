@@ -1,9 +1,10 @@
 /** Moves a stored subject to the active version, and has the support that it holds confirmed where that may be stale. */
+
+import { PonensError } from "../../core/errors.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
 import type { Support } from "../../engine/shapes.ts";
-import { PonensError } from "../../language/errors.ts";
-import { PACK_BYTES } from "../../queue/enqueue.ts";
-import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
+import { PACK_BYTES } from "../queue/enqueue.ts";
+import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 import { wallTimeOf } from "../timers/clock.ts";
 import { datedAt } from "../timers/dating.ts";
 import { takeUp } from "../versions.ts";

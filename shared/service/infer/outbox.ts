@@ -1,29 +1,22 @@
 /** Gathers what a batch has to tell the world, and gives each output its lasting id. */
 
 import { randomUUID } from "node:crypto";
+import { PonensError } from "../../core/errors.ts";
 import type { Change, Event, Sent } from "../../engine/shapes.ts";
-import { PonensError } from "../../language/errors.ts";
-import { splitWithdrawal } from "../../network/budget.ts";
-import { subjectProblem } from "../../queue/address.ts";
-import { factsMessage, PACK_BYTES } from "../../queue/enqueue.ts";
-import type { ChangeOutput, Command, Output, Reason, RejectedOutput, RelayCause, Stamp } from "../../queue/messages.ts";
-import {
-  changesOutput,
-  deadLetter,
-  outputMessage,
-  reasonFor,
-  rejectedOutput,
-  splitChange,
-} from "../../queue/outputs.ts";
-import { MESSAGE_BYTES, messageBytes, type Outgoing } from "../../queue/send.ts";
-import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
-import type { ActiveBase } from "../../store/bases.ts";
-import type { Recorded } from "../../store/history.ts";
-import type { Cause } from "../../store/history-entry.ts";
-import type { Ledger } from "../../store/ledger.ts";
-import type { Step } from "../../store/outbox.ts";
-import type { SubjectId } from "../../store/table.ts";
+import { splitWithdrawal } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
+import { subjectProblem } from "../queue/address.ts";
+import { factsMessage, PACK_BYTES } from "../queue/enqueue.ts";
+import type { ChangeOutput, Command, Output, Reason, RejectedOutput, RelayCause, Stamp } from "../queue/messages.ts";
+import { changesOutput, deadLetter, outputMessage, reasonFor, rejectedOutput, splitChange } from "../queue/outputs.ts";
+import { MESSAGE_BYTES, messageBytes, type Outgoing } from "../queue/send.ts";
+import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import type { Recorded } from "../store/history.ts";
+import type { Cause } from "../store/history-entry.ts";
+import type { Ledger } from "../store/ledger.ts";
+import type { Step } from "../store/outbox.ts";
+import type { SubjectId } from "../store/table.ts";
 import { splitEvent } from "./relay.ts";
 import { type Budget, freshBudget, type Spending } from "./spending.ts";
 

@@ -1,11 +1,12 @@
 /** How a subject knows what it has been given before. Each memory in the ledger has a bound. */
-import type { Relay } from "../../queue/messages.ts";
-import type { Hashes, Ledger } from "../../store/ledger.ts";
-import { digest } from "../../store/table.ts";
+
 import type { Delivery, Message } from "../batches/delivery.ts";
 import { receiveCount } from "../batches/retries.ts";
 import { MAX_RECEIVE_COUNT } from "../config.ts";
 import type { ServiceLimits } from "../limits.ts";
+import type { Relay } from "../queue/messages.ts";
+import type { Hashes, Ledger } from "../store/ledger.ts";
+import { digest } from "../store/table.ts";
 
 /** 60 bits: against a hundred others, a false match in about 10^16 events. */
 const HASH_LENGTH: number = 10;

@@ -1,8 +1,8 @@
 /** Cuts an event for another subject to the size of a message. */
 import type { DerivedFact, Event, Fact, Support } from "../../engine/shapes.ts";
-import { PACK_BYTES } from "../../queue/enqueue.ts";
-import { ITEM_BYTES } from "../../queue/outputs.ts";
-import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
+import { PACK_BYTES } from "../queue/enqueue.ts";
+import { ITEM_BYTES } from "../queue/outputs.ts";
+import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 
 /** Pieces that each fit a message. `omitted` counts facts that no message can hold. */
 export function splitEvent(event: Event): { pieces: Event[]; omitted: number } {

@@ -2,12 +2,13 @@
  * Counts the messages that follow from one event. Along a single chain the count travels with the message, at no cost.
  * Once the chain branches, its branches share a pool: one count in the table, which each adds to before it commits.
  */
+
+import type { LimitError } from "../../core/errors.ts";
+import type { Limits } from "../../core/limits.ts";
 import type { Sent } from "../../engine/shapes.ts";
-import type { LimitError } from "../../language/errors.ts";
-import type { Limits } from "../../language/limits.ts";
-import { whyStopped } from "../../network/budget.ts";
-import { addToCount, readCount, spendingOf } from "../../store/counters.ts";
+import { whyStopped } from "../../simulate/budget.ts";
 import type { Service } from "../service.ts";
+import { addToCount, readCount, spendingOf } from "../store/counters.ts";
 
 /** `left` is how many messages may follow: from this one, or from all that name `pool` together. */
 export type Budget = { hops: number; left: number; pool?: string };

@@ -2,7 +2,7 @@
 import { LRUCache } from "lru-cache";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { Head } from "../../store/heads.ts";
+import type { Head } from "../store/heads.ts";
 
 /** The subject is held weakly by its rule base, so that it cannot keep one alive that the bases' cache has let go. */
 export type Warm = { head: Head; subjects: WeakMap<RuleBase, Loaded> };

@@ -1,10 +1,10 @@
 /** Tells whether an intake queue is behind, and reports how far it has been read, for the watermarks. */
 import type { SQSRecord } from "aws-lambda";
-import type { IntakeState } from "../../queue/messages.ts";
-import { intakeProgress } from "../../store/messages/progress.ts";
 import { sentAt } from "../batches/delivery.ts";
 import { queueName, type Retry } from "../batches/retries.ts";
+import type { IntakeState } from "../queue/messages.ts";
 import type { Service } from "../service.ts";
+import { intakeProgress } from "../store/messages/progress.ts";
 import { BEHIND_MS, ProgressReporter, REPORT_LIFE_MS, readDepth } from "../timers/progress.ts";
 
 /** When this container last had a batch from a queue, and when it last found that queue behind. */

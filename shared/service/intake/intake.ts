@@ -1,20 +1,20 @@
 /** Moves messages from a standard queue, which any source can write to, onto the facts queue. */
 
 import type { SQSRecord } from "aws-lambda";
-import { groupBy } from "../../group-by.ts";
-import { isRecord } from "../../json.ts";
-import { PonensError } from "../../language/errors.ts";
-import type { Address } from "../../queue/address.ts";
-import { factsMessage } from "../../queue/enqueue.ts";
-import { type IntakeState, MESSAGE_FORMAT, salvageAddress } from "../../queue/messages.ts";
-import { MESSAGE_BYTES, messageBytes, type Outgoing, SendError, sendMessages } from "../../queue/send.ts";
-import { toBody } from "../../queue/sizes.ts";
-import { digest } from "../../store/table.ts";
+import { PonensError } from "../../core/errors.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { isRecord } from "../../core/json.ts";
 import { readRecord, sentAt, type Unreadable } from "../batches/delivery.ts";
 import { refuse } from "../batches/refusals.ts";
 import { queueName, type Retry, retryLater } from "../batches/retries.ts";
 import type { Config, Source } from "../config.ts";
+import type { Address } from "../queue/address.ts";
+import { factsMessage } from "../queue/enqueue.ts";
+import { type IntakeState, MESSAGE_FORMAT, salvageAddress } from "../queue/messages.ts";
+import { MESSAGE_BYTES, messageBytes, type Outgoing, SendError, sendMessages } from "../queue/send.ts";
+import { toBody } from "../queue/sizes.ts";
 import { describeFault, type Service } from "../service.ts";
+import { digest } from "../store/table.ts";
 import type { IntakeBacklog } from "./backlog.ts";
 import { type Intake, readIntake } from "./sources.ts";
 

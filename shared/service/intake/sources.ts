@@ -1,9 +1,10 @@
 /** Reads what comes to an intake queue: facts messages, or the raw payloads of IoT Core and EventBridge. */
-import { findPath, isRecord } from "../../json.ts";
-import { PonensError } from "../../language/errors.ts";
-import type { Address } from "../../queue/address.ts";
-import { type Envelope, readEnvelope } from "../../queue/messages.ts";
+
+import { PonensError } from "../../core/errors.ts";
+import { findPath, isRecord } from "../../core/json.ts";
 import type { Source } from "../config.ts";
+import type { Address } from "../queue/address.ts";
+import { type Envelope, readEnvelope } from "../queue/messages.ts";
 
 /** Fields that an IoT Core topic rule adds to the payload. */
 export const IOT_SUBJECT_FIELD: string = "ponens_subject";

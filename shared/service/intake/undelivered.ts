@@ -1,10 +1,10 @@
 /** Reads the undelivered queue: what SQS gave up on, and what IoT Core or EventBridge could not put on an intake queue. */
 import type { Message } from "@aws-sdk/client-sqs";
-import { isRecord } from "../../json.ts";
-import { PonensError } from "../../language/errors.ts";
-import { parseBody } from "../../queue/messages.ts";
-import { toBody } from "../../queue/sizes.ts";
+import { PonensError } from "../../core/errors.ts";
+import { isRecord } from "../../core/json.ts";
 import { type Config, MAX_RECEIVE_COUNT, type Source } from "../config.ts";
+import { parseBody } from "../queue/messages.ts";
+import { toBody } from "../queue/sizes.ts";
 import { IOT_SUBJECT_FIELD, IOT_TIME_FIELD } from "./sources.ts";
 
 /** The queue that a message was meant for, and why it is here. `read` gives its body as that queue would have had it. */

@@ -6,10 +6,10 @@
 import { LRUCache } from "lru-cache";
 import type { Change } from "../../engine/shapes.ts";
 import { formatTime } from "../../engine/times.ts";
-import { type NoticeTotal, noticesOf } from "../../notice-totals.ts";
-import { addNoticeCount, NOTICE_LIFE_MS } from "../../store/notices/counts.ts";
-import { type BaseId, joinKey, type SubjectId } from "../../store/table.ts";
+import { type NoticeTotal, noticesOf } from "../../simulate/notice-totals.ts";
 import { count, describeFault, type Service } from "../service.ts";
+import { addNoticeCount, NOTICE_LIFE_MS } from "../store/notices/counts.ts";
+import { type BaseId, joinKey, type SubjectId } from "../store/table.ts";
 
 type Unwritten = { base: BaseId; total: NoticeTotal; failures: number };
 

@@ -1,11 +1,12 @@
 /** Decides at what time of its subject an event is applied, so that one wrong clock spoils no other time. */
+
+import { PonensError } from "../../core/errors.ts";
+import { isRecord } from "../../core/json.ts";
 import type { Event, Notice, Sent } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime, parseTime } from "../../engine/times.ts";
-import { isRecord } from "../../json.ts";
-import { PonensError } from "../../language/errors.ts";
-import type { Ledger } from "../../store/ledger.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
+import type { Ledger } from "../store/ledger.ts";
 import { clockAt, isPutForward, isSlow, lagOf, noteSenderTime, TOLERANCE_MS } from "./clock.ts";
 
 export type Dating = {

@@ -3,20 +3,20 @@
  * shard of the list, since the base may be sharded while it runs, and a deleted base has no pointer to ask.
  */
 import { randomUUID } from "node:crypto";
-import { factsMessage } from "../../queue/enqueue.ts";
-import { type TimersMessage, timersBody } from "../../queue/messages.ts";
-import { type Outgoing, sendMessages } from "../../queue/send.ts";
-import { unpackJson } from "../../store/blobs.ts";
-import { type Head, MissingChunks, readHead } from "../../store/heads.ts";
-import { type Hold, holdKey } from "../../store/holds.ts";
-import { deleteItems, remove, writeItems } from "../../store/items.ts";
-import type { Ledger } from "../../store/ledger.ts";
-import { type Listed, readList } from "../../store/lists.ts";
-import { deleteNoticeCounts } from "../../store/notices/counts.ts";
-import type { Step } from "../../store/outbox.ts";
-import { type BaseId, HEAD, type Key, subjectList, type Table } from "../../store/table.ts";
 import { FUNCTION_TIMEOUT_SECONDS } from "../config.ts";
+import { factsMessage } from "../queue/enqueue.ts";
+import { type TimersMessage, timersBody } from "../queue/messages.ts";
+import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
+import { unpackJson } from "../store/blobs.ts";
+import { type Head, MissingChunks, readHead } from "../store/heads.ts";
+import { type Hold, holdKey } from "../store/holds.ts";
+import { deleteItems, remove, writeItems } from "../store/items.ts";
+import type { Ledger } from "../store/ledger.ts";
+import { type Listed, readList } from "../store/lists.ts";
+import { deleteNoticeCounts } from "../store/notices/counts.ts";
+import type { Step } from "../store/outbox.ts";
+import { type BaseId, HEAD, type Key, subjectList, type Table } from "../store/table.ts";
 
 type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;
 

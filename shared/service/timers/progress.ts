@@ -1,8 +1,8 @@
 /** How far a queue has been read: what SQS says of its depth, and what the containers that read it report. */
 import { GetQueueAttributesCommand } from "@aws-sdk/client-sqs";
 import { LRUCache } from "lru-cache";
-import { type Progress, writeProgress } from "../../store/messages/progress.ts";
 import { describeFault, queueUrlOf, type Service } from "../service.ts";
+import { type Progress, writeProgress } from "../store/messages/progress.ts";
 
 /** A message that has waited for longer than this shows that its queue is behind. */
 export const BEHIND_MS: number = 3_000;

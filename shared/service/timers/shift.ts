@@ -3,7 +3,7 @@ import type { RuleBase } from "../../engine/rule-base.ts";
 import type { SavedFiring } from "../../engine/saved.ts";
 import type { Fact } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { TIME_SLOT } from "../../language/words.ts";
+import { TIME_SLOT } from "../../language/syntax/words.ts";
 
 type Firing = Pick<SavedFiring, "bindings"> & { facts: (number | Fact)[] };
 

@@ -1,13 +1,13 @@
 /** The timers queue, which delays wake-ups and carries background jobs. */
 import { randomUUID } from "node:crypto";
 import type { SQSRecord } from "aws-lambda";
-import { factsMessage } from "../../queue/enqueue.ts";
-import { readTimersMessage, type TimersMessage, timersBody, type Watermarks } from "../../queue/messages.ts";
-import { type Outgoing, sendMessages } from "../../queue/send.ts";
-import { baseProgress } from "../../store/messages/progress.ts";
 import { sentAt } from "../batches/delivery.ts";
 import { type Retry, retryLater } from "../batches/retries.ts";
+import { factsMessage } from "../queue/enqueue.ts";
+import { readTimersMessage, type TimersMessage, timersBody, type Watermarks } from "../queue/messages.ts";
+import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { count, describeFault, type Service } from "../service.ts";
+import { baseProgress } from "../store/messages/progress.ts";
 import { continuePurge, continueReevaluation } from "./jobs.ts";
 import { BEHIND_MS, type ProgressReporter } from "./progress.ts";
 import { type WakeUp, wakeMessage } from "./wakes.ts";

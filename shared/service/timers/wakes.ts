@@ -1,8 +1,8 @@
 /** The wake-up that a subject needs, and its message for the timers queue. */
-import { timersBody, type Waits } from "../../queue/messages.ts";
-import type { Outgoing } from "../../queue/send.ts";
-import type { Ledger } from "../../store/ledger.ts";
-import type { SubjectId } from "../../store/table.ts";
+import { timersBody, type Waits } from "../queue/messages.ts";
+import type { Outgoing } from "../queue/send.ts";
+import type { Ledger } from "../store/ledger.ts";
+import type { SubjectId } from "../store/table.ts";
 import { wallTimeOf } from "./clock.ts";
 import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";
 

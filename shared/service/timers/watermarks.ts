@@ -2,10 +2,10 @@
  * Watermarks, as in Apache Flink: the wall time up to which a queue has passed on all that it was given. One set is
  * read for each batch of wake-ups, before they are queued, so all that a watermark covers is ahead of them.
  */
-import type { Watermarks } from "../../queue/messages.ts";
-import { baseProgress, intakeProgress, readProgress } from "../../store/messages/progress.ts";
-import type { BaseId } from "../../store/table.ts";
+import type { Watermarks } from "../queue/messages.ts";
 import type { Service } from "../service.ts";
+import { baseProgress, intakeProgress, readProgress } from "../store/messages/progress.ts";
+import type { BaseId } from "../store/table.ts";
 import { BEHIND_MS, readDepth } from "./progress.ts";
 
 export type IntakeWatermarks = Omit<Watermarks, "senders">;

@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { type Emulators, startEmulators } from "../../../infra/local/emulators.ts";
 import { toRecord } from "../../../infra/local/event-source.ts";
 import { bundleFunctions } from "../../../scripts/build/handlers.ts";
-import { enqueueEvents } from "../../../shared/queue/enqueue.ts";
+import { enqueueEvents } from "../../../shared/service/queue/enqueue.ts";
 import { verdict } from "../measure.ts";
 import { percentile, publish, take } from "./workload.ts";
 

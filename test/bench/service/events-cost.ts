@@ -6,7 +6,7 @@ import { type Emulators, startEmulators } from "../../../infra/local/emulators.t
 import { toRecord } from "../../../infra/local/event-source.ts";
 import { createContext } from "../../../infra/local/lambda.ts";
 import type { Event } from "../../../shared/engine/shapes.ts";
-import { enqueueEvents, type SubjectEvent } from "../../../shared/queue/enqueue.ts";
+import { enqueueEvents, type SubjectEvent } from "../../../shared/service/queue/enqueue.ts";
 import { figure, verdict } from "../measure.ts";
 import { dollarsFor, Meter, PRICES, type Usage } from "./meter.ts";
 import { publish, take } from "./workload.ts";

@@ -8,7 +8,7 @@ import { createHandler as createTimers } from "../../../functions/timers/handler
 import { startEmulators } from "../../../infra/local/emulators.ts";
 import { type QueueHandler, toRecord } from "../../../infra/local/event-source.ts";
 import { createContext } from "../../../infra/local/lambda.ts";
-import { enqueueEvents } from "../../../shared/queue/enqueue.ts";
+import { enqueueEvents } from "../../../shared/service/queue/enqueue.ts";
 import { Meter, PRICES } from "./meter.ts";
 import { publish, take } from "./workload.ts";
 

@@ -1,7 +1,7 @@
 /** What a stack with no events costs in a month, from the resources in its template. */
 import { join } from "node:path";
 import { RULES_MIB } from "../../../shared/service/config.ts";
-import { DUE_SHARDS } from "../../../shared/store/table.ts";
+import { DUE_SHARDS } from "../../../shared/service/store/table.ts";
 import { createApp, emptyHandlers } from "../../infra/cdk/app.ts";
 import { readTemplate } from "../../infra/cdk/template.ts";
 import { PRICES } from "./meter.ts";

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startLocalStack } from "../../../infra/local/stack.ts";
-import { enqueueEvents, type SubjectEvent } from "../../../shared/queue/enqueue.ts";
+import { enqueueEvents, type SubjectEvent } from "../../../shared/service/queue/enqueue.ts";
 import { readSubject } from "../../../shared/service/subjects.ts";
 import { percentile, publish, take } from "./workload.ts";
 

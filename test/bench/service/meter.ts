@@ -3,7 +3,7 @@ import type { DynamoDBClient, WriteRequest } from "@aws-sdk/client-dynamodb";
 import type { SQSClient } from "@aws-sdk/client-sqs";
 import type { Emulators } from "../../../infra/local/emulators.ts";
 import { RULES_MIB } from "../../../shared/service/config.ts";
-import type { Item } from "../../../shared/store/table.ts";
+import type { Item } from "../../../shared/service/store/table.ts";
 import { itemBytes } from "../../service/item-size.ts";
 
 /** Dollars for a millisecond of 1 GiB in Lambda, on arm64. */

@@ -3,7 +3,7 @@ import { DeleteMessageBatchCommand, type Message, ReceiveMessageCommand } from "
 import type { Emulators } from "../../../infra/local/emulators.ts";
 import { publishRules } from "../../../shared/service/api/publish.ts";
 import { createService } from "../../../shared/service/service.ts";
-import type { ActiveBase } from "../../../shared/store/bases.ts";
+import type { ActiveBase } from "../../../shared/service/store/bases.ts";
 
 export async function publish({ environment, sqs, dynamodb }: Emulators, base: string, text: string) {
   const service = createService("bench", { environment, sqs, dynamodb, quiet: true });

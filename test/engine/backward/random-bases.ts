@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import type { Value } from "../../../shared/language/value.ts";
+import type { Value } from "../../../shared/core/value.ts";
 import { fact } from "./asking.ts";
 
 export const RUNS = { seed: Number(process.env.SEED ?? 2001), numRuns: Number(process.env.RUNS ?? 96) };

@@ -1,5 +1,5 @@
 import { compile, type Event, type Fact, type Subject } from "../../../shared/index.ts";
-import { describeEmitted } from "../../../shared/network/describe.ts";
+import { describeEmitted } from "../../../shared/simulate/describe.ts";
 import { moved, shown } from "../helpers.ts";
 
 export const MINUTE = 60_000;

@@ -10,7 +10,7 @@ import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { Client } from "../../../client/http.ts";
 import { bundleFunctions } from "../../../scripts/build/handlers.ts";
 import { MAX_RECEIVE_COUNT } from "../../../shared/service/config.ts";
-import { DUE_INDEX, LIST_INDEX } from "../../../shared/store/table.ts";
+import { DUE_INDEX, LIST_INDEX } from "../../../shared/service/store/table.ts";
 import { connect, eventually, summarize } from "../../e2e/connect.ts";
 import { addEverything, createApp } from "./app.ts";
 import { deploy } from "./deploy.ts";

@@ -1,7 +1,7 @@
 import { type DynamoDBClient, ScanCommand } from "@aws-sdk/client-dynamodb";
 import { describe, expect, test } from "vitest";
 import { type BaseClient, pages } from "../../../client/http.ts";
-import { DEFAULT_LIMITS } from "../../../shared/language/limits.ts";
+import { DEFAULT_LIMITS } from "../../../shared/core/limits.ts";
 import { publishRules } from "../../../shared/service/api/publish.ts";
 import { PATIENCE, PLANT, SLOWER_PLANT, useService } from "./service.ts";
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { compile } from "../../../shared/compile.ts";
-import { Network } from "../../../shared/network/network.ts";
+import { Network } from "../../../shared/simulate/network.ts";
 import { briefs, type Rig, startRig } from "../rig.ts";
 
 const FLEET = `

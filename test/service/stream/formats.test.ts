@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { redrive } from "../../../shared/service/redrive.ts";
-import { readCount, spendingOf, triesOf } from "../../../shared/store/counters.ts";
-import { put, writeItems } from "../../../shared/store/items.ts";
-import { baseProgress, intakeProgress, readProgress } from "../../../shared/store/messages/progress.ts";
+import { readCount, spendingOf, triesOf } from "../../../shared/service/store/counters.ts";
+import { put, writeItems } from "../../../shared/service/store/items.ts";
+import { baseProgress, intakeProgress, readProgress } from "../../../shared/service/store/messages/progress.ts";
 import { readFixture } from "../../store/fixture.ts";
 import { briefs, MINUTE, SECOND, START, startRig } from "../rig.ts";
 import { beat, timed } from "./stream.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readNoticeCounts } from "../../../shared/store/notices/counts.ts";
+import { readNoticeCounts } from "../../../shared/service/store/notices/counts.ts";
 import { MINUTE, type Rig, SECOND, START, startRig } from "../rig.ts";
 import { openIntake } from "./stream.ts";
 

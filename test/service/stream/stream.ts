@@ -1,6 +1,6 @@
 /** Drives a rig through a stretch of time, as devices and Lambda would. */
 import { ensureQueue } from "../../../infra/local/resources.ts";
-import type { Output } from "../../../shared/queue/messages.ts";
+import type { Output } from "../../../shared/service/queue/messages.ts";
 import { brief, type Rig, SECOND, START } from "../rig.ts";
 
 export const HEARTBEAT = `

@@ -1,6 +1,6 @@
 /** One SQS queue in memory, on a clock that it is given. */
 import type { MessageAttributeValue } from "@aws-sdk/client-sqs";
-import { groupBy } from "../../../shared/group-by.ts";
+import { groupBy } from "../../../shared/core/group-by.ts";
 import type { Dice } from "../../properties/dice.ts";
 
 export type Sent = {

@@ -1,6 +1,6 @@
 /** The service's DynamoDB table, in memory. Its methods take and give what the SDK's commands of the same name do. */
 import type * as Sdk from "@aws-sdk/client-dynamodb";
-import { INDEXES, type Index, PARTITION_KEY, SORT_KEY } from "../../../shared/store/table.ts";
+import { INDEXES, type Index, PARTITION_KEY, SORT_KEY } from "../../../shared/service/store/table.ts";
 import { awsError, invalid } from "./errors.ts";
 import { compare, Expressions, type Item, pick } from "./expressions.ts";
 

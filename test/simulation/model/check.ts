@@ -1,5 +1,5 @@
 /** What must hold of a history. Each check yields a sentence for what does not. */
-import { groupBy } from "../../../shared/group-by.ts";
+import { groupBy } from "../../../shared/core/group-by.ts";
 import { LARGE_ORDER } from "../workload/rules.ts";
 import { clockTime } from "../world/trace.ts";
 import { SECOND } from "../world/world.ts";

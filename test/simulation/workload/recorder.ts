@@ -1,5 +1,5 @@
 /** Writes into a fleet's history what is seen on the queues. */
-import type { Envelope, Output } from "../../../shared/queue/messages.ts";
+import type { Envelope, Output } from "../../../shared/service/queue/messages.ts";
 import type { Message } from "../aws/queue.ts";
 import { BASE, type Fleet } from "./fleet.ts";
 

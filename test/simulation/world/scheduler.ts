@@ -1,5 +1,5 @@
 /** Virtual time. One task runs at a time, and every promise that it settles runs on before the next task starts. */
-import { Heap } from "../../../shared/heap.ts";
+import { Heap } from "../../../shared/core/heap.ts";
 
 /** A container. While it computes, its clock runs ahead of everyone else's. Once it is dead, its tasks are dropped. */
 export type Process = { name: string; busyUntil: number; isDead: boolean; kill: (why: string) => void };

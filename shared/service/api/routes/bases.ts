@@ -1,11 +1,11 @@
 /** Rule bases: publish, describe, delete. */
 
+import { describePartition, type PartitionReport } from "../../../compiler/partition/report.ts";
 import { type Feeds, feedsOf } from "../../../formats/feeds.ts";
 import type { Attribute } from "../../../language/program.ts";
-import { describePartition, type PartitionReport } from "../../../partition/report.ts";
-import type { ActiveBase } from "../../../store/bases.ts";
-import { type ActivePointer, listPointers } from "../../../store/pointers.ts";
-import type { Page, PageRequest } from "../../../store/tenancy/items.ts";
+import type { ActiveBase } from "../../store/bases.ts";
+import { type ActivePointer, listPointers } from "../../store/pointers.ts";
+import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import { type ListName, openCursor, readPaged, sealCursor } from "../cursors.ts";
 import { describeBase, findBase, loadBase } from "../lookups.ts";
 import { deleteBase, publishRules } from "../publish.ts";

@@ -1,17 +1,17 @@
 /** Events over HTTP: read them all, check them all, and only then queue any. */
 import { createHash } from "node:crypto";
 import * as z from "zod";
+import { EventError, LimitError, PonensError } from "../../../core/errors.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
 import { type EventOptions, readEvents } from "../../../formats/events.ts";
 import type { InputError } from "../../../formats/input-error.ts";
 import { type InputWarning, spellAsParameter } from "../../../formats/options.ts";
-import { EventError, LimitError, PonensError } from "../../../language/errors.ts";
 import type { Declarations } from "../../../language/program.ts";
-import { subjectProblem } from "../../../queue/address.ts";
-import type { SubjectEvent } from "../../../queue/enqueue.ts";
-import type { ActiveBase } from "../../../store/bases.ts";
-import { readNoticeCounts } from "../../../store/notices/counts.ts";
 import { admitEvent } from "../../admission.ts";
+import { subjectProblem } from "../../queue/address.ts";
+import type { SubjectEvent } from "../../queue/enqueue.ts";
+import type { ActiveBase } from "../../store/bases.ts";
+import { readNoticeCounts } from "../../store/notices/counts.ts";
 import { type Outcome, type Rejection, submitEvents } from "../../submit.ts";
 import { hasScope } from "../access.ts";
 import { type BodyLimit, readBytes, refuseIfFlattened } from "../bodies.ts";

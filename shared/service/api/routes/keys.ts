@@ -2,9 +2,9 @@
 
 import { formatTime } from "../../../engine/times.ts";
 import { quote } from "../../../formats/input-error.ts";
-import type { Page, PageRequest } from "../../../store/tenancy/items.ts";
-import { createKey, type KeyDescription, listKeys, revokeKey } from "../../../store/tenancy/keys.ts";
-import { registerTenant } from "../../../store/tenancy/tenants.ts";
+import type { Page, PageRequest } from "../../store/tenancy/items.ts";
+import { createKey, type KeyDescription, listKeys, revokeKey } from "../../store/tenancy/keys.ts";
+import { registerTenant } from "../../store/tenancy/tenants.ts";
 import { readPaged } from "../cursors.ts";
 import { Refusal } from "../problems.ts";
 import { newKeySchema, pageQuery } from "../requests.ts";

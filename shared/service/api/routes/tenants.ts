@@ -1,9 +1,9 @@
 /** Tenants, their quotas and queues, and their dead letters. */
 
-import type { Page, PageRequest } from "../../../store/tenancy/items.ts";
-import { listTenants, readTenant, type Tenant, writeQuotas } from "../../../store/tenancy/tenants.ts";
 import { type Redrive, redrive } from "../../redrive.ts";
 import { outputsQueueOf } from "../../service.ts";
+import type { Page, PageRequest } from "../../store/tenancy/items.ts";
+import { listTenants, readTenant, type Tenant, writeQuotas } from "../../store/tenancy/tenants.ts";
 import { readPaged } from "../cursors.ts";
 import { ownQuotasSchema, pageQuery, redriveSchema } from "../requests.ts";
 import { queuesSchema, redrivenSchema, type TenantInfo, tenantSchema, tenantsSchema } from "../responses.ts";

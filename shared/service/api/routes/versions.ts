@@ -1,7 +1,7 @@
 /** The history of a rule base, and moves within it. */
 
 import { formatTime } from "../../../engine/times.ts";
-import type { Page, PageRequest } from "../../../store/tenancy/items.ts";
+import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import {
   listVersions,
   type RuleFile,
@@ -9,7 +9,7 @@ import {
   readVersion,
   type VersionDescription,
   type VersionName,
-} from "../../../store/versions.ts";
+} from "../../store/versions.ts";
 import { reevaluateSubjects } from "../../timers/jobs.ts";
 import { readPaged } from "../cursors.ts";
 import { type FoundBase, findBase, unknownVersion } from "../lookups.ts";

@@ -1,0 +1,79 @@
+import { type Command, Option } from "commander";
+import type { QuestionOrder } from "../../shared/engine/backward/answer.ts";
+import { UsageError } from "../errors.ts";
+import { addClockFlags, type ClockFlags } from "../flags/clock.ts";
+import { addCommand, assignments, type JsonFlag, repeated, wholeNumber } from "../flags/flags.ts";
+import { addInputFlags, type InputFlags } from "../flags/input.ts";
+import { addLimitFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
+import { askRules } from "../goals/ask-rules.ts";
+import { Consultation } from "../goals/consultation.ts";
+import type { Asker } from "../goals/interview.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { addServiceFlags, type ServiceFlags } from "../remote/flags.ts";
+import type { CompileFlags } from "../rules.ts";
+
+export type AskFlags = JsonFlag &
+  CompileFlags &
+  InputFlags &
+  ClockFlags &
+  ServiceFlags & {
+    goal: string;
+    set?: [string, string][];
+    unknown?: string[];
+    interactive?: boolean;
+    questionOrder?: QuestionOrder;
+    maxAnswers?: number;
+  };
+
+const REPLIES: string = `
+With --interactive, reply with a value, with "unknown", or with "why" to see the rules that need it.`;
+
+export function register(program: Command, terminal: Terminal): void {
+  const description: string =
+    "Chain backward from a goal: print its proofs, or why it fails and what could settle it. With no rules, ask a service.";
+  const order: Option = new Option("--question-order <order>", "how the next question is chosen (default: fewest)");
+  const command: Command = addCommand(program, "ask", description, [
+    "ponens ask plant.rules --goal 'failure = ?kind' --input readings.csv --subject machine",
+    "ponens ask diagnosis.rules --goal 'treatment = ?drug' --set fever=true --interactive",
+    "ponens ask --base plant --subject press-7 --goal overheating",
+  ])
+    .argument("[rules...]", RULES_HELP)
+    .requiredOption("--goal <conditions>", "what to prove, such as 'failure = ?kind'")
+    .option("--set <name=value>", "suppose that an attribute has this value", assignments)
+    .option("--unknown <input>", "an input not to ask for", repeated)
+    .option("--interactive", "put the open questions to you, one at a time")
+    .addOption(order.choices(["fewest", "firing-potential"]))
+    .option("--max-answers <count>", "print no more answers than this for a subject", wholeNumber(1))
+    .addHelpText("after", REPLIES)
+    .action((paths: string[], flags: AskFlags): Promise<void> => ask(paths, flags, terminal));
+  addInputFlags(command, {
+    required: false,
+    subject: "the field that names each record's subject; of a service, the stored subject to ask",
+  });
+  addServiceFlags(addLimitFlags(addRuleFlags(addClockFlags(command))));
+}
+
+function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void> {
+  const remote: boolean = (flags.url ?? flags.tenant ?? flags.base) !== undefined;
+  if (paths.length > 0 && remote) throw new UsageError("give rule files, or --url, --tenant and --base, but not both");
+  if (paths.length > 0) return askRules(paths, flags, terminal);
+  if (!remote && !terminal.env.PONENS_URL && !terminal.env.PONENS_BASE) {
+    throw new UsageError("name the rule files, or a service's rule base with --base");
+  }
+  if ((flags.input ?? flags.time ?? flags.advance) !== undefined) {
+    throw new UsageError("--input, --time and --advance need rule files; give records to a service with `ponens send`");
+  }
+  return askService(flags, terminal);
+}
+
+async function askService(flags: AskFlags, terminal: Terminal): Promise<void> {
+  const { goal, subject, questionOrder, maxAnswers }: AskFlags = flags;
+  const { remoteAsker } = await import("../remote/ask.ts");
+  const asker: Asker = await remoteAsker({ goal, subject, questionOrder, maxAnswers }, flags, terminal);
+  const consultation: Consultation = new Consultation(flags, terminal);
+  try {
+    await consultation.answer(subject, asker);
+  } finally {
+    consultation.close();
+  }
+}

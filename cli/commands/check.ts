@@ -1,0 +1,43 @@
+import type { Command } from "commander";
+import { check } from "../../shared/compile.ts";
+import { CompileError, type Diagnostic } from "../../shared/core/errors.ts";
+import { counted } from "../../shared/core/phrases.ts";
+import { EXIT_FAILED, formatDiagnostics, textsOf } from "../errors.ts";
+import { addCommand, type JsonFlag } from "../flags/flags.ts";
+import { addLimitFlags, addRuleFlags, type LimitFlags, RULES_HELP, type RuleFlags } from "../flags/rules.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { readRuleFiles, type TextFile } from "../rule-files.ts";
+import { limitsOf } from "../rules.ts";
+
+type Flags = JsonFlag & RuleFlags & LimitFlags & { strict?: boolean };
+
+export function register(program: Command, terminal: Terminal): void {
+  const command: Command = addCommand(program, "check", "Report every error in the rules, or else every warning.", [
+    "ponens check plant.rules",
+    "ponens check rules/ --strict",
+  ])
+    .argument("<rules...>", RULES_HELP)
+    .option("--strict", "fail on warnings too")
+    .action((paths: string[], flags: Flags): Promise<void> => checkRules(paths, flags, terminal));
+  addLimitFlags(addRuleFlags(command));
+}
+
+async function checkRules(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  let files: TextFile[] = [];
+  let diagnostics: Diagnostic[];
+  try {
+    files = await readRuleFiles(paths, terminal, flags.encoding);
+    diagnostics = check(files, { format: flags.format, limits: limitsOf(flags) });
+  } catch (error) {
+    if (!(error instanceof CompileError)) throw error;
+    diagnostics = error.diagnostics;
+  }
+  const errors: number = diagnostics.filter(({ severity }: Diagnostic): boolean => severity === "error").length;
+  const warnings: number = diagnostics.length - errors;
+  if (errors > 0 || (flags.strict && warnings > 0)) terminal.exitCode = EXIT_FAILED;
+  if (flags.json) return terminal.printJson({ errors, warnings, diagnostics });
+
+  for (const block of formatDiagnostics(diagnostics, textsOf(files))) terminal.print(`${block}\n`);
+  const summary: string = `${counted(errors, "error")}, ${counted(warnings, "warning")}`;
+  terminal.print(summary, errors > 0 ? "red" : warnings > 0 ? "yellow" : "green");
+}

@@ -1,0 +1,65 @@
+import { type Command, Option } from "commander";
+import type { Limits } from "../../shared/core/limits.ts";
+import { counted } from "../../shared/core/phrases.ts";
+import { type RuleSources, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
+import { readProgram } from "../../shared/language/check.ts";
+import { printProgram } from "../../shared/language/print/program.ts";
+import type { Conclusion, Program, Rule } from "../../shared/language/program.ts";
+import type { Source } from "../../shared/language/syntax/sources.ts";
+import { toNeurules } from "../../shared/learn/merge.ts";
+import { withSources } from "../errors.ts";
+import { addCommand, type JsonFlag } from "../flags/flags.ts";
+import { addLimitFlags, addRuleFlags, type LimitFlags, type RuleFlags } from "../flags/rules.ts";
+import type { Terminal } from "../output/terminal.ts";
+import { reportWarning } from "../records/input.ts";
+import { readRuleFiles, type TextFile } from "../rule-files.ts";
+import { limitsOf } from "../rules.ts";
+
+type Flags = JsonFlag & RuleFlags & LimitFlags & { to: "rules" | "neurules" };
+
+export function register(program: Command, terminal: Terminal): void {
+  const to: Option = new Option(
+    "--to <form>",
+    "neurules merges rules with one conclusion into fewer that decide the same",
+  );
+  const command: Command = addCommand(
+    program,
+    "convert",
+    "Print RSES rules, Horn clauses or a decision table as .rules.",
+    ["ponens convert discounts.csv > discounts.rules", "ponens convert diagnosis.rules --to neurules"],
+  )
+    .argument("<files...>", "rule files of any format, or a folder of them")
+    .addOption(to.choices(["rules", "neurules"]).default("rules"))
+    .action((paths: string[], flags: Flags): Promise<void> => convert(paths, flags, terminal));
+  addLimitFlags(addRuleFlags(command));
+}
+
+async function convert(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
+  const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
+  const limits: Limits = limitsOf(flags);
+  const { sources }: RuleSources = withSources(
+    files,
+    (): RuleSources => toRulesSources(files, { format: flags.format, limits }),
+  );
+  const read: Program = withSources(sources, (): Program => readProgram(sources, { limits }));
+  const written: Program = flags.to === "neurules" ? toNeurules(read) : read;
+  // One file's own text keeps its comments. Several are printed as one base, since each may start a ruleset.
+  const rules: string =
+    flags.to === "rules" && sources.length === 1 ? (sources[0] as Source).text : printProgram(written);
+  if (written.rules.length < read.rules.length && read.rules.some(hasSupport)) {
+    const message: string = "a neurule keeps only the greatest support of its rules, so a vote may come out otherwise";
+    reportWarning({ code: "supports-merged", message }, flags, terminal);
+  }
+  if (flags.json) return terminal.printJson({ rules, ruleCount: written.rules.length });
+
+  terminal.print(rules.trim());
+  if (flags.to === "neurules") {
+    const neurules: number = written.rules.filter(({ kind }: Rule): boolean => kind === "neurule").length;
+    const others: string = counted(written.rules.length - neurules, "other rule");
+    terminal.note(`${counted(read.rules.length, "rule")} in; ${counted(neurules, "neurule")} and ${others} out`);
+  }
+}
+
+function hasSupport(rule: Rule): boolean {
+  return rule.kind === "conclude" && rule.conclusions.some(({ support }: Conclusion): boolean => support !== undefined);
+}

@@ -1,0 +1,29 @@
+/** The flags that say what input there is and how it is read. */
+import type { Command } from "commander";
+import { kebabCase, READ_OPTIONS, type ReadSettings } from "../../shared/formats/options.ts";
+import { addEncodingFlag } from "./rules.ts";
+
+export type InputFlags = ReadSettings & { input?: string; subject?: string; time?: string; expect?: string };
+
+const INPUT_HELP: string = "the records: CSV, TSV, JSON, JSON Lines or an RSES table; - for standard input";
+const SUBJECT_HELP: string = "the field that names each record's subject";
+
+export function addInputFlags(
+  command: Command,
+  { required = true, subject = SUBJECT_HELP }: { required?: boolean; subject?: string } = {},
+): Command {
+  command[required ? "requiredOption" : "option"]("--input <file>", INPUT_HELP)
+    .option("--subject <field>", subject)
+    .option("--time <field>", "the field that holds each record's time");
+  return addReaderFlags(command);
+}
+
+export function addReaderFlags(command: Command): Command {
+  command.optionsGroup("Where a file can be read in more than one way:");
+  for (const { name, placeholder, description, choices } of READ_OPTIONS) {
+    const help: string = choices === undefined ? description : `${description}: ${choices.join(", ")}`;
+    if (name === "encoding") addEncodingFlag(command);
+    else command.option(`--${kebabCase(name)} <${placeholder}>`, help);
+  }
+  return command.optionsGroup("Options:");
+}

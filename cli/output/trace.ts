@@ -1,0 +1,31 @@
+/** The steps of a run, as a person reads them. */
+import type { Instance, NearMatch, TraceStep } from "../../shared/engine/shapes.ts";
+import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
+import { percent } from "./print.ts";
+
+export function describeStep(step: TraceStep): string {
+  switch (step.kind) {
+    case "group":
+      return `group ${step.group}, similarity ${step.similarity.toFixed(2)}`;
+    case "fire":
+      return `fire ${describeInstance(step)}`;
+    case "add":
+      return `  add ${describeFact(step.fact)}`;
+    case "remove":
+      return `  remove ${describeFact(step.fact)}`;
+    case "emit":
+      return `  emit ${describeEmitted(step.emitted)}`;
+    case "deadline":
+      return `deadline ${step.at}`;
+  }
+}
+
+/** The facts show the variables too, unless there are none to show them. */
+export function describeInstance({ rule, bindings, facts }: Instance): string {
+  const matched: string = facts.length > 0 ? facts.map(describeFact).join(", ") : describeBindings(bindings);
+  return matched === "" ? rule : `${rule}: ${matched}`;
+}
+
+export function describeNearMatch({ rule, coverage, failed }: NearMatch): string {
+  return `${rule} nearly matched (${percent(coverage)}), but for ${failed.join(" and ")}`;
+}

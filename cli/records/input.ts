@@ -1,0 +1,122 @@
+/** Streams the records of `--input`. */
+
+import { createReadStream } from "node:fs";
+import { PonensError } from "../../shared/core/errors.ts";
+import type { Notice } from "../../shared/engine/shapes.ts";
+import { type ReadEvent, readEvents } from "../../shared/formats/events.ts";
+import type { InputError } from "../../shared/formats/input-error.ts";
+import {
+  type InputWarning,
+  READ_OPTIONS,
+  type ReadOption,
+  type ReadOptionName,
+  type ReadOptions,
+  type ReadSettings,
+  spellAsFlag,
+} from "../../shared/formats/options.ts";
+import type { Declarations, Program } from "../../shared/language/program.ts";
+import { describeError, EXIT_FAILED, UsageError, unreadable } from "../errors.ts";
+import type { JsonFlag } from "../flags/flags.ts";
+import type { InputFlags } from "../flags/input.ts";
+import type { Terminal } from "../output/terminal.ts";
+
+/** `alone` marks a record that names no subject and so is its own. `notice` says that its time was replaced. */
+export type GoodRecord = ReadEvent & { subject: string; alone: boolean; notice?: Notice };
+/** The error's message has no place in it: `reportBadRecord` adds that. */
+export type BadRecord = { line: number; error: PonensError };
+
+/** The reader tells of bad records only between good ones, so a file with no good one must not pile up reasons. */
+const MAX_REASONS_HELD: number = 10_000;
+
+/**
+ * A record with no subject takes its own number, from 1, as one. With `--time`, all such records share subject 1.
+ * Pass the whole program where there is one: the reader then knows which texts the rules test for.
+ * A caller that `printsNotices` is spared the reader's warning where the engine gives a notice of the same thing.
+ */
+export async function* readInput(
+  flags: InputFlags & JsonFlag,
+  declarations: Declarations | Program,
+  terminal: Terminal,
+  printsNotices: boolean = false,
+): AsyncGenerator<GoodRecord | BadRecord> {
+  const { input = "-", subject, time, expect } = flags;
+  const another: PonensError = new PonensError("bad-input", "another bad record, of a long run of them");
+  const bad: BadRecord[] = [];
+  const onBadRecord = ({ line, code, problem }: InputError): void => {
+    bad.push({ line, error: bad.length < MAX_REASONS_HELD ? new PonensError(code, problem) : another });
+  };
+  const options: ReadOptions = readerOptions(input, flags, terminal);
+  const records: AsyncGenerator<ReadEvent> = readEvents(readBytes(input, terminal), declarations, {
+    ...options,
+    subject,
+    time,
+    expect,
+    onBadRecord,
+    onWarning: (warning) => {
+      if (!printsNotices || warning.code !== "time-in-seconds") options.onWarning?.(warning);
+    },
+  });
+
+  let count: number = 0;
+  try {
+    for await (const record of records) {
+      if (bad.length > 0) {
+        const earlier: number = bad.findIndex(({ line }: BadRecord): boolean => line >= record.line);
+        count += earlier === -1 ? bad.length : earlier;
+        yield* bad.splice(0, earlier === -1 ? bad.length : earlier);
+      }
+      count += 1;
+      const alone: boolean = record.subject === undefined && time === undefined;
+      const id: string = record.subject ?? (alone ? String(count) : "1");
+      yield { line: record.line, subject: id, alone, event: record.event, expected: record.expected };
+    }
+  } catch (error) {
+    yield* bad;
+    throw error;
+  }
+  yield* bad;
+  if (count + bad.length > 0) return;
+  reportWarning({ code: "no-records", message: `${nameOf(input)} holds no records` }, flags, terminal);
+}
+
+/** Says what is wrong with a record and where, and makes the command fail once it has done the rest. */
+export function reportBadRecord({ line, error }: BadRecord, flags: InputFlags & JsonFlag, terminal: Terminal): void {
+  const file: string = nameOf(flags.input ?? "-");
+  terminal.exitCode = EXIT_FAILED;
+  if (flags.json) terminal.note(JSON.stringify({ error: { ...describeError(error), file, line } }));
+  else terminal.note(`${file}:${line}: error: ${error.message}`, "red");
+}
+
+export function reportWarning(warning: InputWarning, { json }: JsonFlag, terminal: Terminal): void {
+  if (json) terminal.note(JSON.stringify({ warning }));
+  else terminal.note(`warning: ${warning.message}`, "yellow");
+}
+
+export function readerOptions(path: string, flags: ReadSettings & JsonFlag, terminal: Terminal): ReadOptions {
+  return {
+    ...Object.fromEntries(
+      READ_OPTIONS.map(({ name }: ReadOption): [ReadOptionName, string | undefined] => [name, flags[name]]),
+    ),
+    file: nameOf(path),
+    spell: spellAsFlag,
+    onWarning: (warning: InputWarning): void => reportWarning(warning, flags, terminal),
+  };
+}
+
+export async function* readBytes(path: string, terminal: Terminal): AsyncGenerator<Uint8Array> {
+  try {
+    yield* path === "-" ? terminal.stdin : createReadStream(path);
+  } catch (error) {
+    throw unreadable(nameOf(path), error);
+  }
+}
+
+/** Each of `uses` is a path, or `-` for anything else that reads standard input. */
+export function shareStandardInput(...uses: (string | undefined)[]): void {
+  if (uses.filter((use: string | undefined): boolean => use === "-").length < 2) return;
+  throw new UsageError("standard input can carry only one of the rules, the records and your replies; use a file");
+}
+
+export function nameOf(path: string): string {
+  return path === "-" ? "stdin" : path;
+}

@@ -1,0 +1,162 @@
+/** JSON records as they arrive: one array, one object, JSON Lines, or objects back to back. */
+
+import { InputError, quote } from "../input-error.ts";
+import { MAX_RECORD_LENGTH, type ObjectRow, type Parser, type Row, recordTooLong } from "../rows.ts";
+import { countLineEnds } from "../text/decode.ts";
+
+type Mode = "between" | "record" | "string" | "escape" | "comment";
+
+/** Finds where each record starts and ends, and leaves the rest to JSON.parse. */
+export class JsonParser implements Parser {
+  readonly #file: string | undefined;
+  #mode: Mode = "between";
+  #depth: number = 0;
+  #line: number = 1;
+  #recordLine: number = 1;
+  /** The open record's text from earlier pieces. */
+  #earlier: string = "";
+  /** The line on which the open array of records began. */
+  #arrayLine: number | undefined;
+
+  constructor(file: string | undefined) {
+    this.#file = file;
+  }
+
+  *push(text: string): Iterable<Row> {
+    let at: number = 0;
+    while (at < text.length) {
+      if (this.#depth === 0) at = this.#skipToRecord(text, at);
+      if (at === text.length) return;
+      const start: number = at;
+      at = this.#skipRecord(text, at);
+      this.#earlier += text.slice(start, at);
+      if (this.#earlier.length > MAX_RECORD_LENGTH) throw recordTooLong(this.#file, this.#recordLine);
+      if (this.#depth > 0) return;
+      const record: string = this.#earlier;
+      this.#earlier = "";
+      yield this.#parse(record);
+    }
+  }
+
+  end(): Row[] {
+    const cutShort: string = "is never closed; was the JSON cut short?";
+    if (this.#depth > 0) throw new InputError(this.#file, this.#recordLine, `the record that opens here ${cutShort}`);
+    if (this.#arrayLine !== undefined)
+      throw new InputError(this.#file, this.#arrayLine, `the array that opens here ${cutShort}`);
+    return [];
+  }
+
+  #parse(record: string): ObjectRow {
+    try {
+      return parseRecord(record, this.#file, this.#recordLine);
+    } catch (error: unknown) {
+      // A regular expression runs out of stack on a string with millions of escapes.
+      if (!(error instanceof RangeError)) throw error;
+      throw new InputError(this.#file, this.#recordLine, "this record has a string with too many escapes to read");
+    }
+  }
+
+  #skipToRecord(text: string, from: number): number {
+    for (let at: number = from; at < text.length; at++) {
+      const character: string = text.charAt(at);
+      if (character === "\n") {
+        this.#line++;
+        this.#mode = "between";
+      } else if (this.#mode === "comment") continue;
+      else if (character === "{") {
+        this.#mode = "record";
+        this.#recordLine = this.#line;
+        return at;
+      } else if (character === "[" && this.#arrayLine === undefined) this.#arrayLine = this.#line;
+      else if (character === "]" && this.#arrayLine !== undefined) this.#arrayLine = undefined;
+      else if ("/#`".includes(character)) this.#skipComment(text, at);
+      else if (character !== "," && character.trim() !== "") throw this.#notRecord(text, at);
+    }
+    return text.length;
+  }
+
+  /** Only comments that end with their line are known, and a block comment could hide or expose records. */
+  #skipComment(text: string, at: number): void {
+    if (text.startsWith("/*", at)) throw this.#notRecord(text, at);
+    this.#mode = "comment";
+  }
+
+  #notRecord(text: string, at: number): InputError {
+    const found: string = quote(text.slice(at, at + 30).split("\n")[0] ?? "");
+    return new InputError(this.#file, this.#line, `expected a JSON object such as {"rpm": 1300}, not ${found}`);
+  }
+
+  /** Gives the index after the record's last brace, or the end of the text. */
+  #skipRecord(text: string, from: number): number {
+    for (let at: number = from; at < text.length; at++) {
+      const character: string = text.charAt(at);
+      if (character === "\n") {
+        if (this.#mode === "string")
+          throw new InputError(this.#file, this.#line, "a JSON string is not closed on its line");
+        this.#line++;
+        this.#mode = "record";
+      } else if (this.#mode === "string") {
+        if (character === '"') this.#mode = "record";
+        else if (character === "\\") this.#mode = "escape";
+      } else if (this.#mode === "escape") this.#mode = "string";
+      else if (this.#mode === "comment") continue;
+      else if (character === '"') this.#mode = "string";
+      else if (character === "/") this.#mode = "comment";
+      else if (character === "{") this.#depth++;
+      else if (character === "}" && --this.#depth === 0) {
+        this.#mode = "between";
+        return at + 1;
+      }
+    }
+    return text.length;
+  }
+}
+
+const STRING: string = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
+const STRING_OR_NUMBER: RegExp = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, "g");
+const STRING_OR_COMMENT: RegExp = new RegExp(`${STRING}|//.*`, "g");
+const STRING_OR_SLIP: RegExp = new RegExp(`${STRING}|,(?=\\s*[}\\]])|\\bNaN\\b`, "g");
+
+function parseRecord(text: string, file: string | undefined, line: number): ObjectRow {
+  try {
+    return { kind: "object", line, fields: parseExactly(text) };
+  } catch {
+    const mended: string = mend(text);
+    try {
+      return { kind: "object", line, fields: parseExactly(mended) };
+    } catch (error: unknown) {
+      throw syntaxError(mended, error, file, line);
+    }
+  }
+}
+
+/** A whole number too long for a double, such as an identifier, becomes text and keeps its digits. */
+function parseExactly(text: string): Record<string, unknown> {
+  const fields: Record<string, unknown> = JSON.parse(text);
+  if (!/[:,[]\s*-?\d{16}/.test(text)) return fields;
+  const keepDigits = (token: string): string =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  return JSON.parse(text.replace(STRING_OR_NUMBER, keepDigits));
+}
+
+/** Comments and trailing commas, as people type them, and NaN, as Python writes it. */
+function mend(text: string): string {
+  return text
+    .replace(STRING_OR_COMMENT, (token: string): string => (token.startsWith("/") ? "" : token))
+    .replace(STRING_OR_SLIP, (token: string): string => (token === "NaN" ? "null" : token === "," ? "" : token));
+}
+
+function syntaxError(text: string, error: unknown, file: string | undefined, line: number): InputError {
+  // The engine's message quotes the user's text unescaped, so only its position and its own words are used.
+  const message: string = error instanceof Error ? error.message : "";
+  const [, cause, position]: RegExpExecArray | [] = /^([\w ,':}\]-]+?) in JSON at position (\d+)/.exec(message) ?? [];
+  const bare: string = text.replace(STRING_OR_COMMENT, (token: string): string => " ".repeat(token.length));
+  const stray: number = bare.search(/\b(?!true\b|false\b|null\b)[A-Za-z]|['“”‘’]/);
+  const at: number = position === undefined ? Math.max(0, stray) : Number(position);
+  const near: string = quote(text.slice(at, at + 30).split("\n")[0] ?? "");
+  const advice: string =
+    at === stray
+      ? "names and text need straight double quotes, and the only bare words are true, false and null"
+      : (cause?.toLowerCase() ?? "a value is missing or misplaced");
+  return new InputError(file, line + countLineEnds(text.slice(0, at)), `bad JSON at ${near}: ${advice}`);
+}

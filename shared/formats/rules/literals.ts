@@ -1,0 +1,33 @@
+/** Values in rule files that declare no types. An attribute has one type, so one word among its numbers makes all text. */
+import { convert, type Value, type ValueType } from "../../core/value.ts";
+import { readTrueOrFalse } from "../text/cells.ts";
+
+/** A value as it was written. Quotes make it text, however it looks. */
+export type Literal = { attribute: string; text: string; quoted: boolean };
+
+const QUOTED: RegExp = /^(?:"[^"]*"|'[^']*'|[“„][^“”]*[“”]|‘[^’]*’)$/;
+
+export function literalOf(attribute: string, written: string): Literal {
+  const quoted: boolean = QUOTED.test(written);
+  return { attribute, text: quoted ? written.slice(1, -1) : written, quoted };
+}
+
+/** A code such as 007 is text. */
+function naturalValue({ text, quoted }: Literal): Value {
+  if (quoted || /^[-+]?0\d/.test(text)) return text;
+  return convert(text.replace("−", "-"), "number") ?? readTrueOrFalse(text) ?? text;
+}
+
+export class LiteralTypes {
+  readonly #types: Map<string, ValueType> = new Map();
+
+  /** Every literal must be noted before any value is asked for. */
+  note(literal: Literal): void {
+    const type: ValueType = typeof naturalValue(literal) as ValueType;
+    this.#types.set(literal.attribute, (this.#types.get(literal.attribute) ?? type) === type ? type : "string");
+  }
+
+  valueOf(literal: Literal): Value {
+    return this.#types.get(literal.attribute) === "string" ? literal.text : naturalValue(literal);
+  }
+}

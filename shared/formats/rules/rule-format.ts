@@ -1,0 +1,53 @@
+/** Tells the format of a rule file from its name and content. */
+import { STATEMENT_WORDS } from "../../language/syntax/words.ts";
+import { findLayout, type Layout } from "../tables/csv-layout.ts";
+
+export type RuleFormat = "rules" | "rses" | "horn" | "table";
+
+export const RULE_FORMATS: readonly RuleFormat[] = ["rules", "rses", "horn", "table"];
+
+const SAMPLE_LINES: number = 100;
+const MAX_LINE_LENGTH: number = 2048;
+
+const STATEMENT: RegExp = new RegExp(`^(?:${STATEMENT_WORDS.join("|")})(?: +[^\\s,;|]|$)`);
+/** Even with its first word misspelt, a rule must get the language's errors and not be taken for a table's row. */
+const RULE: RegExp = /^(?:neu)?rule\s[^,;\t|]*:|:\s*if\s.*\sthen\s|^(?:if|then)\s[^,;\t|]*$/;
+const RSES: RegExp =
+  /^(?:RULE_SET\b|TABLE\s+[^\s,;]+$|(?:ATTRIBUTES|RULES)\s+\d+$|\([^,()]*=.*=>\s*\(.*(?:\]\}?\)|\)\s*\d))/i;
+const HORN: RegExp =
+  /^(?:[^\s:,;]+\s*:\s*)?(?:\([^()]*[,=][^()]*\)|[\p{L}\p{N}_]*)\s*(?:[∧⋀^&→⇒⟶⟹]|--?>|==?>|and\s*\()/u;
+const LABELLED_PAIR: RegExp = /^[^\s:,;]+\s*:\s*\([^()]*,/;
+
+/** Whatever is not plainly another format is `.rules`, whose errors say the most. */
+export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
+  const extension: string | undefined = /\.(\w+)$/.exec(file)?.[1]?.toLowerCase();
+  if (extension === "csv" || extension === "tsv") return "table";
+  if (extension === "horn") return "horn";
+  const lines: string[] = firstLines(text);
+  const [first = ""]: string[] = lines;
+  if (STATEMENT.test(first) && !(first.includes("\t") && isTable(lines))) return "rules";
+  if (RSES.test(first)) return "rses";
+  if (lines.some((line: string): boolean => RULE.test(line))) return "rules";
+  if (HORN.test(first) || LABELLED_PAIR.test(first)) return "horn";
+  if (extension === "rul") return "rses";
+  return extension !== "rules" && isTable(lines) ? "table" : "rules";
+}
+
+/** Without comments and blank lines. */
+function firstLines(text: string): string[] {
+  const lines: string[] = [];
+  for (const [raw] of text.matchAll(/[^\r\n]+/g)) {
+    const line: string = raw.slice(0, MAX_LINE_LENGTH).replace(/^[ \uFEFF]+/, "");
+    if (line.trim() !== "" && !/^\s*(?:#(?![,;\t])|%|\/\/|```)/.test(line)) lines.push(line.replace(/ +$/, ""));
+    if (lines.length === SAMPLE_LINES) break;
+  }
+  return lines;
+}
+
+function isTable(lines: readonly string[]): boolean {
+  if (/^\s*[[{<]/.test(lines[0] ?? "")) return false;
+  const layout: Layout | undefined = findLayout(lines, { wanted: new Set() });
+  if (!layout || layout.delimiter === " ") return false;
+  const width: number = layout.header.cells.length;
+  return width > 1 && layout.below.some(({ cells }: { cells: string[] }): boolean => cells.length === width);
+}

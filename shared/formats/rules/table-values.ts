@@ -1,0 +1,93 @@
+/** The values in a decision table. Each attribute has one type, and the table one decimal mark. */
+import type { Value, ValueType } from "../../core/value.ts";
+import { CellError, quote } from "../input-error.ts";
+import type { ReadOptions } from "../options.ts";
+import type { CellRow, Header } from "../rows.ts";
+import { isNoValue, readBoolean, readTrueOrFalse } from "../text/cells.ts";
+import { NumberReader } from "../text/numbers.ts";
+import { type Literal, literalOf } from "./literals.ts";
+import type { CellTest } from "./table-tests.ts";
+
+export class TableValues {
+  readonly #numbers: NumberReader;
+  readonly #mark: "point" | "comma" | undefined;
+  readonly #delimiter: string | undefined;
+  readonly #types: Map<string, ValueType> = new Map();
+  /** Has a fraction or a comparison somewhere, so a word among its values is a mistake and does not make it text. */
+  readonly #measured: Set<string> = new Set();
+
+  constructor({ delimiter }: Header, rows: readonly CellRow[]) {
+    const shows = (spelling: RegExp): boolean =>
+      rows.some(({ cells }: CellRow): boolean =>
+        cells.some((cell: string): boolean => cell.length < 100 && spelling.test(cell)),
+      );
+    this.#delimiter = delimiter;
+    // 1,5 alone could be a list, but not after a comparison, in a range, or as 0,5 or 1,50.
+    if (shows(/(?:[<>≤≥]=? ?|\.\. ?)-?[\d.]+,(?:\d\d?|\d{4,})(?![\d,])|\d,\d\d? ?\.\.|^-?0,\d+$|^-?\d+,0\d?$/))
+      this.#mark = "comma";
+    else if (delimiter !== ";" || shows(/(?<![\d.])(?:\d+\.(?:\d\d?|\d{4,})|0\.\d+)(?!\d|\.\d)/)) this.#mark = "point";
+    const options: ReadOptions = { decimal: this.#mark };
+    this.#numbers = new NumberReader(options, delimiter);
+  }
+
+  /** Whether the commas between digits in a test part its values. */
+  isList(item: string): boolean {
+    const thousands: boolean = /^-?[1-9]\d{0,2}(?:,\d{3})+$/.test(item);
+    if (!/^-?[\d.]+,\d+$/.test(item) && !thousands) return !/^-?[1-9]\d{0,2}(?:,\d{3})+\.\d+$/.test(item);
+    if (this.#mark === "comma" && item.split(",").length === 2) return false;
+    if (!thousands && this.#mark === "point" && this.#delimiter !== ";") return true;
+    const single: string = item.replaceAll(",", thousands ? "" : ".");
+    throw new CellError(
+      `${quote(item)} could be one number or a list; write ${single} or ${item.replaceAll(",", ", ")}`,
+    );
+  }
+
+  note(attribute: string, test: CellTest): void {
+    for (const written of test.values) this.#noteLiteral(literalOf(attribute, written), /[.,]/.test(written));
+    for (const { value } of test.ranges.flat()) this.#noteLiteral(literalOf(attribute, value), true);
+  }
+
+  /** A comparison with text needs quotes, or a slip such as `> 8O` would pass. Throws CellError. */
+  readBound(attribute: string, written: string): Value {
+    return literalOf(attribute, written).quoted ? this.read(attribute, written) : this.#readNumber(written);
+  }
+
+  /** Throws CellError. */
+  read(attribute: string, written: string): Value {
+    const { text }: Literal = literalOf(attribute, written);
+    const type: ValueType | undefined = this.#measured.has(attribute) ? "number" : this.#types.get(attribute);
+    if (type === "number") return this.#readNumber(text);
+    return type === "boolean" ? readBoolean(text) : text;
+  }
+
+  #noteLiteral(literal: Literal, measures: boolean): void {
+    const { attribute, text, quoted }: Literal = literal;
+    // Among numbers, N/A is not a value that makes them all text.
+    if (!quoted && isNoValue(text) && !/^none$/i.test(text)) return;
+    const type: ValueType = this.#naturalType(literal);
+    if (type === "number" && measures) this.#measured.add(attribute);
+    this.#types.set(attribute, (this.#types.get(attribute) ?? type) === type ? type : "string");
+  }
+
+  #readNumber(text: string): number {
+    try {
+      return this.#numbers.read(text);
+    } catch (error: unknown) {
+      // The reader's advice names a flag, which a rule file does not have.
+      if (!(error instanceof CellError && /decimal/.test(error.message))) throw error;
+      throw new CellError(
+        `the decimal mark of ${quote(text)} is in doubt; write all numbers one way, with no separator of thousands`,
+      );
+    }
+  }
+
+  #naturalType({ text, quoted }: Literal): ValueType {
+    if (quoted) return "string";
+    if (readTrueOrFalse(text) !== undefined) return "boolean";
+    try {
+      return this.#numbers.readIfNumber(text) === undefined && !/^-?\d+[.,]\d+$/.test(text) ? "string" : "number";
+    } catch {
+      return "number";
+    }
+  }
+}

@@ -1,0 +1,193 @@
+/** The rows of a table as events: matches its columns to the rule base once, then converts each row. */
+
+import { setField } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
+import {
+  type EventContext,
+  type EventOptions,
+  type Expected,
+  expectation,
+  type ReadEvent,
+  readSubject,
+  readTime,
+  unfedSet,
+  warnOfUnfed,
+} from "../event-parts.ts";
+import type { Feed, Feeds, Need } from "../feeds.ts";
+import { InputError, quote, quoteList } from "../input-error.ts";
+import { spellOption, warn } from "../options.ts";
+import { type CellRow, type Header, looseName } from "../rows.ts";
+import { type CellType, readCell } from "../text/cells.ts";
+import { NumberReader } from "../text/numbers.ts";
+import type { CellGuard, Converter, DataRow } from "./look-ahead.ts";
+
+type Column = { index: number; name: string };
+type ReadValue = (cell: string) => Value | undefined;
+type FedColumn = Column & { feed: Feed };
+
+export function tableEvents(header: Header, { feeds, options, times }: EventContext): Converter<ReadEvent> {
+  const subject: Column | undefined = chosenColumn(header, "subject", options);
+  const time: Column | undefined = chosenColumn(header, "time", options);
+  const expect: Column | undefined = chosenColumn(header, "expect", options) ?? decisionColumn(header, feeds);
+  const fed: FedColumn[] = matchColumns(header, feeds, options).filter(
+    ({ index }: Column): boolean => index !== expect?.index,
+  );
+  const used = new Set([...fed, subject, time, expect].map((column) => column?.index));
+  const spare = namedColumns(header).filter(({ index }) => !used.has(index));
+  warnOfColumns(fed, spare, feeds, options);
+
+  const readerFor: (column: Column, feed: Feed | undefined) => ReadValue = cellReaders(header, options);
+  const columns: (FedColumn & { read: ReadValue })[] = fed.map(
+    (column: FedColumn): FedColumn & { read: ReadValue } => ({ ...column, read: readerFor(column, column.feed) }),
+  );
+  const expected: Expected | undefined = expect && expectation(expect.name, feeds);
+  const readExpected: ReadValue | undefined =
+    expect && readerFor(expect, feeds.byField.get(expected?.attribute ?? expect.name));
+  const readAt = (cell: string): number => readTime(cell, times);
+
+  return (row: DataRow, guard: CellGuard): ReadEvent => {
+    const { line, cells }: CellRow = row as CellRow;
+    const set: Record<string, unknown> = {};
+    const result: ReadEvent = { line, event: { set } };
+    if (subject) result.subject = guard.read(subject.name, cells[subject.index] ?? "", readSubject);
+    if (time) result.event.at = guard.read(time.name, cells[time.index] ?? "", readAt);
+    let hasFed = false;
+    for (const { name, index, feed, read } of columns) {
+      const value: Value | undefined = guard.read(name, cells[index] ?? "", read);
+      if (value === undefined) continue;
+      setField(set, feed.field, value);
+      hasFed = true;
+    }
+    if (!hasFed) {
+      const filled = spare.filter(({ index }) => cells[index]).map(({ name }) => name);
+      result.event.set = unfedSet(filled, feeds);
+    }
+    if (expect && expected && readExpected) {
+      const value: Value | undefined = guard.read(expect.name, cells[expect.index] ?? "", readExpected);
+      result.expected = value === undefined ? expected : { ...expected, value };
+    }
+    return result;
+  };
+}
+
+function cellReaders(header: Header, options: EventOptions): (column: Column, feed: Feed | undefined) => ReadValue {
+  const numbers: NumberReader = new NumberReader(options, header.delimiter);
+  let warned: boolean = false;
+  return ({ name }: Column, feed: Feed | undefined): ReadValue => {
+    const type: CellType = {
+      type: feed?.type,
+      onMissing: (text: string): void => {
+        if (!warned)
+          warn(
+            options,
+            "missing-marker",
+            `column ${quote(name)}: ${quote(text)} is read as missing; if it is a value, list it in the input's "in [...]"`,
+          );
+        warned = true;
+      },
+    };
+    if (feed?.texts.size) type.knows = (text: string): boolean => feed.texts.has(text);
+    return (cell: string): Value | undefined => readCell(cell, type, numbers);
+  };
+}
+
+function namedColumns({ columns }: Header): Column[] {
+  return columns
+    .map((name: string, index: number): Column => ({ name, index }))
+    .filter(({ name }: Column): boolean => name !== "");
+}
+
+/** The one column of exactly this name, or else the one that is like it. */
+function onlyColumn(
+  alike: readonly Column[],
+  wanted: string,
+  header: Header,
+  options: EventOptions,
+): Column | undefined {
+  const exact: Column[] = alike.filter(({ name }: Column): boolean => name === wanted);
+  const [first, second]: readonly Column[] = exact.length > 0 ? exact : alike;
+  if (!first || !second) return first;
+  const both: string = `columns ${first.index + 1} (${quote(first.name)}) and ${second.index + 1} (${quote(second.name)})`;
+  throw new InputError(
+    options.file,
+    header.line,
+    `${both} could each be ${quote(wanted)}; rename or remove one`,
+    "ambiguous-input",
+  );
+}
+
+function chosenColumn(
+  header: Header,
+  option: "subject" | "time" | "expect",
+  options: EventOptions,
+): Column | undefined {
+  const wanted: string | undefined = options[option];
+  if (wanted === undefined) return undefined;
+  const columns: Column[] = namedColumns(header);
+  const alike: Column[] = columns.filter(({ name }: Column): boolean => looseName(name) === looseName(wanted));
+  const column: Column | undefined = onlyColumn(alike, wanted, header, options);
+  if (column) return column;
+  const names: string = quoteList(columns.map(({ name }: Column): string => name));
+  throw new InputError(
+    options.file,
+    header.line,
+    `there is no column for ${spellOption(options, option, quote(wanted))}; the columns are ${names}`,
+  );
+}
+
+/** A decision that the rules do not conclude is an ordinary column. */
+function decisionColumn({ decision, columns }: Header, feeds: Feeds): Column | undefined {
+  if (decision === undefined) return undefined;
+  const { attribute }: Expected = expectation(decision, feeds);
+  return attribute !== undefined && feeds.concluded.has(attribute)
+    ? { name: decision, index: columns.length - 1 }
+    : undefined;
+}
+
+function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedColumn[] {
+  const candidates: Map<Feed, Column[]> = new Map();
+  for (const column of namedColumns(header)) {
+    const exact: Feed | undefined = feeds.byField.get(column.name);
+    for (const feed of exact ? [exact] : (feeds.byLooseName.get(looseName(column.name)) ?? [])) {
+      const columns: Column[] = candidates.get(feed) ?? [];
+      columns.push(column);
+      candidates.set(feed, columns);
+    }
+  }
+  // An input's own name counts only where the column that its `from` names is absent.
+  const present: Set<string> = new Set([...candidates.keys()].map(({ field }: Feed): string => field));
+  const chosen: Set<string | undefined> = new Set(
+    feeds.needs.map(({ fields }: Need): string | undefined =>
+      fields.find((field: string): boolean => present.has(field)),
+    ),
+  );
+  return [...candidates]
+    .filter(([feed]: [Feed, Column[]]): boolean => feed.derived || chosen.has(feed.field))
+    .map(
+      ([feed, columns]: [Feed, Column[]]): FedColumn => ({
+        ...(onlyColumn(columns, feed.field, header, options) as Column),
+        feed,
+      }),
+    );
+}
+
+function warnOfColumns(fed: readonly FedColumn[], spare: readonly Column[], feeds: Feeds, options: EventOptions): void {
+  const fields: Set<string> = new Set(fed.map(({ feed }: FedColumn): string => feed.field));
+  const unfed: Need[] = feeds.needs.filter(
+    (need: Need): boolean => !need.fields.some((field: string): boolean => fields.has(field)),
+  );
+  warnOfUnfed(
+    unfed,
+    spare.map(({ name }: Column): string => name),
+    "column",
+    options,
+  );
+  for (const { name, feed } of fed) {
+    if (!feed.derived || !feeds.concluded.has(feed.field)) continue;
+    warn(
+      options,
+      "derived-column",
+      `column ${quote(name)} sets an attribute that rules conclude; if it holds the right answers, use ${spellOption(options, "expect", quote(name))}`,
+    );
+  }
+}

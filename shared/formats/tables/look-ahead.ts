@@ -1,0 +1,124 @@
+/** Converts rows in order. At a cell such as "1,234" or 03/04/2024 it holds rows back until a later one settles it. */
+import { CellError, type Doubt, InputError, quote } from "../input-error.ts";
+import { type Progress, type ReadOptions, warn } from "../options.ts";
+import type { CellRow, Header, ObjectRow, Row } from "../rows.ts";
+import { type Bytes, readRows } from "../source.ts";
+
+export type DataRow = CellRow | ObjectRow;
+
+/** Reads each cell through `cells`, so that one in doubt does not hide what the others show. */
+export type Converter<Result> = (row: DataRow, cells: CellGuard) => Result;
+
+export type Conversion<Result> = {
+  /** Loose names of the columns that will be looked for. */
+  wanted: ReadonlySet<string>;
+  /** Called once, with no header for JSON. */
+  start: (header: Header | undefined) => Converter<Result>;
+};
+
+const MAX_HELD_ROWS: number = 20_000;
+const MAX_HELD_BYTES: number = 8 * 1024 * 1024;
+
+/** Keeps the first fault among the cells of a row. */
+export class CellGuard {
+  fault: { column: string; error: CellError } | undefined;
+
+  read<Cell, Result>(column: string, cell: Cell, read: (cell: Cell) => Result): Result | undefined {
+    try {
+      return read(cell);
+    } catch (error: unknown) {
+      if (!(error instanceof CellError)) throw error;
+      this.fault ??= { column, error };
+      return undefined;
+    }
+  }
+}
+
+/** `options` must have been through `resolveOptions`. */
+export async function* convertRows<Result>(
+  bytes: Bytes,
+  options: ReadOptions,
+  conversion: Conversion<Result>,
+): AsyncGenerator<Iterable<Result>> {
+  const progress: Progress = { bytes: 0, rows: 0 };
+  const queue: LookAhead<Result> = new LookAhead(options, conversion, progress);
+  for await (const rows of readRows(bytes, options, conversion.wanted, progress)) yield queue.take(rows);
+  yield queue.end();
+  options.onProgress?.({ ...progress });
+}
+
+type Held = { rows: DataRow[]; doubt: Doubt; error: InputError; since: number };
+
+class LookAhead<Result> {
+  readonly #options: ReadOptions;
+  readonly #conversion: Conversion<Result>;
+  readonly #progress: Progress;
+  #convert: Converter<Result> | undefined;
+  #held: Held | undefined;
+
+  constructor(options: ReadOptions, conversion: Conversion<Result>, progress: Progress) {
+    this.#options = options;
+    this.#conversion = conversion;
+    this.#progress = progress;
+  }
+
+  *take(rows: Iterable<Row>): Iterable<Result> {
+    for (const row of rows) {
+      if (row.kind === "header") {
+        this.#convert = this.#conversion.start(row);
+        continue;
+      }
+      this.#convert ??= this.#conversion.start(undefined);
+      const cells: CellGuard = new CellGuard();
+      const result: Result = this.#convert(row, cells);
+      if (this.#held) yield* this.#hold(this.#held, row);
+      else if (cells.fault) this.#refuse(row, cells.fault.column, cells.fault.error);
+      else {
+        this.#progress.rows++;
+        yield result;
+      }
+    }
+  }
+
+  *end(): Iterable<Result> {
+    while (this.#held) yield* this.#release(this.#held);
+  }
+
+  #refuse(row: DataRow, column: string, { message, doubt }: CellError): void {
+    const units: string =
+      this.#progress.rows === 0 && looksLikeUnits(row) ? "; if this row holds units, remove it" : "";
+    const problem: string = `${row.kind === "cells" ? "column" : "field"} ${quote(column)}: ${message}${units}`;
+    const error: InputError = new InputError(
+      this.#options.file,
+      row.line,
+      problem,
+      doubt ? "ambiguous-input" : "bad-input",
+    );
+    if (doubt) this.#held = { rows: [row], doubt, error, since: this.#progress.bytes };
+    else if (this.#options.onBadRecord) this.#options.onBadRecord(error);
+    else throw error;
+  }
+
+  #hold(held: Held, row: DataRow): Iterable<Result> {
+    held.rows.push(row);
+    const full: boolean = held.rows.length >= MAX_HELD_ROWS || this.#progress.bytes - held.since > MAX_HELD_BYTES;
+    return full || held.doubt.isSettled() ? this.#release(held) : [];
+  }
+
+  #release({ rows, doubt, error }: Held): Iterable<Result> {
+    if (!doubt.isSettled()) {
+      if (!doubt.assume) throw error;
+      warn(this.#options, "decimal-assumed", doubt.assume(), error.line);
+    }
+    this.#held = undefined;
+    return this.take(rows);
+  }
+}
+
+function looksLikeUnits(row: DataRow): boolean {
+  return (
+    row.kind === "cells" &&
+    row.cells.length > 1 &&
+    row.cells.every((cell: string): boolean => cell.length < 12 && !/\d/.test(cell))
+  );
+}

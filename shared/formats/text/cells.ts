@@ -1,0 +1,102 @@
+/** A cell's text to a value of the type that its column should have. */
+import type { Value, ValueType } from "../../core/value.ts";
+import { CellError, quote } from "../input-error.ts";
+import type { NumberReader } from "./numbers.ts";
+
+export type CellType = {
+  /** Without it, each cell has its natural type. */
+  type?: ValueType | undefined;
+  /** Whether the rule base speaks of this very text, which makes it a value however it looks. */
+  knows?: (text: string) => boolean;
+  /** Told of text that was taken as missing, but might have been meant. */
+  onMissing?: (text: string) => void;
+};
+
+/** Missing in any column. */
+const MISSING: ReadonlySet<string> = new Set([
+  "?",
+  "NA",
+  "N/A",
+  "n/a",
+  "#N/A",
+  "<NA>",
+  "NaN",
+  "NULL",
+  "null",
+  "\\N",
+  "MISSING",
+]);
+
+/** Missing too, in any case, where text is not a possible value. */
+const NO_VALUE: RegExp = /^(?:na|n\/a|n\.a\.|nan|null|none|nil|missing|[-–—.]|--)$/i;
+
+const TRUE: string[] = [
+  "true",
+  "t",
+  "yes",
+  "y",
+  "on",
+  "1",
+  "wahr",
+  "ja",
+  "vrai",
+  "oui",
+  "verdadero",
+  "sí",
+  "prawda",
+  "tak",
+];
+const FALSE: string[] = ["false", "f", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso", "fałsz", "nie"];
+const BOOLEANS: ReadonlyMap<string, boolean> = new Map(
+  [...TRUE, ...FALSE].map((word: string): [string, boolean] => [word, TRUE.includes(word)]),
+);
+
+/** Gives nothing for a missing value. Throws CellError. */
+export function readCell(cell: string, column: CellType, numbers: NumberReader): Value | undefined {
+  if (cell === "") return undefined;
+  const { type }: CellType = column;
+  if (type === "number" || type === "boolean") {
+    if (isNoValue(cell)) return undefined;
+    return type === "number" ? numbers.read(cell) : readBoolean(cell);
+  }
+  if (MISSING.has(cell) && !column.knows?.(cell)) {
+    if (cell !== "?") column.onMissing?.(cell);
+    return undefined;
+  }
+  const text: string = composed(cell);
+  if (column.knows?.(text)) return text;
+  if (type === "string") return knownSpelling(text, column) ?? text;
+  return numbers.readIfNumber(text) ?? readTrueOrFalse(text) ?? text;
+}
+
+/** Whether a cell that should hold a number or a boolean says that it has none. */
+export function isNoValue(cell: string): boolean {
+  return MISSING.has(cell) || NO_VALUE.test(cell);
+}
+
+export function readBoolean(cell: string): boolean {
+  const value: boolean | undefined =
+    BOOLEANS.get(cell) ?? BOOLEANS.get(cell.toLowerCase().replace(/^([01])[.,]0+$/, "$1"));
+  if (value === undefined)
+    throw new CellError(`${quote(cell)} is not true or false (nor yes or no, on or off, 1 or 0)`);
+  return value;
+}
+
+export function readTrueOrFalse(cell: string): boolean | undefined {
+  return /^(?:true|false)$/i.test(cell) ? cell.length === "true".length : undefined;
+}
+
+/** Exports rewrite symbols that look like other types: the symbol 4 as 4.0 or back, and true as TRUE. */
+function knownSpelling(text: string, { knows }: CellType): string | undefined {
+  if (!knows) return undefined;
+  const whole: string | undefined = /^(-?\d+)(?:\.0+)?$/.exec(text)?.[1];
+  if (whole !== undefined) return [whole, `${whole}.0`].find(knows);
+  const truth: boolean | undefined = readTrueOrFalse(text);
+  if (truth === undefined) return undefined;
+  return (truth ? ["true", "True", "TRUE"] : ["false", "False", "FALSE"]).find(knows);
+}
+
+/** Text as a rule would have it: macOS keeps an accent apart from its letter, and fixed-width exports pad with NULs. */
+export function composed(text: string): string {
+  return /[^ -\u02ff]/.test(text) ? text.replaceAll("\0", "").normalize() : text;
+}

@@ -1,0 +1,126 @@
+/** Numbers as people write them. One file has one decimal mark: the first number that shows it settles the rest. */
+import { convert } from "../../core/value.ts";
+import { CellError, type Doubt, quote } from "../input-error.ts";
+import { type ReadOptions, spellOption } from "../options.ts";
+
+type Mark = "point" | "comma";
+
+const SHORT_WHOLE: RegExp = /^-?\d{1,15}$/;
+const SHORT_DECIMALS: Readonly<Record<Mark, RegExp>> = { point: /^-?\d{1,15}\.\d+$/, comma: /^-?\d{1,15},\d+$/ };
+/** Only a fraction shows that (3.25) is a number: (3) may be a footnote. */
+const ACCOUNTING_MINUS: RegExp = /^\([\d,. ]+[.,]\d{1,9}\)$|^[\d,. ]+[.,]\d{1,9}-$/;
+const MAX_NUMBER_LENGTH: number = 400;
+
+/** Groups are of three digits, or of two before the last as in India. */
+const SPELLINGS: Readonly<Record<Mark, RegExp>> = {
+  point: /^[+-]?(?:\d*|[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3})(?:\.\d*)?(?:e[+-]?\d+)?$/i,
+  comma: /^[+-]?(?:\d*|[1-9]\d{0,2}([. '])(?:\d{3}\1)*\d{3})(?:,\d+)?(?:e[+-]?\d+)?$/i,
+};
+
+export class NumberReader {
+  readonly #options: ReadOptions;
+  readonly #delimiter: string | undefined;
+  #mark: Mark | undefined;
+  /** The number that showed the mark, unless an option did. */
+  #evidence: string | undefined;
+
+  /** `delimiter` is absent for formats whose own numbers have a point. */
+  constructor(options: ReadOptions, delimiter: string | undefined) {
+    this.#options = options;
+    this.#delimiter = delimiter;
+    this.#mark = options.decimal as Mark | undefined;
+  }
+
+  /** A cell that must be a number. Throws CellError. */
+  read(cell: string): number {
+    const number: number | undefined =
+      this.#readPlain(cell) ?? this.#readMarked(cell, withoutAccounting(toAscii(cell)), true);
+    if (number !== undefined) return number;
+    if (/^[+-]?\d+$/.test(cell))
+      throw new CellError(`${quote(cell)} has more digits than a number can hold; declare the input as a string`);
+    const advice: string = cell.endsWith("%")
+      ? "; write a percentage as a plain number"
+      : cell.startsWith("#")
+        ? " but a spreadsheet's error"
+        : "";
+    throw new CellError(`${quote(cell)} is not a number${advice}`);
+  }
+
+  /** A cell that may as well be text. Codes such as 007 and 10.0.100.200 are. Throws CellError. */
+  readIfNumber(cell: string): number | undefined {
+    const ascii: string = toAscii(cell);
+    const text: string = ACCOUNTING_MINUS.test(ascii) ? withoutAccounting(ascii) : ascii;
+    if (!/^[-+]?(?!0\d)[.]?\d/.test(text) || /^\+\d[\d ]{7}|^\d+(?:\.\d+){3}$/.test(text)) return undefined;
+    return this.#readPlain(cell) ?? this.#readMarked(cell, text, false);
+  }
+
+  #readPlain(cell: string): number | undefined {
+    if (SHORT_WHOLE.test(cell)) return Number(cell) + 0;
+    if (this.#mark === undefined || !SHORT_DECIMALS[this.#mark].test(cell)) return undefined;
+    return Number(this.#mark === "point" ? cell : cell.replace(",", ".")) + 0;
+  }
+
+  #readMarked(cell: string, text: string, required: boolean): number | undefined {
+    const withPoint: number | undefined = readWith("point", text);
+    const withComma: number | undefined = readWith("comma", text);
+    if (withPoint === withComma) return withPoint;
+    if (this.#mark === undefined) {
+      if (withPoint !== undefined && withComma !== undefined) this.#doubt(cell, withPoint, withComma);
+      this.#mark = withPoint === undefined ? "comma" : "point";
+      this.#evidence = cell;
+    }
+    const number: number | undefined = this.#mark === "point" ? withPoint : withComma;
+    // Between commas, 2.5 is a number whatever came before it: it must not turn into text unnoticed.
+    if (number !== undefined || !(required || (this.#delimiter === "," && withPoint !== undefined))) return number;
+    const source: string =
+      this.#evidence === undefined
+        ? spellOption(this.#options, "decimal", this.#mark)
+        : `the earlier ${quote(this.#evidence)}`;
+    const advice: string =
+      this.#evidence === undefined ? "" : `; write all numbers one way, or use ${this.#bothMarks()}`;
+    throw new CellError(`${quote(cell)} does not have the decimal ${this.#mark} of ${source}${advice}`);
+  }
+
+  /** Returns only where the format itself says that the point in 1.234 is a decimal one. */
+  #doubt(cell: string, withPoint: number, withComma: number): void {
+    const hasPoint: boolean = cell.includes(".");
+    if (hasPoint && this.#delimiter !== ";" && this.#delimiter !== "\t") return;
+    const doubt: Doubt = { isSettled: (): boolean => this.#mark !== undefined };
+    if (hasPoint && this.#delimiter === "\t") {
+      doubt.assume = (): string => {
+        this.#mark = "point";
+        this.#evidence = cell;
+        return `${quote(cell)} is read as ${withPoint}; if it is ${withComma}, use ${spellOption(this.#options, "decimal", "comma")}`;
+      };
+    }
+    throw new CellError(
+      `${quote(cell)} could be ${withPoint} or ${withComma}; say which with ${this.#bothMarks()}`,
+      doubt,
+    );
+  }
+
+  #bothMarks(): string {
+    return spellOption(this.#options, "decimal", "point", "comma");
+  }
+}
+
+function readWith(mark: Mark, text: string): number | undefined {
+  if (text.length > MAX_NUMBER_LENGTH || !SPELLINGS[mark].test(text)) return undefined;
+  const plain: string = mark === "point" ? text.replace(/[, ']/g, "") : text.replace(/[. ']/g, "").replace(",", ".");
+  return convert(plain, "number") as number | undefined;
+}
+
+/** Full-width forms, typographic minus signs and apostrophes, and no-break spaces. */
+function toAscii(cell: string): string {
+  if (/^[ -~]*$/.test(cell)) return cell;
+  return cell
+    .replace(/[！-～]/g, (wide: string): string => wide.normalize("NFKC"))
+    .replace(/[−–]/g, "-")
+    .replace(/’/g, "'")
+    .replace(/\s/g, " ");
+}
+
+/** A currency sign, and a minus written as (12) or 12-. */
+function withoutAccounting(text: string): string {
+  return text.replace(/ ?\p{Sc} ?/u, "").replace(/^\((.+)\)$|^(.+)-$/, "-$1$2");
+}

@@ -1,0 +1,155 @@
+/** A column of times to epoch milliseconds. One column has one date order and one unit. */
+
+import { IANAZone } from "luxon";
+import { DAY_MS } from "../../language/syntax/words.ts";
+import { CellError, quote } from "../input-error.ts";
+import { badOption, type ReadOptions, spellOption, warn } from "../options.ts";
+import { DATE_ORDERS, type DateOrder, readOffset, readWrittenTime, type WrittenTime } from "./dates.ts";
+
+const MINUTE: number = 60_000;
+const LATEST_TIME: number = Date.UTC(9999, 11, 31);
+/** 1 January 1970, as spreadsheets count days. */
+const SPREADSHEET_EPOCH: number = 25_569;
+const MILLISECONDS: Readonly<Record<string, number>> = { s: 1000, ms: 1, us: 1e-3, ns: 1e-6 };
+
+export class TimeReader {
+  readonly #options: ReadOptions;
+  /** A fixed offset in minutes, or a zone with rules. */
+  readonly #zone: number | IANAZone;
+  /** The date orders that fit every date so far. */
+  #orders: readonly DateOrder[];
+  #unit: string | undefined;
+  #countsDates: boolean = false;
+  #previous: number = Number.NEGATIVE_INFINITY;
+  /** Asking the zone is slow, so the offsets in force around the latest day are kept. */
+  #around: { day: number; offsets: number[] } | undefined;
+
+  constructor(options: ReadOptions) {
+    const { zone = "UTC", dateOrder, timeUnit }: ReadOptions = options;
+    // In a query string, the plus of an offset arrives as a space.
+    const offset: number | undefined = readOffset(zone.replace(/^ /, "+"));
+    if (offset === undefined && !IANAZone.isValidZone(zone))
+      throw badOption(options, "zone", "Europe/Warsaw", "+02:00");
+    this.#options = options;
+    this.#zone = offset ?? IANAZone.create(zone);
+    this.#orders = dateOrder === undefined ? DATE_ORDERS : [dateOrder as DateOrder];
+    this.#unit = timeUnit;
+  }
+
+  /** Throws CellError. */
+  read(cell: string): number {
+    const isCount: boolean = /^-?\d+(?:[.,]\d+)?(?:e\+?\d+)?$/i.test(cell);
+    const isCompactDate: boolean = isCount && this.#unit === undefined && /^(?:19|20)\d{6}(?:\d{4}|\d{6})?$/.test(cell);
+    const written: WrittenTime | undefined = isCount && !isCompactDate ? undefined : readWrittenTime(cell);
+    if (!written && !isCount) throw new CellError(`${quote(cell)} is not a date and time such as 2024-03-04 10:00:00`);
+    this.#previous = written
+      ? this.#place(cell, this.#pickDay(cell, written) + written.clock, written.zone)
+      : this.#readCount(cell);
+    return this.#previous;
+  }
+
+  #readCount(cell: string): number {
+    const count: number = Number(cell.replace(",", "."));
+    this.#unit ??= this.#tellUnit(cell, count);
+    if (this.#options.timeUnit === undefined) this.#checkUnit(cell, count);
+    const scale: number | undefined = MILLISECONDS[this.#unit];
+    const time: number = Math.round(scale === undefined ? (count - SPREADSHEET_EPOCH) * DAY_MS : count * scale);
+    if (!(Math.abs(time) <= LATEST_TIME)) {
+      throw new CellError(
+        `${quote(cell)} is out of range as a time in ${this.#unit}; name the unit, such as ${spellOption(this.#options, "timeUnit", "ms")}`,
+      );
+    }
+    return scale === undefined ? this.#place(cell, time, "") : time;
+  }
+
+  /** A count too small for a date is milliseconds from the start of a recording, as in an event's `at`. */
+  #tellUnit(cell: string, count: number): string {
+    const unit: string | undefined = unitOfDate(count);
+    this.#countsDates = unit !== undefined;
+    if (unit) return unit;
+    if (Number.isInteger(count) && !(count > 40_000 && count < 50_000 && count % 1000 !== 0)) {
+      const advice: string = spellOption(this.#options, "timeUnit", "s");
+      warn(
+        this.#options,
+        "time-unit-assumed",
+        `times such as ${quote(cell)} are read as milliseconds; for seconds, use ${advice}`,
+      );
+      return "ms";
+    }
+    const advice: string = spellOption(this.#options, "timeUnit", "s", "ms", "excel");
+    throw new CellError(
+      `${quote(cell)} could count seconds, milliseconds or a spreadsheet's days; say which with ${advice}`,
+    );
+  }
+
+  #checkUnit(cell: string, count: number): void {
+    const unit: string | undefined = unitOfDate(count);
+    if (!this.#countsDates || unit === undefined || unit === this.#unit) return;
+    throw new CellError(
+      `${quote(cell)} looks like a time in ${unit}, and those above it like times in ${this.#unit}; write all in one unit`,
+    );
+  }
+
+  #pickDay(cell: string, { days }: WrittenTime): number {
+    if (days.any !== undefined) return days.any;
+    let orders: readonly DateOrder[] = this.#orders.filter((order: DateOrder): boolean => days[order] !== undefined);
+    // Where dates are written with points, the day comes first.
+    if (orders.includes("dmy") && /^\d\d?\.\s?\d\d?\./.test(cell)) orders = ["dmy"];
+    const [first]: readonly DateOrder[] = orders;
+    if (first === undefined) {
+      const source: string =
+        this.#options.dateOrder === undefined
+          ? "the dates above it"
+          : spellOption(this.#options, "dateOrder", this.#options.dateOrder);
+      throw new CellError(`${quote(cell)} is not a date in the order of ${source}`);
+    }
+    this.#orders = orders;
+    if (orders.every((order: DateOrder): boolean => days[order] === days[first])) return days[first] as number;
+    const readings: string = orders
+      .map((order: DateOrder): string => new Date(days[order] as number).toISOString().slice(0, 10))
+      .join(" or ");
+    const advice: string = spellOption(this.#options, "dateOrder", ...orders);
+    throw new CellError(`${quote(cell)} could be ${readings}; say which with ${advice}`, {
+      isSettled: (): boolean => this.#orders.length < orders.length,
+    });
+  }
+
+  /** `local` is the time on the wall, as if in UTC. */
+  #place(cell: string, local: number, writtenZone: string): number {
+    const offset: number | undefined = writtenZone === "" ? undefined : readOffset(writtenZone);
+    if (offset !== undefined) return local - offset * MINUTE;
+    if (/\d/.test(writtenZone)) throw new CellError(`${quote(cell)} has an impossible offset from UTC`);
+    if (writtenZone !== "" && this.#options.zone === undefined) {
+      const advice: string = spellOption(this.#options, "zone", "America/Chicago");
+      throw new CellError(
+        `${quote(cell)} names its zone by letters, which several zones may share; name it in full, such as ${advice}`,
+      );
+    }
+    if (typeof this.#zone === "number") return local - this.#zone * MINUTE;
+    const instants: number[] = this.#instants(local, this.#zone);
+    // The hour before the clocks go back comes twice: it is the second once the first would run time backwards.
+    const instant: number | undefined = instants.find((time: number): boolean => time >= this.#previous) ?? instants[0];
+    if (instant === undefined)
+      throw new CellError(`${quote(cell)} never happened in ${this.#zone.name}: the clocks went forward past it`);
+    return instant;
+  }
+
+  #instants(local: number, zone: IANAZone): number[] {
+    const day: number = Math.floor(local / DAY_MS);
+    if (this.#around?.day !== day) {
+      this.#around = { day, offsets: [...new Set([zone.offset((day - 1) * DAY_MS), zone.offset((day + 2) * DAY_MS)])] };
+    }
+    const { offsets } = this.#around;
+    return offsets
+      .filter((offset: number): boolean => offsets.length === 1 || zone.offset(local - offset * MINUTE) === offset)
+      .map((offset: number): number => local - offset * MINUTE);
+  }
+}
+
+/** The unit that makes a count since 1970 a recent date. */
+function unitOfDate(count: number): string | undefined {
+  if (count >= 1e17) return "ns";
+  if (count >= 1e14) return "us";
+  if (count >= 1e10) return "ms";
+  return count >= 9e8 ? "s" : undefined;
+}

@@ -1,0 +1,67 @@
+/** Gives each concluding rule its least stratum, and refuses a cycle that has no one meaning. */
+
+import { clip, quote, showCycle } from "../../core/phrases.ts";
+import { type Dependencies, findDependencies } from "../dependencies.ts";
+import { printCondition, printExpression } from "../print/term.ts";
+import type { Conclusion, Rule } from "../program.ts";
+import type { Barrier, Read } from "../reads.ts";
+import type { Context } from "../resolve/context.ts";
+import type { Term } from "../terms.ts";
+
+const REASONS: Readonly<Record<Barrier | "at", { through: string; hint: string }>> = {
+  not: { through: '"not"', hint: 'a conclusion cannot rest on its own absence; to change state, use "set" or "make"' },
+  aggregate: { through: "an aggregate", hint: "conclude the result under a name that the aggregate does not rest on" },
+  neurule: { through: "a neurule", hint: "a neurule's conditions must be settled before it is" },
+  at: { through: '"at"', hint: 'subjects could hold each other up for ever; use the action "send"' },
+};
+
+function showRead(term: Term): string {
+  if (term.kind === "attribute") return clip(printExpression(term));
+  return clip(printCondition(term as Parameters<typeof printCondition>[0]));
+}
+
+function reportCycle(context: Context, cycle: readonly Rule[], cause: Read | Conclusion): void {
+  const read: Read | undefined = "term" in cause ? cause : undefined;
+  const { through, hint } = REASONS[read?.barrier ?? "at"];
+  const what: string = read === undefined ? quote(cause.relation) : showRead(read.term);
+  const steps: string = showCycle([...cycle, cycle[0] as Rule], (rule: Rule): string => quote(rule.name), " needs ");
+  const message: string = `${what} depends on itself through ${through}: rule ${steps}`;
+  context.problems.add(
+    read?.term ?? cause,
+    read === undefined ? "recursion-through-at" : "unstratified",
+    message,
+    hint,
+  );
+}
+
+export function stratify(context: Context, rules: readonly Rule[]): void {
+  const { graph, barriers, remote }: Dependencies = findDependencies(context, rules);
+  const { componentOf, order } = graph.components();
+  // These three are indexed by component, and a component is named by one of its nodes.
+  const strata: Int32Array = new Int32Array(graph.size);
+  const cyclic: Uint8Array = new Uint8Array(graph.size);
+  const reported: Uint8Array = new Uint8Array(graph.size);
+  for (const node of order) {
+    const component: number = componentOf[node] as number;
+    graph.forEachEdge(node, (target: number, edge: number): void => {
+      const other: number = componentOf[target] as number;
+      if (other !== component) {
+        const least: number = (strata[other] as number) + (barriers.has(edge) ? 1 : 0);
+        strata[component] = Math.max(strata[component] as number, least);
+        return;
+      }
+      cyclic[component] = 1;
+      const cause: Read | Conclusion | undefined = barriers.get(edge) ?? remote.get(edge);
+      if (cause === undefined || reported[component] === 1) return;
+      reported[component] = 1;
+      const path: number[] = graph.path(target, node, componentOf);
+      const cycle: Rule[] = [node, ...path.slice(0, -1)].flatMap((each: number): Rule | [] => rules[each] ?? []);
+      reportCycle(context, cycle, cause);
+    });
+  }
+  rules.forEach((rule: Rule, node: number): void => {
+    if (rule.kind === "act") return;
+    rule.stratum = strata[componentOf[node] as number] as number;
+    if (cyclic[componentOf[node] as number] === 1) rule.recursive = true;
+  });
+}

@@ -1,0 +1,213 @@
+/** Checks conditions and expressions against the types that are certain, and gathers evidence for the rest. */
+
+import { clip, quote, quoteAll } from "../../core/phrases.ts";
+import type { Value, ValueType } from "../../core/value.ts";
+import { BUILTINS, type Builtin, type ParameterType } from "../builtins.ts";
+import { printExpression } from "../print/term.ts";
+import type { Aggregate, Attribute, Condition, Expression, FactType, Pattern, Slot } from "../program.ts";
+import { type Context, slotIndex } from "../resolve/context.ts";
+import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes.ts";
+import { alternatives, operandsOf } from "../terms.ts";
+import { createUnknown, merge, noteUse, type Unknown } from "./type-flow.ts";
+
+/** A type that is certain, one to be inferred, or nothing for a value that may be anything. */
+export type Typing = ValueType | Unknown | undefined;
+export type Variables = Scope<Typing> | undefined;
+
+/** `result` is a number where the function returns that argument. */
+export type FunctionType = { parameters: readonly ParameterType[]; result: ValueType | number | undefined };
+
+export type Typer = {
+  context: Context;
+  unknowns: Map<Attribute | Slot, Unknown>;
+  functions: Map<string, FunctionType>;
+  allowed: Map<Attribute, Set<Value>>;
+  /** False for a goal, which simply fails where it asks for what an attribute or slot cannot hold. */
+  trustsDeclarations: boolean;
+};
+
+export function createTyper(context: Context, trustsDeclarations: boolean): Typer {
+  return { context, unknowns: new Map(), functions: new Map(), allowed: new Map(), trustsDeclarations };
+}
+
+export function typingOf(typer: Typer, holder: Attribute | Slot | undefined): Typing {
+  if (holder === undefined || !typer.trustsDeclarations) return undefined;
+  if (holder.type !== undefined) return holder.type;
+  let unknown: Unknown | undefined = typer.unknowns.get(holder);
+  if (unknown === undefined) {
+    unknown = createUnknown();
+    typer.unknowns.set(holder, unknown);
+  }
+  return unknown;
+}
+
+export function slotOf(fact: FactType | undefined, name: string): Slot | undefined {
+  return fact?.slots[slotIndex(fact, name)];
+}
+
+export function show(expression: Expression): string {
+  return expression.kind === "attribute" ? quote(expression.name) : clip(printExpression(expression));
+}
+
+/** `expression`, which is a `found`, meets something called `other`, which is a `wanted`. */
+export function reportMismatch(
+  typer: Typer,
+  expression: Expression,
+  found: ValueType,
+  other: string,
+  wanted: ValueType,
+): void {
+  let hint: string | undefined;
+  if (expression.kind === "value" && wanted === "string")
+    hint = `text goes in quotes: ${quote(String(expression.value))}`;
+  else if (found === "string" && wanted === "number") {
+    hint = expression.kind === "value" ? "a number has no quotes" : "convert it with number(…)";
+  }
+  if (expression.kind === "value" && expression.value === true)
+    hint = 'a name alone means "= true"; known(…) asks for any value';
+  const message: string = `${other} is a ${wanted}, but ${show(expression)} is a ${found}`;
+  typer.context.problems.add(expression, "type-mismatch", message, hint);
+}
+
+/** Refuses a constant that is not among an input's declared values. */
+export function checkAllowed(typer: Typer, name: string, constant: Expression): void {
+  const attribute: Attribute | undefined = typer.context.attributes.get(name);
+  if (attribute?.values === undefined || constant.kind !== "value" || !typer.trustsDeclarations) return;
+  const allowed: Set<Value> = typer.allowed.get(attribute) ?? new Set(attribute.values);
+  typer.allowed.set(attribute, allowed);
+  const { problems }: Context = typer.context;
+  const { value } = constant;
+  if (allowed.has(value) || problems.full || (attribute.type !== undefined && typeof value !== attribute.type)) return;
+  const near: string | undefined =
+    attribute.type === "string" ? problems.suggest(value as string, allowed as Set<string>) : undefined;
+  const message: string = `${quote(value)} is not a value of ${quote(name)}`;
+  problems.add(constant, "unknown-value", message, near ?? `its values are ${quoteAll(attribute.values)}`);
+}
+
+function demand(typer: Typer, expression: Expression, typing: Typing, wanted: ValueType, user: string): void {
+  if (typeof typing === "object") noteUse(typing, wanted);
+  else if (typing !== undefined && typing !== wanted) {
+    const hint: string | undefined = user === "+" && typing === "string" ? "join text with concat(…)" : undefined;
+    const message: string = `${quote(user)} needs a ${wanted}, but ${show(expression)} is a ${typing}`;
+    typer.context.problems.add(expression, "type-mismatch", message, hint);
+  }
+}
+
+function demandNumber(typer: Typer, expression: Expression, variables: Variables, user: string): "number" {
+  demand(typer, expression, typeExpression(typer, expression, variables), "number", user);
+  return "number";
+}
+
+function typeCall(typer: Typer, { name, args }: Expression & { kind: "call" }, variables: Variables): Typing {
+  const type: FunctionType | Builtin | undefined = BUILTINS.get(name) ?? typer.functions.get(name);
+  const typings: Typing[] = args.map((argument: Expression, index: number): Typing => {
+    const typing: Typing = typeExpression(typer, argument, variables);
+    const wanted: ParameterType = type?.parameters[index] ?? type?.parameters.at(-1) ?? "any";
+    if (wanted !== "any") demand(typer, argument, typing, wanted, name);
+    return typing;
+  });
+  return typeof type?.result === "number" ? typings[type.result] : type?.result;
+}
+
+function typeAggregate(typer: Typer, { operator, value, pattern }: Aggregate, outer: Variables): Typing {
+  const variables: Variables = typeConjunction(typer, [pattern], outer);
+  if (value === undefined) return "number";
+  if (operator === "min" || operator === "max") return typeExpression(typer, value, variables);
+  return demandNumber(typer, value, variables, operator);
+}
+
+export function typeExpression(typer: Typer, expression: Expression, variables: Variables): Typing {
+  switch (expression.kind) {
+    case "value":
+      return typeof expression.value as ValueType;
+    case "variable":
+      return ownerOf(variables, expression.name)?.own.get(expression.name);
+    case "attribute":
+      return typingOf(typer, typer.context.attributes.get(expression.name));
+    case "negate":
+      return demandNumber(typer, expression.operand, variables, "-");
+    case "arithmetic":
+      demandNumber(typer, expression.left, variables, expression.operator);
+      return demandNumber(typer, expression.right, variables, expression.operator);
+    case "call":
+      return typeCall(typer, expression, variables);
+    case "aggregate":
+      return typeAggregate(typer, expression, variables);
+  }
+}
+
+/** Compares something of the typing `left`, which `describe` names, with an expression. */
+function typeComparison(
+  typer: Typer,
+  left: Typing,
+  describe: () => string,
+  operator: string,
+  operand: Expression,
+  variables: Variables,
+): void {
+  const right: Typing = typeExpression(typer, operand, variables);
+  if (typeof left === "object") {
+    if (typeof right === "object") merge(left, right);
+    else if (right !== undefined) noteUse(left, right);
+  } else if (left !== undefined && typeof right === "object") noteUse(right, left);
+  else if (left !== undefined && typeof right === "string" && left !== right) {
+    reportMismatch(typer, operand, right, describe(), left);
+    return;
+  }
+  if ((left === "boolean" || right === "boolean") && (operator.startsWith("<") || operator.startsWith(">"))) {
+    typer.context.problems.add(operand, "type-mismatch", `"${operator}" cannot order booleans`, 'use "=" or "!="');
+  }
+}
+
+function typePattern(typer: Typer, pattern: Pattern, variables: Variables): void {
+  const fact: FactType | undefined = typer.context.facts.get(pattern.fact);
+  for (const test of pattern.tests) {
+    const slot: Typing = typingOf(typer, slotOf(fact, test.slot));
+    for (const operand of operandsOf(test)) {
+      typeComparison(typer, slot, (): string => `the slot ${quote(test.slot)}`, test.operator, operand, variables);
+    }
+  }
+}
+
+function typeCondition(typer: Typer, condition: Condition, variables: Variables): void {
+  if (condition.kind === "compare" || condition.kind === "in") {
+    const { left } = condition;
+    const operator: string = condition.kind === "in" ? "=" : condition.operator;
+    const typing: Typing = typeExpression(typer, left, variables);
+    for (const right of condition.kind === "in" ? condition.options : [condition.right]) {
+      typeComparison(typer, typing, (): string => show(left), operator, right, variables);
+      if (operator !== "=" && operator !== "!=") continue;
+      if (left.kind === "attribute") checkAllowed(typer, left.name, right);
+      if (right.kind === "attribute") checkAllowed(typer, right.name, left);
+    }
+  } else if (condition.kind === "pattern") typePattern(typer, condition, variables);
+  else if (condition.kind === "not") {
+    for (const conjunction of alternatives([condition.condition])) typeConjunction(typer, conjunction, variables);
+  } else if (condition.kind === "for") typeCondition(typer, condition.condition, variables);
+  else if (condition.kind !== "known") for (const part of condition.conditions) typeCondition(typer, part, variables);
+}
+
+/** Gives each variable the typing of what binds it, then checks every condition. */
+export function typeConjunction(typer: Typer, conjunction: readonly Condition[], outer: Variables): Variables {
+  const variables: Scope<Typing> = openScope<Typing>(conjunction, outer, undefined);
+  const { own }: Scope<Typing> = variables;
+  if (own.size > 0) {
+    for (const condition of conjunction) {
+      if (condition.kind !== "pattern") continue;
+      for (const test of condition.tests) {
+        if (test.operator !== "=" || test.value.kind !== "variable" || !own.has(test.value.name)) continue;
+        // A declared slot wins over an undeclared one, so that written order changes nothing.
+        if (typeof own.get(test.value.name) === "string") continue;
+        own.set(test.value.name, typingOf(typer, slotOf(typer.context.facts.get(condition.fact), test.slot)));
+      }
+    }
+    for (const { variable, source } of orderBindings(conjunction, variables)) {
+      const typings: Set<Typing> = new Set(
+        source?.map((each: Expression): Typing => typeExpression(typer, each, variables)),
+      );
+      if (typings.size === 1) own.set(variable, [...typings][0]);
+    }
+  }
+  for (const condition of conjunction) typeCondition(typer, condition, variables);
+  return variables;
+}

@@ -1,0 +1,49 @@
+/** What the stages of the checker share. */
+import type { Limits } from "../../core/limits.ts";
+import type { Attribute, FactType, FunctionDefinition, Slot } from "../program.ts";
+import type { Problems } from "../syntax/problems.ts";
+
+export type CheckOptions = { hostFunctions?: readonly string[]; limits?: Limits };
+
+export type Context = {
+  problems: Problems;
+  limits: Limits;
+  attributes: Map<string, Attribute>;
+  facts: Map<string, FactType>;
+  /** Each comes after the functions that it calls, once they have been ordered. */
+  functions: Map<string, FunctionDefinition>;
+  hostFunctions: ReadonlySet<string>;
+  /** Names from statements that could not be read. They may have been declared there, so no error calls them unknown. */
+  excused: Set<string>;
+  /** Conditions that spelling out every `or` may still add to the base. */
+  expansionBudget: number;
+};
+
+const EXPANSION_BUDGET: number = 2_000_000;
+/** Terms are walked by recursion, so no setting of the limit may let them reach the end of the stack. */
+const MAX_NESTING: number = 256;
+
+export function createContext(problems: Problems, limits: Limits, hostFunctions: readonly string[] = []): Context {
+  return {
+    problems,
+    limits: { ...limits, ruleNesting: Math.min(limits.ruleNesting, MAX_NESTING) },
+    attributes: new Map(),
+    facts: new Map(),
+    functions: new Map(),
+    hostFunctions: new Set(hostFunctions),
+    excused: new Set(),
+    expansionBudget: EXPANSION_BUDGET,
+  };
+}
+
+const slotIndexes: WeakMap<FactType, Map<string, number>> = new WeakMap();
+
+/** The position of a slot, or -1, in constant time however wide the fact is. */
+export function slotIndex(fact: FactType, name: string): number {
+  let indexes: Map<string, number> | undefined = slotIndexes.get(fact);
+  if (indexes === undefined) {
+    indexes = new Map(fact.slots.map((slot: Slot, index: number): [string, number] => [slot.name, index]));
+    slotIndexes.set(fact, indexes);
+  }
+  return indexes.get(name) ?? -1;
+}

@@ -1,0 +1,95 @@
+/** What is known of attributes and facts only once every rule has been read. */
+
+import { quote } from "../../core/phrases.ts";
+import type { Attribute, FactType, Rule } from "../program.ts";
+import { forEachRead, type Read } from "../reads.ts";
+import type { Place } from "../syntax/sources.ts";
+import type { Name } from "../syntax/syntax.ts";
+import type { Context } from "./context.ts";
+
+/** For each attribute with no `input` statement, where it is mentioned. */
+export type Mentions = Map<string, Place[]>;
+
+/** What a bare word may have been meant as, by someone used to another language. */
+export function hintForForeignWord(name: string): string | undefined {
+  if (/^(?:true|false)$/i.test(name)) return `write it in lower case: ${name.toLowerCase()}`;
+  return /^(?:null|nil|none|undefined)$/i.test(name) ? "to test for no value, write not known(NAME)" : undefined;
+}
+
+export function reportUnknownAttribute(context: Context, name: string, places: readonly Place[], advice: string): void {
+  const { problems, attributes, facts }: Context = context;
+  if (context.excused.has(name) || problems.full) return;
+  const hint: string =
+    hintForForeignWord(name) ??
+    problems.suggest(name, attributes.keys()) ??
+    problems.suggest(name, facts.keys()) ??
+    problems.suggestWhole(name, attributes.keys()) ??
+    advice;
+  for (const place of places) problems.add(place, "unknown-attribute", `unknown attribute ${quote(name)}`, hint);
+}
+
+export function mentionAttribute({ attributes, problems }: Context, mentions: Mentions, { name, place }: Name): void {
+  const attribute: Attribute | undefined = attributes.get(name);
+  if (attribute === undefined) {
+    attributes.set(name, problems.mark({ name, input: false, derived: false, output: false }, place));
+    mentions.set(name, [place]);
+  } else if (!attribute.input && !attribute.derived) mentions.get(name)?.push(place);
+}
+
+/** An attribute that nothing declares and no rule gives a value is an input, or a mistake if inputs are declared. */
+export function settleAttributes(
+  context: Context,
+  rules: readonly Rule[],
+  mentions: Mentions,
+  hasInputs: boolean,
+): void {
+  const { attributes }: Context = context;
+  const loose: string[] = [...mentions.keys()].filter((name: string): boolean => !attributes.get(name)?.derived);
+  for (const name of loose) {
+    if (hasInputs) attributes.delete(name);
+    else (attributes.get(name) as Attribute).input = true;
+  }
+  for (const name of hasInputs ? loose : []) {
+    const advice: string = 'declare it with "input", or put it in double quotes if it is text';
+    reportUnknownAttribute(context, name, mentions.get(name) as Place[], advice);
+  }
+  // Only now, because unsetting an attribute does not declare it.
+  for (const rule of rules) {
+    for (const action of rule.kind === "act" ? rule.actions : []) {
+      const attribute: Attribute | undefined = action.kind === "unset" ? attributes.get(action.attribute) : undefined;
+      if (attribute !== undefined) attribute.derived = true;
+    }
+  }
+}
+
+/** An event with no `expires` is kept for the longest `within` on it. */
+export function settleRetention({ facts }: Context, rules: readonly Rule[]): void {
+  const open: Set<FactType> = new Set(
+    [...facts.values()].filter((fact: FactType): boolean => fact.event && fact.expires === undefined),
+  );
+  if (open.size === 0) return;
+  for (const rule of rules) {
+    forEachRead(rule, ({ term }: Read): void => {
+      if (term.kind !== "pattern" || term.within === undefined) return;
+      const fact: FactType = facts.get(term.fact) as FactType;
+      if (open.has(fact)) fact.expires = Math.max(fact.expires ?? 0, term.within);
+    });
+  }
+}
+
+export function settleOutputs({ attributes, facts, problems, excused }: Context, outputs: readonly Name[]): void {
+  if (outputs.length === 0) {
+    for (const relation of [...attributes.values(), ...facts.values()]) relation.output = relation.derived;
+  }
+  for (const { name, place } of outputs) {
+    const relation: Attribute | FactType | undefined = attributes.get(name) ?? facts.get(name);
+    if (relation !== undefined) relation.output = true;
+    else if (!excused.has(name)) {
+      const hint: string =
+        problems.suggest(name, attributes.keys()) ??
+        problems.suggest(name, facts.keys()) ??
+        "an output is an attribute or a fact; what rules emit is always reported";
+      problems.add(place, "unknown-output", `unknown output ${quote(name)}`, hint);
+    }
+  }
+}

@@ -1,0 +1,198 @@
+import { quote } from "../../core/phrases.ts";
+import { DURATION_HINT, END, type Lexeme } from "./lexeme.ts";
+import type { Tokens } from "./lexer.ts";
+import type { Problems } from "./problems.ts";
+import type { Place } from "./sources.ts";
+import type { Name } from "./syntax.ts";
+import { KEYWORDS, STATEMENT_WORDS } from "./words.ts";
+
+/** Unwinds to `attempt`. One shared object, since a stack trace for each mistake would cost more than the parse. */
+const ABANDON: Error = new Error("the statement was abandoned");
+
+const STATEMENTS: ReadonlySet<string> = new Set(STATEMENT_WORDS);
+/** After a statement's keyword, these show that it was used as a name. */
+const AFTER_A_NAME: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ) ] , in not and or then".split(" "));
+/** These cannot end a statement. */
+const UNFINISHED: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ( [ , if then and or not".split(" "));
+const SPELT_OUT_UNIT: RegExp = /^(?:ms|[smhd]|(?:milli)?sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?)$/;
+
+function describe({ kind, text }: Lexeme): string {
+  if (kind === "end") return "the end of the text";
+  if (kind === "string") return `the string ${quote(text)}`;
+  return quote(kind === "variable" ? `?${text}` : text);
+}
+
+/** The parser's position among the tokens, and the steps and errors that all parts of the grammar share. */
+export class Cursor {
+  readonly problems: Problems;
+  readonly nestingLimit: number;
+  /** Open parentheses and prefix operators, which is how deep the parser's own calls go. */
+  nesting: number = 0;
+  index: number = 0;
+  current: Lexeme;
+  /** Where a duration was written with no unit. */
+  readonly bareDurations: Place[] = [];
+  private readonly tokens: Tokens;
+  private statementStart: number = 0;
+
+  constructor(tokens: Tokens, problems: Problems, nestingLimit: number) {
+    this.tokens = tokens;
+    this.problems = problems;
+    this.nestingLimit = nestingLimit;
+    this.current = this.peek(0);
+  }
+
+  get done(): boolean {
+    return this.index >= this.tokens.count;
+  }
+
+  get place(): Place {
+    return this.placeAt(0);
+  }
+
+  peek(ahead: number): Lexeme {
+    return this.tokens.lexemes[this.tokens.cells[(this.index + ahead) * 2] ?? 0] ?? END;
+  }
+
+  moveTo(index: number): void {
+    this.index = index;
+    this.current = this.peek(0);
+  }
+
+  next(): Lexeme {
+    const lexeme: Lexeme = this.current;
+    this.moveTo(this.index + 1);
+    return lexeme;
+  }
+
+  at(word: string): boolean {
+    return this.current.word === word;
+  }
+
+  take(word: string): boolean {
+    if (this.current.word !== word) return false;
+    this.next();
+    return true;
+  }
+
+  expect(word: string, hint?: string): void {
+    if (!this.take(word)) this.expected(`"${word}"`, hint);
+  }
+
+  /** `ITEM, ITEM, …` up to `closer`; a comma may follow the last. */
+  list<T>(closer: string, item: (cursor: Cursor) => T): T[] {
+    const items: T[] = [];
+    while (!this.take(closer)) {
+      items.push(item(this));
+      if (!this.take(",") && !this.at(closer)) this.expected(`"," or "${closer}"`);
+    }
+    return items;
+  }
+
+  name(what: string): Name {
+    if (this.current.kind !== "name") this.expectedName(what);
+    return { place: this.place, name: this.next().text };
+  }
+
+  /** A name where a keyword can mean nothing else, as for a slot or a rule. */
+  anyName(what: string): Name {
+    return this.current.kind === "reserved" ? { place: this.place, name: this.next().text } : this.name(what);
+  }
+
+  variable(what: string): Name {
+    if (this.current.kind !== "variable") this.expected(what, 'variables start with "?"');
+    return { place: this.place, name: this.next().text };
+  }
+
+  string(what: string): string {
+    if (this.current.kind !== "string") this.expected(`${what} in double quotes`);
+    return this.next().text;
+  }
+
+  number(what: string): number {
+    const sign: number = this.at("-") ? -1 : 1;
+    if (sign < 0 || this.at("+")) this.next();
+    if (this.current.kind !== "number") this.expected(what);
+    return sign * this.next().number + 0;
+  }
+
+  duration({ zero }: { zero: boolean }): number {
+    if (this.current.kind !== "number") this.expected("a duration", DURATION_HINT);
+    if (!zero && this.current.number === 0) this.fail("bad-duration", "this duration must be more than 0");
+    const { place }: Cursor = this;
+    const { number, text }: Lexeme = this.next();
+    if (number > 0 && /\d$/.test(text)) this.bareDurations.push(place);
+    if (SPELT_OUT_UNIT.test(this.current.word)) this.fail("bad-duration", "this is not a unit here", DURATION_HINT);
+    return number;
+  }
+
+  /** Reads one statement. After a mistake, which has been reported, it gives nothing. */
+  attempt<T>(read: (cursor: Cursor) => T): T | undefined {
+    this.statementStart = this.index;
+    this.nesting = 0;
+    try {
+      return read(this);
+    } catch (error: unknown) {
+      if (error !== ABANDON) throw error;
+      return undefined;
+    }
+  }
+
+  atStatementWord(): boolean {
+    return this.current.kind === "end" || STATEMENTS.has(this.current.word);
+  }
+
+  /** Moves to the next statement or the end of the source, passing keywords that stand where a name would. */
+  skipToStatement(): void {
+    for (; this.current.kind !== "end"; this.next()) {
+      if (this.current.kind !== "reserved" || !STATEMENTS.has(this.current.word)) continue;
+      if (this.peek(-1).kind === "end") return;
+      const after: Lexeme = this.peek(1);
+      // Only a rule or a ruleset may itself be named by a keyword.
+      const namesRule: boolean = after.kind === "reserved" && !UNFINISHED.has(this.peek(-1).word);
+      if (AFTER_A_NAME.has(after.word) && !namesRule) continue;
+      if (!UNFINISHED.has(this.peek(-1).word) || after.kind === "name" || this.startsLine()) return;
+    }
+  }
+
+  fail(code: string, message: string, hint?: string, place: Place = this.place): never {
+    this.problems.add(place, code, message, hint);
+    throw ABANDON;
+  }
+
+  expected(what: string, hint?: string): never {
+    // A lexeme that was refused is the likely cause, and has been reported.
+    for (let back: number = this.statementStart - this.index; back <= 0; back++) {
+      if (this.peek(back).fault !== undefined) throw ABANDON;
+    }
+    this.fail("syntax", `expected ${what}, found ${describe(this.current)}`, this.guess() ?? hint);
+  }
+
+  expectedName(what: string, hint?: string): never {
+    const { kind, word }: Lexeme = this.current;
+    const misused: boolean = kind === "reserved" && STATEMENTS.has(word) && this.peek(1).kind !== "name";
+    this.expected(what, misused ? `"${word}" is a keyword; as a name, write it in backticks: \`${word}\`` : hint);
+  }
+
+  private placeAt(ahead: number): Place {
+    return this.tokens.cells[(this.index + ahead) * 2 + 1] ?? 0;
+  }
+
+  private startsLine(): boolean {
+    const { sources }: Problems = this.problems;
+    return sources.locate(this.placeAt(-1)).line !== sources.locate(this.place).line;
+  }
+
+  /** A hint for mistakes that look the same wherever they are made. */
+  private guess(): string | undefined {
+    const { word }: Lexeme = this.current;
+    const lower: string = word.toLowerCase();
+    if (lower !== word && KEYWORDS.includes(lower)) return `keywords are in lower case: "${lower}"`;
+    const before: Lexeme = this.peek(-1);
+    if (before.word === "NOT" || before.word === "Not") return 'keywords are in lower case: "not"';
+    if (word === "-" && before.kind === "name" && this.placeAt(-1) + before.word.length === this.place) {
+      return 'a name with "-" in it goes in backticks';
+    }
+    return word === "else" ? 'there is no "else": write a second rule with "not"' : undefined;
+  }
+}

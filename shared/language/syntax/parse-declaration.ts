@@ -1,0 +1,182 @@
+/** Every statement but a rule. They hold no names to look up, so all but functions are read straight into the program. */
+
+import { quote, quoteAll } from "../../core/phrases.ts";
+import type { Value, ValueType } from "../../core/value.ts";
+import type { Attribute, FactType, Slot, Strategy } from "../program.ts";
+import type { Cursor } from "./cursor.ts";
+import type { Lexeme } from "./lexeme.ts";
+import { parseResult } from "./parse-term.ts";
+import type { Place } from "./sources.ts";
+import type { FunctionSyntax, Name } from "./syntax.ts";
+import { STATEMENT_WORDS, STRATEGIES, TIME_SLOT, TYPE_WORDS } from "./words.ts";
+
+export type Declaration =
+  | { kind: "input"; place: Place; attribute: Attribute }
+  | { kind: "fact"; place: Place; fact: FactType }
+  | { kind: "output"; names: Name[] }
+  | { kind: "function"; definition: FunctionSyntax }
+  | ({ kind: "ruleset"; strategy: Strategy | undefined } & Name);
+
+const FOREIGN_TYPES: readonly [RegExp, string][] = [
+  [/^(?:int|integer|float|double|real|decimal|long)$/i, "number"],
+  [/^(?:text|str|symbol)$/i, "string"],
+  [/^bool$/i, "boolean"],
+];
+
+function parseChoice(cursor: Cursor, what: string, choices: readonly string[]): string {
+  const { word }: Lexeme = cursor.current;
+  if (choices.includes(word)) return cursor.next().word;
+  const meant: string | undefined = FOREIGN_TYPES.find(([spellings]: [RegExp, string]): boolean =>
+    spellings.test(word),
+  )?.[1];
+  const near: string | undefined =
+    meant !== undefined && choices.includes(meant) ? `write "${meant}"` : cursor.problems.suggest(word, choices);
+  return cursor.expected(what, near ?? `the choices are ${quoteAll(choices)}`);
+}
+
+function parseType(cursor: Cursor): ValueType {
+  return parseChoice(cursor, "a type", TYPE_WORDS) as ValueType;
+}
+
+function parseConstant(cursor: Cursor, type: ValueType | undefined): Value {
+  const place: Place = cursor.place;
+  let value: Value;
+  if (cursor.current.kind === "string") value = cursor.next().text;
+  else if (cursor.at("true") || cursor.at("false")) value = cursor.next().word === "true";
+  else if (cursor.current.kind === "name") cursor.expected("a value", "text goes in double quotes");
+  else value = cursor.number("a value");
+  if (type !== undefined && typeof value !== type) {
+    cursor.problems.add(place, "type-mismatch", `${quote(value)} is not a ${type}`);
+  }
+  return value;
+}
+
+function parseValues(cursor: Cursor, type: ValueType | undefined): Value[] {
+  cursor.expect("[", 'a list goes in square brackets, as in ["L", "M"]');
+  if (cursor.at("]")) cursor.fail("syntax", "a list needs at least one value");
+  const values: Value[] = cursor.list("]", (): Value => parseConstant(cursor, type));
+  // One of another type has been reported, and later stages trust the type.
+  return [...new Set(values.filter((value: Value): boolean => type === undefined || typeof value === type))];
+}
+
+function expectEnd(cursor: Cursor, clauses: readonly string[], hint?: string): void {
+  if (cursor.atStatementWord()) return;
+  const { word }: Lexeme = cursor.current;
+  if (clauses.includes(word)) cursor.fail("syntax", `"${word}" is given twice`);
+  const near: string | undefined = cursor.problems.suggest(word, [...clauses, ...STATEMENT_WORDS]);
+  cursor.expected("the next statement", near ?? hint);
+}
+
+function parseInput(cursor: Cursor): Declaration {
+  if (cursor.current.kind === "reserved" && cursor.peek(1).kind !== "name") {
+    cursor.expected("the input's name", `write a keyword in backticks: \`${cursor.current.word}\``);
+  }
+  const { name, place }: Name = cursor.name("the input's name");
+  const attribute: Attribute = { name, input: true, derived: false, output: false };
+  if (cursor.take(":")) attribute.type = parseType(cursor);
+  for (;;) {
+    if (attribute.values === undefined && cursor.take("in")) attribute.values = parseValues(cursor, attribute.type);
+    else if (attribute.from === undefined && cursor.take("from")) attribute.from = cursor.string("a field's name");
+    else if (attribute.ask === undefined && cursor.take("ask")) attribute.ask = cursor.string("a question");
+    else if (attribute.expires === undefined && cursor.take("expires")) {
+      attribute.expires = cursor.duration({ zero: false });
+    } else break;
+  }
+  let hint: string = 'a name with spaces goes in backticks, and a type follows ":"';
+  if (cursor.at(",")) hint = 'each input has an "input" statement of its own';
+  else if (cursor.at("(")) hint = 'what has slots is declared by "fact" or "event"';
+  expectEnd(cursor, ["in", "from", "ask", "expires"], hint);
+  return { kind: "input", place, attribute };
+}
+
+function parseSlots(cursor: Cursor, event: boolean): Slot[] {
+  const names: Set<string> = new Set();
+  return cursor.list(")", (): Slot => {
+    const { name, place }: Name = cursor.anyName("a slot's name");
+    if (event && name === TIME_SLOT) {
+      const message: string = `every event has a "${TIME_SLOT}" slot already`;
+      cursor.fail("duplicate-slot", message, "leave it out, or give this slot another name", place);
+    }
+    if (names.has(name)) cursor.fail("duplicate-slot", `the slot ${quote(name)} is declared twice`, undefined, place);
+    names.add(name);
+    const slot: Slot = { name };
+    if (cursor.take(":")) slot.type = parseType(cursor);
+    if (cursor.take("from")) slot.from = cursor.string("a field's name");
+    return slot;
+  });
+}
+
+function parseKey(cursor: Cursor, fact: FactType): string[] {
+  if (fact.event) {
+    cursor.fail("bad-key", "an event cannot have a key: every occurrence is kept apart", 'declare it with "fact"');
+  }
+  const slots: Set<string> = new Set(fact.slots.map((slot: Slot): string => slot.name));
+  const key: Set<string> = new Set();
+  const enclosed: boolean = cursor.take("(");
+  do {
+    const { name, place }: Name = cursor.anyName("a slot's name");
+    if (!slots.has(name)) {
+      const message: string = `${quote(fact.name)} has no slot ${quote(name)}`;
+      cursor.problems.add(place, "unknown-slot", message, cursor.problems.suggest(name, slots));
+    } else if (key.has(name)) cursor.problems.add(place, "bad-key", `${quote(name)} is in the key twice`);
+    key.add(name);
+  } while (cursor.take(","));
+  if (enclosed) cursor.expect(")");
+  return [...key];
+}
+
+function parseFactType(cursor: Cursor, event: boolean): Declaration {
+  const { name, place }: Name = cursor.name(`the ${event ? "event" : "fact"}'s name`);
+  const slots: Slot[] = cursor.take("(") ? parseSlots(cursor, event) : [];
+  if (event) slots.push({ name: TIME_SLOT, type: "number" });
+  const fact: FactType = { name, slots, event, derived: false, output: false };
+  for (;;) {
+    if (fact.key === undefined && cursor.take("key")) fact.key = parseKey(cursor, fact);
+    else if (fact.expires === undefined && cursor.take("expires")) fact.expires = cursor.duration({ zero: false });
+    else break;
+  }
+  expectEnd(cursor, ["key", "expires"]);
+  return { kind: "fact", place, fact };
+}
+
+function parseOutput(cursor: Cursor): Declaration {
+  const names: Name[] = [];
+  do names.push(cursor.name("the name of an attribute or a fact"));
+  while (cursor.take(","));
+  expectEnd(cursor, [], "an output statement lists names, with commas between them");
+  return { kind: "output", names };
+}
+
+function parseFunction(cursor: Cursor): Declaration {
+  const { name, place }: Name = cursor.name("the function's name");
+  cursor.expect("(");
+  const parameters: Name[] = cursor.list(")", (): Name => cursor.variable("a parameter"));
+  cursor.expect("=", "write function NAME(?a, ?b) = EXPRESSION");
+  const definition: FunctionSyntax = { name, place, parameters, body: parseResult(cursor) };
+  expectEnd(cursor, []);
+  return { kind: "function", definition };
+}
+
+function parseRuleset(cursor: Cursor): Declaration {
+  const { name, place }: Name = cursor.name("the ruleset's name");
+  const strategy: Strategy | undefined = cursor.take("strategy")
+    ? (parseChoice(cursor, "a strategy", STRATEGIES) as Strategy)
+    : undefined;
+  cursor.take(":");
+  expectEnd(cursor, ["strategy"]);
+  return { kind: "ruleset", name, place, strategy };
+}
+
+export function parseDeclaration(cursor: Cursor): Declaration {
+  if (cursor.take("input")) return parseInput(cursor);
+  if (cursor.take("fact")) return parseFactType(cursor, false);
+  if (cursor.take("event")) return parseFactType(cursor, true);
+  if (cursor.take("output")) return parseOutput(cursor);
+  if (cursor.take("function")) return parseFunction(cursor);
+  if (cursor.take("ruleset")) return parseRuleset(cursor);
+  const hint: string = cursor.at("if")
+    ? "a rule starts with its name: rule NAME: if … then …"
+    : (cursor.problems.suggest(cursor.current.word, STATEMENT_WORDS) ??
+      `a statement starts with one of ${quoteAll(STATEMENT_WORDS)}`);
+  return cursor.expected("a statement", hint);
+}

@@ -1,0 +1,42 @@
+/** The words and spellings of the language, shared by the lexer, the printer and editors. */
+import type { Aggregation, Strategy } from "../program.ts";
+
+export const STATEMENT_WORDS: readonly string[] = "input fact event output function ruleset rule neurule".split(" ");
+export const ACTION_WORDS: readonly string[] = "make modify remove set unset emit send halt".split(" ");
+export const AGGREGATIONS: readonly Aggregation[] = ["count", "sum", "avg", "min", "max"];
+export const STRATEGIES: readonly Strategy[] = ["first", "last", "longest", "shortest", "lex", "mea", "random"];
+export const TYPE_WORDS: readonly string[] = ["number", "string", "boolean"];
+
+/** These need backticks to be a name. Every other keyword is one only where the grammar expects it. */
+export const RESERVED_WORDS: ReadonlySet<string> = new Set([
+  ...STATEMENT_WORDS,
+  ..."if then and or not in true false _".split(" "),
+]);
+
+/** Every keyword, for highlighting and completion. */
+export const KEYWORDS: readonly string[] = [
+  ...STATEMENT_WORDS,
+  ...ACTION_WORDS,
+  ..."if then and or not in known as over within for at to support".split(" "),
+  ..."from expires ask key priority cooldown strategy bias weight".split(" "),
+];
+
+export const DAY_MS: number = 86_400_000;
+
+/** Milliseconds in each unit, the largest first. */
+export const DURATION_UNITS: ReadonlyMap<string, number> = new Map([
+  ["d", DAY_MS],
+  ["h", 3_600_000],
+  ["m", 60_000],
+  ["s", 1000],
+  ["ms", 1],
+]);
+
+/** A name that needs no backticks, unless it is reserved. */
+export const PLAIN_NAME: RegExp = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u;
+
+/** The ruleset of rules that follow no `ruleset` statement in their file. */
+export const DEFAULT_RULESET: string = "default";
+
+/** The implicit last slot of an event. */
+export const TIME_SLOT: string = "time";

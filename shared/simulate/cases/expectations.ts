@@ -1,0 +1,166 @@
+/** Compares what a step expects with what happened. */
+
+import { PonensError } from "../../core/errors.ts";
+import { compare, type Value } from "../../core/value.ts";
+import type { Answer, Proof, Question } from "../../engine/backward/answer.ts";
+import { printWhyNot } from "../../engine/backward/print-proof.ts";
+import { nameOf } from "../../engine/facts.ts";
+import type { RuleBase } from "../../engine/rule-base.ts";
+import type { Emitted, Fact, TraceStep } from "../../engine/shapes.ts";
+import type { Subject } from "../../engine/subject.ts";
+import { readGoal } from "../../language/goal.ts";
+import { printName } from "../../language/print/term.ts";
+import type { Rule } from "../../language/program.ts";
+import { type Term, walk } from "../../language/terms.ts";
+import { describeBindings, describeEmitted, describeFact, describeSubject } from "../describe.ts";
+import type { Outcome } from "../network.ts";
+import type { EmitPattern, Failure, Place, Placed, Step } from "./case.ts";
+import { listDifference, textDifference } from "./difference.ts";
+
+/** A step's subject as the step left it, and all that the step did to any subject. */
+export type Happened = { base: RuleBase; subject: Subject; outcomes: Outcome[] };
+
+const MAX_FACTS: number = 10;
+const LEGEND: string = "(- expected, + actual)";
+
+export function checkStep(step: Step, happened: Happened): Failure[] {
+  const rejections: Failure[] = checkRejections(step, happened.outcomes);
+  if (rejections.length > 0) return rejections;
+  return [
+    ...step.holds.flatMap((goal: Placed<string>): Failure[] => checkHolds(goal, happened)),
+    ...(step.emits ? checkEmits(step.emits, happened.outcomes) : []),
+    ...checkFirings(step, happened),
+    ...(step.ask ? asking(step.ask, happened.subject, (answer: Answer): Failure[] => checkAnswer(step, answer)) : []),
+  ];
+}
+
+export function firedRules(outcomes: Outcome[]): string[] {
+  return outcomes
+    .flatMap((outcome: Outcome): TraceStep[] => (outcome.type === "change" ? (outcome.trace ?? []) : []))
+    .flatMap((step: TraceStep): string[] => (step.kind === "fire" ? [step.rule] : []));
+}
+
+function failure({ line, column }: Place, message: string, details: string[] = []): Failure[] {
+  return [{ line, column, message, details }];
+}
+
+function differing(place: Place, what: string, difference: string[]): Failure[] {
+  return difference.length === 0 ? [] : failure(place, `${what} differ ${LEGEND}`, difference);
+}
+
+function checkRejections(step: Step, outcomes: Outcome[]): Failure[] {
+  const reasons: string[] = outcomes.flatMap((outcome: Outcome): string[] =>
+    outcome.type === "rejected" ? [outcome.error.message] : [],
+  );
+  const { rejected }: Step = step;
+  if (rejected === undefined)
+    return reasons.flatMap((reason: string): Failure[] => failure(step, `rejected: ${reason}`));
+  if (reasons.length === 0) return failure(rejected, "nothing was rejected");
+  if (reasons.some((reason: string): boolean => reason.includes(rejected.value))) return [];
+  return failure(rejected, `the reason does not say ${JSON.stringify(rejected.value)}`, reasons);
+}
+
+function asking(goal: Placed<string>, subject: Subject, check: (answer: Answer) => Failure[]): Failure[] {
+  try {
+    return check(subject.ask(goal.value));
+  } catch (error) {
+    if (error instanceof PonensError) return failure(goal, error.message);
+    throw error;
+  }
+}
+
+function checkHolds(goal: Placed<string>, happened: Happened): Failure[] {
+  return asking(goal, happened.subject, (answer: Answer): Failure[] => {
+    if (answer.status === "proved") return [];
+    const message: string = `does not hold at ${describeSubject(happened.subject.id)}: ${goal.value}`;
+    return failure(goal, message, [...factsAbout(goal.value, happened), ...reasonsAgainst(answer)]);
+  });
+}
+
+function reasonsAgainst({ whyNot }: Answer): string[] {
+  return whyNot === undefined ? [] : printWhyNot(whyNot).split("\n").filter(Boolean);
+}
+
+/** What does hold, under each name that a goal mentions. */
+function factsAbout(goal: string, { base, subject }: Happened): string[] {
+  const names: Set<string> = new Set();
+  for (const condition of readGoal(goal, base.declarations)) {
+    walk(condition, (term: Term): void => {
+      if (term.kind === "attribute") names.add(term.name);
+      else if (term.kind === "known") names.add(term.attribute);
+      else if (term.kind === "pattern") names.add(term.fact);
+    });
+  }
+  const facts: Fact[] = subject.facts();
+  return [...names].flatMap((name: string): string[] => {
+    const found: Fact[] = facts.filter((fact: Fact): boolean => nameOf(fact) === name);
+    if (found.length === 0) return [`found no ${printName(name)}`];
+    const shown: string[] = found.slice(0, MAX_FACTS).map((fact: Fact): string => `found ${describeFact(fact)}`);
+    return found.length > MAX_FACTS ? [...shown, `and ${found.length - MAX_FACTS} more`] : shown;
+  });
+}
+
+function checkEmits(expected: Placed<EmitPattern[]>, outcomes: Outcome[]): Failure[] {
+  const emitted: Emitted[] = outcomes.flatMap((outcome: Outcome): Emitted[] =>
+    outcome.type === "change" ? outcome.change.emitted : [],
+  );
+  const show = { expected: ({ text }: EmitPattern): string => text, actual: describeEmitted };
+  return differing(expected, "the emitted events", listDifference(expected.value, emitted, show, matches));
+}
+
+function matches(pattern: EmitPattern, { name, fields }: Emitted): boolean {
+  const field = (wanted: string): Value | undefined => (Object.hasOwn(fields, wanted) ? fields[wanted] : undefined);
+  return (
+    pattern.name === name &&
+    pattern.tests.every((test: EmitPattern["tests"][number]): boolean =>
+      compare(test.operator, field(test.field), test.value),
+    )
+  );
+}
+
+function checkFirings({ fires, firings }: Step, { base, outcomes }: Happened): Failure[] {
+  const failures: Failure[] = [];
+  if (fires !== undefined) {
+    // The order of concluding rules depends on the partition, so only those that the case names are compared.
+    const acting: Rule[] = base.program.rules.filter(({ kind }: Rule): boolean => kind === "act");
+    const compared: Set<string> = new Set([...fires.value, ...acting.map(({ name }: Rule): string => name)]);
+    const actual: string[] = firedRules(outcomes).filter((rule: string): boolean => compared.has(rule));
+    failures.push(...differing(fires, "the rules that fired", textDifference(fires.value, actual)));
+  }
+  const count: number = outcomes.reduce(
+    (sum: number, next: Outcome): number => sum + (next.type === "change" ? next.change.stats.firings : 0),
+    0,
+  );
+  if (firings !== undefined && firings.value !== count) {
+    failures.push(...failure(firings, `the number of firings is ${count}, not ${firings.value}`));
+  }
+  return failures;
+}
+
+function checkAnswer({ ask, status, answers, questions }: Step, answer: Answer): Failure[] {
+  const expected: Answer["status"] | undefined = status?.value ?? (answers || questions ? undefined : "proved");
+  if (expected !== undefined && answer.status !== expected) {
+    return failure(status ?? (ask as Place), `the goal is ${answer.status}, not ${expected}`, reasonsAgainst(answer));
+  }
+  const bound: Record<string, Value>[] = answer.answers.map(
+    ({ bindings }: { bindings: Record<string, Value>; proof: Proof }): Record<string, Value> => bindings,
+  );
+  const asked: string[] = answer.questions.map(({ attribute }: Question): string => attribute);
+  return [
+    ...(answers ? differing(answers, "the answers", textDifference(inOrder(answers.value), inOrder(bound))) : []),
+    ...(questions
+      ? differing(questions, "the questions", textDifference(questions.value.toSorted(), asked.sort()))
+      : []),
+  ];
+}
+
+function inOrder(answers: Record<string, Value>[]): string[] {
+  return answers
+    .map((bindings: Record<string, Value>): [string, Value][] =>
+      Object.entries(bindings).sort(([left]: [string, Value], [right]: [string, Value]): number =>
+        left < right ? -1 : 1,
+      ),
+    )
+    .map((entries: [string, Value][]): string => describeBindings(Object.fromEntries(entries)))
+    .sort();
+}

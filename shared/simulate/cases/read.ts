@@ -1,0 +1,167 @@
+/** Reads a cases file against the rules that it tests, so that a misspelt name is an error and not a silent pass. */
+
+import type { Node } from "yaml";
+import { parseDuration } from "../../core/duration.ts";
+import { CompileError } from "../../core/errors.ts";
+import { asValue, type Value } from "../../core/value.ts";
+import type { Answer } from "../../engine/backward/answer.ts";
+import type { Fact } from "../../engine/shapes.ts";
+import { parseTime } from "../../engine/times.ts";
+import type { Attribute, Declarations, Program, Rule } from "../../language/program.ts";
+import type { Case, EmitPattern, Placed, Step } from "./case.ts";
+import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";
+import { readSet } from "./set.ts";
+import { declareEmits, readConditions, readEmitPattern, readFacts } from "./terms.ts";
+
+type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rules: Set<string> };
+
+const GIVEN: string[] = ["subject", "wait", "at", "set", "assert", "retract"];
+const EXPECTED: string[] = ["holds", "emits", "fires", "firings", "rejected", "ask"];
+const OF_ASK: (keyof Step)[] = ["status", "answers", "questions"];
+const STATUSES: Answer["status"][] = ["proved", "refuted", "unknown"];
+
+/** Throws a `CompileError` with every problem in the file. */
+export function readCases({ file, text }: { file?: string; text: string }, program: Program): Case[] {
+  const yaml: CaseDocument = new CaseDocument(text, file);
+  const rules: Set<string> = new Set(program.rules.map(({ name }: Rule): string => name));
+  const reading: Reading = { yaml, program, emits: declareEmits(program), rules };
+  const entries: Entry[] | null | undefined =
+    yaml.root &&
+    yaml.read(yaml.root, (root: Node): Entry[] => yaml.entries(root, "the name of a case, a colon, and its steps"));
+  if (entries === null || entries?.length === 0) yaml.report(null, "there are no cases in this file");
+
+  const cases: Case[] = (entries ?? []).map(({ name, key, value }: Entry): Case => {
+    const problems: number = yaml.diagnostics.length;
+    const steps: Step[] =
+      yaml.read(value, (list: Node): Step[] => yaml.readEach(list, (step: Node): Step => readStep(step, reading))) ??
+      [];
+    if (yaml.diagnostics.length === problems && !steps.some(expectsSomething)) {
+      yaml.report(key, "this case expects nothing", `add one of ${EXPECTED.join(", ")}`);
+    }
+    return { name, file, ...yaml.place(key), steps };
+  });
+  if (yaml.diagnostics.length > 0) throw new CompileError(yaml.diagnostics);
+  return cases;
+}
+
+function expectsSomething({ holds, emits, fires, firings, rejected, ask }: Step): boolean {
+  return holds.length > 0 || (emits ?? fires ?? firings ?? rejected ?? ask) !== undefined;
+}
+
+function readStep(node: Node, reading: Reading): Step {
+  const { yaml }: Reading = reading;
+  const step: Step = { ...yaml.place(node), holds: [] };
+  const entries: Entry[] = yaml.entries(node, `a step, such as "set: { rpm: 1300 }"`);
+  const names: string[] = entries.map(({ name }: Entry): string => name);
+  for (const { name, key, value } of entries) {
+    const known: boolean | undefined = yaml.read(key, (): boolean => checkKey(name, names));
+    if (known) yaml.read(value, (content: Node): void => readPart(step, name, key, content, reading));
+  }
+  return step;
+}
+
+function checkKey(name: string, beside: string[]): boolean {
+  const keys: string[] = [...GIVEN, ...EXPECTED, ...OF_ASK];
+  if (!keys.includes(name)) throw unknownName("key", name, keys);
+  if (OF_ASK.includes(name as keyof Step) && !beside.includes("ask")) {
+    throw new BadCase(`"${name}" needs a goal`, `add "ask" to this step`);
+  }
+  if (name === "wait" && beside.includes("at")) throw new BadCase(`a step has "wait" or "at", not both`);
+  return true;
+}
+
+function readPart(step: Step, name: string, key: Node, node: Node, reading: Reading): void {
+  const { yaml, program }: Reading = reading;
+  const placed = <Content>(value: Content): Placed<Content> => ({ ...yaml.place(key), value });
+  const each = <Item>(expected: string, reader: (text: string) => Item): Item[] =>
+    yaml.readEach(node, (item: Node): Item => reader(yaml.text(item, expected)));
+
+  switch (name) {
+    case "subject":
+      step.subject = yaml.text(node, "the id of a subject");
+      break;
+    case "wait":
+      step.wait = parseDuration(yaml.text(node, "a duration"));
+      if (step.wait === undefined) throw new BadCase("expected a duration", "write 500ms, 30s, 1h 30m or 7d");
+      break;
+    case "at":
+      step.at = readTime(node, yaml);
+      break;
+    case "set":
+      step.event = { ...step.event, set: readSet(node, yaml, program) };
+      break;
+    case "assert":
+    case "retract":
+      step.event = { ...step.event, [name]: each("a fact", (text: string): Fact[] => readFacts(text, program)).flat() };
+      break;
+    case "holds":
+      step.holds = yaml.readEach(
+        node,
+        (item: Node): Placed<string> => ({
+          ...yaml.place(item),
+          value: readGoalText(item, reading),
+        }),
+      );
+      break;
+    case "emits":
+      step.emits = placed(
+        each("an emitted event, or [] for none", (text: string): EmitPattern => readEmitPattern(text, reading.emits)),
+      );
+      break;
+    case "fires":
+      step.fires = placed(
+        each("the name of a rule, or [] for none", (text: string): string => oneOf("rule", text, reading.rules)),
+      );
+      break;
+    case "firings":
+      if (!/^\d+$/.test(yaml.text(node, "a whole number"))) throw new BadCase("expected a whole number");
+      step.firings = placed(Number(yaml.json(node)));
+      break;
+    case "rejected":
+      step.rejected = placed(yaml.text(node, "some words of the reason"));
+      break;
+    case "ask":
+      step.ask = placed(readGoalText(node, reading));
+      break;
+    case "status":
+      step.status = placed(oneOf("status", yaml.text(node, STATUSES.join(" or ")), new Set(STATUSES)));
+      break;
+    case "answers":
+      step.answers = placed(yaml.readEach(node, (item: Node): Record<string, Value> => readBindings(item, yaml)));
+      break;
+    case "questions": {
+      const attributes: Set<string> = new Set(program.attributes.map((attribute: Attribute): string => attribute.name));
+      step.questions = placed(
+        each("an input, or [] for none", (text: string): string => oneOf("input", text, attributes)),
+      );
+      break;
+    }
+  }
+}
+
+function readTime(node: Node, yaml: CaseDocument): number {
+  const text: string = yaml.text(node, "a time, such as 2026-03-01T10:00:00Z");
+  return parseTime(typeof yaml.json(node) === "number" ? Number(text) : text);
+}
+
+function readGoalText(node: Node, { yaml, program }: Reading): string {
+  const text: string = yaml.text(node, `conditions, such as failure = "heat" and not stopped`);
+  readConditions(text, program);
+  return text;
+}
+
+function readBindings(node: Node, yaml: CaseDocument): Record<string, Value> {
+  const entries: Entry[] = yaml.entries(node, "variables and their values, such as { kind: heat }");
+  return Object.fromEntries(
+    entries.map(({ name, value }: Entry): [string, Value] => {
+      const bound: Value | undefined = asValue(yaml.json(value));
+      if (bound === undefined) throw new BadCase(`"${name}" needs a number, text, true or false`);
+      return [name.replace(/^\?/, ""), bound];
+    }),
+  );
+}
+
+function oneOf<Name extends string>(what: string, name: string, names: Set<Name>): Name {
+  if (names.has(name as Name)) return name as Name;
+  throw unknownName(what, name, [...names]);
+}

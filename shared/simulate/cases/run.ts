@@ -1,0 +1,47 @@
+/** Runs cases, each on subjects of its own. */
+import type { RuleBase } from "../../engine/rule-base.ts";
+import type { Rule } from "../../language/program.ts";
+import { Network, type Outcome } from "../network.ts";
+import type { Case, CaseReport, CaseResult, Failure, Step } from "./case.ts";
+import { checkStep, firedRules } from "./expectations.ts";
+
+const DEFAULT_SUBJECT: string = "test";
+const DEFAULT_START: number = Date.UTC(2026, 0, 1);
+
+export function runCases(base: RuleBase, cases: Case[]): CaseReport {
+  const fired: Set<string> = new Set();
+  const results: CaseResult[] = cases.map(({ name, file, line, steps }: Case): CaseResult => {
+    return { name, file, line, failures: runSteps(base, steps, fired) };
+  });
+  const unfired: Rule[] = base.program.rules.filter(({ name }: Rule): boolean => !fired.has(name));
+  return { results, unfired: unfired.map(({ name, file, line }: Rule) => ({ rule: name, file, line })) };
+}
+
+/** Stops at the first step that fails: what follows would fail for the same reason. */
+function runSteps(base: RuleBase, steps: Step[], fired: Set<string>): Failure[] {
+  const network: Network = new Network(base, { trace: true });
+  let id: string = DEFAULT_SUBJECT;
+  let now: number = startOf(steps);
+  for (const step of steps) {
+    id = step.subject ?? id;
+    const at: number = step.at ?? now + (step.wait ?? 0);
+    now = Math.max(now, at);
+    // Time passes even if the event is then rejected.
+    const outcomes: Outcome[] = network.advance(now).concat(step.event ? network.apply(id, { ...step.event, at }) : []);
+    for (const rule of firedRules(outcomes)) fired.add(rule);
+
+    const failures: Failure[] = checkStep(step, { base, subject: network.subjectNow(id), outcomes });
+    if (failures.length > 0) return failures;
+  }
+  return [];
+}
+
+/** The time from which the waits lead up to the first `at`. */
+function startOf(steps: Step[]): number {
+  let waited: number = 0;
+  for (const { at, wait = 0 } of steps) {
+    if (at !== undefined) return at - waited;
+    waited += wait;
+  }
+  return DEFAULT_START;
+}

@@ -1,0 +1,260 @@
+/** The subjects of one rule base, in memory: what the service does with queues and timers, with neither. */
+
+import { type LimitError, PonensError } from "../core/errors.ts";
+import { overLimit } from "../core/limits.ts";
+import { oneOf } from "../core/options.ts";
+import type { RuleBase } from "../engine/rule-base.ts";
+import type { ApplyOptions, Change, Event, TraceStep } from "../engine/shapes.ts";
+import type { Subject } from "../engine/subject.ts";
+import { parseTime } from "../engine/times.ts";
+import { refuseFanOut, splitWithdrawal, whyStopped } from "./budget.ts";
+import { Deadlines } from "./deadlines.ts";
+import { Roster } from "./roster.ts";
+
+/** What reached a subject: the caller's event, a message from another subject, or a deadline (an event of only `at`). */
+export type Delivery = { cause: "event" | "message" | "deadline"; subject: string; event: Event };
+
+/** `trace` is there when the network was asked for it. A rejected delivery changed nothing. */
+export type Outcome = Delivery &
+  ({ type: "change"; change: Change; trace?: TraceStep[] } | { type: "rejected"; error: PonensError });
+
+/** Where subjects are kept between deliveries, by their numbers, which count from 0. A `Map` is one. */
+export type SubjectStore = {
+  has(number: number): boolean;
+  get(number: number): Subject | undefined;
+  set(number: number, subject: Subject): unknown;
+  delete(number: number): unknown;
+};
+
+export type NetworkOptions = Pick<ApplyOptions, "until" | "maxFirings"> & {
+  /** Keep the steps behind each change. */
+  trace?: boolean;
+  /** An event's time passes the deadlines of its own subject only. For input that is not in order of time. */
+  separateClocks?: boolean;
+  store?: SubjectStore;
+};
+
+const DEADLINES_TRIED: number = 4;
+const OPTIONS: readonly (keyof NetworkOptions)[] = ["until", "maxFirings", "trace", "separateClocks", "store"];
+
+export class Network {
+  readonly base: RuleBase;
+  readonly #options: NetworkOptions;
+  readonly #store: SubjectStore;
+  readonly #roster: Roster = new Roster();
+  readonly #deadlines: Deadlines = new Deadlines();
+  /** Firings at deadlines since the last event, of the subjects that have more deadlines to come. */
+  readonly #firingsInWaiting: Map<string, number> = new Map();
+  readonly #refuseFanOut = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], this.base.limits);
+  #clock: number | null = null;
+
+  constructor(base: RuleBase, chosen?: NetworkOptions | null) {
+    const options: NetworkOptions = chosen ?? {};
+    if (typeof base?.createSubject !== "function") {
+      throw new PonensError("bad-option", "a network takes a rule base, as in new Network(compile(rules))");
+    }
+    for (const name of Object.keys(options)) oneOf("option", name, OPTIONS);
+    this.base = base;
+    this.#options = options;
+    this.#store = options.store ?? new Map<number, Subject>();
+  }
+
+  /** The latest time that any event or `advance` has given, in epoch milliseconds. */
+  get clock(): number | null {
+    return this.#clock;
+  }
+
+  /** The subjects that have taken an event or a message, in the order of their first. */
+  *ids(): Generator<string, void> {
+    for (let number: number = 0; number < this.#roster.size; number++) {
+      if (this.#store.has(number)) yield this.#roster.idOf(number);
+    }
+  }
+
+  /** A subject to read or ask; an empty one if nothing has reached it. Give it events through `apply` only. */
+  subject(id: string): Subject {
+    const number: number | undefined = this.#roster.find(id);
+    return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
+  }
+
+  /** The same, with its clock moved up to the network's: a goal may have a window that no rule has. */
+  subjectNow(id: string): Subject {
+    const subject: Subject = this.subject(id);
+    const now: number | null = this.#clock;
+    if (now === null || (subject.clock ?? now) >= now) return subject;
+    if ((subject.nextDeadline() ?? Number.POSITIVE_INFINITY) > now) subject.skipTo(now);
+    return subject;
+  }
+
+  has(id: string): boolean {
+    const number: number | undefined = this.#roster.find(id);
+    return number !== undefined && this.#store.has(number);
+  }
+
+  /** Drops a subject's state. What it supports elsewhere stays. */
+  forget(id: string): void {
+    const number: number | undefined = this.#roster.find(id);
+    if (number === undefined) return;
+    this.#store.delete(number);
+    this.#deadlines.set(number, null);
+    if (number === this.#roster.size - 1) this.#roster.removeNewest();
+  }
+
+  /**
+   * Passes the deadlines up to the event's time, applies it, and delivers all that follows from it.
+   * Bad input is an outcome, not an exception, since what came before it has happened.
+   */
+  apply(id: string, event: Event): Outcome[] {
+    return [...this.applyInSteps(id, event)];
+  }
+
+  /** Lets time pass for every subject. */
+  advance(time: string | number | Date): Outcome[] {
+    return [...this.advanceInSteps(time)];
+  }
+
+  /** `apply` for when the outcomes may be too many to hold. The work is done as they are read, so read them all. */
+  *applyInSteps(id: string, event: Event): Generator<Outcome, void> {
+    if (event?.at !== undefined && event.at !== null) {
+      // A bad event must not move time, or one wrong year would expire everything.
+      const time: number | PonensError = attempt((): number => {
+        this.base.checkEvent(event);
+        return parseTime(event.at as string | number);
+      });
+      if (time instanceof PonensError) {
+        yield { cause: "event", subject: id, event, type: "rejected", error: time };
+        return;
+      }
+      yield* this.#passTime(time, this.#options.separateClocks ? id : undefined);
+    } else if (this.#clock !== null && !this.#options.separateClocks) {
+      yield* this.#settle({ cause: "event", subject: id, event: { ...event, at: this.#clock } });
+      return;
+    }
+    yield* this.#settle({ cause: "event", subject: id, event });
+  }
+
+  /** `advance`, as `applyInSteps` is to `apply`. */
+  advanceInSteps(time: string | number | Date): Generator<Outcome, void> {
+    return this.#passTime(parseTime(time), undefined);
+  }
+
+  *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
+    if (this.#firingsInWaiting.size > 0) this.#firingsInWaiting.clear();
+    for (let due: number | undefined = this.#nextDue(time, only); due !== undefined; due = this.#nextDue(time, only)) {
+      yield* this.#wake(this.#roster.idOf(due), this.#deadlines.get(due), time);
+    }
+    this.#clock = Math.max(this.#clock ?? time, time);
+  }
+
+  /** The number of the subject to wake. */
+  #nextDue(time: number, only: string | undefined): number | undefined {
+    if (only === undefined) return this.#deadlines.firstDue(time);
+    const number: number | undefined = this.#roster.find(only);
+    return number !== undefined && this.#deadlines.get(number) <= time ? number : undefined;
+  }
+
+  /** Rules that fail at a deadline, or that keep setting new ones, would hold time up for ever: they are skipped. */
+  *#wake(id: string, time: number, until: number): Generator<Outcome, void> {
+    const delivery: Delivery = { cause: "deadline", subject: id, event: { at: time } };
+    // Each deadline counts as a firing, since one that changes nothing reports none.
+    let firings: number = (this.#firingsInWaiting.get(id) ?? 0) + 1;
+    for (const outcome of this.#settle(delivery)) {
+      yield outcome;
+      if (outcome.cause !== "deadline" || outcome.subject !== id) continue;
+      if (outcome.type === "rejected") return this.#skip(id, time);
+      firings += outcome.change.stats.firings;
+    }
+    if ((this.subject(id).nextDeadline() ?? Number.POSITIVE_INFINITY) > until) return;
+    this.#firingsInWaiting.set(id, firings);
+    if (firings <= this.base.limits.firings) return;
+    const error: LimitError = overLimit(this.base.limits, "firings", "firings while time passed", this.#nextToFire(id));
+    yield { ...delivery, type: "rejected", error };
+    this.#skip(id, until);
+  }
+
+  /** Tries a subject's next few deadlines on a copy. Their changes would not name a rule that only sets a value again. */
+  #nextToFire(id: string): string[] {
+    const copy: Subject = this.base.restoreSubject(this.subject(id).save());
+    const rules: Set<string> = new Set();
+    const trace = (step: TraceStep): void => void (step.kind === "fire" && rules.add(step.rule));
+    try {
+      for (let tried: number = 0; tried < DEADLINES_TRIED; tried++) {
+        const next: number | null = copy.nextDeadline();
+        if (next !== null) copy.advance(next, { trace });
+      }
+    } catch (error) {
+      if (!(error instanceof PonensError)) throw error;
+    }
+    return [...rules];
+  }
+
+  #skip(id: string, time: number): void {
+    const subject: Subject = this.subject(id);
+    subject.skipTo(time);
+    this.#keep(subject);
+  }
+
+  /** Breadth first, as a queue would, so each subject gets its messages in the order in which they were sent. */
+  *#settle(first: Delivery): Generator<Outcome, void> {
+    const { limits } = this.base;
+    const queue: (Delivery & { hops: number })[] = [];
+    let [delivery, hops] = [first, 0];
+    for (let delivered = 0; ; delivered += 1) {
+      for (const outcome of this.#deliver(delivery)) {
+        yield outcome;
+        if (outcome.type !== "change" || outcome.change.sent.length === 0) continue;
+        const { sent } = outcome.change;
+        const error = whyStopped(sent, { hops, left: limits.messages - queue.length }, limits);
+        let stopped: Delivery | undefined;
+        for (const { to: subject, event } of sent) {
+          const [passed, rest] = error === undefined ? [event] : splitWithdrawal(event);
+          if (passed !== undefined) queue.push({ cause: "message", subject, event: passed, hops: hops + 1 });
+          if (rest !== undefined) stopped ??= { cause: "message", subject, event: rest };
+        }
+        if (error !== undefined && stopped !== undefined) yield { ...stopped, type: "rejected", error };
+      }
+      const next = queue[delivered];
+      if (next === undefined) return;
+      [delivery, hops] = [next, next.hops];
+    }
+  }
+
+  #deliver({ cause, subject: id, event }: Delivery): Outcome[] {
+    const trace: TraceStep[] | undefined = this.#options.trace ? [] : undefined;
+    const options: ApplyOptions = {
+      until: this.#options.until,
+      maxFirings: this.#options.maxFirings,
+      trace: trace && ((step: TraceStep): void => void trace.push(step)),
+      accept: cause === "event" && this.base.crossesSubjects ? this.#refuseFanOut : undefined,
+    };
+    const changes: Change[] | PonensError = attempt((): Change[] => {
+      const subject: Subject = this.subject(id);
+      const made: Change[] =
+        cause === "deadline" ? subject.advance(event.at as number, options) : subject.apply(event, options);
+      this.#keep(subject);
+      return made;
+    });
+    if (changes instanceof PonensError) return [{ cause, subject: id, event, type: "rejected", error: changes }];
+    return changes.map(
+      (change: Change, index: number): Outcome =>
+        index === changes.length - 1
+          ? { cause, subject: id, event, type: "change", change, trace }
+          : { cause: "deadline", subject: id, event: { at: change.at }, type: "change", change, trace: trace && [] },
+    );
+  }
+
+  #keep(subject: Subject): void {
+    const number: number = this.#roster.add(subject.id);
+    this.#store.set(number, subject);
+    this.#deadlines.set(number, subject.nextDeadline());
+  }
+}
+
+function attempt<Result>(work: () => Result): Result | PonensError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof PonensError) return error;
+    throw error;
+  }
+}
