@@ -1,29 +1,15 @@
 import { type Command, Option } from "commander";
-import type { QuestionOrder } from "../../shared/engine/backward/answer.ts";
 import { UsageError } from "../errors.ts";
-import { addClockFlags, type ClockFlags } from "../flags/clock.ts";
-import { addCommand, assignments, type JsonFlag, repeated, wholeNumber } from "../flags/flags.ts";
-import { addInputFlags, type InputFlags } from "../flags/input.ts";
+import { addClockFlags } from "../flags/clock.ts";
+import { addCommand, assignments, repeated, wholeNumber } from "../flags/flags.ts";
+import { addInputFlags } from "../flags/input.ts";
 import { addLimitFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
 import { askRules } from "../goals/ask-rules.ts";
 import { Consultation } from "../goals/consultation.ts";
+import type { AskFlags } from "../goals/flags.ts";
 import type { Asker } from "../goals/interview.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { addServiceFlags, type ServiceFlags } from "../remote/flags.ts";
-import type { CompileFlags } from "../rules.ts";
-
-export type AskFlags = JsonFlag &
-  CompileFlags &
-  InputFlags &
-  ClockFlags &
-  ServiceFlags & {
-    goal: string;
-    set?: [string, string][];
-    unknown?: string[];
-    interactive?: boolean;
-    questionOrder?: QuestionOrder;
-    maxAnswers?: number;
-  };
+import { addServiceFlags } from "../remote/flags.ts";
 
 const REPLIES: string = `
 With --interactive, reply with a value, with "unknown", or with "why" to see the rules that need it.`;

@@ -1,25 +1,13 @@
 import { type Command, Option } from "commander";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import { addClockFlags, type ClockFlags } from "../flags/clock.ts";
-import { addCommand, fraction, type JsonFlag, wholeNumber } from "../flags/flags.ts";
-import { addInputFlags, type InputFlags } from "../flags/input.ts";
+import { addClockFlags } from "../flags/clock.ts";
+import { addCommand, fraction, wholeNumber } from "../flags/flags.ts";
+import { addInputFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shareStandardInput } from "../records/input.ts";
-import { Replay } from "../records/replay.ts";
-import { type CompileFlags, checkGoal, loadRules } from "../rules.ts";
-
-export type RunFlags = JsonFlag &
-  CompileFlags &
-  InputFlags &
-  ClockFlags & {
-    against?: string;
-    trace?: boolean;
-    until?: string;
-    maxFirings?: number;
-    nearMatches?: number;
-    summary?: boolean;
-  };
+import { Replay, type RunFlags } from "../records/replay.ts";
+import { checkGoal, loadRules } from "../rules.ts";
 
 export function register(program: Command, terminal: Terminal): void {
   const near: Option = new Option(

@@ -6,7 +6,6 @@ import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { Network, type Outcome } from "../../shared/simulate/network.ts";
-import type { AskFlags } from "../commands/ask.ts";
 import { UsageError } from "../errors.ts";
 import { finalTime } from "../flags/clock.ts";
 import { checkSupposedNames } from "../names.ts";
@@ -17,6 +16,7 @@ import { NoticeLog } from "../records/notice-log.ts";
 import { Shelf } from "../records/spill-store.ts";
 import { checkGoal, loadRules } from "../rules.ts";
 import { Consultation } from "./consultation.ts";
+import type { AskFlags } from "./flags.ts";
 import type { Asker, Suppositions } from "./interview.ts";
 
 export async function askRules(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void> {

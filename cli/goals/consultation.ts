@@ -3,11 +3,11 @@
 import type { Value } from "../../shared/core/value.ts";
 import type { Answer } from "../../shared/engine/backward/answer.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
-import type { AskFlags } from "../commands/ask.ts";
 import { readValue } from "../flags/flags.ts";
 import { printAnswer } from "../output/answer.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { Dialogue } from "./dialogue.ts";
+import type { AskFlags } from "./flags.ts";
 import { type Asker, interview, type Suppositions } from "./interview.ts";
 
 export class Consultation {

@@ -2,7 +2,7 @@
 
 import type { Readable, Writable } from "node:stream";
 import picocolors from "picocolors";
-import { unicodeEscape } from "../../shared/language/print/term.ts";
+import { unicodeEscape } from "../../shared/core/print-value.ts";
 
 type Screen = Writable & { isTTY?: boolean; columns?: number };
 

@@ -8,16 +8,30 @@ import type { Expected } from "../../shared/formats/events.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { Network, type Outcome } from "../../shared/simulate/network.ts";
-import type { RunFlags } from "../commands/run.ts";
 import { UsageError } from "../errors.ts";
-import { finalTime } from "../flags/clock.ts";
+import { type ClockFlags, finalTime } from "../flags/clock.ts";
+import type { JsonFlag } from "../flags/flags.ts";
+import type { InputFlags } from "../flags/input.ts";
 import { type Findings, printOutcome, printTotals, type Totals } from "../output/run.ts";
 import type { Terminal } from "../output/terminal.ts";
+import type { CompileFlags } from "../rules.ts";
 import { eachRecord, isAlone, reportRejection, type Tally, withRecordNotice } from "./feed.ts";
 import { type GoodRecord, reportWarning } from "./input.ts";
 import { NoticeLog } from "./notice-log.ts";
 import { Scorer } from "./score.ts";
 import { Shelf } from "./spill-store.ts";
+
+export type RunFlags = JsonFlag &
+  CompileFlags &
+  InputFlags &
+  ClockFlags & {
+    against?: string;
+    trace?: boolean;
+    until?: string;
+    maxFirings?: number;
+    nearMatches?: number;
+    summary?: boolean;
+  };
 
 export class Replay {
   readonly #base: RuleBase;

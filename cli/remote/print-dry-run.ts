@@ -3,12 +3,10 @@ import type { Difference, DryRun, DryRunTotal, Moment } from "../../client/types
 import { describeDuration } from "../../shared/core/duration.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import type { FactsOfName } from "../../shared/service/dry-run/schemas.ts";
-import { allDifferences, countOutcomes, describeTotal } from "../../shared/service/dry-run/totals.ts";
+import { allDifferences, countOutcomes, describeTotal, forDisplay } from "../../shared/service/dry-run/totals.ts";
 import { describeFact, describeSubject } from "../../shared/simulate/describe.ts";
 import { printEffects } from "../output/print.ts";
 import type { Terminal } from "../output/terminal.ts";
-
-const RECEIVERS_NAMED: number = 20;
 
 export function printDryRun(run: DryRun, label: string, terminal: Terminal): void {
   const differences = allDifferences(run);
@@ -22,24 +20,15 @@ export function printDryRun(run: DryRun, label: string, terminal: Terminal): voi
 }
 
 function printDifference(difference: Difference, terminal: Terminal): void {
-  const {
-    subject,
-    affects,
-    transient = [],
-    unmapped = [],
-    expired = [],
-    later = [],
-    averted = [],
-    untilMs,
-  } = difference;
+  const { subject, affects, unnamed, transient, unmapped, expired, later, averted, untilMs } = forDisplay(difference);
   terminal.print(describeSubject(subject), "bold");
   printMoment(difference, "  ", terminal);
   for (const fact of transient) {
     terminal.print(`  ~ ${describeFact(fact)}  (may change, and change back, while subjects move)`, "yellow");
   }
   if (affects.length > 0) {
-    const more = affects.length > RECEIVERS_NAMED ? ` and ${affects.length - RECEIVERS_NAMED} more` : "";
-    terminal.print(`  > ${affects.slice(0, RECEIVERS_NAMED).map(describeSubject).join(", ")}${more}`, "cyan");
+    const more = unnamed > 0 ? ` and ${unnamed} more` : "";
+    terminal.print(`  > ${affects.map(describeSubject).join(", ")}${more}`, "cyan");
   }
   printExamples("unmapped (kept, but not seen by these rules)", unmapped, terminal);
   printExamples("expired (lost, even after a rollback)", expired, terminal);

@@ -4,6 +4,8 @@ import { compile, type RuleBase, type RuleFormat } from "../../shared/index.ts";
 /** All that it takes to compile a version as the service does. */
 export type Rules = { files: RuleFile[]; format?: RuleFormat; partition?: string };
 
+export type Version = { version: number; rules: Rules };
+
 /** The active version and the draft. */
 const KEPT: number = 2;
 

@@ -58,7 +58,11 @@ function Step({ proof, subject, room, step }: Required<Props> & { step: ProofSte
       {hasMore(step) && (
         <>
           {"weighing" in step && <Weights weighing={step.weighing} />}
-          {step.kind === "remote" && subject !== undefined && <RemoteProof step={step} at={subject} room={left} />}
+          {step.kind === "remote" && subject !== undefined && (
+            <RemoteProof step={step} at={subject}>
+              {(remote) => <ProofTree proof={remote} subject={step.subject} room={left} />}
+            </RemoteProof>
+          )}
           <Steps proof={proof} subject={subject} room={left} indexes={step.premises} />
         </>
       )}

@@ -1,15 +1,15 @@
 import type { JSX } from "preact";
 import type { Answer, Proof, ProofStep } from "../../shared/engine/backward/answer.ts";
+import type { Version } from "../engine/compiled.ts";
 import { inWorker } from "../engine/in-worker.ts";
 import { Loaded } from "../parts/states.tsx";
 import { type Load, useLoad } from "../parts/use-load.ts";
-import { useActive, useWorkspace, type Version, type Workspace } from "../shell/workspace.ts";
-import { ProofTree } from "./proof-tree.tsx";
+import { useActive, useWorkspace, type Workspace } from "../shell/workspace.ts";
 
-type Props = { step: Extract<ProofStep, { kind: "remote" }>; at: string; room: number };
+type Props = { step: Extract<ProofStep, { kind: "remote" }>; at: string; children: (proof: Proof) => JSX.Element };
 
 /** Carries a proof on into the subject that concluded `step`, as that subject is now. */
-export function RemoteProof({ step: { subject, rule, fact, text }, at, room }: Props): JSX.Element {
+export function RemoteProof({ step: { subject, rule, fact, text }, at, children }: Props): JSX.Element {
   const { base }: Workspace = useWorkspace();
   const { version, rules }: Version = useActive();
   const asking: Load<Proof | null> = useLoad(async (): Promise<Proof | null> => {
@@ -21,11 +21,7 @@ export function RemoteProof({ step: { subject, rule, fact, text }, at, room }: P
   return (
     <Loaded load={asking}>
       {(proof: Proof | null): JSX.Element =>
-        proof ? (
-          <ProofTree proof={proof} subject={subject} room={room} />
-        ) : (
-          <p class="muted">Under version {version}, that subject no longer concludes this.</p>
-        )
+        proof ? children(proof) : <p class="muted">Under version {version}, that subject no longer concludes this.</p>
       }
     </Loaded>
   );

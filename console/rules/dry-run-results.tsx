@@ -3,15 +3,13 @@ import type { Difference, DryRun, Moment } from "../../client/types.ts";
 import { describeDuration } from "../../shared/core/duration.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import type { FactsOfName } from "../../shared/service/dry-run/schemas.ts";
-import { allDifferences, describeTotal } from "../../shared/service/dry-run/totals.ts";
+import { allDifferences, describeTotal, forDisplay } from "../../shared/service/dry-run/totals.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { Effects } from "../parts/effects.tsx";
 import { SubjectLink } from "../parts/links.tsx";
 import { LongList, More } from "../parts/long-list.tsx";
 import { Notice } from "../parts/states.tsx";
-
-const RECEIVERS_NAMED: number = 20;
 
 /** `onMore` is there if the base has subjects that were not tried. */
 export function DryRunResults({ run, busy, onMore }: { run: DryRun; busy: boolean; onMore?: () => void }): JSX.Element {
@@ -57,16 +55,7 @@ function Examples({ heading, byName }: { heading: string; byName: FactsOfName[] 
 }
 
 function Entry({ difference }: { difference: Difference }): JSX.Element {
-  const {
-    subject,
-    affects,
-    transient = [],
-    unmapped = [],
-    expired = [],
-    later = [],
-    averted = [],
-    untilMs,
-  } = difference;
+  const { subject, affects, unnamed, transient, unmapped, expired, later, averted, untilMs } = forDisplay(difference);
   return (
     <>
       <SubjectLink subject={subject} />
@@ -79,8 +68,8 @@ function Entry({ difference }: { difference: Difference }): JSX.Element {
       )}
       {affects.length > 0 && (
         <small>
-          It would reach {affects.slice(0, RECEIVERS_NAMED).join(", ")}
-          {affects.length > RECEIVERS_NAMED && ` and ${affects.length - RECEIVERS_NAMED} more`}.
+          It would reach {affects.join(", ")}
+          {unnamed > 0 && ` and ${unnamed} more`}.
         </small>
       )}
       <Examples heading="Kept, but not seen by these rules:" byName={unmapped} />

@@ -1,7 +1,6 @@
 import { useEffect, useMemo } from "preact/hooks";
-import type { Rules } from "../engine/compiled.ts";
+import type { Rules, Version } from "../engine/compiled.ts";
 import { useKept } from "../parts/use-kept.ts";
-import type { Version } from "../shell/workspace.ts";
 
 export type Drafting = {
   /** The rules in the editor: the active version's, until they are edited. */

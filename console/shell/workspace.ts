@@ -3,10 +3,8 @@ import { type Context, createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { BaseClient } from "../../client/http.ts";
 import type { VersionSource } from "../../client/types.ts";
-import type { Rules } from "../engine/compiled.ts";
+import type { Rules, Version } from "../engine/compiled.ts";
 import type { Drafting } from "../rules/use-draft.ts";
-
-export type Version = { version: number; rules: Rules };
 
 export type Workspace = Drafting & {
   base: BaseClient;

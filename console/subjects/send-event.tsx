@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { AddressedEvent, BaseDeclarations, Receipt } from "../../client/types.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import type { ReadEvent } from "../../shared/formats/events.ts";
+import type { Version } from "../engine/compiled.ts";
 import { exampleEvent } from "../engine/example.ts";
 import { inWorker } from "../engine/in-worker.ts";
 import type { Samples } from "../engine/samples.ts";
@@ -11,7 +12,7 @@ import { Panel } from "../parts/panel.tsx";
 import { Failure } from "../parts/states.tsx";
 import { type Task, useTask } from "../parts/use-task.ts";
 import { goTo } from "../shell/route.ts";
-import { useActive, useWorkspace, type Version, type Workspace } from "../shell/workspace.ts";
+import { useActive, useWorkspace, type Workspace } from "../shell/workspace.ts";
 
 type Props = { declarations: BaseDeclarations; chosen: string | undefined; onSent(): void };
 

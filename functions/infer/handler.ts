@@ -9,8 +9,11 @@ import { NoticeCounter } from "../../shared/service/notices/counter.ts";
 import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import { ProgressReporter } from "../../shared/service/timers/progress.ts";
 
+/** The local stack sends this before it stops a container. Lambda never does. */
+export type Shutdown = { shutdown: true };
+
 /** Applies the facts queue's messages to their subjects. */
-export function createHandler(options?: ServiceOptions): Handler<SQSEvent> {
+export function createHandler(options?: ServiceOptions): Handler<SQSEvent | Shutdown> {
   const service: Service = createService("infer", options);
   const worker: Worker = {
     ...service,
@@ -19,8 +22,9 @@ export function createHandler(options?: ServiceOptions): Handler<SQSEvent> {
     progress: new ProgressReporter(service),
     slowTenants: new SlowTenants(service.now),
   };
-  return batchHandler(
-    service,
-    (event: SQSEvent, remaining: () => number): Promise<Retry[]> => inferBatch(worker, event.Records, remaining),
-  );
+  return batchHandler(service, async (event: SQSEvent | Shutdown, remaining): Promise<Retry[]> => {
+    if (!("shutdown" in event)) return inferBatch(worker, event.Records, remaining);
+    await worker.notices.close();
+    return [];
+  });
 }

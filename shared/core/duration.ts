@@ -1,4 +1,13 @@
-import { DURATION_UNITS } from "../language/syntax/words.ts";
+export const DAY_MS: number = 86_400_000;
+
+/** Milliseconds in each unit, the largest first. */
+export const DURATION_UNITS: ReadonlyMap<string, number> = new Map([
+  ["d", DAY_MS],
+  ["h", 3_600_000],
+  ["m", 60_000],
+  ["s", 1000],
+  ["ms", 1],
+]);
 
 const PART: RegExp = /(\d+(?:\.\d+)?) ?(ms|s|m|h|d) */gy;
 

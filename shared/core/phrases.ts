@@ -1,5 +1,5 @@
 /** Pieces of messages. */
-import { printValue } from "../language/print/term.ts";
+import { printValue } from "./print-value.ts";
 import type { Value } from "./value.ts";
 
 const MAX_QUOTE_LENGTH: number = 60;

@@ -1,7 +1,6 @@
-import type { Comparison } from "../language/program.ts";
-
 export type Value = number | string | boolean;
 export type ValueType = "number" | "string" | "boolean";
+export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
 
 /** Anything that is not a finite number, a string or a boolean is missing. There is one zero. */
 export function asValue(result: unknown): Value | undefined {

@@ -1,5 +1,5 @@
 import { type Diagnostic, PonensError } from "../core/errors.ts";
-import { unicodeEscape } from "../language/print/term.ts";
+import { unicodeEscape } from "../core/print-value.ts";
 
 /** Data that cannot be read, or that could be read in two ways. */
 export class InputError extends PonensError {

@@ -1,7 +1,7 @@
 /** The built-in functions. Each takes linear time and never throws: what it cannot compute is missing. */
 
+import { DAY_MS } from "../core/duration.ts";
 import { convert, type Value, type ValueType } from "../core/value.ts";
-import { DAY_MS } from "./syntax/words.ts";
 import { searchFor, splitText } from "./text-search.ts";
 
 export type ParameterType = ValueType | "any";

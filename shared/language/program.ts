@@ -2,9 +2,10 @@
  * A checked rule base: every name resolved, every rule safe and stratified.
  * It is plain JSON and is stored with each version, so its shape is part of the stored format.
  */
-import type { Value, ValueType } from "../core/value.ts";
+import type { Comparison, Value, ValueType } from "../core/value.ts";
 
-export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
+export type { Comparison };
+
 export type Arithmetic = "+" | "-" | "*" | "/" | "%";
 export type Aggregation = "count" | "sum" | "avg" | "min" | "max";
 export type Strategy = "first" | "last" | "longest" | "shortest" | "lex" | "mea" | "random";

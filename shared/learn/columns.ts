@@ -20,6 +20,9 @@ export type Column = {
   marksMissing: boolean;
 };
 
+/** A column to conclude, and the columns that its neurules may read. */
+export type Task = { column: Column; sources: Column[] };
+
 export const MISSING_MARK: string = "?";
 
 /** A code such as 007 is not the number 7. */

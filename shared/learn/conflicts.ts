@@ -2,8 +2,8 @@
 import { groupBy } from "../core/group-by.ts";
 import type { Value } from "../core/value.ts";
 import { printName, printValue } from "../language/print/program.ts";
+import type { Task } from "./columns.ts";
 import { type Column, isKnown, valueAt } from "./columns.ts";
-import type { Task } from "./plan.ts";
 
 const CONFLICTS_SHOWN: number = 5;
 

@@ -3,11 +3,11 @@
  * remains, so the easy rows are out of the way early and no row gets two values.
  */
 import type { Value } from "../core/value.ts";
+import type { Task } from "./columns.ts";
 import { type Column, isKnown, valueAt } from "./columns.ts";
 import { distinctRows, rowsByValue } from "./conflicts.ts";
 import { cover, isDistinct } from "./cover.ts";
 import type { Cut } from "./cuts.ts";
-import type { Task } from "./plan.ts";
 import type { Separator } from "./separate.ts";
 
 export type Choice = { value: Value; separators: Separator[] };

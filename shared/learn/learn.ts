@@ -4,11 +4,11 @@ import type { Value } from "../core/value.ts";
 import { printName, printValue } from "../language/print/program.ts";
 import type { Rule } from "../language/program.ts";
 import { countRight, dealFolds } from "./accuracy.ts";
-import { type Row, valueAt } from "./columns.ts";
+import { type Row, type Task, valueAt } from "./columns.ts";
 import { mostCommon } from "./conflicts.ts";
 import { type DecisionList, learnList } from "./decision-list.ts";
 import { checkOptions, type LearnOptions } from "./options.ts";
-import { type Plan, planLearning, type Task } from "./plan.ts";
+import { type Plan, planLearning } from "./plan.ts";
 import { type Written, writeBase } from "./write.ts";
 
 export type { Row } from "./columns.ts";

@@ -3,13 +3,10 @@ import { closest, distance } from "fastest-levenshtein";
 import { PonensError } from "../core/errors.ts";
 import { badOption } from "../core/options.ts";
 import { printName } from "../language/print/program.ts";
-import { type Column, columnNames, isKnown, type Row, readColumn } from "./columns.ts";
+import { type Column, columnNames, isKnown, type Row, readColumn, type Task } from "./columns.ts";
 import { findConflicts } from "./conflicts.ts";
 import { doubtsAbout } from "./doubts.ts";
 import type { LearnOptions } from "./options.ts";
-
-/** A column to conclude, and the columns that its neurules may read. */
-export type Task = { column: Column; sources: Column[] };
 
 /** `tasks` come after those they read, so the target is last. `rows` are those that have a target. */
 export type Plan = {

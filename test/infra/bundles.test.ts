@@ -9,12 +9,11 @@ const MAX_BYTES = 1_250_000;
 /** All that may be carried, so that a new folder or package is left out until it is listed here. */
 const ALLOWED = [
   /^functions\/(infer|intake|timers)\//,
-  /^shared\/(engine|queue|store)\//,
+  /^shared\/(core|engine)\//,
   /^shared\/service\/(?!api\/|redrive)/,
-  /^shared\/(?!compile|index)[\w-]+\.ts$/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
-  /^shared\/language\/(builtins|errors|limits|phrases|print|print-term|terms|text-search|value|words)\.ts$/,
-  /^shared\/(network\/budget|partition\/literals)\.ts$/,
+  /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$/,
+  /^shared\/(compiler\/partition\/literals|simulate\/(budget|notice-totals))\.ts$/,
   /node_modules\/(@aws-lambda-powertools|@smithy|@aws-sdk(?!\/client-(?!dynamodb|sqs)))\//,
   /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|lru-cache|mnemonist|obliterator|zod)\//,
 ];

@@ -1,6 +1,7 @@
 /** One worker thread, seen from the main thread. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import type { Shutdown } from "../../../functions/infer/handler.ts";
 import type { Log } from "../lambda.ts";
 import type { FunctionName, Invocation, Report, Setup } from "./protocol.ts";
 
@@ -69,7 +70,7 @@ export class Thread {
 
   /** Stops it, after a moment in which it may write the counts of notices that it still has. */
   async close(): Promise<void> {
-    const written = this.invoke("infer", { Records: [] }).catch(() => {});
+    const written = this.invoke("infer", { shutdown: true } satisfies Shutdown).catch(() => {});
     await Promise.race([written, sleep(CLOSE_MS, undefined, { ref: false })]);
     await this.stop();
   }

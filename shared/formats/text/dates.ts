@@ -1,6 +1,6 @@
 /** The parts of a written date and time, with no view yet on the zone or on which of 03/04 is the month. */
 
-import { DAY_MS } from "../../language/syntax/words.ts";
+import { DAY_MS } from "../../core/duration.ts";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 

@@ -1,7 +1,7 @@
 /** A column of times to epoch milliseconds. One column has one date order and one unit. */
 
 import { IANAZone } from "luxon";
-import { DAY_MS } from "../../language/syntax/words.ts";
+import { DAY_MS } from "../../core/duration.ts";
 import { CellError, quote } from "../input-error.ts";
 import { badOption, type ReadOptions, spellOption, warn } from "../options.ts";
 import { DATE_ORDERS, type DateOrder, readOffset, readWrittenTime, type WrittenTime } from "./dates.ts";

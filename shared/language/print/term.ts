@@ -1,23 +1,14 @@
 /** Names, values, expressions and conditions as rule text, with no more parentheses than they need. */
 
-import type { Value } from "../../core/value.ts";
+import { DURATION_UNITS } from "../../core/duration.ts";
+import { printText, printValue } from "../../core/print-value.ts";
 import type { Aggregate, Condition, Expression, Pattern, SlotTest } from "../program.ts";
-import { ACTION_WORDS, DURATION_UNITS, PLAIN_NAME, RESERVED_WORDS } from "../syntax/words.ts";
+import { ACTION_WORDS, PLAIN_NAME, RESERVED_WORDS } from "../syntax/words.ts";
+
+export { printValue };
 
 /** The names of a base's facts, where known: a fact hides a function of its name that stands alone as a condition. */
 export type FactNames = { has(name: string): boolean };
-
-/** What JSON leaves bare, though it can steer a terminal, end a line or reorder the text around it. */
-const INVISIBLE: RegExp = /[\u007f-\u009f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
-
-/** One UTF-16 unit as JSON would escape it. */
-export function unicodeEscape(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}
-
-function printText(text: string): string {
-  return JSON.stringify(text).replace(INVISIBLE, unicodeEscape);
-}
 
 function inBackticks(name: string): string {
   return `\`${printText(name).slice(1, -1).replaceAll('\\"', '"').replaceAll("`", "\\`")}\``;
@@ -30,10 +21,6 @@ export function printName(name: string): string {
 /** A slot or field may be named by a keyword. */
 export function printSlotName(name: string): string {
   return PLAIN_NAME.test(name) ? name : inBackticks(name);
-}
-
-export function printValue(value: Value): string {
-  return typeof value === "string" ? printText(value) : String(value);
 }
 
 /** In the largest unit that divides it: `90s`, `2h`. */

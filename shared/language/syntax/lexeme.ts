@@ -1,7 +1,9 @@
 /** What a piece of source text means. A near miss carries its fault and stands for what was meant. */
+
+import { DURATION_UNITS } from "../../core/duration.ts";
 import { quote } from "../../core/phrases.ts";
 import { QUOTES } from "./scan.ts";
-import { DURATION_UNITS, PLAIN_NAME, RESERVED_WORDS } from "./words.ts";
+import { PLAIN_NAME, RESERVED_WORDS } from "./words.ts";
 
 export type Fault = { code: string; message: string; hint?: string | undefined };
 

@@ -21,17 +21,6 @@ export const KEYWORDS: readonly string[] = [
   ..."from expires ask key priority cooldown strategy bias weight".split(" "),
 ];
 
-export const DAY_MS: number = 86_400_000;
-
-/** Milliseconds in each unit, the largest first. */
-export const DURATION_UNITS: ReadonlyMap<string, number> = new Map([
-  ["d", DAY_MS],
-  ["h", 3_600_000],
-  ["m", 60_000],
-  ["s", 1000],
-  ["ms", 1],
-]);
-
 /** A name that needs no backticks, unless it is reserved. */
 export const PLAIN_NAME: RegExp = /^[\p{L}_][\p{L}\p{M}\p{N}_]*$/u;
 

@@ -3,6 +3,8 @@ import { nameOf } from "../../engine/facts.ts";
 import { printName } from "../../language/print/term.ts";
 import type { Difference, DryRunTotal, Moment } from "./schemas.ts";
 
+const RECEIVERS_NAMED: number = 20;
+
 type Count = Exclude<keyof DryRunTotal, "name">;
 
 export function isEmpty({ added, removed, emitted, error }: Omit<Moment, "afterMs">): boolean {
@@ -26,6 +28,18 @@ export function allDifferences({
 }): Difference[] {
   const bySubject = new Map([...differences, ...reached].map((difference) => [difference.subject, difference]));
   return [...bySubject.values()].filter(differs);
+}
+
+type OptionalList = "transient" | "unmapped" | "expired" | "later" | "averted";
+
+/** A difference as the command line and the console show it. `affects` is cut short, and `unnamed` counts the rest. */
+export type ShownDifference = Difference & Required<Pick<Difference, OptionalList>> & { unnamed: number };
+
+export function forDisplay(difference: Difference): ShownDifference {
+  const { transient = [], unmapped = [], expired = [], later = [], averted = [] } = difference;
+  const affects = difference.affects.slice(0, RECEIVERS_NAMED);
+  const unnamed = difference.affects.length - affects.length;
+  return { ...difference, affects, unnamed, transient, unmapped, expired, later, averted };
 }
 
 /** In order of name. */

@@ -15,9 +15,10 @@ import { BEHIND_MS } from "../timers/progress.ts";
 import { isTrusted } from "../timers/wakes.ts";
 import { release } from "./buffer.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
-import { attempt, type Draft, mayGoOn, record } from "./draft.ts";
+import { attempt, type Draft, mayGoOn } from "./draft.ts";
 import { confirmSupport, makeMove, prepareMove } from "./move.ts";
 import { noteDelivered } from "./recent.ts";
+import { record } from "./record.ts";
 
 type Wake = Extract<Command, { type: "wake" }>;
 

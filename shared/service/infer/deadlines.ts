@@ -4,7 +4,8 @@ import { PonensError } from "../../core/errors.ts";
 import type { Change } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime } from "../../engine/times.ts";
-import { attempt, attemptChange, type Draft, mayGoOn, record } from "./draft.ts";
+import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
+import { record } from "./record.ts";
 
 /** Each runaway costs seconds, and a window can hold thousands of deadlines. After these, all that are due are skipped. */
 const RUNAWAYS_TRIED: number = 3;

@@ -1,24 +1,20 @@
 /** A subject while a batch works on it. Nothing here is stored or sent until the commit. */
 
 import { PonensError } from "../../core/errors.ts";
-import { nameOf } from "../../engine/facts.ts";
-import type { Change, Event, Sent } from "../../engine/shapes.ts";
+import type { SavedSubject } from "../../engine/saved.ts";
+import type { Change, Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { parseTime } from "../../engine/times.ts";
 import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
-import { changesOutput } from "../queue/outputs.ts";
 import type { Supported } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import type { Cause } from "../store/history-entry.ts";
 import type { Ledger } from "../store/ledger.ts";
-import { isSlow, wallTimeOf } from "../timers/clock.ts";
-import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
-import type { Unmoved } from "./move.ts";
 import type { Outbox } from "./outbox.ts";
 import type { Turn } from "./pace.ts";
 import { jsonLength } from "./size.ts";
-import type { Budget } from "./spending.ts";
+
+/** A subject as another version saved it. `doubted` is its support, if that has to be confirmed. */
+export type Unmoved = { saved: SavedSubject; doubted?: Support[] };
 
 export type Draft = {
   readonly name: string;
@@ -104,59 +100,4 @@ export function attemptChange(
     draft.savedBytes = bytes;
   }
   return changes;
-}
-
-/**
- * Takes in the changes of one call, which was made for a message of the given wall time. The last has the given cause;
- * those before it are of deadlines passed on the way.
- */
-export function record(draft: Draft, changes: Change[], cause: Cause, wallTime: number, budget?: Budget): void {
-  const { ledger, outbox, active } = draft;
-  draft.factsChanged = true;
-  draft.supported = undefined;
-  const unmoved = ledger.version === active.version ? undefined : draft.unmoved;
-  const event = "event" in cause ? (cause.event as Event | undefined) : undefined;
-  const isMove = cause.cause === "version" || (event !== undefined && followsMove(event, unmoved !== undefined));
-  if (unmoved !== undefined) callOnSupporters(draft, unmoved);
-  ledger.version = active.version;
-  ledger.activation = active.activation;
-  for (const [index, change] of changes.entries()) {
-    const isLast = index === changes.length - 1;
-    const own: Cause = isLast ? cause : { cause: "deadline" };
-    draft.outputsChanged ||= changesOutput(change);
-    if (change.notices !== undefined) draft.tally.noticed.push(change);
-    outbox.publish(change, own);
-    if (change.sent.length === 0) continue;
-    const at = parseTime(change.at);
-    const happened = own.cause === "deadline" ? Math.min(wallTime, wallTimeOf(ledger, at)) : wallTime;
-    // A late event changes things as of the subject's clock, not as of its own arrival.
-    const time = Math.max(0, happened, Math.min(at, draft.now));
-    let { sent } = change;
-    if (isLast && isMove) sent = markMoved(sent);
-    else if (unmoved !== undefined && index === 0 && sent.some(({ event }) => event.support !== undefined))
-      sent = markSharedWithMove(sent, sentByMove(draft, unmoved, at));
-    outbox.relay(sent, { time, slow: isSlow(ledger, time) || undefined }, isLast ? budget : undefined);
-  }
-}
-
-/** What the subject would have sent if it had moved with no event. A copy finds that out. */
-function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
-  const { ledger, active } = draft;
-  const changes = attempt(draft, "move alone", () =>
-    takeUp(active.rules, { saved, ledger }, active.activatedAt, time).apply({}),
-  );
-  return changes instanceof PonensError ? [] : changes.flatMap(({ sent }) => sent);
-}
-
-/**
- * Support that a move has left unheld, as when its type of fact was renamed, comes back only when its sender moves too.
- * An idle sender would not, so it is asked to.
- */
-function callOnSupporters({ subject, outbox, name }: Draft, { saved }: Unmoved): void {
-  const supported = saved.facts.filter(({ from }) => from !== undefined);
-  if (supported.length === 0 || subject === undefined) return;
-  const held = new Set(subject.facts().map(nameOf));
-  const unheld = supported.filter((fact) => !held.has(nameOf(fact)));
-  for (const sender of new Set(unheld.flatMap(({ from = [] }) => from.map(([subject]) => subject))))
-    outbox.command(sender, { type: "confirm", to: name, facts: [] });
 }

@@ -16,9 +16,10 @@ import { lagOf, noteEventTime, noteLag, notePutForward } from "../timers/clock.t
 import { type Dating, dateEvent, readTimes, type Times } from "../timers/dating.ts";
 import { shiftTimes } from "../timers/shift.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
-import { attempt, attemptChange, type Draft, mayGoOn, record } from "./draft.ts";
+import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
 import { confirmSupport, makeMove, moveBeforeDeadlines, prepareMove } from "./move.ts";
 import { eventsDone, hasHash, hashOf, noteFinished, noteUnfinished } from "./recent.ts";
+import { record } from "./record.ts";
 import type { Budget } from "./spending.ts";
 
 type Result = Change[] | PonensError | "out of time";

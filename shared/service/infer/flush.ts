@@ -1,6 +1,6 @@
 /** Does what a committed outbox promises, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
-import { DAY_MS } from "../../language/syntax/words.ts";
+import { DAY_MS } from "../../core/duration.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { outputsQueueOf, type Service } from "../service.ts";
 import { unpackJson } from "../store/blobs.ts";

@@ -18,7 +18,7 @@ import { Pace, type Turn } from "./pace.ts";
 
 type Entry = Delivery | Unreadable;
 
-/** Gives the records that must come again. An empty batch, which Lambda never gives, says that the container will stop. */
+/** Gives the records that must come again. */
 export async function inferBatch(worker: Worker, records: SQSRecord[], remaining: () => number): Promise<Retry[]> {
   const finished: SQSRecord[] = [];
   const entries = records.map((record) => readDelivery(record, worker.config.serviceLimits, worker.now()));
@@ -36,7 +36,7 @@ export async function inferBatch(worker: Worker, records: SQSRecord[], remaining
     }),
   );
   const retries = (await Promise.all(lanes)).flat();
-  await (records.length === 0 ? worker.notices.close() : worker.notices.flush());
+  await worker.notices.flush();
   return retries;
 }
 

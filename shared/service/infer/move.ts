@@ -1,7 +1,6 @@
 /** Moves a stored subject to the active version, and has the support that it holds confirmed where that may be stale. */
 
 import { PonensError } from "../../core/errors.ts";
-import type { SavedSubject } from "../../engine/saved.ts";
 import type { Support } from "../../engine/shapes.ts";
 import { PACK_BYTES } from "../queue/enqueue.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
@@ -9,10 +8,8 @@ import { wallTimeOf } from "../timers/clock.ts";
 import { datedAt } from "../timers/dating.ts";
 import { takeUp } from "../versions.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
-import { attempt, attemptChange, type Draft, record } from "./draft.ts";
-
-/** A subject as another version saved it. `doubted` is its support, if that has to be confirmed. */
-export type Unmoved = { saved: SavedSubject; doubted?: Support[] };
+import { attempt, attemptChange, type Draft } from "./draft.ts";
+import { record } from "./record.ts";
 
 /** Call it before each change. `time` is that of the change, on the subject's clock. */
 export function prepareMove(draft: Draft, time: number): void {

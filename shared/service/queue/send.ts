@@ -7,7 +7,7 @@ import {
   type SendMessageBatchRequestEntry,
   type SQSClient,
 } from "@aws-sdk/client-sqs";
-import { BATCH_ATTEMPTS, backOff } from "../store/backoff.ts";
+import { BATCH_ATTEMPTS, backOff } from "./backoff.ts";
 import { MESSAGES_PER_CALL } from "./batch-calls.ts";
 import { cutIntoRuns } from "./sizes.ts";
 

@@ -1,5 +1,5 @@
 /** Short-lived counts that all containers share, such as a tenant's requests in one second, or a message's tries. */
-import { DAY_MS } from "../../language/syntax/words.ts";
+import { DAY_MS } from "../../core/duration.ts";
 import { expiresAt } from "./items.ts";
 import { shardKey } from "./shards/keys.ts";
 import { type BaseId, digest, type Item, joinKey, sortable, type Table, TTL_ATTRIBUTE } from "./table.ts";

@@ -7,7 +7,7 @@ import {
   type QueryCommandOutput,
   type WriteRequest,
 } from "@aws-sdk/client-dynamodb";
-import { BATCH_ATTEMPTS, backOff } from "./backoff.ts";
+import { BATCH_ATTEMPTS, backOff } from "../queue/backoff.ts";
 import { type Item, type Key, keyItem, keyOf, type Table, TTL_ATTRIBUTE } from "./table.ts";
 
 export type Query = Omit<QueryCommandInput, "TableName">;

@@ -17,8 +17,8 @@ const VALUES = 12;
 
 /** What of the language and the partition a stored rule base needs in order to run. */
 const RUNTIME =
-  /^shared\/language\/(errors|limits|phrases|value|builtins|text-search|terms|program|words|print[a-z-]*)\.ts$|^shared\/partition\/literals\.ts$/;
-const PUBLISH_TIME = /^shared\/(language|partition|formats|learn)\/|^shared\/compile\.ts$/;
+  /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$|^shared\/compiler\/partition\/literals\.ts$/;
+const PUBLISH_TIME = /^shared\/(language|compiler\/partition|formats|learn)\/|^shared\/compile\.ts$/;
 
 const CHILD = `
 const { handler } = await import(process.argv[1]);

@@ -1,0 +1,63 @@
+/** What a move to another version means for the support that a subject sends and receives. */
+
+import { PonensError } from "../../core/errors.ts";
+import { nameOf } from "../../engine/facts.ts";
+import type { Change, Event, Sent } from "../../engine/shapes.ts";
+import { parseTime } from "../../engine/times.ts";
+import type { Cause } from "../store/history-entry.ts";
+import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
+import { attempt, type Draft, type Unmoved } from "./draft.ts";
+
+/** How one call of the engine relates to a change of version. */
+type Move = {
+  /** The subject as it was stored, if this call moved it to the active version. */
+  unmoved: Unmoved | undefined;
+  /** Whether a move caused the call: either this subject's move or that of a subject that supports it. */
+  isCause: boolean;
+};
+
+/** Notes that the subject is now under the active version. Call it after each successful call of the engine. */
+export function finishMove(draft: Draft, cause: Cause): Move {
+  const { ledger, active } = draft;
+  const unmoved = ledger.version === active.version ? undefined : draft.unmoved;
+  const event = "event" in cause ? (cause.event as Event | undefined) : undefined;
+  const isCause = cause.cause === "version" || (event !== undefined && followsMove(event, unmoved !== undefined));
+  if (unmoved !== undefined) callOnSupporters(draft, unmoved);
+  ledger.version = active.version;
+  ledger.activation = active.activation;
+  return { unmoved, isCause };
+}
+
+/** Returns what a change sends, with a mark on the support that is due to a move and not to an event. */
+export function markMoveSupport(
+  draft: Draft,
+  { unmoved, isCause }: Move,
+  { sent, at }: Change,
+  { isFirst, isLast }: { isFirst: boolean; isLast: boolean },
+): Sent[] {
+  if (isLast && isCause) return markMoved(sent);
+  if (unmoved === undefined || !isFirst || sent.every(({ event }) => event.support === undefined)) return sent;
+  return markSharedWithMove(sent, sentByMove(draft, unmoved, parseTime(at)));
+}
+
+/** What the subject would have sent if it had moved with no event. A copy finds that out. */
+function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
+  const { ledger, active } = draft;
+  const changes = attempt(draft, "move alone", () =>
+    takeUp(active.rules, { saved, ledger }, active.activatedAt, time).apply({}),
+  );
+  return changes instanceof PonensError ? [] : changes.flatMap(({ sent }) => sent);
+}
+
+/**
+ * Support that a move has left unheld, as when its type of fact was renamed, comes back only when its sender moves too.
+ * An idle sender would not, so it is asked to.
+ */
+function callOnSupporters({ subject, outbox, name }: Draft, { saved }: Unmoved): void {
+  const supported = saved.facts.filter(({ from }) => from !== undefined);
+  if (supported.length === 0 || subject === undefined) return;
+  const held = new Set(subject.facts().map(nameOf));
+  const unheld = supported.filter((fact) => !held.has(nameOf(fact)));
+  for (const sender of new Set(unheld.flatMap(({ from = [] }) => from.map(([subject]) => subject))))
+    outbox.command(sender, { type: "confirm", to: name, facts: [] });
+}
