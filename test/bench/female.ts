@@ -1,13 +1,10 @@
-/** Learned rules against a table, each row a new subject. Every matching rule must be found. */
+/** The female.rul workload beside JavaScript rule engines and plain loops. Every matching rule must be found. */
 import assert from "node:assert/strict";
-import { femaleRules, finRows } from "../datasets/tagged.ts";
-import { ponens } from "./library.ts";
+import { createRunner } from "./harness/workload.ts";
 import { printTime, speedUp, time } from "./measure.ts";
-import { clipsFunction, runClips } from "./peers/clips.ts";
 import { peerPackage } from "./peers/packages.ts";
+import { female, type Row, type Rule, readFemale } from "./workloads/female.ts";
 
-type Row = Record<string, string | number>;
-type Rule = { name: string; tests: [attribute: string, value: string | number][] };
 type Result = { microseconds: number; matches: string[][] } | undefined;
 
 const sorted = (lists: string[][]) => lists.map((names) => [...names].sort());
@@ -26,40 +23,6 @@ async function perAwaitedRow(rows: Row[], match: (row: Row) => Promise<string[]>
     for (const row of rows) matches.push(await match(row));
   };
   return { microseconds: (1000 * (await time(all, 3, 1))) / rows.length, matches };
-}
-
-/** One template and one pattern for each rule, so that the pattern network shares and hashes the tests. */
-function clips(rules: Rule[], rows: Row[]): Result {
-  const attributes = [...new Set(rules.flatMap(({ tests }) => tests.map(([attribute]) => attribute)))];
-  const slots = (pairs: [string, unknown][]) =>
-    pairs
-      .flatMap(([name, value]) =>
-        attributes.includes(name) ? [`(s${attributes.indexOf(name)} ${JSON.stringify(value)})`] : [],
-      )
-      .join(" ");
-  const result = runClips({
-    constructs: `(deftemplate row ${attributes.map((_, i) => `(slot s${i})`).join(" ")})
-      (deftemplate matched (slot rule))
-      (defglobal ?*show* = FALSE)
-      ${rules.map(({ name, tests }) => `(defrule ${name} (row ${slots(tests)}) => (assert (matched (rule ${name}))))`).join("\n")}
-      (deffunction judge ()
-        (run)
-        (if ?*show* then (printout t "=") (do-for-all-facts ((?m matched)) TRUE (printout t " " ?m:rule)) (printout t crlf))
-        (retract *))
-      ${clipsFunction(
-        "rows",
-        rows.map((row) => `(assert (row ${slots(Object.entries(row))})) (judge)`),
-      )}`,
-    timed: "(rows)",
-    answer: "(bind ?*show* TRUE)\n(rows)",
-    samples: 7,
-  });
-  return (
-    result && {
-      microseconds: (1000 * result.milliseconds) / rows.length,
-      matches: result.answer.map((line) => line.split(" ").filter(Boolean)),
-    }
-  );
 }
 
 /** One decision table with the "collect" hit policy. */
@@ -144,39 +107,15 @@ async function bitsets(rules: Rule[], rows: Row[]): Promise<Result> {
 }
 
 export async function run(): Promise<void> {
-  const base = ponens.compile(femaleRules("tagged"));
-  const types = new Map(base.declarations.attributes.map(({ name, type }) => [name, type]));
-  const typed = ([name, value]: [string, string]) => [name, types.get(name) === "number" ? Number(value) : value];
-  const rows: Row[] = (await finRows()).map(({ set }) => Object.fromEntries(Object.entries(set).map(typed)));
-  const rules = base.program.rules.map(({ name, conditions }) => ({
-    name,
-    tests: conditions.map((test) => {
-      assert(
-        test.kind === "compare" &&
-          test.operator === "=" &&
-          test.left.kind === "attribute" &&
-          test.right.kind === "value",
-      );
-      return [test.left.name, test.right.value];
-    }),
-  })) as Rule[];
+  const { rules, rows } = await readFemale();
   console.log(`female.rul, tagged: ${rules.length} rules, ${rows.length} rows, a new subject for each`);
-
-  const apply = (row: Row) => base.createSubject("row").apply({ set: row });
-  const matches = sorted(rows.map((row) => apply(row)[0].added.map(({ rule }) => rule)));
-  const microseconds = async (work: (row: Row) => unknown) =>
-    (1000 * (await time(() => rows.forEach(work), 25, 25))) / rows.length;
-  // Counting the facts makes the engine store them, as CLIPS does and as any subject that is kept must.
-  const ours = await microseconds((row) => {
-    const subject = base.createSubject("row");
-    subject.apply({ set: row });
-    return subject.factCount;
-  });
+  const workload = await female();
+  const runner = createRunner(workload);
+  const ours = (1000 * (await time(runner.sample))) / workload.events.length;
+  const matches = sorted(runner.answers().slice(0, rows.length));
   printTime("Ponens", ours, "µs a row", `${(matches.flat().length / rows.length).toFixed(1)} rules match`);
-  printTime("  its short cut, storing no facts", await microseconds(apply), "µs a row");
 
   const peers: [string, number | undefined, () => Result | Promise<Result>][] = [
-    ["CLIPS", 5, () => clips(rules, rows)],
     ["zen-engine", 50, () => zen(rules, rows)],
     ["json-rules-engine (first 40 rows)", 1000, () => jsonRulesEngine(rules, rows.slice(0, 40))],
     ["a plain scan", undefined, () => scan(rules, rows)],

@@ -37,3 +37,12 @@ export function speedUp(theirs: number, ours: number, target?: number): string {
 export function growth(large: number, small: number, most: number): string {
   return `${figure(large / small)}× (target: at most ${most}×, ${verdict(large / small <= most)})`;
 }
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+/** Prints a row of a table: a name, and cells aligned to the right. */
+export function printRow(name: string, cells: string[]): void {
+  console.log(`  ${name.padEnd(16)}${cells.map((cell) => cell.padStart(13)).join("")}`.trimEnd());
+}

@@ -1,53 +1,16 @@
+/** The seating workload beside nools, with fewer guests than in the suite because nools is slow. */
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { faultsOfRow, type Guest, makeGuests, type Seat, seatingEvent } from "../examples/guests.ts";
-import { ponens } from "./library.ts";
+import { faultsOfRow, type Guest, makeGuests, type Seat } from "../examples/guests.ts";
+import { readText } from "./harness/files.ts";
+import { createRunner } from "./harness/workload.ts";
 import { printTime, speedUp, time } from "./measure.ts";
-import { runClips } from "./peers/clips.ts";
 import { peerPackage } from "./peers/packages.ts";
+import { seating } from "./workloads/seating.ts";
 
-const read = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8");
-const base = ponens.compile(read("../../examples/seating/seating.rules"));
-
-async function ours(guests: Guest[]): Promise<number> {
-  const event = seatingEvent(guests);
-  const seat = () => base.createSubject("dinner").apply(event)[0];
-  const { emitted, stats } = seat();
-  assert.deepEqual(
-    faultsOfRow(
-      guests,
-      emitted.map(({ fields }) => fields as Seat),
-    ),
-    [],
-  );
-  const milliseconds = await time(seat, 15, 10);
-  printTime(`Ponens, ${guests.length} guests`, milliseconds, "ms", `${stats.firings} firings`);
-  return milliseconds;
-}
-
-function clips(guests: Guest[]): number | undefined {
-  const facts = guests.flatMap(({ name, sex, hobbies }) =>
-    hobbies.map((hobby) => `(guest (name ${name}) (sex ${sex}) (hobby ${hobby}))`),
-  );
-  const result = runClips({
-    constructs: `${read("peers/seating.clp")}
-      (deffunction invite () (assert ${facts.join("\n")} (seats (count ${guests.length})) (stage (name start))))`,
-    before: "(reset)",
-    timed: "(invite) (run)",
-    answer: '(printout t "=" (implode$ ?*row*) crlf)',
-    samples: 3,
-  });
-  if (!result) return undefined;
-  const seats = [...result.answer[0].matchAll(/(\d+) (\S+)/g)].map(([, number, guest]) => ({
-    number: Number(number),
-    guest,
-  }));
-  assert.deepEqual(faultsOfRow(guests, seats), [], "CLIPS's row is not valid");
-  return result.milliseconds;
-}
+const GUESTS = 32;
 
 async function nools(guests: Guest[]): Promise<number | undefined> {
-  const flow = peerPackage("nools")?.compile(read("peers/seating.nools"), { name: "seating" });
+  const flow = peerPackage("nools")?.compile(readText("test/bench/peers/seating.nools"), { name: "seating" });
   if (!flow) return undefined;
   const make = (type: string, fields: object) => new (flow.getDefined(type))(fields);
   const seat = async () => {
@@ -66,15 +29,12 @@ async function nools(guests: Guest[]): Promise<number | undefined> {
 }
 
 export async function run(): Promise<void> {
-  console.log("Seating");
-  for (const [name, count, peer, target] of [
-    ["CLIPS", 128, clips, 10],
-    ["nools", 32, nools, undefined],
-  ] as const) {
-    const guests = makeGuests(count);
-    const milliseconds = await ours(guests);
-    const theirs = await peer(guests);
-    if (theirs !== undefined)
-      printTime(`${name}, ${count} guests`, theirs, "ms", speedUp(theirs, milliseconds, target));
-  }
+  const workload = seating(GUESTS);
+  console.log(workload.description);
+  const runner = createRunner(workload);
+  const ours = await time(runner.sample, 25, 100);
+  assert.deepEqual(workload.normalize?.(runner.answers()[0]), ["a valid row"]);
+  printTime("Ponens", ours, "ms");
+  const theirs = await nools(makeGuests(GUESTS));
+  if (theirs !== undefined) printTime("nools", theirs, "ms", speedUp(theirs, ours));
 }

@@ -4,7 +4,6 @@
 (deftemplate strain-limit (slot machine) (slot value))
 (deftemplate failure (slot machine) (slot kind))
 (deftemplate action (slot machine) (slot name))
-(defglobal ?*show* = FALSE)
 
 (defrule power
   (logical (reading (machine ?m) (torque ?torque) (rpm ?rpm)))
@@ -32,10 +31,6 @@
   (logical (failure (machine ?m) (kind PWF|OSF)))
   => (assert (action (machine ?m) (name "stop"))))
 
-(deffunction judge (?machine)
-  (run)
-  (if ?*show* then
-    (printout t "=")
-    (do-for-all-facts ((?f failure)) (= ?f:machine ?machine) (printout t ?f:kind ","))
-    (do-for-all-facts ((?a action)) (= ?a:machine ?machine) (printout t ?a:name ","))
-    (printout t crlf)))
+(deffunction print-verdicts (?machine)
+  (do-for-all-facts ((?f failure)) (= ?f:machine ?machine) (printout t ?f:kind ","))
+  (do-for-all-facts ((?a action)) (= ?a:machine ?machine) (printout t ?a:name ",")))

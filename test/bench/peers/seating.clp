@@ -6,7 +6,7 @@
 (deftemplate seating (slot id) (slot parent) (slot seat) (slot name) (slot complete))
 (deftemplate path (slot seating) (slot seat) (slot name))
 (deftemplate tried (slot seating) (slot name) (slot hobby))
-(defglobal ?*row* = (create$))
+(deftemplate seat (slot number) (slot guest))
 
 (defrule seat-first-guest
   ?stage <- (stage (name start))
@@ -68,7 +68,7 @@
   (seating (id ?id) (seat ?count))
   (path (seating ?id) (seat ?seat) (name ?name))
   =>
-  (bind ?*row* (create$ ?*row* ?seat ?name)))
+  (assert (seat (number ?seat) (guest ?name))))
 
 (defrule finish
   (stage (name report))
