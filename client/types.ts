@@ -1,9 +1,9 @@
 /** What the client sends and receives. Responses take their types from the schemas of the routes. */
-import type { AskOptions } from "../shared/engine/backward/answer.ts";
-import type { Event } from "../shared/engine/shapes.ts";
+import type { AskOptions } from "../shared/engine/backward/types.ts";
+import type { Event } from "../shared/engine/types.ts";
 import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
 
-export type { Change, Fact, Notice, NoticeCode } from "../shared/engine/shapes.ts";
+export type { Change, Fact, Notice, NoticeCode } from "../shared/engine/types.ts";
 export type {
   BaseDeclarations,
   BaseInfo,

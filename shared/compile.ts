@@ -1,12 +1,12 @@
 /** From the text of rules, in any format, to a rule base. */
 
+import { type Artifact, summarize } from "./compiler/artifact.ts";
 import { type Profiled, profileRules } from "./compiler/partition/literals.ts";
 import { type PartitionOptions, resolvePartitionOptions } from "./compiler/partition/options.ts";
 import { partitionRules } from "./compiler/partition/strategies.ts";
 import { CompileError, type Diagnostic, PonensError } from "./core/errors.ts";
 import { type Limits, resolveLimits } from "./core/limits.ts";
 import { oneOf } from "./core/options.ts";
-import { type Artifact, draftBlueprint } from "./engine/artifact.ts";
 import { type LoadOptions, loadRuleBase, RuleBase } from "./engine/rule-base.ts";
 import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rules/rule-files.ts";
 import { decodeText } from "./formats/text/decode.ts";
@@ -89,7 +89,7 @@ export function compile(source: RuleSource, chosen?: CompileOptions | null): Rul
   );
   const profiled: Profiled = profileRules(program);
   const { functions, limits, approximate, partition }: CompileOptions = options;
-  return new RuleBase(draftBlueprint(program, profiled, partitionRules(profiled, partition)), {
+  return new RuleBase(summarize(program, profiled, partitionRules(profiled, partition)), {
     functions,
     limits,
     approximate,

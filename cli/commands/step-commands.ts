@@ -1,11 +1,11 @@
 /** What can be typed at the stepper's prompt. */
 
+import { nameOf } from "../../shared/core/facts.ts";
 import { counted } from "../../shared/core/phrases.ts";
-import type { Answer } from "../../shared/engine/backward/answer.ts";
-import { nameOf } from "../../shared/engine/facts.ts";
+import { formatTime, parseTime } from "../../shared/core/time.ts";
+import type { Answer } from "../../shared/engine/backward/types.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Fact, Instance } from "../../shared/engine/shapes.ts";
-import { formatTime, parseTime } from "../../shared/engine/times.ts";
+import type { Fact, Instance } from "../../shared/engine/types.ts";
 import type { Rule } from "../../shared/language/program.ts";
 import { describeFact, describeSubject } from "../../shared/simulate/describe.ts";
 import type { Moment, Stepper } from "../../shared/simulate/stepper.ts";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { PonensError } from "../../shared/core/errors.ts";
+import { formatTime } from "../../shared/core/time.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import { formatTime } from "../../shared/engine/times.ts";
 import { type Moment, Stepper } from "../../shared/simulate/stepper.ts";
 import { EXIT_FAILED, reportFailure, UsageError } from "../errors.ts";
 import { addTrustFlag } from "../flags/clock.ts";

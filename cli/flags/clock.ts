@@ -1,7 +1,7 @@
 /** The flags that say how time passes while records are replayed. */
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../shared/core/duration.ts";
-import { formatTime, parseTime } from "../../shared/engine/times.ts";
+import { formatTime, parseTime } from "../../shared/core/time.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { reportWarning } from "../records/input.ts";
 import type { JsonFlag } from "./flags.ts";

@@ -1,7 +1,7 @@
 /** `ask` on rule files: the records go through the rules, and then each subject is asked. */
 
 import { PonensError } from "../../shared/core/errors.ts";
-import type { Answer } from "../../shared/engine/backward/answer.ts";
+import type { Answer } from "../../shared/engine/backward/types.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";

@@ -1,7 +1,7 @@
 /** What `ask` does for each subject, whether the rules are here or in a service. */
 
 import type { Value } from "../../shared/core/value.ts";
-import type { Answer } from "../../shared/engine/backward/answer.ts";
+import type { Answer } from "../../shared/engine/backward/types.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { readValue } from "../flags/flags.ts";
 import { printAnswer } from "../output/answer.ts";

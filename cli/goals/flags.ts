@@ -1,4 +1,4 @@
-import type { QuestionOrder } from "../../shared/engine/backward/answer.ts";
+import type { QuestionOrder } from "../../shared/engine/backward/types.ts";
 import type { ClockFlags } from "../flags/clock.ts";
 import type { JsonFlag } from "../flags/flags.ts";
 import type { InputFlags } from "../flags/input.ts";

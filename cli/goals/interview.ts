@@ -2,8 +2,8 @@
 
 import { PonensError } from "../../shared/core/errors.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { Answer, AskOptions, Question } from "../../shared/engine/backward/answer.ts";
-import { printWhy } from "../../shared/engine/backward/print-proof.ts";
+import type { Answer, AskOptions, Question } from "../../shared/engine/backward/types.ts";
+import { printWhy } from "../../shared/engine/explain/print-proof.ts";
 import { readValue } from "../flags/flags.ts";
 import { describeQuestion, indent } from "../output/answer.ts";
 import type { Terminal } from "../output/terminal.ts";

@@ -2,8 +2,8 @@
 
 import { counted } from "../../shared/core/phrases.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { Answer, Question } from "../../shared/engine/backward/answer.ts";
-import { printProof, printWhyNot } from "../../shared/engine/backward/print-proof.ts";
+import type { Answer, Question } from "../../shared/engine/backward/types.ts";
+import { printProof, printWhyNot } from "../../shared/engine/explain/print-proof.ts";
 import { printValue } from "../../shared/language/print/term.ts";
 import { describeBindings, describeSubject } from "../../shared/simulate/describe.ts";
 import type { Style, Terminal } from "./terminal.ts";

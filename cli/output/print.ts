@@ -1,6 +1,6 @@
 /** Changes as a person reads them. */
 
-import type { Change, DerivedFact, Event, Fact } from "../../shared/engine/shapes.ts";
+import type { Change, DerivedFact, Event, Fact } from "../../shared/engine/types.ts";
 import { describeEmitted, describeFact, describeSubject } from "../../shared/simulate/describe.ts";
 import type { Terminal } from "./terminal.ts";
 

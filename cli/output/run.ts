@@ -1,7 +1,7 @@
 /** What `run` prints. */
 
 import { counted } from "../../shared/core/phrases.ts";
-import type { NearMatch, Stats } from "../../shared/engine/shapes.ts";
+import type { NearMatch, Stats } from "../../shared/engine/types.ts";
 import { printName, printValue } from "../../shared/language/print/term.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import type { Outcome } from "../../shared/simulate/network.ts";

@@ -1,5 +1,5 @@
 /** The steps of a run, as a person reads them. */
-import type { Instance, NearMatch, TraceStep } from "../../shared/engine/shapes.ts";
+import type { Instance, NearMatch, TraceStep } from "../../shared/engine/types.ts";
 import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { percent } from "./print.ts";
 

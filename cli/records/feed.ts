@@ -2,8 +2,8 @@
 
 import { PonensError } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/phrases.ts";
+import { formatTime } from "../../shared/core/time.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import { formatTime } from "../../shared/engine/times.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import type { Network, Outcome } from "../../shared/simulate/network.ts";
 import type { ClockFlags } from "../flags/clock.ts";

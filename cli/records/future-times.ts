@@ -5,7 +5,7 @@
  */
 
 import { PonensError } from "../../shared/core/errors.ts";
-import { formatTime, parseTime } from "../../shared/engine/times.ts";
+import { formatTime, parseTime } from "../../shared/core/time.ts";
 import type { BadRecord, GoodRecord } from "./input.ts";
 
 /** `clockOf` is null for a subject that has had no time yet. */

@@ -2,7 +2,7 @@
 
 import { createReadStream } from "node:fs";
 import { PonensError } from "../../shared/core/errors.ts";
-import type { Notice } from "../../shared/engine/shapes.ts";
+import type { Notice } from "../../shared/engine/types.ts";
 import { type ReadEvent, readEvents } from "../../shared/formats/events.ts";
 import type { InputError } from "../../shared/formats/input-error.ts";
 import {

@@ -1,7 +1,7 @@
 /** Prints notices as warnings: the first of each code when it comes, and the repeats as one sum at the end. */
 
 import { counted } from "../../shared/core/phrases.ts";
-import type { Change, NoticeCode } from "../../shared/engine/shapes.ts";
+import type { Change, NoticeCode } from "../../shared/engine/types.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { type NoticeTotal, noticesOf, sumNotices } from "../../shared/simulate/notice-totals.ts";
 import type { JsonFlag } from "../flags/flags.ts";

@@ -1,9 +1,9 @@
 /** The work of `run`: each record through the network, and what it changed onto the screen. */
 
+import { formatTime, parseTime } from "../../shared/core/time.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Change, NearMatch } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
-import { formatTime, parseTime } from "../../shared/engine/times.ts";
+import type { Change, NearMatch } from "../../shared/engine/types.ts";
 import type { Expected } from "../../shared/formats/events.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";

@@ -3,8 +3,8 @@
 import { compile } from "../../shared/compile.ts";
 import { convert, orderValues, type Value } from "../../shared/core/value.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Event, Fact } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
+import type { Event, Fact } from "../../shared/engine/types.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import { BALLOT, countVotes, type Election, holdElection, type Voter } from "../../shared/learn/vote.ts";

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { BaseClient } from "../../client/http.ts";
 import type { Output } from "../../client/types.ts";
 import { parseDuration } from "../../shared/core/duration.ts";
-import { formatTime, parseTime } from "../../shared/engine/times.ts";
+import { formatTime, parseTime } from "../../shared/core/time.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
 import { printChange } from "../output/print.ts";

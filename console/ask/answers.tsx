@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import type { Answer } from "../../client/types.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { Proof } from "../../shared/engine/backward/answer.ts";
+import type { Proof } from "../../shared/engine/backward/types.ts";
 import { describeBindings } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Answer, BaseDeclarations, Fact } from "../../client/types.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { Question, Weighing } from "../../shared/engine/backward/answer.ts";
+import type { Question, Weighing } from "../../shared/engine/backward/types.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import type { Version } from "../engine/compiled.ts";
 import { inWorker } from "../engine/in-worker.ts";

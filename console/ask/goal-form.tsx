@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { QuestionOrder } from "../../shared/engine/backward/answer.ts";
+import type { QuestionOrder } from "../../shared/engine/backward/types.ts";
 import { Field, Form } from "../parts/form.tsx";
 import { Switch } from "../parts/switch.tsx";
 import type { Inquiry } from "./inquiry.ts";

@@ -1,6 +1,6 @@
 import type { Fact, GoalRequest } from "../../client/types.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { QuestionOrder } from "../../shared/engine/backward/answer.ts";
+import type { QuestionOrder } from "../../shared/engine/backward/types.ts";
 import { asEvent } from "../parts/as-event.ts";
 
 /** The form, as it was typed. */

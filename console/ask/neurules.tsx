@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Weighing } from "../../shared/engine/backward/answer.ts";
+import type { Weighing } from "../../shared/engine/backward/types.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";

@@ -2,7 +2,7 @@ import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../shared/core/phrases.ts";
 import { convert, type Value, type ValueType } from "../../shared/core/value.ts";
-import type { Need, Question } from "../../shared/engine/backward/answer.ts";
+import type { Need, Question } from "../../shared/engine/backward/types.ts";
 import { Code } from "../parts/code.tsx";
 import { Field, Form } from "../parts/form.tsx";
 

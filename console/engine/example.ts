@@ -1,5 +1,5 @@
 import type { Value, ValueType } from "../../shared/core/value.ts";
-import type { Fact } from "../../shared/engine/shapes.ts";
+import type { Fact } from "../../shared/engine/types.ts";
 import type { Attribute, Declarations, FactType, Slot } from "../../shared/language/program.ts";
 import { TIME_SLOT } from "../../shared/language/syntax/words.ts";
 

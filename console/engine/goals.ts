@@ -1,8 +1,8 @@
 /** Goals and suppositions that take the rule base to read or to write. */
 
+import { nameOf } from "../../shared/core/facts.ts";
 import type { Value } from "../../shared/core/value.ts";
-import { nameOf } from "../../shared/engine/facts.ts";
-import type { Fact } from "../../shared/engine/shapes.ts";
+import type { Fact } from "../../shared/engine/types.ts";
 import { printPart } from "../../shared/language/print/term.ts";
 import type {
   Conclusion,

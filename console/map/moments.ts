@@ -1,7 +1,7 @@
 /** A trial's traces, cut into the steps that the user goes through. */
 
-import { nameOf } from "../../shared/engine/facts.ts";
-import type { Change, Emitted, Fact, TraceStep } from "../../shared/engine/shapes.ts";
+import { nameOf } from "../../shared/core/facts.ts";
+import type { Change, Emitted, Fact, TraceStep } from "../../shared/engine/types.ts";
 import type { Happening } from "../engine/samples.ts";
 import { nodeId } from "./graph.ts";
 

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Change, DerivedFact, Emitted, Fact, Sent } from "../../shared/engine/shapes.ts";
+import type { Change, DerivedFact, Emitted, Fact, Sent } from "../../shared/engine/types.ts";
 import { printValue } from "../../shared/language/print/term.ts";
 import { describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { linkTo } from "../shell/route.ts";

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { ProofStep } from "../../shared/engine/backward/answer.ts";
+import type { ProofStep } from "../../shared/engine/backward/types.ts";
 import { printValue } from "../../shared/language/print/term.ts";
 import { RuleLink, SubjectLink } from "../parts/links.tsx";
 import { localTime } from "../parts/wording.ts";

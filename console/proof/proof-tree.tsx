@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Proof, ProofStep } from "../../shared/engine/backward/answer.ts";
+import type { Proof, ProofStep } from "../../shared/engine/backward/types.ts";
 import { Code } from "../parts/code.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Branch } from "./branch.tsx";

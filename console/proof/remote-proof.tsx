@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import type { Answer, Proof, ProofStep } from "../../shared/engine/backward/answer.ts";
+import type { Answer, Proof, ProofStep } from "../../shared/engine/backward/types.ts";
 import type { Version } from "../engine/compiled.ts";
 import { inWorker } from "../engine/in-worker.ts";
 import { Loaded } from "../parts/states.tsx";

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { counted } from "../../shared/core/phrases.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { FailedCondition, NearRule, WhyNot } from "../../shared/engine/backward/answer.ts";
+import type { FailedCondition, NearRule, WhyNot } from "../../shared/engine/backward/types.ts";
 import { printName, printValue } from "../../shared/language/print/term.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";

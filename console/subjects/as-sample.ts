@@ -1,5 +1,5 @@
 import type { BaseDeclarations, Fact, SubjectState } from "../../client/types.ts";
-import { nameOf } from "../../shared/engine/facts.ts";
+import { nameOf } from "../../shared/core/facts.ts";
 import type { Attribute, FactType } from "../../shared/language/program.ts";
 import { eventLine } from "../engine/example.ts";
 import { asEvent } from "../parts/as-event.ts";

@@ -1,76 +1,55 @@
+import { cached } from "../core/cached.ts";
 import { PonensError } from "../core/errors.ts";
-import type { Answer, AskOptions } from "./backward/answer.ts";
-import { markCoverage } from "./coverage.ts";
-import type { Entry } from "./entry.ts";
-import { plainFact } from "./facts.ts";
-import type { Engine } from "./forward/engine.ts";
+import { type Fact, factKey, plainFact } from "../core/facts.ts";
+import { parseTime } from "../core/time.ts";
+import { worldOf } from "./backward/subject-world.ts";
+import type { Answer, AskOptions } from "./backward/types.ts";
 import { Observer } from "./forward/observer.ts";
-import { type Announced, supportEvents } from "./forward/report.ts";
-import { Glance } from "./glance.ts";
-import type { Input } from "./input.ts";
-import { type Accept, Journal } from "./journal.ts";
-import type { Kit } from "./kit.ts";
-import { Lull } from "./lull/lull.ts";
-import { isReading, type Move } from "./move-log.ts";
-import { addNotices } from "./notices.ts";
-import { type SavedSubject, saveUnmapped } from "./saved.ts";
-import type { ApplyOptions, Change, DerivedFact, Event, Fact, Instance, NearMatch, Sent, Support } from "./shapes.ts";
-import { worldOf } from "./subject-world.ts";
-import { parseTime } from "./times.ts";
+import { supportEvents } from "./forward/report.ts";
+import { HOLDS, type Row } from "./memory/rows.ts";
+import type { Runtime } from "./runtime.ts";
+import { saveState, saveUnmapped } from "./state/save.ts";
+import type { SavedSubject } from "./state/saved.ts";
+import { type Move, Transactions } from "./transactions.ts";
+import type { ApplyOptions, Change, DerivedFact, Event, Instance, NearMatch, Sent, Support } from "./types.ts";
 
-const BYTES_WHEN_EMPTY: number = 2000;
-const BYTES_PER_FACT: number = 600;
-const LITERALS_PER_BYTE: number = 4;
+const BYTES_WHEN_EMPTY: number = 3000;
+const BYTES_PER_FACT: number = 200;
 const DEFAULT_NEARNESS: number = 0.5;
-
-/** Every path shows its changes to `accept`, so that is where an event's own notices are added. */
-function withNotices(move: Move, accept: Accept): Accept {
-  const notices = typeof move === "number" ? undefined : move.notices;
-  if (notices === undefined) return accept;
-  return (changes) => {
-    addNotices(changes, notices);
-    accept?.(changes);
-  };
-}
 
 /** One machine, order or customer: a set of facts, kept closed under a rule base. */
 export class Subject {
   readonly id: string;
-  readonly #kit: Kit;
-  readonly #journal: Journal;
-  #lull: Lull | undefined = undefined;
-  /** The event that a glance has answered, until there is another. */
-  #glanced: Input | undefined = undefined;
+  readonly #runtime: Runtime;
+  readonly #transactions: Transactions;
 
   /** Use `RuleBase.createSubject` or `RuleBase.restoreSubject`. */
-  constructor(kit: Kit, id: string, saved?: SavedSubject, timeless?: boolean) {
+  constructor(runtime: Runtime, id: string, saved?: SavedSubject, timeless?: boolean) {
     this.id = id;
-    this.#kit = kit;
-    this.#journal = new Journal(kit.book, id, kit.threshold, saved, timeless);
+    this.#runtime = runtime;
+    this.#transactions = new Transactions(runtime, id, runtime.threshold, saved, timeless);
   }
 
   /** The latest time that it has seen, in epoch milliseconds. */
   get clock(): number | null {
-    if (this.#journal.blank || this.#glanced !== undefined) return this.#glanced?.at ?? null;
-    const { timed, memory }: Engine = this.#journal.engine;
-    return this.#lull?.time ?? (timed ? memory.clock : null);
+    const { timed, memory } = this.#transactions.state;
+    return timed ? memory.clock : null;
   }
 
   get factCount(): number {
-    return this.#current().engine.memory.size;
+    return this.#transactions.state.memory.size;
   }
 
   /** An estimate of the memory that it takes, for caches. */
   get approximateBytes(): number {
-    const stored: number = this.#journal.built ? this.#journal.engine.memory.size : this.#journal.weight;
-    const facts: number = Math.ceil(stored + this.#journal.weight / 4);
-    return BYTES_WHEN_EMPTY + BYTES_PER_FACT * facts + Math.ceil(this.#kit.book.literals.length / LITERALS_PER_BYTE);
+    const { rows, slots } = this.#transactions.state.memory;
+    return BYTES_WHEN_EMPTY + BYTES_PER_FACT * rows.end + slots.ints.byteLength;
   }
 
   /** Gives a change for each deadline on the way that changed something, then the event's. If it throws, nothing has changed. */
   apply(event: Event, options?: ApplyOptions): Change[] {
-    const input = this.#kit.reader.read(event);
-    this.#journal.widen(event, input);
+    const input = this.#runtime.reader.read(event);
+    this.#transactions.state.inputs?.read(event, input);
     return this.#make(input, options);
   }
 
@@ -81,148 +60,127 @@ export class Subject {
 
   /** Moves the clock past deadlines whose rules run away, and fires nothing. The next change reports what went. */
   skipTo(time: string | number | Date): void {
-    this.#glanced = undefined;
-    this.#lull?.catchUp(false);
-    this.#journal.skipTo(parseTime(time, "time"));
+    this.#transactions.skipTo(parseTime(time, "time"));
   }
 
   /** When time alone may next change something, in epoch milliseconds. */
   nextDeadline(): number | null {
-    if (this.#journal.blank || this.#glanced !== undefined) return null;
-    return this.#journal.engine.nextDeadline() ?? null;
+    return this.#transactions.state.deadlines?.next() ?? null;
   }
 
   /** All that holds, oldest first. */
   facts(): Fact[] {
-    const entries: Entry[] = this.#current().settled().memory.entries();
-    const facts: Fact[] = [];
-    for (const entry of entries) if (entry.holds && entry.relation.abroad === undefined) facts.push(entry.toFact());
+    const facts = factsOf(this.#transactions);
     this.#markCoverage(facts);
     return facts;
   }
 
   /** The given facts that it keeps, but which this version of the rules cannot hold. */
   unmapped(): Fact[] {
-    return saveUnmapped(this.#current().engine).map(plainFact);
+    return saveUnmapped(this.#transactions.state).map(plainFact);
   }
 
   /** What changes have reported as added, and not yet as removed. */
   outputs(): DerivedFact[] {
-    const announced: Announced[] = this.#current().engine.report.announced();
-    return announced.flatMap(({ fact, rule, to }: Announced): DerivedFact[] =>
-      to === undefined ? [{ ...fact, rule }] : [],
-    );
+    return this.#transactions.state
+      .announced()
+      .flatMap(({ fact, rule, to }) => (to === undefined ? [{ ...fact, rule }] : []));
   }
 
   /** The events that would withdraw all that it has concluded at other subjects. */
   withdrawals(): Sent[] {
-    const engine: Engine = this.#current().engine;
+    const { state } = this.#transactions;
     return supportEvents(
-      engine,
+      state,
       [],
-      engine.report.announced().filter(({ to }: Announced): boolean => to !== undefined),
+      state.announced().filter(({ to }) => to !== undefined),
     );
   }
 
   /** What other subjects have concluded at this one. */
   supports(): Support[] {
-    const supports: Map<string, Support> = new Map();
-    for (const fact of this.save().facts) {
-      for (const [from, rule] of fact.from ?? []) {
-        const support: Support = supports.get(from) ?? { from, add: [], withdraw: [] };
-        supports.set(from, support);
-        support.add.push({ ...plainFact(fact), rule });
-      }
-    }
+    const supports = new Map<string, Support>();
+    for (const fact of this.save().facts)
+      for (const [from, rule] of fact.from ?? [])
+        cached(supports, from, () => ({ from, add: [], withdraw: [] })).add.push({ ...plainFact(fact), rule });
     return [...supports.values()];
   }
 
   /** The instances that wait to fire after a run that was stopped or halted: conclusions, then each ruleset's in order. */
   conflictSet(): Instance[] {
-    const engine: Engine = this.#current().settled();
-    return [...engine.conclusions.waiting(), ...engine.conflicts.list()];
+    return this.#transactions.settled().waiting();
   }
 
   /** The rules of whose conditions at least this share hold, but not all. */
   nearMatches(threshold: number = DEFAULT_NEARNESS): NearMatch[] {
-    return this.#kit.nearMatcher.find(this.#current().settled().memory, threshold);
+    return this.#runtime.nearMatcher.find(this.#transactions.settled().state.memory, threshold);
   }
 
   /** Proves a goal backward. It runs no action and stores nothing. */
   ask(goal: string, chosen?: AskOptions): Answer {
-    const options: AskOptions = chosen ?? {};
-    const { book, reader }: Kit = this.#kit;
-    const supposed: Input = reader.read({ set: options.set, assert: options.assert });
-    return book.prover.ask(
-      this.#kit.goal(goal),
-      worldOf(this.#current().engine.memory, book.schema, supposed),
-      options,
-    );
+    const options = chosen ?? {};
+    const { reader, prover } = this.#runtime;
+    const supposed = reader.read({ set: options.set, assert: options.assert });
+    return prover.ask(this.#runtime.goal(goal), worldOf(this.#transactions.state.memory, supposed), options);
   }
 
   /** Plain JSON, which `restoreSubject` takes up under this or any later version of the rules. */
   save(): SavedSubject {
-    return this.#current().save();
-  }
-
-  /** The journal, with every event in it. */
-  #current(): Journal {
-    this.#lull?.catchUp(true);
-    return this.#journal;
-  }
-
-  #glance(input: Input, accept: Accept): Change[] | undefined {
-    const kit: Kit = this.#kit;
-    const change: Change | undefined = kit.glances ? new Glance(kit.book).take(this.id, input) : undefined;
-    kit.glances = change !== undefined;
-    if (change === undefined) return undefined;
-    const changes = [change];
-    accept?.(changes);
-    this.#journal.defer(input);
-    this.#glanced = input;
-    return changes;
-  }
-
-  /** Answers without the engine, where that can be done. */
-  #skim(input: Input, accept: Accept): Change[] | undefined {
-    if (this.#journal.blank) return isReading(input) ? this.#glance(input, accept) : undefined;
-    const { circuit }: Kit = this.#kit;
-    if (circuit === undefined || this.#journal.engine.isNew) return undefined;
-    this.#lull ??= new Lull(circuit, this.#journal, this.id);
-    return this.#lull.apply(input, accept);
+    return saveState(this.#transactions.state);
   }
 
   #make(move: Move, options: ApplyOptions | undefined): Change[] {
-    const observer: Observer | undefined = options == null ? undefined : this.#observer(options);
-    const accept = withNotices(move, options?.accept ?? undefined);
-    this.#glanced = undefined;
-    const skimmed: Change[] | undefined =
-      observer === undefined && typeof move !== "number" ? this.#skim(move, accept) : undefined;
-    if (skimmed !== undefined) return skimmed;
-    this.#lull?.catchUp(false);
-    if (!this.#kit.book.approximate) return this.#journal.make(move, observer, accept);
-    return this.#journal.make(move, observer, (changes) => {
+    const observer = options == null ? undefined : this.#observer(options);
+    const accept = options?.accept ?? undefined;
+    if (!this.#runtime.network.approximate) return this.#transactions.make(move, observer, accept);
+    return this.#transactions.make(move, observer, (changes) => {
       this.#markCoverage(changes.flatMap(({ added }) => added));
       accept?.(changes);
     });
   }
 
   #observer(options: ApplyOptions): Observer | undefined {
-    const { trace, until, maxFirings, accept, ...others }: ApplyOptions = options;
-    for (const name in others) {
+    const { trace, until, maxFirings, accept, ...others } = options;
+    for (const name in others)
       throw new PonensError(
         "bad-option",
         `unknown option ${JSON.stringify(name)}; the options are trace, until, maxFirings and accept`,
       );
-    }
     if (accept != null && typeof accept !== "function")
       throw new PonensError("bad-option", '"accept" must be a function');
     if ((trace ?? until ?? maxFirings) === undefined) return undefined;
-    return new Observer(options, until === undefined ? undefined : this.#kit.goal(until), this.#kit.book);
+    return new Observer(
+      options,
+      until === undefined ? undefined : this.#runtime.goal(until),
+      this.#runtime.network.joins.vocabulary,
+    );
   }
 
-  #markCoverage(facts: readonly Fact[]): void {
-    const { book, levels }: Kit = this.#kit;
-    if (book.approximate && facts.length > 0) markCoverage(facts, this.save(), book, levels);
+  /**
+   * A fact's coverage is the highest threshold at which it would still hold: that of the weakest firing on its best
+   * derivation. An exact fact gets no mark.
+   */
+  #markCoverage(facts: readonly (Fact & { coverage?: number })[]): void {
+    const { levels } = this.#runtime;
+    let unmarked = facts;
+    for (const level of levels.length > 1 ? levels : []) {
+      if (unmarked.length === 0) return;
+      // The last level is the subject's own, so all that is left holds there.
+      const held =
+        level === levels.at(-1) ? unmarked : factsOf(new Transactions(this.#runtime, this.id, level, this.save()));
+      const keys = new Set(held.map(factKey));
+      for (const fact of unmarked) if (level < 1 && keys.has(factKey(fact))) fact.coverage = level;
+      unmarked = unmarked.filter((fact) => !keys.has(factKey(fact)));
+    }
   }
+}
+
+function factsOf(transactions: Transactions): Fact[] {
+  const { rows } = transactions.settled().state.memory;
+  const isFact = (row: Row): boolean =>
+    rows.is(row, HOLDS) && !rows.relation(row).tokens && rows.relation(row).remote === undefined;
+  return rows
+    .all()
+    .filter(isFact)
+    .map((row) => rows.toFact(row));
 }

@@ -1,7 +1,7 @@
 /** An Event is taken as it is written. These are the slips that would then pass in silence. */
 
 import { isRecord } from "../core/json.ts";
-import { looksLikeSeconds } from "../engine/times.ts";
+import { looksLikeSeconds } from "../core/time.ts";
 import type { EventContext } from "./event-parts.ts";
 import type { Feed } from "./feeds.ts";
 import { quote, quoteList } from "./input-error.ts";

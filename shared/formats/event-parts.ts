@@ -1,7 +1,7 @@
 /** What events from tables and events from JSON share. */
 
 import type { Value } from "../core/value.ts";
-import type { Event } from "../engine/shapes.ts";
+import type { Event } from "../engine/types.ts";
 import type { Feeds, Need } from "./feeds.ts";
 import { CellError, quote, quoteList } from "./input-error.ts";
 import { type ReadOptions, warn } from "./options.ts";

@@ -7,7 +7,7 @@ import { Graph } from "../core/graph.ts";
 import type { Value } from "../core/value.ts";
 import type { Conclusion, Expression, FactType, Rule } from "./program.ts";
 import { constantSlots, forEachRead, type Read } from "./reads.ts";
-import { type Context, slotIndex } from "./resolve/context.ts";
+import { slotIndex } from "./resolve/context.ts";
 
 export type Dependencies = {
   /** The first nodes are the rules, by index. */
@@ -111,7 +111,7 @@ function addRead(builder: Builder, rule: number, read: Read, fact: FactType | un
   else for (const value of read.values) link(new Map<number, Value>().set(0, value));
 }
 
-export function findDependencies({ facts }: Context, rules: readonly Rule[]): Dependencies {
+export function findDependencies(facts: ReadonlyMap<string, FactType>, rules: readonly Rule[]): Dependencies {
   const graph: Graph = new Graph(rules.length);
   const builder: Builder = { graph, barriers: new Map(), remote: new Map(), relations: new Map(), budget: BUDGET };
   rules.forEach((rule: Rule, index: number): void => {

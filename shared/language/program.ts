@@ -2,12 +2,14 @@
  * A checked rule base: every name resolved, every rule safe and stratified.
  * It is plain JSON and is stored with each version, so its shape is part of the stored format.
  */
+
 import type { Comparison, Value, ValueType } from "../core/value.ts";
+import type { Aggregation } from "./aggregates.ts";
 
 export type { Comparison };
 
 export type Arithmetic = "+" | "-" | "*" | "/" | "%";
-export type Aggregation = "count" | "sum" | "avg" | "min" | "max";
+
 export type Strategy = "first" | "last" | "longest" | "shortest" | "lex" | "mea" | "random";
 
 /** Variable names carry no "?". A minus sign before a number is folded into the value. */

@@ -3,8 +3,8 @@
 import { compile } from "../compile.ts";
 import type { Value } from "../core/value.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { Fact } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
+import type { Fact } from "../engine/types.ts";
 import { type Column, valueAt } from "./columns.ts";
 import { rowsByValue } from "./conflicts.ts";
 import type { Plan } from "./plan.ts";

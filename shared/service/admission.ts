@@ -2,9 +2,9 @@
 
 import { EventError, LimitError } from "../core/errors.ts";
 import { isRecord } from "../core/json.ts";
+import { formatTime, parseTime } from "../core/time.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { Event } from "../engine/shapes.ts";
-import { formatTime, parseTime } from "../engine/times.ts";
+import type { Event } from "../engine/types.ts";
 import { overServiceLimit, type ServiceLimits } from "./limits.ts";
 
 const FIELDS: readonly string[] = ["id", "at", "set", "assert", "retract"];

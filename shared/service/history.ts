@@ -1,7 +1,7 @@
 /** Reads of past outputs: one subject's changes with their reasons, and a whole base's outputs by time. */
 import { GetItemCommand } from "@aws-sdk/client-dynamodb";
-import type { Change } from "../engine/shapes.ts";
-import { formatTime } from "../engine/times.ts";
+import { formatTime } from "../core/time.ts";
+import type { Change } from "../engine/types.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { ChangeOutput, Output } from "./queue/messages.ts";
 import { jsonBytes } from "./queue/sizes.ts";

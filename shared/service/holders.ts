@@ -1,9 +1,9 @@
 /** The subjects in which an output fact holds. The index names candidates, and each subject's own head confirms it. */
 
+import { nameOf } from "../core/facts.ts";
 import type { Value } from "../core/value.ts";
-import { nameOf } from "../engine/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { Fact } from "../engine/shapes.ts";
+import type { Fact } from "../engine/types.ts";
 import type { FactType } from "../language/program.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";

@@ -4,11 +4,11 @@
  */
 
 import { PonensError } from "../core/errors.ts";
-import { factKey, nameOf, plainFact } from "../engine/facts.ts";
+import { factKey, nameOf, plainFact } from "../core/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { SavedSubject } from "../engine/saved.ts";
-import type { DerivedFact, Fact, Support } from "../engine/shapes.ts";
+import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
+import type { DerivedFact, Fact, Support } from "../engine/types.ts";
 
 /** The keys of the facts that one subject supports, by receiver. */
 export type Supported = Map<string, Set<string>>;

@@ -1,6 +1,6 @@
 /** Reads of stored subjects. */
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { SavedSubject } from "../engine/saved.ts";
+import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";

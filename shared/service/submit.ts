@@ -3,7 +3,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { groupBy } from "../core/group-by.ts";
-import type { Change } from "../engine/shapes.ts";
+import type { Change } from "../engine/types.ts";
 import { type NoticeTotal, sumNotices } from "../simulate/notice-totals.ts";
 import type { ServiceLimits } from "./limits.ts";
 import { enqueueEvents, factsMessage, type Packed, type SubjectEvent } from "./queue/enqueue.ts";

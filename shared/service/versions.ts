@@ -1,9 +1,9 @@
 /** When a stored subject moves to another version. The service and the dry run decide it alike. */
-import { factKey } from "../engine/facts.ts";
+import { factKey } from "../core/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { SavedSubject } from "../engine/saved.ts";
-import type { Event, Fact, Sent } from "../engine/shapes.ts";
+import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
+import type { Event, Fact, Sent } from "../engine/types.ts";
 import type { Ledger } from "./store/ledger.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
 

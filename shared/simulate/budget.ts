@@ -2,7 +2,7 @@
 
 import type { LimitError } from "../core/errors.ts";
 import { type Limits, overLimit } from "../core/limits.ts";
-import type { Event, Sent } from "../engine/shapes.ts";
+import type { Event, Sent } from "../engine/types.ts";
 
 const RULES_BLAMED: number = 5;
 

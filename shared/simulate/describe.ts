@@ -1,7 +1,7 @@
 /** Facts, emitted events and bindings as a rule would write them. */
 
 import type { Value } from "../core/value.ts";
-import type { Emitted, Fact } from "../engine/shapes.ts";
+import type { Emitted, Fact } from "../engine/types.ts";
 import { printName, printSlotName, printValue } from "../language/print/term.ts";
 
 export function describeFact(fact: Fact): string {

@@ -3,10 +3,10 @@
 import { type LimitError, PonensError } from "../core/errors.ts";
 import { overLimit } from "../core/limits.ts";
 import { oneOf } from "../core/options.ts";
+import { parseTime } from "../core/time.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { ApplyOptions, Change, Event, TraceStep } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
-import { parseTime } from "../engine/times.ts";
+import type { ApplyOptions, Change, Event, TraceStep } from "../engine/types.ts";
 import { refuseFanOut, splitWithdrawal, whyStopped } from "./budget.ts";
 import { Deadlines } from "./deadlines.ts";
 import { Roster } from "./roster.ts";

@@ -1,7 +1,7 @@
 /** Notices with their repeats summed up: one total for each code, however many events there were. */
 
 import { clip } from "../core/phrases.ts";
-import type { Change, NoticeCode } from "../engine/shapes.ts";
+import type { Change, NoticeCode } from "../engine/types.ts";
 
 /** `index` and `line` say where the event was, in the totals of a request or a file. */
 export type LastNotice = { subject: string; at: string; message: string; index?: number; line?: number };

@@ -2,9 +2,9 @@
 
 import { LimitError, PonensError } from "../core/errors.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
-import type { SavedSubject } from "../engine/saved.ts";
-import type { ApplyOptions, Change, Event, Instance, TraceStep } from "../engine/shapes.ts";
+import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
+import type { ApplyOptions, Change, Event, Instance, TraceStep } from "../engine/types.ts";
 import { type Delivery, Network, type Outcome } from "./network.ts";
 
 /** Where the stepper stands: within one delivery, after some firings. */

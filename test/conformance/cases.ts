@@ -8,7 +8,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { z } from "zod";
 import { parseDuration } from "../../shared/core/duration.ts";
-import type { Change, Event } from "../../shared/engine/shapes.ts";
+import type { Change, Event } from "../../shared/engine/types.ts";
 import { readProgram } from "../../shared/language/check.ts";
 import { readFacts } from "../../shared/simulate/cases/terms.ts";
 import { describeEmitted, describeFact } from "../../shared/simulate/describe.ts";

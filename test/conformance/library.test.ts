@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { check, compile } from "../../shared/compile.ts";
 import { describeDiagnostic, PonensError } from "../../shared/core/errors.ts";
-import type { Change, Sent, TraceStep } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
+import type { Change, Sent, TraceStep } from "../../shared/engine/types.ts";
 import { moved, shown } from "../engine/helpers.ts";
 import { CASES, type Case, type Expected, partsExpected, reportOf, type Step } from "./cases.ts";
 

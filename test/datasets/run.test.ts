@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import type { Change } from "../../shared/engine/shapes.ts";
+import type { Change } from "../../shared/engine/types.ts";
 import { jsonLines, ponens } from "../cli/ponens.ts";
 import { datasetPath } from "./folder.ts";
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { compile } from "../../shared/compile.ts";
 import type { Value } from "../../shared/core/value.ts";
-import type { Question, QuestionOrder } from "../../shared/engine/backward/answer.ts";
+import type { Question, QuestionOrder } from "../../shared/engine/backward/types.ts";
 import { readTable } from "../../shared/formats/records.ts";
 import { printName } from "../../shared/language/print/program.ts";
 import type { Row } from "../../shared/learn/learn.ts";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ExactSum } from "../../shared/engine/exact-sum.ts";
+import { ExactSum } from "../../shared/core/exact-sum.ts";
 import { compile } from "../../shared/index.ts";
 import { seeded } from "../seeded.ts";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it, vi } from "vitest";
-import { Budget } from "../../shared/engine/budget.ts";
+import { Budget } from "../../shared/engine/memory/budget.ts";
 import { compile } from "../../shared/index.ts";
 import { moved, shown, thrown } from "./helpers.ts";
 

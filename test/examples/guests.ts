@@ -1,4 +1,4 @@
-import type { Event } from "../../shared/engine/shapes.ts";
+import type { Event } from "../../shared/engine/types.ts";
 import { seeded } from "../seeded.ts";
 
 export type Guest = { name: string; sex: "f" | "m"; hobbies: string[] };

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import type { Emitted } from "../../shared/engine/shapes.ts";
+import type { Emitted } from "../../shared/engine/types.ts";
 
 type Thing = { at: string; on: string; heavy: boolean };
 type Room = { monkey: { at: string; on: string; holds: string }; things: Record<string, Thing> };

@@ -2,8 +2,8 @@
 
 import { expect } from "vitest";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Change, TraceStep } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
+import type { Change, TraceStep } from "../../shared/engine/types.ts";
 import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { moved, shown } from "../engine/helpers.ts";
 import { Beyond } from "../reference/conclude.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import type { Fact } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
+import type { Fact } from "../../shared/engine/types.ts";
 import { readGoal } from "../../shared/language/goal.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
 import { PonensError } from "../../shared/core/errors.ts";
-import type { Change } from "../../shared/engine/shapes.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
+import type { Change } from "../../shared/engine/types.ts";
 import { moved, shown } from "../engine/helpers.ts";
 import { SUBJECT, summarise, take } from "./agreement.ts";
 import { forScenarios } from "./scenarios.ts";

@@ -1,5 +1,5 @@
 /** Writes random streams of events for a rule base. */
-import type { Event, Fact } from "../../shared/engine/shapes.ts";
+import type { Event, Fact } from "../../shared/engine/types.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { Dice } from "./dice.ts";
 import { type Features, RELATIONS, type Relation, valueFor } from "./vocabulary.ts";

@@ -1,7 +1,7 @@
 /** A subject's facts, and what it means to give one or take it away. */
 
 import type { Value } from "../../shared/core/value.ts";
-import type { Event, Fact } from "../../shared/engine/shapes.ts";
+import type { Event, Fact } from "../../shared/engine/types.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { keyOf } from "./conclude.ts";
 import type { Tagged } from "./conflict-set.ts";

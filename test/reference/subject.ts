@@ -4,7 +4,7 @@
  */
 
 import { orderValues, type Value } from "../../shared/core/value.ts";
-import type { Emitted, Event, Fact } from "../../shared/engine/shapes.ts";
+import type { Emitted, Event, Fact } from "../../shared/engine/types.ts";
 import type { Action, Expression, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
 import { Beyond, conclude, type Derivation, keyOf } from "./conclude.ts";

@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import type { Change, NoticeCode } from "../../shared/engine/shapes.ts";
+import type { Change, NoticeCode } from "../../shared/engine/types.ts";
 import { deleteBase } from "../../shared/service/api/publish.ts";
 import { NoticeCounter } from "../../shared/service/notices/counter.ts";
 import { put, writeItems } from "../../shared/service/store/items.ts";

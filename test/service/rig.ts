@@ -27,7 +27,7 @@ import { createHandler as createTimers } from "../../functions/timers/handler.ts
 import { type Emulators, localClientConfig, startEmulators } from "../../infra/local/emulators.ts";
 import { type QueueHandler, toRecord } from "../../infra/local/event-source.ts";
 import { createContext, LineLogger } from "../../infra/local/lambda.ts";
-import type { Fact } from "../../shared/engine/shapes.ts";
+import type { Fact } from "../../shared/engine/types.ts";
 import { publishRules } from "../../shared/service/api/publish.ts";
 import { groupId } from "../../shared/service/queue/address.ts";
 import type { ChangeOutput, Output, RejectedOutput } from "../../shared/service/queue/messages.ts";

@@ -1,15 +1,14 @@
 /** Puts conclusions into tables, and tracks which of them hold whatever the missing inputs turn out to be. */
+
+import type { Frame } from "../../compiler/expression.ts";
+import { Relation } from "../../compiler/relation.ts";
+import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import type { Frame } from "../expression.ts";
-import { TupleMap } from "../tuple-map.ts";
 import { admittedValues } from "./candidates.ts";
-import { ANY } from "./clauses.ts";
-import type { Relation } from "./decisions.ts";
 import type { Evaluation } from "./evaluation.ts";
 import {
   appended,
   type Derivation,
-  type Doubt,
   isCertain,
   type Link,
   Node,
@@ -18,9 +17,11 @@ import {
   type Relay,
   type Run,
   type Table,
+  type Uncertainty,
   type View,
   withKey,
 } from "./tables.ts";
+import { ANY } from "./truth.ts";
 
 /** Match steps charged for what takes memory. */
 const ANSWER_STEPS: number = 5;
@@ -29,21 +30,21 @@ const WAY_STEPS: number = 40;
 
 /** A clause has passed its last step. */
 export function conclude(evaluation: Evaluation, { table, plan }: Run, frame: Frame, trail: Link | undefined): void {
-  const values: Value[] = pick(frame, plan.head);
+  const values = pick(frame, plan.head);
   if (table.view !== evaluation.actual) {
     concludePossibly(evaluation, table, values, { kind: "derived", plan, frame, trail });
     return;
   }
-  const node: Node = isHop(table) ? new Node(relationOf(table), values) : intern(evaluation, table, values);
+  const node = isHop(table) ? new Node(relationOf(table), values) : intern(evaluation, table, values);
   if (isNew(node)) node.support = { kind: "derived", plan, frame: frame.slice(), trail };
   addAnswer(evaluation, table, node);
 }
 
 export function addAnswer(evaluation: Evaluation, table: Table, node: Node): void {
-  const { budget }: Evaluation = evaluation;
+  const { budget } = evaluation;
   if (isHop(table)) {
-    const { root }: Relay = table.relay as Relay;
-    const relayed: Node = intern(evaluation, root, withKey(node.values, root));
+    const { root } = table.relay as Relay;
+    const relayed = intern(evaluation, root, withKey(node.values, root));
     if (isNew(relayed)) relayed.support = { kind: "relayed", hop: table, answer: node };
     addAnswer(evaluation, root, relayed);
     return;
@@ -52,7 +53,7 @@ export function addAnswer(evaluation: Evaluation, table: Table, node: Node): voi
   budget.spend(ANSWER_STEPS + table.consumers.length);
   table.answers = appended(table.answers, node);
   if (table.answers.length > budget.limits.facts) throw budget.exceeded("facts", "answers for one goal");
-  if (table.access.ground && node.doubt === undefined) table.complete = true;
+  if (table.call.ground && node.uncertainty === undefined) table.complete = true;
   for (const consumer of table.consumers) evaluation.wake(consumer);
 }
 
@@ -70,7 +71,7 @@ function admit(table: Table, node: Node): boolean {
 
 /** Whether a table has an answer for certain, so that no other rule for that answer need be tried. */
 export function holdsAlready(table: Table, values: readonly Value[]): boolean {
-  const node: Node | undefined = table.nodes?.get(values);
+  const node = table.nodes?.get(values);
   return node !== undefined && isCertain(node) && isIn(table, node);
 }
 
@@ -84,38 +85,38 @@ function isHop({ caller }: Table): boolean {
 
 /** A missing input could have the value that the table asks for, if its declaration admits it; else any value. */
 export function addPossibleInput(evaluation: Evaluation, table: Table, input: Relation): void {
-  const value: Value = table.values[0] ?? ANY;
-  const type: string | undefined = input.attribute?.type;
-  const admitted: boolean = admittedValues(input.attribute)?.includes(value) ?? (type ?? typeof value) === typeof value;
+  const value = table.values[0] ?? ANY;
+  const type = input.type(0);
+  const admitted = admittedValues(input)?.includes(value) ?? (type ?? typeof value) === typeof value;
   const isDenied = (each: Value): boolean => evaluation.situation.isDenied(input, each);
-  if (value === ANY ? admittedValues(input.attribute)?.every(isDenied) : !admitted || isDenied(value)) return;
-  const node: Node = intern(evaluation, table, [value]);
-  if (isNew(node)) node.doubt = newDoubt();
-  if (node.doubt !== undefined) node.doubt.askable = true;
+  if (value === ANY ? admittedValues(input)?.every(isDenied) : !admitted || isDenied(value)) return;
+  const node = intern(evaluation, table, [value]);
+  if (isNew(node)) node.uncertainty = newUncertainty();
+  if (node.uncertainty !== undefined) node.uncertainty.askable = true;
   addAnswer(evaluation, table, node);
 }
 
-function relationOf({ access: { callee } }: Table): Relation | undefined {
-  return callee.kind === "relation" ? callee : undefined;
+function relationOf({ call: { callee } }: Table): Relation | undefined {
+  return callee instanceof Relation ? callee : undefined;
 }
 
-function isNew({ origin, support, doubt }: Node): boolean {
-  return origin === undefined && support === undefined && doubt === undefined;
+function isNew({ origin, support, uncertainty }: Node): boolean {
+  return origin === undefined && support === undefined && uncertainty === undefined;
 }
 
-function newDoubt(): Doubt {
+function newUncertainty(): Uncertainty {
   return { ways: [], dependents: [], askable: false };
 }
 
 /** A view has one node for each fact, whichever tables hold it. */
 function intern(evaluation: Evaluation, table: Table, values: Value[]): Node {
-  const { budget }: Evaluation = evaluation;
-  const relation: Relation | undefined = relationOf(table);
+  const { budget } = evaluation;
+  const relation = relationOf(table);
   table.nodes ??= relation === undefined ? new TupleMap() : factsOf(evaluation, table.view, relation);
-  const known: Node | undefined = table.nodes.get(values);
+  const known = table.nodes.get(values);
   if (known !== undefined) return known;
   budget.spend(NODE_STEPS);
-  const node: Node = new Node(relation, values);
+  const node = new Node(relation, values);
   table.nodes.set(node);
   if (relation !== undefined && ++table.view.factCount > budget.limits.facts) {
     throw budget.exceeded("facts", "facts for one goal");
@@ -124,7 +125,7 @@ function intern(evaluation: Evaluation, table: Table, values: Value[]): Node {
 }
 
 function factsOf({ situation }: Evaluation, view: View, relation: Relation): TupleMap<Node> {
-  let facts: TupleMap<Node> | undefined = view.facts.get(relation);
+  let facts = view.facts.get(relation);
   if (facts === undefined) {
     facts = new TupleMap();
     for (const node of situation.given(relation)) facts.set(node);
@@ -135,41 +136,41 @@ function factsOf({ situation }: Evaluation, view: View, relation: Relation): Tup
 
 /** Every doubtful way to a fact is kept, because each may lead to other questions. */
 function concludePossibly(evaluation: Evaluation, table: Table, head: Value[], way: Derivation): void {
-  let open: boolean = table.values.includes(ANY);
-  const doubts: Doubt[] = [];
-  for (let at: Link | undefined = way.trail; at !== undefined; at = at.previous) {
+  let open = table.values.includes(ANY);
+  const uncertainties: Uncertainty[] = [];
+  for (let at = way.trail; at !== undefined; at = at.previous) {
     open ||= at.open;
-    if (at.node?.doubt !== undefined) doubts.push(at.node.doubt);
+    if (at.node?.uncertainty !== undefined) uncertainties.push(at.node.uncertainty);
   }
-  const doubtful: boolean = open || doubts.length > 0;
+  const doubtful = open || uncertainties.length > 0;
   // A recursion that only a missing input would stop is cut short: the value that it calculates could be anything.
   if (doubtful && way.plan.growing.length > 0) {
     for (const slot of way.plan.growing) head[slot] = ANY;
     open = true;
   }
-  const node: Node = intern(evaluation, table, head);
+  const node = intern(evaluation, table, head);
   if (isNew(node)) {
     node.support = way;
-    if (doubtful) node.doubt = newDoubt();
+    if (doubtful) node.uncertainty = newUncertainty();
   }
   addAnswer(evaluation, table, node);
-  if (node.doubt === undefined) return;
+  if (node.uncertainty === undefined) return;
   if (!doubtful) {
     makeCertain({ node, table, waiting: 0 });
     return;
   }
-  evaluation.budget.spend(WAY_STEPS + doubts.length);
-  node.doubt.ways.push({ ...way, frame: way.frame.slice() });
-  const pending: Pending = { node, table, waiting: doubts.length };
-  if (!open) for (const doubt of doubts) doubt.dependents.push(pending);
+  evaluation.budget.spend(WAY_STEPS + uncertainties.length);
+  node.uncertainty.ways.push({ ...way, frame: way.frame.slice() });
+  const pending: Pending = { node, table, waiting: uncertainties.length };
+  if (!open) for (const uncertainty of uncertainties) uncertainty.dependents.push(pending);
 }
 
 function makeCertain(first: Pending): void {
   const stack: Pending[] = [first];
-  for (let next: Pending | undefined = stack.pop(); next !== undefined; next = stack.pop()) {
-    const dependents: Pending[] = next.node.doubt?.dependents ?? [];
-    next.node.doubt = undefined;
-    if (next.table.access.ground) next.table.complete = true;
+  for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
+    const dependents: Pending[] = next.node.uncertainty?.dependents ?? [];
+    next.node.uncertainty = undefined;
+    if (next.table.call.ground) next.table.complete = true;
     for (const dependent of dependents) if (--dependent.waiting === 0) stack.push(dependent);
   }
 }

@@ -1,8 +1,8 @@
+import { cached } from "../../core/cached.ts";
 import type { LimitError } from "../../core/errors.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
 import type { Rule } from "../../language/program.ts";
-import type { World } from "../world.ts";
-import { cached } from "./cached.ts";
+import type { World } from "./world.ts";
 
 const RULES_TO_BLAME: number = 5;
 
@@ -12,7 +12,7 @@ const BLAME_SHARE: number = 0.1;
 type Work = { rule: Rule; steps: number };
 
 /** Counts one goal's work, by rule, and stops it at the limit. Expressions are evaluated against it. */
-export class Budget {
+export class GoalBudget {
   readonly subject: string;
   readonly clock: number;
   readonly limits: Limits;
@@ -56,11 +56,9 @@ export class Budget {
 
   exceeded(limit: keyof Limits, what: string): LimitError {
     this.turnTo(undefined);
-    const busiest: Work[] = [...this.#work.values()]
-      .sort((a: Work, b: Work): number => b.steps - a.steps)
-      .slice(0, RULES_TO_BLAME);
-    const least: number = (busiest[0]?.steps ?? 0) * BLAME_SHARE;
-    const names: string[] = busiest.flatMap(({ rule, steps }: Work): string[] => (steps >= least ? [rule.name] : []));
+    const busiest = [...this.#work.values()].sort((a, b) => b.steps - a.steps).slice(0, RULES_TO_BLAME);
+    const least = (busiest[0]?.steps ?? 0) * BLAME_SHARE;
+    const names = busiest.flatMap(({ rule, steps }): string[] => (steps >= least ? [rule.name] : []));
     return overLimit(this.limits, limit, what, names);
   }
 }

@@ -6,20 +6,19 @@
  * left to do: by then the rules of every lower stratum have given all that they can.
  */
 
+import type { Frame } from "../../compiler/expression.ts";
+import type { Atom, Call, Check, Clause } from "../../compiler/ir.ts";
+import { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
 import { Heap } from "../../core/heap.ts";
+import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import type { Frame } from "../expression.ts";
-import { TupleMap } from "../tuple-map.ts";
 import { addAnswer, addPossibleInput, holdsAlready } from "./answers.ts";
-import type { Budget } from "./budget.ts";
-import { cached } from "./cached.ts";
+import type { GoalBudget } from "./budget.ts";
 import { contradictedInputs } from "./candidates.ts";
-import { type Atom, type Check, FALSE, TRUE, type Truth, truthOf, UNDECIDED } from "./checks.ts";
-import type { Access, Clause, Literal, Plan } from "./clauses.ts";
 import type { Compiler } from "./compiler.ts";
-import { promisingDecisions, type Relation } from "./decisions.ts";
 import { consume, proceed } from "./matching.ts";
-import type { Situation, Verdict } from "./situation.ts";
+import type { Situation } from "./situation.ts";
 import {
   appended,
   type Consumer,
@@ -33,6 +32,7 @@ import {
   type Table,
   type View,
 } from "./tables.ts";
+import { FALSE, TRUE, type Truth, truthOf, UNDECIDED } from "./truth.ts";
 
 /** How the rules have read a missing input: in atoms, by asking for certain values, or by taking any value. */
 export type Readings = { atoms: Set<Atom>; values: Set<Value>; unrestricted: boolean };
@@ -47,7 +47,7 @@ const CLAUSE_STEPS: number = 3;
 export class Evaluation {
   readonly compiler: Compiler;
   readonly situation: Situation;
-  readonly budget: Budget;
+  readonly budget: GoalBudget;
   readonly actual: View = newView("actual");
   readonly askable: View = newView("askable");
   readonly conceivable: View;
@@ -57,16 +57,16 @@ export class Evaluation {
   readonly #deferred: Heap<Deferred> = new Heap((a: Deferred, b: Deferred): boolean =>
     a.level === b.level ? a.order < b.order : a.level < b.level,
   );
-  readonly #relays: Map<Access, Relay> = new Map();
+  readonly #relays: Map<Call, Relay> = new Map();
   /** How many runs have been left to go on later. */
   #waits: number = 0;
   /** How often all work has run out. */
-  #lulls: number = 0;
+  #idles: number = 0;
   /** First in, first out, which keeps proofs short. */
   #ready: (Table | Consumer)[] = [];
   #next: number = 0;
 
-  constructor(compiler: Compiler, situation: Situation, budget: Budget) {
+  constructor(compiler: Compiler, situation: Situation, budget: GoalBudget) {
     this.compiler = compiler;
     this.situation = situation;
     this.budget = budget;
@@ -74,29 +74,29 @@ export class Evaluation {
   }
 
   /** Works until the call has all its answers, or `enough` of them. A later call takes up the work that is left. */
-  solve(view: View, access: Access, enough: number = Number.POSITIVE_INFINITY): Table {
-    const table: Table = this.call(view, access, []);
+  solve(view: View, call: Call, enough: number = Number.POSITIVE_INFINITY): Table {
+    const table: Table = this.call(view, call, []);
     while (!table.complete && table.answers.length < enough) {
       if (this.#work()) continue;
       table.complete = true;
-      this.#lulls++;
+      this.#idles++;
     }
     return table;
   }
 
   /** The table of a call. A new one is empty until its turn comes. */
-  call(view: View, access: Access, key: readonly Value[]): Table {
-    let tables: TupleMap<Table> | undefined = view.tables.get(access);
-    const known: Table | undefined = tables?.get(key);
+  call(view: View, call: Call, key: readonly Value[]): Table {
+    let tables = view.tables.get(call);
+    const known = tables?.get(key);
     if (known !== undefined) return known;
-    const refuted: Table | undefined = view === this.actual ? this.#refutedHop(access, key) : undefined;
+    const refuted = view === this.actual ? this.#refutedHop(call, key) : undefined;
     if (refuted !== undefined) return refuted;
-    const table: Table = this.#open(view, access, key);
+    const table = this.#open(view, call, key);
     if (tables === undefined) {
       tables = new TupleMap();
-      view.tables.set(access, tables);
+      view.tables.set(call, tables);
       // Only the first call relays. Later ones share their tables, which is cheaper when there are many.
-      if (view === this.actual && access.relays) this.#startRelay(table);
+      if (view === this.actual && mayRelay(call)) this.#startRelay(table);
     }
     tables.set(table);
     return table;
@@ -104,9 +104,9 @@ export class Evaluation {
 
   /** Makes a tail call whose answers go straight to the table at the head of the chain. */
   relay(run: Run, at: number, frame: Frame, trail: Link | undefined, key: readonly Value[]): void {
-    const { view, access, relay }: Table = run.table;
+    const { view, call, relay } = run.table;
     if (relay === undefined || relay.root.complete || relay.hops.get(key) !== undefined) return;
-    const hop: Table = this.#open(view, access, key);
+    const hop = this.#open(view, call, key);
     hop.relay = relay;
     hop.caller = { run, at, frame: frame.slice(), trail };
     relay.hops.set(hop);
@@ -132,12 +132,12 @@ export class Evaluation {
   defer({ run, at, frame, trail }: Continuation, awaited: Table | undefined): void {
     this.budget.spend(WAIT_STEPS);
     const continuation: Continuation = { run, at, frame: frame.slice(), trail };
-    const level: number = awaited === undefined ? Number.NEGATIVE_INFINITY : run.plan.clause.level;
+    const level = awaited === undefined ? Number.NEGATIVE_INFINITY : run.plan.clause.level;
     this.#deferred.push({ continuation, awaited, level, order: this.#waits++ });
   }
 
   identityOf(node: Node): number {
-    return cached(this.#identities, node, (): number => this.#identities.size);
+    return cached(this.#identities, node, () => this.#identities.size);
   }
 
   miss(input: Relation): Readings {
@@ -145,8 +145,8 @@ export class Evaluation {
   }
 
   truthOfCheck(view: View, check: Check): Truth {
-    return truthOf(check, (atom: Atom): Truth => {
-      const verdict: Verdict | undefined = this.situation.verdict(atom, this.budget);
+    return truthOf(check, (atom): Truth => {
+      const verdict = this.situation.verdict(atom, this.budget);
       if (verdict !== undefined) return verdict.holds ? TRUE : FALSE;
       this.missAll(atom);
       const mayHaveValue = (attribute: Relation): boolean =>
@@ -159,24 +159,24 @@ export class Evaluation {
     for (const input of atom.attributes) if (this.situation.isMissing(input)) this.miss(input).atoms.add(atom);
   }
 
-  #open(view: View, access: Access, key: readonly Value[]): Table {
+  #open(view: View, call: Call, key: readonly Value[]): Table {
     this.budget.spend(TABLE_STEPS);
-    const table: Table = newTable(view, access, key);
+    const table = newTable(view, call, key);
     this.#ready.push(table);
     return table;
   }
 
   #startRelay(root: Table): void {
-    root.relay = { root, hops: new TupleMap(), lulls: this.#lulls };
+    root.relay = { root, hops: new TupleMap(), idles: this.#idles };
     root.relay.hops.set(root);
-    this.#relays.set(root.access, root.relay);
+    this.#relays.set(root.call, root.relay);
   }
 
   /** A hop keeps no answers, so it serves another caller only if its whole relay has ended with none. */
-  #refutedHop(access: Access, key: readonly Value[]): Table | undefined {
-    const relay: Relay | undefined = access.relays ? this.#relays.get(access) : undefined;
-    if (relay === undefined || relay.lulls === this.#lulls || relay.root.answers.length > 0) return undefined;
-    const hop: Table | undefined = relay.hops.get(key);
+  #refutedHop(call: Call, key: readonly Value[]): Table | undefined {
+    const relay = mayRelay(call) ? this.#relays.get(call) : undefined;
+    if (relay === undefined || relay.idles === this.#idles || relay.root.answers.length > 0) return undefined;
+    const hop = relay.hops.get(key);
     if (hop !== undefined) hop.complete = true;
     return hop;
   }
@@ -184,7 +184,7 @@ export class Evaluation {
   /** Does one piece of work, if any is left. */
   #work(): boolean {
     if (this.#next < this.#ready.length) {
-      const task: Table | Consumer = this.#ready[this.#next++] as Table | Consumer;
+      const task = this.#ready[this.#next++] as Table | Consumer;
       if (this.#next === this.#ready.length || (this.#next > 4096 && 2 * this.#next > this.#ready.length)) {
         this.#ready = this.#ready.slice(this.#next);
         this.#next = 0;
@@ -193,36 +193,36 @@ export class Evaluation {
       else this.#begin(task);
       return true;
     }
-    const deferred: Deferred | undefined = this.#deferred.pop();
+    const deferred = this.#deferred.pop();
     if (deferred === undefined) return false;
     if (deferred.awaited !== undefined) deferred.awaited.complete = true;
-    const { run, at, frame, trail }: Continuation = deferred.continuation;
+    const { run, at, frame, trail } = deferred.continuation;
     this.budget.turnTo(run.plan.clause.rule);
-    if (!run.table.complete) proceed(this, run, at, frame, trail);
+    if (!run.table.complete) proceed(this, run, at, frame, trail, true);
     return true;
   }
 
   /** A table whose rules have nothing to wait for is complete at once. */
   #begin(table: Table): void {
-    const waits: number = this.#waits;
+    const waits = this.#waits;
     this.#fill(table);
     if (this.#waits === waits) table.complete = true;
   }
 
   #fill(table: Table): void {
-    const { callee, slots }: Access = table.access;
-    if (callee.kind === "subgoal") {
+    const { callee, slots } = table.call;
+    if (!(callee instanceof Relation)) {
       for (const clause of callee.clauses) this.#start(table, clause);
       return;
     }
-    for (const node of this.situation.lookUp(table.access, table.values)) addAnswer(this, table, node);
+    for (const node of this.situation.lookUp(table.call, table.values)) addAnswer(this, table, node);
     if (this.situation.isMissing(callee)) {
-      const readings: Readings = this.miss(callee);
+      const readings = this.miss(callee);
       if (slots.length === 0) readings.unrestricted = true;
       else readings.values.add(table.values[0] as Value);
       if (this.situation.varies(callee, table.view)) addPossibleInput(this, table, callee);
     }
-    for (const decision of promisingDecisions(callee, slots, table.values)) {
+    for (const decision of this.compiler.partition.promising(callee, slots, table.values)) {
       if (table.complete) return;
       if (decision.constants !== undefined && holdsAlready(table, decision.constants)) continue;
       for (const clause of this.compiler.clausesOf(decision)) this.#start(table, clause);
@@ -234,10 +234,10 @@ export class Evaluation {
     this.budget.turnTo(clause.rule);
     this.budget.spend(CLAUSE_STEPS);
     if (table.view !== this.actual && this.#isContradictory(clause)) return;
-    const plan: Plan = this.compiler.plan(clause, table.access);
-    const frame: Frame = plan.frame.slice();
-    for (let at: number = 0; at < table.values.length; at++) {
-      const place: number = plan.head[table.access.slots[at] as number] as number;
+    const plan = this.compiler.plan(clause, table.call);
+    const frame = plan.frame.slice();
+    for (let at = 0; at < table.values.length; at++) {
+      const place = plan.head[table.call.slots[at] as number] as number;
       if (frame[place] !== undefined && frame[place] !== table.values[at]) return;
       frame[place] = table.values[at];
     }
@@ -246,9 +246,14 @@ export class Evaluation {
 
   #isContradictory(clause: Clause): boolean {
     clause.contradicted ??= contradictedInputs(
-      clause.literals.flatMap((literal: Literal): Check[] => (literal.kind === "check" ? [literal.check] : [])),
+      clause.literals.flatMap((literal): Check[] => (literal.kind === "check" ? [literal.check] : [])),
       this.budget,
     );
-    return clause.contradicted.some((input: Relation): boolean => this.situation.isMissing(input));
+    return clause.contradicted.some((input) => this.situation.isMissing(input));
   }
+}
+
+/** Whether a rule that ends by making this same call may pass its answers straight up. */
+function mayRelay({ callee }: Call): boolean {
+  return callee instanceof Relation && !callee.attribute;
 }

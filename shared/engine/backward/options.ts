@@ -1,5 +1,5 @@
 import { PonensError } from "../../core/errors.ts";
-import type { AskOptions } from "./answer.ts";
+import type { AskOptions } from "./types.ts";
 
 type Demand = { mustBe: string; accepts: (value: unknown) => boolean };
 
@@ -11,8 +11,7 @@ const DEMANDS: Readonly<Record<keyof AskOptions, Demand | undefined>> = {
   assert: undefined,
   unknown: {
     mustBe: "a list of names of inputs",
-    accepts: (value: unknown): boolean =>
-      Array.isArray(value) && value.every((name: unknown): boolean => typeof name === "string"),
+    accepts: (value: unknown): boolean => Array.isArray(value) && value.every((name) => typeof name === "string"),
   },
   questionOrder: {
     mustBe: '"fewest" or "firing-potential"',
@@ -31,10 +30,10 @@ export function checkAskOptions(options: AskOptions): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
     if (!Object.hasOwn(DEMANDS, name)) {
-      const names: string = Object.keys(DEMANDS).join(", ");
+      const names = Object.keys(DEMANDS).join(", ");
       throw new PonensError("bad-option", `unknown option ${JSON.stringify(name)}; the options of a goal are ${names}`);
     }
-    const demand: Demand | undefined = DEMANDS[name as keyof AskOptions];
+    const demand = DEMANDS[name as keyof AskOptions];
     if (demand?.accepts(value) === false) throw new PonensError("bad-option", `"${name}" must be ${demand.mustBe}`);
   }
 }

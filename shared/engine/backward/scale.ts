@@ -1,12 +1,13 @@
 /** A neurule's sums, after Hatzilygeroudis and Prentzas: when it is decided, and which conditions decided it. */
 
-import { printConclusion, printCondition } from "../../language/print/program.ts";
-import type { Condition, Declarations, Neurule } from "../../language/program.ts";
+import type { DerivedAtom, Unit } from "../../compiler/ir.ts";
+import { printConclusion } from "../../language/print/program.ts";
+import { printCondition } from "../../language/print/term.ts";
+import type { Condition, Declarations } from "../../language/program.ts";
 import { TOLERANCE } from "../../language/weights.ts";
-import type { Weighing } from "./answer.ts";
-import { type DerivedAtom, isSettled, type Truth, UNDECIDED } from "./checks.ts";
-import type { Unit } from "./clauses.ts";
 import type { Table } from "./tables.ts";
+import { isSettled, type Truth, UNDECIDED } from "./truth.ts";
+import type { Weighing } from "./types.ts";
 
 /** `best` is the most that the sum could still come to. */
 export type Sums = { unit: Unit; truths: Truth[]; known: number; remaining: number; best: number };
@@ -21,14 +22,14 @@ export type Finding = { truth: Truth; table: Table };
 export type Scale = Sums & { next: number; leaves: Map<DerivedAtom, Finding> };
 
 export function newSums(unit: Unit): Sums {
-  const { bias, weights }: Neurule = unit.rule;
-  const remaining: number = weights.reduce((sum: number, weight: number): number => sum + Math.abs(weight), 0);
-  return { unit, truths: weights.map((): Truth => UNDECIDED), known: bias, remaining, best: bias + remaining };
+  const { bias, weights } = unit.rule;
+  const remaining = weights.reduce((sum: number, weight: number): number => sum + Math.abs(weight), 0);
+  return { unit, truths: weights.map(() => UNDECIDED), known: bias, remaining, best: bias + remaining };
 }
 
 /** Records what an open condition has come to. */
 export function record(sums: Sums, index: number, truth: Truth): void {
-  const weight: number = sums.unit.rule.weights[index] as number;
+  const weight = sums.unit.rule.weights[index] as number;
   const most = ({ low, high }: Truth): number => Math.max(weight * low, weight * high);
   sums.best += most(truth) - most(sums.truths[index] as Truth);
   sums.truths[index] = truth;
@@ -58,7 +59,7 @@ function rounded(number: number): number {
 }
 
 export function describeSums(sums: Sums, declarations: Declarations): Weighing {
-  const { name, bias, conditions, weights, conclusions }: Neurule = sums.unit.rule;
+  const { name, bias, conditions, weights, conclusions } = sums.unit.rule;
   return {
     rule: name,
     concludes: printConclusion(conclusions[0], declarations),
@@ -67,7 +68,7 @@ export function describeSums(sums: Sums, declarations: Declarations): Weighing {
     knownSum: rounded(sums.known),
     remainingSum: rounded(sums.remaining),
     potential: potentialOf(sums),
-    conditions: sums.truths.map((truth: Truth, index: number) => ({
+    conditions: sums.truths.map((truth, index) => ({
       text: printCondition(conditions[index] as Condition),
       weight: weights[index] as number,
       truth: !isSettled(truth) ? "open" : truth.low === 0 ? "unknown" : truth.low > 0 ? "true" : "false",
@@ -81,24 +82,21 @@ export function describeSums(sums: Sums, declarations: Declarations): Weighing {
  * "unknown" goes first, and stays only if the decision rests on its counting 0.
  */
 export function necessaryConditions(sums: Sums): number[] {
-  const { unit, truths }: Sums = sums;
-  const fired: boolean = isFired(sums);
-  const direction: number = fired ? 1 : -1;
-  let sum: number = fired ? sums.known - sums.remaining : sums.best;
-  const spared: Set<number> = new Set();
+  const { unit, truths } = sums;
+  const fired = isFired(sums);
+  const direction = fired ? 1 : -1;
+  let sum = fired ? sums.known - sums.remaining : sums.best;
+  const spared = new Set<number>();
   const isUnknown = (index: number): boolean => truths[index]?.low === 0 && truths[index]?.high === 0;
-  const lightestFirst: number[] = unit.byWeight.toReversed();
-  for (const index of [
-    ...lightestFirst.filter(isUnknown),
-    ...lightestFirst.filter((at: number): boolean => !isUnknown(at)),
-  ]) {
-    const weight: number = unit.rule.weights[index] as number;
-    const truth: Truth = truths[index] as Truth;
-    const pull: number = direction * weight * truth.low;
-    const without: number = isSettled(truth) ? sum - direction * (pull + Math.abs(weight)) : sum;
+  const lightestFirst = unit.byWeight.toReversed();
+  for (const index of [...lightestFirst.filter(isUnknown), ...lightestFirst.filter((at) => !isUnknown(at))]) {
+    const weight = unit.rule.weights[index] as number;
+    const truth = truths[index] as Truth;
+    const pull = direction * weight * truth.low;
+    const without = isSettled(truth) ? sum - direction * (pull + Math.abs(weight)) : sum;
     if (without >= -TOLERANCE !== fired) continue;
     sum = without;
     spared.add(index);
   }
-  return unit.byWeight.filter((index: number): boolean => !spared.has(index));
+  return unit.byWeight.filter((index) => !spared.has(index));
 }

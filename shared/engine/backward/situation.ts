@@ -1,15 +1,16 @@
+import { attributesOf } from "../../compiler/checks.ts";
+import type { Context } from "../../compiler/expression.ts";
+import type { Atom, Call } from "../../compiler/ir.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
 import type { Value } from "../../core/value.ts";
-import { printCondition } from "../../language/print/program.ts";
+import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
-import type { Context, Frame } from "../expression.ts";
-import type { World } from "../world.ts";
-import { cached } from "./cached.ts";
-import { type Atom, attributesOf, hasValue } from "./checks.ts";
-import type { Access } from "./clauses.ts";
-import type { Relation } from "./decisions.ts";
 import { Given, givenFrom } from "./given.ts";
 import type { Tally } from "./scale.ts";
 import { NONE, Node, type View } from "./tables.ts";
+import { hasValue } from "./truth.ts";
+import type { World } from "./world.ts";
 
 /** Whether an atom holds, and the values that show it: those that pass, or all that failed. */
 export type Verdict = { holds: boolean; facts: readonly Node[]; confirmed: boolean };
@@ -38,7 +39,7 @@ export class Situation {
 
   /** Another situation, in which some missing inputs have values. */
   supposing(values: Iterable<[Relation, Value]>): Situation {
-    const other: Situation = new Situation(this.world, this.declined, this);
+    const other = new Situation(this.world, this.declined, this);
     for (const [input, value] of values) other.supply(input, value);
     return other;
   }
@@ -68,7 +69,7 @@ export class Situation {
 
   /** When an attribute was last answered: 0 for never, 1 for before the consultation, and upward from there. */
   turnOf(attribute: Relation): number {
-    const known: boolean = !this.isMissing(attribute) || this.declined.has(attribute.name) || this.#confirmed.size > 0;
+    const known = !this.isMissing(attribute) || this.declined.has(attribute.name) || this.#confirmed.size > 0;
     return this.#turns.get(attribute.name) ?? (known ? 1 : 0);
   }
 
@@ -77,7 +78,7 @@ export class Situation {
   }
 
   isMissing(relation: Relation): boolean {
-    return relation.attribute?.input === true && this.given(relation).length === 0;
+    return relation.input && this.given(relation).length === 0;
   }
 
   /** Whether a view lets an input take a value that it does not have. */
@@ -92,7 +93,7 @@ export class Situation {
 
   /** A condition that has no timer has held, if at all, only since it was supposed. */
   heldSince(key: string): number {
-    return cached(this.#heldSince, key, (): number => this.world.heldSince(key) ?? this.world.clock);
+    return cached(this.#heldSince, key, () => this.world.heldSince(key) ?? this.world.clock);
   }
 
   /** The relations that have been read from the world, with any that are read while this is iterated. */
@@ -100,33 +101,31 @@ export class Situation {
     return this.#given.keys();
   }
 
-  /** The given facts that have `key` in the slots of an access. */
-  lookUp(access: Access, key: readonly Value[]): readonly Node[] {
-    return this.#read(access.callee as Relation).lookUp(access, key);
+  /** The given facts that have `key` in the slots of an call. */
+  lookUp(call: Call, key: readonly Value[]): readonly Node[] {
+    return this.#read(call.callee as Relation).lookUp(call, key);
   }
 
   /** Gives nothing while an attribute that the atom reads has no value. */
   verdict(atom: Atom, context: Context): Verdict | undefined {
     if (this.#confirmed.size > 0) {
-      const holds: boolean | undefined = this.#confirmed.get(printCondition(atom.condition));
+      const holds = this.#confirmed.get(printCondition(atom.condition));
       if (holds !== undefined) return { holds, facts: NONE, confirmed: true };
     }
-    const known: Verdict | undefined = this.#verdicts.get(atom);
+    const known = this.#verdicts.get(atom);
     if (known !== undefined) return known;
-    const choices: (readonly Node[])[] = atom.attributes.map((attribute: Relation): readonly Node[] =>
-      this.given(attribute),
-    );
-    if (choices.some((values: readonly Node[]): boolean => values.length === 0)) return undefined;
-    const verdict: Verdict = judge(atom, choices, context);
+    const choices = atom.attributes.map((attribute): readonly Node[] => this.given(attribute));
+    if (choices.some((values) => values.length === 0)) return undefined;
+    const verdict = judge(atom, choices, context);
     this.#verdicts.set(atom, verdict);
     return verdict;
   }
 
   #read(relation: Relation): Given {
-    let given: Given | undefined = this.#given.get(relation);
+    let given = this.#given.get(relation);
     if (given !== undefined) return given;
     if (this.#base !== undefined) return this.#base.#read(relation);
-    given = givenFrom(relation, this.world.given(relation.name));
+    given = givenFrom(relation, this.world.given(relation));
     this.#given.set(relation, given);
     return given;
   }
@@ -134,15 +133,13 @@ export class Situation {
 
 /** Tries each combination of the attributes' values, counting through them as an odometer does. */
 function judge(atom: Atom, choices: (readonly Node[])[], context: Context): Verdict {
-  const digits: number[] = choices.map((): number => 0);
+  const digits = choices.map(() => 0);
   for (;;) {
     context.spend(1 + digits.length);
-    const facts: Node[] = choices.map(
-      (nodes: readonly Node[], at: number): Node => nodes[digits[at] as number] as Node,
-    );
-    const frame: Frame = facts.map(({ values }: Node): Value | undefined => values[0]);
+    const facts = choices.map((nodes, at) => nodes[digits[at] as number] as Node);
+    const frame = facts.map(({ values }) => values[0]);
     if (atom.holds(frame, context)) return { holds: true, facts, confirmed: false };
-    let at: number = 0;
+    let at = 0;
     while (at < digits.length && (digits[at] as number) + 1 === choices[at]?.length) digits[at++] = 0;
     if (at === digits.length) {
       return { holds: false, facts: choices.length === 1 ? (choices[0] as Node[]) : choices.flat(), confirmed: false };

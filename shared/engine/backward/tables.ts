@@ -1,13 +1,14 @@
 /** What an evaluation records: facts, how each was derived, and a table of answers for each call. */
 
+import type { Frame } from "../../compiler/expression.ts";
+import type { Call, Plan, Step } from "../../compiler/ir.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import type { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import type { Neurule } from "../../language/program.ts";
-import type { Frame } from "../expression.ts";
-import type { TupleMap } from "../tuple-map.ts";
-import type { Origin } from "../world.ts";
-import type { Access, Plan, Step } from "./clauses.ts";
-import type { Relation } from "./decisions.ts";
+import { AGGREGATES } from "../../language/aggregates.ts";
+import type { Aggregate, Neurule } from "../../language/program.ts";
 import type { Scale } from "./scale.ts";
+import type { Origin } from "./world.ts";
 
 /**
  * A fact, or (with no relation) an answer of a subgoal. It has an `origin` if it is given, and else a `support`.
@@ -18,7 +19,7 @@ export class Node {
   readonly values: readonly Value[];
   readonly origin: Origin | { kind: "answered" } | undefined;
   support: Derivation | Relayed | undefined = undefined;
-  doubt: Doubt | undefined = undefined;
+  uncertainty: Uncertainty | undefined = undefined;
   /** The first table to hold a derived node. Most are in no other, so they need no entry in a set. */
   home: Table | undefined = undefined;
 
@@ -30,7 +31,7 @@ export class Node {
 }
 
 /** Kept for a node that depends on missing inputs. `askable` marks a value that its own input could be given. */
-export type Doubt = { ways: Derivation[]; dependents: Pending[]; askable: boolean };
+export type Uncertainty = { ways: Derivation[]; dependents: Pending[]; askable: boolean };
 
 /** A derivation that is certain as soon as `waiting` more of its premises are. */
 export type Pending = { node: Node; table: Table; waiting: number };
@@ -59,12 +60,12 @@ export type Continuation = { readonly run: Run; readonly at: number; frame: Fram
 export type Consumer = Continuation & { readonly source: Table; cursor: number; queued: boolean };
 
 /** The tail calls that pass their answers straight to `root`, so that a right-recursive rule takes linear work. */
-export type Relay = { root: Table; hops: TupleMap<Table>; lulls: number };
+export type Relay = { root: Table; hops: TupleMap<Table>; idles: number };
 
 export type Table = {
   readonly view: View;
-  readonly access: Access;
-  /** The values of the access's slots. */
+  readonly call: Call;
+  /** The values of the call's slots. */
   readonly values: readonly Value[];
   answers: readonly Node[];
   /** Finds a node by its values: among all the view's facts of the relation, or among a subgoal's own answers. */
@@ -85,7 +86,7 @@ export type Table = {
  */
 export type View = {
   readonly kind: "actual" | Prospect;
-  readonly tables: Map<Access, TupleMap<Table>>;
+  readonly tables: Map<Call, TupleMap<Table>>;
   readonly facts: Map<Relation, TupleMap<Node>>;
   readonly scales: Map<Neurule, Scale>;
   factCount: number;
@@ -106,10 +107,10 @@ export function newView(kind: View["kind"]): View {
   return { kind, tables: new Map(), facts: new Map(), scales: new Map(), factCount: 0 };
 }
 
-export function newTable(view: View, access: Access, values: readonly Value[]): Table {
+export function newTable(view: View, call: Call, values: readonly Value[]): Table {
   return {
     view,
-    access,
+    call,
     values,
     answers: NONE,
     nodes: undefined,
@@ -128,12 +129,12 @@ export function link(step: Step, previous: Link | undefined, node?: Node, table?
 /** A trail's links, in the order in which their conditions are written. */
 export function linksOf(trail: Link | undefined): Link[] {
   const links: Link[] = [];
-  for (let at: Link | undefined = trail; at !== undefined; at = at.previous) links.push(at);
-  return links.reverse().sort((a: Link, b: Link): number => a.step.position - b.step.position);
+  for (let at = trail; at !== undefined; at = at.previous) links.push(at);
+  return links.reverse().sort((a, b) => a.step.position - b.step.position);
 }
 
 export function isCertain(node: Node | undefined): boolean {
-  return node !== undefined && node.doubt === undefined;
+  return node !== undefined && node.uncertainty === undefined;
 }
 
 export function pick(frame: Readonly<Frame>, places: readonly number[]): Value[] {
@@ -141,13 +142,20 @@ export function pick(frame: Readonly<Frame>, places: readonly number[]): Value[]
   if (places.length === 1) return [frame[places[0] as number] as Value];
   if (places.length === 2) return [frame[places[0] as number] as Value, frame[places[1] as number] as Value];
   const values: Value[] = new Array(places.length);
-  for (let at: number = 0; at < places.length; at++) values[at] = frame[places[at] as number] as Value;
+  for (let at = 0; at < places.length; at++) values[at] = frame[places[at] as number] as Value;
   return values;
 }
 
 /** `values` with a table's own values in the slots that it was called with. */
-export function withKey(values: readonly Value[], { access, values: key }: Table): Value[] {
-  const result: Value[] = values.slice();
-  for (let at: number = 0; at < key.length; at++) result[access.slots[at] as number] = key[at] as Value;
+export function withKey(values: readonly Value[], { call, values: key }: Table): Value[] {
+  const result = values.slice();
+  for (let at = 0; at < key.length; at++) result[call.slots[at] as number] = key[at] as Value;
   return result;
+}
+
+/** Each answer of an aggregate's table ends with its fact's value. */
+export function aggregateOf({ operator }: Aggregate, { answers }: Table): Value | undefined {
+  const accumulator = AGGREGATES[operator].create();
+  for (const { values } of answers) accumulator.add(values.at(-1) as Value);
+  return accumulator.result();
 }

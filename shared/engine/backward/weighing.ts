@@ -1,41 +1,27 @@
 /** Weighs a neurule's conditions: first those on inputs, then the derived ones, heaviest first, until it is decided. */
 
-import { cached } from "./cached.ts";
-import {
-  type Atom,
-  type Check,
-  type DerivedAtom,
-  equalityOf,
-  FALSE,
-  isSettled,
-  leavesOf,
-  NEVER_TRUE,
-  TRUE,
-  type Truth,
-  truthOf,
-  UNDECIDED,
-  UNKNOWN,
-} from "./checks.ts";
-import type { Unit } from "./clauses.ts";
-import { type Decision, promisingDecisions, type Relation } from "./decisions.ts";
+import { adorn } from "../../compiler/adornment.ts";
+import { equalityOf, leavesOf } from "../../compiler/checks.ts";
+import type { Atom, Check, DerivedAtom, Unit } from "../../compiler/ir.ts";
+import { cached } from "../../core/cached.ts";
 import type { Evaluation } from "./evaluation.ts";
-import { type Finding, isBlocked, isDecided, newSums, record, type Scale, type Tally } from "./scale.ts";
-import type { Verdict } from "./situation.ts";
-import { isCertain, type Node, type Table, type View } from "./tables.ts";
+import { isBlocked, isDecided, newSums, record, type Scale, type Tally } from "./scale.ts";
+import { isCertain, type Table, type View } from "./tables.ts";
+import { FALSE, isSettled, NEVER_TRUE, TRUE, type Truth, truthOf, UNDECIDED, UNKNOWN } from "./truth.ts";
 
 type Leaf = Atom | DerivedAtom;
 
 /** Gives the sums, or a table that must be complete before the weighing can go on. */
 export function weigh(evaluation: Evaluation, view: View, unit: Unit): Scale | Table {
-  const scale: Scale = cached(view.scales, unit.rule, (): Scale => newScale(evaluation, unit));
+  const scale: Scale = cached(view.scales, unit.rule, () => newScale(evaluation, unit));
   for (; scale.next < unit.derived.length && !isDecided(scale); scale.next++) {
-    const index: number = unit.derived[scale.next] as number;
-    const check: Check<Leaf> = unit.checks[index] as Check<Leaf>;
+    const index = unit.derived[scale.next] as number;
+    const check = unit.checks[index] as Check<Leaf>;
     for (const leaf of leavesOf(check)) {
-      const awaited: Table | undefined = leaf.kind === "derived" ? judge(evaluation, view, scale, leaf) : undefined;
+      const awaited = leaf.kind === "derived" ? judge(evaluation, view, scale, leaf) : undefined;
       if (awaited !== undefined) return awaited;
     }
-    const truth: Truth = truthOf(check, (leaf: Leaf): Truth => truthOfLeaf(evaluation, scale, leaf));
+    const truth = truthOf(check, (leaf) => truthOfLeaf(evaluation, scale, leaf));
     record(scale, index, truth);
   }
   return scale;
@@ -47,26 +33,26 @@ export function truthOfLeaf(evaluation: Evaluation, scale: Scale, leaf: Leaf): T
 
 /** Unlike in a plain rule, a condition on a missing input is not false: it is open, or unknown if the user said so. */
 function truthOfInput(evaluation: Evaluation, atom: Atom): Truth {
-  const { situation, budget }: Evaluation = evaluation;
-  const verdict: Verdict | undefined = situation.verdict(atom, budget);
+  const { situation, budget } = evaluation;
+  const verdict = situation.verdict(atom, budget);
   if (verdict !== undefined) return verdict.holds ? TRUE : FALSE;
   evaluation.missAll(atom);
-  const missing: Relation[] = atom.attributes.filter((attribute: Relation): boolean => situation.isMissing(attribute));
+  const missing = atom.attributes.filter((attribute) => situation.isMissing(attribute));
   if (missing.length === 0) return FALSE;
-  return missing.some(({ name }: Relation): boolean => situation.declined.has(name)) ? UNKNOWN : UNDECIDED;
+  return missing.some(({ name }) => situation.declined.has(name)) ? UNKNOWN : UNDECIDED;
 }
 
 /** In a consultation, a condition is visited when its input is answered, and not again after the next question. */
 function newScale(evaluation: Evaluation, unit: Unit): Scale {
-  const { situation, budget }: Evaluation = evaluation;
+  const { situation, budget } = evaluation;
   budget.spend(unit.checks.length);
   const tally: Tally = cached(situation.tallies, unit.rule, () => ({
     ...newSums(unit),
-    turns: unit.groups.map((): number => 0),
+    turns: unit.groups.map(() => 0),
   }));
   const groups: Unit["groups"] = isDecided(tally) ? [] : unit.groups;
-  groups.forEach(({ attributes, conditions }: Unit["groups"][number], group: number): void => {
-    let turn: number = attributes.length === 0 ? 1 : 0;
+  groups.forEach(({ attributes, conditions }, group) => {
+    let turn = attributes.length === 0 ? 1 : 0;
     for (const attribute of attributes) {
       turn += situation.turnOf(attribute);
       if (situation.isMissing(attribute)) evaluation.miss(attribute);
@@ -76,11 +62,11 @@ function newScale(evaluation: Evaluation, unit: Unit): Scale {
     for (const index of conditions) {
       if (isSettled(tally.truths[index] as Truth)) continue;
       budget.conditionsVisited++;
-      const truth: Truth = truthOf(unit.checks[index] as Check, (atom: Atom): Truth => truthOfInput(evaluation, atom));
+      const truth = truthOf(unit.checks[index] as Check, (atom) => truthOfInput(evaluation, atom));
       record(tally, index, truth);
     }
   });
-  const { known, remaining, best }: Tally = tally;
+  const { known, remaining, best } = tally;
   return { unit, truths: tally.truths.slice(), known, remaining, best, next: 0, leaves: new Map() };
 }
 
@@ -90,22 +76,22 @@ function newScale(evaluation: Evaluation, unit: Unit): Scale {
  */
 function judge(evaluation: Evaluation, view: View, scale: Scale, leaf: DerivedAtom): Table | undefined {
   if (scale.leaves.has(leaf)) return undefined;
-  const { actual, askable, conceivable, compiler }: Evaluation = evaluation;
-  const tableIn = (other: View): Table => evaluation.call(other, compiler.accessTo(leaf.subgoal, []), []);
-  const settled: Finding | undefined = actual.scales.get(scale.unit.rule)?.leaves.get(leaf);
+  const { actual, askable, conceivable, compiler } = evaluation;
+  const tableIn = (other: View): Table => evaluation.call(other, adorn(leaf.subgoal, []), []);
+  const settled = actual.scales.get(scale.unit.rule)?.leaves.get(leaf);
   if (settled?.truth === FALSE) {
     scale.leaves.set(leaf, settled);
     return undefined;
   }
-  const table: Table = tableIn(view);
+  const table = tableIn(view);
   if (!table.complete) return table;
-  const [answer]: readonly Node[] = table.answers;
-  let truth: Truth = answer === undefined ? FALSE : isCertain(answer) ? TRUE : UNDECIDED;
+  const [answer] = table.answers;
+  let truth = answer === undefined ? FALSE : isCertain(answer) ? TRUE : UNDECIDED;
   if (answer === undefined && evaluation.missed.size > 0 && !isRuledOut(evaluation, leaf)) {
     const wider: [View, Truth][] = [[conceivable, view === actual ? UNKNOWN : NEVER_TRUE]];
     if (view === actual) wider.unshift([askable, UNDECIDED]);
     for (const [other, truthIfPossible] of wider) {
-      const possible: Table = tableIn(other);
+      const possible = tableIn(other);
       if (!possible.complete) return possible;
       if (possible.answers.length === 0) continue;
       truth = truthIfPossible;
@@ -118,12 +104,12 @@ function judge(evaluation: Evaluation, view: View, scale: Scale, leaf: DerivedAt
 
 /** Whether the inputs have blocked every rule for a value. No later answer can bring it about then. */
 function isRuledOut({ compiler, situation }: Evaluation, { condition }: DerivedAtom): boolean {
-  const equality: ReturnType<typeof equalityOf> = equalityOf(condition);
+  const equality = equalityOf(condition);
   if (equality === undefined) return false;
-  const attribute: Relation = compiler.partition.relation(equality.attribute);
+  const attribute = compiler.schema.get(equality.attribute);
   if (situation.isMissing(attribute)) return false;
-  return promisingDecisions(attribute, [0], [equality.value]).every(({ rule }: Decision): boolean => {
-    const tally: Tally | undefined = rule.kind === "neurule" ? situation.tallies.get(rule) : undefined;
+  return compiler.partition.promising(attribute, [0], [equality.value]).every(({ rule }) => {
+    const tally = rule.kind === "neurule" ? situation.tallies.get(rule) : undefined;
     return tally !== undefined && isBlocked(tally);
   });
 }

@@ -1,29 +1,30 @@
 /** Facts and conditions as rule text, with the values that their variables had. */
 
+import type { Frame } from "../../compiler/expression.ts";
+import type { Plan } from "../../compiler/ir.ts";
+import { isTemporary } from "../../compiler/lowering.ts";
+import type { Relation } from "../../compiler/relation.ts";
 import { asValue, type Value } from "../../core/value.ts";
-import { printConclusion, printCondition, printExpression } from "../../language/print/program.ts";
+import { printConclusion } from "../../language/print/program.ts";
+import { printCondition, printExpression } from "../../language/print/term.ts";
 import type { Conclusion, Condition, Declarations, Expression } from "../../language/program.ts";
 import type { Term } from "../../language/terms.ts";
-import type { Frame } from "../expression.ts";
-import type { Plan } from "./clauses.ts";
-import type { Relation } from "./decisions.ts";
-import { isTemporary } from "./lowering.ts";
 
 export type Bindings = ReadonlyMap<string, Value>;
 
 /** Leaves out the variables that have no definite value. */
 export function bindingsOf(names: Iterable<string>, read: (name: string, at: number) => unknown): Bindings {
-  const bindings: Map<string, Value> = new Map();
-  let at: number = 0;
+  const bindings = new Map<string, Value>();
+  let at = 0;
   for (const name of names) {
-    const value: Value | undefined = asValue(read(name, at++));
+    const value = asValue(read(name, at++));
     if (value !== undefined && !isTemporary(name)) bindings.set(name, value);
   }
   return bindings;
 }
 
 export function bindingsIn({ plan: { places }, frame }: { plan: Plan; frame: Frame }): Bindings {
-  return bindingsOf(places.keys(), (name: string): Value | undefined => frame[places.get(name) as number]);
+  return bindingsOf(places.keys(), (name) => frame[places.get(name) as number]);
 }
 
 /** A copy in which each bound variable is replaced by its value. */
@@ -31,8 +32,8 @@ export function instantiate<T extends Term | Conclusion>(term: T, bindings: Bind
   const copy = (part: unknown): unknown => {
     if (typeof part !== "object" || part === null) return part;
     if (Array.isArray(part)) return part.map(copy);
-    const expression: Expression = part as Expression;
-    const value: Value | undefined = expression.kind === "variable" ? bindings.get(expression.name) : undefined;
+    const expression = part as Expression;
+    const value = expression.kind === "variable" ? bindings.get(expression.name) : undefined;
     if (value !== undefined) return { kind: "value", value };
     const fields: Record<string, unknown> = { ...part };
     for (const key in fields) fields[key] = copy(fields[key]);
@@ -52,7 +53,7 @@ const EXPRESSIONS: ReadonlySet<Term["kind"]> = new Set<Expression["kind"]>([
 ]);
 
 export function printTerm(term: Term, bindings: Bindings): string {
-  const bound: Term = instantiate(term, bindings);
+  const bound = instantiate(term, bindings);
   return EXPRESSIONS.has(bound.kind) ? printExpression(bound as Expression) : printCondition(bound as Condition);
 }
 
@@ -61,6 +62,6 @@ export function opposite(condition: Condition): Condition {
 }
 
 export function printFactOf({ name }: Relation, values: readonly Value[], declarations: Declarations): string {
-  const constants: Expression[] = values.map((value: Value): Expression => ({ kind: "value", value }));
+  const constants: Expression[] = values.map((value): Expression => ({ kind: "value", value }));
   return printConclusion({ relation: name, values: constants }, declarations);
 }

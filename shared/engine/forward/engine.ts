@@ -1,258 +1,200 @@
-import type { Budget } from "../budget.ts";
-import type { Entry } from "../entry.ts";
-import { type Input, isEmpty } from "../input.ts";
-import { Memory } from "../memory.ts";
-import { aheadNotice, lateNotice } from "../notices.ts";
-import type { Change, Stats } from "../shapes.ts";
-import type { FormerInputs } from "../versions/former-inputs.ts";
-import type { FormerVersions } from "../versions/former-versions.ts";
-import { RemoteSupport } from "../versions/remote-support.ts";
-import { describe, SuspendedFirings } from "../versions/suspended-firings.ts";
-import { Script } from "./actions.ts";
+import { cached } from "../../core/cached.ts";
+import { formatTime } from "../../core/time.ts";
+import { type Input, isEmpty } from "../input/event-reader.ts";
+import { aheadNotice, lateNotice } from "../input/notices.ts";
+import type { Branch, Timer } from "../rules/rule.ts";
+import type { SubjectState } from "../state/subject-state.ts";
+import type { Change, Instance } from "../types.ts";
+import { SuspendedFirings } from "../versions/suspended-firings.ts";
+import { Actions } from "./actions/actions.ts";
+import type { ConflictSets } from "./actions/conflict-sets.ts";
+import { BaseFacts } from "./base-facts.ts";
 import { Conclusions } from "./conclusions.ts";
-import { ConflictSets } from "./conflict-sets.ts";
-import { Deadlines } from "./deadlines.ts";
-import { Flow } from "./flow.ts";
-import { Givens } from "./givens.ts";
-import type { Activation, Match } from "./hold.ts";
+import { Firings } from "./firing.ts";
 import type { Observer } from "./observer.ts";
-import type { Plan } from "./plan.ts";
+import { Propagation } from "./propagation.ts";
 import { Report } from "./report.ts";
-import type { Rulebook } from "./rulebook.ts";
-import type { Door } from "./seeds.ts";
+import { RuleQueues } from "./rule-queues.ts";
+import { Run } from "./run.ts";
 import { Selection } from "./selection.ts";
-import { judgeTimer, startTimer, type Timer } from "./timers.ts";
+import { Suspects } from "./suspects.ts";
 
-/** Forward chaining in one subject: the cycle, and its parts. An error leaves it unfit to go on, and its journal builds another. */
+const compiledActions: WeakMap<Branch, Actions> = new WeakMap();
+
+/**
+ * Forward chaining: the cycle, and its parts. An engine at rest holds nothing of any subject, so one serves all the
+ * subjects of a base in turn. It stays with a subject only while work is left, as after a `halt`. After an error it is
+ * thrown away.
+ */
 export class Engine {
-  readonly book: Rulebook;
-  readonly memory: Memory;
-  readonly selection: Selection;
-  readonly flow: Flow;
-  readonly conclusions: Conclusions;
-  readonly givens: Givens;
+  readonly run: Run;
   readonly report: Report;
-  /** Whether the subject has seen a time. */
-  timed: boolean = false;
-  /** True until its first run. */
-  isNew: boolean = true;
-  /** For a subject that has run under other declarations. */
-  inputs: FormerInputs | undefined = undefined;
-  /** For a subject with firings or timers of other versions. */
-  former: FormerVersions | undefined = undefined;
-  /** For a subject whose supporters have moved to other versions. */
-  suspended: SuspendedFirings | undefined = undefined;
-  /** Whether this run follows from a change of version, here or at a supporter, and from no event. */
-  followsMove: boolean = false;
-  /**
-   * After a restore that named no time: the timers that hold with no event and were not running. A new version has
-   * brought them, so they start at the next time that the subject sees, and not at its old clock.
-   */
-  waitingTimers: Set<Timer> | undefined = undefined;
+  readonly propagation: Propagation;
+  readonly facts: BaseFacts;
+  readonly conflicts: ConflictSets;
+  /** Whether no rule has work left. */
+  atRest: boolean = true;
+  readonly #selection: Selection;
+  readonly #firings: Firings;
+  readonly #conclusions: Conclusions;
 
-  stats: Stats = { firings: 0, rulesExamined: 0, profilesExamined: 0 };
-  observer: Observer | undefined = undefined;
-  stopped: Change["stopped"] = undefined;
-  #run: number = 0;
-  // Most subjects of most bases never need these.
-  #conflicts: ConflictSets | undefined = undefined;
-  #deadlines: Deadlines | undefined = undefined;
-  #remote: RemoteSupport | undefined = undefined;
-
-  #unsettledTimers: Set<Timer> | undefined;
-
-  constructor(book: Rulebook, subject: string, budget: Budget) {
-    this.book = book;
-    this.memory = new Memory(subject, book.schema.relations.length, budget);
-    this.selection = new Selection(book);
-    this.flow = new Flow(this);
-    this.conclusions = new Conclusions(this);
-    this.givens = new Givens(this);
-    this.report = new Report(this);
-    this.#unsettledTimers = book.timers.byKey.size === 0 ? undefined : new Set(book.timers.byKey.values());
+  constructor(state: SubjectState) {
+    const run = new Run(state);
+    const selection = new Selection(run);
+    const queues = new RuleQueues(run, selection);
+    const suspects = new Suspects(run);
+    this.run = run;
+    this.report = new Report(run);
+    this.propagation = new Propagation(run, selection, queues, suspects, this.report);
+    this.facts = new BaseFacts(run, this.propagation, this.report);
+    this.conflicts = queues.conflicts;
+    this.#selection = selection;
+    this.#firings = new Firings(run, selection, suspects);
+    this.#conclusions = new Conclusions(run, selection, queues, suspects, this.propagation, this.report, this.#firings);
   }
 
-  get conflicts(): ConflictSets {
-    this.#conflicts ??= new ConflictSets(this);
-    return this.#conflicts;
+  attach(state: SubjectState): void {
+    this.run.state = state;
+    this.run.memory = state.memory;
+    state.memory.budget = this.run.budget;
+    this.#selection.version++;
   }
 
-  get deadlines(): Deadlines {
-    this.#deadlines ??= new Deadlines(this);
-    return this.#deadlines;
-  }
-
-  get remote(): RemoteSupport {
-    this.#remote ??= new RemoteSupport(this);
-    return this.#remote;
-  }
-
-  /** A run that was stopped by its observer has left work half done. */
-  get interrupted(): boolean {
-    return this.stopped === "goal" || this.stopped === "firings";
-  }
-
-  /** Whether its conclusions have been derived and reported. */
-  get atRest(): boolean {
-    return this.selection.started && !this.interrupted && this.report.upToDate;
-  }
-
-  nextDeadline(): number | undefined {
-    return this.#deadlines?.next();
-  }
-
-  moveClock(time: number): void {
-    if (!this.timed || time > this.memory.clock) this.memory.clock = time;
-    this.timed = true;
-  }
-
-  /** Before the deadlines of a move to this time. */
-  startWaitingTimers(time: number): void {
-    const waiting = this.waitingTimers;
-    if (waiting === undefined) return;
-    this.waitingTimers = undefined;
-    for (const timer of waiting) {
-      if (this.memory.heldSince?.has(timer.key)) continue;
-      startTimer(this, timer, this.timed ? Math.max(time, this.memory.clock) : time);
+  /** Passes each deadline up to the move's time, as a run of its own. False if one of those was interrupted. */
+  passDeadlines(time: number, observer: Observer | undefined, changes: Change[]): boolean {
+    const { state, memory } = this.run;
+    if (state.waitingTimers !== undefined) {
+      for (const timer of state.waitingTimers)
+        if (!memory.heldSince?.has(timer.key))
+          state.startTimer(timer, state.timed ? Math.max(time, memory.clock) : time);
+      memory.trail.assign(state, "waitingTimers", undefined);
     }
-  }
-
-  applyEvent(input: Input, observer: Observer | undefined): Change {
-    this.#begin(observer);
-    this.followsMove = input.support?.moved ?? isEmpty(input);
-    if (input.support?.moved) this.suspended ??= new SuspendedFirings();
-    if (input.at !== undefined) this.moveClock(input.at);
-    const late = this.givens.apply(input, input.at ?? this.memory.clock);
-    const change = this.#finish(input.id);
-    if (this.former !== undefined && !isEmpty(input)) this.former.forgetLapsed();
-    if (late !== undefined) change.notices = [lateNotice(late)];
-    const ahead = input.assert.length === 0 ? undefined : aheadNotice(input.assert, this.memory.clock, this.timed);
-    if (ahead !== undefined) change.notices = [ahead, ...(change.notices ?? [])];
-    return change;
-  }
-
-  passDeadline(time: number, observer: Observer | undefined): Change {
-    this.#begin(observer);
-    this.moveClock(time);
-    this.observer?.deadline(this.memory.clock);
-    this.deadlines.pass();
-    return this.#finish(null);
-  }
-
-  /** Brings conclusions, timers and refraction up to date with what is given. False if the run was stopped. */
-  settle(): boolean {
-    const { memory }: Engine = this;
-    memory.firesNeurule = undefined;
-    this.former?.absorb();
-    if (this.book.anyChange.listeners.length > 0) this.flow.signal(this.book.anyChange);
-    if (!this.conclusions.settle()) return false;
-    memory.budget.checkFacts(memory.size, memory.abroad);
-    if (this.#unsettledTimers !== undefined) {
-      for (const timer of this.#unsettledTimers) judgeTimer(this, timer);
-      this.#unsettledTimers = undefined;
+    for (let due = state.deadlines?.next(); due !== undefined && due <= time; due = state.deadlines?.next()) {
+      if (this.run.interrupted) return false;
+      const change = this.#passDeadline(due, observer);
+      const { added, removed, emitted, sent } = change;
+      if (added.length + removed.length + emitted.length + sent.length > 0 || this.run.interrupted)
+        changes.push(change);
     }
-    this.#conflicts?.review();
-    this.former?.handOver();
     return true;
   }
 
+  applyEvent(input: Input, observer: Observer | undefined): Change {
+    const { state, memory } = this.run;
+    this.#begin(observer);
+    state.followsMove = input.support?.moved ?? isEmpty(input);
+    if (input.support?.moved) state.suspended ??= new SuspendedFirings(memory.trail);
+    if (input.at !== undefined) state.moveClock(input.at);
+    const late = this.facts.apply(input, input.at ?? memory.clock);
+    const change = this.#finish(input.id);
+    if (state.former !== undefined && !isEmpty(input)) state.former.forgetLapsed();
+    const ahead = input.assert.length === 0 ? undefined : aheadNotice(input.assert, memory.clock, state.timed);
+    if ((input.notices ?? ahead ?? late) !== undefined)
+      change.notices = [...(input.notices ?? []), ...(ahead ? [ahead] : []), ...(late ? [lateNotice(late)] : [])];
+    return change;
+  }
+
+  /** Brings conclusions, timers and refraction up to date with the base facts. False if the run was stopped. */
+  settle(): boolean {
+    const { state, memory, network, budget } = this.run;
+    const { timers } = this.propagation;
+    memory.firesNeurule = undefined;
+    state.former?.absorb();
+    if (!state.started && network.timers.size > 0) for (const timer of network.timers.values()) timers.add(timer);
+    if (network.anyChange.entering.wakes.length > 0) this.propagation.signal(network.anyChange);
+    if (!this.#conclusions.settle()) return false;
+    budget.checkFacts(memory.size, memory.remoteSize);
+    if (timers.size > 0) this.#judgeTimers(timers);
+    this.conflicts.refraction.review();
+    memory.rows.recycle();
+    state.former?.handOver((rule) => this.#selection.admits(rule));
+    return true;
+  }
+
+  /** The instances that wait after a run that was stopped: conclusions, and then each ruleset's in order. */
+  waiting(): Instance[] {
+    return [...this.#conclusions.waiting(), ...this.conflicts.list().map((one) => one.describe(this.run.memory.rows))];
+  }
+
+  /** Timers are judged on settled facts only. */
+  #judgeTimers(timers: Set<Timer>): void {
+    const { state, memory } = this.run;
+    for (const timer of timers) {
+      if (!timer.holds(memory)) {
+        memory.heldSince?.delete(timer.key);
+        state.waitingTimers?.delete(timer);
+      } else if (!memory.heldSince?.has(timer.key) && !state.waitingTimers?.has(timer))
+        state.startTimer(timer, memory.clock);
+    }
+    timers.clear();
+  }
+
+  #passDeadline(time: number, observer: Observer | undefined): Change {
+    const { state, memory, budget } = this.run;
+    const { rows } = memory;
+    this.#begin(observer);
+    state.moveClock(time);
+    observer?.trace?.({ kind: "deadline", at: formatTime(memory.clock) });
+    for (let cause = state.deadlines?.takeDue(); cause !== undefined; cause = state.deadlines?.takeDue()) {
+      budget.spend(4);
+      if (typeof cause !== "number") this.propagation.signal(cause.successors);
+      else if (rows.givenAt(cause) + (rows.relation(cause).expires as number) <= memory.clock)
+        this.facts.take(cause, false);
+      else {
+        this.propagation.leaveWindow(cause);
+        state.schedule(cause);
+      }
+    }
+    return this.#finish(null);
+  }
+
   #begin(observer: Observer | undefined): void {
-    this.observer = observer;
-    this.isNew = false;
-    this.stats = { firings: 0, rulesExamined: 0, profilesExamined: 0 };
-    this.stopped = undefined;
-    this.#run = ++this.book.runs;
+    const { run } = this;
+    run.observer = observer;
+    run.state.isNew = false;
+    run.stats = { firings: 0, rulesExamined: 0, profilesExamined: 0 };
+    run.stopped = undefined;
+    run.network.profiles.runs++;
     this.report.begin();
   }
 
   #finish(id: string | null): Change {
-    const { givens }: Engine = this;
+    const { run } = this;
+    const { passing } = this.facts;
     while (this.settle()) {
       this.#act();
-      if (this.interrupted || givens.passing.length === 0) break;
-      for (const event of givens.passing.splice(0)) givens.take(event, false);
+      if (run.interrupted || passing.size === 0) break;
+      for (let i = 0; i < passing.size; i += 2)
+        if (run.memory.rows.id(passing.at(i)) === passing.at(i + 1)) this.facts.take(passing.at(i), false);
+      passing.clear();
     }
-    this.observer = undefined;
-    this.former?.endRun();
-    const change: Change = this.report.close(id);
-    this.followsMove = false;
-    if (this.stopped !== undefined) change.stopped = this.stopped;
+    run.observer = undefined;
+    run.state.former?.endRun();
+    const change = this.report.close(id);
+    run.state.followsMove = false;
+    this.atRest = run.stopped === undefined;
+    if (run.stopped !== undefined) change.stopped = run.stopped;
     return change;
   }
 
   /** In each cycle, each ruleset fires its best instance. */
   #act(): void {
-    const conflicts: ConflictSets | undefined = this.#conflicts;
-    if (conflicts === undefined) return;
-    for (let fired: boolean = true; fired; ) {
-      fired = false;
-      for (let ruleset: number = 0; ruleset < conflicts.rulesets && this.stopped === undefined; ruleset++) {
-        const activation: Activation | undefined = conflicts.choose(ruleset);
-        if (activation === undefined || !this.fire(activation.plan, activation)) continue;
-        fired = true;
+    const { run, conflicts } = this;
+    const { rows } = run.memory;
+    while (conflicts.size > 0 && run.stopped === undefined) {
+      run.budget.spend(conflicts.sets.length);
+      for (const set of conflicts.sets) {
+        const activation = run.stopped === undefined ? conflicts.choose(set) : undefined;
+        if (activation === undefined) continue;
+        const { branch } = activation;
+        if (!this.#firings.begin(branch.rule, run.observer && activation.describe(rows))) return;
         conflicts.commit(activation);
-        activation.branch.script ??= new Script(activation.branch);
-        activation.branch.script.perform(this, activation);
+        const actions =
+          compiledActions.get(branch) ?? cached(compiledActions, branch, () => new Actions(branch, run.network.joins));
+        actions.perform(run, this.facts, this.report, activation);
+        if (activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
         this.settle();
       }
-      this.memory.budget.spend(conflicts.rulesets);
     }
-  }
-
-  /** Notes that a firing has ended. */
-  suspend(activation: Activation): void {
-    if (this.followsMove) this.suspended?.add(activation.plan.name, describe(activation), this.memory.clock);
-  }
-
-  /** Whether an instance would repeat a firing from before a change of version. */
-  wouldRepeat(activation: Activation): boolean {
-    const wasSuspended = this.suspended?.take(activation, this.memory.clock) === true && this.followsMove;
-    return this.former?.covers(activation) || wasSuspended;
-  }
-
-  /** Counts a firing that is about to happen. False if the run stops instead. */
-  fire(plan: Plan, match: Match | undefined): boolean {
-    const objection: Change["stopped"] = this.observer?.objection(this, plan);
-    if (objection !== undefined) {
-      this.stopped = objection;
-      return false;
-    }
-    this.stats.firings++;
-    this.memory.budget.fire(plan.name, this.memory.size);
-    this.observer?.fired(this, plan, match);
-    return true;
-  }
-
-  halt(): void {
-    this.stopped = "halt";
-  }
-
-  /** Counts a rule as examined, once in a run. */
-  examine(rule: number): void {
-    const { examinedIn, searchedIn, directory }: Rulebook = this.book;
-    if (examinedIn[rule] === this.#run || searchedIn[directory.groupOf[rule] as number] === this.#run) return;
-    examinedIn[rule] = this.#run;
-    this.stats.rulesExamined++;
-  }
-
-  /** Counts all of a group's rules, none of which this run has examined yet. */
-  examineGroup(group: number, rules: number): void {
-    this.book.searchedIn[group] = this.#run;
-    this.stats.rulesExamined += rules;
-  }
-
-  /** The rule's premises hold, and it has a search to make: through the door, or else from the top. */
-  open(plan: Plan, door?: Door, entry?: Entry): void {
-    if (plan.acts) this.conflicts.wake(plan, door, entry);
-    else this.conclusions.wake(plan, door, entry);
-  }
-
-  /** The rule may have new matches. While its premises do not hold it has none, and it is opened when they do. */
-  wake(plan: Plan, door: Door | undefined, entry: Entry | undefined): void {
-    if (this.selection.started && this.selection.admits(plan)) this.open(plan, door, entry);
-  }
-
-  unsettleTimer(timer: Timer): void {
-    this.#unsettledTimers = (this.#unsettledTimers ?? new Set<Timer>()).add(timer);
   }
 }

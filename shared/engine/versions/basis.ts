@@ -2,21 +2,14 @@
  * What a rule's conditions rest on. It is saved with a firing or a timer, since a later version has no other way to
  * tell whether the rule is still the same, or whether an event would have ended the firing.
  */
+
+import type { Relation } from "../../compiler/relation.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { MIRRORED, type Value } from "../../core/value.ts";
-import type {
-  ActionRule,
-  Comparison,
-  ConcludingRule,
-  Condition,
-  Lasting,
-  Neurule,
-  Pattern,
-} from "../../language/program.ts";
+import { type Comparison, MIRRORED, type Value } from "../../core/value.ts";
+import type { ActionRule, ConcludingRule, Condition, Lasting, Neurule, Pattern } from "../../language/program.ts";
 import { partsOf, type Term, walk } from "../../language/terms.ts";
-import type { Plan } from "../forward/plan.ts";
-import type { Rulebook } from "../forward/rulebook.ts";
-import type { Relation } from "../relation.ts";
+import type { CompiledRule } from "../rules/rule.ts";
+import type { RuleNetwork } from "../rules/rule-network.ts";
 import { declarationsToNote, declare } from "./declarations.ts";
 import { fingerprint } from "./fingerprint.ts";
 
@@ -85,8 +78,8 @@ function effectOf({ actions }: ActionRule): string {
 
 /** The bases of one version's rules and timers. Each is worked out when a subject first needs it. */
 export class Bases {
-  readonly #book: Rulebook;
-  readonly #ofRules: Map<Plan, Basis & { effect: string }> = new Map();
+  readonly #network: RuleNetwork;
+  readonly #ofRules: Map<CompiledRule, Basis & { effect: string }> = new Map();
   readonly #ofTimers: Map<string, Basis> = new Map();
   #declarations: Map<string, Relation> | undefined = undefined;
   #concluders: Map<string, { rule: Concluding }[]> | undefined = undefined;
@@ -95,22 +88,22 @@ export class Bases {
   #rulesByTimer: Map<string, { rule: string }[]> | undefined = undefined;
   #timersByRule: Map<string, { key: string }[]> | undefined = undefined;
 
-  constructor(book: Rulebook) {
-    this.#book = book;
+  constructor(network: RuleNetwork) {
+    this.#network = network;
   }
 
   get declarations(): ReadonlyMap<string, Relation> {
-    this.#declarations ??= declarationsToNote(this.#book.schema);
+    this.#declarations ??= declarationsToNote(this.#network.schema);
     return this.#declarations;
   }
 
   /** For an action rule. */
-  ofRule(plan: Plan): Basis & { effect: string } {
-    const basis = this.#ofRules.get(plan) ?? {
-      ...this.#trace(plan.rule.conditions, true),
-      effect: effectOf(plan.rule as ActionRule),
+  ofRule(compiledRule: CompiledRule): Basis & { effect: string } {
+    const basis = this.#ofRules.get(compiledRule) ?? {
+      ...this.#trace(compiledRule.source.conditions, true),
+      effect: effectOf(compiledRule.source as ActionRule),
     };
-    this.#ofRules.set(plan, basis);
+    this.#ofRules.set(compiledRule, basis);
     return basis;
   }
 
@@ -120,13 +113,13 @@ export class Bases {
     return basis;
   }
 
-  withEffect(effect: string): Plan[] {
-    const book = this.#book;
+  withEffect(effect: string): CompiledRule[] {
+    const network = this.#network;
     this.#byEffect ??= groupBy(
-      book.blueprint.actionRules.map(([, index]) => book.blueprint.rule(index) as ActionRule),
+      network.compiled.actionRules.map(([, index]) => network.compiled.rule(index) as ActionRule),
       effectOf,
     );
-    return (this.#byEffect.get(effect) ?? []).map(({ name }) => book.actionRule(name) as Plan);
+    return (this.#byEffect.get(effect) ?? []).map(({ name }) => network.actionRule(name) as CompiledRule);
   }
 
   rulesWithTimer(key: string): string[] {
@@ -140,7 +133,7 @@ export class Bases {
   }
 
   #uses(): { rule: string; key: string }[] {
-    this.#timerUses ??= this.#book.program.rules.flatMap(({ name, conditions }) => {
+    this.#timerUses ??= this.#network.program.rules.flatMap(({ name, conditions }) => {
       const keys = new Set<string>();
       for (const condition of conditions) walk(condition, (term) => void (term.kind === "for" && keys.add(term.key)));
       return [...keys].map((key) => ({ rule: name, key }));
@@ -149,9 +142,9 @@ export class Bases {
   }
 
   #concluding(name: string): Concluding[] {
-    if (!this.#book.schema.get(name).concluded) return [];
+    if (!this.#network.schema.get(name).concluded) return [];
     this.#concluders ??= groupBy(
-      this.#book.program.rules.flatMap((rule) =>
+      this.#network.program.rules.flatMap((rule) =>
         rule.kind === "act" ? [] : rule.conclusions.flatMap(({ relation, at }) => (at ? [] : [{ relation, rule }])),
       ),
       ({ relation }) => relation,
@@ -161,7 +154,7 @@ export class Bases {
 
   /** `listed` says that the facts which the conditions themselves match are listed apart. */
   #trace(conditions: readonly Condition[], listed: boolean): Basis {
-    const { schema, blueprint } = this.#book;
+    const { schema, compiled } = this.#network;
     const reads = new Map<string, Read>();
     const names = new Set<string>();
     const followed = new Map<string, [name: string, negated: boolean]>();
@@ -199,7 +192,7 @@ export class Bases {
     );
     const declared = [...names].sort().map((name) => declare(schema.get(name)));
     return {
-      id: fingerprint([conditions, behind.sort(), declared, calls && blueprint.declarations.functions]),
+      id: fingerprint([conditions, behind.sort(), declared, calls && compiled.declarations.functions]),
       reads: reads.size > MAX_READS || rules.size > MAX_RULES ? undefined : [...reads.values()],
       names,
     };

@@ -2,30 +2,32 @@
  * Finds the firings of another version of a rule that an instance would repeat. The two agree on the facts of each type
  * that both match, and on the variables that both have. A pattern that only one of them has makes no difference.
  */
+import { type Fact, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import type { Value } from "../../core/value.ts";
-import type { Entry } from "../entry.ts";
-import { nameOf } from "../facts.ts";
-import type { Branch } from "../forward/branch.ts";
-import type { Match } from "../forward/hold.ts";
-import type { Scan } from "../match/conjunction.ts";
-import type { Fact } from "../shapes.ts";
+import type { Branch } from "../rules/rule.ts";
 import { slotValue, valueAt } from "./fitting.ts";
 
 /** An instance by value: it may rest on facts that this version does not have. */
 export type Described = { facts: Fact[]; bindings: Record<string, Value> };
 
-/** Where a match has a value: at a slot of the fact of one pattern, or at a place in its frame. */
-type Place = [pattern: number, slot: number] | [place: number];
+/** An instance of this version by value: the values of each pattern's fact, and those of the variables. */
+export type Valued = { facts: Value[][]; variables: readonly Value[] };
+
+/** Where an instance has a value: at a slot of the fact of one pattern, or in a variable. */
+type Place = [pattern: number, slot: number] | [variable: number];
+
+/** One of a branch's patterns. */
+type Scan = Branch["patterns"][number] & { pattern: number };
 
 type Shape<T> = {
   places: Place[];
-  byValues: Map<string, { firing: T; check: ((match: Match) => boolean) | undefined }[]>;
+  byValues: Map<string, { firing: T; check: ((match: Valued) => boolean) | undefined }[]>;
 };
 
 /** Values are compared as text, since a version may have changed their types. */
-function textAt({ facts, frame }: Match, place: Place): string {
-  return String(place.length === 1 ? frame[place[0]] : facts[place[0]]?.values[place[1]]);
+function textAt({ facts, variables }: Valued, place: Place): string {
+  return String(place.length === 1 ? variables[place[0]] : facts[place[0]]?.[place[1]]);
 }
 
 /**
@@ -39,12 +41,11 @@ function textAt({ facts, frame }: Match, place: Place): string {
 function sharedSlots(
   fact: Fact,
   { bindings }: Described,
-  { relation, cells }: Scan,
+  { relation, args }: Scan,
 ): [slot: number, text: string][] | undefined {
   const redrawn = relation.derived && !relation.event && relation.key === undefined;
   const isBound = (slot: number, value: Value): boolean =>
-    cells.some((cell) => cell.slot === slot && "variable" in cell) &&
-    Object.values(bindings).some((bound) => String(bound) === String(value));
+    args[slot]?.kind === "variable" && Object.values(bindings).some((bound) => String(bound) === String(value));
   const shared = relation.slots.flatMap(({ name }, slot): [number, string][] => {
     const value = valueAt(fact, relation, slot);
     if (value === undefined) return [];
@@ -61,13 +62,12 @@ function latestTime(facts: readonly Fact[]): number | undefined {
 }
 
 /** Whether each of the fewer, the facts or the patterns, has a partner of its own among the others. */
-function pairUp(facts: readonly Fact[], firing: Described, scans: readonly Scan[], match: Match): boolean {
+function pairUp(facts: readonly Fact[], firing: Described, scans: readonly Scan[], match: Valued): boolean {
   const free = [...scans];
   for (const fact of facts) {
     const same = (scan: Scan): boolean =>
-      sharedSlots(fact, firing, scan)?.every(
-        ([slot, text]) => String((match.facts[scan.position] as Entry).values[slot]) === text,
-      ) === true;
+      sharedSlots(fact, firing, scan)?.every(([slot, text]) => String(match.facts[scan.pattern]?.[slot]) === text) ===
+      true;
     const partner = free.findIndex(same);
     if (partner >= 0) free.splice(partner, 1);
   }
@@ -80,11 +80,14 @@ export class Counterparts<T extends Described> {
 
   constructor(branch: Branch, firings: Iterable<T>) {
     this.#branch = branch;
-    const scans = groupBy(branch.conjunction.scans, ({ relation }) => relation.name);
+    const scans = groupBy(
+      branch.patterns.map((one, pattern) => ({ ...one, pattern })),
+      ({ relation }) => relation.name,
+    );
     for (const firing of firings) this.#add(firing, scans);
   }
 
-  of(match: Match): T[] {
+  of(match: Valued): T[] {
     return [...this.#shapes.values()].flatMap(({ places, byValues }) => {
       const found = byValues.get(JSON.stringify(places.map((place) => textAt(match, place)))) ?? [];
       return found.filter(({ check }) => check?.(match) ?? true).map(({ firing }) => firing);
@@ -92,11 +95,11 @@ export class Counterparts<T extends Described> {
   }
 
   #add(firing: T, scansByName: Map<string, Scan[]>): void {
-    const { variables, places: variablePlaces } = this.#branch;
+    const { variables, patterns } = this.#branch;
     const { bindings } = firing;
     const places: Place[] = [];
     const texts: string[] = [];
-    const checks: ((match: Match) => boolean)[] = [];
+    const checks: ((match: Valued) => boolean)[] = [];
     // A variable that a shared fact settles may be called anything.
     const settled = new Set<string>();
     for (const [name, facts] of groupBy(firing.facts, nameOf)) {
@@ -108,27 +111,27 @@ export class Counterparts<T extends Described> {
         const shared = sharedSlots(facts[0] as Fact, firing, scan);
         if (shared === undefined) return;
         for (const [slot, text] of shared) {
-          places.push([scan.position, slot]);
+          places.push([scan.pattern, slot]);
           texts.push(text);
         }
-        for (const cell of scan.cells) if ("variable" in cell) settled.add(cell.variable);
+        for (const arg of scan.args) if (arg?.kind === "variable") settled.add(arg.name);
       }
     }
     for (const [i, name] of variables.entries()) {
       if (settled.has(name) || !Object.hasOwn(bindings, name)) continue;
-      places.push([variablePlaces[i] as number]);
+      places.push([i]);
       texts.push(String(bindings[name]));
     }
     const values = new Set(Object.values(bindings).map(String));
     // With no type of fact and no variable in common, only a value can show that the two are about the same thing.
     if (places.length + checks.length === 0 && values.size > 0 && variables.length > 0)
-      checks.push(({ frame }) => variablePlaces.some((place) => values.has(String(frame[place]))));
+      checks.push((match) => match.variables.some((value) => values.has(String(value))));
     // Where the rule now matches another type of event, a later occurrence is not the one that it fired for.
     const firedFor = latestTime(firing.facts.filter((fact) => !scansByName.has(nameOf(fact))));
-    for (const { relation, position } of this.#branch.conjunction.scans) {
+    for (const [position, { relation }] of patterns.entries()) {
       if (firedFor === undefined || !relation.event || firing.facts.some((fact) => nameOf(fact) === relation.name))
         continue;
-      checks.push(({ facts }) => Number(facts[position]?.values.at(-1)) <= firedFor);
+      checks.push(({ facts }) => Number(facts[position]?.at(-1)) <= firedFor);
     }
     const name = JSON.stringify(places);
     const shape: Shape<T> = this.#shapes.get(name) ?? { places, byValues: new Map() };

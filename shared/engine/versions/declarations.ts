@@ -3,11 +3,11 @@
  * and goes on reading events by the ones that differ, so that a rollback finds what it would have been given.
  */
 
+import type { Relation } from "../../compiler/relation.ts";
+import type { Schema } from "../../compiler/schema.ts";
+import type { Fact } from "../../core/facts.ts";
 import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { Relation } from "../relation.ts";
-import type { Schema } from "../schema.ts";
-import type { Fact } from "../shapes.ts";
 import { writeDeclared } from "./notation.ts";
 
 /** An event's `slots` include its time. */
@@ -42,16 +42,16 @@ export function declare(relation: Relation): Declared {
   return {
     fact: name,
     slots: slots.map((slot) => ({ name: slot.name, ...source(slot) })),
-    ...(key === undefined ? {} : { key: key.positions.map((position) => (slots[position] as Slot).name) }),
+    ...(key === undefined ? {} : { key: key.slots.map((position) => (slots[position] as Slot).name) }),
     ...(event ? { event } : {}),
     ...lasts,
   };
 }
 
 /** The types of fact, the inputs and then the other attributes, as many as a subject notes, by their texts. */
-export function declarationsToNote({ relations }: Schema): Map<string, Relation> {
+export function declarationsToNote({ declared: own }: Schema): Map<string, Relation> {
   const noted = new Map<string, Relation>();
-  const own = relations.filter(({ abroad }) => abroad === undefined);
+
   const attributes = own.filter(({ attribute }) => attribute);
   const note = (wanted: readonly Relation[], room: number): void => {
     let length = 0;

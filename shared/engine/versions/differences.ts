@@ -1,7 +1,6 @@
 /** The given facts that came and went between two settlings, and what that means for a former firing or timer. */
+import { type Fact, nameOf } from "../../core/facts.ts";
 import { compare, convert, type Value, type ValueType } from "../../core/value.ts";
-import { nameOf } from "../facts.ts";
-import type { Fact } from "../shapes.ts";
 import type { Read, Test } from "./basis.ts";
 import { slotValue } from "./fitting.ts";
 

@@ -1,9 +1,8 @@
 /** How a version holds a fact that was given, or sent, under another. */
+import type { Relation } from "../../compiler/relation.ts";
+import type { Schema } from "../../compiler/schema.ts";
+import { type Fact, nameOf } from "../../core/facts.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
-import { nameOf } from "../facts.ts";
-import type { Relation } from "../relation.ts";
-import type { Schema } from "../schema.ts";
-import type { Fact } from "../shapes.ts";
 
 /** `exact` says that nothing was converted or left out. */
 export type Fitted = { relation: Relation; values: Value[]; exact: boolean };

@@ -1,13 +1,13 @@
 /** The declarations of earlier versions that differ from this one's, and what events give by them. */
 
+import type { Relation } from "../../compiler/relation.ts";
+import { type Fact, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import { copyOf, findPath, isRecord, setField } from "../../core/json.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
-import { nameOf } from "../facts.ts";
-import type { Engine } from "../forward/engine.ts";
-import type { Input, Tuple } from "../input.ts";
-import type { Relation } from "../relation.ts";
-import type { Event, Fact } from "../shapes.ts";
+import type { Input, Tuple } from "../input/event-reader.ts";
+import type { Event } from "../types.ts";
+import type { VersionContext } from "./context.ts";
 import { type Declared, type FormerDeclared, isRead, signatureOf } from "./declarations.ts";
 import { relationOf, slotValue } from "./fitting.ts";
 import { Originals } from "./originals.ts";
@@ -31,15 +31,15 @@ export class FormerInputs {
   /** By `kindAndName`. */
   readonly byName: Map<string, Originals> = new Map();
   readonly #byRelation: Map<Relation, Originals> = new Map();
-  readonly #engine: Engine;
+  readonly #context: VersionContext;
 
-  constructor(engine: Engine, formers: readonly FormerDeclared[]) {
-    this.#engine = engine;
+  constructor(context: VersionContext, formers: readonly FormerDeclared[]) {
+    this.#context = context;
     for (const [name, alike] of groupBy(formers, kindAndName)) {
-      const relation = relationOf(alike[0] as Declared, engine.book.schema);
+      const relation = relationOf(alike[0] as Declared, context.network.schema);
       // Of two equal declarations the later is kept, in a copy whose `since` may be set.
       const distinct = new Map(alike.map((former) => [signatureOf(former), { ...former }]));
-      const originals = new Originals(engine, relation, [...distinct.values()]);
+      const originals = new Originals(context, relation, [...distinct.values()]);
       this.byName.set(name, originals);
       if (relation !== undefined) this.#byRelation.set(relation, originals);
     }
@@ -59,10 +59,10 @@ export class FormerInputs {
 
   /** Those to save. One whose period is over stays only while some fact needs it. */
   formers(): FormerDeclared[] {
-    const { clock } = this.#engine.memory;
+    const { clock } = this.#context.memory;
     return [...this.byName.values()].flatMap((originals) => {
       const isNeeded = (former: Declared): boolean =>
-        [...originals.all].some(({ entry, fact }) => entry === undefined && hasSlotsOf(former, fact));
+        [...originals.all].some(({ row, fact }) => row === 0 && hasSlotsOf(former, fact));
       return originals.formers
         .filter((former) => isRead(former, clock) || isNeeded(former))
         .map((former) => copyOf(former));
@@ -71,7 +71,7 @@ export class FormerInputs {
 
   /** Adds to a checked event what the former declarations take from it. They reject nothing. */
   read(event: Event, input: Input): void {
-    const time = input.at ?? this.#engine.memory.clock;
+    const time = input.at ?? this.#context.memory.clock;
     const fed = input.assert.length - (event.assert?.length ?? 0);
     for (const [i, tuple] of input.assert.entries()) {
       const originals = i < fed ? undefined : this.of(tuple.relation);
@@ -89,9 +89,11 @@ export class FormerInputs {
 
   /** At the start of an event. */
   prepare(timed: boolean): void {
+    const { memory } = this.#context;
     for (const originals of this.byName.values()) {
       originals.dropExpired();
-      if (timed) for (const former of originals.formers) former.since ??= this.#engine.memory.clock;
+      if (timed)
+        for (const former of originals.formers) memory.trail.assign(former, "since", former.since ?? memory.clock);
     }
   }
 
@@ -105,7 +107,7 @@ export class FormerInputs {
 
   #value(given: unknown): Value | undefined {
     const value = asValue(given);
-    return typeof value === "string" && value.length > this.#engine.book.limits.stringLength ? undefined : value;
+    return typeof value === "string" && value.length > this.#context.network.limits.stringLength ? undefined : value;
   }
 
   /** A value that is kept is replaced for as long as it is kept, or a stale one would come back. */

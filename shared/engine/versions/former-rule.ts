@@ -1,14 +1,14 @@
 /** The firings of one action rule as another version had it. They last until their facts go, or the rule is back. */
+
+import { type Fact, factKey, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import type { Value } from "../../core/value.ts";
-import { factKey, nameOf } from "../facts.ts";
-import type { Branch } from "../forward/branch.ts";
-import type { Engine } from "../forward/engine.ts";
-import type { Activation } from "../forward/hold.ts";
-import type { Plan } from "../forward/plan.ts";
-import type { Rulebook } from "../forward/rulebook.ts";
-import type { Fact } from "../shapes.ts";
+import type { Row } from "../memory/rows.ts";
+import { TrailedSet } from "../memory/trail.ts";
+import type { Branch, CompiledRule } from "../rules/rule.ts";
+import type { Match } from "../rules/tokens.ts";
 import type { Read } from "./basis.ts";
+import type { VersionContext } from "./context.ts";
 import { Counterparts, type Described } from "./counterparts.ts";
 import { type Differences, effectOn, mayHaveLapsed } from "./differences.ts";
 import { slotValue } from "./fitting.ts";
@@ -39,17 +39,16 @@ export type FormerFiring = Described & {
 export function successorsOf(
   { name, basis, effect, reads }: RuleRecord,
   matched: ReadonlySet<string>,
-  book: Rulebook,
-): Plan[] {
-  const { bases } = book;
-  const namesake = book.actionRule(name);
+  { network, bases }: VersionContext,
+): CompiledRule[] {
+  const namesake = network.actionRule(name);
   const same = namesake === undefined ? [] : [namesake];
   if (effect === undefined || (namesake !== undefined && bases.ofRule(namesake).effect === effect)) return same;
   const alike = bases.withEffect(effect);
-  const renamed = alike.filter((plan) => bases.ofRule(plan).id === basis);
+  const renamed = alike.filter((successor) => bases.ofRule(successor).id === basis);
   if (renamed.length > 0) return [...same, ...renamed];
   const names = [...matched, ...(reads ?? []).map(nameOf)];
-  return [...same, ...alike.filter((plan) => names.some((one) => bases.ofRule(plan).names.has(one)))];
+  return [...same, ...alike.filter((successor) => names.some((one) => bases.ofRule(successor).names.has(one)))];
 }
 
 function valuesOf(fact: Fact): Value[] {
@@ -67,8 +66,8 @@ function isAbout(fact: Fact, { facts }: FormerFiring): boolean {
 }
 
 /** While the conditions are the same, the alternatives of an `or` keep their separate instances. */
-function isOfBranch({ facts, bindings }: FormerFiring, { conjunction, variables }: Branch): boolean {
-  const names = conjunction.scans.map(({ relation }) => relation.name);
+function isOfBranch({ facts, bindings }: FormerFiring, { patterns, variables }: Branch): boolean {
+  const names = patterns.map(({ relation }) => relation.name);
   return (
     JSON.stringify([facts.map(nameOf).sort(), Object.keys(bindings).sort()]) ===
     JSON.stringify([names.sort(), variables])
@@ -77,11 +76,11 @@ function isOfBranch({ facts, bindings }: FormerFiring, { conjunction, variables 
 
 export class FormerRule {
   readonly record: RuleRecord;
-  readonly firings: Set<FormerFiring>;
+  readonly firings: TrailedSet<FormerFiring>;
   /** When it last fired, while its cooldown lasts. */
   readonly firedAt: number | undefined;
-  readonly successors: Plan[];
-  readonly #engine: Engine;
+  readonly successors: CompiledRule[];
+  readonly #context: VersionContext;
   readonly #matched: Set<string>;
   /** Whether some firing matched no fact. */
   readonly #hasBare: boolean;
@@ -92,45 +91,54 @@ export class FormerRule {
   /** Firings that have kept an instance back in this run, and may yet keep back others that came with it. */
   #used: [FormerFiring, basis: string][] = [];
 
-  constructor(engine: Engine, record: RuleRecord, firings: readonly FormerFiring[], firedAt: number | undefined) {
-    this.#engine = engine;
+  constructor(
+    context: VersionContext,
+    record: RuleRecord,
+    firings: readonly FormerFiring[],
+    firedAt: number | undefined,
+  ) {
+    this.#context = context;
     this.record = record;
-    this.firings = new Set(firings);
+    this.firings = new TrailedSet(
+      context.memory.trail,
+      firings.map((firing) => [firing, true]),
+    );
     this.#lapsed = firings.filter(({ lapsed }) => lapsed);
     this.firedAt = firedAt;
     this.#matched = new Set(firings.flatMap(({ facts }) => facts.map(nameOf)));
     this.#hasBare = firings.some(({ facts }) => facts.length === 0);
-    this.successors = successorsOf(record, this.#matched, engine.book);
+    this.successors = successorsOf(record, this.#matched, context);
   }
 
   /** Whether the instance would repeat one of the firings. */
-  covers(activation: Activation): boolean {
-    const { branch, plan } = activation;
-    const { id } = this.#engine.book.bases.ofRule(plan);
+  covers({ branch, values }: Match): boolean {
+    const { rule: successor, patterns } = branch;
+    const facts = patterns.map((_, i) => this.#context.memory.rows.valuesOf(values[i] as Row));
+    const { id } = this.#context.bases.ofRule(successor);
     const counterparts = this.#counterparts.get(branch) ?? new Counterparts(branch, this.firings);
     this.#counterparts.set(branch, counterparts);
     const found = counterparts
-      .of(activation)
-      .filter((firing) => this.firings.has(firing) && this.#binds(firing, plan))
+      .of({ facts, variables: values.slice(patterns.length) })
+      .filter((firing) => this.firings.has(firing) && this.#binds(firing, successor))
       .filter((firing) => id !== this.record.basis || isOfBranch(firing, branch));
     for (const firing of found) this.#used.push([firing, id]);
     return found.length > 0;
   }
 
   /** Whether some firing may keep an instance of this successor back. */
-  mayCover(plan: Plan): boolean {
-    for (const firing of this.firings) if (this.#binds(firing, plan)) return true;
+  mayCover(successor: CompiledRule): boolean {
+    for (const firing of this.firings) if (this.#binds(firing, successor)) return true;
     return false;
   }
 
   /** Whether the successor is the rule itself, by any name. */
-  isBackAs(plan: Plan): boolean {
-    const { id, effect } = this.#engine.book.bases.ofRule(plan);
+  isBackAs(successor: CompiledRule): boolean {
+    const { id, effect } = this.#context.bases.ofRule(successor);
     return id === this.record.basis && effect === this.record.effect;
   }
 
   endRun(): void {
-    for (const [firing, basis] of this.#used) firing.takenBy = basis;
+    for (const [firing, basis] of this.#used) this.#context.memory.trail.assign(firing, "takenBy", basis);
     this.#used = [];
   }
 
@@ -143,7 +151,12 @@ export class FormerRule {
     for (const [key, form] of forms) {
       const resting = this.#restingOn(key);
       if (resting.length === 0) continue;
-      for (const { firing } of resting) firing.facts = firing.facts.map((one) => (factKey(one) === key ? form : one));
+      for (const { firing } of resting)
+        this.#context.memory.trail.assign(
+          firing,
+          "facts",
+          firing.facts.map((one) => (factKey(one) === key ? form : one)),
+        );
       this.#byFact?.set(factKey(form), [...this.#restingOn(factKey(form)), ...resting]);
       this.#byFact?.delete(key);
     }
@@ -169,16 +182,16 @@ export class FormerRule {
     if (effect.flipped) for (const firing of this.firings) this.#lapse(firing);
     if (!effect.changed && !this.#hasBare) return;
     // With no facts of its own to tell it by, a firing cannot stand for an instance that some new fact brings about.
-    const { bases } = this.#engine.book;
+    const { bases, memory } = this.#context;
     const news = [...differences.keys()].some((name) =>
-      this.successors.some((plan) => bases.ofRule(plan).names.has(name)),
+      this.successors.some((successor) => bases.ofRule(successor).names.has(name)),
     );
     for (const firing of this.firings) {
       const bare = firing.facts.length === 0;
       if (bare && mayHaveLapsed(effect)) this.#lapse(firing);
       else if (!effect.changed && !(bare && news)) continue;
       else if (this.record.basis === undefined) this.#lapse(firing);
-      else firing.stale = true;
+      else memory.trail.assign(firing, "stale", true);
     }
   }
 
@@ -188,15 +201,15 @@ export class FormerRule {
   }
 
   #lapse(firing: FormerFiring): void {
-    const { followsMove, suspended, memory } = this.#engine;
+    const { followsMove, suspended, memory } = this.#context;
     if (followsMove) suspended?.add(this.record.name, firing, memory.clock);
     if (!firing.lapsed) this.#lapsed.push(firing);
-    firing.lapsed = true;
+    memory.trail.assign(firing, "lapsed", true);
   }
 
-  #binds({ takenBy, stale, lapsed }: FormerFiring, plan: Plan): boolean {
-    if (lapsed) return this.isBackAs(plan);
-    const basis = this.#engine.book.bases.ofRule(plan).id;
+  #binds({ takenBy, stale, lapsed }: FormerFiring, successor: CompiledRule): boolean {
+    if (lapsed) return this.isBackAs(successor);
+    const basis = this.#context.bases.ofRule(successor).id;
     return basis === this.record.basis || (takenBy !== basis && stale === undefined);
   }
 

@@ -1,92 +1,84 @@
 /** What a subject remembers of firings and timers under other versions, so that neither an edit nor a rollback repeats them. */
+
+import { nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { nameOf } from "../facts.ts";
-import type { Engine } from "../forward/engine.ts";
-import { Activation } from "../forward/hold.ts";
-import type { Plan } from "../forward/plan.ts";
-import type { Fact } from "../shapes.ts";
-import { type Difference, effectOn, mayHaveLapsed } from "./differences.ts";
+import type { CompiledRule } from "../rules/rule.ts";
+import { addToken, forEachMatch, type Match } from "../rules/tokens.ts";
+import type { Read } from "./basis.ts";
+import type { VersionContext } from "./context.ts";
+import { effectOn, mayHaveLapsed } from "./differences.ts";
 import type { FormerRule } from "./former-rule.ts";
 import { findReshaping } from "./reshaping.ts";
-import type { FormerTimer } from "./timers.ts";
+
+/** A running timer as a saved subject describes it. `rules` are those that have it. */
+export type TimerRecord = { basis?: string; reads?: Read[]; rules?: string[] };
+
+/** A timer that ran under another version. It runs on if that version is back before anything could have stopped it. */
+export type FormerTimer = TimerRecord & { key: string; since: number };
 
 export class FormerVersions {
   readonly rules: readonly FormerRule[];
   timers: readonly FormerTimer[];
-  readonly #engine: Engine;
+  readonly #context: VersionContext;
   /** For each action rule of this version, the former rules that it stands for. */
-  readonly #formers: Map<Plan, { former: FormerRule }[]>;
-  #differences: Difference[] = [];
+  readonly #formers: Map<CompiledRule, { former: FormerRule }[]>;
+
   #handedOver: boolean = false;
 
-  constructor(engine: Engine, rules: readonly FormerRule[], timers: readonly FormerTimer[]) {
-    this.#engine = engine;
+  constructor(context: VersionContext, rules: readonly FormerRule[], timers: readonly FormerTimer[]) {
+    this.#context = context;
+    context.differences = [];
     this.rules = rules;
     this.timers = timers;
-    const pairs = rules.flatMap((former) => former.successors.map((plan) => ({ plan, former })));
-    this.#formers = groupBy(pairs, ({ plan }) => plan);
-  }
-
-  /** Whether no event can make a difference to it. */
-  get spent(): boolean {
-    return this.timers.length === 0 && this.rules.every(({ firings }) => firings.size === 0);
-  }
-
-  /** A fact has become given or supported, or has stopped being so. */
-  note(fact: Fact, added: boolean): void {
-    this.#differences.push({ fact, added });
+    const pairs = rules.flatMap((former) => former.successors.map((successor) => ({ successor, former })));
+    this.#formers = groupBy(pairs, ({ successor }) => successor);
   }
 
   /** Before conclusions settle: finds what the facts that came and went have ended. */
   absorb(): void {
-    if (this.#differences.length === 0) return;
-    const { forms, rest } = findReshaping(this.#differences);
+    const { differences: noted = [], memory } = this.#context;
+    if (noted.length === 0) return;
+    const { forms, rest } = findReshaping(noted.splice(0));
     const differences = groupBy(rest, ({ fact }) => nameOf(fact));
-    this.#differences = [];
+
     if (forms.size > 0) for (const rule of this.rules) rule.reshape(forms);
     for (const rule of this.rules) rule.absorb(differences);
-    this.timers = this.timers.filter(({ reads }) => !mayHaveLapsed(effectOn(reads, differences)));
+    const running = this.timers.filter(({ reads }) => !mayHaveLapsed(effectOn(reads, differences)));
+    memory.trail.assign<FormerVersions, "timers">(this, "timers", running);
   }
 
   /**
    * Once conclusions have first settled, and before any event: each instance that would repeat a firing counts as fired.
    * A rule that is back as it was has no more use for its former firings.
    */
-  handOver(): void {
+  handOver(admits: (rule: CompiledRule) => boolean): void {
     if (this.#handedOver) return;
     this.#handedOver = true;
-    const { memory, conflicts, flow } = this.#engine;
-    for (const [plan, all] of this.#formers) {
-      const formers = all.map(({ former }) => former).filter((former) => former.mayCover(plan));
-      if (formers.length === 0) continue;
-      const { fired } = conflicts.contender(plan);
-      memory.budget.rule = plan.name;
-      for (const branch of plan.branches) {
-        branch.searchAll(
-          branch.start(memory, ({ facts, frame }) => {
-            const activation = new Activation(branch, facts.slice(), frame.slice(), flow.epoch);
-            if (coveredBy(formers, activation) && !fired.has(activation)) fired.add(activation);
-            return false;
-          }),
-        );
-      }
+    const { memory } = this.#context;
+    for (const [successor, all] of this.#formers) {
+      const formers = all.map(({ former }) => former).filter((former) => former.mayCover(successor));
+      if (formers.length === 0 || !admits(successor)) continue;
+      memory.budget.rule = successor.name;
+      forEachMatch(memory, successor, (match) => coveredBy(formers, match) && addToken(memory, match, true));
     }
     this.endRun();
-    for (const rule of this.rules) if (rule.successors.some((plan) => rule.isBackAs(plan))) rule.firings.clear();
+    for (const rule of this.rules)
+      if (rule.successors.some((successor) => rule.isBackAs(successor)))
+        for (const firing of rule.firings) rule.firings.delete(firing);
   }
 
   /**
    * Whether an instance that has appeared since would repeat a firing. Another rule with the same actions may be no
    * renaming at all, so from here on only the rule of the same name is kept back.
    */
-  covers(activation: Activation): boolean {
-    const { plan } = activation;
-    const formers = this.#formers.get(plan)?.map(({ former }) => former);
+  covers(match: Match): boolean {
+    const successor = match.branch.rule;
+    const formers = this.#formers.get(successor)?.map(({ former }) => former);
     return (
       formers !== undefined &&
       coveredBy(
-        formers.filter(({ record }) => record.name === plan.name),
-        activation,
+        formers.filter(({ record }) => record.name === successor.name),
+        match,
       )
     );
   }
@@ -102,6 +94,6 @@ export class FormerVersions {
 }
 
 /** Each of them is asked, so that each notes what it has covered. */
-function coveredBy(formers: readonly FormerRule[], activation: Activation): boolean {
-  return formers.filter((former) => former.covers(activation)).length > 0;
+function coveredBy(formers: readonly FormerRule[], match: Match): boolean {
+  return formers.filter((former) => former.covers(match)).length > 0;
 }

@@ -1,14 +1,16 @@
 /**
  * Where versions declare a name differently, the subject keeps each given fact of that name as it was given. The
- * entries in memory are then only this version's view of those originals: one entry may stand for several, and an
+ * rows in memory are then only this version's view of those originals: one row may stand for several, and an
  * unmapped original has none. It is the originals that are saved.
  */
+
+import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
+import { type Fact, factKey } from "../../core/facts.ts";
 import { convert, type Value } from "../../core/value.ts";
-import type { Entry, Maker } from "../entry.ts";
-import { factKey } from "../facts.ts";
-import type { Engine } from "../forward/engine.ts";
-import type { Relation } from "../relation.ts";
-import type { Fact } from "../shapes.ts";
+import type { Maker, Row } from "../memory/rows.ts";
+import { type Trail, TrailedMap, TrailedSet } from "../memory/trail.ts";
+import type { VersionContext } from "./context.ts";
 import { type Declared, declare, type FormerDeclared, isRead, signatureOf } from "./declarations.ts";
 import { fingerprint } from "./fingerprint.ts";
 import { relationOf, slotValue, valueAt } from "./fitting.ts";
@@ -17,7 +19,8 @@ export type Original = {
   fact: Fact;
   at: number;
   maker: Maker | undefined;
-  entry: Entry | undefined;
+  /** 0 while it is unmapped. */
+  row: Row;
   /** The fingerprints of the declarations under which it must not hold, since a later fact has its key there, say. */
   hidden: string[] | undefined;
 };
@@ -66,13 +69,6 @@ function keyNamesOf(declared: Declared): string | undefined {
   return "fact" in declared ? JSON.stringify(declared.key?.toSorted()) : undefined;
 }
 
-/** False if it was hidden already. */
-function hide(original: Original, mark: string): boolean {
-  if (original.hidden?.includes(mark)) return false;
-  original.hidden = [...(original.hidden ?? []), mark];
-  return true;
-}
-
 /** Whether the first fact says nothing that the second does not. */
 function isPartOf(part: Fact, whole: Fact): boolean {
   if ("attribute" in part) return part.value === slotValue(whole, "");
@@ -87,100 +83,105 @@ export class Originals {
   readonly retractedAs: Relation | undefined;
   readonly formers: readonly FormerDeclared[];
   /** Oldest first. */
-  readonly all: Set<Original> = new Set();
+  readonly all: TrailedSet<Original>;
   /** For an attribute that this version lacks: when it last lost its values. */
   unsetAt: number | undefined = undefined;
-  readonly #engine: Engine;
+  readonly #context: VersionContext;
   readonly #mark: string | undefined;
-  readonly #byEntry: Map<Entry, Set<Original>> = new Map();
+  readonly #trail: Trail;
+  readonly #byRow: TrailedMap<Row, TrailedSet<Original>>;
   readonly #lookups: Map<string, Lookup> = new Map();
   /** Whether equal facts are separate occurrences, under some declaration. */
   readonly #occurs: boolean;
   /** How long an unmapped original lasts. */
   readonly #expires: number;
 
-  constructor(engine: Engine, relation: Relation | undefined, formers: readonly FormerDeclared[]) {
-    this.#engine = engine;
+  constructor(context: VersionContext, relation: Relation | undefined, formers: readonly FormerDeclared[]) {
+    this.#context = context;
+    this.#trail = context.memory.trail;
+    this.all = new TrailedSet(this.#trail);
+    this.#byRow = new TrailedMap(this.#trail);
     this.relation = relation;
     const renamed = formers.at(-1)?.renamed;
     this.retractedAs =
-      relation ?? (renamed === undefined ? undefined : relationOf({ fact: renamed }, engine.book.schema));
+      relation ?? (renamed === undefined ? undefined : relationOf({ fact: renamed }, context.network.schema));
     this.formers = formers;
     this.#mark = relation && markOf(declare(relation));
     this.#occurs = relation?.event === true || formers.some((former) => "event" in former);
     this.#expires = Math.max(...formers.map(({ expires }) => expires ?? Number.POSITIVE_INFINITY));
   }
 
-  of(entry: Entry): Original[] {
-    return [...(this.#byEntry.get(entry) ?? [])];
+  of(row: Row): Original[] {
+    return [...(this.#byRow.get(row) ?? [])];
   }
 
   isHidden({ hidden }: Original): boolean {
     return this.#mark !== undefined && hidden?.includes(this.#mark) === true;
   }
 
-  hasExpired({ at, entry }: Original): boolean {
-    const expires = entry === undefined ? this.#expires : (entry.relation.expires ?? Number.POSITIVE_INFINITY);
-    return at + expires <= this.#engine.memory.clock;
+  hasExpired({ at, row }: Original): boolean {
+    const expires = row === 0 ? this.#expires : (this.relation?.expires ?? Number.POSITIVE_INFINITY);
+    return at + expires <= this.#context.memory.clock;
   }
 
   /** Keeps an original as it is, with no effect on the others. */
   keep(original: Original): void {
-    const { entry } = original;
+    const { row } = original;
     this.all.add(original);
-    if (entry !== undefined) this.#byEntry.set(entry, (this.#byEntry.get(entry) ?? new Set<Original>()).add(original));
+    if (row !== 0) cached(this.#byRow, row, () => new TrailedSet(this.#trail)).add(original);
     for (const lookup of this.#lookups.values()) lookup.add(original);
   }
 
-  /** For an entry that loses its key to another. A version with another key, or none, may still hold it. */
-  unmap(entry: Entry): void {
-    for (const original of this.of(entry)) {
-      original.entry = undefined;
+  /** For a row that loses its key to another. A version with another key, or none, may still hold it. */
+  unmap(row: Row): void {
+    for (const original of this.of(row)) {
+      this.#trail.assign(original, "row", 0);
       this.hideHere(original);
     }
-    this.#byEntry.delete(entry);
+    this.#byRow.delete(row);
   }
 
   /** Whether it has room for more that only other versions can hold. */
   get hasRoom(): boolean {
-    return this.all.size - this.#byEntry.size < MAX_UNMAPPED;
+    return this.all.size - this.#byRow.size < MAX_UNMAPPED;
   }
 
   hideHere(original: Original): void {
-    if (this.#mark !== undefined) hide(original, this.#mark);
+    if (this.#mark !== undefined) this.#hide(original, this.#mark);
   }
 
-  /** The entry has been given, in this form. */
-  give(entry: Entry, fact: Fact, at: number, maker: Maker | undefined): void {
-    const { relation, values } = entry;
-    const rivals = relation.key === undefined ? [] : this.#at(relation.key.positions).find(relation.keyOf(values));
+  /** The row has been given, in this form. */
+  give(row: Row, fact: Fact, at: number, maker: Maker | undefined): void {
+    const relation = this.relation as Relation;
+    const values = this.#context.memory.rows.valuesOf(row);
+    const rivals = relation.key === undefined ? [] : this.#at(relation.key.slots).find(relation.keyOf(values));
     // A fact that is given again without the slots that this version lacks is still the same fact.
-    const same = (rivals.length > 0 ? rivals : this.#equals(fact, entry)).find(
-      (other) => other.entry === entry && isPartOf(fact, other.fact),
+    const same = (rivals.length > 0 ? rivals : this.#equals(fact, row)).find(
+      (other) => other.row === row && isPartOf(fact, other.fact),
     );
-    for (const twin of this.#equals(fact, undefined)) if (twin.entry === undefined) this.#delete(twin);
+    for (const twin of this.#equals(fact, 0)) if (twin.row === 0) this.#delete(twin);
 
-    const full = this.#byEntry.has(entry) && this.all.size >= this.#engine.book.limits.facts;
-    const original = same ?? (full ? (this.of(entry).at(-1) as Original) : this.#add(fact, at, entry));
-    original.at = Math.max(original.at, at);
-    original.maker = maker ?? original.maker;
-    original.hidden = undefined;
+    const full = this.#byRow.has(row) && this.all.size >= this.#context.network.limits.facts;
+    const original = same ?? (full ? (this.of(row).at(-1) as Original) : this.#add(fact, at, row));
+    this.#trail.assign(original, "at", Math.max(original.at, at));
+    this.#trail.assign(original, "maker", maker ?? original.maker);
+    this.#trail.assign(original, "hidden", undefined);
     this.#applyFormerKeys(original);
     for (const rival of rivals) {
       if (rival === original) continue;
-      if (rival.entry === undefined) this.hideHere(rival);
+      if (rival.row === 0) this.hideHere(rival);
       if (maker !== undefined || !this.#isWanted(rival)) this.#delete(rival);
     }
   }
 
   /** An event has given a fact that only a former declaration takes. */
   giveUnmapped(fact: Fact, at: number): Original | undefined {
-    const same = this.#equals(fact, undefined)[0];
+    const same = this.#equals(fact, 0)[0];
     if (same === undefined && !this.hasRoom) return undefined;
-    const original = same ?? this.#add(fact, at, undefined);
-    original.at = Math.max(original.at, at);
-    if (original.entry === undefined) original.hidden = undefined;
-    if (original.entry === undefined) this.hideHere(original);
+    const original = same ?? this.#add(fact, at, 0);
+    this.#trail.assign(original, "at", Math.max(original.at, at));
+    if (original.row === 0) this.#trail.assign(original, "hidden", undefined);
+    if (original.row === 0) this.hideHere(original);
     this.#applyFormerKeys(original);
     return original;
   }
@@ -191,15 +192,15 @@ export class Originals {
     const alike = this.formers.filter((former) => keyNamesOf(former) === key);
     if (alike.length === this.formers.length) return;
     const original = this.giveUnmapped(fact, at);
-    if (original === undefined || original.entry !== undefined) return;
-    for (const former of alike) hide(original, markOf(former));
+    if (original === undefined || original.row !== 0) return;
+    for (const former of alike) this.#hide(original, markOf(former));
     if (!this.#isWanted(original)) this.#delete(original);
   }
 
   /** An event has set an attribute that this version lacks. */
   setUnmapped(facts: readonly Fact[], at: number): void {
     if (Math.max(this.unsetAt ?? at, this.latest() ?? at) > at) return;
-    if (facts.length === 0) this.unsetAt = at;
+    if (facts.length === 0) this.#trail.assign<Originals, "unsetAt">(this, "unsetAt", at);
     for (const fact of facts) this.giveUnmapped(fact, at);
     this.keepOnly(facts);
   }
@@ -210,16 +211,15 @@ export class Originals {
     for (const original of this.all) if (!kept.has(slotValue(original.fact, ""))) this.#delete(original);
   }
 
-  /** The entry is given no more. */
-  take(entry: Entry): void {
-    for (const original of this.of(entry)) this.#delete(original);
+  /** The row is given no more. */
+  take(row: Row): void {
+    for (const original of this.of(row)) this.#delete(original);
   }
 
   /** When the attribute, or a fact with this version's key for these values, was last given. */
   latest(values?: readonly Value[]): number | undefined {
     const key = this.relation?.key;
-    const found =
-      key && values ? this.#at(key.positions).find(key.positions.map((position) => values[position])) : this.all;
+    const found = key && values ? this.#at(key.slots).find(key.slots.map((position) => values[position])) : this.all;
     let latest: number | undefined;
     for (const { at } of found) latest = Math.max(latest ?? at, at);
     return latest;
@@ -232,7 +232,7 @@ export class Originals {
   retract(values: readonly (Value | undefined)[], time: number): boolean {
     const relation = this.retractedAs as Relation;
     const named = [...values.keys()].filter((position) => values[position] !== undefined);
-    const identifying = relation.key?.positions ?? [...values.keys()];
+    const identifying = relation.key?.slots ?? [...values.keys()];
     const single = identifying.every((position) => values[position] !== undefined);
     const lookup = this.#at(named);
     const found = lookup.find(named.map((position) => values[position]));
@@ -242,7 +242,7 @@ export class Originals {
     }
     const matches = ({ fact }: Original): boolean =>
       named.every((position) => (valueAt(fact, relation, position) ?? values[position]) === values[position]);
-    this.#engine.memory.budget.spend(found.length);
+    this.#context.memory.budget.spend(found.length);
     let took = false;
     for (const original of found.filter(matches)) {
       took ||= relation.event || original.at <= time;
@@ -254,9 +254,9 @@ export class Originals {
 
   /** A retraction that is dated before a fact takes it under the declarations that make it an event, and no others. */
   #retractLate(original: Original): void {
-    for (const former of this.formers) if ("event" in former) hide(original, markOf(former));
+    for (const former of this.formers) if ("event" in former) this.#hide(original, markOf(former));
     if (this.relation?.event) {
-      if (original.entry !== undefined) this.unmap(original.entry);
+      if (original.row !== 0) this.unmap(original.row);
       this.hideHere(original);
     }
     if (!this.#isWanted(original)) this.#delete(original);
@@ -268,6 +268,13 @@ export class Originals {
       if (!this.hasExpired(original)) return;
       this.#delete(original);
     }
+  }
+
+  /** False if it was hidden already. */
+  #hide(original: Original, mark: string): boolean {
+    if (original.hidden?.includes(mark)) return false;
+    this.#trail.assign(original, "hidden", [...(original.hidden ?? []), mark]);
+    return true;
   }
 
   /** For each former declaration that has only some of these positions' slots, those that it has. */
@@ -283,12 +290,12 @@ export class Originals {
   }
 
   /** The originals that say the same as this fact, and are not separate occurrences. */
-  #equals(fact: Fact, entry: Entry | undefined): Original[] {
+  #equals(fact: Fact, row: Row): Original[] {
     if (this.#occurs) return [];
     const equal = this.#lookup("whole", (one) => [factKey(one)]).like(fact);
-    if (entry === undefined || equal.length > 0 || "attribute" in fact) return equal;
-    const bare = Object.keys(fact.slots).length === entry.values.length;
-    return bare ? this.of(entry) : [];
+    if (row === 0 || equal.length > 0 || "attribute" in fact) return equal;
+    const bare = Object.keys(fact.slots).length === this.relation?.arity;
+    return bare ? this.of(row) : [];
   }
 
   /** Under a former key the latest fact replaces the others. Those that hold here are only hidden from that version. */
@@ -305,18 +312,16 @@ export class Originals {
       for (const rival of lookup.like(original.fact)) {
         if (rival === original) continue;
         const older = rival.at > original.at ? original : rival;
-        if (hide(older, markOf(former))) this.#engine.former?.note(older.fact, false);
+        if (this.#hide(older, markOf(former))) this.#context.differences?.push({ fact: older.fact, added: false });
         if (!this.#isWanted(older)) this.#delete(older);
       }
     }
   }
 
   /** Whether it holds here, or would under some former declaration. */
-  #isWanted({ entry, hidden }: Original): boolean {
-    const { clock } = this.#engine.memory;
-    return (
-      entry !== undefined || this.formers.some((former) => isRead(former, clock) && !hidden?.includes(markOf(former)))
-    );
+  #isWanted({ row, hidden }: Original): boolean {
+    const { clock } = this.#context.memory;
+    return row !== 0 || this.formers.some((former) => isRead(former, clock) && !hidden?.includes(markOf(former)));
   }
 
   #at(positions: readonly number[]): Lookup {
@@ -334,19 +339,19 @@ export class Originals {
     return lookup;
   }
 
-  #add(fact: Fact, at: number, entry: Entry | undefined): Original {
-    const original: Original = { fact, at, maker: undefined, entry, hidden: undefined };
+  #add(fact: Fact, at: number, row: Row): Original {
+    const original: Original = { fact, at, maker: undefined, row, hidden: undefined };
     this.keep(original);
-    this.#engine.former?.note(fact, true);
+    this.#context.differences?.push({ fact: fact, added: true });
     return original;
   }
 
   #delete(original: Original): void {
     if (!this.all.delete(original)) return;
     for (const lookup of this.#lookups.values()) lookup.delete(original);
-    const { entry } = original;
-    const siblings = entry && this.#byEntry.get(entry);
-    if (siblings?.delete(original) && siblings.size === 0) this.#byEntry.delete(entry as Entry);
-    this.#engine.former?.note(original.fact, false);
+    const { row } = original;
+    const siblings = this.#byRow.get(row);
+    if (siblings?.delete(original) && siblings.size === 0) this.#byRow.delete(row);
+    this.#context.differences?.push({ fact: original.fact, added: false });
   }
 }

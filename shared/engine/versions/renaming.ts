@@ -2,8 +2,9 @@
  * Tells that a type of fact was renamed, so that a retraction under the new name reaches what was given under the old.
  * A wrong guess would lose a fact, so it takes one type that has gone and one that is new, with the same slots and key.
  */
+
+import type { Schema } from "../../compiler/schema.ts";
 import { groupBy } from "../../core/group-by.ts";
-import type { Schema } from "../schema.ts";
 import { type Declared, declare, type FormerDeclared, MAX_NOTED, signatureOf } from "./declarations.ts";
 import { relationOf } from "./fitting.ts";
 import { readDeclared, writeDeclared } from "./notation.ts";
@@ -28,7 +29,7 @@ function findRenamings(texts: readonly string[], schema: Schema): Map<string, st
   const renamings = new Map<string, string>();
   if (gone.size === 0) return renamings;
   const names = new Set(before.map(({ fact }) => fact));
-  const others = schema.relations.filter(({ name, abroad }) => abroad === undefined && !names.has(name));
+  const others = schema.declared.filter(({ name }) => !names.has(name));
   const come = groupBy(others.map(declare).filter(isOfFact), shapeOf);
   const room = MAX_NOTED - before.map(writeDeclared).join("").length;
   for (const [shape, [old, ...alike]] of gone) {

@@ -2,9 +2,8 @@
  * Finds the facts that were only given again in a new form. After a version adds or renames a slot, senders give their
  * facts again, and each replaces the old one with its key. That is no lapse, so it must not repeat an action.
  */
+import { type Fact, factKey, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { factKey, nameOf } from "../facts.ts";
-import type { Fact } from "../shapes.ts";
 import type { Difference } from "./differences.ts";
 import { renamedValue, slotValue } from "./fitting.ts";
 

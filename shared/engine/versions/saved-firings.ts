@@ -1,23 +1,15 @@
 /** Saves and restores firings and cooldowns, those of this version and those of others. */
 
+import { type Fact, factKey, plainFact } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import { copyOf } from "../../core/json.ts";
-import type { Value } from "../../core/value.ts";
-import type { Entry } from "../entry.ts";
-import { factKey, plainFact } from "../facts.ts";
-import type { Engine } from "../forward/engine.ts";
-import type { Plan } from "../forward/plan.ts";
-import { type Firing, toFiring } from "../forward/refraction.ts";
-import type { SavedFact, SavedFiring, SavedSubject } from "../saved.ts";
-import type { Fact } from "../shapes.ts";
-import type { Read } from "./basis.ts";
-import { type FormerFiring, FormerRule, type RuleRecord } from "./former-rule.ts";
-
-/** Each of a firing's `facts` is an index into `SavedSubject.facts` if it is among the given facts there. */
-export type SavedFormerRule = RuleRecord & {
-  fired: (Omit<FormerFiring, "facts"> & { facts: (number | Fact)[] })[];
-  firedAt?: number;
-};
+import type { Row } from "../memory/rows.ts";
+import type { CompiledRule } from "../rules/rule.ts";
+import { matchOf, toFiring } from "../rules/tokens.ts";
+import type { SavedFact, SavedFiring, SavedFormerRule, SavedSubject } from "../state/saved.ts";
+import type { SubjectState } from "../state/subject-state.ts";
+import type { VersionContext } from "./context.ts";
+import { FormerRule, type RuleRecord } from "./former-rule.ts";
 
 /** A rule that is edited again and again keeps the firings of its first version, and of the latest few. */
 const MAX_VERSIONS: number = 4;
@@ -30,15 +22,11 @@ function isGiven({ at, from }: SavedFact): boolean {
   return at !== undefined || from !== undefined;
 }
 
-function cooldownOf({ rule }: Plan): number | undefined {
-  return rule.kind === "act" ? rule.cooldown : undefined;
-}
-
-function recordOf(plan: Plan, { book }: Engine): RuleRecord {
-  const { id, effect, reads } = book.bases.ofRule(plan);
-  const cooldown = cooldownOf(plan);
+function recordOf(current: CompiledRule, { bases }: VersionContext): RuleRecord {
+  const { id, effect, reads } = bases.ofRule(current);
+  const cooldown = current.cooldown?.duration;
   return {
-    name: plan.name,
+    name: current.name,
     basis: id,
     effect,
     ...(reads === undefined ? {} : { reads: copyOf(reads) }),
@@ -46,29 +34,39 @@ function recordOf(plan: Plan, { book }: Engine): RuleRecord {
   };
 }
 
-/** `places` gives each entry's index among the saved facts. */
-export function saveFirings(engine: Engine, places: ReadonlyMap<Entry, number>, saved: SavedSubject): void {
-  const { contenders, draws, firing: last, inherited } = engine.conflicts;
+/** `places` gives each row's index among the saved facts. */
+export function saveFirings(
+  context: SubjectState,
+  tokens: readonly Row[],
+  places: ReadonlyMap<Row, number>,
+  saved: SavedSubject,
+): void {
+  const {
+    network,
+    memory: { rows, firedAt },
+    draws,
+  } = context;
   const fired: SavedFiring[] = [];
   const cooling: [string, number][] = [];
-  const plans = new Set<Plan>();
-  const keep = (plan: Plan, { facts, bindings }: Firing): void => {
-    const indexes = facts.map((entry) => places.get(entry) ?? -1);
-    if (indexes.includes(-1)) return;
-    fired.push({ rule: plan.name, facts: indexes, bindings });
-    plans.add(plan);
-  };
-  for (const [plan, firing] of inherited) keep(plan, firing);
-  if (last !== undefined) keep(last.plan, toFiring(last));
-  for (const [plan, contender] of contenders) {
-    for (const activation of contender.fired.all()) keep(plan, toFiring(activation));
-    if (!contender.cooling) continue;
-    cooling.push([plan.name, contender.firedAt as number]);
-    plans.add(plan);
+  const recorded = new Set<CompiledRule>();
+  for (const token of tokens) {
+    const current = network.ruleOfTokens(rows.relation(token));
+    const { facts, bindings } = toFiring(matchOf(current, rows, token), rows);
+    const indexes = facts.map((row) => places.get(row) ?? -1);
+    if (indexes.includes(-1)) continue;
+    fired.push({ rule: current.name, facts: indexes, bindings });
+    recorded.add(current);
+  }
+  for (const [name, time] of firedAt?.entries() ?? []) {
+    const current = network.actionRule(name) as CompiledRule;
+    if (!context.isCooling(current)) continue;
+    cooling.push([name, time]);
+    recorded.add(current);
   }
   if (fired.length > 0) saved.fired = fired;
   if (cooling.length > 0) saved.cooling = cooling;
-  if (plans.size > 0) saved.rules = [...plans].sort((a, b) => a.index - b.index).map((plan) => recordOf(plan, engine));
+  if (recorded.size > 0)
+    saved.rules = [...recorded].sort((a, b) => a.index - b.index).map((current) => recordOf(current, context));
   if (draws > 0) saved.draws = draws;
 }
 
@@ -100,13 +98,13 @@ function guessRules(
   name: string,
   fired: SavedFiring[],
   saved: SavedSubject,
-  engine: Engine,
+  context: VersionContext,
   expired: boolean,
 ): SavedFormerRule[] {
-  const plan = engine.book.actionRule(name);
+  const current = context.network.actionRule(name);
   const reads =
-    plan &&
-    engine.book.bases.ofRule(plan).reads?.map((read): Read => ("fact" in read ? read : { attribute: read.attribute }));
+    current &&
+    context.bases.ofRule(current).reads?.map((read) => ("fact" in read ? read : { attribute: read.attribute }));
   const onGivens = ({ facts }: SavedFiring): boolean =>
     !expired && facts.length > 0 && facts.every((index) => isGiven(saved.facts[index] as SavedFact));
   return [...groupBy(fired, onGivens)].map(([given, alike]) => ({
@@ -130,68 +128,57 @@ function thin(
   }
 }
 
-function coolDown(engine: Engine, plan: Plan, firedAt: number): void {
-  if (cooldownOf(plan) === undefined) return;
-  engine.conflicts.coolDown(plan, Math.max(firedAt, engine.conflicts.contender(plan).firedAt ?? firedAt));
+function coolDown(state: SubjectState, current: CompiledRule, firedAt: number): void {
+  state.coolDown(current, Math.max(firedAt, state.memory.firedAt?.get(current.name) ?? firedAt));
 }
 
 /**
- * A rule that is as it was takes its firings up directly. The rest are given back. `entries` are those of the saved
- * facts, and `expired` says that some of them expired as they were restored.
+ * A rule that is as it was takes its firings up directly. The rest are given back. `inherit` takes up one
+ * firing, and `expired` says that some of them expired as they were restored.
  */
 export function restoreFirings(
-  engine: Engine,
+  context: SubjectState,
   saved: SavedSubject,
-  entries: readonly (Entry | undefined)[],
+  inherit: (rule: CompiledRule, firing: SavedFiring) => void,
   expired: boolean,
 ): FormerRule[] {
-  const { book } = engine;
+  const { network } = context;
   const records = new Map(saved.rules?.map((record) => [record.name, record]));
   const firings = groupBy(saved.fired ?? [], ({ rule }) => rule);
   const cooling = new Map(saved.cooling);
   const formers = (saved.former?.rules ?? []).slice(-MAX_FORMER_RULES).map((rule) => ({ ...rule }));
   for (const name of new Set([...firings.keys(), ...cooling.keys()])) {
-    const [record, plan, firedAt] = [records.get(name), book.actionRule(name), cooling.get(name)];
+    const [record, current, firedAt] = [records.get(name), network.actionRule(name), cooling.get(name)];
     const fired = firings.get(name) ?? [];
-    const cooldown = plan && cooldownOf(plan);
+    const cooldown = current?.cooldown?.duration;
     const cools = firedAt === undefined ? {} : { firedAt };
     if (record === undefined) {
-      formers.push(...guessRules(name, fired, saved, engine, expired));
+      formers.push(...guessRules(name, fired, saved, context, expired));
       if (firedAt !== undefined) formers.push({ name, cooldown: cooldown ?? ASSUMED_COOLDOWN, fired: [], firedAt });
-    } else if (plan === undefined || !isSame(record, plan, engine)) {
+    } else if (current === undefined || !isSame(record, current, context)) {
       formers.push({ ...record, fired: fired.map(({ facts, bindings }) => ({ facts, bindings })), ...cools });
     } else {
-      for (const { facts, bindings } of fired)
-        inherit(
-          engine,
-          plan,
-          facts.map((index) => entries[index]),
-          bindings,
-        );
-      if (firedAt !== undefined) coolDown(engine, plan, firedAt);
+      for (const firing of fired) inherit(current, firing);
+      if (firedAt !== undefined) coolDown(context, current, firedAt);
       if (firedAt !== undefined && cooldown !== record.cooldown) formers.push({ ...record, fired: [], firedAt });
     }
   }
   thin(groupBy(formers, ({ name }) => name).values(), () => true);
   // Rules with the same actions may be one rule under several names, or may not. What was taken over is safe to thin.
   thin(groupBy(formers, ({ effect, name }) => effect ?? name).values(), ({ takenBy }) => takenBy !== undefined);
-  if (saved.draws !== undefined) engine.conflicts.draws = saved.draws;
+  if (saved.draws !== undefined) context.draws = saved.draws;
   return formers.map(({ fired, firedAt, ...record }) => {
     const byValue = fired.map((firing) => ({
       ...firing,
       facts: firing.facts.map((fact) => plainFact(typeof fact === "number" ? (saved.facts[fact] as Fact) : fact)),
     }));
-    const rule = new FormerRule(engine, record, byValue, firedAt);
-    if (firedAt !== undefined) for (const plan of rule.successors) coolDown(engine, plan, firedAt);
+    const rule = new FormerRule(context, record, byValue, firedAt);
+    if (firedAt !== undefined) for (const current of rule.successors) coolDown(context, current, firedAt);
     return rule;
   });
 }
 
-function isSame({ basis, effect }: RuleRecord, plan: Plan, { book }: Engine): boolean {
-  const own = book.bases.ofRule(plan);
+function isSame({ basis, effect }: RuleRecord, current: CompiledRule, { bases }: VersionContext): boolean {
+  const own = bases.ofRule(current);
   return own.id === basis && own.effect === effect;
-}
-
-function inherit(engine: Engine, plan: Plan, facts: (Entry | undefined)[], bindings: Record<string, Value>): void {
-  if (!facts.includes(undefined)) engine.conflicts.inherited.push([plan, { facts: facts as Entry[], bindings }]);
 }

@@ -2,7 +2,7 @@
 
 import { findPath, isRecord, setField } from "../../core/json.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
-import type { Event } from "../../engine/shapes.ts";
+import type { Event } from "../../engine/types.ts";
 import { EventDoubts } from "../event-doubts.ts";
 import {
   type EventContext,

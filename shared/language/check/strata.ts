@@ -35,7 +35,7 @@ function reportCycle(context: Context, cycle: readonly Rule[], cause: Read | Con
 }
 
 export function stratify(context: Context, rules: readonly Rule[]): void {
-  const { graph, barriers, remote }: Dependencies = findDependencies(context, rules);
+  const { graph, barriers, remote }: Dependencies = findDependencies(context.facts, rules);
   const { componentOf, order } = graph.components();
   // These three are indexed by component, and a component is named by one of its nodes.
   const strata: Int32Array = new Int32Array(graph.size);

@@ -2,6 +2,7 @@
 
 import { clip, quote, quoteAll } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
+import { AGGREGATES } from "../aggregates.ts";
 import { BUILTINS, type Builtin, type ParameterType } from "../builtins.ts";
 import { printExpression } from "../print/term.ts";
 import type { Aggregate, Attribute, Condition, Expression, FactType, Pattern, Slot } from "../program.ts";
@@ -112,7 +113,7 @@ function typeCall(typer: Typer, { name, args }: Expression & { kind: "call" }, v
 function typeAggregate(typer: Typer, { operator, value, pattern }: Aggregate, outer: Variables): Typing {
   const variables: Variables = typeConjunction(typer, [pattern], outer);
   if (value === undefined) return "number";
-  if (operator === "min" || operator === "max") return typeExpression(typer, value, variables);
+  if (AGGREGATES[operator].takes === "any") return typeExpression(typer, value, variables);
   return demandNumber(typer, value, variables, operator);
 }
 

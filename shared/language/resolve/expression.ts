@@ -1,8 +1,9 @@
 /** From syntax to the program's expressions and patterns, which hold one another. */
 
 import { counted, quote } from "../../core/phrases.ts";
+import { AGGREGATES, type Aggregation } from "../aggregates.ts";
 import { BUILTINS, type Builtin } from "../builtins.ts";
-import type { Aggregation, Expression, FactType, Pattern, Slot, SlotTest } from "../program.ts";
+import type { Expression, FactType, Pattern, Slot, SlotTest } from "../program.ts";
 import type { Argument, Name, Reference, Syntax } from "../syntax/syntax.ts";
 import {
   findFact,
@@ -63,10 +64,10 @@ function resolveAggregate(setting: Setting, reference: Reference, operator: Aggr
   }
   const args: Syntax[] | undefined = plainArguments(setting, reference);
   if (args === undefined) return undefined;
-  const counts: boolean = operator === "count";
+  const counts = AGGREGATES[operator].takes === "nothing";
   const source: Syntax | undefined = counts ? args[0] : over;
   if (args.length !== 1 || source?.kind !== "reference" || (counts && over !== undefined)) {
-    const hint: string = counts ? "write count(FACT(…))" : `write ${operator}(?v over FACT(SLOT = ?v))`;
+    const hint: string = counts ? `write ${operator}(FACT(…))` : `write ${operator}(?v over FACT(SLOT = ?v))`;
     return refuse(setting, place, "bad-aggregate", `"${operator}" needs the pattern of a fact or an event`, hint);
   }
   const pattern: Pattern | undefined = resolvePattern({ ...setting, noHandles: "an aggregate" }, source);

@@ -1,6 +1,7 @@
 /** In a base that declares nothing, each fact takes its slots from the way the rules write it. */
 
 import { quote } from "../../core/phrases.ts";
+import { AGGREGATES } from "../aggregates.ts";
 import type { FactType, Slot } from "../program.ts";
 import type { Cursor } from "../syntax/cursor.ts";
 import type { Lexeme } from "../syntax/lexeme.ts";
@@ -18,7 +19,8 @@ function findInValue(syntax: Syntax | undefined, note: Note): void {
   if (syntax?.kind === "negate") findInValue(syntax.operand, note);
   else if (syntax?.kind === "arithmetic") for (const side of [syntax.left, syntax.right]) findInValue(side, note);
   else if (syntax?.kind === "reference") {
-    const source: Syntax | undefined = syntax.name === "count" ? syntax.args?.[0]?.values[0] : syntax.over;
+    const bare = isAggregation(syntax.name) && AGGREGATES[syntax.name].takes === "nothing";
+    const source = bare ? syntax.args?.[0]?.values[0] : syntax.over;
     if (isAggregation(syntax.name) && source?.kind === "reference") note(source);
     else findInArguments(syntax.args, note);
   }

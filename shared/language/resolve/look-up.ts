@@ -1,8 +1,9 @@
 /** Finds what the names in a statement stand for, and says so kindly when they stand for nothing. */
 
 import { counted, quote, quoteAll } from "../../core/phrases.ts";
+import type { Aggregation } from "../aggregates.ts";
 import { BUILTINS } from "../builtins.ts";
-import type { Aggregation, FactType, Slot } from "../program.ts";
+import type { FactType, Slot } from "../program.ts";
 import type { Where } from "../syntax/problems.ts";
 import type { Place } from "../syntax/sources.ts";
 import type { Argument, Name, Reference, Syntax } from "../syntax/syntax.ts";

@@ -1,9 +1,10 @@
 /** The words and spellings of the language, shared by the lexer, the printer and editors. */
-import type { Aggregation, Strategy } from "../program.ts";
+import { AGGREGATES, type Aggregation } from "../aggregates.ts";
+import type { Strategy } from "../program.ts";
 
 export const STATEMENT_WORDS: readonly string[] = "input fact event output function ruleset rule neurule".split(" ");
 export const ACTION_WORDS: readonly string[] = "make modify remove set unset emit send halt".split(" ");
-export const AGGREGATIONS: readonly Aggregation[] = ["count", "sum", "avg", "min", "max"];
+export const AGGREGATIONS: readonly Aggregation[] = Object.keys(AGGREGATES) as Aggregation[];
 export const STRATEGIES: readonly Strategy[] = ["first", "last", "longest", "shortest", "lex", "mea", "random"];
 export const TYPE_WORDS: readonly string[] = ["number", "string", "boolean"];
 

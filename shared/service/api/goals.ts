@@ -1,8 +1,8 @@
 /** Goals in requests. The fact in `?holds=` is written as one too, so the language's own reader does the work. */
 
 import { CompileError } from "../../core/errors.ts";
+import { nameOf } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
-import { nameOf } from "../../engine/facts.ts";
 import { quote } from "../../formats/input-error.ts";
 import { readGoal } from "../../language/goal.ts";
 import type { Attribute, Condition, Declarations, FactType } from "../../language/program.ts";

@@ -1,6 +1,7 @@
 /** Finds what a path names, or refuses with 404. */
+
+import { formatTime } from "../../core/time.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
-import { formatTime } from "../../engine/times.ts";
 import { quote } from "../../formats/input-error.ts";
 import type { Service } from "../service.ts";
 import type { ActiveBase } from "../store/bases.ts";

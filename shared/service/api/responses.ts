@@ -2,8 +2,8 @@
 import * as z from "zod";
 import type { PartitionReport } from "../../compiler/partition/report.ts";
 import type { Diagnostic } from "../../core/errors.ts";
-import type { Answer } from "../../engine/backward/answer.ts";
-import type { Change, DerivedFact, Fact } from "../../engine/shapes.ts";
+import type { Answer } from "../../engine/backward/types.ts";
+import type { Change, DerivedFact, Fact } from "../../engine/types.ts";
 import type { Attribute, FactType } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
 import type { HistoryEntry } from "../store/history-entry.ts";

@@ -1,12 +1,12 @@
 /** What a deploy would do to one subject: its timeline under the new rules, less its timeline under the active ones. */
 
 import { PonensError } from "../../core/errors.ts";
+import { factKey, nameOf, plainFact } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { factKey, nameOf, plainFact } from "../../engine/facts.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { SavedSubject } from "../../engine/saved.ts";
-import type { DerivedFact, Emitted, Fact } from "../../engine/shapes.ts";
+import type { SavedSubject } from "../../engine/state/saved.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { DerivedFact, Emitted, Fact } from "../../engine/types.ts";
 import { reasonFor } from "../queue/outputs.ts";
 import { jsonBytes } from "../queue/sizes.ts";
 import type { ActiveBase } from "../store/bases.ts";

@@ -1,7 +1,7 @@
 /** A subject as a dry run finds it, and as the service would take it up. */
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Support } from "../../engine/types.ts";
 import type { Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";

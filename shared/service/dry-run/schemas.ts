@@ -1,6 +1,6 @@
 /** What a dry run takes and gives over HTTP. */
 import * as z from "zod";
-import type { Event } from "../../engine/shapes.ts";
+import type { Event } from "../../engine/types.ts";
 import { PATH_PARAMETERS, ruleFilesSchema } from "../api/requests.ts";
 import { cursor, derivedFact, effects, fact, names, reason, time, warnings } from "../api/responses.ts";
 

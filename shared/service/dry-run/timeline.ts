@@ -1,8 +1,8 @@
 /** What one subject would do under one version if no event came: at once, at its deadlines, and at others' messages. */
 
 import { PonensError } from "../../core/errors.ts";
-import type { Change, DerivedFact, Event, Sent, Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Change, DerivedFact, Event, Sent, Support } from "../../engine/types.ts";
 import { splitWithdrawal, whyStopped } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
 import { jsonLength } from "../infer/size.ts";

@@ -1,5 +1,5 @@
 /** Sums of a dry run's differences. The client uses this too. */
-import { nameOf } from "../../engine/facts.ts";
+import { nameOf } from "../../core/facts.ts";
 import { printName } from "../../language/print/term.ts";
 import type { Difference, DryRunTotal, Moment } from "./schemas.ts";
 

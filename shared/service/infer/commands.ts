@@ -1,10 +1,10 @@
 /** What the service itself asks of a subject. */
 
 import { PonensError } from "../../core/errors.ts";
-import { plainFact } from "../../engine/facts.ts";
-import type { Change, DerivedFact, Fact, Sent } from "../../engine/shapes.ts";
+import { plainFact } from "../../core/facts.ts";
+import { formatTime } from "../../core/time.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { formatTime } from "../../engine/times.ts";
+import type { Change, DerivedFact, Fact, Sent } from "../../engine/types.ts";
 import type { Delivery } from "../batches/delivery.ts";
 import type { Command, Envelope } from "../queue/messages.ts";
 import { confirmationOf, supportedBy } from "../stale-support.ts";

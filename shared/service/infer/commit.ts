@@ -1,7 +1,7 @@
 /** Turns a finished draft into what one write stores. */
 
 import { DAY_MS } from "../../core/duration.ts";
-import type { SavedSubject } from "../../engine/saved.ts";
+import type { SavedSubject } from "../../engine/state/saved.ts";
 import type { Waits } from "../queue/messages.ts";
 import { packJson } from "../store/blobs.ts";
 import { type Commit, type Head, needsChunks, type Parts, revisionOf } from "../store/heads.ts";

@@ -1,9 +1,9 @@
 /** Takes a subject through its deadlines one at a time, so that one whose rules run away can be left behind. */
 
 import { PonensError } from "../../core/errors.ts";
-import type { Change } from "../../engine/shapes.ts";
+import { formatTime } from "../../core/time.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { formatTime } from "../../engine/times.ts";
+import type { Change } from "../../engine/types.ts";
 import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
 import { record } from "./record.ts";
 

@@ -1,7 +1,7 @@
 /** One subject's share of a batch: load it, apply its messages, commit with one write, and send the outbox. */
 
 import type { PonensError } from "../../core/errors.ts";
-import type { SavedSubject } from "../../engine/saved.ts";
+import type { SavedSubject } from "../../engine/state/saved.ts";
 import type { Delivery } from "../batches/delivery.ts";
 import { logRejections } from "../batches/refusals.ts";
 import type { NoticeCounter } from "../notices/counter.ts";

@@ -1,9 +1,9 @@
 /** A subject while a batch works on it. Nothing here is stored or sent until the commit. */
 
 import { PonensError } from "../../core/errors.ts";
-import type { SavedSubject } from "../../engine/saved.ts";
-import type { Change, Support } from "../../engine/shapes.ts";
+import type { SavedSubject } from "../../engine/state/saved.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Change, Support } from "../../engine/types.ts";
 import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
 import type { Supported } from "../stale-support.ts";

@@ -1,10 +1,10 @@
 /** Applies the events of one message to a draft, each whole and once, or rejects them one by one. */
 
 import { LimitError, PonensError } from "../../core/errors.ts";
+import { factKey } from "../../core/facts.ts";
 import { isRecord } from "../../core/json.ts";
-import { factKey } from "../../engine/facts.ts";
-import type { Change, Event, Fact, Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Change, Event, Fact, Support } from "../../engine/types.ts";
 import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../simulate/budget.ts";
 import { admitEvent } from "../admission.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";

@@ -1,9 +1,9 @@
 /** What a move to another version means for the support that a subject sends and receives. */
 
 import { PonensError } from "../../core/errors.ts";
-import { nameOf } from "../../engine/facts.ts";
-import type { Change, Event, Sent } from "../../engine/shapes.ts";
-import { parseTime } from "../../engine/times.ts";
+import { nameOf } from "../../core/facts.ts";
+import { parseTime } from "../../core/time.ts";
+import type { Change, Event, Sent } from "../../engine/types.ts";
 import type { Cause } from "../store/history-entry.ts";
 import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
 import { attempt, type Draft, type Unmoved } from "./draft.ts";

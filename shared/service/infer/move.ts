@@ -1,7 +1,7 @@
 /** Moves a stored subject to the active version, and has the support that it holds confirmed where that may be stale. */
 
 import { PonensError } from "../../core/errors.ts";
-import type { Support } from "../../engine/shapes.ts";
+import type { Support } from "../../engine/types.ts";
 import { PACK_BYTES } from "../queue/enqueue.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 import { wallTimeOf } from "../timers/clock.ts";

@@ -2,7 +2,7 @@
 
 import { randomUUID } from "node:crypto";
 import { PonensError } from "../../core/errors.ts";
-import type { Change, Event, Sent } from "../../engine/shapes.ts";
+import type { Change, Event, Sent } from "../../engine/types.ts";
 import { splitWithdrawal } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
 import { subjectProblem } from "../queue/address.ts";

@@ -1,5 +1,5 @@
-import type { Change } from "../../engine/shapes.ts";
-import { parseTime } from "../../engine/times.ts";
+import { parseTime } from "../../core/time.ts";
+import type { Change } from "../../engine/types.ts";
 import { changesOutput } from "../queue/outputs.ts";
 import type { Cause } from "../store/history-entry.ts";
 import { isSlow, wallTimeOf } from "../timers/clock.ts";

@@ -1,5 +1,5 @@
 /** Cuts an event for another subject to the size of a message. */
-import type { DerivedFact, Event, Fact, Support } from "../../engine/shapes.ts";
+import type { DerivedFact, Event, Fact, Support } from "../../engine/types.ts";
 import { PACK_BYTES } from "../queue/enqueue.ts";
 import { ITEM_BYTES } from "../queue/outputs.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";

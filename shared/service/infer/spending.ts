@@ -5,7 +5,7 @@
 
 import type { LimitError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
-import type { Sent } from "../../engine/shapes.ts";
+import type { Sent } from "../../engine/types.ts";
 import { whyStopped } from "../../simulate/budget.ts";
 import type { Service } from "../service.ts";
 import { addToCount, readCount, spendingOf } from "../store/counters.ts";

@@ -4,8 +4,8 @@
  * burst soon after its end, and a fleet in which every event has a notice costs one write a minute.
  */
 import { LRUCache } from "lru-cache";
-import type { Change } from "../../engine/shapes.ts";
-import { formatTime } from "../../engine/times.ts";
+import { formatTime } from "../../core/time.ts";
+import type { Change } from "../../engine/types.ts";
 import { type NoticeTotal, noticesOf } from "../../simulate/notice-totals.ts";
 import { count, describeFault, type Service } from "../service.ts";
 import { addNoticeCount, NOTICE_LIFE_MS } from "../store/notices/counts.ts";

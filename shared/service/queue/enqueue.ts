@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import type { SQSClient } from "@aws-sdk/client-sqs";
 import { EventError, LimitError } from "../../core/errors.ts";
 import { groupBy } from "../../core/group-by.ts";
-import type { Event } from "../../engine/shapes.ts";
+import type { Event } from "../../engine/types.ts";
 import { type Address, groupId, subjectProblem } from "./address.ts";
 import { MESSAGE_FORMAT, type Stamp } from "./messages.ts";
 import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "./send.ts";

@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
-import type { Change } from "../../engine/shapes.ts";
+import type { Change } from "../../engine/types.ts";
 import { type Address, NAME, subjectProblem } from "./address.ts";
 import { toBody } from "./sizes.ts";
 

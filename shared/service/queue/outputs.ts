@@ -1,7 +1,7 @@
 /** Changes and rejections as messages that always fit their queue. */
 
 import { EventError, LimitError, type PonensError } from "../../core/errors.ts";
-import type { Change } from "../../engine/shapes.ts";
+import type { Change } from "../../engine/types.ts";
 import { type Address, groupId } from "./address.ts";
 import { PACK_BYTES } from "./enqueue.ts";
 import { MESSAGE_FORMAT, type Output, type Reason, type RejectedOutput } from "./messages.ts";

@@ -2,7 +2,7 @@
  * An artifact as stored text: a line of JSON for all but its rules, then a line for each rule. The rules are most of
  * it and are JSON text already, so a cold start only has to split them, which is far quicker than parsing them out.
  */
-import type { Artifact } from "../../engine/artifact.ts";
+import type { Artifact } from "../../compiler/artifact.ts";
 
 export function artifactText({ rules, ...summary }: Artifact): string {
   return [JSON.stringify(summary), ...rules].join("\n");

@@ -1,5 +1,5 @@
 /** A subject's past outputs. One item has those of one commit, and is listed by time in its base's feed. */
-import type { Change } from "../../engine/shapes.ts";
+import type { Change } from "../../engine/types.ts";
 import type { Output } from "../queue/messages.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 import { packJson, unpackJson } from "./blobs.ts";

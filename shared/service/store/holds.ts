@@ -5,9 +5,9 @@
  * made it: a late delete cannot remove a newer entry, and a late put leaves one that the subject's ledger disowns.
  */
 
+import { factKey, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { factKey, nameOf } from "../../engine/facts.ts";
-import type { Fact } from "../../engine/shapes.ts";
+import type { Fact } from "../../engine/types.ts";
 import { checkFormat, inFormat } from "./format.ts";
 import { type Shard, shardKey } from "./shards/keys.ts";
 import { digest, holdsPartition, type Item, type Key, keyItem, keyOf, type SubjectId } from "./table.ts";

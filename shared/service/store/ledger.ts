@@ -1,6 +1,6 @@
 /** What the service keeps about a subject, beside its facts. */
 import { randomBytes } from "node:crypto";
-import type { Support } from "../../engine/shapes.ts";
+import type { Support } from "../../engine/types.ts";
 import type { Envelope, IntakeState } from "../queue/messages.ts";
 import type { Hold } from "./holds.ts";
 

@@ -1,5 +1,5 @@
 /** Short-lived items that tell a waiting request what became of its messages. */
-import type { Change } from "../../engine/shapes.ts";
+import type { Change } from "../../engine/types.ts";
 import { type NoticeTotal, noticesOf, sumNotices } from "../../simulate/notice-totals.ts";
 import type { Reason } from "../queue/messages.ts";
 import { packJson, unpackJson } from "./blobs.ts";

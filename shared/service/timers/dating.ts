@@ -2,9 +2,9 @@
 
 import { PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
-import type { Event, Notice, Sent } from "../../engine/shapes.ts";
+import { formatTime, parseTime } from "../../core/time.ts";
 import type { Subject } from "../../engine/subject.ts";
-import { formatTime, parseTime } from "../../engine/times.ts";
+import type { Event, Notice, Sent } from "../../engine/types.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
 import type { Ledger } from "../store/ledger.ts";
 import { clockAt, isPutForward, isSlow, lagOf, noteSenderTime, TOLERANCE_MS } from "./clock.ts";

@@ -1,8 +1,8 @@
 /** Moves all of a subject's times by the same amount, for a sender whose clock has been put forward. */
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { SavedFiring } from "../../engine/saved.ts";
-import type { Fact } from "../../engine/shapes.ts";
+import type { SavedFiring } from "../../engine/state/saved.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Fact } from "../../engine/types.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 
 type Firing = Pick<SavedFiring, "bindings"> & { facts: (number | Fact)[] };

@@ -1,8 +1,8 @@
 /** A rule author's test cases, as read from a cases file. */
 
 import type { Value } from "../../core/value.ts";
-import type { Answer } from "../../engine/backward/answer.ts";
-import type { Event } from "../../engine/shapes.ts";
+import type { Answer } from "../../engine/backward/types.ts";
+import type { Event } from "../../engine/types.ts";
 import type { Comparison } from "../../language/program.ts";
 
 export type Place = { line: number; column: number };

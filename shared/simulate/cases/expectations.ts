@@ -1,13 +1,13 @@
 /** Compares what a step expects with what happened. */
 
 import { PonensError } from "../../core/errors.ts";
+import { nameOf } from "../../core/facts.ts";
 import { compare, type Value } from "../../core/value.ts";
-import type { Answer, Proof, Question } from "../../engine/backward/answer.ts";
-import { printWhyNot } from "../../engine/backward/print-proof.ts";
-import { nameOf } from "../../engine/facts.ts";
+import type { Answer, Proof, Question } from "../../engine/backward/types.ts";
+import { printWhyNot } from "../../engine/explain/print-proof.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { Emitted, Fact, TraceStep } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
+import type { Emitted, Fact, TraceStep } from "../../engine/types.ts";
 import { readGoal } from "../../language/goal.ts";
 import { printName } from "../../language/print/term.ts";
 import type { Rule } from "../../language/program.ts";

@@ -3,10 +3,10 @@
 import type { Node } from "yaml";
 import { parseDuration } from "../../core/duration.ts";
 import { CompileError } from "../../core/errors.ts";
+import { parseTime } from "../../core/time.ts";
 import { asValue, type Value } from "../../core/value.ts";
-import type { Answer } from "../../engine/backward/answer.ts";
-import type { Fact } from "../../engine/shapes.ts";
-import { parseTime } from "../../engine/times.ts";
+import type { Answer } from "../../engine/backward/types.ts";
+import type { Fact } from "../../engine/types.ts";
 import type { Attribute, Declarations, Program, Rule } from "../../language/program.ts";
 import type { Case, EmitPattern, Placed, Step } from "./case.ts";
 import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";

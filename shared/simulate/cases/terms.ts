@@ -1,7 +1,7 @@
 /** The parts of a case that are written in the rule language. */
 
 import type { Value } from "../../core/value.ts";
-import type { Fact } from "../../engine/shapes.ts";
+import type { Fact } from "../../engine/types.ts";
 import { readGoal } from "../../language/goal.ts";
 import type {
   Action,

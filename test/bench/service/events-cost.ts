@@ -5,7 +5,7 @@ import { createHandler } from "../../../functions/infer/handler.ts";
 import { type Emulators, startEmulators } from "../../../infra/local/emulators.ts";
 import { toRecord } from "../../../infra/local/event-source.ts";
 import { createContext } from "../../../infra/local/lambda.ts";
-import type { Event } from "../../../shared/engine/shapes.ts";
+import type { Event } from "../../../shared/engine/types.ts";
 import { enqueueEvents, type SubjectEvent } from "../../../shared/service/queue/enqueue.ts";
 import { figure, verdict } from "../measure.ts";
 import { dollarsFor, Meter, PRICES, type Usage } from "./meter.ts";

@@ -1,8 +1,8 @@
 import { compile } from "../../../shared/compile.ts";
 import type { Value } from "../../../shared/core/value.ts";
-import type { Answer, AskOptions, Proof } from "../../../shared/engine/backward/answer.ts";
-import { printProof } from "../../../shared/engine/backward/print-proof.ts";
-import type { Event, Fact } from "../../../shared/engine/shapes.ts";
+import type { Answer, AskOptions, Proof } from "../../../shared/engine/backward/types.ts";
+import { printProof } from "../../../shared/engine/explain/print-proof.ts";
+import type { Event, Fact } from "../../../shared/engine/types.ts";
 
 export function subjectOf(rules: string, ...events: Event[]) {
   const subject = compile(rules).createSubject("s");

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Answer } from "../../../shared/engine/backward/answer.ts";
+import type { Answer } from "../../../shared/engine/backward/types.ts";
 import { subjectOf } from "./asking.ts";
 import { combinations, RUNS } from "./random-bases.ts";
 

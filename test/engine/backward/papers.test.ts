@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import type { Answer } from "../../../shared/engine/backward/answer.ts";
-import { printProof } from "../../../shared/engine/backward/print-proof.ts";
+import type { Answer } from "../../../shared/engine/backward/types.ts";
+import { printProof } from "../../../shared/engine/explain/print-proof.ts";
 import { NINE } from "../../partition/bases.ts";
 import { ask, fact, found, printed, proofOf, questionsOf, subjectOf } from "./asking.ts";
 

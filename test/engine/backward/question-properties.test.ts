@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Answer } from "../../../shared/engine/backward/answer.ts";
+import type { Answer } from "../../../shared/engine/backward/types.ts";
 import { found, questionsOf, subjectOf } from "./asking.ts";
 import { consultations, extensions, ITEMS, ON_FACTS, ON_INPUTS, RUNS, type Values } from "./random-bases.ts";
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import type { AskOptions } from "../../../shared/engine/backward/answer.ts";
-import { printWhy } from "../../../shared/engine/backward/print-proof.ts";
+import type { AskOptions } from "../../../shared/engine/backward/types.ts";
+import { printWhy } from "../../../shared/engine/explain/print-proof.ts";
 import { fact, found, printed, questionsOf, subjectOf } from "./asking.ts";
 
 const press = subjectOf(`

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import type { Answer } from "../../../shared/engine/backward/answer.ts";
-import { printWhyNot } from "../../../shared/engine/backward/print-proof.ts";
+import type { Answer } from "../../../shared/engine/backward/types.ts";
+import { printWhyNot } from "../../../shared/engine/explain/print-proof.ts";
 import { ask, edges, fact, subjectOf } from "./asking.ts";
 
 const lines = ({ whyNot }: Answer) => (whyNot === undefined ? [] : printWhyNot(whyNot).split("\n"));

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { dryRunAll } from "../../../client/dry-run.ts";
 import { compile } from "../../../shared/compile.ts";
-import type { Change } from "../../../shared/engine/shapes.ts";
+import type { Change } from "../../../shared/engine/types.ts";
 import { forecastSome, tryOnSubjects } from "../../../shared/service/dry-run/pages.ts";
 import { allDifferences } from "../../../shared/service/dry-run/totals.ts";
 import type { Output } from "../../../shared/service/queue/messages.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { QueueClient } from "../../../client/index.ts";
-import type { Change } from "../../../shared/engine/shapes.ts";
+import type { Change } from "../../../shared/engine/types.ts";
 import { PATIENCE, useService } from "./service.ts";
 
 const service = useService();

@@ -1,5 +1,5 @@
 /** All that the model knows: what was done to one tenant's base, and what came out. Times are on the wall clock. */
-import type { Fact } from "../../../shared/engine/shapes.ts";
+import type { Fact } from "../../../shared/engine/types.ts";
 import type { ChangeOutput, RejectedOutput } from "../../../shared/service/queue/messages.ts";
 import type { Edition } from "../workload/rules.ts";
 import { MINUTE, SECOND } from "../world/world.ts";

@@ -1,5 +1,5 @@
 /** The service's outputs and facts, put into the model's words. */
-import type { Fact } from "../../../shared/engine/shapes.ts";
+import type { Fact } from "../../../shared/engine/types.ts";
 import type { Mark } from "./expected.ts";
 import type { History, Published } from "./history.ts";
 

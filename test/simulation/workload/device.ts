@@ -1,5 +1,5 @@
 /** A device: on each tick it reports, stays silent or is deleted. It writes what it meant into the history. */
-import type { Event, Fact } from "../../../shared/engine/shapes.ts";
+import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
 import type { Message } from "../aws/queue.ts";
 import type { DeviceHistory, Reading } from "../model/history.ts";

@@ -1,5 +1,5 @@
 /** The tenant's operator, who deploys, rolls back, reevaluates, redrives and deletes, all over HTTP. */
-import type { Fact } from "../../../shared/engine/shapes.ts";
+import type { Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
 import type { Activation } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";

@@ -1,7 +1,7 @@
 /** What a deploy would do, with nothing stored. */
 import { compile } from "../../../compile.ts";
+import { formatTime, parseTime } from "../../../core/time.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
-import { formatTime, parseTime } from "../../../engine/times.ts";
 import { type DryRunPage, forecastSome, tryOnSubjects } from "../../dry-run/pages.ts";
 import { type DryRun, dryRunSchema, type Followed, followedSchema, followSchema } from "../../dry-run/schemas.ts";
 import { readJson } from "../bodies.ts";

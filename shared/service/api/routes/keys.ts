@@ -1,6 +1,6 @@
 /** Only the admin key manages keys: a key that could make others could not be revoked. */
 
-import { formatTime } from "../../../engine/times.ts";
+import { formatTime } from "../../../core/time.ts";
 import { quote } from "../../../formats/input-error.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import { createKey, type KeyDescription, listKeys, revokeKey } from "../../store/tenancy/keys.ts";

@@ -1,8 +1,9 @@
 /** Stored subjects: their state, their past, and goals on them. */
+
+import { formatTime, parseTime } from "../../../core/time.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
-import type { Fact } from "../../../engine/shapes.ts";
 import type { Subject } from "../../../engine/subject.ts";
-import { formatTime, parseTime } from "../../../engine/times.ts";
+import type { Fact } from "../../../engine/types.ts";
 import { readFeed, readHistory } from "../../history.ts";
 import { listHolders } from "../../holders.ts";
 import type { PageOptions } from "../../pages.ts";

@@ -1,6 +1,6 @@
 /** The history of a rule base, and moves within it. */
 
-import { formatTime } from "../../../engine/times.ts";
+import { formatTime } from "../../../core/time.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import {
   listVersions,

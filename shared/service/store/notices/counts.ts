@@ -1,6 +1,6 @@
 /** How many notices a base has had: one item for each hour and code, which expires a day after its last notice. */
 import { UpdateItemCommand } from "@aws-sdk/client-dynamodb";
-import type { NoticeCode } from "../../../engine/shapes.ts";
+import type { NoticeCode } from "../../../engine/types.ts";
 import { type NoticeTotal, sumNotices } from "../../../simulate/notice-totals.ts";
 import { checkFormat, inFormat } from "../format.ts";
 import { deleteItems, expiresAt, hasExpired, isConditionFailure, queryItems, withPrefix } from "../items.ts";

@@ -1,0 +1,167 @@
+/** Turns expressions into closures over a frame of values. No tenant's text ever becomes code. */
+
+import { PonensError } from "../core/errors.ts";
+import { interned } from "../core/interned.ts";
+import { type Limits, overLimit } from "../core/limits.ts";
+import { asValue, type Value } from "../core/value.ts";
+import { BUILTINS } from "../language/builtins.ts";
+import type { Aggregate, Arithmetic, Expression, FunctionDefinition } from "../language/program.ts";
+
+/** A function that the host program lends to rules. It must be pure. Whatever is not a value counts as missing. */
+export type HostFunction = (...args: never[]) => unknown;
+
+/** The values of variables and attributes, at the places that a `Resolver` gave out. */
+export type Frame = (Value | undefined)[];
+
+export type Context = { readonly subject: string; readonly clock: number; spend(steps: number): void };
+
+export type Evaluate<C> = (frame: Frame, context: C) => Value | undefined;
+
+/** The caller decides where names live in the frame, and fills those places before evaluating. */
+export type Resolver<C> = {
+  variable(name: string): number;
+  attribute(name: string): number;
+  aggregate(aggregate: Aggregate): Evaluate<C>;
+};
+
+type Call = (args: Value[], context: Context) => Value | undefined;
+
+const CHARACTERS_IN_A_STEP: number = 16;
+
+/** Compiles the expressions of one rule base; each function is compiled once. */
+export class ExpressionCompiler {
+  readonly #definitions: Map<string, FunctionDefinition>;
+  readonly #host: Record<string, HostFunction>;
+  readonly #limits: Limits;
+  readonly #calls: Map<string, Call> = new Map();
+
+  constructor(definitions: readonly FunctionDefinition[], host: Record<string, HostFunction>, limits: Limits) {
+    this.#definitions = new Map(
+      definitions.map((definition): [string, FunctionDefinition] => [definition.name, definition]),
+    );
+    this.#host = host;
+    this.#limits = limits;
+  }
+
+  compile<C extends Context>(expression: Expression, resolver: Resolver<C>): Evaluate<C> {
+    switch (expression.kind) {
+      case "value": {
+        const value = asValue(interned(expression.value));
+        return () => value;
+      }
+      case "variable":
+      case "attribute": {
+        const place = resolver[expression.kind](expression.name);
+        return (frame) => frame[place];
+      }
+      case "negate":
+        return arithmetic("-", () => 0, this.compile(expression.operand, resolver));
+      case "arithmetic":
+        return arithmetic(
+          expression.operator,
+          this.compile(expression.left, resolver),
+          this.compile(expression.right, resolver),
+        );
+      case "aggregate":
+        return resolver.aggregate(expression);
+      case "call":
+        return apply(
+          this.#call(expression.name),
+          expression.args.map((arg) => this.compile(arg, resolver)),
+        );
+    }
+  }
+
+  #call(name: string): Call {
+    const call = this.#calls.get(name) ?? this.#resolve(name);
+    this.#calls.set(name, call);
+    return call;
+  }
+
+  #resolve(name: string): Call {
+    const definition = this.#definitions.get(name);
+    if (definition !== undefined) return this.#defined(definition);
+    if (Object.hasOwn(this.#host, name)) return this.#native(guarded(name, this.#host[name] as HostFunction));
+    if (name === "subject") return (_, context) => context.subject;
+    if (name === "now") return (_, context) => context.clock;
+    const run = BUILTINS.get(name)?.run;
+    if (run === undefined) throw new PonensError("unknown-function", `the function "${name}" was not supplied`);
+    return this.#native(run);
+  }
+
+  #defined({ name, parameters, body }: FunctionDefinition): Call {
+    const impure = (): never => {
+      throw new PonensError("bad-rules", `the function "${name}" may read only its parameters`);
+    };
+    const variable = (parameter: string): number => parameters.indexOf(parameter);
+    return this.compile<Context>(body, { variable, attribute: impure, aggregate: impure });
+  }
+
+  #native(run: (...args: Value[]) => unknown): Call {
+    return (args, context): Value | undefined => {
+      const result = asValue(run(...args));
+      let characters = typeof result === "string" ? result.length : 0;
+      if (characters > this.#limits.stringLength)
+        throw overLimit(this.#limits, "stringLength", "characters in a string");
+      for (const arg of args) if (typeof arg === "string") characters += arg.length;
+      if (characters > 0) context.spend(Math.ceil(characters / CHARACTERS_IN_A_STEP));
+      return result;
+    };
+  }
+}
+
+function guarded(name: string, host: HostFunction): (...args: Value[]) => unknown {
+  return (...args): unknown => {
+    try {
+      return host(...(args as never[]));
+    } catch (cause) {
+      const reason = cause instanceof Error ? cause.message : String(cause);
+      throw new PonensError("function-failed", `the function "${name}" failed: ${reason}`, { cause });
+    }
+  };
+}
+
+function apply<C extends Context>(call: Call, operands: Evaluate<C>[]): Evaluate<C> {
+  return (frame, context): Value | undefined => {
+    // Functions that call one another twice over can take exponential time without recursion.
+    context.spend(1 + operands.length);
+    const args = evaluateAll(operands, frame, context);
+    return args === undefined ? undefined : call(args, context);
+  };
+}
+
+/** Every value, or `undefined` if one is missing. */
+export function evaluateAll<C>(operands: readonly Evaluate<C>[], frame: Frame, context: C): Value[] | undefined {
+  const values: Value[] = new Array(operands.length);
+  for (let i = 0; i < operands.length; i++) {
+    const value = (operands[i] as Evaluate<C>)(frame, context);
+    if (value === undefined) return undefined;
+    values[i] = value;
+  }
+  return values;
+}
+
+function arithmetic<C>(operator: Arithmetic, left: Evaluate<C>, right: Evaluate<C>): Evaluate<C> {
+  return (frame, context): number | undefined => {
+    const a = left(frame, context);
+    const b = right(frame, context);
+    if (typeof a !== "number" || typeof b !== "number") return undefined;
+    const result = calculate(operator, a, b);
+    return Number.isFinite(result) ? result + 0 : undefined;
+  };
+}
+
+function calculate(operator: Arithmetic, a: number, b: number): number {
+  switch (operator) {
+    case "+":
+      return a + b;
+    case "-":
+      return a - b;
+    case "*":
+      return a * b;
+    case "/":
+      return a / b;
+    case "%":
+      return a % b;
+  }
+}

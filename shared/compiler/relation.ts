@@ -1,0 +1,91 @@
+import type { Fact } from "../core/facts.ts";
+import { interned } from "../core/interned.ts";
+import { setField } from "../core/json.ts";
+import type { Value, ValueType } from "../core/value.ts";
+import type { Attribute, FactType, Slot } from "../language/program.ts";
+import { type Adornment, adorn } from "./adornment.ts";
+
+const NO_WINDOWS: readonly number[] = [];
+
+/** An attribute or a type of fact. To the engine an attribute is a relation with one slot. */
+export class Relation {
+  readonly id: number;
+  readonly name: string;
+  readonly attribute: boolean;
+  readonly slots: readonly Slot[];
+  readonly arity: number;
+  readonly event: boolean;
+  readonly expires: number | undefined;
+  readonly allowed: readonly Value[] | undefined;
+  readonly ask: string | undefined;
+  readonly input: boolean;
+  readonly derived: boolean;
+  readonly output: boolean;
+  /** A remote relation holds the facts of this other one that are concluded `at` a subject, which its first slot names. */
+  readonly remote: Relation | undefined;
+  /** The durations of the windows on a type of event, ascending. */
+  windows: readonly number[] = NO_WINDOWS;
+  concluded: boolean = false;
+  readByActions: boolean = false;
+  /** A hidden relation in which an action rule's fired instances are kept. */
+  tokens: boolean = false;
+  adornments: Map<string, Adornment<Relation>> | undefined = undefined;
+  readonly key: Adornment<Relation> | undefined;
+  #whole: Adornment<Relation> | undefined = undefined;
+
+  constructor(id: number, declared: Attribute | FactType, remote?: Relation) {
+    const [fact, attribute] = "slots" in declared ? [declared, undefined] : [undefined, declared];
+    this.id = id;
+    this.name = declared.name;
+    this.attribute = attribute !== undefined;
+    this.slots = fact?.slots.map((slot) => ({ ...slot, name: interned(slot.name) })) ?? [declared];
+    this.arity = this.slots.length;
+    this.event = fact?.event ?? false;
+    this.expires = declared.expires;
+    this.allowed = attribute?.values?.map(interned);
+    this.ask = attribute?.ask;
+    this.input = attribute?.input ?? false;
+    this.derived = declared.derived;
+    this.output = declared.output;
+    this.remote = remote;
+    const key = fact?.key?.map((slot) => this.position(slot));
+    this.key = key && adorn<Relation>(this, key);
+  }
+
+  /** The adornment in which every slot is known. */
+  get whole(): Adornment<Relation> {
+    this.#whole ??= adorn<Relation>(this, [...this.slots.keys()]);
+    return this.#whole;
+  }
+
+  /** -1 for an unknown slot. */
+  position(slot: string): number {
+    return this.slots.findIndex(({ name }) => name === slot);
+  }
+
+  type(position: number): ValueType | undefined {
+    return this.slots[position]?.type;
+  }
+
+  /** What tells a fact from those that it would replace: the values of its key or, with no key, all of them. */
+  keyOf(values: readonly (Value | undefined)[]): Value[] {
+    return (this.key?.slots.map((position) => values[position]) ?? values) as Value[];
+  }
+
+  /** The values of the key in their places, with the others left open. */
+  onlyKey(values: readonly Value[]): (Value | undefined)[] {
+    return values.map((value, position) => (this.key?.slots.includes(position) ? value : undefined));
+  }
+
+  /** The fact whose values begin at `start`. */
+  toFact(values: readonly unknown[], start: number = 0): Fact {
+    if (this.attribute) return { attribute: this.name, value: values[start] as Value };
+    return { fact: this.name, slots: this.toSlots(values, start) };
+  }
+
+  toSlots(values: readonly unknown[], start: number): Record<string, Value> {
+    const slots: Record<string, Value> = {};
+    for (let i = 0; i < this.arity; i++) setField(slots, (this.slots[i] as Slot).name, values[start + i] as Value);
+    return slots;
+  }
+}

@@ -1,0 +1,11 @@
+type Store<K, V> = { get(key: K): V | undefined; set(key: K, value: V): unknown };
+
+/** The value stored under a key, made on first need. */
+export function cached<K, V>(store: Store<K, V>, key: K, make: (key: K) => V): V {
+  let value = store.get(key);
+  if (value === undefined) {
+    value = make(key);
+    store.set(key, value);
+  }
+  return value;
+}

@@ -1,0 +1,135 @@
+/** Puts open inputs into words, and puts them to the caller's callbacks. */
+
+import { equalityOf } from "../../../compiler/checks.ts";
+import type { Relation } from "../../../compiler/relation.ts";
+import { cached } from "../../../core/cached.ts";
+import { EventError, PonensError } from "../../../core/errors.ts";
+import { overLimit } from "../../../core/limits.ts";
+import { printValue } from "../../../core/print-value.ts";
+import { asValue, convert, type Value } from "../../../core/value.ts";
+import { printConclusion } from "../../../language/print/program.ts";
+import { printCondition } from "../../../language/print/term.ts";
+import type { Conclusion, Condition, Rule } from "../../../language/program.ts";
+import { admittedValues } from "../candidates.ts";
+import type { Compiler } from "../compiler.ts";
+import type { Situation } from "../situation.ts";
+import { hasValue } from "../truth.ts";
+import type { Answer, AskOptions, Need, Premise, Question } from "../types.ts";
+import { bindingsIn, instantiate, printTerm } from "../wording.ts";
+import type { OpenInput, Reason } from "./open-inputs.ts";
+
+export type Asked = NonNullable<Answer["asked"]>[number];
+
+/** Each of many questions can lie thousands of rules below the goal. */
+const MAX_WHY_LENGTH: number = 32;
+
+const needs: WeakMap<Reason, Need> = new WeakMap();
+
+function toNeed({ way, condition }: Reason, { program }: Compiler): Need {
+  const { name, description } = way.plan.clause.rule as Rule;
+  const bindings = bindingsIn(way);
+  return {
+    rule: name,
+    ...(description === undefined ? {} : { description }),
+    condition: printTerm(condition, bindings),
+    concludes: printConclusion(instantiate(way.plan.clause.conclusion as Conclusion, bindings), program),
+  };
+}
+
+function whyOf(first: Reason | undefined, compiler: Compiler): Need[] {
+  const why: Need[] = [];
+  for (let reason = first; reason && why.length < MAX_WHY_LENGTH; reason = reason.parent) {
+    why.push(cached(needs, reason, (each) => toNeed(each, compiler)));
+  }
+  return why;
+}
+
+export function toQuestion({ input, reason }: OpenInput, compiler: Compiler): Question {
+  const text = input.ask;
+  const values = admittedValues(input);
+  const moreWhy = (reason?.depth ?? 0) - MAX_WHY_LENGTH;
+  return {
+    attribute: input.name,
+    ...(text === undefined ? {} : { text }),
+    ...(values === undefined ? {} : { values: [...values] }),
+    why: whyOf(reason, compiler),
+    ...(moreWhy > 0 ? { moreWhy } : {}),
+  };
+}
+
+/** Asks the first question that a callback can take, and records the reply. Gives nothing if there is none. */
+export function askNext(
+  inputs: readonly OpenInput[],
+  { supply, confirm }: AskOptions,
+  situation: Situation,
+  compiler: Compiler,
+): Asked | undefined {
+  for (const open of inputs) {
+    const { input } = open;
+    const first = confirm && firstPremise(open, situation);
+    if (confirm !== undefined && first !== undefined) {
+      const premise = toPremise(input, first[0], whyOf(first[1], compiler));
+      const verdict: unknown = confirm({ ...premise });
+      if (typeof verdict === "boolean") {
+        recordVerdict(situation, input, first[0], premise.value, verdict);
+        return { attribute: input.name, premise: premise.text, answer: verdict };
+      }
+      if (verdict !== undefined && verdict !== null) {
+        throw new PonensError("bad-option", "confirm must return true, false or undefined, and must not be async");
+      }
+    } else if (supply === undefined) continue;
+    const reply: unknown = supply?.(toQuestion(open, compiler));
+    if (reply === undefined || reply === null) {
+      situation.decline(input);
+      return { attribute: input.name };
+    }
+    const answer = checkReply(input, reply, compiler);
+    situation.supply(input, answer);
+    return { attribute: input.name, answer };
+  }
+  return undefined;
+}
+
+/** Where the rules would take any value of an input, its declared values are proposed one by one. */
+function firstPremise(open: OpenInput, situation: Situation): [Condition, Reason | undefined] | undefined {
+  const [first] = open.premises;
+  if (first !== undefined) return first;
+  const { input, reason } = open;
+  const value = admittedValues(input)?.find((each) => !situation.isDenied(input, each));
+  return value === undefined ? undefined : [hasValue(input, value), reason];
+}
+
+function toPremise({ name }: Relation, condition: Condition, why: Need[]): Premise {
+  const value = equalityOf(condition)?.value;
+  return { attribute: name, ...(value === undefined ? {} : { value }), text: printCondition(condition), why };
+}
+
+/** Confirming an equality gives the input its value, and so does denying one of a boolean's two. */
+function recordVerdict(
+  situation: Situation,
+  input: Relation,
+  premise: Condition,
+  value: Value | undefined,
+  holds: boolean,
+): void {
+  const implied = holds ? value : input.type(0) === "boolean" && value !== undefined ? !value : undefined;
+  if (implied === undefined) situation.confirm(premise, holds);
+  else situation.supply(input, implied);
+}
+
+function checkReply(input: Relation, reply: unknown, { limits }: Compiler): Value {
+  const field: string = `supply(${input.name})`;
+  const given = asValue(reply);
+  if (given === undefined) {
+    throw new EventError(field, "return a number, a string, true, false or undefined; the callback must not be async");
+  }
+  if (typeof given === "string" && given.length > limits.stringLength) {
+    throw overLimit(limits, "stringLength", "characters in a string");
+  }
+  const value = convert(given, input.type(0));
+  if (value === undefined) throw new EventError(field, `${printValue(given)} is not a ${input.type(0)}`);
+  if (input.allowed?.includes(value) === false) {
+    throw new EventError(field, `${printValue(value)} is not one of ${input.allowed.map(printValue).join(", ")}`);
+  }
+  return value;
+}

@@ -1,0 +1,77 @@
+/** Where a goal stands on the answers so far: what holds, whether more could, and what to ask next. */
+
+import type { Call } from "../../../compiler/ir.ts";
+import type { Relation } from "../../../compiler/relation.ts";
+import { PonensError } from "../../../core/errors.ts";
+import { GoalBudget } from "../budget.ts";
+import type { Compiler } from "../compiler.ts";
+import { Evaluation } from "../evaluation.ts";
+import type { Situation } from "../situation.ts";
+import type { Prospect, Table } from "../tables.ts";
+import type { QuestionOrder } from "../types.ts";
+import { orderByPotential } from "./firing-potential.ts";
+import { lookAhead } from "./look-ahead.ts";
+import { findOpenInputs, type OpenInput, type OpenInputs, possibleAnswers } from "./open-inputs.ts";
+
+export type Assessment = {
+  evaluation: Evaluation;
+  actual: Table;
+  /** Whether some missing input, even one that was answered "unknown", could prove it. */
+  undecided: boolean;
+  inputs: OpenInput[];
+  conditionsLookedAhead: number;
+  /** An error stopped the evaluation halfway through the askable view, so it can take no more calls. */
+  interrupted: boolean;
+};
+
+export type Policy = { order: QuestionOrder; looksAhead: boolean };
+
+export function assess(compiler: Compiler, situation: Situation, goal: Call, policy: Policy): Assessment {
+  const evaluation = new Evaluation(compiler, situation, new GoalBudget(situation.world, compiler.limits));
+  const actual = evaluation.solve(evaluation.actual, goal);
+  const assessment: Assessment = {
+    evaluation,
+    actual,
+    undecided: false,
+    inputs: [],
+    conditionsLookedAhead: 0,
+    interrupted: false,
+  };
+  if (evaluation.missed.size === 0 || (goal.ground && actual.answers.length > 0)) return assessment;
+  const lookedFor: Relation[] = [...evaluation.missed.keys()];
+  try {
+    return { ...assessment, ...findOpen(evaluation, actual, policy) };
+  } catch (error) {
+    if (!(error instanceof PonensError)) throw error;
+    // What might hold can be too much to list. Still, nothing changes unless an input that was looked for is given.
+    const inputs: OpenInput[] = lookedFor
+      .filter((input) => !situation.declined.has(input.name))
+      .map((input): OpenInput => ({ input, weight: 0, reason: undefined, premises: new Map() }));
+    return { ...assessment, undecided: true, inputs, interrupted: true };
+  }
+}
+
+function findOpen(
+  evaluation: Evaluation,
+  actual: Table,
+  { order, looksAhead }: Policy,
+): Pick<Assessment, "undecided" | "inputs" | "conditionsLookedAhead"> {
+  const { askable, conceivable, budget, situation } = evaluation;
+  const stepsToSolve = budget.steps;
+  let conditionsLookedAhead = 0;
+  const openIn = (kind: Prospect): OpenInputs => {
+    const view = evaluation[kind];
+    const open = findOpenInputs(evaluation, view, possibleAnswers(evaluation.solve(view, actual.call), actual));
+    if (!looksAhead || open.inputs.length === 0) return open;
+    const { inputs, conditionsVisited } = lookAhead(evaluation, kind, actual, open.inputs, stepsToSolve);
+    conditionsLookedAhead += conditionsVisited;
+    return { ...open, inputs };
+  };
+  const open = openIn("askable");
+  const inputs = order === "fewest" ? open.inputs : orderByPotential(evaluation, open);
+  const isDeclined = ({ input }: OpenInput): boolean => situation.declined.has(input.name);
+  const undecided =
+    inputs.length > 0 ||
+    (actual.answers.length === 0 && conceivable !== askable && openIn("conceivable").inputs.some(isDeclined));
+  return { undecided, inputs, conditionsLookedAhead };
+}

@@ -1,0 +1,138 @@
+/** What goes into a goal and what comes out. Everything that comes out is plain JSON. */
+import type { Fact } from "../../core/facts.ts";
+import type { Value } from "../../core/value.ts";
+
+export type QuestionOrder = "fewest" | "firing-potential";
+
+export type AskOptions = {
+  /** Supposed attributes. The firing-potential order takes them as answered in the order of their keys. */
+  set?: Record<string, unknown>;
+  /** Supposed facts. */
+  assert?: Fact[];
+  /** Inputs not to ask again. They count 0 in a neurule. */
+  unknown?: string[];
+  questionOrder?: QuestionOrder;
+  /** Called with the best question until none is left. `undefined` or `null` answers "unknown". */
+  supply?: (question: Question) => Value | null | undefined;
+  /** Called to confirm or deny one premise. Without a verdict, `supply` is asked for the input's value. */
+  confirm?: (premise: Premise) => boolean | null | undefined;
+  /** Return no more answers than this. */
+  maxAnswers?: number;
+  /** `false` leaves `whyNot` out, and saves its work. */
+  whyNot?: boolean;
+};
+
+export type Answer = {
+  status: "proved" | "refuted" | "unknown";
+  /** Keys of `bindings` have no "?". A proof is written out when it is first read. */
+  answers: { bindings: Record<string, Value>; proof: Proof }[];
+  /** How many answers `maxAnswers` left out. */
+  moreAnswers?: number;
+  /** The most useful first. */
+  questions: Question[];
+  /** There unless the goal is proved. */
+  whyNot?: WhyNot;
+  /** Where each neurule stands that the goal reached. */
+  neurules?: Weighing[];
+  /** What the callbacks were asked, in order. No `answer` means "unknown". */
+  asked?: { attribute: string; premise?: string; answer?: Value }[];
+  stats: GoalStats;
+};
+
+export type GoalStats = {
+  rulesExamined: number;
+  conditionsVisited: number;
+  /** Conditions visited while trying out answers that nobody has given, to choose the questions. */
+  conditionsLookedAhead: number;
+};
+
+export type Question = {
+  attribute: string;
+  text?: string;
+  values?: Value[];
+  /** Why it is asked: the rule that reads the input, then the rule that needs that one, and so on towards the goal. */
+  why: Need[];
+  /** How many more rules lie between the last of `why` and the goal. */
+  moreWhy?: number;
+};
+
+/** `rule` needs `condition` to be settled before it can conclude `concludes`. */
+export type Need = { rule: string; description?: string; condition: string; concludes: string };
+
+/** A condition on a missing input, such as `rpm < 1380`. `value` is there when it has the form `attribute = value`. */
+export type Premise = { attribute: string; value?: Value; text: string; why: Need[] };
+
+/** A neurule's sums. `potential` is |knownSum| / remainingSum, and `null` when nothing remains. */
+export type Weighing = {
+  rule: string;
+  concludes: string;
+  state: "fired" | "blocked" | "open";
+  bias: number;
+  knownSum: number;
+  remainingSum: number;
+  potential: number | null;
+  /** In written order. A condition that the decision did not wait for stays "open". */
+  conditions: { text: string; weight: number; truth: "true" | "false" | "unknown" | "open" }[];
+};
+
+/** A flat list in which each step appears once, after its premises. `roots` are the steps that the goal rests on. */
+export type Proof = { steps: ProofStep[]; roots: number[] };
+
+type ByRule = { fact: Fact; rule: string; description?: string };
+
+/** `explanation` is a plain rule with only the conditions that the decision needed; they are the step's premises. */
+type ByWeight = ByRule & { weighing: Weighing; explanation: { conditions: string[]; conclusion: string } };
+
+/** `text` is what the step establishes, in the rule language. `premises` are indexes into `Proof.steps`. */
+export type ProofStep = { text: string; premises: number[] } & StepDetail;
+
+export type StepDetail =
+  /** From an event, from `set` or `assert` in the options, or from a callback. */
+  | { kind: "given" | "supposed" | "answered"; fact: Fact }
+  /** Concluded at this subject by another. */
+  | ({ kind: "remote"; subject: string } & ByRule)
+  /** Made by an action rule. */
+  | ({ kind: "made" } & ByRule)
+  /** Held when an action rule fired. */
+  | { kind: "earlier"; fact: Fact }
+  | ({ kind: "rule"; bindings: Record<string, Value> } & ByRule)
+  | ({ kind: "neurule" } & ByWeight)
+  /** A neurule that cannot conclude `fact`. */
+  | ({ kind: "blocked" } & ByWeight)
+  /** An absence relied on. Its premises are the values or the blocked neurules that rule the condition out. */
+  | { kind: "absent" }
+  | { kind: "aggregate"; value: Value | null }
+  /** A `for` condition. `since` is ISO 8601. */
+  | { kind: "lasting"; since: string }
+  /** A premise that a callback confirmed or denied. */
+  | { kind: "confirmed" };
+
+/** The goal's conditions that fail. `truncated` says that there was more to tell. */
+export type WhyNot = { failed: FailedCondition[]; truncated?: true };
+
+export type FailedCondition = {
+  /** With the values of the variables that the conditions before it had bound. */
+  condition: string;
+  /** What does hold of the attributes and facts that it reads. */
+  seen: Fact[];
+  /** The attributes that it reads and that have no value, but for those that only rules conclude. */
+  missing: string[];
+  /** The values of its calculations and aggregates; `null` for a missing one. */
+  computed?: { expression: string; value: Value | null }[];
+  /** The rules that came nearest to concluding it. */
+  rules: NearRule[];
+  /** How many other rules could conclude it. */
+  moreRules?: number;
+  /** Its rules are listed at another place where the same condition fails. */
+  repeated?: true;
+};
+
+/** `held` of the rule's `of` conditions hold. */
+export type NearRule = {
+  rule: string;
+  description?: string;
+  held: number;
+  of: number;
+  failed: FailedCondition[];
+  weighing?: Weighing;
+};

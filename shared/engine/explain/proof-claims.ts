@@ -1,0 +1,233 @@
+/** What each step of a proof says, and which other steps it rests on. */
+
+import { adorn } from "../../compiler/adornment.ts";
+import { equalityOf } from "../../compiler/checks.ts";
+import type { Atom, Check, DerivedAtom, ScanStep } from "../../compiler/ir.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { type Fact, nameOf } from "../../core/facts.ts";
+import { formatTime } from "../../core/time.ts";
+import type { Value } from "../../core/value.ts";
+import { printCondition } from "../../language/print/term.ts";
+import type { Condition, Expression, Rule } from "../../language/program.ts";
+import type { Evaluation } from "../backward/evaluation.ts";
+import { describeSums, isBlocked, isFired, necessaryConditions, type Scale } from "../backward/scale.ts";
+import {
+  aggregateOf,
+  type Derivation,
+  type Link,
+  link,
+  linksOf,
+  Node,
+  type Relayed,
+  type Table,
+  withKey,
+} from "../backward/tables.ts";
+import { isSettled, type Truth, truthOf } from "../backward/truth.ts";
+import type { StepDetail } from "../backward/types.ts";
+import { truthOfLeaf } from "../backward/weighing.ts";
+import { type Bindings, bindingsIn, opposite, printFactOf, printTerm } from "../backward/wording.ts";
+
+type Unfolded = { text: string; detail: StepDetail; premises: Claim[] };
+
+/** A step that is not written yet. Equal keys make one step. `instead` is for where it would rest on itself. */
+export type Claim = { key: unknown; unfold: () => Unfolded; instead?: Claim };
+
+type Leaf = Atom | DerivedAtom;
+
+/** A proof may be written after its subject has moved on, so all that it could need is read from the world now. */
+export function readAhead({ situation, compiler }: Evaluation): void {
+  for (const relation of situation.relationsRead()) {
+    for (const { origin } of situation.given(relation)) {
+      if (origin?.kind !== "made") continue;
+      for (const premise of origin.premises) {
+        const read = compiler.schema.find(nameOf(premise));
+        if (read !== undefined) situation.given(read);
+      }
+    }
+  }
+}
+
+/** The premises of a derived fact, or of a subgoal's answer. */
+export function claimsBehind(evaluation: Evaluation, node: Node): Claim[] {
+  const way = derivationOf(node);
+  return linksOf(way.trail).flatMap((each) => claimsOfLink(evaluation, each, way));
+}
+
+function derivationOf(node: Node): Derivation {
+  if (node.support?.kind === "relayed") node.support = unrelay(node.support);
+  return node.support as Derivation;
+}
+
+/** Puts back the facts that an answer skipped on its way up a chain of tail calls. */
+function unrelay({ hop, answer }: Relayed): Derivation {
+  let below = answer;
+  for (let caller = hop.caller; caller !== undefined; caller = caller.run.table.caller) {
+    const { plan, table } = caller.run;
+    const step = plan.steps[caller.at] as ScanStep;
+    const frame = caller.frame.slice();
+    for (const [at, slot] of step.slots.entries()) frame[step.places[at] as number] = answer.values[slot];
+    const support: Derivation = { kind: "derived", plan, frame, trail: link(step, caller.trail, below) };
+    below = new Node(answer.relation, withKey(answer.values, table));
+    below.support = support;
+  }
+  return below.support as Derivation;
+}
+
+function claimsOfLink(evaluation: Evaluation, { step, node, table }: Link, way: Derivation): Claim[] {
+  const bindings = (): Bindings => bindingsIn(way);
+  switch (step.kind) {
+    case "scan":
+      return [factClaim(evaluation, node as Node)];
+    case "check":
+      return evidence(evaluation, step.check, (atom) => evaluation.truthOfCheck(evaluation.actual, atom as Atom));
+    case "anti-join": {
+      const source = step.source as Condition;
+      return [underivable(evaluation, opposite(source), printTerm(source, bindings()))];
+    }
+    case "aggregate": {
+      const { answers } = table as Table;
+      const unfold = (): Unfolded => ({
+        text: printTerm(step.aggregate, bindings()),
+        detail: { kind: "aggregate", value: aggregateOf(step.aggregate, table as Table) ?? null },
+        premises: answers.flatMap((row) => claimsBehind(evaluation, row)),
+      });
+      return [{ key: table, unfold }];
+    }
+    case "semi-join":
+      return claimsBehind(evaluation, node as Node);
+    case "timer": {
+      const premises = claimsBehind(evaluation, node as Node);
+
+      const since = formatTime(evaluation.situation.heldSince(step.lasting.key));
+      return [said(printCondition(step.lasting), { kind: "lasting", since }, (): Claim[] => [...premises])];
+    }
+    case "test":
+    case "bind":
+    case "weigh":
+      return [];
+  }
+}
+
+function said(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
+  return { key: `${detail.kind} ${text}`, unfold: (): Unfolded => ({ text, detail, premises: premises() }) };
+}
+
+function absence(text: string, premises?: () => Claim[]): Claim {
+  return said(text, { kind: "absent" }, premises);
+}
+
+function factClaim(evaluation: Evaluation, node: Node): Claim {
+  return { key: node, unfold: (): Unfolded => unfoldFact(evaluation, node) };
+}
+
+function byRule(fact: Fact, rule: string, description?: string): { fact: Fact; rule: string; description?: string } {
+  return description === undefined ? { fact, rule } : { fact, rule, description };
+}
+
+function unfoldFact(evaluation: Evaluation, node: Node): Unfolded {
+  const { compiler, actual } = evaluation;
+  const { origin, values } = node;
+  const fact = (node.relation as Relation).toFact(values);
+  const text = printFactOf(node.relation as Relation, values, compiler.program);
+  if (origin === undefined) {
+    const way = derivationOf(node);
+    if (way.trail?.step.kind === "weigh")
+      return unfoldScale(evaluation, actual.scales.get(way.trail.step.unit.rule) as Scale);
+    const { name, description } = way.plan.clause.rule as Rule;
+    const bindings = Object.fromEntries(bindingsIn(way));
+    const detail: StepDetail = { kind: "rule", ...byRule(fact, name, description), bindings };
+    return { text, detail, premises: claimsBehind(evaluation, node) };
+  }
+  if (origin.kind !== "made" && origin.kind !== "remote") {
+    return { text, detail: { kind: origin.kind === "event" ? "given" : origin.kind, fact }, premises: [] };
+  }
+  const source = byRule(fact, origin.rule, compiler.descriptionOf(origin.rule));
+  if (origin.kind === "remote")
+    return { text, detail: { kind: "remote", ...source, subject: origin.subject }, premises: [] };
+  const premises = origin.premises.flatMap((premise) => earlierClaims(evaluation, premise));
+  return { text, detail: { kind: "made", ...source }, premises };
+}
+
+/** A fact that an action rule read. While it is still given, the proof goes on to where it came from. */
+function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
+  const { compiler, situation } = evaluation;
+  const relation = compiler.schema.find(nameOf(fact));
+  if (relation === undefined) return [];
+  const values = "attribute" in fact ? [fact.value] : relation.slots.map(({ name }) => fact.slots[name] as Value);
+  const earlier: Claim = said(printFactOf(relation, values, compiler.program), { kind: "earlier", fact });
+  const [given] = situation.lookUp(adorn(relation, [...values.keys()]), values);
+  const stillGiven = given !== undefined && given.origin?.kind !== "supposed";
+  return [stillGiven ? { ...factClaim(evaluation, given as Node), instead: earlier } : earlier];
+}
+
+function unfoldScale(evaluation: Evaluation, scale: Scale): Unfolded {
+  const { program, schema } = evaluation.compiler;
+  const { rule, checks } = scale.unit;
+  const [{ relation, values }] = rule.conclusions;
+  const value = values[0] as Expression;
+  const fact: Fact = schema.get(relation).toFact(value.kind === "value" ? [value.value] : []);
+  const weighing = describeSums(scale, program);
+  const text: string = isFired(scale) ? weighing.concludes : `not ${weighing.concludes}`;
+  const necessary = necessaryConditions(scale);
+  const conditions = necessary.map((index) =>
+    asFound(rule.conditions[index] as Condition, scale.truths[index] as Truth),
+  );
+  return {
+    text,
+    detail: {
+      kind: isFired(scale) ? "neurule" : "blocked",
+      ...byRule(fact, rule.name, rule.description),
+      weighing,
+      explanation: { conditions, conclusion: text },
+    },
+    premises: necessary.flatMap((index) =>
+      evidence(evaluation, checks[index] as Check<Leaf>, (leaf) => truthOfLeaf(evaluation, scale, leaf), scale),
+    ),
+  };
+}
+
+function asFound(condition: Condition, { low, high }: Truth): string {
+  if (low === 1) return printCondition(condition);
+  return high === -1 ? printCondition(opposite(condition)) : `${printCondition(condition)} is unknown`;
+}
+
+/** The least that shows why a check came out as it did. */
+function evidence(evaluation: Evaluation, check: Check<Leaf>, ofLeaf: (leaf: Leaf) => Truth, scale?: Scale): Claim[] {
+  const truth = truthOf(check, ofLeaf);
+  if (!isSettled(truth)) return [];
+  if (check.kind === "not") return evidence(evaluation, check.part, ofLeaf, scale);
+  if ("parts" in check) {
+    const decisive = check.kind === "and" ? -1 : 1;
+    const decides = (part: Check<Leaf>): boolean =>
+      Object.values(truthOf(part, ofLeaf)).every((end) => end === decisive);
+    const parts = truth.low === decisive ? [check.parts.find(decides) as Check<Leaf>] : check.parts;
+    return parts.flatMap((part) => evidence(evaluation, part, ofLeaf, scale));
+  }
+  const text = asFound(check.condition, truth);
+  if (check.kind === "derived") {
+    const answer = scale?.leaves.get(check)?.table.answers[0];
+    if (answer !== undefined) return claimsBehind(evaluation, answer);
+    return [underivable(evaluation, check.condition, text)];
+  }
+  const verdict = evaluation.situation.verdict(check, evaluation.budget);
+  if (verdict?.confirmed === true) return [said(text, { kind: "confirmed" })];
+  const facts = (): Claim[] => (verdict?.facts ?? []).map((node) => factClaim(evaluation, node));
+  // `raining = false` says all that `not raining` does.
+  const denied = verdict !== undefined && typeof equalityOf(check.condition)?.value === "boolean";
+  return truth.low === 1 || denied ? facts() : [absence(text, facts)];
+}
+
+/** That no rule concludes a condition, with the blocked neurules that otherwise would have. */
+function underivable(evaluation: Evaluation, condition: Condition, text: string): Claim {
+  const { compiler, actual } = evaluation;
+  const equality = equalityOf(condition);
+  if (equality === undefined) return absence(text);
+  const attribute = compiler.schema.get(equality.attribute);
+  const decisions = compiler.partition.promising(attribute, [0], [equality.value]);
+  const blocked: Claim[] = decisions.flatMap(({ rule }): Claim[] => {
+    const scale = rule.kind === "neurule" ? actual.scales.get(rule) : undefined;
+    if (scale === undefined || !isBlocked(scale)) return [];
+    return [{ key: scale, unfold: (): Unfolded => unfoldScale(evaluation, scale) }];
+  });
+  return decisions.length === 1 && blocked[0] !== undefined ? blocked[0] : absence(text, () => blocked);
+}

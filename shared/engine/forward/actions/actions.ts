@@ -1,0 +1,161 @@
+/** What an action rule does when it fires. All its expressions are evaluated before any action takes effect. */
+
+import type { Evaluate, Frame, Resolver } from "../../../compiler/expression.ts";
+import type { Relation } from "../../../compiler/relation.ts";
+import type { Schema } from "../../../compiler/schema.ts";
+import type { Fact } from "../../../core/facts.ts";
+import { setField } from "../../../core/json.ts";
+import type { Value } from "../../../core/value.ts";
+import type { Action, ActionRule, Assignment, Slot } from "../../../language/program.ts";
+import { expressionsOfAction } from "../../../language/terms.ts";
+import { STOP } from "../../match/join.ts";
+import type { JoinCompiler } from "../../match/join-compiler.ts";
+import { HOLDS, type Maker, type Row } from "../../memory/rows.ts";
+import type { WorkingMemory } from "../../memory/working-memory.ts";
+import type { Branch } from "../../rules/rule.ts";
+import type { BaseFacts } from "../base-facts.ts";
+import type { Report } from "../report.ts";
+import type { Run } from "../run.ts";
+import { type Activation, attributesIn } from "./activation.ts";
+
+/** What the actions of one firing work on. `handles` starts as the matched rows, and follows each `modify`. */
+export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[] };
+
+type Effect = (scene: Scene, values: Value[]) => unknown;
+
+function modify(relation: Relation, pattern: number, patterns: number, slots: readonly number[]): Effect {
+  const changesKey = slots.some((slot) => relation.key?.slots.includes(slot));
+  return ({ run: { memory, state }, facts, maker, handles }, assigned) => {
+    const old = handles[pattern] as Row;
+    const values = memory.rows.valuesOf(old);
+    for (let i = 0; i < slots.length; i++) values[slots[i] as number] = assigned[i] as Value;
+    // Slots that only another version has go on to the new fact.
+    const forms = state.inputs
+      ?.of(relation)
+      ?.of(old)
+      .map(({ fact }): Fact => {
+        const kept = { ...(fact as { slots: Record<string, Value> }).slots };
+        for (const slot of slots) setField(kept, (relation.slots[slot] as Slot).name, values[slot] as Value);
+        return { fact: relation.name, slots: kept };
+      });
+    if (changesKey) facts.remove(old);
+    else facts.take(old, true);
+    const made = facts.assert(relation, values, memory.clock, maker, forms?.length ? forms : undefined) || old;
+    for (let i = 0; i < patterns; i++) if (handles[i] === old) handles[i] = made;
+  };
+}
+
+function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect {
+  switch (action.kind) {
+    case "make": {
+      const relation = schema.get(action.fact);
+      return ({ run, facts, maker }, values) => facts.assert(relation, values, run.memory.clock, maker);
+    }
+    case "set":
+    case "unset": {
+      const relation = schema.get(action.attribute);
+      return ({ run, facts, maker }, values) => facts.set(relation, values, run.memory.clock, maker);
+    }
+    case "modify":
+    case "remove": {
+      const pattern = patterns.findIndex(({ source }) => source.as === action.handle);
+      const relation = patterns[pattern]?.relation;
+      if (relation === undefined) return () => undefined;
+      if (action.kind === "remove") return ({ facts, handles }) => facts.remove(handles[pattern] as Row);
+      return modify(
+        relation,
+        pattern,
+        patterns.length,
+        action.slots.map(({ name }) => relation.position(name)),
+      );
+    }
+    case "emit":
+      return ({ report, maker }, values: (Value | undefined)[]) => {
+        const fields: Record<string, Value> = {};
+        for (const [i, value] of values.entries())
+          if (value !== undefined) setField(fields, (action.fields[i] as Assignment).name, value);
+        report.emit({ name: action.name, fields, rule: maker.rule });
+      };
+    case "send": {
+      const relation = schema.get(action.fact);
+      return ({ report, maker }, values) => {
+        const to = String(values.pop());
+        const slots = Object.fromEntries(values.map((value, i) => [(relation.slots[i] as Slot).name, value]));
+        report.send(to, { fact: relation.name, slots }, maker.rule);
+      };
+    }
+    case "halt":
+      return ({ run }) => {
+        run.stopped = "halt";
+      };
+  }
+}
+
+/** The actions of one branch, compiled. Their frame has an activation's values, and then the attributes that they read. */
+export class Actions {
+  readonly #branch: Branch;
+  readonly #actions: { operands: Evaluate<WorkingMemory>[]; effect: Effect; needsAll: boolean }[];
+  readonly #read: Relation[];
+  /** The attributes that a made fact's proof shows. It is undefined if the rule makes none. */
+  readonly #shown: Relation[] | undefined;
+
+  constructor(branch: Branch, joins: JoinCompiler) {
+    const { schema, expressions } = joins.vocabulary;
+    const { patterns, variables, conditions } = branch;
+    const { actions } = branch.rule.source as ActionRule;
+    const terms = actions.flatMap(expressionsOfAction);
+    const variable = (name: string): number => patterns.length + variables.indexOf(name);
+    const resolver: Resolver<WorkingMemory> = {
+      variable,
+      attribute: (name) => patterns.length + variables.length + this.#read.indexOf(schema.get(name)),
+      aggregate: (aggregate) => {
+        const join = joins.calculation([aggregate], variables);
+        const places = variables.map(variable);
+        return (frame, memory) => (join.load(frame, 0, places).run(memory, STOP) ? join.at(places.length) : undefined);
+      },
+    };
+    const makes = actions.some(
+      ({ kind }) => kind === "make" || kind === "modify" || kind === "set" || kind === "unset",
+    );
+    this.#branch = branch;
+    this.#read = attributesIn(terms, schema);
+    this.#shown = makes ? attributesIn([...conditions, ...terms], schema) : undefined;
+    this.#actions = actions.map((action) => ({
+      operands: expressionsOfAction(action).map((expression) => expressions.compile(expression, resolver)),
+      effect: effectOf(action, branch, schema),
+      needsAll: action.kind !== "emit",
+    }));
+  }
+
+  perform(run: Run, facts: BaseFacts, report: Report, activation: Activation): void {
+    const { memory } = run;
+    const frame: Frame = activation.values.slice();
+    for (const attribute of this.#read)
+      frame.push(memory.newest(attribute) === 0 ? undefined : memory.rows.value(memory.newest(attribute), 0));
+    const results = this.#actions.map(({ operands }) => {
+      memory.spend(4 + operands.length);
+      return operands.map((operand) => operand(frame, memory));
+    });
+    const maker = { rule: this.#branch.rule.name, premises: this.#premises(memory, activation) };
+    const scene: Scene = { run, facts, report, maker, handles: frame as Value[] };
+    for (const [i, { effect, needsAll }] of this.#actions.entries()) {
+      const values = results[i] as Frame;
+      if (!needsAll || !values.includes(undefined)) effect(scene, values as Value[]);
+    }
+  }
+
+  #premises(memory: WorkingMemory, { values }: Activation): (Relation | Value)[] {
+    const { rows } = memory;
+    const premises: (Relation | Value)[] = [];
+    if (this.#shown === undefined) return premises;
+    const add = (row: Row): void => {
+      const relation = rows.relation(row);
+      premises.push(relation);
+      for (let slot = 0; slot < relation.arity; slot++) premises.push(rows.value(row, slot));
+    };
+    for (let i = 0; i < this.#branch.patterns.length; i++) add(values[i] as Row);
+    for (const attribute of this.#shown) for (const row of memory.rowsOf(attribute)) if (rows.is(row, HOLDS)) add(row);
+    memory.spend(premises.length >> 1);
+    return premises;
+  }
+}

@@ -1,0 +1,94 @@
+import { Heap } from "../../../core/heap.ts";
+import type { Row } from "../../memory/rows.ts";
+import type { CompiledRule, DeltaRule } from "../../rules/rule.ts";
+import type { Run } from "../run.ts";
+import type { Selection } from "../selection.ts";
+import { type Activation, compareKeys, type OrderingKey, orderingKey } from "./activation.ts";
+import { Refraction } from "./refraction.ts";
+import { RuleSearch } from "./rule-search.ts";
+
+function outranks({ rule: p }: RuleSearch, { rule: q }: RuleSearch): boolean {
+  return p.priority !== q.priority ? p.priority > q.priority : p.rank < q.rank;
+}
+
+/** For each ruleset, the action rules that may have an instance to fire. */
+export class ConflictSets {
+  readonly refraction: Refraction;
+  /** How many rules are in the sets. */
+  size: number = 0;
+  readonly sets: readonly Heap<RuleSearch>[];
+  readonly #run: Run;
+  readonly #selection: Selection;
+  /** By the rule's number. */
+  readonly #searches: (RuleSearch | undefined)[] = [];
+
+  constructor(run: Run, selection: Selection) {
+    this.refraction = new Refraction(run, selection);
+    this.sets = run.network.compiled.declarations.rulesets.map(() => new Heap(outranks));
+    this.#run = run;
+    this.#selection = selection;
+  }
+
+  wake(rule: CompiledRule, delta: DeltaRule | undefined, row: Row): void {
+    while (this.#searches.length <= rule.number) this.#searches.push(undefined);
+    this.#searches[rule.number] ??= new RuleSearch(this.#run, this.#selection, rule);
+    const search = this.#searches[rule.number] as RuleSearch;
+    search.wake(delta, row);
+    if (search.active) return;
+    search.active = true;
+    this.size++;
+    (this.sets[rule.ruleset] as Heap<RuleSearch>).push(search);
+  }
+
+  /** The instance that a ruleset would fire now. */
+  choose(set: Heap<RuleSearch>): Activation | undefined {
+    for (let first = set.peek(); first !== undefined; first = set.peek()) {
+      const best = first.best();
+      const { strategy } = first.rule;
+      if (best !== undefined)
+        return strategy === "first" || strategy === "last" ? best : this.#contest(set, first, best);
+      first.active = false;
+      this.size--;
+      set.pop();
+    }
+    return undefined;
+  }
+
+  /** Notes that the chosen instance fires. */
+  commit({ branch: { rule } }: Activation): void {
+    const { state, memory } = this.#run;
+    (this.#searches[rule.number] as RuleSearch).pop();
+    if (rule.strategy === "random") memory.trail.assign(state, "draws", state.draws + 1);
+    state.coolDown(rule, memory.clock);
+  }
+
+  /** Every instance that waits, ruleset by ruleset, best first. */
+  list(): Activation[] {
+    const keyOf = ([best]: Activation[]): OrderingKey => orderingKey(best as Activation, this.#run.state);
+    return this.sets.flatMap(({ items }) => {
+      const lists = items.map((search) => search.list()).filter(({ length }) => length > 0);
+      return lists.sort((a, b) => compareKeys(keyOf(a), keyOf(b))).flat();
+    });
+  }
+
+  /** Among the rules that priority and rank leave tied, the facts decide. */
+  #contest(set: Heap<RuleSearch>, first: RuleSearch, best: Activation): Activation {
+    const { items } = set;
+    const { size } = this;
+    let winner: OrderingKey | undefined;
+    for (const rival of items) {
+      if (rival === first || outranks(first, rival)) continue;
+      const activation = rival.best();
+      rival.active = activation !== undefined;
+      if (activation === undefined) this.size--;
+      else {
+        const key = orderingKey(activation, this.#run.state);
+        winner ??= orderingKey(best, this.#run.state);
+        if (compareKeys(key, winner) < 0) winner = key;
+      }
+    }
+    this.#run.budget.spend(items.length);
+    if (this.size < size) set.keep(({ active }) => active);
+    return winner?.activation ?? best;
+  }
+}

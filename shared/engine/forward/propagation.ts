@@ -1,0 +1,199 @@
+import { List } from "../../core/lists.ts";
+import type { Value } from "../../core/value.ts";
+import type { AlphaNode } from "../match/alpha-network.ts";
+import { NO_WINDOW } from "../match/join.ts";
+import { GIVEN, HOLDS, REMOTE, type Row } from "../memory/rows.ts";
+import type { DeltaRule, Successors, Timer } from "../rules/rule.ts";
+import type { Report } from "./report.ts";
+import type { RuleQueues } from "./rule-queues.ts";
+import type { Run } from "./run.ts";
+import type { Selection } from "./selection.ts";
+import type { Suspects } from "./suspects.ts";
+
+type Nodes = List<AlphaNode<Successors>>;
+
+/**
+ * Carries each fact that enters or leaves through the alpha network. As in TREAT, no partial matches are kept. First
+ * the matches that the change may end are found, in the memory as it was. Then the change is made, and the rules that
+ * may have new matches are woken.
+ */
+export class Propagation {
+  /** Conclusions that have stopped holding. They are deleted when the settling ends, unless they are rederived. */
+  readonly overdeleted: List<Row> = new List();
+  /** How many of those were concluded at other subjects. */
+  overdeletedRemote: number = 0;
+  /** The timers whose condition may have changed. */
+  readonly timers: Set<Timer> = new Set();
+  readonly #run: Run;
+  readonly #selection: Selection;
+  readonly #queues: RuleQueues;
+  readonly #suspects: Suspects;
+  readonly #report: Report;
+  readonly #entered: Nodes = new List();
+  readonly #left: Nodes = new List();
+
+  constructor(run: Run, selection: Selection, queues: RuleQueues, suspects: Suspects, report: Report) {
+    this.#run = run;
+    this.#selection = selection;
+    this.#queues = queues;
+    this.#suspects = suspects;
+    this.#report = report;
+  }
+
+  enter(row: Row): void {
+    const {
+      memory: { rows },
+      network,
+      state,
+    } = this.#run;
+    const nodes = this.#entered;
+    const left = rows.relation(row).event ? rows.detail(row) : 0;
+    network.alpha.match(rows, row, nodes);
+    if (state.started) this.#invalidateAll(nodes, 1, row, left, NO_WINDOW);
+    rows.flag(row, HOLDS, true);
+    this.#count(nodes, 1);
+    if (state.started) this.#wakeAll(nodes, 1, row, left, NO_WINDOW);
+  }
+
+  /** An attribute's only value gives way to another, in place. A literal that both satisfy is not disturbed. */
+  replace(row: Row, value: Value, tag: number): void {
+    const {
+      memory: { rows },
+      network,
+      state,
+    } = this.#run;
+    const entered = this.#entered;
+    const left = this.#left;
+    const all = network.alpha.compare(rows.relation(row), rows.value(row, 0), value, left, entered)?.successors;
+    if (state.started) {
+      if (all !== undefined) this.#invalidate(all.entering.invalidates, row, 0, NO_WINDOW);
+      if (all !== undefined) this.#invalidate(all.leaving.invalidates, row, 0, NO_WINDOW);
+      this.#invalidateAll(entered, 1, row, 0, NO_WINDOW);
+      this.#invalidateAll(left, -1, row, 0, NO_WINDOW);
+    }
+    rows.rewrite(row, value, tag);
+    this.#count(entered, 1);
+    this.#count(left, -1);
+    if (!state.started) return;
+    if (all !== undefined) this.#wake(all, all.entering.wakes, row, 0, NO_WINDOW);
+    if (all !== undefined) this.#wake(all, all.leaving.wakes, row, 0, NO_WINDOW);
+    this.#wakeAll(entered, 1, row, 0, NO_WINDOW);
+    this.#wakeAll(left, -1, row, 0, NO_WINDOW);
+  }
+
+  /** One of the reasons for a fact has gone. It leaves if that was the last. */
+  release(row: Row): void {
+    const {
+      memory: { rows },
+      network,
+    } = this.#run;
+    if (rows.is(row, GIVEN | REMOTE)) return;
+    const head = network.heads[rows.support(row)];
+    // While the fact was given, a recursive justification was free to rest on the fact itself.
+    if (head?.rule.recursive) this.#suspects.add(row, head.rule);
+    if (head !== undefined) return;
+    const { event, concluded } = rows.relation(row);
+    this.#leave(row, event ? rows.detail(row) : 0, NO_WINDOW);
+    this.#report.retract(row);
+    if (concluded) this.overdelete(row);
+    else this.delete(row);
+  }
+
+  /** The event leaves the shortest window that it is still in. */
+  leaveWindow(row: Row): void {
+    const left = this.#run.memory.rows.detail(row);
+    this.#leave(row, left, left);
+  }
+
+  overdelete(row: Row): void {
+    this.overdeleted.push(row);
+    if (this.#run.memory.rows.relation(row).remote !== undefined) this.overdeletedRemote++;
+  }
+
+  /** For a row that does not hold. */
+  delete(row: Row): void {
+    const { memory, observer } = this.#run;
+    observer?.changed("remove", memory.rows, row);
+    this.#report.forget(row);
+    memory.delete(row);
+  }
+
+  /** Tells the successors of an alarm that it has rung. */
+  signal(successors: Successors): void {
+    this.#run.epoch++;
+    if (!this.#run.state.started) return;
+    this.#invalidate(successors.entering.invalidates, 0, 0, NO_WINDOW);
+    this.#wake(successors, successors.entering.wakes, 0, 0, NO_WINDOW);
+  }
+
+  /** The row leaves the windows from `first` to `last`. With `NO_WINDOW` it stops holding. */
+  #leave(row: Row, first: number, last: number): void {
+    const { memory, network, state } = this.#run;
+    const nodes = this.#left;
+    network.alpha.match(memory.rows, row, nodes);
+    if (state.started) this.#invalidateAll(nodes, -1, row, first, last);
+    if (memory.groups !== undefined) this.#aggregate(nodes, -1, row, first, last);
+    if (last === NO_WINDOW) {
+      memory.rows.flag(row, HOLDS, false);
+      this.#count(nodes, -1);
+    } else memory.rows.setDetail(row, last + 1);
+    this.#run.epoch++;
+    if (state.started) this.#wakeAll(nodes, -1, row, first, last);
+  }
+
+  #count(nodes: Nodes, change: 1 | -1): void {
+    this.#run.epoch++;
+    for (let i = 0; i < nodes.size; i++) {
+      const { literal } = nodes.at(i);
+      if (literal < 0) continue;
+      if (change > 0) this.#selection.rise(literal);
+      else this.#selection.fall(literal);
+    }
+  }
+
+  #aggregate(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
+    for (let i = 0; i < nodes.size; i++) {
+      for (const aggregate of nodes.at(i).successors?.aggregates ?? [])
+        if (aggregate.window >= first && aggregate.window <= last) aggregate.update(this.#run.memory, row, change);
+    }
+  }
+
+  #invalidateAll(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
+    for (let i = 0; i < nodes.size; i++) {
+      const { successors } = nodes.at(i);
+      if (successors !== undefined)
+        this.#invalidate((change > 0 ? successors.entering : successors.leaving).invalidates, row, first, last);
+    }
+  }
+
+  #wakeAll(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
+    if (change > 0 && this.#run.memory.groups !== undefined) this.#aggregate(nodes, 1, row, first, last);
+    for (let i = 0; i < nodes.size; i++) {
+      const { successors } = nodes.at(i);
+      if (successors !== undefined)
+        this.#wake(successors, (change > 0 ? successors.entering : successors.leaving).wakes, row, first, last);
+    }
+  }
+
+  #invalidate(deltas: readonly DeltaRule[], row: Row, first: number, last: number): void {
+    this.#run.budget.spend(deltas.length);
+    for (let i = 0; i < deltas.length; i++) {
+      const delta = deltas[i] as DeltaRule;
+      // A rule whose premises fail was invalidated when the first of them stopped holding.
+      if (delta.window < first || delta.window > last || !this.#selection.admits(delta.rule)) continue;
+      if (delta.rule.acts) this.#queues.conflicts.refraction.invalidate(delta, row);
+      else this.#suspects.invalidate(delta, row);
+    }
+  }
+
+  #wake({ timers }: Successors, deltas: readonly DeltaRule[], row: Row, first: number, last: number): void {
+    this.#run.budget.spend(deltas.length + timers.length);
+    for (let i = 0; i < timers.length; i++) this.timers.add(timers[i] as Timer);
+    for (let i = 0; i < deltas.length; i++) {
+      const delta = deltas[i] as DeltaRule;
+      if (delta.window < first || delta.window > last) continue;
+      // Recomputing a rule also finds its new matches.
+      if (!delta.rule.recomputed || !this.#suspects.hasRule(delta.rule)) this.#queues.wake(delta, row);
+    }
+  }
+}

@@ -1,0 +1,190 @@
+/** Checks an event against a rule base, and turns it into tuples. Nothing here needs a subject. */
+
+import type { Relation } from "../../compiler/relation.ts";
+import type { Schema } from "../../compiler/schema.ts";
+import { EventError } from "../../core/errors.ts";
+import { type Fact, isFact, plainFact } from "../../core/facts.ts";
+import { isRecord } from "../../core/json.ts";
+import type { Limits } from "../../core/limits.ts";
+import { looksLikeSeconds, parseTime } from "../../core/time.ts";
+import type { Value } from "../../core/value.ts";
+import { TIME_SLOT } from "../../language/syntax/words.ts";
+import type { Notice } from "../types.ts";
+import { fitFact } from "../versions/fitting.ts";
+import type { Unmapped } from "../versions/former-inputs.ts";
+import type { Supported, SupportInput } from "../versions/remote-support.ts";
+import { secondsNotice, unfedNotice } from "./notices.ts";
+import { SetReader } from "./set-reader.ts";
+import { checkNesting, collectionError, isCollection, typedValue } from "./values.ts";
+
+/** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
+export type Tuple = {
+  relation: Relation;
+  values: Value[];
+  /** For a value that was set before the event that brings it. */
+  at?: number;
+  /** As it was given, where a former declaration takes more of it. For a `set`, one for each value. */
+  originals?: Fact[];
+};
+
+/** `undefined` matches any value. */
+export type Template = { relation: Relation; values: (Value | undefined)[] };
+
+export type Input = {
+  id: string | null;
+  at: number | undefined;
+  retract: readonly Template[];
+  support: SupportInput | undefined;
+  set: Tuple[];
+  assert: Tuple[];
+  unmapped?: Unmapped[];
+  /** Those that the event alone gives cause for. */
+  notices?: Notice[];
+};
+
+const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
+const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
+const NO_TEMPLATES: readonly Template[] = [];
+const NONE: readonly unknown[] = [];
+
+export class EventReader {
+  readonly #schema: Schema;
+  readonly #limits: Limits;
+  readonly #sets: SetReader;
+
+  constructor(schema: Schema, limits: Limits) {
+    this.#schema = schema;
+    this.#limits = limits;
+    this.#sets = new SetReader(schema, limits);
+  }
+
+  read(event: unknown): Input {
+    if (!isRecord(event)) throw new EventError("event", "must be an object");
+    if (isCollection(event)) throw collectionError(event, "event");
+    for (const part in event) {
+      if (part !== "set" && !PARTS.includes(part)) {
+        throw new EventError(
+          part,
+          "is not part of an event, which has id, at, set, assert and retract; attributes go inside set",
+        );
+      }
+    }
+    const { id, at, set, assert, retract, support } = event;
+    if (id != null && typeof id !== "string") throw new EventError("id", "must be a string");
+    const input: Input = {
+      id: id ?? null,
+      at: at == null ? undefined : parseTime(at),
+      retract:
+        retract == null
+          ? NO_TEMPLATES
+          : listOf(retract, "retract").map((fact, i) => this.#template(fact, `retract[${i}]`, true)),
+      support: support == null ? undefined : this.#support(support),
+      set: [],
+      assert: [],
+    };
+    const partial = set == null ? undefined : this.#sets.read(set, input);
+    let seconds = looksLikeSeconds(at) ? at : undefined;
+    if (assert != null) {
+      for (const [i, fact] of listOf(assert, "assert").entries()) {
+        const tuple = this.#tuple(fact, `assert[${i}]`);
+        input.assert.push(tuple);
+        if (tuple.relation.event) seconds ??= secondsIn(fact);
+      }
+    }
+    const unused = partial ?? (isEmpty(input) && isRecord(set) ? unfed(set) : undefined);
+    if (unused !== undefined) input.notices = [unused];
+    if (seconds !== undefined) input.notices = [secondsNotice(seconds), ...(input.notices ?? [])];
+    return input;
+  }
+
+  #tuple(fact: unknown, field: string): Tuple {
+    const { relation, values } = this.#template(fact, field, false);
+    if (relation.event && values.at(-1) === undefined) values.pop();
+    const gap = values.indexOf(undefined);
+    if (gap < 0) return { relation, values: values as Value[] };
+    const place: string = relation.attribute ? "value" : `slots.${relation.slots[gap]?.name}`;
+    throw new EventError(`${field}.${place}`, `is missing, and "${relation.name}" needs it`);
+  }
+
+  #template(fact: unknown, field: string, strict: boolean): Template {
+    const relation = this.#relation(fact, field);
+    const { value, slots = {} } = fact as Record<string, unknown>;
+    if (relation.attribute) {
+      return {
+        relation,
+        values: [value == null ? undefined : typedValue(value, relation, 0, this.#limits, field, "value")],
+      };
+    }
+    if (!isRecord(slots)) throw new EventError(`${field}.slots`, "must be an object");
+    if (isCollection(slots)) throw collectionError(slots, `${field}.slots`);
+    for (const name in slots) {
+      // A misspelt slot in a retraction would match every fact.
+      if (strict && relation.position(name) < 0)
+        throw new EventError(`${field}.slots.${name}`, `is not a slot of "${relation.name}"`);
+      if (typeof slots[name] === "object") checkNesting(slots[name], this.#limits, 4);
+    }
+    const values: (Value | undefined)[] = relation.slots.map(({ name }, position): Value | undefined => {
+      const given = Object.hasOwn(slots, name) ? slots[name] : undefined;
+      if (given == null) return undefined;
+      if (relation.event && position === relation.slots.length - 1) return parseTime(given, `${field}.slots.${name}`);
+      return typedValue(given, relation, position, this.#limits, `${field}.slots`, name);
+    });
+    return { relation, values };
+  }
+
+  #relation(fact: unknown, field: string): Relation {
+    const name = isRecord(fact) ? (fact.fact ?? fact.attribute) : undefined;
+    if (typeof name !== "string") throw new EventError(field, NOT_A_FACT);
+    const kind = (fact as Record<string, unknown>).fact == null ? "attribute" : "fact";
+    const relation = this.#schema.find(name);
+    if (relation === undefined)
+      throw new EventError(`${field}.${kind}`, `the rule base has no ${kind} ${JSON.stringify(name.slice(0, 80))}`);
+    if (relation.attribute === (kind === "attribute")) return relation;
+    throw new EventError(
+      `${field}.${kind}`,
+      `"${name}" is ${relation.attribute ? "an attribute" : "a fact"} in this rule base`,
+    );
+  }
+
+  #support(support: unknown): SupportInput {
+    if (!isRecord(support) || typeof support.from !== "string")
+      throw new EventError("support.from", "must name a subject");
+    // The sender may be under another version, so a fact that this one cannot hold is no error.
+    const read = (list: unknown, field: string): Supported[] =>
+      listOf(list, field).map((sent, i) => {
+        if (!isFact(sent)) throw new EventError(`${field}[${i}]`, NOT_A_FACT);
+        const fact = plainFact(sent);
+        return {
+          fact,
+          fitted: fitFact(fact, "conclusion", this.#schema),
+          rule: String("rule" in sent ? (sent.rule ?? "") : ""),
+        };
+      });
+    return {
+      from: support.from,
+      add: read(support.add, "support.add"),
+      withdraw: read(support.withdraw, "support.withdraw"),
+      moved: support.moved === true,
+    };
+  }
+}
+
+export function isEmpty({ unmapped, set, assert, retract, support }: Input): boolean {
+  return set.length + assert.length + retract.length === 0 && (support ?? unmapped) === undefined;
+}
+
+function secondsIn(event: unknown): number | undefined {
+  const time = isRecord(event) && isRecord(event.slots) ? event.slots[TIME_SLOT] : undefined;
+  return looksLikeSeconds(time) ? time : undefined;
+}
+
+function unfed(set: Record<string, unknown>): Notice | undefined {
+  const fields = Object.keys(set).filter((field) => set[field] !== undefined);
+  return fields.length === 0 ? undefined : unfedNotice(fields);
+}
+
+function listOf(list: unknown, field: string): readonly unknown[] {
+  if (list == null) return NONE;
+  if (!Array.isArray(list)) throw new EventError(field, "must be an array of facts");
+  return list;
+}

@@ -1,0 +1,109 @@
+/** The two ways to find an aggregate's value: by keeping it up as facts come and go, or by scanning its facts. */
+
+import type { Frame } from "../../compiler/expression.ts";
+import type { Subgoal } from "../../compiler/ir.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { TupleMap } from "../../core/tuple-map.ts";
+import type { Value } from "../../core/value.ts";
+import { AGGREGATES, type AggregateDefinition } from "../../language/aggregates.ts";
+import type { Aggregate } from "../../language/program.ts";
+import { walk } from "../../language/terms.ts";
+import type { Row } from "../memory/rows.ts";
+import type { AggregateGroup, WorkingMemory } from "../memory/working-memory.ts";
+import { type Join, windowOf } from "./join.ts";
+
+/** Gives the aggregate for the parameters at these places of the frame. */
+export type Aggregator = { result(memory: WorkingMemory, frame: Frame, places: readonly number[]): Value | undefined };
+
+/** The head of an aggregate's clause has its parameters, the fact and the value. This gives a join with some of those bound. */
+type JoinFor = (bound: number[]) => Join;
+
+/** Whether each fact belongs to one group for good, which its own slots name. */
+export function isIncremental({ parameters, clauses }: Subgoal, aggregate: Aggregate): boolean {
+  let steady = true;
+  walk(aggregate, (term) => {
+    steady &&= term.kind !== "attribute" && !(term.kind === "call" && term.name === "now");
+  });
+  const args = clauses[0]?.literals.flatMap((literal) => (literal.kind === "scan" ? literal.args : [])) ?? [];
+  return steady && parameters.every((name) => args.some((arg) => arg?.kind === "variable" && arg.name === name));
+}
+
+export function scanningAggregate({ operator }: Aggregate, parameters: number, joinFor: JoinFor): Aggregator {
+  const join = joinFor([...Array(parameters).keys()]);
+  return {
+    result(memory, frame, places) {
+      const accumulator = AGGREGATES[operator].create();
+      // A fact may match by several values of an attribute, and counts once.
+      const seen = new Set<Value>();
+      join.load(frame, 0, places).run(memory, () => {
+        memory.spend(4);
+        if (!seen.has(join.at(parameters))) accumulator.add(join.at(join.head.length - 1));
+        seen.add(join.at(parameters));
+        return false;
+      });
+      return accumulator.result();
+    },
+  };
+}
+
+/** Keeps an accumulator for each key, in every subject that has read the aggregate. */
+export class IncrementalAggregate {
+  readonly window: number;
+  readonly #relation: Relation;
+  readonly #definition: AggregateDefinition;
+  readonly #ofNothing: Value | undefined;
+  readonly #join: Join;
+  readonly #key: Value[];
+
+  constructor({ operator, pattern }: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor) {
+    this.window = windowOf(relation, pattern.within);
+    this.#relation = relation;
+    this.#definition = AGGREGATES[operator];
+    this.#ofNothing = this.#definition.create().result();
+    this.#join = joinFor([parameters]);
+    this.#key = Array.from({ length: parameters }, () => "");
+  }
+
+  result(memory: WorkingMemory, frame: Frame, places: readonly number[]): Value | undefined {
+    const groups = memory.groups?.get(this) ?? this.#build(memory);
+    const group = groups.get(this.#keyAt(frame, places));
+    return group === undefined ? this.#ofNothing : group.accumulator.result();
+  }
+
+  /** For a row that has come to hold (1), or that still holds and is about to go (-1). */
+  update(memory: WorkingMemory, row: Row, change: 1 | -1): void {
+    const groups = memory.groups?.get(this);
+    if (groups !== undefined) this.#change(memory, groups, row, change);
+  }
+
+  #build(memory: WorkingMemory): TupleMap<AggregateGroup> {
+    const groups = new TupleMap<AggregateGroup>();
+    for (const row of memory.rowsOf(this.#relation)) this.#change(memory, groups, row, 1);
+    memory.groups ??= new Map();
+    memory.groups.set(this, groups);
+    return groups;
+  }
+
+  #change(memory: WorkingMemory, groups: TupleMap<AggregateGroup>, row: Row, change: 1 | -1): void {
+    const join = this.#join;
+    join.frame[join.inputs[0] as number] = row;
+    if (!join.first(memory)) return;
+    const key = this.#keyAt(join.frame, join.head);
+    let group = groups.get(key);
+    if (group === undefined) {
+      group = { values: key.slice(), size: 0, accumulator: this.#definition.create() };
+      groups.set(group);
+    }
+    const value = join.at(join.head.length - 1);
+    group.size += change;
+    if (group.size === 0) groups.delete(key);
+    else if (change > 0) group.accumulator.add(value);
+    else group.accumulator.remove(value);
+  }
+
+  #keyAt(frame: Frame, places: readonly number[]): Value[] {
+    const key = this.#key;
+    for (let i = 0; i < key.length; i++) key[i] = frame[places[i] as number] as Value;
+    return key;
+  }
+}

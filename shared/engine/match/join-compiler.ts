@@ -1,0 +1,165 @@
+import { adorn } from "../../compiler/adornment.ts";
+import type { Frame } from "../../compiler/expression.ts";
+import type { Clause, Step, StepOf, Subgoal, Vocabulary } from "../../compiler/ir.ts";
+import { lowerClause, lowerSubgoal, NO_OWNER, subgoalOf, variable } from "../../compiler/lowering.ts";
+import { planClause } from "../../compiler/planner.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
+import { PonensError } from "../../core/errors.ts";
+import type { Condition, Expression, Neurule, Pattern } from "../../language/program.ts";
+import type { WorkingMemory } from "../memory/working-memory.ts";
+import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
+import { linkCheck, linkWeighing, weighsInputs } from "./checks.ts";
+import { allOf, anyOf, Join, type Link, linkScan, STOP } from "./join.ts";
+
+export type JoinHooks = {
+  /** Has the facts of a pattern reported to an aggregate. Without it, aggregates scan their facts each time. */
+  subscribe?: (pattern: Pattern, aggregate: IncrementalAggregate) => void;
+  firesNeurule?: (memory: WorkingMemory, rule: Neurule) => boolean;
+};
+
+/** A step that binds nothing is a filter: it need not call the next step, so a long rule needs no deep stack. */
+type Linked = { filter: Link } | { before: (next: Link) => Link };
+
+/** Turns plans into chains of closures, for forward chaining. No rule text ever becomes code. */
+export class JoinCompiler {
+  readonly vocabulary: Vocabulary;
+  readonly #hooks: JoinHooks;
+  readonly #subgoals: WeakMap<Subgoal, Join[]> = new WeakMap();
+  /** Rules that have the same aggregate share its accumulators. */
+  readonly #incremental: Map<string, IncrementalAggregate> = new Map();
+
+  constructor(vocabulary: Vocabulary, hooks: JoinHooks = {}) {
+    this.vocabulary = vocabulary;
+    this.#hooks = hooks;
+  }
+
+  /** A join for a clause, where the caller gives the `bound` slots of its head. */
+  join(clause: Clause, bound: readonly number[]): Join {
+    const plan = planClause(clause, adorn(subgoalOf([clause]), bound), this.vocabulary);
+    if (plan === undefined) throw new PonensError("unbound-variable", "a condition uses a variable that nothing binds");
+    const join = new Join(plan, bound);
+    const pending: (Relation | undefined)[] = [];
+    let links: Link[] = [() => join.visit(join)];
+    for (const step of plan.steps.toReversed()) {
+      const linked = this.#link(step, join, [...pending]);
+      if ("filter" in linked) links.push(linked.filter);
+      else links = [linked.before(sequence(links.reverse()))];
+      if (step.kind === "scan" && step.identity !== undefined)
+        pending[plan.head.indexOf(step.identity)] = step.relation;
+    }
+    join.first = sequence(links.reverse());
+    return join;
+  }
+
+  /** Whether the conditions can be satisfied. */
+  exists(conditions: Condition[]): Link {
+    return this.#exists(lowerSubgoal(this.vocabulary, NO_OWNER, { kind: "and", conditions }, []), [], []);
+  }
+
+  /** A join whose head has the values of `parameters`, which the caller gives, and then each combination of those of `terms`. */
+  calculation(terms: readonly Expression[], parameters: readonly string[]): Join {
+    const clause = lowerClause(this.vocabulary, NO_OWNER, [], [...parameters.map(variable), ...terms], parameters);
+    return this.join(clause, [...parameters.keys()]);
+  }
+
+  #link(step: Step, join: Join, pending: readonly (Relation | undefined)[]): Linked {
+    const { frame } = join;
+    switch (step.kind) {
+      case "scan":
+        if (step.slots.length === 0 && step.identity === undefined)
+          return { filter: linkScan(step, join, pending, STOP) };
+        return { before: (next) => linkScan(step, join, pending, next) };
+      case "test": {
+        const { holds } = step;
+        return { filter: (memory) => holds(frame, memory) };
+      }
+      case "bind":
+        return linkBind(step, frame);
+      case "check":
+        return { filter: linkCheck(step.check) };
+      case "semi-join":
+        return { filter: this.#exists(step.call.callee, frame, step.keys) };
+      case "anti-join": {
+        const holds = this.#exists(step.call.callee, frame, step.keys);
+        return { filter: (memory) => !holds(memory) };
+      }
+      case "timer": {
+        const holds = this.#exists(step.call.callee, frame, step.keys);
+        const { key, duration } = step.lasting;
+        const hasElapsed: Link = ({ clock, heldSince }) => clock - (heldSince?.get(key) ?? Number.NaN) >= duration;
+        return { filter: duration <= 0 ? holds : allOf([hasElapsed, holds]) };
+      }
+      case "aggregate": {
+        const { keys, place } = step;
+        const aggregator = this.#aggregator(step);
+        return {
+          filter: (memory) => {
+            frame[place] = aggregator.result(memory, frame, keys);
+            return true;
+          },
+        };
+      }
+      case "weigh": {
+        const { unit } = step;
+        return {
+          filter: weighsInputs(unit)
+            ? linkWeighing(unit)
+            : (memory) => this.#hooks.firesNeurule?.(memory, unit.rule) === true,
+        };
+      }
+    }
+  }
+
+  #exists(subgoal: Subgoal, frame: Frame, keys: readonly number[]): Link {
+    const joins = cached(this.#subgoals, subgoal, ({ clauses }) =>
+      clauses.map((clause) => this.join(clause, [...keys.keys()])),
+    );
+    return anyOf(
+      joins.map((join): Link => (keys.length === 0 ? join.first : (memory) => join.load(frame, 0, keys).first(memory))),
+    );
+  }
+
+  #aggregator({ aggregate, call: { callee } }: StepOf<"aggregate">): Aggregator {
+    const { parameters, clauses } = callee;
+    const { subscribe } = this.#hooks;
+    const joinFor = (bound: number[]): Join => this.join(clauses[0] as Clause, bound);
+    if (subscribe === undefined || !isIncremental(callee, aggregate))
+      return scanningAggregate(aggregate, parameters.length, joinFor);
+    return cached(this.#incremental, JSON.stringify([aggregate, parameters]), () => {
+      const relation = this.vocabulary.schema.get(aggregate.pattern.fact);
+      const incremental = new IncrementalAggregate(aggregate, relation, parameters.length, joinFor);
+      subscribe(aggregate.pattern, incremental);
+      return incremental;
+    });
+  }
+}
+
+/** Filters, and then the rest of the join. */
+function sequence(links: readonly Link[]): Link {
+  if (links.length !== 2) return allOf(links);
+  const [filter, next] = links as [Link, Link];
+  return (memory) => filter(memory) && next(memory);
+}
+
+function linkBind({ place, options }: StepOf<"bind">, frame: Frame): Linked {
+  const [only] = options;
+  if (only !== undefined && options.length === 1) {
+    return {
+      filter: (memory) => {
+        frame[place] = only(frame, memory);
+        return frame[place] !== undefined;
+      },
+    };
+  }
+  return {
+    before: (next) => (memory) => {
+      memory.spend(options.length);
+      for (const option of options) {
+        frame[place] = option(frame, memory);
+        if (frame[place] !== undefined && next(memory)) return true;
+      }
+      return false;
+    },
+  };
+}

@@ -1,0 +1,257 @@
+/** Compiles one rule for forward chaining. */
+
+import { adorn } from "../../compiler/adornment.ts";
+import type { CompiledProgram } from "../../compiler/artifact.ts";
+import { constantsAmong } from "../../compiler/checks.ts";
+import type { Argument } from "../../compiler/ir.ts";
+import { identityOf, lowerClause, lowerNeurule, NO_OWNER, variable } from "../../compiler/lowering.ts";
+import { exactLiteral } from "../../compiler/partition/literals.ts";
+import type { Schema } from "../../compiler/schema.ts";
+import { interned } from "../../core/interned.ts";
+import { orderValues, type Value } from "../../core/value.ts";
+import type {
+  ActionRule,
+  ConcludingRule,
+  Conclusion,
+  Condition,
+  Expression,
+  Neurule,
+  Strategy,
+} from "../../language/program.ts";
+import {
+  alternatives,
+  opensScope,
+  ownAttributes,
+  ownVariables,
+  partsOf,
+  resultExpressions,
+  type Term,
+  variablesOf,
+} from "../../language/terms.ts";
+import { weighsInputs } from "../match/checks.ts";
+import type { JoinCompiler } from "../match/join-compiler.ts";
+import { masksOf } from "../match/literal-bits.ts";
+import { isClosed } from "./approximate.ts";
+import { type Branch, type CompiledRule, DeltaRule, type Head, Successors } from "./rule.ts";
+import { listOnce, type Sources, subscribe, subscribeTerms } from "./subscriptions.ts";
+
+/** What compiling a rule needs of its base. `heads` grows as rules are compiled. */
+export type RuleEnvironment = Sources & {
+  readonly compiled: CompiledProgram;
+  readonly schema: Schema;
+  readonly joins: JoinCompiler;
+  readonly approximate: boolean;
+  readonly heads: (Head | undefined)[];
+  readonly anyChange: Successors;
+  ofPremise(literal: number): Successors;
+};
+
+export function compileRule(index: number, number: number, group: number, base: RuleEnvironment): CompiledRule {
+  const { compiled, schema, joins } = base;
+  const source = compiled.rule(index);
+  const ruleset = source.ruleset ?? 0;
+  const strategy = compiled.declarations.rulesets[ruleset]?.strategy ?? "first";
+  const premises = compiled.premises[index] as number[];
+  const acts = source.kind === "act";
+  const rule: CompiledRule = {
+    name: source.name,
+    source,
+    index,
+    number,
+    slot: schema.idOfRule(index),
+    group,
+    premises: masksOf(premises),
+    acts,
+    stratum: acts ? 0 : source.stratum,
+    recursive: !acts && source.recursive === true,
+    priority: source.priority ?? 0,
+    ruleset,
+    strategy,
+    rank: rankOf(strategy, index, source.conditions.length),
+    order: orderOf(ruleset, strategy, index, source.conditions.length),
+    ground: false,
+    test: undefined,
+    recomputed: false,
+    branches: [],
+    heads: [],
+    tokens: undefined,
+    cooldown: undefined,
+  };
+  const whole = new DeltaRule(joins, rule);
+  // The bits of the premises decide a condition that is a literal, so no join tests it again.
+  const decided = new Set(base.approximate || source.kind === "neurule" ? [] : source.conditions.filter(exactLiteral));
+  const conditions = source.conditions.filter((one) => !decided.has(one));
+  for (const literal of premises)
+    if (compiled.literals[literal]?.kind !== "pattern") listOnce(base.ofPremise(literal).leaving.invalidates, whole);
+  if (source.kind !== "act" && isGround(conditions, source.conclusions)) compileGround(rule, conditions, whole, base);
+  else {
+    const approximate = base.approximate && isClosed(source);
+    for (const one of approximate ? [[]] : alternatives(source.conditions))
+      compileBranch(rule, one, decided, whole, base);
+    if (approximate) compileTest(rule, conditions, whole, base);
+    if (source.kind === "act") compileTokens(rule, source, whole, base);
+    const [head] = rule.heads;
+    rule.recomputed =
+      rule.heads.length === 1 &&
+      !rule.recursive &&
+      head?.branch?.patterns.length === 0 &&
+      head.relation.attribute &&
+      !head.relation.readByActions &&
+      head.constants.length === 0;
+  }
+  return rule;
+}
+
+function isGround(conditions: readonly Condition[], conclusions: readonly Conclusion[]): boolean {
+  const isConstant = ({ values, at }: Conclusion): boolean => at === undefined && constantsAmong(values) !== undefined;
+  const matches = (term: Term): boolean =>
+    term.kind === "pattern" || term.kind === "variable" || (!opensScope(term) && partsOf(term).some(matches));
+  return conclusions.every(isConstant) && !conditions.some(matches);
+}
+
+function compileGround(rule: CompiledRule, conditions: Condition[], whole: DeltaRule, base: RuleEnvironment): void {
+  rule.ground = true;
+  for (const conclusion of (rule.source as ConcludingRule | Neurule).conclusions)
+    addHead(rule, undefined, conclusion, [], base);
+  if (conditions.length > 0 || rule.source.kind === "neurule") compileTest(rule, conditions, whole, base);
+}
+
+function compileTest(rule: CompiledRule, conditions: Condition[], whole: DeltaRule, base: RuleEnvironment): void {
+  const { source } = rule;
+  const { joins } = base;
+
+  if (source.kind === "neurule") {
+    const clause = lowerNeurule(joins.vocabulary, source);
+    rule.test = joins.join(clause, []).first;
+    if (!clause.literals.every((one) => one.kind === "weigh" && weighsInputs(one.unit)))
+      return subscribe(base.anyChange, whole, 0);
+    for (const attribute of ownAttributes(conditions))
+      subscribe(base.ofLiteral({ kind: "known", attribute }), whole, 0);
+    return;
+  }
+  if (base.approximate && isClosed(source)) {
+    const tests = conditions.map((condition) => joins.exists([condition]));
+    rule.test = (memory) => tests.filter((test) => test(memory)).length / tests.length >= memory.threshold;
+  } else rule.test = joins.exists(conditions);
+  subscribeTerms(conditions, whole, base, joins);
+}
+
+function compileBranch(
+  rule: CompiledRule,
+  written: Condition[],
+  decided: ReadonlySet<Condition>,
+  whole: DeltaRule,
+  base: RuleEnvironment,
+): void {
+  const conditions = written.filter((one) => !decided.has(one));
+  const { joins } = base;
+  const conclusions = rule.source.kind === "act" ? [] : rule.source.conclusions;
+  const variables = [...ownVariables(conditions)].sort();
+  const identities = conditions.filter(({ kind }) => kind === "pattern").map((_, i) => identityOf(i));
+  const clause = lowerClause(joins.vocabulary, NO_OWNER, conditions, [...identities, ...variables.map(variable)]);
+  const patterns = clause.literals.filter(
+    (one) => one.kind === "scan" && one.identity !== undefined,
+  ) as unknown as Branch["patterns"];
+  const order = [...patterns.keys()].sort((a, b) =>
+    orderValues(patterns[a]?.relation.name ?? "", patterns[b]?.relation.name ?? ""),
+  );
+  const branch: Branch = {
+    rule,
+    conditions: written,
+    clause,
+    patterns,
+    variables,
+    order,
+    signature: 0,
+    tokenSlots: [],
+    heads: [],
+    whole,
+    verify: whole,
+  };
+  branch.whole = new DeltaRule(joins, rule, branch);
+  branch.verify = new DeltaRule(joins, rule, branch, [...clause.head.keys()], [...clause.head.keys()]);
+  rule.branches.push(branch);
+  for (const conclusion of conclusions) branch.heads.push(addHead(rule, branch, conclusion, variables, base));
+  subscribeTerms([...conditions, ...(rule.acts ? [] : resultExpressions(rule.source))], whole, base, joins, branch);
+}
+
+function addHead(
+  rule: CompiledRule,
+  branch: Branch | undefined,
+  conclusion: Conclusion,
+  variables: readonly string[],
+  { schema, joins, heads }: RuleEnvironment,
+): Head {
+  const { at, values } = conclusion;
+  const relation = at === undefined ? schema.get(conclusion.relation) : schema.remote(schema.get(conclusion.relation));
+  const terms = at === undefined ? values : [at, ...values];
+  // The name of a subject is made into text, so it is neither a constant nor a variable of the tuple.
+  const slotsOf = (kind: Expression["kind"]): number[] =>
+    [...terms.keys()].filter((slot) => terms[slot]?.kind === kind && (slot > 0 || at === undefined));
+  const constantSlots = slotsOf("value");
+  const constants = constantSlots.map((slot) => interned((terms[slot] as { value: Value }).value));
+  const slotOf = (name: string): number => (branch?.patterns.length ?? 0) + variables.indexOf(name);
+  const given = new Map(slotsOf("variable").map((slot) => [slotOf((terms[slot] as { name: string }).name), slot]));
+  const plain = constants.length + slotsOf("variable").length === terms.length;
+  const inputs = plain ? [] : variables.filter((name) => terms.some((term) => variablesOf(term).has(name)));
+  const calculation = plain ? undefined : joins.calculation(terms, inputs);
+  const plainSlot = (term: Expression): number =>
+    term.kind === "variable" ? slotOf(term.name) : (branch?.clause.head.push(term as Argument) ?? 0) - 1;
+  const exact = plain || branch?.patterns.length === 0 || inputs.every((name) => given.has(slotOf(name)));
+  const head: Head = {
+    number: heads.length,
+    rule,
+    branch,
+    relation,
+    constants,
+    constantSlots: adorn(relation, constantSlots),
+    constantPlaces: [...constants.keys()],
+    reads: plain ? terms.map(plainSlot) : inputs.map(slotOf),
+    calculation,
+    results: calculation?.head.slice(inputs.length) ?? [],
+    rederive: branch && new DeltaRule(joins, rule, branch, [...given.keys()], [...given.values()]),
+    exact,
+  };
+  heads.push(head);
+  rule.heads.push(head);
+  return head;
+}
+
+/** All the branches of a rule share one relation of tokens, which has room for the widest. */
+function compileTokens(
+  rule: CompiledRule,
+  { name, cooldown }: ActionRule,
+  whole: DeltaRule,
+  { schema }: RuleEnvironment,
+): void {
+  const { branches } = rule;
+  const shapes = branches.map(({ patterns, order, variables }) =>
+    JSON.stringify([order.map((i) => patterns[i]?.relation.name), variables]),
+  );
+  for (const [i, branch] of branches.entries()) {
+    const { patterns, order, variables } = branch;
+    branch.signature = shapes.indexOf(shapes[i] as string);
+    branch.tokenSlots = [
+      ...patterns.map((_, at) => 1 + order.indexOf(at)),
+      ...variables.map((_, at) => 1 + patterns.length + at),
+    ];
+  }
+  rule.tokens = schema.addTokens(rule.index, 1 + Math.max(...branches.map(({ tokenSlots }) => tokenSlots.length)));
+  if (cooldown === undefined) return;
+  rule.cooldown = { kind: "cooldown", key: name, duration: cooldown, successors: new Successors() };
+  rule.cooldown.successors.entering.wakes.push(whole);
+}
+
+function rankOf(strategy: Strategy, index: number, conditions: number): number {
+  return { first: index, last: 0 - index, longest: 0 - conditions, shortest: conditions, lex: 0, mea: 0, random: 0 }[
+    strategy
+  ];
+}
+
+/** Past what its bits hold, two rules may share a number. That changes a trace, never the facts. */
+function orderOf(ruleset: number, strategy: Strategy, index: number, conditions: number): number {
+  const length = Math.min(conditions, 127);
+  const band = strategy === "longest" ? 127 - length : strategy === "shortest" ? length : 0;
+  const place = Math.min(index, 2 ** 20 - 1);
+  return (Math.min(ruleset, 7) << 27) | (band << 20) | (strategy === "last" ? 2 ** 20 - 1 - place : place);
+}

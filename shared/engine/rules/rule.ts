@@ -1,0 +1,175 @@
+/** A rule as forward chaining runs it. All subjects share these objects, and they hold nothing of any subject. */
+
+import type { Adornment } from "../../compiler/adornment.ts";
+import type { Clause, Literal } from "../../compiler/ir.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { setField } from "../../core/json.ts";
+import type { Value } from "../../core/value.ts";
+import type { Condition, Pattern, Rule, Strategy } from "../../language/program.ts";
+import type { IncrementalAggregate } from "../match/aggregates.ts";
+import { type Join, type Link, NO_WINDOW } from "../match/join.ts";
+import type { JoinCompiler } from "../match/join-compiler.ts";
+import type { Masks } from "../match/literal-bits.ts";
+import type { Row, Rows } from "../memory/rows.ts";
+import type { Instance } from "../types.ts";
+
+/** A rule's `order` has 3 bits for the ruleset, 7 for the number of conditions and 20 for its index. */
+export const ORDERS: number = 2 ** 30;
+
+export type CompiledRule = {
+  readonly name: string;
+  readonly source: Rule;
+  /** Its place in the base, and its place among the rules that have been compiled so far. */
+  readonly index: number;
+  readonly number: number;
+  /** Its slot in a subject: the one fact that it justifies, -1 for several, or 0 for none. A ground rule does not use it. */
+  readonly slot: number;
+  readonly group: number;
+  readonly premises: Masks;
+  readonly acts: boolean;
+  readonly stratum: number;
+  readonly recursive: boolean;
+  readonly priority: number;
+  readonly ruleset: number;
+  readonly strategy: Strategy;
+  /** The part of the strategy that needs no facts: a lower rank goes first. */
+  readonly rank: number;
+  /** Its ruleset, rank and index as one number, which orders concluding rules whose groups match equally well. */
+  readonly order: number;
+  /** It has no patterns and no variables, and concludes constants. */
+  ground: boolean;
+  /** For a ground rule: its conditions other than its premises, if there are any. */
+  test: Link | undefined;
+  /** It calculates one attribute, has no patterns, and is on no cycle. So a new value can replace the old in place. */
+  recomputed: boolean;
+  readonly branches: Branch[];
+  readonly heads: Head[];
+  /** For an action rule. A token has the `signature` of a branch, the rows that it matched and its variables. */
+  tokens: Relation | undefined;
+  /** For an action rule with a cooldown. */
+  cooldown: Alarm | undefined;
+};
+
+/** One alternative of a rule's conditions. The head of its clause has the matched rows, the variables, and then what its conclusions read. */
+export type Branch = {
+  readonly rule: CompiledRule;
+  /** As written, with the premises that its clause leaves out. */
+  readonly conditions: readonly Condition[];
+  readonly clause: Clause;
+  readonly patterns: readonly (Extract<Literal, { kind: "scan" }> & { source: Pattern })[];
+  /** The variables that the author named, in alphabetical order. */
+  readonly variables: readonly string[];
+  /** The patterns ordered by relation, so that the same facts come out alike from any branch and any version. */
+  readonly order: readonly number[];
+  /** The first branch with the same relations and variables. Such branches have their instances in common. */
+  signature: number;
+  /** The slot in a token of each matched row, and then of each variable. */
+  tokenSlots: readonly number[];
+  readonly heads: Head[];
+  /** Searches for every match, and checks one match. */
+  whole: DeltaRule;
+  verify: DeltaRule;
+};
+
+/** One conclusion of one branch. */
+export type Head = {
+  /** A row names its justification by this number. */
+  readonly number: number;
+  readonly rule: CompiledRule;
+  readonly branch: Branch | undefined;
+  readonly relation: Relation;
+  /** Its constants, the slots that they fill, and 0, 1, … for each. */
+  readonly constants: Value[];
+  readonly constantSlots: Adornment<Relation>;
+  readonly constantPlaces: readonly number[];
+  /** The slots of the branch's clause that it reads: its terms or, if it has a calculation, the inputs of that. */
+  readonly reads: readonly number[];
+  readonly calculation: Join | undefined;
+  /** The places of the tuple in the calculation's frame. */
+  readonly results: readonly number[];
+  /** Leads from a fact to the matches that could conclude it. With `exact`, every one of them does. */
+  readonly rederive: DeltaRule | undefined;
+  readonly exact: boolean;
+};
+
+/**
+ * A way into a branch's join for one changed fact, as in semi-naive evaluation. The fact is the match of a `pattern`, or
+ * its `slots` give some of the variables. With neither, the whole branch is searched.
+ */
+export class DeltaRule {
+  readonly rule: CompiledRule;
+  readonly branch: Branch | undefined;
+  /** The slots of the head of the branch's clause that the fact binds. */
+  readonly bound: readonly number[];
+  readonly pattern: boolean;
+  readonly slots: readonly number[];
+  readonly window: number;
+  /** The tokens that the fact concerns, for an action rule. */
+  tokenKey: Adornment<Relation> | undefined = undefined;
+  readonly #joins: JoinCompiler;
+  #join: Join | undefined = undefined;
+
+  constructor(
+    joins: JoinCompiler,
+    rule: CompiledRule,
+    branch?: Branch,
+    bound: readonly number[] = [],
+    slots?: readonly number[],
+    window: number = NO_WINDOW,
+  ) {
+    this.#joins = joins;
+    this.rule = rule;
+    this.branch = branch;
+    this.bound = bound;
+    this.pattern = bound.length > 0 && slots === undefined;
+    this.slots = slots ?? [];
+    this.window = window;
+  }
+
+  /** It is planned when it is first needed. */
+  get join(): Join {
+    return this.#join ?? this.#compile(this.branch as Branch);
+  }
+
+  /** The join, with its inputs filled from a row. */
+  from(rows: Rows, row: Row): Join {
+    const { join } = this;
+    if (!this.pattern) return join.load(rows.values, rows.start(row), this.slots);
+    join.frame[join.inputs[0] as number] = row;
+    return join;
+  }
+
+  #compile({ clause, heads }: Branch): Join {
+    const join = this.#joins.join(clause, this.bound);
+    join.outputs = heads.map(({ reads }) => reads.map((slot) => join.head[slot] as number));
+    this.#join = join;
+    return join;
+  }
+}
+
+/** The matches that may end when a fact enters or leaves an alpha node, and those that may begin. */
+export type Reaction = { readonly invalidates: DeltaRule[]; readonly wakes: DeltaRule[] };
+
+/** What follows from an alpha node. */
+export class Successors {
+  readonly entering: Reaction = { invalidates: [], wakes: [] };
+  readonly leaving: Reaction = { invalidates: [], wakes: [] };
+  readonly aggregates: IncrementalAggregate[] = [];
+  readonly timers: Timer[] = [];
+}
+
+/** It is due `duration` after the time that a subject keeps under `key`: for a `for`, or for a rule's cooldown. */
+export type Alarm = { kind: "for" | "cooldown"; key: string; duration: number; successors: Successors };
+
+/** One runs for each distinct condition of a `for`, and has an alarm for each duration. */
+export type Timer = { key: string; number: number; condition: Condition; holds: Link; alarms: Map<number, Alarm> };
+
+export function describeMatch(
+  { rule, patterns, variables }: Branch,
+  rows: Rows,
+  at: (slot: number) => Value,
+): Instance {
+  const bindings: Record<string, Value> = {};
+  for (const [i, name] of variables.entries()) setField(bindings, name, at(patterns.length + i));
+  return { rule: rule.name, bindings, facts: patterns.map((_, i) => rows.toFact(at(i) as Row)) };
+}

@@ -1,0 +1,95 @@
+/**
+ * Refraction. An instance of an action rule that has fired is kept as a token for as long as it holds. Tokens are rows of
+ * a hidden relation, so they share the indexes and the undo trail of facts.
+ */
+
+import type { Frame } from "../../compiler/expression.ts";
+import type { Relation } from "../../compiler/relation.ts";
+import { sameValues } from "../../core/tuple-map.ts";
+import type { Value } from "../../core/value.ts";
+import { STOP } from "../match/join.ts";
+import { HOLDS, type Row, type Rows } from "../memory/rows.ts";
+import type { WorkingMemory } from "../memory/working-memory.ts";
+import { type Branch, type CompiledRule, describeMatch } from "./rule.ts";
+
+/** An instance: the row that each of the branch's patterns has matched, and then the value of each variable. */
+export type Match = { readonly branch: Branch; readonly values: readonly Value[] };
+
+/** An instance apart from any branch: its rows in the branch's `order`, and its variables by name. */
+export type Firing = { facts: Row[]; bindings: Record<string, Value> };
+
+const tuple: Frame = [undefined];
+
+function toTuple({ branch: { rule, signature, tokenSlots }, values }: Match): Frame {
+  tuple[0] = signature;
+  for (let slot = 1; slot < (rule.tokens as Relation).arity; slot++) tuple[slot] = false;
+  for (let i = 0; i < tokenSlots.length; i++) tuple[tokenSlots[i] as number] = values[i];
+  return tuple;
+}
+
+export function hasFired(memory: WorkingMemory, match: Match): boolean {
+  const tokens = match.branch.rule.tokens as Relation;
+  return memory.slots.get(tokens.id) !== 0 && memory.find(tokens, toTuple(match)) !== 0;
+}
+
+/** Gives the new token, or 0 if there is one already. A token that does not hold has yet to be verified. */
+export function addToken(memory: WorkingMemory, match: Match, holds: boolean): Row {
+  if (hasFired(memory, match)) return 0;
+  const tokens = match.branch.rule.tokens as Relation;
+  const token = memory.insert(tokens, toTuple(match), tokens.whole.slots, 0);
+  memory.rows.flag(token, HOLDS, holds);
+  return token;
+}
+
+/** Whether the token's instance holds, by any branch that has the same patterns and variables. */
+export function tokenHolds(memory: WorkingMemory, { branches }: CompiledRule, token: Row): boolean {
+  const { rows } = memory;
+  for (const { signature, verify, tokenSlots } of branches)
+    if (
+      signature === rows.value(token, 0) &&
+      verify.join.load(rows.values, rows.start(token), tokenSlots).run(memory, STOP)
+    )
+      return true;
+  return false;
+}
+
+export function matchOf({ branches }: CompiledRule, rows: Rows, token: Row): Match {
+  const branch = branches[rows.value(token, 0) as number] as Branch;
+  return { branch, values: branch.tokenSlots.map((slot) => rows.value(token, slot)) };
+}
+
+export function toFiring({ branch, values }: Match, rows: Rows): Firing {
+  const { bindings } = describeMatch(branch, rows, (slot) => values[slot] as Value);
+  return { facts: branch.order.map((pattern) => values[pattern] as Row), bindings };
+}
+
+/** Gives nothing if no branch of the rule has such facts and variables. */
+export function fromFiring({ branches }: CompiledRule, rows: Rows, { facts, bindings }: Firing): Match | undefined {
+  const names = Object.keys(bindings).sort();
+  const branch = branches.find(
+    ({ patterns, order, variables }) =>
+      order.length === facts.length &&
+      order.every((pattern, i) => patterns[pattern]?.relation === rows.relation(facts[i] as Row)) &&
+      variables.length === names.length &&
+      sameValues(variables, names),
+  );
+  return (
+    branch && {
+      branch,
+      values: [
+        ...facts.map((_, i) => facts[branch.order.indexOf(i)] as Row),
+        ...names.map((name) => bindings[name] as Value),
+      ],
+    }
+  );
+}
+
+/** Visits every instance of a rule, whatever its premises. */
+export function forEachMatch(memory: WorkingMemory, { branches }: CompiledRule, visit: (match: Match) => void): void {
+  for (const branch of branches) {
+    branch.whole.join.run(memory, (join) => {
+      visit({ branch, values: branch.tokenSlots.map((_, slot) => join.at(slot)) });
+      return false;
+    });
+  }
+}

@@ -1,0 +1,105 @@
+import { LRUCache } from "lru-cache";
+import type { CompiledProgram } from "../compiler/artifact.ts";
+import { ExpressionCompiler, type HostFunction } from "../compiler/expression.ts";
+import { PonensError } from "../core/errors.ts";
+import { type Limits, resolveLimits } from "../core/limits.ts";
+import type { readGoal } from "../language/goal.ts";
+import type { Condition } from "../language/program.ts";
+import { Prover } from "./backward/prover.ts";
+import { worldOf } from "./backward/subject-world.ts";
+import { NearMatcher } from "./explain/near-matches.ts";
+import { Engine } from "./forward/engine.ts";
+import { EventReader } from "./input/event-reader.ts";
+import { Budget } from "./memory/budget.ts";
+import { coverageLevels } from "./rules/approximate.ts";
+import { RuleNetwork } from "./rules/rule-network.ts";
+import { SubjectState } from "./state/subject-state.ts";
+import { Bases } from "./versions/basis.ts";
+
+export type LoadOptions = {
+  /** Pure functions that rules may call. */
+  functions?: Record<string, HostFunction>;
+  limits?: Partial<Limits>;
+  /** Lets a rule with no variables conclude once this share of its conditions holds. */
+  approximate?: number;
+  /** Passed in, so that a program which only chains forward holds no parser. */
+  readGoal?: typeof readGoal;
+};
+
+const GOALS_KEPT: number = 256;
+const MAX_KEPT_GOAL_LENGTH: number = 4096;
+
+/** All that the subjects of one rule base share. */
+export class Runtime {
+  readonly network: RuleNetwork;
+  readonly bases: Bases;
+  readonly reader: EventReader;
+  readonly threshold: number;
+  /** Every coverage that an approximate firing can have. */
+  readonly levels: readonly number[];
+  readonly #options: LoadOptions;
+  /** The subject of an engine that has none. */
+  readonly #nobody: SubjectState;
+  #idle: Engine | undefined = undefined;
+  #goals: LRUCache<string, Condition[]> | undefined = undefined;
+  #prover: Prover | undefined = undefined;
+  #nearMatcher: NearMatcher | undefined = undefined;
+
+  constructor(compiled: CompiledProgram, options: LoadOptions) {
+    const limits = resolveLimits(options.limits);
+    const expressions = new ExpressionCompiler(compiled.declarations.functions, options.functions ?? {}, limits);
+    this.threshold = options.approximate ?? 1;
+    this.network = new RuleNetwork(compiled, expressions, limits, this.threshold !== 1, (memory, rule) => {
+      memory.firesNeurule ??= this.prover.firesNeurule(worldOf(memory));
+      return memory.firesNeurule(rule);
+    });
+    this.bases = new Bases(this.network);
+    this.reader = new EventReader(this.network.schema, limits);
+    this.levels = this.network.approximate ? coverageLevels(this.network.program.rules, this.threshold) : [1];
+    this.#options = options;
+    this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits));
+  }
+
+  get prover(): Prover {
+    const { program, joins, limits } = this.network;
+    this.#prover ??= new Prover(program, joins.vocabulary, limits);
+    return this.#prover;
+  }
+
+  get nearMatcher(): NearMatcher {
+    this.#nearMatcher ??= new NearMatcher(this.network);
+    return this.#nearMatcher;
+  }
+
+  createState(id: string, threshold: number): SubjectState {
+    const state = new SubjectState(id, this.network, this.bases, this.#nobody.memory.budget);
+    state.memory.threshold = threshold;
+    return state;
+  }
+
+  takeEngine(state: SubjectState): Engine {
+    const engine = this.#idle ?? new Engine(state);
+    this.#idle = undefined;
+    engine.attach(state);
+    return engine;
+  }
+
+  /** For an engine that is at rest. */
+  returnEngine(engine: Engine): void {
+    engine.attach(this.#nobody);
+    this.#idle = engine;
+  }
+
+  goal(text: string): Condition[] {
+    const { readGoal: read, functions = {} } = this.#options;
+    if (typeof text !== "string") throw new PonensError("bad-option", 'a goal is text, such as "failure = ?kind"');
+    if (read === undefined)
+      throw new TypeError('this rule base was loaded without "readGoal", so it cannot read goals');
+    const { compiled, limits } = this.network;
+    this.#goals ??= new LRUCache({ max: GOALS_KEPT });
+    const goal =
+      this.#goals.get(text) ?? read(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
+    if (text.length <= MAX_KEPT_GOAL_LENGTH) this.#goals.set(text, goal);
+    return goal;
+  }
+}

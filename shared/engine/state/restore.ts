@@ -1,0 +1,216 @@
+/** Takes up a saved subject, under the version that saved it or any other. */
+
+import type { Schema } from "../../compiler/schema.ts";
+import { type Fact, factKey, plainFact } from "../../core/facts.ts";
+import { copyOf } from "../../core/json.ts";
+import { convert } from "../../core/value.ts";
+import type { Engine } from "../forward/engine.ts";
+import { GIVEN, HOLDS, type Maker, REMOTE, type Row } from "../memory/rows.ts";
+import type { CompiledRule } from "../rules/rule.ts";
+import { fromFiring } from "../rules/tokens.ts";
+import { type FormerDeclared, inferDeclared, isCoveredBy } from "../versions/declarations.ts";
+import { type Fitted, fitFact, relationOf } from "../versions/fitting.ts";
+import { FormerInputs, kindAndName } from "../versions/former-inputs.ts";
+import { FormerVersions } from "../versions/former-versions.ts";
+import { readDeclared } from "../versions/notation.ts";
+import type { Original, Originals } from "../versions/originals.ts";
+import { RemoteSupport } from "../versions/remote-support.ts";
+import { withRenamings } from "../versions/renaming.ts";
+import { restoreFirings } from "../versions/saved-firings.ts";
+import { SuspendedFirings } from "../versions/suspended-firings.ts";
+import { restoreTimers } from "../versions/timers.ts";
+import type { SavedFact, SavedFiring, SavedSubject } from "./saved.ts";
+import type { Announced, SubjectState } from "./subject-state.ts";
+
+/** Of the declarations of other versions, a subject keeps this many: the latest. */
+const MAX_FORMER_DECLARATIONS: number = 256;
+
+function fitToVersion(fact: SavedFact, schema: Schema): Fitted | undefined {
+  const fitted = fitFact(
+    fact,
+    fact.at === undefined ? "conclusion" : fact.made === undefined ? "event" : "action",
+    schema,
+  );
+  if (fitted === undefined || fact.to === undefined) return fitted;
+  return { ...fitted, relation: schema.remote(fitted.relation), values: [fact.to, ...fitted.values] };
+}
+
+/** The names of the keyed facts of which two or more have one key under this version. */
+function clashes(saved: SavedSubject, fits: readonly (Fitted | undefined)[]): Set<string> {
+  const keys = new Set<string>();
+  const names = new Set<string>();
+  for (const [i, fitted] of fits.entries()) {
+    if (fitted?.relation.key === undefined || saved.facts[i]?.at === undefined) continue;
+    const { relation, values } = fitted;
+    const { size } = keys;
+    if (keys.add(`${relation.id}${JSON.stringify(relation.keyOf(values))}`).size === size) names.add(relation.name);
+  }
+  return names;
+}
+
+/** The declarations under which the subject has run and which this version does not cover, noted or shown by its facts. */
+function formerDeclarations(
+  saved: SavedSubject,
+  fits: readonly (Fitted | undefined)[],
+  { network, bases }: SubjectState,
+): FormerDeclared[] {
+  const noted = (saved.declared ?? []).filter((text) => !bases.declarations.has(text)).map(readDeclared);
+  const formers = [...(saved.former?.declared ?? []), ...noted]
+    .filter((declared) => !isCoveredBy(declared, relationOf(declared, network.schema)))
+    .slice(-MAX_FORMER_DECLARATIONS);
+  const known = new Set(formers.map(kindAndName));
+  const clashing = clashes(saved, fits);
+  for (const [i, fact] of saved.facts.entries()) {
+    const plain = fits[i]?.exact && fact.hidden === undefined && !("fact" in fact && clashing.has(fact.fact));
+    if (fact.at === undefined || plain || known.has(kindAndName(fact))) continue;
+    known.add(kindAndName(fact));
+    formers.push(inferDeclared(fact));
+  }
+  for (const [attribute] of saved.unset ?? [])
+    if (relationOf({ attribute }, network.schema) === undefined && !known.has(kindAndName({ attribute })))
+      formers.push({ attribute });
+  return noted.length === 0 ? formers : withRenamings(formers, saved.declared ?? [], network.schema);
+}
+
+/** Puts the saved facts into a new subject, one by one. */
+class Placement {
+  /** The given facts that have expired under this version, or by the time of the restore. */
+  readonly expired: Fact[] = [];
+  readonly #engine: Engine;
+  /** The tag for a fact that is as recent as the one before it. */
+  #tag: number = 0;
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** Conclusions come back as overdeleted rows: those that are derived again keep their identity. */
+  place(fact: SavedFact, fitted: Fitted | undefined, retractions: Announced[]): Row {
+    const {
+      run: { state, memory },
+      propagation,
+      report,
+    } = this.#engine;
+    const { rows } = memory;
+    const { at, reported } = fact;
+    const maker = fact.made && copyOf(fact.made);
+    const originals = at === undefined ? undefined : state.inputs?.byName.get(kindAndName(fact));
+    const original = originals && {
+      fact: plainFact(fact),
+      at: at as number,
+      maker,
+      row: 0,
+      hidden: fact.hidden?.slice(),
+    };
+    let row = 0;
+    if (fitted !== undefined && !(original && originals.isHidden(original))) {
+      const { relation, values } = fitted;
+      if (!fact.tied || this.#tag === 0) this.#tag = rows.lastId + 1;
+      row =
+        (relation.event ? 0 : memory.find(relation, values)) ||
+        memory.insert(relation, values, relation.whole.slots, this.#tag);
+      if (at !== undefined && !this.#give(row, fitted, at, maker, originals, original))
+        this.expired.push(plainFact(fact));
+    } else if (original !== undefined) {
+      if (originals?.hasExpired(original)) this.expired.push(original.fact);
+      else originals?.keep(original);
+    }
+    for (const [from, rule] of fact.from ?? NOBODY) {
+      state.received ??= new RemoteSupport(memory);
+      state.received.add(plainFact(fact), fitted?.exact === true, row, from, rule);
+    }
+    if (reported !== undefined) {
+      const same =
+        row !== 0 && (fact.as === undefined ? fitted?.exact : factKey(fact.as) === factKey(rows.toFact(row)));
+      if (!same) retractions.push({ fact: plainFact(fact.as ?? fact), rule: reported, to: fact.to });
+      else if (rows.reported(row) === 0) rows.setReported(row, state.numberOf(reported));
+    }
+    if (row === 0) return row;
+    if (!rows.is(row, GIVEN | REMOTE)) propagation.overdelete(row);
+    else if (!rows.is(row, HOLDS)) propagation.enter(row);
+    report.touch(row);
+    return row;
+  }
+
+  /** False if it has expired. Of two facts with one key the later holds, and the other is kept unmapped. */
+  #give(
+    row: Row,
+    { relation, values }: Fitted,
+    at: number,
+    maker: Maker | undefined,
+    originals: Originals | undefined,
+    original: Original | undefined,
+  ): boolean {
+    const {
+      facts,
+      run: { memory },
+    } = this.#engine;
+    const time = relation.event ? Number(values[values.length - 1]) : at;
+    if (!(time + (relation.expires ?? Number.POSITIVE_INFINITY) > memory.clock)) return false;
+    const found = facts.withKey(relation, values);
+    const rival = found === row ? 0 : found;
+    const loses = memory.rows.givenAt(rival) > time;
+    if (original !== undefined) originals?.keep(Object.assign(original, { row: loses ? 0 : row }));
+    if (loses) {
+      if (original !== undefined) originals?.hideHere(original);
+      return true;
+    }
+    if (rival !== 0) {
+      originals?.unmap(rival);
+      facts.take(rival, false);
+    }
+    facts.date(row, time, maker);
+    return true;
+  }
+}
+
+const NOBODY: readonly [string, string][] = [];
+
+function restoreRemovals(state: SubjectState, saved: SavedSubject): void {
+  const { schema } = state.network;
+  for (const [name, key, time] of saved.removed ?? []) {
+    const relation = schema.find(name);
+    const slots = relation?.key?.slots;
+    if (relation === undefined || slots?.length !== key.length) state.noteRemoved([name, key, time]);
+    else
+      state.noteRemoved(
+        [name, key.map((value, i) => convert(value, relation.type(slots[i] as number)) ?? value), time],
+        relation.expires,
+      );
+  }
+  for (const [attribute, time] of saved.unset ?? []) {
+    const relation = relationOf({ attribute }, schema);
+    if (relation !== undefined) state.noteUnset(relation, time);
+    else (state.inputs?.byName.get(kindAndName({ attribute })) as Originals).unsetAt = time;
+  }
+}
+
+/** Fills the new subject that the engine is working on. */
+export function restoreState(engine: Engine, saved: SavedSubject): void {
+  const { state, memory, network } = engine.run;
+  state.isNew = saved.new === true;
+  if (saved.clock !== null) state.moveClock(saved.clock);
+  const fits = saved.facts.map((fact) => fitToVersion(fact, network.schema));
+  const formers = formerDeclarations(saved, fits, state);
+  if (formers.length > 0) state.inputs = new FormerInputs(state, formers);
+  const placement = new Placement(engine);
+  const retractions: Announced[] = [];
+  const placed = saved.facts.map((fact, i) => placement.place(fact, fits[i], retractions));
+  state.pendingRetractions = retractions;
+  engine.report.settleRetractions();
+  restoreRemovals(state, saved);
+  if (saved.former?.suspended) state.suspended = new SuspendedFirings(memory.trail, saved.former.suspended);
+  const inherit = (rule: CompiledRule, { facts: indexes, bindings }: SavedFiring): void => {
+    const facts = indexes.map((index) => placed[index] ?? 0);
+    const match = facts.some((row) => memory.rows.id(row) === 0)
+      ? undefined
+      : fromFiring(rule, memory.rows, { facts, bindings });
+    if (match !== undefined) engine.conflicts.refraction.addUnverified(match);
+  };
+  const rules = restoreFirings(state, saved, inherit, placement.expired.length > 0);
+  const timers = restoreTimers(state, saved);
+  if (rules.length + timers.length === 0) return;
+  state.former = new FormerVersions(state, rules, timers);
+  for (const fact of placement.expired) state.differences?.push({ fact, added: false });
+  state.former.absorb();
+}

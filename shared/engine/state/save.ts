@@ -1,0 +1,141 @@
+/** Writes a subject in the saved format. */
+
+import type { Relation } from "../../compiler/relation.ts";
+import { factKey, nameOf, plainFact } from "../../core/facts.ts";
+import { copyOf } from "../../core/json.ts";
+import { GIVEN, type Maker, premisesOf, REMOTE, type Row } from "../memory/rows.ts";
+import type { Declared } from "../versions/declarations.ts";
+import type { Original } from "../versions/originals.ts";
+import type { Received } from "../versions/remote-support.ts";
+import { saveFirings, saveFormerRules } from "../versions/saved-firings.ts";
+import { recordTimers } from "../versions/timers.ts";
+import { SAVED_FORMAT, type SavedFact, type SavedSubject } from "./saved.ts";
+import type { SubjectState } from "./subject-state.ts";
+
+function saveGiven(saved: SavedFact, at: number, maker: Maker | undefined): SavedFact {
+  saved.at = at;
+  if (maker !== undefined) saved.made = { rule: maker.rule, premises: premisesOf(maker) };
+  return saved;
+}
+
+function saveOriginal({ fact, at, maker, hidden }: Original): SavedFact {
+  const saved = saveGiven(plainFact(fact), at, maker);
+  if (hidden !== undefined) saved.hidden = [...hidden];
+  return saved;
+}
+
+function saveReceived({ fact, from }: Received): SavedFact {
+  return { ...plainFact(fact), from: from.entries() };
+}
+
+/** One fact for most rows; several for one that stands for facts given or sent in other forms. */
+function saveRow(row: Row, state: SubjectState): SavedFact[] {
+  const { rows, supporters } = state.memory;
+  const givenAt = rows.givenAt(row);
+  const { fact, to } = state.announce(row, "");
+  const reported = rows.reported(row) === 0 ? undefined : state.nameOf(rows.reported(row));
+  const originals = state.inputs?.of(rows.relation(row));
+  const remote = rows.is(row, REMOTE) ? supporters?.get(row) : undefined;
+  const received = remote && state.received?.of(row);
+  const own: SavedFact = fact;
+  const forms: SavedFact[] = [];
+  if (originals !== undefined)
+    for (const one of originals.of(row))
+      if (!originals.hasExpired(one) || one.at === givenAt) forms.push(saveOriginal(one));
+  if (rows.is(row, GIVEN) && forms.length === 0) saveGiven(own, givenAt, rows.maker(row));
+  if (received !== undefined) for (const one of received) forms.push(saveReceived(one));
+  else if (remote !== undefined) own.from = remote.entries();
+  if (forms.length === 0 || own.at !== undefined || own.from !== undefined) forms.push(own);
+  const first = forms[0] as SavedFact;
+  if (reported !== undefined) first.reported = reported;
+  if (reported !== undefined && first !== own && factKey(first) !== factKey(own)) first.as = plainFact(own);
+  if (to !== undefined) first.to = to;
+  return forms;
+}
+
+/** What was given or sent, and has no row under this version. */
+export function saveUnmapped({ inputs, received }: SubjectState): SavedFact[] {
+  const facts = received?.unmapped().map(saveReceived) ?? [];
+  for (const originals of inputs?.byName.values() ?? [])
+    for (const one of originals.all) if (one.row === 0 && !originals.hasExpired(one)) facts.push(saveOriginal(one));
+  return facts;
+}
+
+/** An attribute's declaration is left out where its saved value shows as much. */
+function saveDeclarations({ bases, memory, inputs }: SubjectState, saved: readonly Row[]): string[] {
+  const { rows } = memory;
+  const shown = new Set<Relation>();
+  for (const row of saved) {
+    const relation = rows.relation(row);
+    const plain =
+      relation.attribute && (relation.slots[0]?.from ?? relation.expires ?? inputs?.of(relation)) === undefined;
+    if (plain && rows.is(row, GIVEN) && typeof rows.value(row, 0) === relation.type(0)) shown.add(relation);
+  }
+  const texts: string[] = [];
+  for (const [text, relation] of bases.declarations) if (!shown.has(relation)) texts.push(text);
+  return texts;
+}
+
+function saveFormer({ inputs, former, suspended, memory }: SubjectState, saved: SavedSubject): void {
+  const declared = inputs?.formers() ?? [];
+  const rules = saveFormerRules(former?.rules ?? [], saved.facts, memory.clock);
+  const timers = copyOf([...(former?.timers ?? [])]);
+  const lists = Object.entries({ declared, rules, timers, suspended: suspended?.save(memory.clock) ?? [] }).filter(
+    ([, { length }]) => length > 0,
+  );
+  if (lists.length > 0) saved.former = Object.fromEntries(lists);
+}
+
+function saveRemovals({ removedKeys, unsetAt, inputs, memory }: SubjectState, saved: SavedSubject): void {
+  const removed = removedKeys?.list(memory.clock);
+  if (removed?.length) saved.removed = removed;
+  const unset = (unsetAt?.entries() ?? []).map(([{ name }, time]): [string, number] => [name, time]);
+  for (const { formers, unsetAt } of inputs?.byName.values() ?? [])
+    if (unsetAt !== undefined) unset.push([nameOf(formers[0] as Declared), unsetAt]);
+  if (unset.length > 0) saved.unset = unset;
+}
+
+export function saveState(state: SubjectState): SavedSubject {
+  const { memory } = state;
+  const { rows } = memory;
+  const acts = state.network.compiled.actionRules.length > 0;
+  const facts = saveUnmapped(state);
+  const places = new Map<Row, number>();
+  const all = rows.all();
+  let tag = 0;
+  for (const row of all) {
+    // A conclusion is derived again, so it is saved only if it was reported, or if actions may ask how recent it is.
+    if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !rows.relation(row).readByActions) continue;
+    if (acts) places.set(row, facts.length);
+    for (const fact of saveRow(row, state)) {
+      if (tag === rows.tag(row)) fact.tied = true;
+      tag = rows.tag(row);
+      facts.push(fact);
+    }
+  }
+  for (const { fact, rule, to } of state.pendingRetractions)
+    facts.push({ ...plainFact(fact), reported: rule, ...(to === undefined ? {} : { to }) });
+  const saved: SavedSubject = {
+    format: SAVED_FORMAT,
+    id: memory.subject,
+    clock: state.timed ? memory.clock : null,
+    facts,
+  };
+  if (state.isNew) saved.new = true;
+  if (acts)
+    saveFirings(
+      state,
+      all.filter((row) => rows.relation(row).tokens),
+      places,
+      saved,
+    );
+  if (memory.heldSince?.size) {
+    saved.held = memory.heldSince.entries();
+    saved.timers = recordTimers(state);
+  }
+  saveRemovals(state, saved);
+  const declared = saveDeclarations(state, all);
+  if (declared.length > 0) saved.declared = declared;
+  if ((state.inputs ?? state.former ?? state.suspended) !== undefined) saveFormer(state, saved);
+  return saved;
+}

@@ -1,0 +1,158 @@
+import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
+import type { Fact } from "../../core/facts.ts";
+import type { Budget } from "../memory/budget.ts";
+import { forgetLongTexts } from "../memory/hashing.ts";
+import type { Row } from "../memory/rows.ts";
+import { TrailedMap } from "../memory/trail.ts";
+import { WorkingMemory } from "../memory/working-memory.ts";
+import type { Alarm, CompiledRule, Timer } from "../rules/rule.ts";
+import type { RuleNetwork } from "../rules/rule-network.ts";
+import type { Bases } from "../versions/basis.ts";
+import type { Difference } from "../versions/differences.ts";
+import type { FormerInputs } from "../versions/former-inputs.ts";
+import type { FormerVersions } from "../versions/former-versions.ts";
+import type { RemoteSupport } from "../versions/remote-support.ts";
+import type { SuspendedFirings } from "../versions/suspended-firings.ts";
+import { Deadlines } from "./deadlines.ts";
+import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
+
+/** A fact as it was reported or, with `to`, sent. */
+export type Announced = { fact: Fact; rule: string; to: string | undefined };
+
+const NONE: readonly Announced[] = [];
+
+/** All that lasts of a subject from one event to the next. What only a run needs belongs to the engine. */
+export class SubjectState {
+  readonly network: RuleNetwork;
+  readonly bases: Bases;
+  readonly memory: WorkingMemory;
+  /** True until its first run. */
+  isNew: boolean = true;
+  /** Whether it has seen a time. */
+  timed: boolean = false;
+  /** False until the partition has been searched from the top. Before that, no rule needs to hear of a fact. */
+  started: boolean = false;
+  /** How many literals hold. */
+  literals: number = 0;
+  /** Firings under the random strategy. */
+  draws: number = 0;
+  /** When attributes lost their values and keyed facts were removed, so that a late event cannot bring them back. */
+  unsetAt: TrailedMap<Relation, number> | undefined = undefined;
+  removedKeys: RemovedKeys | undefined = undefined;
+  /** What was reported and no longer holds, as after a change of version. The next change reports it as removed. */
+  pendingRetractions: readonly Announced[] = NONE;
+  /**
+   * After a restore that named no time: the timers that hold with no event and were not running. A new version has
+   * brought them, so they start at the next time that the subject sees, and not at its old clock.
+   */
+  waitingTimers: Set<Timer> | undefined = undefined;
+  /** What it keeps of other versions: declarations, firings and timers, firings that a sender's move ended, and support. */
+  inputs: FormerInputs | undefined = undefined;
+  former: FormerVersions | undefined = undefined;
+  suspended: SuspendedFirings | undefined = undefined;
+  received: RemoteSupport | undefined = undefined;
+  differences: Difference[] | undefined = undefined;
+  followsMove: boolean = false;
+  deadlines: Deadlines | undefined = undefined;
+  /** The names of rules under which facts were reported, other than those of this version's concluding rules. */
+  #names: { list: string[]; numbers: Map<string, number> } | undefined = undefined;
+  /** The clock when the transaction began, or NaN if it had seen no time. */
+  #committedClock: number = Number.NaN;
+  #wasNew: boolean = true;
+
+  constructor(id: string, network: RuleNetwork, bases: Bases, budget: Budget) {
+    this.network = network;
+    this.bases = bases;
+    this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget);
+  }
+
+  moveClock(time: number): void {
+    if (!this.timed || time > this.memory.clock) this.memory.clock = time;
+    this.timed = true;
+  }
+
+  schedule(cause: Row | Alarm): void {
+    this.deadlines ??= new Deadlines(this.memory);
+    this.deadlines.add(cause);
+  }
+
+  startTimer({ key, alarms }: Timer, since: number): void {
+    this.memory.heldSince ??= new TrailedMap(this.memory.trail);
+    this.memory.heldSince.set(key, since);
+    for (const alarm of alarms.values()) this.schedule(alarm);
+  }
+
+  /** Starts a rule's cooldown, if it has one. */
+  coolDown({ cooldown }: CompiledRule, firedAt: number): void {
+    if (cooldown === undefined) return;
+    this.memory.firedAt ??= new TrailedMap(this.memory.trail);
+    this.memory.firedAt.set(cooldown.key, firedAt);
+    this.schedule(cooldown);
+  }
+
+  isCooling({ cooldown }: CompiledRule): boolean {
+    return (
+      cooldown !== undefined &&
+      (this.memory.firedAt?.get(cooldown.key) ?? Number.NaN) + cooldown.duration > this.memory.clock
+    );
+  }
+
+  noteUnset(relation: Relation, time: number): void {
+    this.unsetAt ??= new TrailedMap(this.memory.trail);
+    this.unsetAt.set(relation, Math.max(time, this.unsetAt.get(relation) ?? time));
+  }
+
+  /** A subject that has seen no time can have no late events. */
+  noteRemoved(removed: RemovedKey, expires?: number): void {
+    if (!this.timed) return;
+    this.removedKeys ??= new RemovedKeys(this.memory.trail);
+    this.removedKeys.note(removed, expires);
+  }
+
+  /** The number that a row keeps for the name of a rule. A compiled rule may use its index plus 1 instead. */
+  numberOf(rule: string): number {
+    this.#names ??= { list: [], numbers: new Map() };
+    const { list, numbers } = this.#names;
+    return numbers.get(rule) ?? cached(numbers, rule, () => -list.push(rule));
+  }
+
+  nameOf(number: number): string {
+    return number > 0 ? this.network.rule(number - 1).name : (this.#names?.list[~number] ?? "");
+  }
+
+  announce(row: Row, rule: string): Announced {
+    const { rows } = this.memory;
+    const { remote } = rows.relation(row);
+    if (remote === undefined) return { fact: rows.toFact(row), rule, to: undefined };
+    return { fact: remote.toFact(rows.values, rows.start(row) + 1), rule, to: rows.value(row, 0) as string };
+  }
+
+  /** All that has been reported or sent, and not taken back. */
+  announced(): Announced[] {
+    const { rows } = this.memory;
+    const reported = rows.all().filter((row) => rows.reported(row) !== 0);
+    return [...this.pendingRetractions, ...reported.map((row) => this.announce(row, this.nameOf(rows.reported(row))))];
+  }
+
+  begin(): void {
+    this.memory.rows.commit();
+    this.memory.trail.recording = true;
+    this.#committedClock = this.timed ? this.memory.clock : Number.NaN;
+    this.#wasNew = this.isNew;
+  }
+
+  commit(): void {
+    this.memory.trail.commit();
+    forgetLongTexts();
+  }
+
+  /** Brings back what `save` would have given at `begin`. The state is then fit only to be saved. */
+  undo(): void {
+    this.memory.rows.undo();
+    this.memory.trail.undo();
+    this.timed = !Number.isNaN(this.#committedClock);
+    this.memory.clock = this.timed ? this.#committedClock : 0;
+    this.isNew = this.#wasNew;
+  }
+}

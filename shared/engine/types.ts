@@ -1,0 +1,85 @@
+/** The data that goes into and comes out of a subject. */
+import type { Fact } from "../core/facts.ts";
+import type { Value } from "../core/value.ts";
+
+export type { Fact };
+
+/** `coverage` is there only when the fact rests on an approximate firing. */
+export type DerivedFact = Fact & { rule: string; coverage?: number };
+
+/**
+ * What another subject's `at` conclusions now support here, and no longer support. `moved` says that a change of version
+ * caused it.
+ */
+export type Support = { from: string; add: DerivedFact[]; withdraw: Fact[]; moved?: true };
+
+export type Event = {
+  id?: string;
+  /** ISO 8601, epoch milliseconds or a Date. */
+  at?: string | number | Date;
+  set?: Record<string, unknown>;
+  assert?: Fact[];
+  /** Taken away before the rest of the event. A fact that names only some slots takes every fact that fits them. */
+  retract?: Fact[];
+  /** Written by the engine, in `Change.sent`. */
+  support?: Support;
+};
+
+/** An event bound for another subject of the same rule base, and the rules that caused it. */
+export type Sent = { to: string; event: Event; rules: string[] };
+
+export type Emitted = { name: string; fields: Record<string, Value>; rule: string };
+
+export type Stats = { firings: number; rulesExamined: number; profilesExamined: number };
+
+export type NoticeCode = "late-event" | "future-time" | "time-in-seconds" | "partial-record" | "unfed";
+
+/** Says that part of an accepted event had no effect, or that its time is doubtful. */
+export type Notice = { code: NoticeCode; message: string };
+
+export type Change = {
+  subject: string;
+  /** The event's; null for a deadline. */
+  id: string | null;
+  at: string;
+  added: DerivedFact[];
+  removed: Fact[];
+  emitted: Emitted[];
+  sent: Sent[];
+  stats: Stats;
+  /** Why the run ended before quiescence, if it did. */
+  stopped?: "halt" | "goal" | "firings";
+  /** At most one for each code. Absent when there are none. */
+  notices?: Notice[];
+};
+
+/** A rule with the facts and variables that satisfy it. */
+export type Instance = { rule: string; bindings: Record<string, Value>; facts: Fact[] };
+
+/** One entry of a trace. `group` is an index into the partition's groups. */
+export type TraceStep =
+  | { kind: "group"; group: number; similarity: number }
+  | ({ kind: "fire"; group: number } & Instance)
+  | { kind: "add"; fact: Fact; rule?: string }
+  | { kind: "remove"; fact: Fact }
+  | { kind: "emit"; emitted: Emitted }
+  | { kind: "deadline"; at: string };
+
+export type ApplyOptions = {
+  /** Called for each step, in order. */
+  trace?: (step: TraceStep) => void;
+  /** Stop as soon as this goal holds. */
+  until?: string;
+  /** Stop after this many firings. */
+  maxFirings?: number;
+  /** Sees the changes before they count. If it throws, the subject is as it was and the error passes on. */
+  accept?: (changes: Change[]) => void;
+};
+
+export type RestoreOptions = {
+  /** Takes the subject up at this time, if that is later than its clock, without running the deadlines in between. */
+  at?: string | number | Date;
+};
+
+/** A rule of which some conditions hold, but not all. */
+export type NearMatch = { rule: string; coverage: number; failed: string[] };
