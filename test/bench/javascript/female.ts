@@ -1,9 +1,9 @@
 /** The female.rul workload beside JavaScript rule engines and plain loops. Every matching rule must be found. */
 import assert from "node:assert/strict";
-import { createRunner } from "./harness/workload.ts";
-import { printTime, speedUp, time } from "./measure.ts";
-import { peerPackage } from "./peers/packages.ts";
-import { female, type Row, type Rule, readFemale } from "./workloads/female.ts";
+import { createRunner } from "../harness/workload.ts";
+import { printTime, speedUp, time } from "../measure.ts";
+import { peerPackage } from "../peers/packages.ts";
+import { female, type Row, type Rule, readFemale } from "../workloads/female.ts";
 
 type Result = { microseconds: number; matches: string[][] } | undefined;
 
@@ -106,7 +106,7 @@ async function bitsets(rules: Rule[], rows: Row[]): Promise<Result> {
   return { microseconds, matches: rows.map(names) };
 }
 
-export async function run(): Promise<void> {
+export async function compareFemale(): Promise<void> {
   const { rules, rows } = await readFemale();
   console.log(`female.rul, tagged: ${rules.length} rules, ${rows.length} rows, a new subject for each`);
   const workload = await female();

@@ -1,11 +1,11 @@
 /** The seating workload beside nools, with fewer guests than in the suite because nools is slow. */
 import assert from "node:assert/strict";
-import { faultsOfRow, type Guest, makeGuests, type Seat } from "../examples/guests.ts";
-import { readText } from "./harness/files.ts";
-import { createRunner } from "./harness/workload.ts";
-import { printTime, speedUp, time } from "./measure.ts";
-import { peerPackage } from "./peers/packages.ts";
-import { seating } from "./workloads/seating.ts";
+import { faultsOfRow, type Guest, makeGuests, type Seat } from "../../examples/guests.ts";
+import { readText } from "../harness/files.ts";
+import { createRunner } from "../harness/workload.ts";
+import { printTime, speedUp, time } from "../measure.ts";
+import { peerPackage } from "../peers/packages.ts";
+import { seating } from "../workloads/seating.ts";
 
 const GUESTS = 32;
 
@@ -28,7 +28,7 @@ async function nools(guests: Guest[]): Promise<number | undefined> {
   return time(seat, 3, 1);
 }
 
-export async function run(): Promise<void> {
+export async function compareSeating(): Promise<void> {
   const workload = seating(GUESTS);
   console.log(workload.description);
   const runner = createRunner(workload);

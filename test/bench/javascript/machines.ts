@@ -1,8 +1,8 @@
 /** The AI4I workload beside json-rules-engine. */
-import { type Answers, assertAgreement, createRunner } from "./harness/workload.ts";
-import { printTime, speedUp, time } from "./measure.ts";
-import { peerPackage } from "./peers/packages.ts";
-import { machines, type Reading, readReadings } from "./workloads/machines.ts";
+import { type Answers, assertAgreement, createRunner } from "../harness/workload.ts";
+import { printTime, speedUp, time } from "../measure.ts";
+import { peerPackage } from "../peers/packages.ts";
+import { machines, type Reading, readReadings } from "../workloads/machines.ts";
 
 type Result = { milliseconds: number; verdicts: Answers } | undefined;
 
@@ -39,7 +39,7 @@ async function jsonRulesEngine(rows: Reading[]): Promise<Result> {
   return { milliseconds: await time(all, 3, 1), verdicts };
 }
 
-export async function run(): Promise<void> {
+export async function compareMachines(): Promise<void> {
   const workload = machines();
   console.log(workload.description);
   const perUpdate = (milliseconds: number) => (1000 * milliseconds) / workload.events.length;
