@@ -1,4 +1,4 @@
-/** How each kind of failure is shown, and the exit code that it earns. */
+/** How each kind of failure is shown, and its exit code. */
 import { CompileError, type Diagnostic, PonensError } from "../shared/core/errors.ts";
 import { showDiagnostic } from "../shared/language/print/diagnostic.ts";
 import { OutputClosed, type Terminal } from "./output/terminal.ts";
@@ -80,6 +80,6 @@ function explain(error: unknown): string {
   }
   if (!(error instanceof Error)) return `error: ${String(error)}`;
   const expected: boolean = error instanceof PonensError || error instanceof UsageError || "syscall" in error;
-  // Anything else is a fault of ours, and whoever reports it will need the stack.
+  // Any other error is a bug in Ponens, and whoever reports it will need the stack.
   return `error: ${expected ? error.message : (error.stack ?? error.message)}`;
 }

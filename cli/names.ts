@@ -3,7 +3,7 @@ import type { Declarations } from "../shared/language/program.ts";
 import { hintFor } from "../shared/simulate/cases/names.ts";
 import { UsageError } from "./errors.ts";
 
-/** Gives back a name that the user typed, if it is one of `names`. */
+/** Returns a name that the user typed if it is one of `names`, and otherwise throws a usage error. */
 export function knownName(what: string, name: string, names: string[]): string {
   if (names.includes(name)) return name;
   const hint: string | undefined = hintFor(name, names);
@@ -12,7 +12,7 @@ export function knownName(what: string, name: string, names: string[]): string {
 
 export type SupposedNames = { set?: [string, string][]; unknown?: string[] };
 
-/** An event may carry fields that the rules ignore. A flag that names one is a slip. */
+/** An event may have fields that the rules ignore, but an unknown name in a flag is a mistake, so it is rejected. */
 export function checkSupposedNames({ set = [], unknown = [] }: SupposedNames, declarations: Declarations): void {
   const { byField, attributes }: Feeds = feedsOf(declarations);
   for (const [name] of set) knownName("attribute", name, [...byField.keys()]);

@@ -40,7 +40,7 @@ const LISTINGS: Listing[] = [
 /** Runs one command to its end and gives the exit code. `args` are what follows `ponens`. */
 export async function runCommandLine(args: string[], streams: Streams): Promise<number> {
   const terminal: Terminal = new Terminal(streams);
-  // Until the flags have been read, which a usage error prevents.
+  // This is a guess until the flags are parsed, for a usage error that stops the parsing.
   let json: boolean = args.includes("--json");
   const program: Command = new Command("ponens")
     .description("A stateful rule engine and serverless rule service: forward and backward chaining, with proofs.")

@@ -1,4 +1,4 @@
-/** From `RULES` and the flags to a rule base. */
+/** Compiles the rule base that `RULES` and the flags describe. */
 import { type CompileOptions, compile } from "../shared/compile.ts";
 import { type Limits, resolveLimits } from "../shared/core/limits.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";

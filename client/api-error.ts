@@ -1,7 +1,7 @@
 import { PonensError } from "../shared/core/errors.ts";
 import type { Problem } from "./types.ts";
 
-/** The service's refusal. `problem` is its whole answer, with members such as `diagnostics`. */
+/** An error response from the service. `problem` is its whole body, with members such as `diagnostics`. */
 export class ApiError extends PonensError {
   override readonly name: string = "ApiError";
   readonly status: number;
@@ -25,7 +25,7 @@ const GATEWAY_CODES: ReadonlyMap<number, string> = new Map([
   [504, "unavailable"],
 ]);
 
-/** A gateway or a proxy may answer in the service's place, and in words of its own. */
+/** A gateway or a proxy may respond instead of the service, in a format of its own. */
 export function toApiError({ status, statusText, headers }: Response, json: unknown, url: string): ApiError {
   const given: Partial<Problem> = typeof json === "object" && json !== null ? json : {};
   const requestId = headers.get("apigw-requestid") ?? "";

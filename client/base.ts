@@ -38,7 +38,7 @@ export type Since = { since?: string | number };
 export type WatchOptions = Since & { idleMs?: number; signal?: AbortSignal };
 
 const POLL_MS: number = 500;
-/** The feed holds an output back for a second, so a shorter silence says nothing. */
+/** The feed lags by a second, so a shorter silence does not show that the base is idle. */
 const LEAST_IDLE_MS: number = 1500;
 
 export class BaseClient {

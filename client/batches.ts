@@ -7,7 +7,7 @@ export async function* inBatches<Item>(
   sizeOf: (item: Item) => number,
   limits: BatchLimits,
 ): AsyncGenerator<Item[]> {
-  /** A read that the last batch stopped waiting for. */
+  /** A pending read that the previous batch stopped waiting for. */
   let reading: Promise<IteratorResult<Item>> | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let batch: Item[] = [];
@@ -37,7 +37,7 @@ export async function* inBatches<Item>(
     throw error;
   } finally {
     clearTimeout(timer);
-    // Not awaited: it takes its turn behind a read that may never end.
+    // This is not awaited, because it is queued behind a read that may never end.
     items.return(undefined).catch((): void => {});
   }
   if (batch.length > 0) yield batch;

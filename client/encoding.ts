@@ -1,9 +1,9 @@
-/** Writes the caller's values into bodies and URLs, and refuses those that would arrive as something else. */
+/** Encodes the caller's values for bodies and URLs, and rejects those that the encoding would change. */
 import { EventError, PonensError } from "../shared/core/errors.ts";
 
 export type Query = Record<string, string | number | boolean | undefined>;
 
-/** JSON has no NaN or Infinity, and the `null` that would stand for them unsets an attribute. */
+/** NaN and Infinity are rejected, because JSON would write them as `null`, which unsets an attribute. */
 export function toJson(value: unknown): string {
   return JSON.stringify(value, (field: string, each: unknown): unknown => {
     if (typeof each === "number" && !Number.isFinite(each)) throw new EventError(field, `${each} is not a value`);
@@ -11,7 +11,10 @@ export function toJson(value: unknown): string {
   });
 }
 
-/** A URL parser folds "." and "..", even escaped, and the request would reach another route. */
+/**
+ * Rejects "." and "..". A URL parser resolves them even when they are escaped, so the request would reach another
+ * route.
+ */
 export function pathSegment(what: string, name: string): string {
   if (typeof name === "string" && !/^\.{0,2}$/.test(name)) return percentEncode(name);
   throw new PonensError("bad-option", `${JSON.stringify(name)} cannot name a ${what}`);
@@ -25,7 +28,7 @@ export function queryString(query: Query): string {
   return pairs.length === 0 ? "" : `?${pairs.join("&")}`;
 }
 
-/** Not `URLSearchParams`, which writes every lone surrogate as one and the same character. */
+/** `URLSearchParams` is not used, because it encodes every lone surrogate as the same character. */
 function percentEncode(text: string): string {
   try {
     return encodeURIComponent(text);

@@ -14,7 +14,10 @@ export type Rejected = { event: AddressedEvent; error: { code: string; message: 
 /** A total of the receipt, with the event that its `last` is about. */
 export type BatchNotice = NoticeTotal & { event?: AddressedEvent };
 
-/** `receipt` is for those that were queued, if any were. `rejected` are those refused before that, or after. */
+/**
+ * `receipt` is for the events that were queued, if any. `rejected` lists those that were rejected, before or after
+ * queueing.
+ */
 export type Batch = { events: AddressedEvent[]; receipt?: Receipt; rejected: Rejected[]; notices?: BatchNotice[] };
 
 /** An event as a line of the request, or why it cannot be one. */
@@ -22,10 +25,10 @@ type Line = { event: AddressedEvent; text: string; error?: PonensError };
 
 type Post = (lines: Line[]) => Promise<Receipt>;
 
-/** SQS drops a repeat for five minutes, and the last attempt needs time to end. */
+/** How long a request may be retried. SQS deduplicates for five minutes, and the last attempt needs time to finish. */
 const REPEAT_MS: number = 4 * 60_000;
 const BATCH: BatchLimits = { count: 5000, size: 1_000_000, lingerMs: 500 };
-/** Few enough that their changes fit in the answer. */
+/** With `wait`, batches are smaller, so that their changes fit in the response. */
 const AWAITED_BATCH: BatchLimits = { ...BATCH, count: 1000 };
 
 export async function sendInOneRequest(
@@ -85,7 +88,7 @@ async function sendGood(send: Post, lines: Line[]): Promise<Batch> {
   return { events: lines.map(({ event }) => event), receipt, rejected, ...(notices && { notices }) };
 }
 
-/** Under one idempotency key, the same request again queues nothing and only goes on waiting. */
+/** Repeating a request with the same idempotency key queues nothing, and only continues to wait. */
 async function post(
   transport: Transport,
   path: string,
@@ -127,12 +130,12 @@ function toLine(event: AddressedEvent): Line {
   }
 }
 
-/** `set` is always there, since it is what tells an event from a plain record. */
+/** `set` is always included, because it distinguishes an event from a plain record. */
 function toText(event: AddressedEvent): string {
   return toJson({ ...event, set: event.set ?? {} });
 }
 
-/** Not `randomUUID`, which browsers keep from pages that are served without TLS. */
+/** `randomUUID` is not used, because browsers do not provide it on pages that are served without TLS. */
 function randomKey(): string {
   return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }

@@ -68,7 +68,7 @@ export class TenantClient {
     return this.#transport.call({ method: "GET", path: `${this.#path}/bases`, query: page });
   }
 
-  /** The key itself is in this answer and in no other. */
+  /** This is the only response that contains the key itself. */
   createKey(wanted: { scopes: Scope[]; name?: string }): Promise<CreatedKey> {
     return this.#transport.call({ method: "POST", path: `${this.#path}/keys`, body: wanted, once: true });
   }

@@ -22,7 +22,7 @@ export type QueueClientOptions = Partial<Queues> & {
   eventsPerMessage?: number;
 };
 
-/** Each subject has been sent some first part of its events. `unsent` are the rest, in order. */
+/** Each subject has been sent a prefix of its events, which may be empty. `unsent` are the rest, in order. */
 export class UnsentError extends Error {
   override readonly name: string = "UnsentError";
   readonly unsent: AddressedEvent[];
@@ -128,7 +128,7 @@ export class QueueClient {
   }
 }
 
-/** A message with a bad name would be rejected to nobody, since its output could name no tenant. */
+/** Names are checked here, because the service's rejection of a bad name could not be routed to any tenant. */
 function checkName(what: string, name: string): void {
   if (typeof name === "string" && NAME.test(name)) return;
   throw new PonensError("bad-option", `the ${what} ${JSON.stringify(name)} does not match ${NAME.source}`);

@@ -1,4 +1,4 @@
-/** One call to the HTTP API, with its retries. It uses only what browsers have too. */
+/** Makes one call to the HTTP API, with retries. It uses only APIs that browsers also have. */
 import { PonensError } from "../shared/core/errors.ts";
 import { ApiError, toApiError } from "./api-error.ts";
 import { type Query, queryString, toJson } from "./encoding.ts";
@@ -22,7 +22,7 @@ export type Call = {
   /** Text goes as it is, and anything else as JSON. */
   body?: string | object;
   headers?: Record<string, string>;
-  /** A second time would not do what the first did, so it is tried again only if the rate turned it away. */
+  /** The call is not idempotent, so it is retried only if the rate limit rejected it. */
   once?: boolean;
   /** No attempt starts after this time, on the clock of `performance.now`. */
   until?: number;
@@ -65,7 +65,7 @@ export class Transport {
     }
   }
 
-  /** Waits between calls. Whatever would end a call ends this too. */
+  /** Waits between calls. The signals that abort a call also abort the wait. */
   pause(ms: number, signal?: AbortSignal): Promise<void> {
     return pause(ms, AbortSignal.any([this.#options.signal ?? [], signal ?? []].flat()));
   }
@@ -111,7 +111,9 @@ function mayRetry({ once }: Call, error: PonensError): boolean {
   return !once && (error.code === "unreachable" || error.code === "unavailable");
 }
 
-/** Without its query and fragment: the console's link holds a key there, and this URL goes into messages. */
+/**
+ * Removes the query and fragment, because the console's link has a key there, and this URL appears in error messages.
+ */
 function serviceUrl(text: string): string {
   if (!/^https?:\/\//i.test(text?.trim()) || !URL.canParse(text)) {
     throw new PonensError("bad-option", "the service's URL must start with https:// or http://, and name a host");

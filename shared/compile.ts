@@ -1,4 +1,4 @@
-/** From the text of rules, in any format, to a rule base. */
+/** Compiles rule text, in any supported format, into a rule base. */
 
 import { type Profiled, profileRules } from "./compiler/partition/literals.ts";
 import { type PartitionOptions, resolvePartitionOptions } from "./compiler/partition/options.ts";
@@ -19,7 +19,7 @@ import type { Program } from "./language/program.ts";
 export type RuleSource = string | Uint8Array | readonly Source[];
 
 export type CompileOptions = Omit<LoadOptions, "readGoal"> & {
-  /** By default it is told from the name and the content. */
+  /** By default it is detected from the file's name and content. */
   format?: RuleFormat;
   /** The name of a single file, for diagnostics. */
   file?: string;
@@ -55,7 +55,9 @@ function checkOptions(options: CompileOptions): void {
   resolvePartitionOptions(options.partition);
 }
 
-/** Hands the sources to a reader as rule text. Diagnostics point into the files as the user wrote them. */
+/**
+ * Converts the sources to `.rules` text and passes them to `reader`. Diagnostics point into the user's original files.
+ */
 function read<T>(
   source: RuleSource,
   options: CompileOptions,
@@ -97,7 +99,7 @@ export function compile(source: RuleSource, chosen?: CompileOptions | null): Rul
   });
 }
 
-/** Gives a rule base back from its `artifact()`, with no parsing or partitioning. */
+/** Loads a rule base from the result of its `artifact()`, with no parsing or partitioning. */
 export function load(artifact: Artifact, options?: Omit<LoadOptions, "readGoal"> | null): RuleBase {
   if (typeof artifact?.format !== "number") {
     throw new PonensError("bad-option", "load takes what artifact() gave, parsed if it was stored as JSON");

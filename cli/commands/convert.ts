@@ -43,7 +43,8 @@ async function convert(paths: string[], flags: Flags, terminal: Terminal): Promi
   );
   const read: Program = withSources(sources, (): Program => readProgram(sources, { limits }));
   const written: Program = flags.to === "neurules" ? toNeurules(read) : read;
-  // One file's own text keeps its comments. Several are printed as one base, since each may start a ruleset.
+  // A single file is written as converted, which keeps its comments. Several files are printed as one base, because
+  // each may start a ruleset.
   const rules: string =
     flags.to === "rules" && sources.length === 1 ? (sources[0] as Source).text : printProgram(written);
   if (written.rules.length < read.rules.length && read.rules.some(hasSupport)) {

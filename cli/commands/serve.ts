@@ -64,7 +64,7 @@ function printAddresses(stack: LocalStack, terminal: Terminal): void {
   const { intakeQueueUrl, deadLetterQueueUrl, apiKey }: LocalStack = stack;
   terminal.printJson({
     ...{ url, sqsEndpoint, dynamodbEndpoint, factsQueueUrl, outputsQueueUrl, intakeQueueUrl, deadLetterQueueUrl },
-    // Whoever chose the key knows it, and may not want it in a log.
+    // A key that the user chose is not printed. They already know it, and may not want it in a log.
     ...(!terminal.env.PONENS_API_KEY && { apiKey }),
   });
 }

@@ -74,7 +74,7 @@ async function step(paths: string[], flags: Flags, terminal: Terminal): Promise<
       } catch (error) {
         if (!(error instanceof PonensError || error instanceof UsageError)) throw error;
         const code: number = reportFailure(terminal, error, stepping.json);
-        // A slip at the keyboard is put right at the next prompt. In a script it is not.
+        // A mistake at the keyboard can be corrected at the next prompt, so only a script's mistake sets the exit code.
         if (!atKeyboard) terminal.exitCode = code;
       }
       await terminal.drain();

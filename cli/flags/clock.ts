@@ -20,8 +20,8 @@ export function addTrustFlag(command: Command): Command {
 }
 
 /**
- * The time up to which deadlines pass after the last record, if any do. With no `--advance` it is the shared clock: a
- * subject whose records come late in the input, but early in time, still has deadlines before it.
+ * Returns the time up to which deadlines fire after the last record, or null. Without `--advance` it is the shared
+ * clock, because a subject whose records come late in the input but early in time may still have deadlines before that.
  */
 export function finalTime(flags: ClockFlags & JsonFlag, clock: number | null, terminal: Terminal): number | null {
   const { advance, separateClocks } = flags;

@@ -42,8 +42,8 @@ export function assignments(text: string, earlier: [string, string][] = []): [st
 }
 
 /**
- * A value as someone types it. Only a number's own spelling is read as a number: `007` and `1.50` stay text, for the
- * input's declared type to settle.
+ * Parses a typed value. Only a number in its canonical form is read as a number: `007` and `1.50` stay strings, and the
+ * input's declared type decides.
  */
 export function readValue(text: string): Value {
   if (text === "true" || text === "false") return text === "true";

@@ -18,7 +18,7 @@ export function addRuleFlags(command: Command): Command {
   return addEncodingFlag(command);
 }
 
-/** One flag serves for rules and input, so whichever is declared second finds it there. */
+/** The rules and the input share this flag, so it is added only once. */
 export function addEncodingFlag(command: Command): Command {
   if (command.options.some((option: Option): boolean => option.long === "--encoding")) return command;
   return command.option("--encoding <name>", "the encoding of files that are not Unicode, such as windows-1252");

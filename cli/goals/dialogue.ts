@@ -10,7 +10,7 @@ export class Dialogue {
   constructor(terminal: Terminal) {
     this.#terminal = terminal;
     this.#reader = createInterface({ input: terminal.stdin, crlfDelay: Number.POSITIVE_INFINITY });
-    // Taken now, or the piped lines that arrive before the first prompt would be lost.
+    // The iterator is created now, or piped lines that arrive before the first prompt would be lost.
     this.#lines = this.#reader[Symbol.asyncIterator]();
   }
 
@@ -18,7 +18,8 @@ export class Dialogue {
   async ask(prompt: string | undefined): Promise<string | undefined> {
     if (prompt !== undefined) this.#terminal.prompt(prompt);
     const line: string | undefined = (await this.#lines.next()).value;
-    // A keyboard echoes the line and its end. A pipe does not, and a transcript should read the same.
+    // A terminal echoes the typed line and a pipe does not, so it is echoed here to make both transcripts look the
+    // same.
     if (prompt !== undefined && (!this.#terminal.stdin.isTTY || line === undefined)) this.#terminal.note(line);
     return line?.trim();
   }

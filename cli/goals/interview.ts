@@ -9,7 +9,7 @@ import { describeQuestion, indent } from "../output/answer.ts";
 import type { Terminal } from "../output/terminal.ts";
 import type { Dialogue } from "./dialogue.ts";
 
-/** What is known beside a subject's own facts. */
+/** The facts that are supposed in addition to a subject's own. */
 export type Suppositions = Pick<AskOptions, "set" | "assert" | "unknown">;
 export type Asker = (supposed: Suppositions) => Answer | Promise<Answer>;
 
@@ -58,7 +58,7 @@ export async function interview(
   return { ...answer, asked };
 }
 
-/** One of the question's own values, even if it is spelt "why" or "unknown". */
+/** Returns the question's value that matches the reply. Such a value wins even if it is "why" or "unknown". */
 function listedValue(reply: string, { values = [] }: Question): Value | undefined {
   const word: string = reply.toLowerCase();
   return (

@@ -1,4 +1,4 @@
-/** An answer as a person reads it. */
+/** Prints the answer to a goal as text. */
 
 import { counted } from "../../shared/core/phrases.ts";
 import type { Value } from "../../shared/core/value.ts";

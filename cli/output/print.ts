@@ -1,4 +1,4 @@
-/** Changes as a person reads them. */
+/** Prints changes as text. */
 
 import type { Change, DerivedFact, Event, Fact } from "../../shared/engine/shapes.ts";
 import { describeEmitted, describeFact, describeSubject } from "../../shared/simulate/describe.ts";
@@ -39,7 +39,7 @@ export function printEffects(terminal: Terminal, change: Effects, margin: string
   if (change.stopped !== undefined) terminal.print(`${margin}${STOPS[change.stopped]}`, "dim");
 }
 
-/** What an event gives (`+`) and takes (`-`), on one line. */
+/** Describes what an event adds (`+`) and removes (`-`), on one line. */
 export function describeEvent({ set = {}, assert = [], retract = [], support }: Event): string {
   return [
     ...[...retract, ...(support?.withdraw ?? [])].map((fact: Fact): string => `- ${describeFact(fact)}`),

@@ -3,7 +3,10 @@ import type { Terminal } from "./terminal.ts";
 const SCREEN_INTERVAL: number = 200;
 const LOG_INTERVAL: number = 10_000;
 
-/** Tells of long work on standard error: in place on a screen, and as a line now and then in a log. */
+/**
+ * Reports the progress of long work on standard error: as a status line on a terminal, and as an occasional line in a
+ * log.
+ */
 export class Progress {
   readonly #terminal: Terminal;
   #due: number;

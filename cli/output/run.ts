@@ -12,7 +12,7 @@ import { isEmpty, percent, printEffects } from "./print.ts";
 import type { Terminal } from "./terminal.ts";
 import { describeNearMatch, describeStep } from "./trace.ts";
 
-/** What was asked for about a record, beside its change. */
+/** The extra results that flags asked for about a record, in addition to its change. */
 export type Findings = { nearMatches?: NearMatch[]; verdict?: Verdict };
 
 export type Totals = Stats & {
@@ -26,7 +26,7 @@ export type Totals = Stats & {
 
 const MAX_NEAR_MATCHES: number = 10;
 
-/** `timed` is false while no record has had a time: every clock then stands at 1970, which is not worth showing. */
+/** `timed` is false while no record has had a time. Every clock is then at 1970, so times are not shown. */
 export function printOutcome(
   { change, trace }: Outcome & { type: "change" },
   { nearMatches, verdict }: Findings,
@@ -49,7 +49,10 @@ export function printOutcome(
   if (verdict !== undefined && missed) terminal.print(`  expected ${printValue(verdict.expected)}`, "red");
 }
 
-/** Standard output stays a stream of changes, for a program to read, unless the totals are all that was asked for. */
+/**
+ * The totals go to standard error, so that standard output has only changes for a program to read. With `--summary`
+ * they go to standard output.
+ */
 export function printTotals(
   totals: Totals,
   score: Score | undefined,

@@ -6,7 +6,7 @@ import { unicodeEscape } from "../../shared/core/print-value.ts";
 
 type Screen = Writable & { isTTY?: boolean; columns?: number };
 
-/** `process` is one. Tests pass their own. */
+/** `process` has this shape. Tests pass their own streams. */
 export type Streams = {
   stdin: Readable & { isTTY?: boolean };
   stdout: Screen;
@@ -16,17 +16,17 @@ export type Streams = {
 
 export type Style = "bold" | "dim" | "green" | "red" | "yellow" | "cyan";
 
-/** Whoever read the output has gone, as `head` does. The command ends quietly. */
+/** The reader of standard output has closed it, as `head` does. The command ends without an error message. */
 export class OutputClosed extends Error {
   override readonly name: string = "OutputClosed";
 }
 
-/** Control characters but for tab and line feed, and the marks that reorder or break a line. */
+/** Control characters except tab and line feed, and the characters that reorder or break a line. */
 const UNSAFE: RegExp = /[^\P{Cc}\t\n]|[\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const BATCH_CHARACTERS: number = 16 * 1024;
 const ERASE_LINE: string = "\r\u001b[K";
 
-/** Spells out what a terminal would obey. The spelling is JSON's, so JSON keeps its meaning. */
+/** Escapes the characters that would control a terminal. It uses JSON's escapes, so JSON output keeps its meaning. */
 export function escapeControls(text: string): string {
   return text.replace(UNSAFE, unicodeEscape);
 }
@@ -50,11 +50,11 @@ export class Terminal {
     this.#stdout.on("error", (error: NodeJS.ErrnoException): void => {
       this.#closing.abort(error.code === "EPIPE" ? new OutputClosed() : error);
     });
-    // With standard error gone there is nobody left to tell, and the results may still be wanted.
+    // Errors on standard error are ignored. There is nowhere to report them, and the results may still be wanted.
     this.#stderr.on("error", (): void => {});
   }
 
-  /** Aborted once standard output can take no more. Pass it to whatever waits for long. */
+  /** Aborted once standard output is closed. Pass it to any long wait. */
   get closed(): AbortSignal {
     return this.#closing.signal;
   }
@@ -100,7 +100,7 @@ export class Terminal {
     this.#pending = "";
   }
 
-  /** Whether output is piling up, or has nowhere to go: then it is time to `drain`. */
+  /** Whether output is backed up or closed. If so, call `drain`. */
   get congested(): boolean {
     return this.#stdout.writableNeedDrain || this.#stderr.writableNeedDrain || this.closed.aborted;
   }

@@ -1,4 +1,4 @@
-/** The steps of a run, as a person reads them. */
+/** Prints the steps of a trace as text. */
 import type { Instance, NearMatch, TraceStep } from "../../shared/engine/shapes.ts";
 import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { percent } from "./print.ts";
@@ -20,7 +20,7 @@ export function describeStep(step: TraceStep): string {
   }
 }
 
-/** The facts show the variables too, unless there are none to show them. */
+/** The matched facts already show the variables' values, so the bindings are printed only if there are no facts. */
 export function describeInstance({ rule, bindings, facts }: Instance): string {
   const matched: string = facts.length > 0 ? facts.map(describeFact).join(", ") : describeBindings(bindings);
   return matched === "" ? rule : `${rule}: ${matched}`;

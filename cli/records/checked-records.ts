@@ -1,4 +1,4 @@
-/** Passes records on through the check for future times, without holding up a stream for long. */
+/** Passes records through the check for future times, without delaying a live stream for long. */
 import { statSync } from "node:fs";
 import type { FutureTimes, InputState } from "./future-times.ts";
 import type { BadRecord, GoodRecord } from "./input.ts";
@@ -6,10 +6,10 @@ import type { BadRecord, GoodRecord } from "./input.ts";
 type AnyRecord = GoodRecord | BadRecord;
 
 const PATIENCE_MS: number = 1000;
-/** With no earlier record to compare with, only a later one can tell. */
+/** The first record may wait longer, because only a later record can show whether its time is wrong. */
 const FIRST_PATIENCE_MS: number = 10_000;
 
-/** A file is always read on, so that its results never depend on how fast it is read. */
+/** For a file there is no timeout, so that the results never depend on how fast it is read. */
 export async function takeChecked(
   records: AsyncGenerator<AnyRecord>,
   path: string,
@@ -26,7 +26,7 @@ export async function takeChecked(
       reading ??= records.next();
       if (isStream && check.isHolding) {
         pause ??= new Promise((resolve) => {
-          // Input that came while the process was busy is read first.
+          // `setImmediate` lets input that arrived while the process was busy be read first.
           timer = setTimeout(setImmediate, check.hasTime ? PATIENCE_MS : FIRST_PATIENCE_MS, () => resolve(undefined));
         });
       }
@@ -36,7 +36,7 @@ export async function takeChecked(
         if (next !== undefined) reading = undefined;
         if (next !== undefined && !next.done) check.push(next.value);
       } catch (error) {
-        // What was read before the input broke off is still applied.
+        // The records that were read before the error are still applied.
         failure = { error };
         input = "ended";
       }
@@ -48,7 +48,7 @@ export async function takeChecked(
     }
   } finally {
     clearTimeout(timer);
-    // Not awaited: it takes its turn behind a read that may never end.
+    // This is not awaited, because it is queued behind a read that may never end.
     records.return(undefined).catch(() => {});
   }
   if (failure !== undefined) throw failure.error;
@@ -58,7 +58,7 @@ function isFile(path: string): boolean {
   try {
     return path !== "-" && statSync(path).isFile();
   } catch {
-    // The reader says why it cannot be read.
+    // The reader will report why the path cannot be read.
     return false;
   }
 }

@@ -67,7 +67,10 @@ export function reportRejection(
   reportBadRecord({ line, error: explained }, flags, terminal);
 }
 
-/** Whether a record is about to be its own subject. An earlier record may have named the number that it was given. */
+/**
+ * Whether a record will get a new subject of its own. An earlier record may already have named a subject with the same
+ * number.
+ */
 export function isAlone({ alone, subject }: GoodRecord, network: Network): boolean {
   return alone && !network.has(subject);
 }

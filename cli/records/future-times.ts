@@ -1,7 +1,7 @@
 /**
- * Finds the records whose time is wrong and lies ahead. Such a record would pass every deadline, and make all the
- * records after it late. A file has no times of arrival to compare with, so a record that jumps ahead is held until
- * the records after it show whether the input goes on from its time or from the time before it.
+ * Finds records whose time is wrongly in the future. Such a record would pass every deadline, and make all later
+ * records late. A file has no arrival times to compare with. So a record that jumps ahead is held back until the next
+ * records show whether the input continues from its time or from the time before it.
  */
 
 import { PonensError } from "../../shared/core/errors.ts";
@@ -24,10 +24,12 @@ const SKEW_MS: number = 5 * 60_000;
 /** A little under a month and a year, so that a wrong month or a wrong year is more. */
 const MONTH_MS: number = 27 * DAY_MS;
 const YEAR_MS: number = 300 * DAY_MS;
-/** A clock that has never been set, or that counts seconds, gives times before this. */
+/** A clock that was never set, or that counts seconds instead of milliseconds, gives times before this. */
 const SET_CLOCKS_FROM: number = Date.parse("1971-01-01T00:00:00Z");
 const LOOK_AHEAD: number = 1000;
-/** After a smaller jump, this many records must go on from the earlier time, before `MAX_OTHERS` that do not. */
+/**
+ * A smaller jump is wrong if this many records continue from the earlier time, before `MAX_OTHERS` records that do not.
+ */
 const WITNESSES: number = 3;
 const MAX_OTHERS: number = 10;
 const MAX_WRONG_SUBJECTS: number = 10_000;
@@ -58,7 +60,10 @@ export class FutureTimes {
     this.#held.push({ record, time: timeOf(record) });
   }
 
-  /** The next record, unless it is still in doubt. Apply it before you call again, since the clocks are read. */
+  /**
+   * Returns the next record, unless its time is still undecided. Apply it before calling again, because this reads the
+   * subjects' clocks.
+   */
   shift(input: InputState): GoodRecord | BadRecord | undefined {
     const first = this.#held[0];
     if (first === undefined || !isTimed(first)) return this.#held.shift()?.record;
@@ -104,7 +109,7 @@ export class FutureTimes {
     if (input === "open") return "undecided";
     if (clock === null || othersAgree) return "right";
     if (this.#wrong.has(subject)) return "wrong";
-    // A record with nothing but a time is there to move the clock.
+    // A record with only a time is meant to advance the clock.
     const givesNothing = Object.keys(event.set ?? {}).length === 0 && !event.assert && !event.retract;
     if (givesNothing || first.time <= this.#now() + YEAR_MS) return "right";
     const isNew = this.#clocks.clockOf(subject) === null;
@@ -112,9 +117,9 @@ export class FutureTimes {
   }
 
   /**
-   * Any other jump may well be real, and input that is sorted by subject goes back after it all the time. So it is wrong
-   * only if subjects that were already under way go on from just where the clock was, and no more subjects than those
-   * agree with the jump: it may be the clock that is behind.
+   * Judges a smaller jump. It may well be real, and input that is sorted by subject often goes back in time. So it is
+   * wrong only if existing subjects continue from where the clock was, and they are at least as many as the subjects
+   * that agree with the jump. Otherwise it may be the clock that is behind.
    */
   #judgeJump(first: Timed, clock: number, input: InputState): Verdict {
     const near = (first.time - clock) / 10;
@@ -138,8 +143,8 @@ export class FutureTimes {
   }
 
   /**
-   * Between the clock and the next record that goes on from it, so that a heartbeat with a wrong date is still on time.
-   * With no clock yet, it is the time of that record.
+   * Returns a replacement time between the clock and the next record that continues from it, so that a heartbeat with a
+   * wrong date is still on time. With no clock yet, it is the earliest time of the later records.
    */
   #likelyTime(first: Timed, clock: number | null): number {
     const later = [...this.#after(first)].map(({ time }) => time);
@@ -167,7 +172,7 @@ function timeOf(record: GoodRecord | BadRecord): number | undefined {
   try {
     return parseTime(record.event.at);
   } catch (error) {
-    // The engine refuses the record, and says why.
+    // The engine will reject the record, and say why.
     if (error instanceof PonensError) return undefined;
     throw error;
   }

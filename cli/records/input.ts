@@ -20,18 +20,20 @@ import type { JsonFlag } from "../flags/flags.ts";
 import type { InputFlags } from "../flags/input.ts";
 import type { Terminal } from "../output/terminal.ts";
 
-/** `alone` marks a record that names no subject and so is its own. `notice` says that its time was replaced. */
+/**
+ * `alone` means that the record names no subject, and so gets one of its own. `notice` says that its time was replaced.
+ */
 export type GoodRecord = ReadEvent & { subject: string; alone: boolean; notice?: Notice };
 /** The error's message has no place in it: `reportBadRecord` adds that. */
 export type BadRecord = { line: number; error: PonensError };
 
-/** The reader tells of bad records only between good ones, so a file with no good one must not pile up reasons. */
+/** Bad records are passed on only when a good one is read, so this bounds the memory for a file with no good record. */
 const MAX_REASONS_HELD: number = 10_000;
 
 /**
- * A record with no subject takes its own number, from 1, as one. With `--time`, all such records share subject 1.
- * Pass the whole program where there is one: the reader then knows which texts the rules test for.
- * A caller that `printsNotices` is spared the reader's warning where the engine gives a notice of the same thing.
+ * A record with no subject uses its own number, from 1, as its subject. With `--time`, all such records share subject
+ * 1. Pass the whole program if there is one, so that the reader knows which strings the rules test for. With
+ * `printsNotices`, a reader's warning is left out if the engine gives a notice about the same thing.
  */
 export async function* readInput(
   flags: InputFlags & JsonFlag,
@@ -79,7 +81,7 @@ export async function* readInput(
   reportWarning({ code: "no-records", message: `${nameOf(input)} holds no records` }, flags, terminal);
 }
 
-/** Says what is wrong with a record and where, and makes the command fail once it has done the rest. */
+/** Reports a bad record with its line, and sets a failing exit code. The command still processes the other records. */
 export function reportBadRecord({ line, error }: BadRecord, flags: InputFlags & JsonFlag, terminal: Terminal): void {
   const file: string = nameOf(flags.input ?? "-");
   terminal.exitCode = EXIT_FAILED;
@@ -111,7 +113,9 @@ export async function* readBytes(path: string, terminal: Terminal): AsyncGenerat
   }
 }
 
-/** Each of `uses` is a path, or `-` for anything else that reads standard input. */
+/**
+ * Throws if standard input is needed twice. Each of `uses` is a path, or `-` for anything that reads standard input.
+ */
 export function shareStandardInput(...uses: (string | undefined)[]): void {
   if (uses.filter((use: string | undefined): boolean => use === "-").length < 2) return;
   throw new UsageError("standard input can carry only one of the rules, the records and your replies; use a file");

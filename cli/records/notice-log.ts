@@ -1,4 +1,4 @@
-/** Prints notices as warnings: the first of each code when it comes, and the repeats as one sum at the end. */
+/** Prints notices as warnings: the first of each code at once, and the repeats as one total at the end. */
 
 import { counted } from "../../shared/core/phrases.ts";
 import type { Change, NoticeCode } from "../../shared/engine/shapes.ts";
@@ -9,7 +9,7 @@ import type { InputFlags } from "../flags/input.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { nameOf, reportWarning } from "./input.ts";
 
-/** Each record with a wrong time has to be found and corrected, so more of those are named. */
+/** The user must find and correct each record with a wrong time, so more of those notices are printed one by one. */
 const FUTURE_TIMES_NAMED: number = 5;
 
 export class NoticeLog {

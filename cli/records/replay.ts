@@ -1,4 +1,4 @@
-/** The work of `run`: each record through the network, and what it changed onto the screen. */
+/** The main loop of `run`: applies each record to the network, and prints what it changed. */
 
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Change, NearMatch } from "../../shared/engine/shapes.ts";
@@ -51,7 +51,10 @@ export class Replay {
     rulesExamined: 0,
     profilesExamined: 0,
   };
-  /** Made at the first record that has a value to expect: only the reader knows whether a table has a decision. */
+  /**
+   * Created at the first record with an expected value, because only the reader knows whether a table has a decision
+   * column.
+   */
   #scorer: Scorer | undefined;
   #line: number = 0;
   /** The latest deadline that was passed by the record of another subject. */
@@ -167,7 +170,10 @@ export class Replay {
     this.#notices.addChange(outcome.change, this.#line);
   }
 
-  /** A deadline that another subject's time has passed would not have come, had this record been in its place. */
+  /**
+   * Warns of an out-of-order record. Another subject's later record has already fired a deadline that this one might
+   * have prevented.
+   */
   #warnOfOrder({ subject, event: { at }, line }: GoodRecord): void {
     if (this.#warnedOfOrder || typeof at !== "number" || at >= this.#othersDeadline) return;
     if (at >= (this.#network.subject(subject).clock ?? at)) return;

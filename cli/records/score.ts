@@ -19,7 +19,7 @@ export type ValueScore = { value: Value; records: number; right: number };
 
 export type Score = {
   attribute: string;
-  /** Records with a value to expect. Each is one of the next four. */
+  /** The records that have an expected value. Each is counted in one of the next four fields. */
   records: number;
   right: number;
   wrong: number;
@@ -34,11 +34,14 @@ export type Score = {
 
 const MAX_VALUES: number = 100;
 
-/** A second copy of the rules takes the same events, and casts the ballots that settle a conflict. */
+/**
+ * Scores the conclusions. A second copy of the rules gets the same events, and casts the ballots that resolve a
+ * conflict.
+ */
 export class Scorer {
   readonly #attribute: Attribute;
   readonly #voters: Voter[];
-  /** A rule says when a flag is true, and by its silence when it is false. */
+  /** Rules usually conclude a flag only when it is true, so no conclusion counts as false. */
   readonly #silenceIsFalse: boolean;
   readonly #shelf: Shelf;
   readonly #ballots: Network;
@@ -66,7 +69,7 @@ export class Scorer {
     this.#ballots = new Network(voting, { separateClocks: options.separateClocks, store: this.#shelf });
   }
 
-  /** Takes each event that the rules took. `subject` is as the event left it. */
+  /** Call it with each event that the rules applied, and with the subject as it is after that event. */
   judge(subject: Subject, event: Event, cell: Value | undefined): Verdict | undefined {
     this.#ballots.apply(subject.id, event);
     if (cell === undefined) return undefined;
@@ -116,7 +119,7 @@ export class Scorer {
     const tally: ValueScore = this.#values.get(expected) ?? { value: expected, records: 0, right: 0 };
     tally.records += 1;
     tally.right += Number(right);
-    // A column of measurements has a value for each record, and a list of those would tell nothing.
+    // The list is bounded, because a column of measurements has a different value in each record.
     if (this.#values.size < MAX_VALUES) this.#values.set(expected, tally);
   }
 }

@@ -1,4 +1,6 @@
-/** Keeps the subjects that were used last in memory and the rest in a temporary file, so a run's memory stays flat. */
+/**
+ * Keeps recently used subjects in memory and spills the rest to a temporary file, so that a run's memory stays bounded.
+ */
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -15,14 +17,15 @@ const ABSENT: number = 0;
 const IN_MEMORY: number = 1;
 
 /**
- * The file is made of slots of a power of two blocks, each a length and then a saved subject as JSON. A slot that is
- * read is free for the next subject of its size, so the file grows with the subjects and not with the events.
+ * The file is divided into slots whose size in blocks is a power of two. Each holds a length and then a saved subject
+ * as JSON. Once a slot is read it is reused for the next subject of its size, so the file grows with the number of
+ * subjects, not of events.
  */
 export class Shelf implements SubjectStore {
   readonly #base: RuleBase;
   readonly #memoryBytes: number;
   readonly #recent: LRUCache<number, Subject>;
-  /** For each subject, the first block of its slot, or one of the two marks. */
+  /** For each subject, the first block of its slot, or else `ABSENT` or `IN_MEMORY`. */
   #places: Uint32Array = new Uint32Array(1024);
   /** For each size, the slots that are free. */
   readonly #free: Map<number, number[]> = new Map();
@@ -30,7 +33,8 @@ export class Shelf implements SubjectStore {
   #file: number | undefined;
 
   constructor(base: RuleBase, memoryBytes: number = MEMORY_BYTES) {
-    // What is put away has lived long, and V8 lets such garbage pile up to four times what is live before it collects.
+    // Spilled subjects become old-generation garbage, and by default V8 lets that grow to four times the live heap
+    // before collecting.
     setFlagsFromString("--heap-growing-percent=50");
     this.#base = base;
     this.#memoryBytes = memoryBytes;
@@ -62,9 +66,9 @@ export class Shelf implements SubjectStore {
       this.#places = places;
     }
     this.#places[number] = IN_MEMORY;
-    // No subject counts for more than a share, so that a few huge ones do not push each other out at every event.
+    // A subject counts for at most 1/16 of the cache, so that a few huge ones do not evict each other at every event.
     const size: number = Math.ceil(Math.min(subject.approximateBytes + 1, this.#memoryBytes / 16));
-    // The cache keeps the old size of a value that it already has.
+    // The entry is deleted first, because the cache would keep the old size of a value that it already has.
     this.#recent.delete(number);
     this.#recent.set(number, subject, { size });
   }
@@ -114,7 +118,7 @@ function blocksFor(length: number): number {
   return 2 ** Math.max(0, Math.ceil(Math.log2((HEADER_BYTES + length) / BLOCK_BYTES)));
 }
 
-/** The name is removed at once, so nothing is left behind however the process ends. */
+/** The file is unlinked at once, so nothing is left behind however the process ends. */
 function openNamelessFile(): number {
   const folder: string = mkdtempSync(join(tmpdir(), "ponens-"));
   const file: number = openSync(join(folder, "subjects"), "w+", 0o600);

@@ -10,7 +10,7 @@ import { declarationsOf, openBase, withRemoteSources } from "./connect.ts";
 import type { ServiceFlags } from "./flags.ts";
 import { reevaluateCommand } from "./reevaluate.ts";
 
-/** Puts one goal to a service, under whatever is supposed. */
+/** Returns a function that asks a service one goal, with any supposed facts. */
 export async function remoteAsker(
   request: GoalRequest,
   flags: JsonFlag & ServiceFlags & SupposedNames,

@@ -1,4 +1,4 @@
-/** From the flags and the environment to a client. */
+/** Creates a client from the flags and the environment. */
 
 import { ApiError, type BaseClient, Client, type TenantClient } from "../../client/http.ts";
 import type { BaseDeclarations, BaseInfo } from "../../client/types.ts";
@@ -34,7 +34,10 @@ export function namedBase(flags: ServiceFlags, { env }: Terminal): string | unde
   return checkName("base", flags.base ?? (env.PONENS_BASE || undefined));
 }
 
-/** The reader takes an attribute's `values` as text to keep, just as it takes the texts in the rules under `run`. */
+/**
+ * The rules' string constants are passed as each attribute's `values`, so that the reader keeps them as it does under
+ * `run`.
+ */
 export async function declarationsOf(base: BaseClient): Promise<Declarations> {
   const { attributes, facts }: BaseDeclarations = await base.declarations();
   return {
@@ -53,7 +56,7 @@ export function labelOf({ tenant, name }: BaseClient): string {
   return `${tenant}/${name}`;
 }
 
-/** How each JSON result begins. */
+/** The fields that every JSON result starts with. */
 export function addressOf({ tenant, name }: BaseClient): { tenant: string; base: string } {
   return { tenant, base: name };
 }

@@ -66,7 +66,7 @@ async function list(flags: Flags, terminal: Terminal): Promise<void> {
 
 async function revoke(id: string | undefined, flags: Flags, terminal: Terminal): Promise<void> {
   if (id === undefined) throw new UsageError("name the key to revoke by its id, which `ponens keys list` shows");
-  // In a path, a whole key would end up in access logs.
+  // A whole key is rejected here, because in a URL path it would end up in access logs.
   if (id.startsWith("ponens_")) throw new UsageError("give the key's id, not the key itself; see `ponens keys list`");
   const tenant: TenantClient = await openTenant(flags, terminal);
   await tenant.revokeKey(id);

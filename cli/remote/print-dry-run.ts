@@ -1,4 +1,4 @@
-/** A dry run as a person reads it. */
+/** Prints a dry run as text. */
 import type { Difference, DryRun, DryRunTotal, Moment } from "../../client/types.ts";
 import { describeDuration } from "../../shared/core/duration.ts";
 import { counted } from "../../shared/core/phrases.ts";

@@ -25,7 +25,7 @@ export function register(program: Command, terminal: Terminal): void {
   addServiceFlags(command, "only this rule base's letters (default: PONENS_BASE, or all of the tenant's)");
 }
 
-/** One round only: a letter that is rejected again comes back, and would keep a loop going for ever. */
+/** Redrives only once. A letter that is rejected again returns to the queue, so a loop might never end. */
 async function redrive(flags: Flags, terminal: Terminal): Promise<void> {
   const { all, limit, dryRun, json }: Flags = flags;
   const base: string | undefined = all ? undefined : namedBase(flags, terminal);

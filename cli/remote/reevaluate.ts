@@ -26,7 +26,7 @@ export function reevaluateCommand({ name }: BaseClient, { url, tenant }: Service
   return `\`ponens reevaluate${url ? ` --url ${url}` : ""}${tenant ? ` --tenant ${tenant}` : ""} --base ${name}\``;
 }
 
-/** After another version has become the active one. */
+/** After a change of version, tells the user that stored subjects have not moved yet. */
 export async function noteUnmoved(base: BaseClient, version: number, flags: Flags, terminal: Terminal): Promise<void> {
   if (flags.json || !(await mayHaveSubjects(base))) return;
   terminal.note(

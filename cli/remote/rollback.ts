@@ -30,7 +30,7 @@ export function register(program: Command, terminal: Terminal): void {
 async function rollBack(base: BaseClient, flags: Flags, terminal: Terminal): Promise<void> {
   const { to, reevaluate, json } = flags;
   const { version: from }: BaseInfo = await base.describe();
-  // With `replacing`, a version that is published meanwhile is not undone unseen.
+  // With `replacing`, the request fails instead of silently undoing a version that was published in the meantime.
   const active: BaseInfo = await base.activate(to ?? (await predecessor(base, from)), { replacing: from });
   if (!json) {
     const move: string = active.version === from ? "is already at" : `went from version ${from} to`;

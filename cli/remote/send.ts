@@ -37,7 +37,7 @@ class Sending {
   readonly #terminal: Terminal;
   readonly #notices: NoticeLog;
   readonly #totals: Totals = { records: 0, accepted: 0, rejected: 0, applied: 0, duplicates: 0 };
-  /** The line of each event that has been read and not yet answered for. */
+  /** The line of each event that has been read but not yet confirmed by the service. */
   readonly #lines: Map<AddressedEvent, number> = new Map();
 
   constructor(base: BaseClient, flags: Flags, terminal: Terminal) {
@@ -119,7 +119,7 @@ class Sending {
     reportWarning({ code, message }, this.#flags, this.#terminal);
   }
 
-  /** Tells where to go on from, since sending the whole file again would apply its start twice. */
+  /** Tells the user where to resume, because sending the whole file again would apply its first records twice. */
   #noteStop(): void {
     if (this.#totals.accepted === 0) return;
     const [line]: Iterable<number> = this.#lines.values();

@@ -59,7 +59,7 @@ export function Consultation({
       <Replies replies={replies} onChange={setReplies} />
     </Panel>
   );
-  // The weights stand beside the question where there are any, and otherwise the answer does.
+  // The neurules' weights are shown beside the question if there are any. Otherwise the answer is.
   const beside: boolean = talk !== false && weighings.length === 0;
   return (
     <div class="columns" aria-busy={busy}>

@@ -9,7 +9,7 @@ export type Inquiry = { goal: string; subject: string; suppose: string; order: Q
 /** No `value` means that the user does not know. */
 export type Reply = { attribute: string; value?: Value };
 
-/** The service keeps no consultation: each request carries every reply so far, in order. */
+/** The service keeps no state between questions, so each request includes every reply so far, in order. */
 export function toRequest({ goal, subject, order }: Inquiry, supposed: Fact[], replies: Reply[]): GoalRequest {
   const known: Fact[] = replies.flatMap(({ attribute, value }: Reply): { attribute: string; value: Value }[] =>
     value === undefined ? [] : [{ attribute, value }],

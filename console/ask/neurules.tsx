@@ -7,7 +7,7 @@ import { Weights } from "../proof/weights.tsx";
 
 const TONES: Record<Weighing["state"], string> = { fired: "good", blocked: "bad", open: "warning" };
 
-/** Where each neurule stands that the goal has reached. */
+/** Shows the current sum of each neurule that the goal has reached. */
 export function Neurules({ weighings }: { weighings: Weighing[] }): JSX.Element | null {
   if (weighings.length === 0) return null;
   return (

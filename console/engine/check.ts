@@ -5,7 +5,7 @@ import type { Attribute, Declarations, FactType, FunctionDefinition } from "../.
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleEvent } from "./example.ts";
 
-/** `sound` is there when no diagnostic is an error. */
+/** `sound` is set if no diagnostic is an error. */
 export type Verdict = { diagnostics: Diagnostic[]; sound?: { ruleCount: number; names: string[]; example: string } };
 
 export function checkRules(rules: Rules): Verdict {

@@ -6,7 +6,9 @@ import { compiled, type Rules } from "./compiled.ts";
 /** A statement that is new has no `before`, and one that is gone no `after`. */
 export type Edit = { before?: string; after?: string };
 
-/** `reordered` says that the rules that both have are in another order or ruleset, which may change which fires. */
+/**
+ * `reordered` means that the rules common to both versions changed order or ruleset, which may change which one fires.
+ */
 export type Comparison = { edits: Edit[]; reordered: boolean };
 
 export function compareRules(active: Rules | undefined, draft: Rules): Comparison {

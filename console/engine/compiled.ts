@@ -6,7 +6,7 @@ export type Rules = { files: RuleFile[]; format?: RuleFormat; partition?: string
 
 export type Version = { version: number; rules: Rules };
 
-/** The active version and the draft. */
+/** The cache holds two rule bases: the active version and the draft. */
 const KEPT: number = 2;
 
 const recent: Map<string, RuleBase> = new Map();

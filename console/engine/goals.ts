@@ -1,4 +1,4 @@
-/** Goals and suppositions that take the rule base to read or to write. */
+/** Parses suppositions and builds goals, both of which need the compiled rule base. */
 
 import type { Value } from "../../shared/core/value.ts";
 import { nameOf } from "../../shared/engine/facts.ts";
@@ -27,8 +27,8 @@ export function readSuppositions(rules: Rules, text: string): Fact[] {
 }
 
 /**
- * A proof ends at a fact that another subject concluded. This is the goal that carries it on in that subject: the
- * rule's conditions, with its conclusion tied to `fact` at the subject `at`.
+ * A proof ends at a fact that another subject concluded. This returns the goal that continues it in that subject: the
+ * rule's conditions, with its conclusion bound to `fact` at the subject `at`.
  */
 export function supportGoal(rules: Rules, name: string, fact: Fact, at: string): string | undefined {
   const program: Program = compiled(rules).program;

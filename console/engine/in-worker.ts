@@ -1,4 +1,4 @@
-/** The page's end of the worker. */
+/** Calls the web worker from the page. */
 import type { Jobs, Order, Reply } from "./jobs.ts";
 
 type Waiter = { resolve(result: unknown): void; reject(error: Error): void; timer: ReturnType<typeof setTimeout> };

@@ -13,7 +13,7 @@ export type Happening = { line: number; subject: string; cause: Outcome["cause"]
   | { error: string }
 );
 
-/** `cutShort` says that there was more to tell than a page can hold. */
+/** `cutShort` means that the results were truncated to fit the page. */
 export type Trial = { happenings: Happening[]; warnings: string[]; cutShort: boolean };
 
 const UNNAMED_SUBJECT: string = "sample";
@@ -33,7 +33,7 @@ export async function readSamples(rules: Rules, text: string): Promise<Samples> 
   return samples;
 }
 
-/** Those of a table or of flat JSON. An event has none: it names its own subject and time. */
+/** Returns the columns of a table or of flat JSON. An Event has none, because it names its own subject and time. */
 async function columnsOf(bytes: Uint8Array): Promise<string[]> {
   let header: Columns | undefined;
   const onHeader = (found: Columns): void => {
@@ -45,7 +45,7 @@ async function columnsOf(bytes: Uint8Array): Promise<string[]> {
       return "set" in fields || "assert" in fields || "retract" in fields ? [] : Object.keys(fields);
     }
   } catch {
-    // `readEvents` knows the types, so it can either read this or say better what is wrong.
+    // The error is ignored. `readEvents` knows the types, so it will either read this or give a better error.
   }
   return header?.columns ?? [];
 }

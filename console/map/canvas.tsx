@@ -11,7 +11,7 @@ type Props = {
   current: ReadonlySet<string>;
 };
 
-/** A drawing starts as large as fits, but no smaller than can be read. */
+/** A drawing starts scaled to fit, but not below this scale, so that it stays readable. */
 const LEAST_FIT: number = 0.75;
 const ZOOM_STEP: number = 1.25;
 

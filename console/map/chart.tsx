@@ -11,14 +11,15 @@ import type { Marks } from "./moments.ts";
 
 type Props = { graph: Graph; selected: MapNode | undefined; marks: Marks };
 
-/** A small graph whole, and a large one around the selected node. */
+/** Draws a small graph in full, and a large one only around the selected node. */
 export function Chart({ graph, selected, marks }: Props): JSX.Element {
   const whole: boolean = useMemo((): boolean => fitsWhole(graph), [graph]);
   const focus: MapNode | undefined = useMemo(
     (): MapNode | undefined => (whole ? undefined : (selected ?? centreOf(graph))),
     [graph, selected],
   );
-  // Chains of rules run deep, and a tree or an excerpt fans out wide.
+  // A whole dependency graph is deep, so it is drawn downwards. A tree or an excerpt is wide, so it is drawn to the
+  // right.
   const direction: Direction = whole && !graph.has(TOP) ? "down" : "right";
   const drawing: Load<Drawing> = useLoad(
     (): Promise<Drawing> =>

@@ -48,7 +48,7 @@ export function around(focus: MapNode, favoured: ReadonlySet<string>): MapNode[]
   for (const [node, side] of frontier) {
     for (const next of take(node[side], node === focus ? FOCUS_FAN : FAN)) frontier.push([next, side]);
   }
-  // In a partition, a rule or a group is told by those that stand beside it.
+  // In a partition, some siblings are drawn too, because a rule or a group is understood by comparing it with them.
   for (const [node, side] of frontier) {
     if (side === "before" && node !== focus && (node.kind === "group" || node.kind === "top")) take(node.after, FAN);
   }

@@ -10,7 +10,9 @@ export type Drawing = { width: number; height: number; boxes: PlacedBox[]; arrow
 /** `x` and `y` are its middle. */
 type Frame = Point & { width: number; height: number };
 
-/** These go with the type sizes and the padding of `.node`. A longer label is cut, and given in full as a title. */
+/**
+ * These must match the font sizes and padding of `.node`. A longer label is truncated, and shown in full as a tooltip.
+ */
 const LABEL_CHARACTER: number = 7.4;
 const NOTE_CHARACTER: number = 6.2;
 const PADDING: number = 26;
@@ -41,10 +43,13 @@ export function layOut({ boxes, arrows }: Excerpt, direction: Direction): Drawin
   };
 }
 
-/** dagre aims an edge at a box's middle, and so behind the boxes beside it. This joins the sides that face each other. */
+/**
+ * dagre aims an edge at a box's centre, so it can pass behind neighbouring boxes. This joins the sides that face each
+ * other instead.
+ */
 function sideToSide(points: Point[], from: Frame, to: Frame, direction: Direction): Point[] {
   const [axis, size] = direction === "down" ? (["y", "height"] as const) : (["x", "width"] as const);
-  // An edge that closes a cycle would lie on the one that it returns along.
+  // A back edge keeps its route, or it would overlap the forward edge of its cycle.
   if (to[axis] <= from[axis]) return points;
   const start: Point = { x: from.x, y: from.y, [axis]: from[axis] + from[size] / 2 };
   const end: Point = { x: to.x, y: to.y, [axis]: to[axis] - to[size] / 2 };

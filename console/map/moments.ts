@@ -7,11 +7,11 @@ import { nodeId } from "./graph.ts";
 
 export type Firing = Extract<TraceStep, { kind: "fire" }>;
 
-/** An arrival at a subject or, with `firing`, a rule that fired there; and what that changed. */
+/** A delivery to a subject or, with `firing`, a rule that fired there, together with what it changed. */
 export type Moment = Pick<Change, "added" | "removed" | "emitted"> & {
   happening: Happening;
   firing?: Firing;
-  /** Of the chosen group to the facts. An action rule fires by its strategy, and has none. */
+  /** The similarity of the chosen group to the facts. An action rule has none, because its strategy chooses it. */
   similarity?: number;
 };
 

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 
 type Props = { label: string; question: string; disabled?: boolean; onConfirm(): void };
 
-/** For what cannot be taken back: the first press asks `question`, and the second acts. */
+/** A button for irreversible actions: the first press asks `question`, and the second acts. */
 export function CarefulButton({ label, question, disabled, onConfirm }: Props): JSX.Element {
   const [asking, setAsking] = useState<boolean>(false);
   const press = (): void => {

@@ -16,7 +16,7 @@ type Effect = { kind: keyof typeof SIGNS; text: string; rule?: string };
 
 const SIGNS = { removed: "−", added: "+", emitted: "!", sent: "→", withdrawn: "←" } as const;
 
-/** What a change took, gave, emitted and sent. */
+/** Shows what a change removed, added, emitted and sent. */
 export function Effects({ change: { removed, added, emitted, sent = [] }, subject }: Props): JSX.Element {
   const effects: Effect[] = [
     ...removed.map((fact: Fact): Effect => ({ kind: "removed", text: describeFact(fact) })),

@@ -10,7 +10,7 @@ type Props<Item> = {
   children(item: Item, index: number): ComponentChildren;
 };
 
-/** A list of any length, of which only the start is put on the page. */
+/** A list of any length, of which only the first items are rendered. */
 export function LongList<Item>({
   items,
   first = 25,

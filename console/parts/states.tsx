@@ -1,4 +1,4 @@
-/** What stands in for content that is absent, on its way or refused. */
+/** Placeholders for content that is empty, loading or failed. */
 import type { ComponentChildren, JSX } from "preact";
 import type { Load } from "./use-load.ts";
 
@@ -41,7 +41,7 @@ export function Failure({ error, retry }: { error: Error | undefined; retry?: ()
   );
 }
 
-/** Without `reload`, a failure offers no other try. */
+/** Without `reload`, a failure has no retry button. */
 type LoadedProps<Value> = {
   load: Omit<Load<Value>, "reload"> & { reload: (() => void) | undefined };
   children(value: Value): ComponentChildren;

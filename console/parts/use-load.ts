@@ -1,10 +1,10 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 
-/** While it is `busy`, `value` is still that of the inputs before, so the page does not flicker. */
+/** While it is `busy`, `value` is still the result for the previous inputs, so that the page does not flicker. */
 export type Load<Value> = { value: Value | undefined; error: Error | undefined; busy: boolean; reload(): void };
 
 export type LoadOptions = {
-  /** Wait so long first, for typing to pause. */
+  /** A debounce: wait this long before loading, until typing pauses. */
   delayMs?: number;
   /** Load again this long after each answer, while the page is in view. */
   everyMs?: number;

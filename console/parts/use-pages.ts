@@ -12,8 +12,8 @@ const MAX_PAGE_SIZE: number = 1000;
 const PAGES_AT_FIRST: number = 5;
 
 /**
- * The start of a list that the API pages. It is always read from the top, so that it stays whole when it is loaded
- * again, and `more` doubles its length, so that reading it again costs no more than paging on would.
+ * Loads the start of a paged list. It is always read from the first page, so that it stays consistent when it is
+ * reloaded. `more` doubles its length, so that the rereading costs about as much as reading only the next pages would.
  */
 export function usePages<Page extends { cursor?: string }>(
   read: (page: PageOptions) => Promise<Page>,

@@ -1,4 +1,4 @@
-/** Short of the noise that a sum of doubles leaves, and with its sign. */
+/** Formats a number with its sign, rounded to hide floating-point error. */
 export function signed(number: number): string {
   return `${number < 0 ? "−" : "+"}${rounded(Math.abs(number))}`;
 }

@@ -12,15 +12,15 @@ type Props = {
   /** The stored subject in which it holds, if there is one. */
   subject: string | undefined;
   /**
-   * How many steps may start open. A shared step is drawn wherever it is used, so a whole tree can be exponentially
-   * larger than its proof: premises split what is left between them.
+   * The budget for steps that start expanded. A shared step is drawn wherever it is used, so a whole tree can be
+   * exponentially larger than its proof. A step's premises divide the remaining budget between them.
    */
   room?: number;
 };
 
 const ROOM: number = 64;
 const STEP_COST: number = 3;
-/** Each costs a request. */
+/** A step from another subject costs more, because expanding it makes a request. */
 const REMOTE_COST: number = 6;
 
 export function ProofTree({ proof, subject, room = ROOM }: Props): JSX.Element {

@@ -8,7 +8,10 @@ import { useActive, useWorkspace, type Workspace } from "../shell/workspace.ts";
 
 type Props = { step: Extract<ProofStep, { kind: "remote" }>; at: string; children: (proof: Proof) => JSX.Element };
 
-/** Carries a proof on into the subject that concluded `step`, as that subject is now. */
+/**
+ * Loads the rest of a proof from the subject that concluded `step`, in that subject's current state. `children` draws
+ * it.
+ */
 export function RemoteProof({ step: { subject, rule, fact, text }, at, children }: Props): JSX.Element {
   const { base }: Workspace = useWorkspace();
   const { version, rules }: Version = useActive();

@@ -11,7 +11,7 @@ import { SubjectLink } from "../parts/links.tsx";
 import { LongList, More } from "../parts/long-list.tsx";
 import { Notice } from "../parts/states.tsx";
 
-/** `onMore` is there if the base has subjects that were not tried. */
+/** `onMore` is set if the base has subjects that were not tried. */
 export function DryRunResults({ run, busy, onMore }: { run: DryRun; busy: boolean; onMore?: () => void }): JSX.Element {
   const differences = allDifferences(run);
   return (

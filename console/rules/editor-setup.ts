@@ -37,7 +37,7 @@ export function editorSetup(names: () => string[]): Extension {
     return completeFromList([...names(), ...KEYWORDS].map((label: string): Completion => ({ label })))(context);
   };
   return [
-    // The page's policy admits only the style elements that carry this.
+    // The page's content security policy allows only the style elements that have this nonce.
     EditorView.cspNonce.of(document.querySelector<HTMLScriptElement>("script[nonce]")?.nonce ?? ""),
     EditorView.contentAttributes.of({ "aria-label": "Rules" }),
     EditorView.lineWrapping,
@@ -55,7 +55,10 @@ export function editorSetup(names: () => string[]): Extension {
   ];
 }
 
-/** Left to itself, Chromium copies the colour of what is replaced into a style attribute, which the policy refuses. */
+/**
+ * By default, Chromium copies the colour of replaced text into a style attribute, which the content security policy
+ * blocks.
+ */
 function typeOverSelection({ inputType, data }: InputEvent, view: EditorView): boolean {
   if (inputType !== "insertText" || data === null || view.state.selection.main.empty) return false;
   view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });

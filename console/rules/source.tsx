@@ -21,7 +21,8 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
       verdict?.diagnostics.filter((each: Diagnostic): boolean => draft.files.length === 1 || each.file === file),
     [verdict, file],
   );
-  // A rule that is half written is an error, and that is just when names are wanted.
+  // The last valid list of names is kept, because a half-written rule is an error, and that is when completions are
+  // needed.
   const names: { current: string[] } = useRef<string[]>([]);
   names.current = verdict?.sound?.names ?? names.current;
 

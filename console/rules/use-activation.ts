@@ -8,7 +8,9 @@ export type Activation = Omit<Task<BaseInfo & { first: boolean }>, "run"> & {
   activate(version: number): void;
 };
 
-/** The two ways to change the active version. Each fails if that is no longer the one that the user was shown. */
+/**
+ * The two ways to change the active version. Each fails if the active version is no longer the one that the user saw.
+ */
 export function useActivation(): Activation {
   const { base, active, draft, refresh }: Workspace = useWorkspace();
   const { run, ...task }: Task<BaseInfo & { first: boolean }> = useTask();

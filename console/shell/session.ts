@@ -3,7 +3,7 @@ import type { CallerInfo } from "../../client/types.ts";
 
 export type Session = { apiKey: string; client: Client; caller: CallerInfo };
 
-/** A person is waiting, and can ask for another try. */
+/** Few attempts are made, because a person is waiting and can retry. */
 const ATTEMPTS: number = 2;
 
 /** The API is wherever this page came from, which behind a gateway may be under a path. */

@@ -1,4 +1,7 @@
-/** What this tab remembers over a reload. A browser may refuse storage or run out of it, and then it is forgotten. */
+/**
+ * State that this tab keeps across a reload. If the browser refuses storage or runs out of it, the state is simply
+ * lost.
+ */
 
 const PREFIX: string = "ponens:";
 
@@ -12,7 +15,7 @@ export function recall<Kept>(name: string): Kept | undefined {
 
 export function remember(name: string, value: unknown): void {
   try {
-    // First, so that a write that fails leaves nothing older behind.
+    // The old value is removed first, so that a failed write does not leave it behind.
     sessionStorage.removeItem(PREFIX + name);
     if (value !== undefined) sessionStorage.setItem(PREFIX + name, JSON.stringify(value));
   } catch {}

@@ -8,7 +8,7 @@ import { Failure } from "../parts/states.tsx";
 import { type Load, useLoad } from "../parts/use-load.ts";
 import { goTo } from "./route.ts";
 
-/** The admin key reaches every tenant, and one that does not exist yet. */
+/** The admin key can open any tenant, including one that does not exist yet. */
 export function TenantChoice({ client, tenant }: { client: Client; tenant: string }): JSX.Element {
   const [name, setName] = useState<string>("");
   const listing: Load<Page<"tenants", TenantInfo>> = useLoad(() => client.listTenants({ limit: 1000 }), []);

@@ -18,7 +18,8 @@ const DEFAULT_TENANT: string = "default";
 export function TenantPage({ session, route }: Props): JSX.Element | null {
   const tenant: string = session.caller.tenant ?? route.tenant ?? DEFAULT_TENANT;
   useLayoutEffect((): void => {
-    // A base that a link names in another tenant is not the base of that name in this one.
+    // If a link names another tenant, its base is dropped, because this tenant's base of the same name is a different
+    // one.
     if (route.tenant !== tenant) redirectTo(route.tenant === undefined ? { ...route, tenant } : { tenant, base: "" });
   }, [tenant, route]);
   if (route.tenant !== tenant) return null;

@@ -34,7 +34,7 @@ export function useAddress(): Address {
 }
 
 function takeKey(): string | undefined {
-  // In a key that was pasted into a link, "+" is itself and no space.
+  // In a key that was pasted into a link, "+" means a plus sign and not a space.
   const apiKey: string | null = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("key");
   if (!apiKey) return undefined;
   remember("key", apiKey);

@@ -20,7 +20,7 @@ export function FactProof({ state, fact }: { state: SubjectState; fact: string |
   );
 }
 
-/** Under the subject's own version, and again whenever its facts change. */
+/** Asks for the proof under the subject's own version, and again whenever its facts change. */
 function Asked({ state: { subject, version, facts }, fact }: { state: SubjectState; fact: string }): JSX.Element {
   const { base }: Workspace = useWorkspace();
   const holding: string = useMemo((): string => JSON.stringify(facts), [facts]);

@@ -46,7 +46,7 @@ export function Feed(): JSX.Element {
   );
 }
 
-/** A busy base outruns any reader, so after a full page this skips to the present. */
+/** A busy base produces outputs faster than anyone can read, so after a full page this skips to the present. */
 async function readOn(base: BaseClient, seen: Seen | undefined): Promise<Seen> {
   const from: { since?: number; cursor?: string } =
     seen === undefined ? { since: Date.now() - LOOK_BACK_MS } : { cursor: seen.cursor };

@@ -31,7 +31,7 @@ export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element 
     const receipt: Receipt = await base.send(addressed, { wait: true }).finally(onSent);
     if (addressed[0].subject !== chosen && receipt.status === "done")
       goTo({ view: "subjects", subject: addressed[0].subject });
-    // One event seldom feeds every input, so that is worth a word only beside a field that feeds none.
+    // One event rarely feeds every input, so that warning is shown only if some field was also unused.
     const doubts: string[] = warnings.filter((warning: string): boolean => warning.includes("not used"));
     const notices = (receipt.notices ?? []).map(
       ({ code, count, last }) => `${last.message} (${count === 1 ? code : counted(count, `${code} notice`)}).`,

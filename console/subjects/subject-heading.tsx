@@ -16,7 +16,7 @@ export function SubjectHeading({
   const { samples = "", setSamples, refresh }: Workspace = useWorkspace();
   const { subject, version, clock }: SubjectState = state;
   const behind: boolean = version !== useActive().version;
-  // It may be the page that is behind.
+  // The versions may differ because this page's active version is out of date, so it is refreshed.
   useEffect((): void => {
     if (behind) refresh();
   }, [version]);

@@ -14,7 +14,7 @@ import { SubjectPage } from "./subject-page.tsx";
 export function SubjectsView({ route: { subject, fact } }: { route: Route }): JSX.Element {
   const { base, active }: Workspace = useWorkspace();
   const declaring: Load<BaseDeclarations> = useLoad((): Promise<BaseDeclarations> => base.declarations(), [active]);
-  /** Counts the user's own sends, after which nothing should wait for its next poll. */
+  /** Counts the user's own sends, so that the panels reload at once instead of at their next poll. */
   const [sends, setSends] = useState<number>(0);
   return (
     <Loaded load={declaring}>

@@ -28,8 +28,9 @@ export function fromGateway(event: APIGatewayProxyEventV2, context: Context): Ht
 }
 
 /**
- * An HTTP API hands a body of a text type over as a string, with U+FFFD for each byte that is not UTF-8. That makes it
- * longer than it was sent, which tells it from a text that had U+FFFD in it from the start.
+ * Detects a body that the gateway has corrupted. An HTTP API passes a body of a text type as a string, with U+FFFD for
+ * each byte that is not UTF-8. That makes it longer than its Content-Length, unlike a text that already had U+FFFD in
+ * it.
  */
 function isDamaged(body: Buffer, contentLength: string | undefined): boolean {
   const sent = Number(contentLength);

@@ -25,7 +25,7 @@ type Invocation = middy.Request<APIGatewayProxyEventV2, Result>;
 
 export type ApiHandler = (event: APIGatewayProxyEventV2, context: Context) => Promise<Result>;
 
-/** Soon enough before Lambda's own timeout to answer with a problem. */
+/** The handler times out this long before Lambda would, so that it can still send an error response. */
 const TIMEOUT_EARLY_MS: number = 250;
 
 /** Answers the HTTP API. */

@@ -13,8 +13,8 @@ const RULE_BYTES: number = 128;
 const LONGEST_BUS_NAME: number = 256;
 
 /**
- * Lets rules put what they cannot deliver on one queue. The CDK would add a statement for each rule, and a queue's
- * policy may have only 20 statements and 10 conditions, so all the rules share one.
+ * Lets EventBridge rules put undeliverable events on one queue. The CDK would add a policy statement for each rule, but
+ * a queue's policy may have only 20 statements and 10 conditions, so all the rules share one statement.
  */
 export class EventBridgeTargets {
   readonly #undelivered: Queue;

@@ -45,7 +45,10 @@ export class ServiceFunction extends Construct {
     this.environment = options.environment ?? {};
   }
 
-  /** Lambda's poller acts in the function's name, and the function itself sets when a failed message comes back. */
+  /**
+   * Lambda's poller uses the function's role. The function itself also changes the visibility timeout of failed
+   * messages.
+   */
   consume(id: string, queue: IQueue, maxConcurrency?: number): void {
     this.role.allowQueue(queue, ["ReceiveMessage", "DeleteMessage", "GetQueueAttributes", "ChangeMessageVisibility"]);
     this.lambda.addEventSourceMapping(id, {

@@ -21,10 +21,10 @@ export function planIotSource({ topic, subject, time, ...rest }: IotSourceProps)
       throw new Error(`the topic ${JSON.stringify(topic)} has no level ${level}; levels count from 1`);
     }
     columns.push(`topic(${level}) AS ${IOT_SUBJECT_FIELD}`);
-    // IoT policies tie a device to its topic, so its payload must not be able to speak for another subject.
+    // IoT policies restrict a device to its topic, so its payload must not be able to name another subject.
     where = ` WHERE isUndefined(${IOT_SUBJECT_FIELD})`;
   }
-  // The rule's actions keep no order, so the time is taken before them.
+  // The rule's actions may run out of order, so the SQL adds the timestamp before they run.
   if (time === undefined) columns.push(`timestamp() AS ${IOT_TIME_FIELD}`);
   return {
     sql: `SELECT ${columns.join(", ")} FROM '${topic}'${where}`,
@@ -52,7 +52,10 @@ export function createTopicRule(scope: Construct, sql: string, queue: IQueue, un
   return rule;
 }
 
-/** Gives the filter's levels. It is quoted in SQL, so it may hold nothing that would end the quotation. */
+/**
+ * Returns the topic filter's levels. The filter is quoted in SQL, so it must not contain anything that would end the
+ * quotation.
+ */
 function checkTopic(topic: string): string[] {
   const levels: string[] = topic.split("/");
   const isLevel = (level: string, index: number): boolean =>

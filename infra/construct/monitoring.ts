@@ -64,7 +64,7 @@ export class Monitoring extends Construct {
     this.#watchAge("Facts", queues.Facts);
     const blocking = `From ${FIFO_LOOKAHEAD} waiting facts messages, one subject's backlog can block every other.`;
     this.#alarm("FactsDepth", depth("Facts"), FIFO_LOOKAHEAD / 2, blocking);
-    // A wake-up waits on purpose.
+    // The timers queue allows a greater age, because wake-ups are delayed on purpose.
     this.#watchAge("Timers", queues.Timers, MAX_DELAY_MS / 1000 + BACKLOG_SECONDS);
     for (const [name, lambda] of Object.entries(functions)) {
       this.#alarm(`${name}Errors`, lambda.metricErrors({ period: PERIOD }), 0, `${name} crashed or timed out.`);
@@ -120,7 +120,7 @@ export class Monitoring extends Construct {
     this.#watchAge(label, queue);
   }
 
-  /** A message that fails and is retried is no Lambda error, so its age is what tells of it. */
+  /** A message that fails and is retried causes no Lambda error, so it is detected by its age. */
   #watchAge(label: string, queue: IQueue, seconds: number = BACKLOG_SECONDS): void {
     const age: Metric = queue.metricApproximateAgeOfOldestMessage({ period: PERIOD });
     this.#ages.addLeftMetric(age.with({ label }));

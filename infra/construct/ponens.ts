@@ -114,7 +114,7 @@ export class Ponens extends Construct {
     this.alarms = this.#monitoring.alarms;
     this.dashboard = this.#monitoring.dashboard;
 
-    // The api function's environment holds all that the others' do.
+    // Only the api function is checked, because its environment includes all the other functions' variables.
     this.node.addValidation({ validate: () => checkEnvironmentSize(this, api.environment) });
 
     for (const base of props.bases ?? []) this.addRuleBase(base);
@@ -211,7 +211,8 @@ export class Ponens extends Construct {
   }
 
   #createInfer(): ServiceFunction {
-    // Facts for other subjects go round through the queue. The service counts the hops itself.
+    // Facts for other subjects loop back through the queue. The service limits the hops itself, so Lambda's loop
+    // detection is off.
     const infer: ServiceFunction = this.#createFunction(this, "infer", {
       recursiveLoop: RecursiveLoop.ALLOW,
       environment: { [VARIABLES.tenantOutputs]: lazyJson(this.#tenantOutputs) },
@@ -235,7 +236,7 @@ export class Ponens extends Construct {
   }
 
   #createTimers(): ServiceFunction {
-    // Each wake-up can set the next, without end.
+    // Each wake-up can schedule the next indefinitely, so Lambda's loop detection is off.
     const timers: ServiceFunction = this.#createFunction(this, "timers", {
       memorySize: FORWARDER_MIB,
       recursiveLoop: RecursiveLoop.ALLOW,
@@ -294,7 +295,7 @@ export class Ponens extends Construct {
   }
 }
 
-/** As the map is at synthesis, once every tenant and source has been added. */
+/** Serializes the map at synthesis, after every tenant and source has been added. */
 function lazyJson(entries: ReadonlyMap<string, unknown>): string {
   return Lazy.uncachedString({ produce: (): string => JSON.stringify(Object.fromEntries(entries)) });
 }

@@ -21,7 +21,7 @@ export type PonensProps = {
   historyDays?: number;
   /** For the table, the queues and the admin key. By default they are encrypted under AWS's keys. */
   encryptionKey?: IKey;
-  /** Told when an alarm goes off, and when it clears. */
+  /** Notified when an alarm goes off, and when it clears. */
   alarmTopic?: ITopic;
   /** For the table and the logs, which by default outlive the stack. */
   removalPolicy?: RemovalPolicy;
@@ -31,7 +31,9 @@ export type PonensProps = {
   memorySize?: number;
   /** The most `infer` invocations at once, from 2 to 1000. */
   maxConcurrency?: number;
-  /** For all HTTP requests together, before any key is checked. A limit that is left out follows the other. */
+  /**
+   * For all HTTP requests together, before any key is checked. If one limit is left out, it is derived from the other.
+   */
   throttle?: ThrottleSettings;
   /** A table of an earlier deployment, or one restored from a backup, in place of a new one. */
   table?: ITable;

@@ -15,7 +15,7 @@ export type QueueOptions = { fifo?: boolean; name?: string; encryptionKey: IKey 
 
 const MAX_NAME_LENGTH: number = 80 - ".fifo".length;
 
-/** A queue that feeds a function. What the function keeps failing on goes to `deadLetters`. */
+/** A queue that feeds a function. Messages that keep failing go to `deadLetters`. */
 export function createWorkQueue(
   scope: Construct,
   id: "Facts" | "Timers" | "Intake",

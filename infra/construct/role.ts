@@ -9,7 +9,9 @@ type TableAction = "GetItem" | "Query" | "PutItem" | "UpdateItem" | "BatchWriteI
 type QueueAction =
   "SendMessage" | "ReceiveMessage" | "DeleteMessage" | "ChangeMessageVisibility" | "GetQueueAttributes";
 
-/** A role that starts with nothing and takes single actions: CDK's own grants bring several more each. */
+/**
+ * A role with no default permissions, to which single actions are added. The CDK's own grants each allow several more.
+ */
 export class ServiceRole extends Role {
   /** One statement for each set of actions, so that many tenants' queues still fit in a policy. */
   readonly #statements: Map<string, PolicyStatement> = new Map();

@@ -26,14 +26,14 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
   const files: RuleFile[] = listRuleFiles([rules].flat()).map(
     (file: string): RuleFile => ({ file, text: decodeText(readFileSync(file), { file, encoding }) }),
   );
-  // As a failed export leaves it. Publishing it would withdraw every conclusion.
+  // A failed export can leave an empty file, and publishing that would withdraw every conclusion.
   if (files.every(({ text }: RuleFile): boolean => text.trim() === "")) {
     throw new Error(`there are no rules in ${[rules].flat().join(", ")}`);
   }
   const onWarning = (warning: Diagnostic): void =>
     Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
   compile(files, { format, partition, limits, onWarning });
-  // Without their folders, so that a deployment from another checkout publishes nothing new.
+  // Only the file names are kept, so that deploying from another checkout does not publish a new version.
   const named: RuleFile[] = files.map(({ file = "", text }: RuleFile): RuleFile => ({ file: basename(file), text }));
   const document: string = JSON.stringify({ files: named, format, partition } satisfies BaseSource);
   const digest: string = digestOf(document);

@@ -1,4 +1,7 @@
-/** The operator's settings, checked at synthesis: a mistake found by a function's cold start would stop the service. */
+/**
+ * Validates the operator's settings at synthesis. A mistake that was found only at a function's cold start would stop
+ * the service.
+ */
 import { Stack } from "aws-cdk-lib";
 import type { Construct } from "constructs";
 import type { Limits } from "../../shared/core/limits.ts";
@@ -37,7 +40,10 @@ export function checkName(what: "tenant" | "base", name: string): void {
   throw new Error(`the ${what} ${JSON.stringify(name)} must match ${NAME.source}`);
 }
 
-/** Lambda would refuse it only in the middle of a deployment. */
+/**
+ * Checks the size at synthesis, because Lambda would reject an oversized environment only in the middle of a
+ * deployment.
+ */
 export function checkEnvironmentSize(scope: Construct, environment: Record<string, string>): string[] {
   const standIns: [string, string][] = Object.entries(environment).map(
     ([name, value]: [string, string]): [string, string] => {

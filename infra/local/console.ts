@@ -10,7 +10,7 @@ export async function loadConsole(folder: string | undefined, log: Log): Promise
   if (folder) return readConsoleAssets(folder);
   if (!import.meta.url.endsWith(".ts")) return readConsoleAssets(join(builtHandlers(), "api", "console"));
 
-  // By URL, so that the bundler leaves the build tools out of the package.
+  // It is imported by URL, so that the bundler leaves the build tools out of the package.
   const builder: URL = new URL("../../scripts/build/console.ts", import.meta.url);
   const { buildConsole }: { buildConsole: (folder: string) => Promise<void> } = await import(builder.href);
   const scratch: string = mkdtempSync(join(tmpdir(), "ponens-console-"));

@@ -7,12 +7,12 @@ import { PonensError } from "../../shared/core/errors.ts";
 
 export type DataFolder = { path: string; table: string; journal: string; release(): Promise<void> };
 
-/** A process that was killed a moment ago may not have let go yet. */
+/** A process that was killed a moment ago may not have released the lock yet. */
 const LOCK_PATIENCE_MS: number = 1500;
 
 /**
- * Takes the folder for this process. The lock is that of an empty LevelDB, because Node has no file locks of its own:
- * the kernel holds it, so it goes with the process, however that ends, and is never stale.
+ * Locks the folder for this process. Node has no file locks, so this opens an empty LevelDB for its lock. The kernel
+ * releases that when the process ends in any way, so it is never stale.
  */
 export async function openDataFolder(folder: string): Promise<DataFolder> {
   const path: string = resolve(folder);

@@ -41,7 +41,7 @@ export type ClientConfig = {
   cacheMiddleware: true;
 };
 
-/** Settings for a client of an emulator, which nothing in the user's AWS profile can turn towards AWS. */
+/** Settings for an emulator's client. They override the user's AWS profile, so that no request can go to AWS. */
 export function localClientConfig(endpoint: string): ClientConfig {
   return {
     endpoint,

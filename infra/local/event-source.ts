@@ -77,8 +77,8 @@ export async function receive(
 }
 
 /**
- * Gives false if the batch failed as a whole. What is not deleted comes back after its visibility timeout, until the
- * queue moves it to its dead letters.
+ * Returns false if the whole batch failed. Messages that are not deleted return after their visibility timeout, until
+ * the queue dead-letters them.
  */
 export async function invoke(source: QueueSource, handler: QueueHandler, messages: Message[]): Promise<boolean> {
   const records: SQSRecord[] = messages.map((message: Message): SQSRecord => toRecord(message, source.queueArn));

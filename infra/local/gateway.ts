@@ -13,7 +13,7 @@ export const TIMEOUT_SECONDS: number = 29;
 const LAMBDA_PAYLOAD_BYTES: number = 6 * 1024 * 1024;
 /** An HTTP API hands these over as UTF-8 text, and any other type, or none, in base64. */
 const TEXT_TYPES: RegExp = /^\s*(text\/|application\/(json|xml|javascript)\s*(;|$))/i;
-/** Well above the service's own limits, so that it is they that refuse a request, by name. */
+/** Well above the service's own limits, so that those reject a request first, with an error that names the limit. */
 const MAX_BODY_BYTES: number = 64 * 1024 * 1024;
 
 export async function answerRequest(
@@ -54,7 +54,7 @@ function toEvent(
   asText: boolean,
   { awsRequestId }: Context,
 ): APIGatewayProxyEventV2 {
-  // Not through URL, which would fold a subject named ".." into the path around it.
+  // `URL` is not used, because it would resolve a subject named ".." as a parent path.
   const [rawPath = "/", ...query]: string[] = (request.url ?? "/").split("?");
   const rawQueryString: string = query.join("?");
   const parameters: URLSearchParams = new URLSearchParams(rawQueryString);

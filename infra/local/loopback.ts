@@ -7,7 +7,8 @@ const LOOPBACK_HOST: RegExp = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
 /** Listens on 127.0.0.1 and gives the server's URL. Port 0 picks a free one. */
 export async function listen(server: Server, port: number): Promise<string> {
-  // A thread that has been computing for long would not have seen an idle connection close, and would use it.
+  // Idle connections are never closed. A thread that was busy computing would not notice the close, and would reuse the
+  // connection.
   server.keepAliveTimeout = 0;
   try {
     await once(server.listen(port, "127.0.0.1"), "listening");
@@ -22,7 +23,7 @@ export async function listen(server: Server, port: number): Promise<string> {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-/** As `listen`, but settles for any free port when this one is taken. */
+/** Like `listen`, but uses any free port if this one is taken. */
 export function listenNear(server: Server, port: number): Promise<string> {
   return listen(server, port).catch((): Promise<string> => listen(server, 0));
 }
@@ -55,7 +56,7 @@ export function refuseBrowsers(listener: RequestListener): RequestListener {
 export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer | undefined> {
   const chunks: Buffer[] = [];
   let size: number = 0;
-  // Reading on past the limit, and keeping nothing, lets the client finish sending and see the refusal.
+  // The rest of an oversized body is read and discarded, so that the client can finish sending and see the error.
   for await (const chunk of request as AsyncIterable<Buffer>) {
     size += chunk.length;
     if (size <= maxBytes) chunks.push(chunk);

@@ -17,7 +17,7 @@ export type QueueUrls = {
   deadLetterQueueUrl: string;
   timersQueueUrl: string;
   intakeQueueUrl: string;
-  /** Takes what the intake and timers functions keep failing on. */
+  /** Receives the messages that keep failing in the intake and timers functions. */
   undeliveredQueueUrl: string;
 };
 
@@ -91,7 +91,7 @@ export async function ensureQueue(
   try {
     return (await sqs.send(new CreateQueueCommand({ QueueName: name, Attributes: attributes }))).QueueUrl as string;
   } catch (error) {
-    // The user has changed an attribute, which is theirs to do.
+    // The queue exists with attributes that the user has changed, which is allowed.
     if (!/QueueNameExists|QueueAlreadyExists/.test((error as Error).name)) throw error;
     return (await sqs.send(new GetQueueUrlCommand({ QueueName: name }))).QueueUrl as string;
   }

@@ -38,9 +38,9 @@ export type LocalStackOptions = {
   memorySize?: number;
   /** How long one invocation may take there. By default, as long as on AWS. */
   timeoutSeconds?: number;
-  /** Where faults are told, by default standard error. */
+  /** Where errors are logged. The default is standard error. */
   log?: Log;
-  /** Also tell of each request and batch. */
+  /** Also log each request and batch. */
   verbose?: boolean;
 };
 
@@ -58,7 +58,7 @@ export async function startLocalStack(options: LocalStackOptions = {}): Promise<
   }: LocalStackOptions = options;
   const teardown: Teardown = new Teardown();
   const server: Server = createServer();
-  // The port is taken first, to fail early, so a request can come before there is a handler for it.
+  // The port is opened first, to fail early. So a request can arrive before the handler exists, and waits for it.
   let open: (handler: HttpHandler) => void;
   const api: Promise<HttpHandler> = new Promise((resolve: typeof open): void => {
     open = resolve;
@@ -68,7 +68,8 @@ export async function startLocalStack(options: LocalStackOptions = {}): Promise<
   });
 
   return teardown.unlessStarted(async (): Promise<LocalStack> => {
-    // From source this builds it, meanwhile. A failure is thrown where it is awaited.
+    // When running from source, this starts building the threads' program in the background. A failure is thrown where
+    // it is awaited.
     loadProgram().catch(() => {});
     const folder: DataFolder | undefined =
       options.dataDir === undefined ? undefined : await openDataFolder(options.dataDir);
@@ -111,7 +112,7 @@ export async function startLocalStack(options: LocalStackOptions = {}): Promise<
     teardown.add(() => pool.stop());
     open(routeByTenant(pool, common, log));
     teardown.add(await startWorkers({ emulators, config, pool, optionsFor, log }));
-    // No request is taken while the rest winds down.
+    // The server is closed first, so that no request is accepted while the rest shuts down.
     teardown.add((): unknown => close(server));
     return { ...emulators, url, apiKey, dataDir: folder?.path, stop: (): Promise<void> => teardown.run() };
   });

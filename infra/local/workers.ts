@@ -61,7 +61,7 @@ export async function startWorkers({
   const facts = await sourceOf(emulators.factsQueueUrl, "infer");
 
   const stopping: AbortController = new AbortController();
-  // Every poll under way listens to it, and Node warns of a leak from eleven.
+  // Every running poll listens to this signal, and by default Node warns of a leak above ten listeners.
   setMaxListeners(0, stopping.signal);
   const repeat = async (name: string, ms: number, job: (first: boolean) => Promise<unknown>): Promise<void> => {
     for (let first: boolean = true; !stopping.signal.aborted; first = false) {

@@ -21,7 +21,7 @@ const ANSWER_ATTEMPTS: number = 4;
 export function createHandler(options: ServiceOptions = {}): (request: Request) => Promise<void> {
   return async (request: Request): Promise<void> => {
     const { RequestType, StackId, RequestId, LogicalResourceId, ResourceProperties: resource }: Request = request;
-    // Taking a base out of the stack leaves it and its subjects be: only an explicit request deletes data.
+    // Removing a base from the stack keeps the base and its subjects. Only an explicit API request deletes data.
     const outcome: Outcome =
       RequestType === "Delete" ? { Status: "SUCCESS" } : await publish(resource, options).catch(toFailure);
     const PhysicalResourceId: string =
@@ -56,7 +56,7 @@ function toFailure(error: unknown): Outcome {
 async function answer(url: string, response: CloudFormationCustomResourceResponse): Promise<void> {
   for (let attempt: number = 1; ; attempt++) {
     try {
-      // As bytes, for which fetch adds no content type: the URL is signed for none.
+      // The body is sent as bytes so that fetch adds no content type, because the URL was signed without one.
       const body: Uint8Array<ArrayBuffer> = new TextEncoder().encode(JSON.stringify(response));
       const { ok, status }: Response = await fetch(url, { method: "PUT", body, signal: AbortSignal.timeout(10_000) });
       if (ok) return;

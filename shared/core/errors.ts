@@ -12,7 +12,7 @@ export type Diagnostic = {
   hint?: string;
 };
 
-/** The caller's input is at fault, so trying again cannot help. `code` is stable. */
+/** An error in the caller's input, so trying again cannot help. `code` is stable. */
 export class PonensError extends Error {
   override readonly name: string = "PonensError";
   readonly code: string;
@@ -45,7 +45,7 @@ export class EventError extends PonensError {
   }
 }
 
-/** Work that went past a limit. `rules` are the ones that did the most of it. */
+/** A limit was exceeded. `rules` are the rules that did the most work. */
 export class LimitError extends PonensError {
   override readonly name: string = "LimitError";
   readonly limit: string;

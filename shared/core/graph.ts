@@ -53,7 +53,8 @@ export class Graph {
         }
         const edge: number = pending[node] as number;
         if (edge >= 0) {
-          // The edge stays pending while its target is searched, and is met again with the target's result.
+          // The edge stays pending while its target is searched. It is then visited again, to take in the target's
+          // result.
           const target: number = this.targets[edge] as number;
           if (entered[target] === 0) path.push(target);
           else {

@@ -15,7 +15,7 @@ export function findPath(json: unknown, path: string): unknown {
   return value;
 }
 
-/** Plain assignment would swallow a field named `__proto__`. */
+/** Sets a field safely. Plain assignment would lose a field named `__proto__`. */
 export function setField<T>(record: Record<string, T>, name: string, value: NoInfer<T>): void {
   if (name !== "__proto__") record[name] = value;
   else Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });

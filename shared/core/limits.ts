@@ -9,7 +9,9 @@ export type Limits = {
   ruleNesting: number;
   /** Nesting of an event's JSON. */
   jsonNesting: number;
-  /** Facts in a subject and, counted apart, facts that it concludes at others. */
+  /**
+   * Facts in a subject. The facts that it concludes at other subjects are counted separately, against the same limit.
+   */
   facts: number;
   /** Firings for one event. */
   firings: number;
@@ -36,7 +38,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   messages: 150_000,
 };
 
-/** Fills in the defaults, and refuses a misspelt or senseless limit. */
+/** Fills in the defaults, and rejects an unknown name or an invalid value. */
 export function resolveLimits(chosen?: Partial<Limits> | null): Limits {
   const limits: Limits = { ...DEFAULT_LIMITS };
   for (const [name, value] of Object.entries(chosen ?? {})) {

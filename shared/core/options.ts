@@ -1,9 +1,9 @@
-/** Refusals of a caller's options. */
+/** Errors for invalid options. */
 
 import { closest, distance } from "fastest-levenshtein";
 import { PonensError } from "./errors.ts";
 
-/** Gives the name back if it is a choice, and otherwise says what was probably meant. */
+/** Returns the name if it is one of the choices. Otherwise throws an error that suggests the closest one. */
 export function oneOf<const Choice extends string>(what: string, name: string, choices: readonly Choice[]): Choice {
   if (choices.includes(name as Choice)) return name as Choice;
   const near: string = closest(name, choices);

@@ -1,4 +1,4 @@
-/** Pieces of messages. */
+/** Formats the parts of error messages. */
 import { printValue } from "./print-value.ts";
 import type { Value } from "./value.ts";
 

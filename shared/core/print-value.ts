@@ -1,7 +1,10 @@
 /** Prints a value as it is written in a rule. Error messages quote values in the same way. */
 import type { Value } from "./value.ts";
 
-/** What JSON leaves bare, though it can steer a terminal, end a line or reorder the text around it. */
+/**
+ * Characters that JSON does not escape, although they can control a terminal, end a line or reorder the text around
+ * them.
+ */
 const INVISIBLE: RegExp = /[\u007f-\u009f\u061c\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/g;
 
 /** One UTF-16 unit as JSON would escape it. */

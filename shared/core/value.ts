@@ -2,13 +2,16 @@ export type Value = number | string | boolean;
 export type ValueType = "number" | "string" | "boolean";
 export type Comparison = "=" | "!=" | "<" | "<=" | ">" | ">=";
 
-/** Anything that is not a finite number, a string or a boolean is missing. There is one zero. */
+/** Anything that is not a finite number, a string or a boolean is missing. -0 becomes 0. */
 export function asValue(result: unknown): Value | undefined {
   if (typeof result === "number") return Number.isFinite(result) ? result + 0 : undefined;
   return typeof result === "string" || typeof result === "boolean" ? result : undefined;
 }
 
-/** Nothing holds of a missing value. Values of different types are unequal, and only numbers and strings are ordered. */
+/**
+ * Every comparison with a missing value is false. Values of different types are unequal, and only numbers and strings
+ * are ordered.
+ */
 export function compare(operator: Comparison, left: Value | undefined, right: Value | undefined): boolean {
   if (left === undefined || right === undefined) return false;
   if (operator === "=") return left === right;
@@ -54,7 +57,7 @@ function toNumber(text: string): Value | undefined {
   if (!DECIMAL.test(text)) return undefined;
   const number: number = Number(text);
   if (!Number.isFinite(number)) return undefined;
-  // A long identifier would be rounded to its neighbour.
+  // A whole number that a double cannot hold exactly, such as a long identifier, is not converted.
   if (!Number.isSafeInteger(number) && WHOLE.test(text) && BigInt(text) !== BigInt(number)) return undefined;
   return number + 0;
 }

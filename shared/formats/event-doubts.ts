@@ -1,4 +1,6 @@
-/** An Event is taken as it is written. These are the slips that would then pass in silence. */
+/**
+ * Warns of likely mistakes in an Event. An Event is applied exactly as written, so they would otherwise go unnoticed.
+ */
 
 import { isRecord } from "../core/json.ts";
 import { looksLikeSeconds } from "../engine/times.ts";
@@ -12,7 +14,7 @@ const MAX_STRAYS: number = 100;
 
 export class EventDoubts {
   readonly #context: EventContext;
-  /** The fields of `set` that feed nothing, each with its first line. */
+  /** The fields of `set` that match no input, each with the first line that has it. */
   readonly #strays: Map<string, number> = new Map();
   #hasFed: boolean = false;
   #hasWarnedOfSeconds: boolean = false;
@@ -34,7 +36,10 @@ export class EventDoubts {
     }
   }
 
-  /** A payload may carry more than the rules need, so a field is named only if it is nearly an input, or none is one. */
+  /**
+   * A payload may have more fields than the rules need. So an unused field is reported only if its name is close to an
+   * input's, or if no field was used.
+   */
   end(): void {
     if (this.#strays.size === 0) return;
     const { feeds, options }: EventContext = this.#context;

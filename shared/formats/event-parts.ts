@@ -1,4 +1,4 @@
-/** What events from tables and events from JSON share. */
+/** The types and steps shared by the readers of events from tables and from JSON. */
 
 import type { Value } from "../core/value.ts";
 import type { Event } from "../engine/shapes.ts";
@@ -14,7 +14,7 @@ export type EventOptions = ReadOptions & {
   subject?: string;
   /** The column that holds each record's time. */
   time?: string;
-  /** A column to hold back from the rules and give as `expected`. By default, an RSES table's decision. */
+  /** A column that is not given to the rules, and is returned as `expected`. By default, an RSES table's decision. */
   expect?: string;
 };
 
@@ -44,15 +44,18 @@ export function expectation(column: string, { attributes }: Feeds): Expected {
 }
 
 /**
- * The `set` of a record that feeds nothing: the names of the fields that it did have, so that whoever applies it gives
- * the notice "unfed". Their values are left out, since the rules have no use for them.
+ * Returns the `set` for a record in which no field matches an input. It lists the record's field names, so that
+ * applying it gives the notice "unfed". The values are left out, because the rules do not use them.
  */
 export function unfedSet(names: readonly string[], { byField }: Feeds): Record<string, unknown> {
   const unfed = names.filter((name) => !byField.has(name)).slice(0, MAX_UNFED_NAMES);
   return Object.fromEntries(unfed.map((name) => [name, null]));
 }
 
-/** `spare` are the file's columns that feed nothing: one of them is often the input, misspelt. */
+/**
+ * Warns of inputs that no column feeds. It also lists the unused columns, `spare`, because one is often the input's
+ * name misspelt.
+ */
 export function warnOfUnfed(
   needs: readonly Need[],
   spare: readonly string[],

@@ -1,4 +1,4 @@
-/** Any data file as events for a rule base. */
+/** Reads any data file as events for a rule base. */
 import type { Declarations, Program } from "../language/program.ts";
 import type { EventContext, EventOptions, Expected, ReadEvent } from "./event-parts.ts";
 import { type Feeds, feedsOf } from "./feeds.ts";
@@ -13,9 +13,9 @@ import { TimeReader } from "./text/times.ts";
 export type { EventOptions, Expected, ReadEvent };
 
 /**
- * Streams CSV, TSV, JSON, JSON Lines or an RSES table, with cells typed by the rule base. Given its whole Program,
- * text that a rule tests for, such as "NA", is kept as declared values are.
- * Throws InputError, or PonensError for a bad option.
+ * Streams CSV, TSV, JSON, JSON Lines or an RSES table, with cells typed by the rule base. If it is given the whole
+ * Program, a string that a rule tests for, such as "NA", is read as a value and not as missing. Throws InputError, or
+ * PonensError for a bad option.
  */
 export async function* readEvents(
   bytes: Bytes,

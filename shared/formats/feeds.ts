@@ -10,7 +10,7 @@ export type Feed = {
   type: ValueType | undefined;
   /** Text that the rule base declares for this field, or compares it with. */
   texts: Set<string>;
-  /** Not an input, so a column feeds it only by its exact name. */
+  /** The attribute is not an input, so a column feeds it only if the names match exactly. */
   derived: boolean;
 };
 
@@ -28,7 +28,7 @@ export type Feeds = {
 
 const cache: WeakMap<Declarations, Feeds> = new WeakMap();
 
-/** Given a whole Program, the texts in its rules are known too. */
+/** If it is given a whole Program, it also collects the string constants in the rules. */
 export function feedsOf(declarations: Declarations | Program): Feeds {
   const feeds: Feeds = cache.get(declarations) ?? collectFeeds(declarations);
   cache.set(declarations, feeds);
@@ -43,7 +43,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
 
   function add(field: string, type: ValueType | undefined, values: readonly Value[], derived: boolean): void {
     const feed: Feed = byField.get(field) ?? { field, type, texts: new Set(), derived };
-    // Where one field feeds two types, text loses nothing and the engine converts it.
+    // If one field feeds inputs of two types, it is read as a string. That loses nothing, and the engine converts it.
     if (type === "string" || feed.type === undefined) feed.type = type;
     for (const value of values) if (typeof value === "string") feed.texts.add(value);
     feed.derived &&= derived;

@@ -6,7 +6,7 @@ export class InputError extends PonensError {
   override readonly name: string = "InputError";
   readonly file: string | undefined;
   readonly line: number;
-  /** The message without its place. */
+  /** The message without the file and line. */
   readonly problem: string;
 
   constructor(
@@ -21,16 +21,16 @@ export class InputError extends PonensError {
     this.problem = problem;
   }
 
-  /** The same fault, where the file holds rules. */
+  /** Returns the same error as a diagnostic, for a file of rules. */
   toDiagnostic(): Diagnostic {
     const { code, problem, file, line }: InputError = this;
     return { severity: "error", code, message: problem, ...(file === undefined ? {} : { file }), line, column: 1 };
   }
 }
 
-/** A cell that cannot be read. Whoever knows its line and column turns this into an `InputError`. */
+/** A cell that cannot be read. The caller that knows its line and column turns this into an `InputError`. */
 export class CellError extends Error {
-  /** Set where a later row may tell how to read the cell. */
+  /** Set if the cell is ambiguous, and a later row may show how to read it. */
   readonly doubt: Doubt | undefined;
 
   constructor(problem: string, doubt?: Doubt) {
@@ -41,7 +41,7 @@ export class CellError extends Error {
 
 export type Doubt = {
   isSettled: () => boolean;
-  /** Takes the usual reading, where there is one, and gives a warning that says so. */
+  /** Chooses the usual interpretation, and returns a warning that says so. Absent if there is no usual one. */
   assume?: () => string;
 };
 
@@ -52,7 +52,7 @@ export function describePlace(file: string | undefined, line: number | undefined
 
 const QUOTED_LENGTH: number = 60;
 
-/** A user's text for a message: short, and with nothing that a terminal or a log would act on. */
+/** Quotes a user's text for a message. It is shortened, and control characters are escaped. */
 export function quote(text: string): string {
   const short: string = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
   return JSON.stringify(short).replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, unicodeEscape);

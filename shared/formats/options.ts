@@ -1,4 +1,4 @@
-/** The options that settle how a file is read, described once for the command line and the events route. */
+/** The options for reading a file, described once for both the command line and the events route. */
 import { PonensError } from "../core/errors.ts";
 import { describePlace, type InputError, quote } from "./input-error.ts";
 
@@ -58,7 +58,9 @@ export type ReadOptions = ReadSettings & {
   onWarning?: (warning: InputWarning) => void;
   /** Called after each 64 KiB at most. */
   onProgress?: (progress: Progress) => void;
-  /** With this, a record with a bad value is reported and passed over. A fault in the file's structure still throws. */
+  /**
+   * If this is set, a record with a bad value is reported and skipped. An error in the file's structure still throws.
+   */
   onBadRecord?: (error: InputError) => void;
 };
 
@@ -97,7 +99,7 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ["inputFormat ndjson", "jsonl"],
 ]);
 
-/** Refuses a senseless setting, and brings the others to one spelling. */
+/** Rejects invalid settings, and normalizes the spelling of the others. */
 export function resolveOptions<Options extends ReadOptions>(given: Options): Options {
   const settings: ReadSettings = {};
   for (const { name, choices } of READ_OPTIONS) {

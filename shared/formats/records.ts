@@ -39,7 +39,7 @@ export async function* readRecords(bytes: Bytes, given: RecordOptions = {}): Asy
   }
 }
 
-/** With no types to break, a row of units under the header would pass for a record. */
+/** Without declared types, a row of units under the header causes no error and would be read as a record. */
 function warnOfUnits(first: DataRecord, second: DataRecord, options: ReadOptions): void {
   const names: string[] = Object.keys(first.fields);
   const isWord = (name: string): boolean => typeof first.fields[name] === "string";

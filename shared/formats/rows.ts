@@ -9,7 +9,7 @@ export type Header = {
   /** An unnamed column, such as R's row names, is "". */
   columns: string[];
   delimiter?: string;
-  /** A row above this one that is as wide, and so could be a header that leaves a column unnamed. */
+  /** An earlier row that is as wide as this one, and so could be the real header with one unnamed column. */
   rivalLine?: number | undefined;
   /** The decision column of an RSES table. */
   decision?: string;
@@ -37,7 +37,7 @@ export function recordTooLong(file: string | undefined, line: number): InputErro
   return new InputError(file, line, "this record is longer than 16 MiB; is a closing quote or bracket missing?");
 }
 
-/** The fence around text that was copied from a chat or a README. */
+/** Whether a line is a Markdown code fence, as in text that was copied from a chat or a README. */
 export function isFence(text: string): boolean {
   return text.startsWith("```") && /^```[\w-]*\s*$/.test(text);
 }
@@ -65,7 +65,7 @@ export function byLines(parser: LineParser, file: string | undefined): Parser {
   };
 }
 
-/** What is left of a column's name without its case, spaces and underscores. */
+/** Normalizes a column's name by removing differences of case, spaces and underscores. */
 export function looseName(name: string): string {
   return name
     .normalize("NFKC")

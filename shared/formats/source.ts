@@ -1,4 +1,4 @@
-/** Bytes to rows: decodes, tells the format from the first lines, and reports progress. */
+/** Turns bytes into rows: decodes them, detects the format from the first lines, and reports progress. */
 
 import { InputError } from "./input-error.ts";
 import { JsonParser } from "./json/parser.ts";
@@ -63,7 +63,7 @@ function namedFormat({ inputFormat }: ReadOptions): Format | undefined {
   return inputFormat.startsWith("json") ? "json" : "csv";
 }
 
-/** Gives nothing while more text could change the answer. */
+/** Detects the format. Returns `undefined` while more text could change the answer. */
 function tellFormat(head: string, ended: boolean, file: string | undefined): Format | undefined {
   const lines: string[] = head
     .split("\n")

@@ -19,11 +19,13 @@ export type Builtin = Signature & {
   /** How it is written, such as `round(number, digits?)`. */
   usage: string;
   summary: string;
-  /** Pass the result through `asValue`. `subject` and `now` give nothing here: the engine knows them. */
+  /**
+   * Pass the result through `asValue`. For `subject` and `now` it is `undefined`, because the engine supplies those.
+   */
   run: (...args: Value[]) => unknown;
 };
 
-/** Text is never built past this, so nested calls cannot exhaust memory before the engine's own limit sees it. */
+/** No longer string is ever built, so nested calls cannot exhaust memory before the engine checks its own limit. */
 const MAX_TEXT_LENGTH: number = 16 * 1024 * 1024;
 
 /** In `usage`, `?` marks an optional parameter and `…` repeats the one before it. */

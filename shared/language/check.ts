@@ -1,4 +1,7 @@
-/** From source text to a checked program, as a list of stages. Each runs whatever the ones before it found. */
+/**
+ * Turns source text into a checked program, through a list of stages. Each stage runs even if earlier ones found
+ * errors.
+ */
 
 import { CompileError } from "../core/errors.ts";
 import { DEFAULT_LIMITS } from "../core/limits.ts";
@@ -39,7 +42,9 @@ type Draft = {
   cursor: Cursor;
   outline: Outline;
   mentions: Mentions;
-  /** The rules with no mistake so far. A stage drops those that later stages could only misjudge. */
+  /**
+   * The rules with no error so far. A stage drops a rule if later stages would only report misleading errors about it.
+   */
   rules: Rule[];
 };
 

@@ -1,6 +1,7 @@
 /**
- * The graph of which rule may read which rule's conclusion. An edge for each such pair would be quadratic where many
- * rules read and write one relation, so readers point at hubs, and a hub points at a set of writers.
+ * The dependency graph of rules: which rule may read which rule's conclusion. An edge for each pair would be quadratic
+ * when many rules read and write one relation. So readers point to intermediate nodes, called hubs, and a hub points to
+ * a set of writers.
  */
 
 import { Graph } from "../core/graph.ts";
@@ -12,7 +13,7 @@ import { type Context, slotIndex } from "./resolve/context.ts";
 export type Dependencies = {
   /** The first nodes are the rules, by index. */
   graph: Graph;
-  /** Edges from a rule to a hub, where the read needs the whole of what it reads. */
+  /** The edges from a rule to a hub that need the relation to be complete: negation, aggregates and neurules. */
   barriers: Map<number, Read>;
   /** Edges from a hub to a rule that concludes `at` a subject. */
   remote: Map<number, Conclusion>;
@@ -32,7 +33,10 @@ type Relation = { shapes: Map<string, Shape>; everything: Shape };
 
 type Builder = Dependencies & { relations: Map<string, Relation>; budget: number };
 
-/** Steps for telling facts apart by their slots. Past it a pattern reads all of its fact, which is safe but coarser. */
+/**
+ * The steps allowed for distinguishing facts by their slots. After that, a pattern depends on every writer of its fact,
+ * which is safe but coarser.
+ */
 const BUDGET: number = 3_000_000;
 const NO_CONSTANTS: ReadonlyMap<number, Value> = new Map();
 

@@ -17,7 +17,10 @@ import type { Name, Syntax } from "./syntax/syntax.ts";
 
 type Names = Pick<Context, "attributes" | "facts" | "functions">;
 
-/** Goals come often and a base may have many names, so its tables are kept for as long as its declarations are. */
+/**
+ * Goals are frequent and a base may have many names, so its name tables are cached for as long as its declarations
+ * exist.
+ */
 const tables: WeakMap<Declarations, Names> = new WeakMap();
 
 function byName<T extends { name: string }>(items: readonly T[]): Map<string, T> {

@@ -41,7 +41,7 @@ export type Condition =
   | { kind: "not"; condition: Condition }
   | Lasting;
 
-/** `CONDITION for D`. `key` is the inner condition as printed: it names the timer, from one version to the next too. */
+/** `CONDITION for D`. `key` is the printed inner condition. It identifies the timer, also across versions. */
 export type Lasting = { kind: "for"; condition: Condition; duration: number; key: string };
 
 export type Assignment = { name: string; value: Expression };
@@ -75,8 +75,9 @@ type RuleHead = {
 };
 
 /**
- * A rule's stratum is the least that is no lower than that of any rule whose conclusion it may read, and higher where
- * it reads through `not`, an aggregate or a neurule's condition. `recursive` marks a rule on a cycle of such reads.
+ * A rule's stratum is at least that of any rule whose conclusion it may read. It is strictly higher if the read is
+ * through `not`, an aggregate or a neurule's condition. The lowest such number is used. `recursive` marks a rule on a
+ * cycle of reads.
  */
 type Stratified = { stratum: number; recursive?: true };
 

@@ -1,4 +1,4 @@
-/** What a rule reads, as finely as stratification tells values apart. */
+/** Lists what a rule reads, in as much detail as stratification needs. */
 
 import type { Value } from "../core/value.ts";
 import type { Expression, Pattern, Rule } from "./program.ts";

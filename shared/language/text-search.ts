@@ -1,9 +1,9 @@
-/** Up to this length, the native search's worst case is a small multiple of the text. */
+/** Up to this length of `part`, the worst case of the native search is a small multiple of the text's length. */
 const SHORT_PART: number = 32;
 
 /**
- * Returns a search for `part` that takes linear time. `indexOf` can take the product of the two lengths, so a long
- * part uses Knuth, Morris and Pratt's table of borders.
+ * Returns a linear-time search for `part`. `indexOf` can take the product of the two lengths, so a long part uses the
+ * Knuth-Morris-Pratt algorithm.
  */
 export function searchFor(part: string): (text: string, from: number) => number {
   if (part.length <= SHORT_PART) return (text: string, from: number): number => text.indexOf(part, from);

@@ -1,4 +1,4 @@
-/** Scores printed rules by running them, so that the figure is what their user will see. */
+/** Scores learned rules by compiling and running their text, so that the accuracy is what the user will see. */
 
 import { compile } from "../compile.ts";
 import type { Value } from "../core/value.ts";
@@ -26,7 +26,7 @@ export function countRight(rules: string, { inputs, target }: Plan, rows: number
   }).length;
 }
 
-/** Deals the rows of each value round the folds, in a fixed scrambled order: tables are often sorted. */
+/** Splits the rows into stratified folds. They are shuffled in a fixed order first, because tables are often sorted. */
 export function dealFolds({ target, rows }: Plan, count: number): number[][] {
   const scrambled: number[] = rows.toSorted((left: number, right: number): number => scramble(left) - scramble(right));
   const folds: number[][] = Array.from({ length: count }, (): number[] => []);

@@ -1,4 +1,4 @@
-/** Rows that have the same cells to learn from. */
+/** Finds rows with identical inputs. */
 import { groupBy } from "../core/group-by.ts";
 import type { Value } from "../core/value.ts";
 import { printName, printValue } from "../language/print/program.ts";
@@ -24,17 +24,17 @@ export function findConflicts(task: Task, rows: number[], placeOf: (row: number)
   ].join("\n");
 }
 
-/** One row for each set of look-alikes, with the set's most common conclusion. */
+/** Returns one row for each set of rows with identical inputs: one that has the set's most common conclusion. */
 export function distinctRows(task: Task, rows: number[]): number[] {
   return lookAlikes(task, rows).map((alike: number[]): number => mostCommon(task.column, alike)[0] as number);
 }
 
-/** The rows of each value that a column has among these. */
+/** Groups these rows by their value in a column. */
 export function rowsByValue({ cells }: Column, rows: number[]): number[][] {
   return [...groupBy(rows, (row: number): number => cells[row] as number).values()];
 }
 
-/** The rows of a column's most common value; of equals, the first to appear. */
+/** Returns the rows that have a column's most common value. In a tie, the first value to appear wins. */
 export function mostCommon(column: Column, rows: number[]): number[] {
   return rowsByValue(column, rows).reduce((best: number[], next: number[]): number[] =>
     next.length > best.length ? next : best,

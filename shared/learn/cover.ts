@@ -4,7 +4,7 @@ import { fires, isolate, type Separator, separate } from "./separate.ts";
 
 type Distance = (left: number, right: number) => number;
 
-/** No separator fires for a negative. `onCovered` is told how many positives are done with. */
+/** No separator fires for a negative row. `onCovered` is called with the number of positive rows handled so far. */
 export function cover(
   columns: Column[],
   positives: number[],
@@ -35,8 +35,9 @@ export function cover(
 }
 
 /**
- * A neurule that fires for a row fires however the row's gaps are filled. So a row with gaps cannot be told from a
- * negative that agrees with all its known cells. Rows that are the same throughout were settled as conflicts.
+ * Whether a neurule can fire for this row and for no negative. A neurule that fires for a row also fires however its
+ * missing cells are filled, so the row must differ from each negative in a known cell. Identical rows were already
+ * handled as conflicts.
  */
 export function isDistinct(columns: Column[], row: number, negatives: number[]): boolean {
   const known: Column[] = columns.filter((column: Column): boolean => isKnown(column, row));
@@ -60,7 +61,10 @@ function splitByCloseness(rows: number[], distance: Distance): number[][] {
   );
 }
 
-/** Each column adds up to 1: all of it for another value, and for a number its share of the column's range. */
+/**
+ * Each column adds at most 1 to the distance: 1 for a different value or, for numbers, their difference as a share of
+ * the range.
+ */
 function distanceOver(columns: Column[], rows: number[]): Distance {
   const ranges: number[] = columns.map(({ numeric, cells }: Column): number => {
     const known: number[] = numeric

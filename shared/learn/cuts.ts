@@ -1,11 +1,11 @@
 /** The conditions that a learned neurule can have, and the search for the one that it most needs next. */
 import { type Column, isKnown } from "./columns.ts";
 
-/** A test of one column. None holds of a missing cell. `levels` are indexes into the column's values. */
+/** A test of one column. It is false for a missing cell. `levels` are indexes into the column's values. */
 export type Cut =
   { column: Column; operator: "in"; levels: Set<number> } | { column: Column; operator: ">=" | "<"; threshold: number };
 
-/** What the rows with one value of a column add up to: their errors, and how much they count. */
+/** The total error and total weight (`mass`) of the rows that have one value in a column. */
 type Tally = { cell: number; error: number; mass: number };
 
 /** A column's known cells among some rows: the different ones, ascending, and for each row an index into them or -1. */
@@ -38,20 +38,20 @@ export function bestCut(columns: Levels[], errors: number[], masses: number[]): 
       tally.error += errors[at] as number;
       tally.mass += masses[at] as number;
     }
-    // The best set of values is always a run from the start, once they are in order of mean error.
+    // Once the values are sorted by mean error, the best set of values is always a prefix.
     const orders: Tally[][] = column.numeric
       ? [tallies, tallies.toReversed()]
       : [tallies.sort((left: Tally, right: Tally): number => right.error / right.mass - left.error / left.mass)];
     for (const order of orders) {
       let error: number = 0;
       let mass: number = 0;
-      // All the values together are a cut too where some cells are blank, as in a column of ticks.
+      // If some cells are blank, the set of all values is a useful cut too, as in a column of check marks.
       const most: number = order.length - (column.numeric || !indexes.includes(-1) ? 1 : 0);
       for (let taken: number = 1; taken <= most; taken++) {
         error += (order[taken - 1] as Tally).error;
         mass += (order[taken - 1] as Tally).mass;
         const gain: number = (error * Math.abs(error) * wholeMass) / (mass * (wholeMass - mass));
-        // Rounding must not decide between equals, or one machine could learn other rules than the next.
+        // Rounding errors must not break ties, or different machines could learn different rules.
         if (gain <= bestGain * (1 + 1e-9)) continue;
         bestGain = gain;
         best = (): Cut => cutAfter(column, order, taken);
@@ -61,7 +61,7 @@ export function bestCut(columns: Levels[], errors: number[], masses: number[]): 
   return best?.();
 }
 
-/** The cuts that hold of this row's known cells and of no other value among `others`. */
+/** Returns the cuts that are true of this row's known cells, and false of every different value among `others`. */
 export function cutsAround(row: number, columns: Column[], others: number[]): Cut[] {
   return columns.flatMap((column: Column): Cut[] => {
     if (!isKnown(column, row)) return [];

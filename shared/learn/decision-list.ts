@@ -1,6 +1,6 @@
 /**
- * A column's values as a list to try in order. Each value is told only from those after it, and the last is what
- * remains, so the easy rows are out of the way early and no row gets two values.
+ * Learns a decision list: a column's values, to be tried in order. Each value is separated only from those after it,
+ * and the last is the default. So the easy rows are handled early, and no row gets two values.
  */
 import type { Value } from "../core/value.ts";
 import type { Task } from "./columns.ts";
@@ -18,16 +18,19 @@ export type DecisionList = {
   otherwise: Value;
   /** The columns that the choices read. */
   reads: Column[];
-  /** Where those have gaps: how many must be known before an undecided value is passed over. */
+  /** Set if those columns have missing cells: how many must be known before an undecided value is skipped. */
   enough?: number;
 };
 
-/** The share of the training rows that count as filled in enough. */
+/** `enough` is chosen so that this share of the training rows has enough known cells. */
 const FILLED_SHARE: number = 0.98;
-/** A value is put late in the list if more than this share of its rows can be told only by what they lack. */
+/**
+ * A value goes late in the list if more than this share of its rows differ from other values' rows only by missing
+ * cells.
+ */
 const INDISTINCT_SHARE: number = 0.1;
 
-/** Gives nothing if none of the rows has a value to learn. */
+/** Returns `undefined` if none of the rows has a value to learn. */
 export function learnList(
   task: Task,
   rows: number[],

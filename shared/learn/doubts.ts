@@ -1,9 +1,15 @@
-/** Cells that look like slips. They are learned as they stand, because the rules will be run on such cells too. */
+/**
+ * Warns of cells that look like typos. They are still learned as written, because the rules will be run on such cells
+ * too.
+ */
 import { quote } from "../core/phrases.ts";
 import { convert, type Value } from "../core/value.ts";
 import type { Column } from "./columns.ts";
 
-/** With this many different numbers for each other value, a column was meant as numbers; `2, 3, 4, 5more` was not. */
+/**
+ * With this many distinct numbers for each non-number, a column was probably meant to be numeric. `2, 3, 4, 5more` was
+ * not.
+ */
 const NUMBERS_TO_A_SLIP: number = 4;
 
 /** The same for texts that differ only in case, Unicode form, outer space or a last punctuation mark. */

@@ -1,10 +1,10 @@
 /**
- * Least-mean-squares training of one adaline unit. An example is in error only by what its sum falls short of +1 (or
- * of -1), so a separable set can reach no error. The normal equations are solved directly: that takes a few steps where
- * the delta rule takes thousands, and so tells quickly when a set is not separable.
+ * Least-mean-squares training of one adaline unit. An example's error is only the amount by which its sum falls short
+ * of +1 (or -1), so a separable set can reach zero error. The normal equations are solved directly. That takes a few
+ * steps where the delta rule takes thousands, and so quickly shows when a set is not separable.
  *
- * Weights stay at 0 or above. A condition then counts only when it is known to hold, which is how the engine treats
- * an open condition when it decides to fire.
+ * Weights are never negative. A condition then counts only when it is known to hold, which is how the engine treats an
+ * undecided condition when it decides to fire.
  */
 
 /** `held` lists the conditions that hold, ascending. `importance` scales the example's error. */
@@ -13,7 +13,7 @@ export type Unit = { bias: number; weights: number[] };
 /** Fires when the weights of the conditions that hold add up to `least` or more. All are whole numbers. */
 export type WholeUnit = { weights: number[]; least: number };
 
-/** A slight pull towards 0, so that the equations always have one solution. */
+/** Ridge regularization, so that the equations always have exactly one solution. */
 const RIDGE: number = 1e-3;
 const MAX_STEPS: number = 40;
 const SMALLEST_GAIN: number = 1e-3;
@@ -37,7 +37,7 @@ export function train(examples: Example[], start: Unit): Unit {
   for (let step: number = 0; step < MAX_STEPS; step++) {
     const change: Float64Array = bestChange(examples, unit);
     const before: number = loss;
-    // The change is exact only while the same examples stay in error, so it may have to be cut short.
+    // The change is exact only while the same examples are in error, so it is scaled down until the loss falls.
     for (let share: number = 1; share > 1e-5 && loss === before; share /= 3) {
       const moved: Unit = {
         bias: unit.bias + share * (change[unit.weights.length] as number),

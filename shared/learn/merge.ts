@@ -16,7 +16,7 @@ type Member = { index: number; rule: ConcludingRule; conditions: Map<string, Con
 /** Rules that one neurule stands for. `terms` has their conditions as bits, numbered by `keys`. */
 type Merger = { members: Member[]; keys: string[]; terms: number[]; unit?: WholeUnit };
 
-/** A rule is tried with this many of the latest mergers, so that the work stays in step with the number of rules. */
+/** A rule is tried with only this many of the latest mergers, so that the work is linear in the number of rules. */
 const MERGERS_TRIED: number = 200;
 const MAX_TERMS: number = 2000;
 const ORIGINS_NAMED: number = 30;
@@ -54,8 +54,8 @@ function isMergeable(rule: Rule, { facts }: Program): rule is ConcludingRule {
 }
 
 /**
- * A test that fails on a missing input. In a neurule it is then open, which no more helps to fire. `not` and `or` can
- * hold with an input missing, so they would change their meaning.
+ * Whether a test is false when an input is missing. In a neurule such a test is undecided, which does not help it to
+ * fire either. `not` and `or` can be true with an input missing, so a neurule would change their meaning.
  */
 function isPlainTest(condition: Condition): boolean {
   if (condition.kind === "known") return true;

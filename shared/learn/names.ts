@@ -1,6 +1,6 @@
 import type { Value } from "../core/value.ts";
 
-/** Gives each wanted name back as it is, or with a number if it is taken. */
+/** Returns a function that makes names unique, by adding a number to any that is taken. */
 export function namer(taken: Iterable<string>): (wanted: string) => string {
   const names: Set<string> = new Set(taken);
   const lastNumber: Map<string, number> = new Map();

@@ -19,7 +19,10 @@ export type LearnOptions = {
   onProgress?: (progress: LearnProgress) => void;
 };
 
-/** `done` of `total` steps are finished. `step` is the work in hand, such as `fold 2 of 5: class = "acc", 40 of 307 rows`. */
+/**
+ * `done` of `total` steps are finished. `step` describes the current one, such as `fold 2 of 5: class = "acc", 40 of
+ * 307 rows`.
+ */
 export type LearnProgress = { done: number; total: number; step: string };
 
 const OPTION_NAMES: readonly string[] = [

@@ -1,4 +1,4 @@
-/** What is to be learned from what, with every check of the table and the options. */
+/** Validates the table and the options, and decides which columns are learned from which. */
 import { closest, distance } from "fastest-levenshtein";
 import { PonensError } from "../core/errors.ts";
 import { badOption } from "../core/options.ts";
@@ -18,9 +18,12 @@ export type Plan = {
   warnings: string[];
 };
 
-/** Each value's neurules mention all the values before it, and a column with more is seldom a set of classes. */
+/**
+ * The limit on a concluded column's values. Each value's neurules mention all the values before it, and a column with
+ * more is rarely a set of classes.
+ */
 const MAX_VALUES: number = 200;
-/** From this many cells on, text that hardly ever repeats is taken for names or identifiers. */
+/** In a column with at least this many cells, strings that hardly ever repeat are treated as names or identifiers. */
 const IDENTIFIER_CELLS: number = 20;
 
 export function planLearning(table: Row[], options: LearnOptions): Plan {

@@ -13,9 +13,14 @@ type Sample = { positives: number[]; negatives: number[] };
 const MAX_CONDITIONS: number = 24;
 /** Training gives up when this many new conditions in a row have not taken a tenth off the error. */
 const PATIENCE: number = 4;
-/** Training starts on this many rows of each side, and takes in up to as many again of those it then gets wrong. */
+/**
+ * Training starts with this many positive and this many negative rows. Each round adds up to as many misclassified
+ * rows.
+ */
 const BATCH: number = 300;
-/** How much a row that is already right counts when a cut is chosen: enough to keep thresholds clear of it. */
+/**
+ * The weight of a correctly classified row when a cut is chosen. It is enough to keep thresholds away from that row.
+ */
 const SETTLED_MASS: number = 0.05;
 
 export function fires({ cuts, weights, least }: Separator, row: number): boolean {
@@ -24,7 +29,7 @@ export function fires({ cuts, weights, least }: Separator, row: number): boolean
   return sum >= least;
 }
 
-/** Gives nothing if the rows are not separable by one neurule of readable length. */
+/** Returns `undefined` if the rows are not separable by one neurule of readable length. */
 export function separate(columns: Column[], positives: number[], negatives: number[]): Separator | undefined {
   const sample: Sample = { positives: batchOf(positives), negatives: batchOf(negatives) };
   const takeInMistakes = (separator: Separator): boolean => {
@@ -59,7 +64,7 @@ export function isolate(columns: Column[], row: number, negatives: number[]): Se
   return { cuts, weights: cuts.map((): number => 1), least: cuts.length };
 }
 
-/** Adds the most needed condition and trains again, until the sample is divided or no headway is made. */
+/** Adds the most useful condition and retrains, until the sample is separated or the loss stops falling. */
 function grow(columns: Column[], sample: Sample, start: Draft): Draft | undefined {
   const rows: number[] = [...sample.positives, ...sample.negatives];
   const levels: Levels[] = columns.map((column: Column): Levels => levelsOf(column, rows));
@@ -100,7 +105,7 @@ function prune(sample: Sample, start: Draft): Draft {
   return draft;
 }
 
-/** The two sides count the same in all, or a rare value would be cheapest to ignore. */
+/** Positives and negatives get the same total weight. Otherwise ignoring a rare value would give the lowest error. */
 function examplesOf({ positives, negatives }: Sample, cuts: Cut[]): Example[] {
   const larger: number = Math.max(positives.length, negatives.length);
   const side = (rows: number[], target: 1 | -1): Example[] =>

@@ -1,17 +1,18 @@
 /**
- * Whether an `or` of `and`s is one weighted sum. A term is a set of conditions, as the bits of a number, and the
- * conditions are taken to be independent, so the result holds whatever they are and whichever inputs are missing.
+ * Decides whether an `or` of `and`s is a threshold function, that is, one weighted sum. A term is a set of conditions,
+ * stored as a bit mask. The conditions are treated as independent, so the result holds whatever they are and whichever
+ * inputs are missing.
  */
 import { type Example, roundWeights, train, type WholeUnit } from "./lms.ts";
 
 /** As many conditions as a neurule can have and still be read. It also keeps a term within the bits of an integer. */
 export const MAX_MERGED_CONDITIONS: number = 24;
-/** The check gives up, rather than trust a sample, on terms that can fail in more ways than this. */
+/** If the terms can fail in more ways than this, the check gives up instead of relying on a sample. */
 const MAX_FAILURES: number = 2000;
 
 /**
- * Weights never fall below 0, so two sets of examples settle every case: each term alone must fire, and each largest
- * set of conditions that completes no term must not. `least` is as high as it can be.
+ * Weights are never negative, so two sets of examples cover every case. Each term alone must fire, and each maximal set
+ * of conditions that completes no term must not. `least` is as high as it can be.
  */
 export function weightsFor(terms: number[], count: number): WholeUnit | undefined {
   const blockers: number[] | undefined = blockersOf(terms);
@@ -35,8 +36,8 @@ export function weightsFor(terms: number[], count: number): WholeUnit | undefine
 }
 
 /**
- * A quick test that rules out most terms before any training: of two conditions one is at least as heavy, so swapping
- * them between two terms must leave one of the two still firing.
+ * A quick necessary condition that rejects most terms before any training. Of any two conditions, one has at least the
+ * other's weight, so swapping them between two terms must leave one of the terms still firing.
  */
 export function mayJoin(terms: number[], term: number): boolean {
   const fires = (set: number): boolean =>

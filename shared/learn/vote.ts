@@ -1,6 +1,7 @@
 /**
- * A vote by support, for learned rules that disagree. The engine stops at one reason for a fact and a vote needs them
- * all, so in a copy of the rules each rule that concludes the attribute also concludes a ballot: a number of its own.
+ * A vote by support, for learned rules that disagree. The engine keeps only one justification for a fact, but a vote
+ * needs them all. So in a copy of the rules, each rule that concludes the attribute also concludes a ballot: a number
+ * that identifies it.
  */
 
 import type { Value } from "../core/value.ts";
@@ -15,7 +16,10 @@ export type Election = { program: Program; voters: Voter[] };
 /** The attribute whose values are the ballots. No rule file holds this name by accident. */
 export const BALLOT: string = "ponens: rule that votes";
 
-/** `program` is for `printProgram`: compile that, and give it the events that the rules get. */
+/**
+ * Returns the voting copy of the rules. Print it with `printProgram`, compile it, and give it the same events as the
+ * original.
+ */
 export function holdElection(program: Program, attribute: string): Election {
   const voters: Voter[] = [];
 
@@ -35,8 +39,8 @@ export function holdElection(program: Program, attribute: string): Election {
 }
 
 /**
- * The concluded value with the most support, or nothing if the best tie. A value with no ballot, such as one from a
- * neurule or a calculation, has one vote.
+ * Returns the concluded value with the most support, or `undefined` in a tie. A value with no ballot, such as one from
+ * a neurule or a calculation, has one vote.
  */
 export function countVotes(
   concluded: readonly Value[],

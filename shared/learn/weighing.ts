@@ -4,8 +4,9 @@ import type { Condition, Neurule } from "../language/program.ts";
 export type Weighed = { condition: Condition; weight: number };
 
 /**
- * The body of a neurule that fires once the conditions that help have `least` weight among them. A condition that does
- * not help counts against by as much, hence the bias. The heaviest comes first, as the paper's question order expects.
+ * Builds the body of a neurule that fires once the helping conditions have a total weight of `least`. A condition that
+ * does not help subtracts its weight, and the bias makes up for that. The heaviest comes first, as the paper's question
+ * order expects.
  */
 export function weigh(terms: Weighed[], least: number): Pick<Neurule, "bias" | "conditions" | "weights"> {
   const sorted: Weighed[] = terms.toSorted(

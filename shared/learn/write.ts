@@ -38,7 +38,10 @@ export function writeBase({ names: columns, inputs, target }: Plan, lists: Decis
   };
 }
 
-/** A table that marks its gaps with "?" can be run as it is: the mark is admitted, and meets no condition. */
+/**
+ * If the table marks missing cells with "?", that is declared as an allowed value, so the table can be run as it is. It
+ * satisfies no condition.
+ */
 function printInput(column: Column): string {
   const declared: string = `input ${printName(column.name)}: ${column.type}`;
   if (column.type !== "string") return declared;
@@ -48,7 +51,7 @@ function printInput(column: Column): string {
 
 function sectionsOf({ column: { name }, choices, otherwise, reads, enough }: DecisionList, names: Names): Section[] {
   const sections: Section[] = [];
-  /** That no earlier value holds, each as a condition to weigh against. */
+  /** The conditions that an earlier value holds. Later neurules give each a negative weight. */
   const earlier: Condition[] = [];
   const filled: Condition[] = [];
   if (enough !== undefined && enough > 0) {
@@ -63,7 +66,10 @@ function sectionsOf({ column: { name }, choices, otherwise, reads, enough }: Dec
     });
     filled.push(test(flag, "=", true));
   }
-  /** The neurule waits until the earlier values are refuted; with gaps that may be never, so the rule does not. */
+  /**
+   * The neurule waits until the earlier values are refuted. With missing cells that may never happen, so a plain rule
+   * that does not wait is added.
+   */
   const afterEarlier = (wanted: string, attribute: string, value: Value): Rule[] => {
     const absent: Condition[] = earlier.map((condition: Condition): Condition => ({ kind: "not", condition }));
     if (earlier.length === 0) return [plainRule(names.rule(wanted), [], attribute, value)];
@@ -92,7 +98,7 @@ function sectionsOf({ column: { name }, choices, otherwise, reads, enough }: Dec
   return [...sections, { comment: `${printName(name)} = ${printValue(otherwise)} otherwise`, rules }];
 }
 
-/** Each gate outweighs all that the separator has to spare, so the neurule cannot fire without it. */
+/** Each gate weighs more than the separator's whole surplus, so the neurule cannot fire without it. */
 function gated(
   name: string,
   { cuts, weights, least }: Separator,
@@ -113,7 +119,7 @@ function weighedCut(cut: Cut, weight: number): Weighed {
   if (cut.operator !== "in") return { condition: test(name, cut.operator, cut.threshold), weight };
   const inside: Value[] = values.filter((_: Value, level: number): boolean => cut.levels.has(level));
   const outside: Value[] = values.filter((_: Value, level: number): boolean => !cut.levels.has(level));
-  // Naming the fewer values reads better, but would let a "?" count in favour.
+  // Negating the shorter list of values reads better, but not if a "?" would then count in favour.
   const flipped: boolean = outside.length > 0 && outside.length < inside.length && !marksMissing;
   const named: Value[] = flipped ? outside : inside;
   const condition: Condition =

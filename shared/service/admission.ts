@@ -20,7 +20,7 @@ export function admitEvent(rules: RuleBase, event: unknown, arrival: number, lim
   if (typeof event.id === "string" && event.id.length > ID_CHARACTERS) {
     throw new EventError("id", `must be at most ${ID_CHARACTERS} characters`);
   }
-  // The engine's check comes before the size's, since it refuses nesting that JSON.stringify could not survive.
+  // The engine's check runs before the size check, because it rejects nesting deep enough to crash JSON.stringify.
   rules.checkEvent(event);
   if (Buffer.byteLength(JSON.stringify(event)) > limits.eventBytes) {
     throw overServiceLimit(limits, "eventBytes", "bytes in one event");

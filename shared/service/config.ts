@@ -7,7 +7,10 @@ import { type ServiceLimits, splitLimits } from "./limits.ts";
 
 export type Environment = Record<string, string | undefined>;
 
-/** What an intake queue fixes for all that arrives on it. `subject`, `time` and `id` are dotted paths in a raw payload. */
+/**
+ * The settings of an intake queue, which apply to all its messages. `subject`, `time` and `id` are dotted paths in a
+ * raw payload.
+ */
 export type Source = {
   tenant: string;
   base?: string;
@@ -26,7 +29,7 @@ export type Config = {
   timersQueueUrl: string;
   /** Tenants with an output queue of their own, and its URL. */
   tenantOutputs: ReadonlyMap<string, string>;
-  /** Intake queues that fix their tenant, by queue name. */
+  /** The intake queues that belong to one tenant, by queue name. */
   sources: ReadonlyMap<string, Source>;
   /** The one intake queue whose messages may name any tenant. */
   sharedIntake: string | undefined;
@@ -42,7 +45,10 @@ export const VARIABLES = {
   outputsQueueUrl: "PONENS_OUTPUTS_QUEUE_URL",
   deadLetterQueueUrl: "PONENS_DEAD_LETTER_QUEUE_URL",
   timersQueueUrl: "PONENS_TIMERS_QUEUE_URL",
-  /** Optional JSON: tenant to the URL of a FIFO queue, or to its bare name if it is beside the outputs queue. */
+  /**
+   * Optional JSON: for each tenant, the URL of a FIFO queue, or only its name if it is in the same account and region
+   * as the outputs queue.
+   */
   tenantOutputs: "PONENS_TENANT_OUTPUTS",
   /** Optional JSON: queue name to `Source`. */
   sources: "PONENS_SOURCES",
@@ -56,12 +62,20 @@ export const VARIABLES = {
 const DEFAULT_HISTORY_DAYS: number = 30;
 export const METRICS_NAMESPACE: string = "Ponens";
 
-/** Of the functions that compile or run rules: a whole core, and room for the largest base that the limits allow. */
+/**
+ * Memory for the functions that compile or run rules. It gives a whole core, and fits the largest base that the limits
+ * allow.
+ */
 export const RULES_MIB: number = 2048;
-/** Under SQS's five minutes of deduplication, so a slow worker cannot repeat an output that another has just sent. */
+/**
+ * This is below SQS's five-minute deduplication window, so a slow worker cannot repeat an output that another has sent.
+ */
 export const FUNCTION_TIMEOUT_SECONDS: number = 60;
 export const VISIBILITY_TIMEOUT_SECONDS: number = 6 * FUNCTION_TIMEOUT_SECONDS;
-/** Short, so that a message that a lost invocation had already passed on comes again while SQS still drops the copy. */
+/**
+ * This is short, so that if an invocation dies after forwarding a message, the retry is still within SQS's
+ * deduplication window.
+ */
 export const INTAKE_TIMEOUT_SECONDS: number = 20;
 export const INTAKE_VISIBILITY_TIMEOUT_SECONDS: number = 6 * INTAKE_TIMEOUT_SECONDS;
 /** With the handlers' back-off, a message is retried for about an hour before SQS dead-letters it. */

@@ -21,9 +21,9 @@ import { type Listed, readList } from "./store/lists.ts";
 import { type BaseId, keyItem, type SubjectId, subjectPartition } from "./store/table.ts";
 import { readLedger } from "./subjects.ts";
 
-/** A page must fit in a Lambda's answer. */
+/** A page must fit in a Lambda response. */
 const PAGE_BYTES: number = 3_000_000;
-/** Time for a write, and then the index, to catch up with the writer's clock. */
+/** The feed stays this far behind the present, to give a write time to finish and to reach the index. */
 const FEED_LAG_MS: number = 1000;
 const READS_AT_ONCE: number = 20;
 
@@ -72,8 +72,8 @@ function rulesOf({ added, emitted }: Change): string[] {
 }
 
 /**
- * For watching without taking from the outputs queue. It is a view, not a delivery: an output whose write took more
- * than a second can be missed. `limit` counts commits, and with no `cursor` or `since` the feed starts now.
+ * Reads outputs without consuming the outputs queue. Delivery is not guaranteed: an output whose write took more than a
+ * second can be missed. `limit` counts commits. With no `cursor` or `since`, the feed starts now.
  */
 export async function readFeed(
   service: Service,

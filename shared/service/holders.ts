@@ -1,4 +1,7 @@
-/** The subjects in which an output fact holds. The index names candidates, and each subject's own head confirms it. */
+/**
+ * Finds the subjects in which an output fact holds. The index gives candidates, and each is checked against its head
+ * item.
+ */
 
 import type { Value } from "../core/value.ts";
 import { nameOf } from "../engine/facts.ts";
@@ -18,7 +21,7 @@ import { readLedger, readSubject, type StoredSubject, type SubjectPage } from ".
 /** A value or a slot that is left out matches anything. */
 export type Wanted = { attribute: string; value?: Value } | { fact: string; slots: Record<string, Value> };
 
-/** `hash` is there if only one fact can match. */
+/** `hash` is set if only one fact can match. */
 type Search = { service: Service; base: IndexedBase; rules: RuleBase; wanted: Wanted; name: string; hash?: string };
 
 const CONFIRMED_AT_ONCE: number = 20;

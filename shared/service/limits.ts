@@ -17,9 +17,9 @@ export type ServiceLimits = {
   allowedLatenessMs: number;
   /** How many of a subject's latest event ids are remembered, to drop a producer's resend. */
   recentIds: number;
-  /** How many other subjects, and how many stray message groups, a subject remembers deliveries from. */
+  /** How many other subjects, and how many message groups other than its own, a subject remembers deliveries from. */
   recentSenders: number;
-  /** Memory for warm subjects, in each container. */
+  /** Memory for cached subjects, in each container. */
   subjectCacheBytes: number;
   /** Memory for loaded rule bases, in each container. */
   baseCacheBytes: number;
@@ -33,7 +33,7 @@ const DEFAULT_SERVICE_LIMITS: Readonly<ServiceLimits> = {
   changeBytes: 32 * 1024 * 1024,
   subjectBytes: 64 * 1024 * 1024,
   futureMs: 5 * 60_000,
-  // A lost invocation hides its messages for the intake queue's visibility timeout, which is two minutes.
+  // If an invocation dies, its messages stay hidden for the intake queue's visibility timeout, which is two minutes.
   allowedLatenessMs: 150_000,
   recentIds: 100,
   recentSenders: 10_000,
@@ -42,7 +42,9 @@ const DEFAULT_SERVICE_LIMITS: Readonly<ServiceLimits> = {
   outputsPerSend: 1,
 };
 
-/** Sorts the operator's limits into the engine's and the service's, and refuses a misspelt or senseless one. */
+/**
+ * Divides the operator's limits between the engine and the service, and rejects an unknown name or an invalid value.
+ */
 export function splitLimits(chosen: Partial<Limits & ServiceLimits>): { limits: Limits; serviceLimits: ServiceLimits } {
   const engine: Partial<Limits> = {};
   const serviceLimits: ServiceLimits = { ...DEFAULT_SERVICE_LIMITS };

@@ -10,7 +10,7 @@ export function toCursor(place: string): string {
   return Buffer.from(place).toString("base64url");
 }
 
-/** A cursor never holds a partition key, so a forged one cannot lead out of the list. */
+/** A cursor never holds a partition key, so a forged one cannot read outside the list. */
 export function fromCursor(cursor: string | undefined, shape: RegExp = /./s): string | undefined {
   if (cursor === undefined) return undefined;
   const place: string = Buffer.from(cursor, "base64url").toString();

@@ -26,7 +26,7 @@ import { digest } from "./store/table.ts";
 
 export type RedriveOptions = { tenant?: string; base?: string; limit?: number; dryRun?: boolean };
 
-/** A letter that is not `readable` is no message for the facts queue, and stays where it is. */
+/** A letter that is not `readable` is not a valid message for the facts queue, and stays where it is. */
 export type Letter = Partial<Address> & { code: string; reason: string; readable: boolean };
 
 export type Redrive = { redriven: number; skipped: number; more: boolean; letters: Letter[] };
@@ -38,10 +38,10 @@ type Read = { letter: Letter; again?: Again };
 const MAX_REASON: number = 1000;
 const DEFAULT_LIMIT: number = 1000;
 const WORK_MS: number = 15_000;
-/** Longer than the work, so that no letter is seen twice. */
+/** Longer than `WORK_MS`, so that one redrive receives no letter twice. */
 const HIDDEN_SECONDS: number = 60;
 
-/** Takes the letters that were there when it began, so one that is rejected again does not go round for ever. */
+/** Takes only the letters that existed when it began, so that one that is rejected again does not loop forever. */
 export async function redrive(service: Service, options: RedriveOptions = {}): Promise<Redrive> {
   const run: Run = {
     ...options,
@@ -49,7 +49,7 @@ export async function redrive(service: Service, options: RedriveOptions = {}): P
     until: performance.now() + WORK_MS,
     result: { redriven: 0, skipped: 0, more: false, letters: [] },
   };
-  // Side by side, so that other tenants' letters on one queue cannot use up the time for the other.
+  // Both queues are read concurrently, so that other tenants' letters on one cannot use up the time for the other.
   const outcomes = await Promise.allSettled([
     redriveQueue(service, service.config.deadLetterQueueUrl, readDeadLetter, run),
     findUndeliveredQueue(service).then((url) =>
@@ -60,7 +60,10 @@ export async function redrive(service: Service, options: RedriveOptions = {}): P
   return run.result;
 }
 
-/** The timers queue names it, which leaves the room in the function's environment to tenants' queues. */
+/**
+ * Finds the queue through the timers queue's redrive policy. That saves space in the function's environment for
+ * tenants' queues.
+ */
 async function findUndeliveredQueue({ sqs, config }: Service): Promise<string | undefined> {
   const { Attributes } = await sqs.send(
     new GetQueueAttributesCommand({ QueueUrl: config.timersQueueUrl, AttributeNames: ["RedrivePolicy"] }),
@@ -99,7 +102,8 @@ async function redriveQueue(
             some.map(({ message }) => message),
           );
         }
-        // A letter that fails to be deleted does no harm: its receipt tells the subject that it has had it.
+        // A failed deletion is harmless: if the letter is redriven again, the subject recognizes its receipt as a
+        // duplicate.
         await sqs.send(new DeleteMessageBatchCommand({ QueueUrl, Entries: handlesOf([...chosen.keys()]) }));
         for (const message of chosen.keys()) held.delete(message);
         result.redriven += chosen.size;
@@ -120,7 +124,7 @@ async function receive(sqs: SQSClient, QueueUrl: string): Promise<Message[]> {
       QueueUrl,
       MaxNumberOfMessages: MESSAGES_PER_CALL,
       VisibilityTimeout: HIDDEN_SECONDS,
-      // A short poll can come back empty from a queue that is not.
+      // A short poll can return nothing even when the queue has messages.
       WaitTimeSeconds: 1,
       MessageAttributeNames: ["All"],
       MessageSystemAttributeNames: ["SentTimestamp", "DeadLetterQueueSourceArn"],
@@ -130,8 +134,8 @@ async function receive(sqs: SQSClient, QueueUrl: string): Promise<Message[]> {
 }
 
 /**
- * An intake message is read as the intake function would have read it, under the id and time that SQS first gave it.
- * Back on its own queue it would get new ones, and its values would overwrite those that came after it.
+ * An intake message is read as the intake function would have read it, with its original SQS id and time. If it were
+ * sent back to its own queue, it would get a new id and time, and its values would overwrite newer ones.
  */
 function readUndeliveredLetter(message: Message, config: Config): Read {
   const { queue, code, reason, read } = readUndelivered(message, config);
@@ -167,7 +171,8 @@ function readDeadLetter({ Body = "", MessageId = "", MessageAttributes, Attribut
     json = parseBody(Body);
     const { tenant, base, subject, receipt = MessageId, ...content }: Envelope = readEnvelope(json);
     const arrived: number | undefined = content.arrived ?? (Number(Attributes?.SentTimestamp) || undefined);
-    // SQS keeps a message's id when it gives up on it, so the subject can tell if it was applied after all.
+    // SQS keeps a message's id when it dead-letters it, so the subject can detect a message that it has already
+    // applied.
     const again: Outgoing = factsMessage({ tenant, base, subject }, receipt, { ...content, arrived, redriven: true });
     const fits: boolean = messageBytes(again) <= MESSAGE_BYTES;
     return {
@@ -187,7 +192,7 @@ function readDeadLetter({ Body = "", MessageId = "", MessageAttributes, Attribut
   }
 }
 
-/** Nesting too deep to write out again is a RangeError. */
+/** JSON.stringify throws a RangeError if the nesting is too deep. */
 function isUnreadable(error: unknown): error is Error {
   return error instanceof PonensError || error instanceof RangeError;
 }

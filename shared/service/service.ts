@@ -1,4 +1,4 @@
-/** What every use case works with. One is made for each container. */
+/** The clients and settings that every use case needs. Each container creates one. */
 
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
@@ -24,10 +24,10 @@ export type ServiceOptions = {
   dynamodb?: DynamoDBClient;
   sqs?: SQSClient;
   now?: () => number;
-  /** No metrics, and no logs but of faults. */
+  /** Publishes no metrics, and logs only warnings and errors. */
   quiet?: boolean;
   logger?: Logger;
-  /** For a service that answers goals. */
+  /** The goal parser. Only a service that answers goals needs it. */
   readGoal?: BaseCacheOptions["readGoal"];
 };
 
@@ -71,14 +71,17 @@ export function count(service: Service, metric: Metric, value: number = 1): void
   if (value > 0) service.metrics?.addMetric(metric, "Count", value);
 }
 
-/** For a log. An error's own fields are left out, and so are the kinds of message that quote their input. */
+/**
+ * Describes an error for the log without tenants' data. It leaves out the error's own fields, and any message that may
+ * quote input.
+ */
 export function describeFault(error: unknown): { name: string; message: string } {
   if (error instanceof PonensError) return { name: error.name, message: error.code };
   if (error instanceof SyntaxError) return { name: error.name, message: "" };
   return error instanceof Error ? { name: error.name, message: error.message } : { name: "unknown", message: "" };
 }
 
-/** All the service's queues stand side by side. */
+/** All the service's queues are in one account and region, so their URLs differ only in the name. */
 export function queueUrlOf({ config }: Service, queue: string): string {
   return new URL(queue, config.factsQueueUrl).href;
 }

@@ -1,6 +1,7 @@
 /**
- * A ledger that is not `confirmed` was written when a withdrawal did not reach support that the version of the day could
- * not hold, and when a subject kept no record of its rules. The service and the dry run decide alike what becomes of it.
+ * Upgrades subjects whose metadata is not `confirmed`. They were stored by an earlier release, in which a withdrawal
+ * did not reach support that the active version could not hold, and a subject kept no record of its rules. So their
+ * support may be stale. The service and the dry run share this code.
  */
 
 import { PonensError } from "../core/errors.ts";
@@ -14,8 +15,9 @@ import type { Subject } from "../engine/subject.ts";
 export type Supported = Map<string, Set<string>>;
 
 /**
- * Saves such a subject anew under its own rules, which adds the records that a move needs. Support that did not hold
- * under them must not raise an alarm now: what is still true comes back with its confirmation, which `doubted` asks for.
+ * Saves such a subject again under its own rules, which adds the records that a move needs. Support that those rules
+ * could not hold is dropped, because it may be stale and must not raise an alarm now. The senders of `doubted` are
+ * asked to confirm it, which restores what is still true.
  */
 export function upgradeSaved(saved: SavedSubject, ownRules: RuleBase): { saved: SavedSubject; doubted: Support[] } {
   const before = ownRules.restoreSubject(saved);
@@ -29,7 +31,7 @@ export function upgradeSaved(saved: SavedSubject, ownRules: RuleBase): { saved: 
     });
     return { saved: { ...recorded, facts }, doubted };
   } catch (error) {
-    // Its own rules fail on it, which may be just what the new version mends.
+    // The subject's own rules fail on it. That may be exactly what the new version fixes.
     if (error instanceof PonensError) return { saved, doubted };
     throw error;
   }
@@ -39,7 +41,10 @@ export function supportedBy(subject: Subject | undefined): Supported {
   return new Map(subject?.withdrawals().map((sent) => [sent.to, new Set(sent.event.support?.withdraw.map(factKey))]));
 }
 
-/** Those of `facts` that name a rule were meant to be added; the rest were meant to be withdrawn. */
+/**
+ * Answers a "confirm" command. The `facts` that name a rule were meant to be added, and the rest were meant to be
+ * withdrawn.
+ */
 export function confirmationOf(
   from: string,
   facts: (Fact | DerivedFact)[],

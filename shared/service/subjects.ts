@@ -12,7 +12,7 @@ import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from 
 import { clockAt } from "./timers/clock.ts";
 import { takeUp } from "./versions.ts";
 
-/** `clock` has run on since the subject was saved. */
+/** `clock` is the subject's time now, which includes the time since it was saved. */
 export type StoredSubject = {
   subject: string;
   version: number;
@@ -39,8 +39,9 @@ export async function readSubject({ table, now }: Service, id: SubjectId): Promi
 }
 
 /**
- * A goal may have a window or a `for` that no rule has, so the clock moves up: but not to a deadline that has yet to run.
- * `deployedAt` is given if the subject has yet to move to these rules.
+ * Restores a subject to answer a goal. The goal may have a window or a `for` that no rule has, so the clock advances to
+ * the present, but stops before any deadline that has not yet fired. Give `deployedAt` if the subject has not yet moved
+ * to these rules.
  */
 export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deployedAt?: number): Subject {
   const { saved, clock } = stored;

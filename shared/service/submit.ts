@@ -1,4 +1,4 @@
-/** Hands work to subjects through the facts queue, and can wait to hear how it went. */
+/** Sends events and commands to subjects through the facts queue, and optionally waits for the outcome. */
 
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -25,11 +25,11 @@ export type Outcome = {
   applied: number;
   duplicates: number;
   rejected: Rejection[];
-  /** Those that changed an output, each subject's in order. */
+  /** The changes that affected an output, in order for each subject. */
   changes: Change[];
   /** Some changes were left out, for their size. */
   truncated: boolean;
-  /** Of all the events, also those that changed no output. Absent when there are none. */
+  /** The notices of all the events, including those that changed no output. Absent when there are none. */
   notices?: NoticeTotal[];
 };
 
@@ -81,7 +81,7 @@ export async function submitEvents(
   return { ...outcome, status: complete ? "done" : "timeout" };
 }
 
-/** The deletion takes its turn behind the events that were accepted before it. */
+/** The deletion is queued behind the events that were accepted before it. */
 export async function deleteSubject(
   service: Service,
   active: Active,
@@ -109,7 +109,10 @@ function stampFor(
   return { generation, activation, arrived: now(), ...(waitMs > 0 && { ticket }) };
 }
 
-/** A poll looks only at the last message still awaited, so that a long wait does not read the early replies over and over. */
+/**
+ * Each poll reads only the reply to the last unfinished message, so that a long wait does not read the early replies
+ * repeatedly.
+ */
 async function awaitReplies(
   { table }: Service,
   tenant: string,

@@ -1,4 +1,7 @@
-/** Finds a subject that has yet to move to the active version. No index has that, so it reads the subjects in turn. */
+/**
+ * Finds a subject that has not yet moved to the active version. No index records that, so it reads the subjects one by
+ * one.
+ */
 import { LRUCache } from "lru-cache";
 import type { Service } from "./service.ts";
 import type { IndexedBase } from "./store/table.ts";

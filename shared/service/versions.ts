@@ -1,4 +1,4 @@
-/** When a stored subject moves to another version. The service and the dry run decide it alike. */
+/** The rules for moving a stored subject to another version. The service and the dry run share them. */
 import { factKey } from "../engine/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/saved.ts";
@@ -8,8 +8,8 @@ import type { Ledger } from "./store/ledger.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
 
 /**
- * Restores a subject at the time of the deploy, which is when its new timers start. It stops short of a deadline that
- * has yet to run, and of `notAfter`, the time of an earlier event that has yet to be applied.
+ * Restores a subject at the time of the deploy, which is when its new timers start. The clock stops before any deadline
+ * that has not yet fired, and at `notAfter`, the time of an earlier event that has not yet been applied.
  */
 export function takeUp(
   rules: RuleBase,
@@ -17,12 +17,15 @@ export function takeUp(
   deployedAt: number,
   notAfter: number = Infinity,
 ): Subject {
-  // A ledger from before `deadline` was kept has only its wake-up, which is no later than the deadline.
+  // Metadata stored before `deadline` existed has only the wake-up, which is no later than the deadline.
   const deadline = ledger.deadline ?? (ledger.wake?.due ?? Infinity) - lagOf(ledger);
   return rules.restoreSubject(saved, { at: Math.min(clockAt(ledger, deployedAt), deadline - 1, notAfter) });
 }
 
-/** Whether all that the event changes follows from a change of version. `isMoving`: its subject moves with it. */
+/**
+ * Whether all the event's changes are caused by a change of version. `isMoving` means that the subject moves with this
+ * event.
+ */
 export function followsMove({ set, assert, retract, support }: Event, isMoving: boolean): boolean {
   if (support !== undefined) return support.moved === true;
   return isMoving && Object.keys(set ?? {}).length === 0 && !assert?.length && !retract?.length;
@@ -37,8 +40,8 @@ export function markMoved(sent: Sent[]): Sent[] {
 }
 
 /**
- * For a subject that moves together with an event: marks the support that the move would also have sent by itself.
- * `alone` is what it would have sent.
+ * For a subject that moves together with an event, marks the support that the move would also have sent without the
+ * event. `alone` is what the move would have sent.
  */
 export function markSharedWithMove(sent: Sent[], alone: Sent[]): Sent[] {
   const ofMove = new Set(alone.flatMap(supportKeys));

@@ -1,4 +1,4 @@
-/** What a change may send to other subjects. The service and `Network` decide it alike. */
+/** The limits on what a change may send to other subjects. The service and `Network` share this code. */
 
 import type { LimitError } from "../core/errors.ts";
 import { type Limits, overLimit } from "../core/limits.ts";
@@ -6,13 +6,17 @@ import type { Event, Sent } from "../engine/shapes.ts";
 
 const RULES_BLAMED: number = 5;
 
-/** The hops that lie behind a change, and how many more messages its first event may lead to. That may be negative. */
+/**
+ * The number of hops that led to a change, and how many more messages its original event may cause. `left` may be
+ * negative.
+ */
 export type Allowance = { hops: number; left: number };
 
 /**
- * Why not all of `sent` may go, if it may not. Then only its withdrawals go, since support must not outlive its cause.
- * That would leave the receivers of a replaced fact with neither the old nor the new, so a replacement may overdraw
- * the budget by as much again. Support that a deadline or a new version concludes always goes: neither can be refused.
+ * Returns an error if `sent` exceeds a limit. Then only its withdrawals are sent, because support must not outlive its
+ * cause. That would leave the receivers of a replaced fact with neither the old nor the new one, so a replacement may
+ * use up to twice the budget. Support that a deadline or a new version concludes is always sent, because neither can be
+ * rejected.
  */
 export function whyStopped(sent: Sent[], { hops, left }: Allowance, limits: Limits): LimitError | undefined {
   if (hops >= limits.hops) return overLimit(limits, "hops", "hops between subjects from one event", blame(sent));
@@ -21,13 +25,13 @@ export function whyStopped(sent: Sent[], { hops, left }: Allowance, limits: Limi
   return replaces && sent.length <= left + limits.messages ? undefined : tooMany(sent, limits);
 }
 
-/** Throws if a user's event concludes at more subjects than it may reach, so that none of the event happens. */
+/** Throws if a user's event concludes facts at too many subjects, so that the whole event is rejected. */
 export function refuseFanOut(sent: Sent[], limits: Limits): void {
   if (sent.length <= limits.messages || !hasSupport(sent)) return;
   if (sent.some(({ event }) => splitWithdrawal(event)[1] !== undefined)) throw tooMany(sent, limits);
 }
 
-/** What an event withdraws, and all else that it does. Either may be nothing. */
+/** Splits an event into its withdrawals and everything else. Either part may be `undefined`. */
 export function splitWithdrawal(event: Event): [withdrawal: Event | undefined, rest: Event | undefined] {
   const { at, support } = event;
   if (!Array.isArray(support?.withdraw) || support.withdraw.length === 0) return [undefined, event];

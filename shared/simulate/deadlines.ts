@@ -1,8 +1,9 @@
 const NEVER: number = Number.POSITIVE_INFINITY;
 
 /**
- * The next deadline of each subject, by its number. They are the leaves of a binary tree in one array, where node `n`
- * holds the earlier of `2n` and `2n + 1`: 16 bytes a subject, and nothing left over when a deadline moves.
+ * The next deadline of each subject, by its number. They are the leaves of a tournament tree in one array, where node
+ * `n` holds the earlier of nodes `2n` and `2n + 1`. It takes 16 bytes a subject, and leaves no stale entry when a
+ * deadline moves.
  */
 export class Deadlines {
   #leaves: number = 1;

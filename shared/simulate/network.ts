@@ -1,4 +1,4 @@
-/** The subjects of one rule base, in memory: what the service does with queues and timers, with neither. */
+/** Runs the subjects of one rule base in memory. It does what the service does, without queues or real timers. */
 
 import { type LimitError, PonensError } from "../core/errors.ts";
 import { overLimit } from "../core/limits.ts";
@@ -18,7 +18,7 @@ export type Delivery = { cause: "event" | "message" | "deadline"; subject: strin
 export type Outcome = Delivery &
   ({ type: "change"; change: Change; trace?: TraceStep[] } | { type: "rejected"; error: PonensError });
 
-/** Where subjects are kept between deliveries, by their numbers, which count from 0. A `Map` is one. */
+/** Stores subjects between deliveries, by their numbers, which count from 0. A `Map` can be used. */
 export type SubjectStore = {
   has(number: number): boolean;
   get(number: number): Subject | undefined;
@@ -43,7 +43,7 @@ export class Network {
   readonly #store: SubjectStore;
   readonly #roster: Roster = new Roster();
   readonly #deadlines: Deadlines = new Deadlines();
-  /** Firings at deadlines since the last event, of the subjects that have more deadlines to come. */
+  /** For each subject with more deadlines due, the number of firings at its deadlines since the last event. */
   readonly #firingsInWaiting: Map<string, number> = new Map();
   readonly #refuseFanOut = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], this.base.limits);
   #clock: number | null = null;
@@ -64,7 +64,7 @@ export class Network {
     return this.#clock;
   }
 
-  /** The subjects that have taken an event or a message, in the order of their first. */
+  /** The ids of the subjects that have received an event or a message, in order of their first one. */
   *ids(): Generator<string, void> {
     for (let number: number = 0; number < this.#roster.size; number++) {
       if (this.#store.has(number)) yield this.#roster.idOf(number);
@@ -77,7 +77,7 @@ export class Network {
     return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
   }
 
-  /** The same, with its clock moved up to the network's: a goal may have a window that no rule has. */
+  /** Like `subject`, with its clock advanced to the network's, because a goal may have a window that no rule has. */
   subjectNow(id: string): Subject {
     const subject: Subject = this.subject(id);
     const now: number | null = this.#clock;
@@ -101,8 +101,8 @@ export class Network {
   }
 
   /**
-   * Passes the deadlines up to the event's time, applies it, and delivers all that follows from it.
-   * Bad input is an outcome, not an exception, since what came before it has happened.
+   * Passes the deadlines up to the event's time, applies the event, and delivers every message that follows from it.
+   * Bad input gives a "rejected" outcome and does not throw, because the earlier outcomes have already happened.
    */
   apply(id: string, event: Event): Outcome[] {
     return [...this.applyInSteps(id, event)];
@@ -113,7 +113,10 @@ export class Network {
     return [...this.advanceInSteps(time)];
   }
 
-  /** `apply` for when the outcomes may be too many to hold. The work is done as they are read, so read them all. */
+  /**
+   * A lazy `apply`, for when the outcomes may be too many to keep in memory. The work is done as they are read, so read
+   * them all.
+   */
   *applyInSteps(id: string, event: Event): Generator<Outcome, void> {
     if (event?.at !== undefined && event.at !== null) {
       // A bad event must not move time, or one wrong year would expire everything.
@@ -133,7 +136,7 @@ export class Network {
     yield* this.#settle({ cause: "event", subject: id, event });
   }
 
-  /** `advance`, as `applyInSteps` is to `apply`. */
+  /** A lazy `advance`, like `applyInSteps`. */
   advanceInSteps(time: string | number | Date): Generator<Outcome, void> {
     return this.#passTime(parseTime(time), undefined);
   }
@@ -153,7 +156,10 @@ export class Network {
     return number !== undefined && this.#deadlines.get(number) <= time ? number : undefined;
   }
 
-  /** Rules that fail at a deadline, or that keep setting new ones, would hold time up for ever: they are skipped. */
+  /**
+   * Fires one deadline. Deadlines are skipped if their rules fail or keep setting new ones, because time could
+   * otherwise never advance.
+   */
   *#wake(id: string, time: number, until: number): Generator<Outcome, void> {
     const delivery: Delivery = { cause: "deadline", subject: id, event: { at: time } };
     // Each deadline counts as a firing, since one that changes nothing reports none.
@@ -172,7 +178,10 @@ export class Network {
     this.#skip(id, until);
   }
 
-  /** Tries a subject's next few deadlines on a copy. Their changes would not name a rule that only sets a value again. */
+  /**
+   * Finds the rules to name in an error, by tracing a copy through its next few deadlines. The changes alone would not
+   * name a rule that only sets the same value again.
+   */
   #nextToFire(id: string): string[] {
     const copy: Subject = this.base.restoreSubject(this.subject(id).save());
     const rules: Set<string> = new Set();

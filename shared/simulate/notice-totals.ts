@@ -1,4 +1,4 @@
-/** Notices with their repeats summed up: one total for each code, however many events there were. */
+/** Sums notices into one total for each code, however many events there were. */
 
 import { clip } from "../core/phrases.ts";
 import type { Change, NoticeCode } from "../engine/shapes.ts";

@@ -4,18 +4,19 @@ const decoder: InstanceType<typeof TextDecoder> = new TextDecoder();
 const MAX_BYTES_PER_UNIT: number = 3;
 
 /**
- * Numbers ids from 0, in order of arrival. A `Map` would do, but a million ids in one take some 70 MB of a heap that
- * the collector lets grow to several times that. Here they lie end to end in one array of bytes, as JSON, which keeps
- * even a lone surrogate, and are found through a hash table with linear probing.
+ * Interns string ids: each gets a number from 0, in order of arrival. A `Map` would work, but a million ids take about
+ * 70 MB in it, and the garbage collector lets the heap grow to several times that. Here the ids are stored end to end
+ * in one byte array, and found through a hash table with linear probing. They are encoded as JSON, which preserves even
+ * a lone surrogate.
  */
 export class Roster {
   #size: number = 0;
   #bytes: Uint8Array = new Uint8Array(256);
   /** Id `n` takes the bytes from `#starts[n]` up to `#starts[n + 1]`. There is always room to stage one more. */
   #starts: Uint32Array = new Uint32Array(16);
-  /** A number plus 1, or 0 where a slot is empty. At most half are taken. */
+  /** The hash table. A slot holds an id's number plus 1, or 0 if it is empty. It is at most half full. */
   #slots: Uint32Array = new Uint32Array(32);
-  /** An id is looked up several times in a row. */
+  /** A cache of the last lookup, because an id is usually looked up several times in a row. */
   #last: { id: string; number: number } | undefined;
 
   get size(): number {
@@ -35,7 +36,7 @@ export class Roster {
     const found: number | undefined = this.find(id);
     if (found !== undefined) return found;
     if (this.#size + 2 === this.#starts.length) this.#grow();
-    // The search that failed has left the id in place.
+    // The failed `find` has already written the id's bytes in the next position.
     this.#slots[this.#slotOf(this.#size)] = this.#size + 1;
     this.#last = { id, number: this.#size };
     return this.#size++;
@@ -45,7 +46,7 @@ export class Roster {
     return JSON.parse(decoder.decode(this.#bytes.subarray(this.#starts[number], this.#starts[number + 1])));
   }
 
-  /** Only the newest id can go: no search for another passes through its slot. */
+  /** Only the newest id can be removed, because no other id's probe sequence passes through its slot. */
   removeNewest(): void {
     this.#size -= 1;
     this.#slots[this.#slotOf(this.#size)] = 0;
@@ -62,7 +63,7 @@ export class Roster {
     return this.#size;
   }
 
-  /** The slot of the id that is spelt like this one, or else the empty slot where it belongs. */
+  /** Returns the slot of the id with the same bytes as this one, or else the empty slot where it belongs. */
   #slotOf(number: number): number {
     const mask: number = this.#slots.length - 1;
     for (let slot: number = this.#hash(number) & mask; ; slot = (slot + 1) & mask) {
@@ -81,7 +82,7 @@ export class Roster {
     return hash ^ (hash >>> 16);
   }
 
-  /** No JSON string is the start of another, so the lengths need no comparing. */
+  /** No JSON string is a prefix of another, so the lengths need not be compared. */
   #same(one: number, other: number): boolean {
     const start: number = this.#starts[one] as number;
     const offset: number = (this.#starts[other] as number) - start;

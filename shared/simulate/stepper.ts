@@ -7,7 +7,7 @@ import type { ApplyOptions, Change, Event, Instance, TraceStep } from "../engine
 import type { Subject } from "../engine/subject.ts";
 import { type Delivery, Network, type Outcome } from "./network.ts";
 
-/** Where the stepper stands: within one delivery, after some firings. */
+/** The stepper's position: within one delivery, after some number of firings. */
 export type Moment = Delivery & {
   /** Counts events, messages and deadlines from 1. */
   number: number;
@@ -24,8 +24,8 @@ export type Moment = Delivery & {
 type Stage = { outcome: Outcome; before: SavedSubject | undefined };
 
 /**
- * The engine has no pause and no undo, and needs none: it is deterministic, so any moment is reached again by
- * restoring the subject as it was before the delivery and applying that with a limit on firings.
+ * The engine is deterministic, so stepping needs no pause and no undo. Any moment is reached by restoring the subject
+ * as it was before the delivery, and applying the delivery with a limit on firings.
  */
 export class Stepper {
   /** `run` stops before any of these rules fires. */
@@ -46,7 +46,10 @@ export class Stepper {
     return this.#moment;
   }
 
-  /** What waits to fire, the next first. Whose turn it is among rulesets shows only by taking the step. */
+  /**
+   * Returns the instances that are waiting to fire, the next one first. Which ruleset goes next is found by replaying
+   * one more step.
+   */
   conflictSet(): Instance[] {
     const { state, number, firings, end }: Moment = this.#moment;
     const waiting: Instance[] = state.conflictSet();
@@ -59,7 +62,7 @@ export class Stepper {
     return place <= 0 ? waiting : [...waiting.splice(place, 1), ...waiting];
   }
 
-  /** Fires one rule, or takes the next delivery. Each of these moves is false if there was nowhere to go. */
+  /** Fires one rule, or starts the next delivery. This and the other moves return false if there is nowhere to go. */
   forward(): boolean {
     const { number, firings, end }: Moment = this.#moment;
     return end === undefined ? this.#go(number - 1, firings + 1) : this.#go(number, 0);
@@ -109,7 +112,9 @@ export class Stepper {
     return this.#stages[index];
   }
 
-  /** How many firings come before the first one, from the `from`th on, that has a breakpoint. */
+  /**
+   * Finds the first firing with a breakpoint, starting at firing `from`, and returns how many firings come before it.
+   */
   #findBreakpoint(index: number, from: number): number | undefined {
     if (this.breakpoints.size === 0) return undefined;
     let found: number | undefined;
@@ -160,7 +165,7 @@ function wasNeverApplied(error: PonensError): boolean {
   return error instanceof LimitError && (error.limit === "hops" || error.limit === "messages");
 }
 
-/** Runs the events through a network, as far as they are wanted, and notes each subject's state on the way. */
+/** Runs the events through a network lazily, and records each subject's state before each delivery. */
 function* stagesOf(base: RuleBase, events: Iterable<{ subject: string; event: Event }>): Generator<Stage> {
   const subjects: Map<number, Subject> = new Map();
   const states: Map<string, { saved: SavedSubject; earlier: SavedSubject | undefined }> = new Map();

@@ -18,7 +18,7 @@ const NEWLINE: number = 0x0a;
 const SMALLEST_COMPACTED_BYTES: number = 4 * 1024 * 1024;
 const WRITE_CHARACTERS: number = 1024 * 1024;
 
-/** A last line with no line break was cut short by a crash. Nobody was told of it, so it is left out. */
+/** A last line with no line break was truncated by a crash. It was never acknowledged to a client, so it is ignored. */
 export function* readJournal(path: string): Generator<Entry> {
   if (!existsSync(path)) return;
   const bytes: Buffer = readFileSync(path);
@@ -46,8 +46,9 @@ function parseLine(text: string, place: string): Record<string, unknown> {
 }
 
 /**
- * An append-only file, rewritten from `snapshot` whenever it has doubled. Writes are synchronous, so an entry is
- * with the operating system before any client hears of it: that outlasts the process, though not a power cut.
+ * An append-only file, rewritten from `snapshot` whenever it has doubled in size. Writes are synchronous, so an entry
+ * reaches the operating system before any client is answered. It survives a crash of the process, but not a power
+ * failure.
  */
 export class Journal {
   readonly #path: string;
@@ -102,7 +103,9 @@ export class Journal {
   }
 }
 
-/** Writing at a position, not at the end, overwrites whatever a write that met a full disk left behind. */
+/**
+ * Writes at a position instead of appending, to overwrite any partial line left by a write that failed on a full disk.
+ */
 function writeAt(file: number, position: number, text: string): number {
   const bytes: Buffer = Buffer.from(text);
   for (let done: number = 0; done < bytes.length; ) {

@@ -4,7 +4,7 @@
 type Tree = { [name: string]: Tree | string };
 type Json = Record<string, unknown>;
 
-/** Query names a list or map by one of its members, and JSON by the whole. */
+/** The Query protocol names a list or map in the singular, and the JSON protocol in the plural. */
 const LISTS: ReadonlyMap<string, string> = new Map([
   ["AttributeName", "AttributeNames"],
   ["MessageAttributeName", "MessageAttributeNames"],

@@ -172,7 +172,8 @@ export class DurableQueue extends SqsQueue {
   #remember(key: string, at: number): void {
     this.#sentAt.delete(key);
     this.#sentAt.set(key, at);
-    // Forgetting in bursts keeps a send from walking over the gaps that earlier deletions leave in the map.
+    // Old keys are deleted in bursts, so that not every send iterates over the holes that earlier deletions leave in
+    // the map.
     if (this.#sentAt.size % 1024 !== 0) return;
     for (const [old, sentAt] of this.#sentAt) {
       if (at - sentAt < DEDUPLICATION_MS) return;

@@ -13,7 +13,7 @@ type App = Awaited<ReturnType<typeof buildApp>>;
 const JSON_TYPE: string = "application/x-amz-json-1.0";
 const MAX_FORM_BYTES: number = 4 * 1024 * 1024;
 
-/** SQS on 127.0.0.1. With a journal, whatever it has acknowledged outlasts the process. */
+/** SQS on 127.0.0.1. With a journal, every acknowledged change survives a restart. */
 export async function startSqs(port: number, journalPath?: string): Promise<Emulator> {
   const server: Server = createServer();
   const endpoint: string = await listenNear(server, port);

@@ -4,7 +4,7 @@ import { groupBy } from "../../../shared/core/group-by.ts";
 import { MESSAGES_PER_CALL } from "../../../shared/service/queue/batch-calls.ts";
 import { parseBody, salvageAddress } from "../../../shared/service/queue/messages.ts";
 
-/** What one receive gave of one message group. They stay in one batch, so that none can overtake another. */
+/** The messages of one group from one receive. They stay in one batch, so that none can overtake another. */
 type Run = { messages: Message[]; hiddenUntil: number };
 
 /** SQS lets a queue have 120,000 messages in flight. */
@@ -56,8 +56,8 @@ export class Backlog {
   }
 
   /**
-   * The messages that would be visible again before `time`, in batches, each noted as hidden until `hiddenUntil`.
-   * A batch is chosen only when it is asked for, so it has none that was taken meanwhile.
+   * Yields, in batches, the messages that would become visible before `time`, and records them as hidden until
+   * `hiddenUntil`. Each batch is chosen lazily, so it has no message that was taken in the meantime.
    */
   *renew(time: number, hiddenUntil: number): Generator<Message[]> {
     let batch: Message[] = [];
@@ -82,7 +82,9 @@ export class Backlog {
   }
 }
 
-/** The body says, since a producer may choose any message group. Those that name no tenant go together. */
+/**
+ * The tenant is read from the body, because a producer may choose any message group. Messages with no tenant share "".
+ */
 function tenantOf({ Body = "" }: Message): string {
   try {
     return salvageAddress(parseBody(Body)).tenant ?? "";

@@ -1,6 +1,6 @@
 /**
- * Feeds the facts queue to the infer function, one tenant to a batch. SQS cannot be asked for one tenant's messages, so
- * this receives whatever comes, however busy the threads are, and keeps it hidden until its tenant's turn.
+ * Feeds the facts queue to the infer function, with one tenant in each batch. SQS cannot filter by tenant, so this
+ * receives all messages, however busy the threads are, and keeps them hidden until their tenant's turn.
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { ChangeMessageVisibilityBatchCommand, type Message } from "@aws-sdk/client-sqs";
@@ -15,11 +15,14 @@ import type { Thread } from "./thread.ts";
 /** It is slow once it has taken `SCALE_UP_MS`. */
 type Invocation = { tenant: string; isSlow: boolean; done: Promise<void> };
 
-/** With a second one, a subject whose rules are slow does not hold up all of its tenant's others. */
+/** With two threads, a subject whose rules are slow does not delay all the other subjects of its tenant. */
 const THREADS_PER_TENANT: number = 2;
 const MAX_POLLERS: number = 16;
 const FIRST_HIDDEN_SECONDS: number = 2 * FUNCTION_TIMEOUT_SECONDS;
-/** A waiting message always has more than this left, so it stays hidden through a whole invocation. */
+/**
+ * A waiting message always has more than this much visibility timeout left, so it stays hidden through a whole
+ * invocation.
+ */
 const LEAST_HIDDEN_MS: number = 1.5 * FUNCTION_TIMEOUT_SECONDS * 1000;
 const RENEW_EVERY_MS: number = 5000;
 const FULL_PAUSE_MS: number = 50;
@@ -52,7 +55,10 @@ export class FactsSource {
     this.#pollers.add(poller);
   }
 
-  /** Each full receive starts another poller, which ends at a short one. So receiving keeps up with a burst of sends. */
+  /**
+   * Each full receive starts another poller, which stops at its first partial receive. So receiving keeps up with a
+   * burst of sends.
+   */
   async #poll(isFirst: boolean): Promise<void> {
     while (!this.#signal.aborted) {
       if (this.#backlog.isFull) {
@@ -105,11 +111,11 @@ export class FactsSource {
     const batch = this.#signal.aborted ? [] : this.#backlog.takeBatch(tenant);
     if (batch[0] === undefined) return;
     if (await invoke(this.#source, (event) => thread.invoke("infer", event), batch)) return;
-    // The handler could not say when these should come again.
+    // The whole invocation failed, so the handler did not set the retry delay of these messages.
     await this.#hide(batch, retryLater(toRecord(batch[0], this.#source.queueArn)).afterSeconds);
   }
 
-  /** Says whether SQS took the call. If not, the messages come again at their earlier time. */
+  /** Returns whether SQS accepted the call. If not, the messages keep their previous visibility timeout. */
   async #hide(messages: Message[], seconds: number): Promise<boolean> {
     const { sqs, queueUrl, log } = this.#source;
     const Entries = handlesOf(messages).map((handle) => ({ ...handle, VisibilityTimeout: seconds }));

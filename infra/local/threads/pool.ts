@@ -1,16 +1,22 @@
-/** The worker threads, and who has which. While a thread works for one tenant, it is given nothing of another's. */
+/** Assigns worker threads to tenants. While a thread works for one tenant, it gets no work from another. */
 import type { FunctionName } from "./protocol.ts";
 import { Interrupted, Thread, type ThreadOptions } from "./thread.ts";
 
 /** A `shared` claim joins the thread that is already running this function for this tenant, if there is one. */
 export type Claim = { name: FunctionName; tenant: string; shared: boolean };
 
-/** `claim` is the latest, and stays after its last user has gone, since the thread's caches are that tenant's. */
+/**
+ * `claim` is the latest claim. It is kept after its last user has finished, because the thread's caches hold that
+ * tenant's data.
+ */
 type Slot = { thread: Thread; claim?: Claim; users: number; freedAt: number };
 
 type Waiter = { claim: Claim; resolve: (slot: Slot) => void; reject: (error: Error) => void };
 
-/** For each function. Requests that wait for their events therefore never hold the threads that those events need. */
+/**
+ * The limit is for each function separately, so requests that wait for their events never occupy the threads that those
+ * events need.
+ */
 export const MAX_THREADS: number = 8;
 /** An event over HTTP needs two: one for the request, and one for the rules. */
 const SPARE_THREADS: number = 2;
@@ -56,7 +62,8 @@ export class ThreadPool {
       return;
     }
     for (const slot of this.#slots) if (slot.thread.state === "ending" && slot.users === 0) this.#slots.delete(slot);
-    // At the limit, later claims may not join their threads either, or busy tenants would keep them for ever.
+    // At the limit, later claims may not even join a shared thread. Otherwise busy tenants would keep their threads
+    // forever.
     const full = new Set<FunctionName>();
     this.#waiters = this.#waiters.filter(({ claim, resolve }) => {
       if (full.has(claim.name)) return true;
@@ -69,7 +76,8 @@ export class ThreadPool {
       resolve(slot);
       return false;
     });
-    // One at a time: in a burst of quick work, a thread is free again long before a new one is ready.
+    // Threads start one at a time, because in a burst of quick work an existing thread is free long before a new one is
+    // ready.
     const isStarting = [...this.#slots].some(({ thread }) => thread.state === "starting");
     if (!isStarting && this.#idle().length < SPARE_THREADS) this.#start();
   }
@@ -107,7 +115,7 @@ export class ThreadPool {
   #start(): void {
     const thread = new Thread(this.#options, (startFailure) => {
       if (startFailure === undefined) return this.#assign();
-      // The next claim tries again. Trying at once could go on without end.
+      // The next claim tries again. Retrying at once could loop forever.
       this.#options.log(`a function failed to start: ${startFailure.message}`);
       this.#refuseWaiters(startFailure);
     });
@@ -118,7 +126,7 @@ export class ThreadPool {
     for (const { reject } of this.#waiters.splice(0)) reject(error);
   }
 
-  /** Keeps the spares, and as many again for the work that comes now and then. */
+  /** Stops long-idle threads, but keeps twice the number of spares, for occasional work. */
   #stopIdle(): void {
     for (const { thread, freedAt } of this.#idle().slice(2 * SPARE_THREADS)) {
       if (performance.now() - freedAt > IDLE_MS) void thread.stop();

@@ -13,7 +13,7 @@ export function loadProgram(): Promise<string> {
 }
 
 async function buildProgram(): Promise<string> {
-  // By URL, so that the bundler leaves the build tools out of the package.
+  // It is imported by URL, so that the bundler leaves the build tools out of the package.
   const builder = new URL("../../../scripts/build/thread.ts", import.meta.url);
   const { bundleThread }: { bundleThread: () => Promise<string> } = await import(builder.href);
   return bundleThread();

@@ -68,7 +68,7 @@ export class Thread {
     });
   }
 
-  /** Stops it, after a moment in which it may write the counts of notices that it still has. */
+  /** Stops the thread, after a short wait in which it can write its remaining counts of notices. */
   async close(): Promise<void> {
     const written = this.invoke("infer", { shutdown: true } satisfies Shutdown).catch(() => {});
     await Promise.race([written, sleep(CLOSE_MS, undefined, { ref: false })]);
@@ -90,7 +90,10 @@ export class Thread {
     }
   }
 
-  /** After a timeout, the requests that share the thread keep their own time. It is killed when the last is over. */
+  /**
+   * After one request times out, the others on the thread keep their own timeouts. The thread is killed when the last
+   * one ends.
+   */
   #take(id: number): Pending | undefined {
     const pending = this.#pending.get(id);
     clearTimeout(pending?.timer);

@@ -8,7 +8,10 @@ import { type Neighbour, OverlapIndex } from "./overlaps.ts";
 import { createRanking, type Ranked } from "./ranking.ts";
 import { union } from "./sets.ts";
 
-/** The bound on (different rules) × (their literals in all). Work grows with that product; this much takes seconds. */
+/**
+ * The limit on (distinct rules) × (their total number of literals). Work grows with that product, and this much takes
+ * seconds.
+ */
 const MAX_WORK: number = 1e9;
 
 type Cluster = { draft: Draft; literals: number[]; merged: boolean; nearest?: Neighbour };
@@ -33,9 +36,10 @@ export function groupInOnePass(sets: number[][], threshold: number): Draft[] {
 }
 
 /**
- * Merges the two most similar groups while they reach the threshold (or, with none, while they share a literal).
- * Each cluster remembers its nearest among the older ones. A merge makes only a newer cluster, so what is remembered
- * is either still right or too high, and is looked up again only when it comes to the top.
+ * Agglomerative clustering. Merges the two most similar groups while they reach the threshold or, with no threshold,
+ * while they share a literal. Each cluster caches its nearest neighbour among the older clusters. A merge only creates
+ * a newer cluster, so a cached similarity is either still right or too high, and is recomputed only when it reaches the
+ * top of the heap.
  */
 export function clusterTree(sets: number[][], threshold: number | undefined, strategy: string): Draft[] {
   const clusters: Cluster[] = startingClusters(sets, strategy);

@@ -1,4 +1,4 @@
-/** What a strategy looks at in a rule, chosen by a short text. */
+/** Criteria, given as short strings, that choose which part of a rule a strategy compares. */
 
 import { badOption, oneOf } from "../../core/options.ts";
 import { compare } from "../../core/value.ts";
@@ -61,7 +61,7 @@ export function select(profiled: Profiled, criterion: string | undefined, thresh
   );
 }
 
-/** Of equals, the first to appear. */
+/** Returns the most common literal. In a tie, the first to appear wins. */
 function mostCommon(sets: number[][]): number[] {
   const counts: Map<number, number> = new Map();
   for (const set of sets) for (const literal of set) counts.set(literal, (counts.get(literal) ?? 0) + 1);
@@ -72,7 +72,10 @@ function mostCommon(sets: number[][]): number[] {
   return best === undefined ? [] : [best];
 }
 
-/** For each item of a list joined by `and`, the literals that it names: one as printed, or all on an attribute or fact. */
+/**
+ * Returns the literals that each item of an `and` list names. An item is one printed literal, or the name of an
+ * attribute or fact, which stands for all its literals.
+ */
 function findLiterals(literals: Condition[], listed: string): number[][] {
   const items: string[][] = [[]];
   for (const token of listed.match(TOKEN) ?? []) {

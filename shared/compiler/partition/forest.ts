@@ -2,7 +2,7 @@
 import type { Group, Partition, RuleProfile } from "./partition.ts";
 import { ascending, intersection, union } from "./sets.ts";
 
-/** A group before it has profiles. It has at least one rule or child. */
+/** A group whose profiles are not yet computed. It has at least one rule or child. */
 export type Draft = { rules: number[]; children: Draft[] };
 
 export function leaf(rules: number[]): Draft {

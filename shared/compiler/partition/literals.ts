@@ -8,7 +8,7 @@ import type { RuleProfile } from "./partition.ts";
 /** Premises take the ids below `premiseCount`; literals that are only concluded follow. */
 export type Profiled = { literals: Condition[]; profiles: RuleProfile[]; premiseCount: number };
 
-/** The literal that says just what a condition on one attribute says, if there is one. */
+/** Returns the literal that is equivalent to a condition on one attribute, if there is one. */
 export function exactLiteral(condition: Condition): Condition | undefined {
   if (condition.kind === "known") return condition;
   if (condition.kind === "in") {
@@ -73,7 +73,7 @@ function necessary(condition: Condition): Condition[] {
     case "pattern":
       return [patternLiteral(condition)];
     default: {
-      // One missing option does not stop another from matching.
+      // The options of `in` are not necessary: if one is missing, another can still match.
       const needed: string[] = ownAttributes([condition.kind === "in" ? condition.left : condition]);
       return needed.map((attribute: string): Condition => ({ kind: "known", attribute }));
     }

@@ -1,8 +1,8 @@
 import { similarityOfSizes } from "./sets.ts";
 
 /**
- * Numbered sets of literals, indexed by literal, so that comparing one set with all the others costs only what they
- * share. `shared` is a counter for each set, and is all zeros between calls.
+ * An inverted index from literals to numbered sets, so that comparing one set with all the others costs only as much as
+ * they overlap. `#shared` is a counter for each set, and is all zeros between calls.
  */
 export class OverlapIndex {
   readonly #holders: Map<number, number[]> = new Map();
@@ -27,7 +27,7 @@ export class OverlapIndex {
     }
   }
 
-  /** `literals` are all that the set has. */
+  /** `literals` must be all the literals of the set. */
   remove(set: number, literals: readonly number[]): void {
     this.#sizes[set] = 0;
     for (const literal of literals) {
@@ -37,7 +37,10 @@ export class OverlapIndex {
     }
   }
 
-  /** The set most similar to `literals` among those below `before` that share one; the lowest of equals. */
+  /**
+   * Returns the set most similar to `literals`, among those numbered below `before` that share a literal with it. In a
+   * tie, the lowest number wins.
+   */
   nearest(literals: readonly number[], before: number = this.#sizes.length): Neighbour | undefined {
     const shared: Int32Array = this.#shared;
     const touched: Int32Array = this.#touched;

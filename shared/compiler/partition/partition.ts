@@ -1,6 +1,8 @@
 /** A partition of a base's rules into groups. It is stored with each version, so its shape is part of that format. */
 
-/** What a rule needs and gives, as ids into the base's table of literals. Each list is ascending, with no repeats. */
+/**
+ * A rule's premises and conclusions, as ids into the base's table of literals. Each list is ascending, with no repeats.
+ */
 export type RuleProfile = { premises: number[]; conclusions: number[] };
 
 export type Group = {
@@ -8,7 +10,10 @@ export type Group = {
   rules: number[];
   /** Indexes into `Partition.groups`, each above this group's own. */
   children: number[];
-  /** The premises shared by every rule in and below the group: while one does not hold, the group stays shut. */
+  /**
+   * The lower profile: the premises shared by every rule in and below the group. While one is false, the group is
+   * skipped.
+   */
   lower: number[];
   /** The premises of any rule held directly. The upper profile of a whole subtree is the union of these. */
   upper: number[];

@@ -1,13 +1,16 @@
-/** Cohesion and separation: how alike in their premises a group's rules are, and how unlike the other rules. */
+/**
+ * Cohesion measures how similar the premises of a group's rules are. Separation measures how much they differ from the
+ * other rules'.
+ */
 import type { Group, Partition, RuleProfile } from "./partition.ts";
 import { similarity } from "./sets.ts";
 
-/** A mean over more rules than this is taken over this many, evenly spaced, which bounds the cost of a group. */
+/** A mean is taken over at most this many evenly spaced rules, which bounds the cost of a group. */
 const SAMPLE: number = 32;
-/** The same, for the rules behind the figures of a whole partition. */
+/** The sample size for the figures of a whole partition. */
 const WHOLE_SAMPLE: number = 1000;
 
-/** `separation` is null where there is no other rule to be apart from. */
+/** `separation` is null if there is no rule outside the group. */
 export type Quality = { cohesion: number; separation: number | null };
 export type Span = { start: number; end: number };
 

@@ -39,7 +39,7 @@ export type PartitionReport = Quality & {
   depth: number;
   /** In order of id, so the top levels come first, and a parent comes before its children. */
   groups: GroupReport[];
-  /** Present when groups were left off: the `from` that lists the next ones. */
+  /** Set if there are more groups: the `from` of the next page. */
   next?: number;
 };
 

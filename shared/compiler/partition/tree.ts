@@ -1,6 +1,6 @@
 /**
- * The default strategy: split on the premise that spares the most work, then split each part again.
- * Every split adds to the lower profile, which is what keeps a group shut.
+ * The default strategy: split on the premise that saves the most work, then split each part again. Every split adds a
+ * premise to the lower profile, which lets the engine skip the group while that premise is false.
  */
 import type { Heap } from "../../core/heap.ts";
 import type { Condition } from "../../language/program.ts";
@@ -8,9 +8,12 @@ import { type Draft, leaf } from "./forest.ts";
 import type { RuleProfile } from "./partition.ts";
 import { createRanking, type Ranked } from "./ranking.ts";
 
-/** A group behind this many premises is almost never opened, and each level costs a pass over its rules. */
+/** A group that needs this many premises almost never matches, and each further level costs a pass over its rules. */
 const MAX_DEPTH: number = 16;
-/** Up to this many rules that share nothing more stay in their group: a profile each would spare nothing. */
+/**
+ * Up to this many rules with no further shared premise stay in their group, because a profile for each would save
+ * nothing.
+ */
 const MAX_LOOSE_RULES: number = 16;
 
 type Split = { parts: number[][]; loose: number[] };
@@ -33,7 +36,10 @@ export function growTree(literals: Condition[], profiles: RuleProfile[]): Draft[
   return top.loose.length === 0 ? roots : [...roots, leaf(top.loose)];
 }
 
-/** A guess with no data at hand: an attribute that is compared with many constants rarely equals a given one. */
+/**
+ * Estimates, without data, how likely each literal is to be false. An attribute that is compared with many constants
+ * rarely equals a given one.
+ */
 function chancesOfFailing(literals: Condition[]): number[] {
   const equated: (string | undefined)[] = literals.map((literal: Condition): string | undefined =>
     literal.kind === "compare" && literal.operator === "=" && literal.left.kind === "attribute"
@@ -48,7 +54,10 @@ function chancesOfFailing(literals: Condition[]): number[] {
   });
 }
 
-/** The counts and marks are indexed by literal and by rule, and shared by all splits so that each costs only its rules. */
+/**
+ * The arrays are indexed by literal and by rule. All splits share them, so that a split's cost depends only on its own
+ * rules.
+ */
 function splitter(premises: number[][], failing: number[]): (rules: number[], atTop: boolean) => Split {
   const waiting: Int32Array = new Int32Array(failing.length);
   const placed: Uint8Array = new Uint8Array(premises.length);
@@ -72,7 +81,7 @@ function splitter(premises: number[][], failing: number[]): (rules: number[], at
         ranking.push({ id: best.id, score: spared(best.id) });
         continue;
       }
-      // A part costs one look at its profile, so it must be expected to spare at least one rule.
+      // Each part costs one profile test, so it must be expected to save the test of at least one rule.
       if (!atTop && best.score < 1 && unplaced <= MAX_LOOSE_RULES) break;
       const part: number[] = (holders.get(best.id) as number[]).filter((rule: number): boolean => placed[rule] === 0);
       for (const rule of part) {

@@ -33,9 +33,12 @@ export class JsonEvents {
   readonly #numbers: NumberReader;
   readonly #expected: Expected | undefined;
   readonly #doubts: EventDoubts;
-  /** For each field name that is not exactly a feed's, the feeds that it is like. */
+  /** A cache of the feeds that match a field name loosely, for names with no exact match. */
   readonly #alike: Map<string, readonly Feed[]> = new Map();
-  /** Absent until the first plain record: an Event is expected to set only some inputs. */
+  /**
+   * The inputs that no record has fed so far. Undefined until the first plain record, because an Event may set only
+   * some inputs.
+   */
   #unfed: readonly Need[] | undefined;
 
   constructor(context: EventContext) {
@@ -72,7 +75,7 @@ export class JsonEvents {
     return result;
   }
 
-  /** Only at the end is it known that no record had a field. */
+  /** Gives the warnings that need the whole file, such as that no record had a certain field. */
   end(): void {
     const { subject, time, expect }: EventOptions = this.#context.options;
     const paths: (string | undefined)[] = [subject, time, expect, ...this.#context.feeds.byField.keys()];
@@ -98,7 +101,7 @@ export class JsonEvents {
     );
   }
 
-  /** An Event means here what it means on the queue, so its values are left for the engine to judge. */
+  /** An Event has the same meaning here as on the queue, so its values are not converted. The engine validates them. */
   #readEvent(line: number, fields: Fields, guard: CellGuard): ReadEvent {
     const { options, times }: EventContext = this.#context;
     const event: Fields = {};
@@ -123,7 +126,7 @@ export class JsonEvents {
       const value: unknown = fields[name];
       const exact: Feed | undefined = feeds.byField.get(name);
       if (exact) this.#put(set, exact, name, value, guard);
-      // A dotted path may lead into it.
+      // A nested object is kept, because a dotted `from` path may refer to a field inside it.
       else if (typeof value === "object" && value !== null) setField(set, name, value);
       for (const feed of exact ? [] : this.#feedsLike(name)) {
         if (!Object.hasOwn(fields, feed.field)) this.#put(set, feed, name, value, guard);
@@ -154,7 +157,7 @@ export class JsonEvents {
     if (clean !== undefined) setField(set, feed.field, clean);
   }
 
-  /** JSON has types of its own, so text stays text unless the input cannot be. */
+  /** JSON has its own types, so a string stays a string unless the input is a number or a boolean. */
   #readText(text: string, feed: Feed | undefined): Value | undefined {
     return feed?.type === "number" || feed?.type === "boolean"
       ? readCell(text.trim(), feed, this.#numbers)

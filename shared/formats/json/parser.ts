@@ -13,7 +13,7 @@ export class JsonParser implements Parser {
   #depth: number = 0;
   #line: number = 1;
   #recordLine: number = 1;
-  /** The open record's text from earlier pieces. */
+  /** The text of the unfinished record from earlier chunks. */
   #earlier: string = "";
   /** The line on which the open array of records began. */
   #arrayLine: number | undefined;
@@ -75,7 +75,7 @@ export class JsonParser implements Parser {
     return text.length;
   }
 
-  /** Only comments that end with their line are known, and a block comment could hide or expose records. */
+  /** Only line comments are supported. A block comment is an error, because misreading it could drop or add records. */
   #skipComment(text: string, at: number): void {
     if (text.startsWith("/*", at)) throw this.#notRecord(text, at);
     this.#mode = "comment";
@@ -139,7 +139,7 @@ function parseExactly(text: string): Record<string, unknown> {
   return JSON.parse(text.replace(STRING_OR_NUMBER, keepDigits));
 }
 
-/** Comments and trailing commas, as people type them, and NaN, as Python writes it. */
+/** Removes comments and trailing commas, which people type, and replaces NaN, which Python writes, with null. */
 function mend(text: string): string {
   return text
     .replace(STRING_OR_COMMENT, (token: string): string => (token.startsWith("/") ? "" : token))
@@ -147,7 +147,7 @@ function mend(text: string): string {
 }
 
 function syntaxError(text: string, error: unknown, file: string | undefined, line: number): InputError {
-  // The engine's message quotes the user's text unescaped, so only its position and its own words are used.
+  // The message from JSON.parse quotes the user's text unescaped, so only its position and its description are used.
   const message: string = error instanceof Error ? error.message : "";
   const [, cause, position]: RegExpExecArray | [] = /^([\w ,':}\]-]+?) in JSON at position (\d+)/.exec(message) ?? [];
   const bare: string = text.replace(STRING_OR_COMMENT, (token: string): string => " ".repeat(token.length));

@@ -19,7 +19,7 @@ const TOKEN: RegExp = new RegExp(
     /(?<and>[∧⋀^]|&&?|\/\\|(?:and|AND)(?=[\s(]))/.source,
     /(?<arrow>[→⇒⟶⟹]|--?>|==?>)/.source,
     `(?<label>${WORD}\\s*:)`,
-    // A word right before a bracket is a predicate, which has no meaning here.
+    // A word directly before a parenthesis is a predicate, which this format does not support.
     `(?<other>${WORD}\\([^()]*\\)?)`,
     `(?<literal>\\((?:"[^"]*"|[^()"]){0,2048}\\)|${WORD})`,
     /(?<end>[.;,])/.source,
@@ -96,7 +96,7 @@ class ClauseReader {
     const conclusions: Literal[] | undefined = this.#readLiterals();
     if (!conclusions) return undefined;
     this.#take("end");
-    // Only a label shows that more on the same line is a new rule, and not the rest of this one.
+    // A second rule on the same line needs a label. Without one, the text could be the rest of this rule.
     if (this.#isOnSameLine() && this.#current?.kind !== "label") return this.#expected('"&" or the next rule');
     return { line, label, premises, conclusions };
   }
@@ -124,7 +124,10 @@ class ClauseReader {
     return this.#current !== undefined && this.#current.line === this.#previous?.line;
   }
 
-  /** Reports, and moves on to the next line. A rule that stops short is blamed, not the one below it. */
+  /**
+   * Reports a syntax error, and skips to the next line. If a rule ends too early, the error is placed on its line and
+   * not on the next.
+   */
   #expected(what: string): undefined {
     const previous: Token | undefined = this.#previous;
     const found: Token = this.#current as Token;

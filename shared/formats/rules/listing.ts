@@ -1,13 +1,15 @@
-/** Rule text being written for a file of another format. Line N of it stands for line N of that file. */
+/** Builds the `.rules` text for a file in another format. Line N of the text corresponds to line N of that file. */
 import { CompileError, type Diagnostic } from "../../core/errors.ts";
 import { printName, printValue } from "../../language/print/term.ts";
 import { MAX_DIAGNOSTICS } from "../../language/syntax/problems.ts";
 
 export type ListingOptions = {
   file: string | undefined;
-  /** Goes before the names that are made up for rules, where several files form one base. */
+  /** A prefix for generated rule names, used when several files form one base. */
   prefix: string;
-  /** The most rule text to write: a table repeats its header in every rule, so a small file can grow without bound. */
+  /**
+   * The limit on the generated text. A table repeats its header in every rule, so a small file can expand enormously.
+   */
   sourceBytes: number;
 };
 
@@ -23,7 +25,7 @@ export type ListedRule = {
 export type Fault = Pick<Diagnostic, "line" | "message"> &
   Partial<Pick<Diagnostic, "column" | "length" | "hint" | "code">>;
 
-/** Whatever could end a comment early, or steer the terminal that shows it. */
+/** Characters that could end a comment early, or control the terminal that shows it. */
 const UNSAFE_IN_COMMENT: RegExp = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
 export class Listing {
@@ -65,7 +67,7 @@ export class Listing {
     this.#comments.set(line, `# ${text.replace(UNSAFE_IN_COMMENT, " ").trim()}`.trimEnd());
   }
 
-  /** Reading goes on, so that one run names every bad line. */
+  /** Records an error without throwing, so that one run reports every bad line. */
   report({ line, column = 1, code = "syntax", message, length, hint }: Fault): void {
     const { file }: ListingOptions = this.options;
     const place: Pick<Diagnostic, "file" | "line" | "column"> = { ...(file !== undefined && { file }), line, column };
@@ -79,7 +81,7 @@ export class Listing {
     this.#faults.push({ severity: "error", code, message, ...place, ...(length && { length }), ...(hint && { hint }) });
   }
 
-  /** For a fault past which nothing can be read. */
+  /** Records an error after which nothing more can be read, and throws. */
   stop(fault: Fault): never {
     this.report(fault);
     throw this.#error();

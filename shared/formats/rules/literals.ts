@@ -1,4 +1,7 @@
-/** Values in rule files that declare no types. An attribute has one type, so one word among its numbers makes all text. */
+/**
+ * Infers types in rule files that declare none. An attribute has one type, so if one of its values is a word, its
+ * numbers are strings too.
+ */
 import { convert, type Value, type ValueType } from "../../core/value.ts";
 import { readTrueOrFalse } from "../text/cells.ts";
 

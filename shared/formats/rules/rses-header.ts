@@ -46,7 +46,7 @@ export function splitSections(text: string, listing: Listing): { sections: Secti
   return { sections, ruleLines: sections.RULES?.lines ?? headerless };
 }
 
-/** A file that was cut short at the end of a line has nothing else wrong with it. */
+/** Checks a section's declared count. That is the only way to detect a file that was truncated at the end of a line. */
 export function checkCount(keyword: string, { line, count, lines }: Section, listing: Listing): void {
   if (count === lines.length) return;
   listing.report({

@@ -1,4 +1,4 @@
-/** Rule files of every format as `.rules` text. Line N of that text stands for line N of the file. */
+/** Converts rule files of every format to `.rules` text. Line N of that text corresponds to line N of the file. */
 import { CompileError, type Diagnostic, PonensError } from "../../core/errors.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../core/limits.ts";
 import type { Source } from "../../language/syntax/sources.ts";
@@ -13,20 +13,22 @@ import { listTableRules } from "./table-rules.ts";
 export { RULE_FORMATS, type RuleFormat, tellRuleFormat };
 
 export type RuleFileOptions = {
-  /** By default it is told from each file's name and content. */
+  /** By default it is detected from each file's name and content. */
   format?: RuleFormat | undefined;
   limits?: Pick<Limits, "sourceBytes"> | undefined;
 };
 
 export type RuleSources = {
   sources: Source[];
-  /** Fits a diagnostic of `sources` to the user's own file. Its line is right already; its column may not be. */
+  /**
+   * Maps a diagnostic in `sources` to the user's original file. Its line is already right, but its column may not be.
+   */
   relocate: (diagnostic: Diagnostic) => Diagnostic;
 };
 
 /**
- * The files of one rule base as rule text. Where more than one is in another format, their rules' names start with
- * the file's, since each file counts from r1. Throws CompileError, with the bad lines of every file.
+ * Converts the files of one rule base to `.rules` text. If several need converting, their rule names get the file's
+ * name as a prefix, because each file numbers its rules from r1. Throws CompileError, with the bad lines of every file.
  */
 export function toRulesSources(files: readonly Source[], options: RuleFileOptions = {}): RuleSources {
   const { format: chosen, limits: { sourceBytes } = DEFAULT_LIMITS }: RuleFileOptions = options;
@@ -38,7 +40,7 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
   }
   const formats: RuleFormat[] = files.map(
     ({ file, text }: Source): RuleFormat =>
-      // Text that is over the limit as it stands is left for the language to refuse, unread.
+      // Text that is already over the size limit is not converted. The language's own check rejects it.
       text.length > sourceBytes ? "rules" : (chosen ?? tellRuleFormat(text, file)),
   );
   const several: boolean = formats.filter((format: RuleFormat): boolean => format !== "rules").length > 1;

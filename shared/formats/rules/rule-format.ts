@@ -1,4 +1,4 @@
-/** Tells the format of a rule file from its name and content. */
+/** Detects the format of a rule file from its name and content. */
 import { STATEMENT_WORDS } from "../../language/syntax/words.ts";
 import { findLayout, type Layout } from "../tables/csv-layout.ts";
 
@@ -18,7 +18,7 @@ const HORN: RegExp =
   /^(?:[^\s:,;]+\s*:\s*)?(?:\([^()]*[,=][^()]*\)|[\p{L}\p{N}_]*)\s*(?:[∧⋀^&→⇒⟶⟹]|--?>|==?>|and\s*\()/u;
 const LABELLED_PAIR: RegExp = /^[^\s:,;]+\s*:\s*\([^()]*,/;
 
-/** Whatever is not plainly another format is `.rules`, whose errors say the most. */
+/** The default is `.rules`, because its error messages are the most helpful. */
 export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
   const extension: string | undefined = /\.(\w+)$/.exec(file)?.[1]?.toLowerCase();
   if (extension === "csv" || extension === "tsv") return "table";

@@ -47,7 +47,7 @@ export function listTableRules(text: string, listing: Listing): void {
 }
 
 function readGrid(text: string, listing: Listing): { header: Header; rows: CellRow[] } {
-  // A row that is short has lost a cell somewhere, and its decision would be taken for a test.
+  // A short row is an error here. It has lost a cell somewhere, so its decision would be read as a test.
   const onWarning = ({ code, line = 1 }: InputWarning): void => {
     if (code === "short-row") listing.report({ line, message: "this row has fewer cells than the header" });
   };
@@ -161,7 +161,7 @@ function guarded<Result>(listing: Listing, line: number, column: Column, read: (
   }
 }
 
-/** A conclusion is written as a test for one value is. */
+/** Prints a cell as a condition. A conclusion has the same syntax as a test for one value. */
 function printCell({ column: { attribute }, text, test }: Cell, values: TableValues): string {
   const name: string = printName(attribute);
   const listed: string[] = test.values.map((value: string): string => printValue(values.read(attribute, value)));

@@ -21,7 +21,7 @@ const ORDERINGS: ReadonlyMap<string, Comparison> = new Map([
 const ORDERING: RegExp = /^(<=|=<|>=|=>|[<>≤≥])(.*)$/s;
 const NEGATION: RegExp = /^(?:(?:!=|<>|≠)(.*)|not ?\((.*)\))$/is;
 const RANGE: RegExp = /^([[\](]?)([^.…]*(?:\.\d[^.…]*){0,4})(?:\.\.\.?|…)(.*?)([[\])]?)$/s;
-/** A comma between digits may be part of a number, so it is judged later. */
+/** A comma between digits may be part of a number, so it does not split items here. `splitDigits` decides later. */
 const ITEM: RegExp = /(?: {0,8}(?:"[^"]*"|'[^']*'|[“„][^“”„]*[“”])(?= *(?:[,;\n]|$)))|(?:[^,;\n]|(?<=\d),(?=\d))+/g;
 
 /** `-`, `*` and an empty cell accept anything. */
@@ -29,7 +29,7 @@ export function isAnything(cell: string): boolean {
   return /^[-–—*]?$/.test(cell);
 }
 
-/** `splitDigits` says whether a comma between digits parts two values. Throws CellError. */
+/** `splitDigits` says whether a comma between digits separates two values. Throws CellError. */
 export function readCellTest(cell: string, splitDigits: (item: string) => boolean): CellTest {
   const negation: RegExpExecArray | null = NEGATION.exec(cell);
   const test: CellTest = { negated: negation !== null, values: [], ranges: [] };

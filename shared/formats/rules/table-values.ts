@@ -13,7 +13,10 @@ export class TableValues {
   readonly #mark: "point" | "comma" | undefined;
   readonly #delimiter: string | undefined;
   readonly #types: Map<string, ValueType> = new Map();
-  /** Has a fraction or a comparison somewhere, so a word among its values is a mistake and does not make it text. */
+  /**
+   * The attributes that have a fraction or a comparison somewhere. They are numbers, so a word among their values is an
+   * error.
+   */
   readonly #measured: Set<string> = new Set();
 
   constructor({ delimiter }: Header, rows: readonly CellRow[]) {
@@ -30,7 +33,7 @@ export class TableValues {
     this.#numbers = new NumberReader(options, delimiter);
   }
 
-  /** Whether the commas between digits in a test part its values. */
+  /** Whether the commas between digits in a test separate values. */
   isList(item: string): boolean {
     const thousands: boolean = /^-?[1-9]\d{0,2}(?:,\d{3})+$/.test(item);
     if (!/^-?[\d.]+,\d+$/.test(item) && !thousands) return !/^-?[1-9]\d{0,2}(?:,\d{3})+\.\d+$/.test(item);
@@ -47,7 +50,7 @@ export class TableValues {
     for (const { value } of test.ranges.flat()) this.#noteLiteral(literalOf(attribute, value), true);
   }
 
-  /** A comparison with text needs quotes, or a slip such as `> 8O` would pass. Throws CellError. */
+  /** A comparison with a string needs quotes, or a typo such as `> 8O` would be accepted. Throws CellError. */
   readBound(attribute: string, written: string): Value {
     return literalOf(attribute, written).quoted ? this.read(attribute, written) : this.#readNumber(written);
   }
@@ -62,7 +65,7 @@ export class TableValues {
 
   #noteLiteral(literal: Literal, measures: boolean): void {
     const { attribute, text, quoted }: Literal = literal;
-    // Among numbers, N/A is not a value that makes them all text.
+    // A missing-value marker such as N/A must not turn a column of numbers into strings.
     if (!quoted && isNoValue(text) && !/^none$/i.test(text)) return;
     const type: ValueType = this.#naturalType(literal);
     if (type === "number" && measures) this.#measured.add(attribute);

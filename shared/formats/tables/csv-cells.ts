@@ -1,9 +1,9 @@
 /**
- * Lines to cells, as RFC 4180 has it. csv-parse, against which this is tested, needs Node's Buffer, and decision
- * tables are compiled in the browser too.
+ * Splits lines into cells, following RFC 4180. It is tested against csv-parse, which cannot be used here because it
+ * needs Node's Buffer, and decision tables are compiled in the browser too.
  */
 
-/** `fault` is set where the quotes make no sense; the cells are then a best effort, for sniffing. */
+/** `fault` is set if the quoting is invalid. The cells are then a best effort, for detecting the layout. */
 export type SplitRow = { line: number; cells: string[]; quoted: boolean; length: number; fault?: string };
 
 /** As a delimiter, it makes each line one cell. */
@@ -45,7 +45,7 @@ export class CellSplitter {
     return end < 0 ? text.length : end;
   }
 
-  /** Reads on from just inside the quotes, and gives the start of the next cell. */
+  /** Reads a quoted cell from just after its opening quote, and returns the start of the next cell. */
   #readQuoted(row: SplitRow, text: string, start: number, earlier: string): number {
     let close: number = text.indexOf('"', start);
     while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
@@ -61,7 +61,7 @@ export class CellSplitter {
     if (end === close + 1 || text.slice(close + 1, end).trim() === "") {
       row.cells.push(cell.trim());
     } else if (earlier === "" && !inside.includes(this.#delimiter) && !inside.endsWith("\\")) {
-      // A writer that never quotes: "Weird Al" Yankovic.
+      // The quotes are part of the text, from a program that never quotes cells: "Weird Al" Yankovic.
       row.cells.push(text.slice(start - 1, end).trim());
     } else {
       row.cells.push(cell);

@@ -1,4 +1,4 @@
-/** Tells a table's delimiter, its header and whether its rows open with R's row names, from its first lines. */
+/** Detects a table's delimiter, its header, and whether its rows start with R's row names, from its first lines. */
 
 import { looseName } from "../rows.ts";
 import { CellSplitter, isBlank, NO_DELIMITER, type SplitRow } from "./csv-cells.ts";
@@ -82,12 +82,14 @@ function headerByNames(rows: readonly SplitRow[], wanted: ReadonlySet<string>): 
   const counts: number[] = rows.map((row: SplitRow): number => countNames(row, wanted));
   const most: number = Math.max(0, ...counts);
   if (most === 0) return undefined;
-  // A line of export details may hold a name too, as "Machine,press-7" does.
+  // A line of metadata above the table may contain a wanted name too, as "Machine,press-7" does.
   const shaped: number = headerByShape(rows);
   return counts[shaped] === most ? shaped : counts.indexOf(most);
 }
 
-/** The first row of words that names every column in use. Titles and export details are narrower, or have gaps. */
+/**
+ * Returns the first row of words that names every column in use. Title and metadata rows are narrower, or have gaps.
+ */
 function headerByShape(rows: readonly SplitRow[]): number {
   const width: number = commonest(rows.map(extent));
   const used: Set<number> = new Set();
@@ -106,7 +108,9 @@ function headerByShape(rows: readonly SplitRow[]): number {
   return isData ? 0 : index;
 }
 
-/** R quotes its header, or else numbers its rows upwards. No two rows share a name. */
+/**
+ * Detects R's row names. They are unique, and either they and the header are quoted, or they are increasing numbers.
+ */
 function hasRowNames(header: SplitRow, below: readonly SplitRow[]): boolean {
   const width: number = header.cells.length + 1;
   const full: SplitRow[] = below.filter((row: SplitRow): boolean => row.cells.length === width);
@@ -124,7 +128,7 @@ export function extent({ cells }: SplitRow): number {
   return cells.findLastIndex((cell: string): boolean => cell !== "") + 1;
 }
 
-/** The greatest of the commonest. */
+/** Returns the most common number. In a tie, the greatest wins. */
 function commonest(numbers: readonly number[]): number {
   const count = (number: number): number => numbers.filter((other: number): boolean => other === number).length;
   return numbers.toSorted((a: number, b: number): number => count(b) - count(a) || b - a)[0] ?? 0;

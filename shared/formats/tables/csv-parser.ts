@@ -1,4 +1,4 @@
-/** Delimited text to a header and rows, leaving out what people put around a table. */
+/** Parses delimited text into a header and rows. It skips titles, totals and other lines around the table. */
 
 import { InputError, quote } from "../input-error.ts";
 import { type ReadOptions, spellOption, warn } from "../options.ts";
@@ -64,7 +64,7 @@ export class CsvParser implements LineParser {
     return findLayout(this.#sample, { delimiter: this.#delimiter, headerLine, wanted: this.#hints.wanted });
   }
 
-  /** A header that is mostly wanted names needs no more evidence, so a live pipe is not kept waiting. */
+  /** If most of the header's names are wanted ones, no more lines are sampled, so that a live pipe is not delayed. */
   #isPlain({ header, below, named, delimiter }: Layout): boolean {
     return (
       delimiter !== " " &&
@@ -125,7 +125,7 @@ class TableBody {
   readonly #splitter: CellSplitter;
   readonly #width: number;
   #mayHaveTotals: boolean;
-  /** A row that is a sum if it turns out to be the last. */
+  /** A row that is held back, and dropped as a total if it turns out to be the last. */
   #totals: CellRow | undefined;
   #rows: number = 0;
   #warnedOfShortRow: boolean = false;
@@ -150,7 +150,7 @@ class TableBody {
     this.#rows++;
     if (held) return [held, row];
     if (!this.#mayHaveTotals || !looksLikeTotals(row.cells)) return [row];
-    // A label that stands anywhere else as well is an ordinary value.
+    // Only the first such row can be a total. If the label appears more than once, it is an ordinary value.
     this.#mayHaveTotals = false;
     if (this.#rows < 3) return [row];
     this.#totals = row;
@@ -165,7 +165,7 @@ class TableBody {
     return [];
   }
 
-  /** A blank row, the header (again, where files were joined), or the rule under it. */
+  /** Whether a row is blank, is the header (which joined files repeat), or is a line of dashes under the header. */
   #isDecoration({ cells, line }: SplitRow): boolean {
     if (isBlank(cells) || line === this.#layout.header.line) return true;
     const names: string[] = this.#layout.header.cells;

@@ -97,7 +97,7 @@ function namedColumns({ columns }: Header): Column[] {
     .filter(({ name }: Column): boolean => name !== "");
 }
 
-/** The one column of exactly this name, or else the one that is like it. */
+/** Returns the column with exactly this name, or else the one that matches loosely. Throws if there are two. */
 function onlyColumn(
   alike: readonly Column[],
   wanted: string,

@@ -1,4 +1,7 @@
-/** Converts rows in order. At a cell such as "1,234" or 03/04/2024 it holds rows back until a later one settles it. */
+/**
+ * Converts rows in order. At an ambiguous cell, such as "1,234" or 03/04/2024, it buffers rows until a later one
+ * resolves it.
+ */
 import { CellError, type Doubt, InputError, quote } from "../input-error.ts";
 import { type Progress, type ReadOptions, warn } from "../options.ts";
 import type { CellRow, Header, ObjectRow, Row } from "../rows.ts";
@@ -6,7 +9,10 @@ import { type Bytes, readRows } from "../source.ts";
 
 export type DataRow = CellRow | ObjectRow;
 
-/** Reads each cell through `cells`, so that one in doubt does not hide what the others show. */
+/**
+ * A converter reads each cell through `cells`, so that after an ambiguous cell the others are still read and may
+ * resolve it.
+ */
 export type Converter<Result> = (row: DataRow, cells: CellGuard) => Result;
 
 export type Conversion<Result> = {
@@ -19,7 +25,7 @@ export type Conversion<Result> = {
 const MAX_HELD_ROWS: number = 20_000;
 const MAX_HELD_BYTES: number = 8 * 1024 * 1024;
 
-/** Keeps the first fault among the cells of a row. */
+/** Catches the errors from a row's cells, and keeps the first. */
 export class CellGuard {
   fault: { column: string; error: CellError } | undefined;
 

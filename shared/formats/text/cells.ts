@@ -6,9 +6,11 @@ import type { NumberReader } from "./numbers.ts";
 export type CellType = {
   /** Without it, each cell has its natural type. */
   type?: ValueType | undefined;
-  /** Whether the rule base speaks of this very text, which makes it a value however it looks. */
+  /**
+   * Whether the rule base mentions exactly this text. If so it is a string value, even if it looks missing or numeric.
+   */
   knows?: (text: string) => boolean;
-  /** Told of text that was taken as missing, but might have been meant. */
+  /** Called with text that was read as missing, but might have been meant as a value. */
   onMissing?: (text: string) => void;
 };
 
@@ -27,7 +29,7 @@ const MISSING: ReadonlySet<string> = new Set([
   "MISSING",
 ]);
 
-/** Missing too, in any case, where text is not a possible value. */
+/** These also mean missing, in upper or lower case, in a column that cannot hold strings. */
 const NO_VALUE: RegExp = /^(?:na|n\/a|n\.a\.|nan|null|none|nil|missing|[-–—.]|--)$/i;
 
 const TRUE: string[] = [
@@ -51,7 +53,7 @@ const BOOLEANS: ReadonlyMap<string, boolean> = new Map(
   [...TRUE, ...FALSE].map((word: string): [string, boolean] => [word, TRUE.includes(word)]),
 );
 
-/** Gives nothing for a missing value. Throws CellError. */
+/** Returns `undefined` for a missing value. Throws CellError. */
 export function readCell(cell: string, column: CellType, numbers: NumberReader): Value | undefined {
   if (cell === "") return undefined;
   const { type }: CellType = column;
@@ -86,7 +88,9 @@ export function readTrueOrFalse(cell: string): boolean | undefined {
   return /^(?:true|false)$/i.test(cell) ? cell.length === "true".length : undefined;
 }
 
-/** Exports rewrite symbols that look like other types: the symbol 4 as 4.0 or back, and true as TRUE. */
+/**
+ * Finds the rule base's spelling of a string that an export has rewritten, such as "4" as "4.0" or "true" as "TRUE".
+ */
 function knownSpelling(text: string, { knows }: CellType): string | undefined {
   if (!knows) return undefined;
   const whole: string | undefined = /^(-?\d+)(?:\.0+)?$/.exec(text)?.[1];
@@ -96,7 +100,10 @@ function knownSpelling(text: string, { knows }: CellType): string | undefined {
   return (truth ? ["true", "True", "TRUE"] : ["false", "False", "FALSE"]).find(knows);
 }
 
-/** Text as a rule would have it: macOS keeps an accent apart from its letter, and fixed-width exports pad with NULs. */
+/**
+ * Normalizes text to match rule text. macOS stores an accent separately from its letter, and fixed-width exports pad
+ * with NULs.
+ */
 export function composed(text: string): string {
   return /[^ -\u02ff]/.test(text) ? text.replaceAll("\0", "").normalize() : text;
 }

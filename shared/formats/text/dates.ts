@@ -1,11 +1,13 @@
-/** The parts of a written date and time, with no view yet on the zone or on which of 03/04 is the month. */
+/** Parses a written date and time into parts. It does not decide the zone, or which number in 03/04 is the month. */
 
 import { DAY_MS } from "../../core/duration.ts";
 
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
 export type WrittenTime = {
-  /** Midnight of the day, as if in UTC, for each order in which it is a real date. One that shows its order has `any`. */
+  /**
+   * The day's midnight, as if in UTC, for each order in which it is a valid date. An unambiguous date has only `any`.
+   */
   days: { [Order in DateOrder | "any"]?: number };
   /** Milliseconds since midnight. */
   clock: number;
@@ -24,7 +26,7 @@ const CLOCK: RegExp =
   /(?<!\d)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?\s*((?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?(?!\d)|[A-Z]{1,5}\b)?/i;
 const WEEKDAY: RegExp = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*/i;
 
-/** Gives nothing for text that is not a real date, with or without a time of day. */
+/** Returns `undefined` for text that is not a valid date, with or without a time of day. */
 export function readWrittenTime(text: string): WrittenTime | undefined {
   const fixed: RegExpExecArray | null = ISO.exec(text) ?? COMPACT.exec(text);
   if (fixed) {

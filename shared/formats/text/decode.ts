@@ -1,4 +1,4 @@
-/** Bytes to text. Unicode is told from the bytes; a code page cannot be, so it must be named. */
+/** Decodes bytes to text. Unicode encodings are detected. A code page cannot be, so the user must name it. */
 import { CompileError } from "../../core/errors.ts";
 import { InputError, quote } from "../input-error.ts";
 import { badOption, type ReadOptions, spellOption } from "../options.ts";
@@ -110,7 +110,7 @@ export class Decoder {
   }
 
   #locateFault(encoding: string, bytes: Uint8Array): InputError {
-    // The chunk may open with the tail of a sound character, which is not the fault.
+    // The chunk may start with the last bytes of a valid character, which must not be reported as the error.
     const lenient: string = unifyLineEnds(new TextDecoder(encoding).decode(bytes));
     const tail: number = this.#line === 1 ? 0 : (/^\uFFFD{0,3}/.exec(lenient)?.[0].length ?? 0);
     const at: number = Math.max(0, lenient.indexOf("\uFFFD", tail));

@@ -1,4 +1,4 @@
-/** Numbers as people write them. One file has one decimal mark: the first number that shows it settles the rest. */
+/** Reads numbers in local formats. A file has one decimal mark, and the first unambiguous number decides which. */
 import { convert } from "../../core/value.ts";
 import { CellError, type Doubt, quote } from "../input-error.ts";
 import { type ReadOptions, spellOption } from "../options.ts";
@@ -7,7 +7,7 @@ type Mark = "point" | "comma";
 
 const SHORT_WHOLE: RegExp = /^-?\d{1,15}$/;
 const SHORT_DECIMALS: Readonly<Record<Mark, RegExp>> = { point: /^-?\d{1,15}\.\d+$/, comma: /^-?\d{1,15},\d+$/ };
-/** Only a fraction shows that (3.25) is a number: (3) may be a footnote. */
+/** A negative number in accounting style must have a fraction, as in (3.25), because (3) may be a footnote. */
 const ACCOUNTING_MINUS: RegExp = /^\([\d,. ]+[.,]\d{1,9}\)$|^[\d,. ]+[.,]\d{1,9}-$/;
 const MAX_NUMBER_LENGTH: number = 400;
 
@@ -46,7 +46,9 @@ export class NumberReader {
     throw new CellError(`${quote(cell)} is not a number${advice}`);
   }
 
-  /** A cell that may as well be text. Codes such as 007 and 10.0.100.200 are. Throws CellError. */
+  /**
+   * Reads a cell that may be a number or a string. Codes such as 007 and 10.0.100.200 are strings. Throws CellError.
+   */
   readIfNumber(cell: string): number | undefined {
     const ascii: string = toAscii(cell);
     const text: string = ACCOUNTING_MINUS.test(ascii) ? withoutAccounting(ascii) : ascii;
@@ -70,7 +72,8 @@ export class NumberReader {
       this.#evidence = cell;
     }
     const number: number | undefined = this.#mark === "point" ? withPoint : withComma;
-    // Between commas, 2.5 is a number whatever came before it: it must not turn into text unnoticed.
+    // In a comma-separated file, 2.5 is always a number. If it conflicts with the mark, it is an error and not silently
+    // a string.
     if (number !== undefined || !(required || (this.#delimiter === "," && withPoint !== undefined))) return number;
     const source: string =
       this.#evidence === undefined
@@ -81,7 +84,7 @@ export class NumberReader {
     throw new CellError(`${quote(cell)} does not have the decimal ${this.#mark} of ${source}${advice}`);
   }
 
-  /** Returns only where the format itself says that the point in 1.234 is a decimal one. */
+  /** Throws for an ambiguous number such as 1.234, unless the file's format shows that the point is a decimal point. */
   #doubt(cell: string, withPoint: number, withComma: number): void {
     const hasPoint: boolean = cell.includes(".");
     if (hasPoint && this.#delimiter !== ";" && this.#delimiter !== "\t") return;

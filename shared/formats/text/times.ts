@@ -21,7 +21,7 @@ export class TimeReader {
   #unit: string | undefined;
   #countsDates: boolean = false;
   #previous: number = Number.NEGATIVE_INFINITY;
-  /** Asking the zone is slow, so the offsets in force around the latest day are kept. */
+  /** Looking up a zone's offset is slow, so the offsets around the latest day are cached. */
   #around: { day: number; offsets: number[] } | undefined;
 
   constructor(options: ReadOptions) {
@@ -62,7 +62,10 @@ export class TimeReader {
     return scale === undefined ? this.#place(cell, time, "") : time;
   }
 
-  /** A count too small for a date is milliseconds from the start of a recording, as in an event's `at`. */
+  /**
+   * Guesses the unit. A number too small to be a date is read as milliseconds from the start of a recording, as in an
+   * event's `at`.
+   */
   #tellUnit(cell: string, count: number): string {
     const unit: string | undefined = unitOfDate(count);
     this.#countsDates = unit !== undefined;
@@ -114,7 +117,7 @@ export class TimeReader {
     });
   }
 
-  /** `local` is the time on the wall, as if in UTC. */
+  /** Converts a local time to epoch milliseconds. `local` is the local time, read as if it were UTC. */
   #place(cell: string, local: number, writtenZone: string): number {
     const offset: number | undefined = writtenZone === "" ? undefined : readOffset(writtenZone);
     if (offset !== undefined) return local - offset * MINUTE;
@@ -127,7 +130,8 @@ export class TimeReader {
     }
     if (typeof this.#zone === "number") return local - this.#zone * MINUTE;
     const instants: number[] = this.#instants(local, this.#zone);
-    // The hour before the clocks go back comes twice: it is the second once the first would run time backwards.
+    // When the clocks go back, one hour occurs twice. The first is chosen, unless that would be earlier than the
+    // previous row.
     const instant: number | undefined = instants.find((time: number): boolean => time >= this.#previous) ?? instants[0];
     if (instant === undefined)
       throw new CellError(`${quote(cell)} never happened in ${this.#zone.name}: the clocks went forward past it`);

@@ -1,4 +1,4 @@
-/** A join goes one level deeper for each pattern and keeps a cell for each variable, so a rule has only so many. */
+/** A join recurses once for each pattern and keeps a cell for each variable, so both are limited in a rule. */
 import { counted } from "../../core/phrases.ts";
 import type { Problems } from "../syntax/problems.ts";
 import { type Term, walk } from "../terms.ts";

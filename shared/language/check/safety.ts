@@ -1,4 +1,6 @@
-/** Every variable must get a value, and every handle a fact, whichever branch of an `or` holds. */
+/**
+ * The safety check: every variable must be bound to a value, and every handle to a fact, in every branch of an `or`.
+ */
 
 import { counted, quote } from "../../core/phrases.ts";
 import type { Action, Assignment, Condition, Expression, FactType, Pattern, Rule } from "../program.ts";
@@ -174,7 +176,7 @@ function checkAll(
   return check.safe;
 }
 
-/** Reports what is wrong, and says whether all was well. */
+/** Reports any unsafe variable or handle, and returns whether the rule is safe. */
 export function checkRuleSafety(context: Context, rule: Rule): boolean {
   return checkAll(context, rule.conditions, resultExpressions(rule), rule.kind === "act" ? rule.actions : []);
 }

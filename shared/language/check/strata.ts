@@ -1,4 +1,7 @@
-/** Gives each concluding rule its least stratum, and refuses a cycle that has no one meaning. */
+/**
+ * Stratification: gives each concluding rule its lowest possible stratum, and rejects a cycle that has no unique
+ * meaning.
+ */
 
 import { clip, quote, showCycle } from "../../core/phrases.ts";
 import { type Dependencies, findDependencies } from "../dependencies.ts";

@@ -7,7 +7,10 @@ type Types = number;
 const BITS: Readonly<Record<ValueType, Types>> = { number: 1, string: 2, boolean: 4 };
 const ANY: Types = 7;
 
-/** Something whose type is to be inferred. Those compared with each other are merged: they must be converted alike. */
+/**
+ * A type variable. Variables that are compared with each other are merged, because their values must be converted
+ * alike.
+ */
 export type Unknown = {
   merged: Unknown | undefined;
   /** The types that it is compared with or computed as. */
@@ -59,9 +62,9 @@ function spread(flows: readonly Flow[], step: (from: Unknown, to: Unknown) => bo
 }
 
 /**
- * Settles what rules copy from one place to another. How a copy is used says what its source should be, unless the
- * source has uses of its own. What else a copy's target is given says nothing about the source: `then result = code`
- * beside `then result = 0` must not make an event with a textual code fail.
+ * Propagates types through the values that rules copy. A source with no uses of its own takes the types that its copy
+ * is used as. Other values given to the copy's target say nothing about the source: `then result = code` beside `then
+ * result = 0` must not reject an event whose code is a string.
  */
 export function settle(written: readonly Flow[]): void {
   const flows: Flow[] = written.map(

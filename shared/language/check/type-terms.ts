@@ -10,11 +10,11 @@ import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes
 import { alternatives, operandsOf } from "../terms.ts";
 import { createUnknown, merge, noteUse, type Unknown } from "./type-flow.ts";
 
-/** A type that is certain, one to be inferred, or nothing for a value that may be anything. */
+/** A known type, a type to be inferred, or `undefined` for a value that may be anything. */
 export type Typing = ValueType | Unknown | undefined;
 export type Variables = Scope<Typing> | undefined;
 
-/** `result` is a number where the function returns that argument. */
+/** If `result` is a number, the function returns the argument at that index. */
 export type FunctionType = { parameters: readonly ParameterType[]; result: ValueType | number | undefined };
 
 export type Typer = {
@@ -22,7 +22,10 @@ export type Typer = {
   unknowns: Map<Attribute | Slot, Unknown>;
   functions: Map<string, FunctionType>;
   allowed: Map<Attribute, Set<Value>>;
-  /** False for a goal, which simply fails where it asks for what an attribute or slot cannot hold. */
+  /**
+   * False for a goal. A goal that asks for a value that an attribute or slot cannot hold just fails, and is not an
+   * error.
+   */
   trustsDeclarations: boolean;
 };
 
@@ -49,7 +52,7 @@ export function show(expression: Expression): string {
   return expression.kind === "attribute" ? quote(expression.name) : clip(printExpression(expression));
 }
 
-/** `expression`, which is a `found`, meets something called `other`, which is a `wanted`. */
+/** Reports that `expression`, of type `found`, is used with something called `other`, of type `wanted`. */
 export function reportMismatch(
   typer: Typer,
   expression: Expression,
@@ -136,7 +139,10 @@ export function typeExpression(typer: Typer, expression: Expression, variables: 
   }
 }
 
-/** Compares something of the typing `left`, which `describe` names, with an expression. */
+/**
+ * Checks a comparison between an expression and a left side with the typing `left`. `describe` names the left side in
+ * errors.
+ */
 function typeComparison(
   typer: Typer,
   left: Typing,

@@ -1,4 +1,7 @@
-/** The types of a whole base: a clash of certain types is an error, and an undeclared type is inferred where use agrees. */
+/**
+ * Type checking of a whole base. A conflict between known types is an error, and an undeclared type is inferred if all
+ * its uses agree.
+ */
 
 import { quote } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";

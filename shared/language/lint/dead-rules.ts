@@ -9,11 +9,11 @@ import type { Context } from "../resolve/context.ts";
 import { alternatives } from "../terms.ts";
 import { TOLERANCE } from "../weights.ts";
 
-/** What some tests ask of one value. */
+/** The constraints that a set of tests puts on one value. */
 type Demands = { among: Set<Value> | undefined; bounds: [Comparison, Value][] };
 type Reason = { text: string; hint?: string };
 
-/** Further bounds on one value are not looked at, which keeps the comparing of pairs cheap. */
+/** Further bounds on one value are ignored, which keeps the pairwise comparison cheap. */
 const MAX_BOUNDS: number = 8;
 
 function excludes([operator, value]: [Comparison, Value], [otherOperator, other]: [Comparison, Value]): boolean {
@@ -115,11 +115,13 @@ function warn({ problems }: Context, rule: Rule, { text, hint }: Reason): void {
   problems.add(rule, "never-fires", `rule ${quote(rule.name)} can never fire: ${text}`, hint);
 }
 
-/** A condition that only a conclusion can meet. Any of its keys will do. */
+/** A condition that only a conclusion can satisfy. A conclusion with any one of its keys satisfies it. */
 type Need = { condition: Condition; met: boolean; waiter: Waiter };
 type Waiter = { rule: Rule; needs: Need[]; unmet: number };
 
-/** An attribute is offered by value, as a computed value that could be any, and as having some value. */
+/**
+ * A conclusion is indexed by its constant value, or as "computed" if it could be any value, and also as "some" value.
+ */
 function keyOf(attribute: string, what: "some" | "computed" | { value: Value }): string {
   return `${typeof what === "string" ? what : printValue(what.value)}\n${attribute}`;
 }

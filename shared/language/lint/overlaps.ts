@@ -1,4 +1,4 @@
-/** Rules that repeat, cover or contradict one another, found through indexes and never by trying every pair. */
+/** Finds rules that duplicate, subsume or contradict one another. It uses indexes, and never compares every pair. */
 
 import { quote } from "../../core/phrases.ts";
 import type { Value } from "../../core/value.ts";
@@ -129,7 +129,9 @@ function isSubset(smaller: readonly number[], larger: readonly number[]): boolea
   return found === smaller.length;
 }
 
-/** Files each rule under its results and its rarest condition, which a rule that it covers must share. */
+/**
+ * Indexes each rule by its results and its rarest condition. Any rule that it subsumes must have that condition too.
+ */
 function indexByRarest(forms: readonly Form[], literalCount: number): Map<string, Map<number, Form[]>> {
   const uses: Int32Array = new Int32Array(literalCount);
   for (const { literals } of forms) for (const literal of literals) uses[literal] = (uses[literal] as number) + 1;

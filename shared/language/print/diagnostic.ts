@@ -2,7 +2,7 @@ import type { Diagnostic } from "../../core/errors.ts";
 
 /** Characters shown on each side of the place, where a line is long. */
 const MARGIN: number = 60;
-/** Control characters and direction marks, with which a rule file could steer or mislead a terminal. */
+/** Control and bidirectional characters, with which a rule file could control a terminal or mislead its reader. */
 const UNSAFE: RegExp = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
 const ZERO_WIDTH: RegExp = /[\p{Mn}\p{Me}\p{Cf}]/u;
 const DOUBLE_WIDTH: RegExp =

@@ -158,7 +158,7 @@ function printFunction({ name, parameters, body }: FunctionDefinition): string {
   return `function ${printName(name)}(${list}) = ${printExpression(body)}`;
 }
 
-/** Nothing, where the outputs are the default: all that rules derive. */
+/** Prints nothing if the outputs are the default, which is everything that rules derive. */
 function printOutputs({ attributes, facts }: Declarations): string[] {
   const relations: (Attribute | FactType)[] = [...attributes, ...facts];
   if (relations.every(({ output, derived }: Attribute | FactType): boolean => output === derived)) return [];

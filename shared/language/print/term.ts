@@ -7,7 +7,10 @@ import { ACTION_WORDS, PLAIN_NAME, RESERVED_WORDS } from "../syntax/words.ts";
 
 export { printValue };
 
-/** The names of a base's facts, where known: a fact hides a function of its name that stands alone as a condition. */
+/**
+ * The names of a base's facts, if known. They matter because, as a condition by itself, a fact's name shadows a
+ * function's.
+ */
 export type FactNames = { has(name: string): boolean };
 
 function inBackticks(name: string): string {

@@ -13,14 +13,16 @@ export type Context = {
   /** Each comes after the functions that it calls, once they have been ordered. */
   functions: Map<string, FunctionDefinition>;
   hostFunctions: ReadonlySet<string>;
-  /** Names from statements that could not be read. They may have been declared there, so no error calls them unknown. */
+  /**
+   * The names in statements with syntax errors. They may have been declared there, so they are not reported as unknown.
+   */
   excused: Set<string>;
-  /** Conditions that spelling out every `or` may still add to the base. */
+  /** How many more conditions the expansion of `or`s may add to the base. */
   expansionBudget: number;
 };
 
 const EXPANSION_BUDGET: number = 2_000_000;
-/** Terms are walked by recursion, so no setting of the limit may let them reach the end of the stack. */
+/** Terms are walked recursively, so this caps the configured limit to prevent a stack overflow. */
 const MAX_NESTING: number = 256;
 
 export function createContext(problems: Problems, limits: Limits, hostFunctions: readonly string[] = []): Context {

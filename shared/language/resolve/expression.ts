@@ -1,4 +1,6 @@
-/** From syntax to the program's expressions and patterns, which hold one another. */
+/**
+ * Resolves syntax into the program's expressions and patterns. They share a file because each can contain the other.
+ */
 
 import { counted, quote } from "../../core/phrases.ts";
 import { BUILTINS, type Builtin } from "../builtins.ts";
@@ -35,7 +37,7 @@ export function resolvePattern(setting: Setting, reference: Reference): Pattern 
     if (index === undefined) return;
     resolveTests(inSlot, (fact.slots[index] as Slot).name, args?.[position] as Argument, tests);
   });
-  // The copy drops the spare room that `push` leaves.
+  // The copy frees the spare capacity that `push` leaves in an array.
   const pattern: Pattern = { kind: "pattern", fact: fact.name, tests: tests.slice() };
   if (within !== undefined && !fact.event) {
     const message: string = `"within" needs an event, and ${quote(fact.name)} is a fact`;
@@ -77,7 +79,7 @@ function resolveAggregate(setting: Setting, reference: Reference, operator: Aggr
   return { kind: "aggregate", operator, value: resolveExpression(inValue, args[0] as Syntax), pattern };
 }
 
-/** The most that a variadic function is given, since arguments travel on the stack. */
+/** The most arguments that a variadic function takes, because arguments are passed on the stack. */
 const MAX_ARGUMENTS: number = 255;
 
 function checkArity(setting: Setting, { name, place }: Reference, given: number): void {
@@ -159,7 +161,7 @@ function toExpression(setting: Setting, syntax: Syntax): Expression | undefined 
 }
 
 export function resolveExpression(setting: Setting, syntax: Syntax): Expression {
-  // The stand-in after a mistake is a call of nothing, which has no type and reads nothing.
+  // After an error, the placeholder is a call with no name, which has no type and reads nothing.
   const expression: Expression = toExpression(setting, syntax) ?? { kind: "call", name: "", args: [] };
   return setting.context.problems.mark(expression, syntax.place);
 }

@@ -9,7 +9,10 @@ import type { Context } from "./context.ts";
 import { resolveExpression } from "./expression.ts";
 import { refuse, type Setting } from "./look-up.ts";
 
-/** With every call written out. Twenty functions that each call the last twice would take a million steps. */
+/**
+ * A function's size with every call inlined. Twenty functions that each call the previous one twice would take a
+ * million steps.
+ */
 type Size = { depth: number; steps: number };
 const MAX_STEPS: number = 10_000;
 

@@ -49,7 +49,7 @@ function findInRule(context: Context, { conditions, results }: RuleSyntax, note:
   }
 }
 
-/** Spares a second parse of the many rules that name no fact. */
+/** A quick scan that avoids a second parse of the many rules that name no fact. */
 function mayNameFact(context: Context, cursor: Cursor, { start, end }: RuleSpan): boolean {
   let concluding: boolean = false;
   for (cursor.moveTo(start); cursor.index < end; cursor.next()) {

@@ -1,4 +1,4 @@
-/** Finds what the names in a statement stand for, and says so kindly when they stand for nothing. */
+/** Looks up the names in a statement, and reports unknown ones with a helpful message. */
 
 import { counted, quote, quoteAll } from "../../core/phrases.ts";
 import { BUILTINS } from "../builtins.ts";
@@ -9,12 +9,15 @@ import type { Argument, Name, Reference, Syntax } from "../syntax/syntax.ts";
 import { AGGREGATIONS } from "../syntax/words.ts";
 import { type Context, slotIndex } from "./context.ts";
 
-/** Where a term stands, as far as that limits what it may hold. Each string names the place, for a message. */
+/**
+ * The position of a term, which limits what it may contain. Each `no…` field forbids something, and its value names the
+ * position for the error message.
+ */
 export type Setting = {
   context: Context;
   /** Notes the use of an attribute. */
   mention: (name: Name) => void;
-  /** Set by any mistake, after which the statement's terms hold stand-ins. */
+  /** Set by any error. The statement's terms then contain placeholders. */
   outcome: { failed: boolean };
   inAction?: boolean;
   noAttributes?: string;

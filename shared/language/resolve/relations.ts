@@ -1,4 +1,4 @@
-/** What is known of attributes and facts only once every rule has been read. */
+/** Settles the properties of attributes and facts that are known only after every rule has been read. */
 
 import { quote } from "../../core/phrases.ts";
 import type { Attribute, FactType, Rule } from "../program.ts";
@@ -10,7 +10,7 @@ import type { Context } from "./context.ts";
 /** For each attribute with no `input` statement, where it is mentioned. */
 export type Mentions = Map<string, Place[]>;
 
-/** What a bare word may have been meant as, by someone used to another language. */
+/** Returns a hint for a word from another programming language, such as `True` or `null`. */
 export function hintForForeignWord(name: string): string | undefined {
   if (/^(?:true|false)$/i.test(name)) return `write it in lower case: ${name.toLowerCase()}`;
   return /^(?:null|nil|none|undefined)$/i.test(name) ? "to test for no value, write not known(NAME)" : undefined;
@@ -53,7 +53,7 @@ export function settleAttributes(
     const advice: string = 'declare it with "input", or put it in double quotes if it is text';
     reportUnknownAttribute(context, name, mentions.get(name) as Place[], advice);
   }
-  // Only now, because unsetting an attribute does not declare it.
+  // This runs last, because unsetting an attribute does not declare it.
   for (const rule of rules) {
     for (const action of rule.kind === "act" ? rule.actions : []) {
       const attribute: Attribute | undefined = action.kind === "unset" ? attributes.get(action.attribute) : undefined;

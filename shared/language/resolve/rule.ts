@@ -91,7 +91,7 @@ function resolveConclusion(setting: Setting, syntax: ConclusionSyntax): Conclusi
   return conclusion;
 }
 
-/** `NAME = VALUE`, where an attribute or a variable alone lends its own name. */
+/** Resolves `NAME = VALUE` arguments. A bare attribute or variable uses its own name as NAME. */
 function resolveAssignments(setting: Setting, args: readonly Argument[]): Assignment[] {
   const assignments: Map<string, Assignment> = new Map();
   for (const argument of args) {
@@ -163,7 +163,8 @@ function resolveResults(
     const hint: string = 'split it in two, or turn the conclusion into an action with "set" or "make"';
     refuse(setting, odd.place, "mixed-rule", "a rule has conclusions or actions, not both", hint);
   }
-  // A list that grew by `push` keeps room for 16 more, and these last as long as the program.
+  // The arrays are copied, because one that grew by `push` has spare capacity for 16 more, and these live as long as
+  // the program.
   return { conclusions: conclusions.slice(), actions: actions.slice() };
 }
 

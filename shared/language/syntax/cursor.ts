@@ -6,7 +6,10 @@ import type { Place } from "./sources.ts";
 import type { Name } from "./syntax.ts";
 import { KEYWORDS, STATEMENT_WORDS } from "./words.ts";
 
-/** Unwinds to `attempt`. One shared object, since a stack trace for each mistake would cost more than the parse. */
+/**
+ * Thrown to unwind to `attempt`. It is one shared object, because a stack trace for each error would cost more than the
+ * parse.
+ */
 const ABANDON: Error = new Error("the statement was abandoned");
 
 const STATEMENTS: ReadonlySet<string> = new Set(STATEMENT_WORDS);
@@ -126,7 +129,7 @@ export class Cursor {
     return number;
   }
 
-  /** Reads one statement. After a mistake, which has been reported, it gives nothing. */
+  /** Reads one statement. After a syntax error, which has been reported, it returns `undefined`. */
   attempt<T>(read: (cursor: Cursor) => T): T | undefined {
     this.statementStart = this.index;
     this.nesting = 0;
@@ -161,7 +164,7 @@ export class Cursor {
   }
 
   expected(what: string, hint?: string): never {
-    // A lexeme that was refused is the likely cause, and has been reported.
+    // If the statement has an invalid lexeme, that is the likely cause, and it has already been reported.
     for (let back: number = this.statementStart - this.index; back <= 0; back++) {
       if (this.peek(back).fault !== undefined) throw ABANDON;
     }

@@ -1,4 +1,7 @@
-/** What a piece of source text means. A near miss carries its fault and stands for what was meant. */
+/**
+ * Interprets a piece of source text as a lexeme. A nearly valid one has a `fault`, and is parsed as what was probably
+ * meant.
+ */
 
 import { DURATION_UNITS } from "../../core/duration.ts";
 import { quote } from "../../core/phrases.ts";

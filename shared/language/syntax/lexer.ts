@@ -31,7 +31,10 @@ function readWithin(spelling: string, { stringLength }: Limits): Lexeme {
   return lexeme;
 }
 
-/** Gives each spelling its index in `lexemes`. A small cache by hash spares most tokens a new string and a look-up. */
+/**
+ * Interns each spelling as an index into `lexemes`. A small hash cache saves most tokens a string allocation and a map
+ * lookup.
+ */
 function createInterner(
   lexemes: Lexeme[],
   limits: Limits,
@@ -77,7 +80,7 @@ export function tokenize(problems: Problems, limits: Limits): Tokens {
       }
       if (kind !== "ignored") append(tokens, id, base + start);
     }
-    // Right after the last token, which is where whatever is missing belongs.
+    // The end token is placed right after the last token, so that an error about something missing points there.
     append(tokens, 0, base + end);
   });
   return tokens;

@@ -86,7 +86,7 @@ function declare(reader: Reader, declaration: Declaration): void {
   else openRuleset(reader, declaration);
 }
 
-/** Keeps one mistake from being reported again wherever the names of its statement are used. */
+/** Marks the names in a statement with an error, so that each use of them does not cause another error. */
 export function excuseNames(context: Context, cursor: Cursor, start: number, end: number): void {
   for (cursor.moveTo(start); cursor.index < end; cursor.next()) {
     if (cursor.current.kind === "name" || cursor.current.kind === "reserved") context.excused.add(cursor.current.text);
@@ -116,7 +116,7 @@ function readDeclaration(reader: Reader, cursor: Cursor): void {
   excuseNames(reader.context, cursor, start, cursor.index);
 }
 
-/** Gives nothing if there are too many rules to go on. */
+/** Returns `undefined` if the base has too many rules. */
 export function readOutline(context: Context, cursor: Cursor): Outline | undefined {
   const rulesets: Ruleset[] = [{ name: DEFAULT_RULESET, strategy: "first" }];
   const outline: Outline = { rules: [], rulesets, outputs: [], functions: [], hasInputs: false, hasFacts: false };

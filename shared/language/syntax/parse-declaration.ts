@@ -1,4 +1,7 @@
-/** Every statement but a rule. They hold no names to look up, so all but functions are read straight into the program. */
+/**
+ * Parses every statement except rules. They have no names to resolve, so all except functions go straight into the
+ * program.
+ */
 
 import { quote, quoteAll } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
@@ -55,7 +58,7 @@ function parseValues(cursor: Cursor, type: ValueType | undefined): Value[] {
   cursor.expect("[", 'a list goes in square brackets, as in ["L", "M"]');
   if (cursor.at("]")) cursor.fail("syntax", "a list needs at least one value");
   const values: Value[] = cursor.list("]", (): Value => parseConstant(cursor, type));
-  // One of another type has been reported, and later stages trust the type.
+  // A value of another type has already been reported. It is dropped, because later stages rely on the type.
   return [...new Set(values.filter((value: Value): boolean => type === undefined || typeof value === type))];
 }
 

@@ -30,7 +30,10 @@ function deepest(parts: readonly Syntax[]): number {
   return depth;
 }
 
-/** Steps over an opening token and reads what it opens. A tree's depth is known too late to guard the stack. */
+/**
+ * Skips an opening token and reads what follows it. Nesting is counted on the way down, because a tree's depth is known
+ * too late to prevent a stack overflow.
+ */
 function inside<T>(cursor: Cursor, read: (cursor: Cursor) => T): T {
   if (++cursor.nesting > cursor.nestingLimit) tooDeep(cursor, cursor.place);
   cursor.next();

@@ -9,13 +9,13 @@ export type Where = Place | object;
 
 type Problem = { where: Where; code: string; message: string; hint: string | undefined };
 
-/** Marks are kept in pages, because growing one list of millions leaves several times its size in garbage. */
+/** Marks are kept in pages, because growing one array to millions of items leaves several times its size in garbage. */
 type Page = { pieces: object[]; places: Int32Array; count: number };
 const MAX_PAGE_SIZE: number = 8192;
 
 /** Past this many, more would help nobody and only cost time and memory. */
 export const MAX_DIAGNOSTICS: number = 1000;
-/** Names compared for all suggestions together. */
+/** The most name comparisons for all "did you mean" suggestions together. */
 const SUGGESTION_BUDGET: number = 1_000_000;
 const MAX_SUGGESTION_LENGTH: number = 64;
 
@@ -30,8 +30,8 @@ function isSwap(left: string, right: string): boolean {
 }
 
 /**
- * Collects errors or warnings. The program itself holds no positions, so pieces of it are marked here. The marks
- * are searched once, and only if something is wrong.
+ * Collects errors or warnings. The program itself has no source positions, so `mark` records the position of each part
+ * here. The marks are searched once, and only if there is a problem.
  */
 export class Problems {
   readonly sources: Sources;

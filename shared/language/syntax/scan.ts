@@ -1,6 +1,9 @@
 /** Where lexemes start and end. What they mean is for lexeme.ts. */
 
-/** Each opening quote and the quotes that close it. All but `"` and the backtick are there to be met with a hint. */
+/**
+ * Each opening quote and the quotes that close it. Only `"` and the backtick are valid. The others are recognized to
+ * give a hint.
+ */
 export const QUOTES: ReadonlyMap<string, string> = new Map([
   ['"', '"'],
   ["`", "`"],
@@ -49,7 +52,7 @@ function endOfWord(text: string, start: number): number {
   return index;
 }
 
-/** Takes in any letters and further points, so that `5min` and `1.2.3` are each one mistake. */
+/** Includes any letters and further points, so that `5min` and `1.2.3` each give only one error. */
 function endOfNumber(text: string, start: number): number {
   let index: number = endOfWord(text, start);
   for (;;) {
@@ -60,7 +63,7 @@ function endOfNumber(text: string, start: number): number {
   }
 }
 
-/** Quoted text ends with its line at the latest, so one lost quote spoils no more than that. */
+/** Quoted text ends at the end of its line at the latest, so a missing quote affects only that line. */
 function endOfQuoted(text: string, start: number, closers: string): number {
   for (let index: number = start + 1; index < text.length; index++) {
     const code: number = text.charCodeAt(index);

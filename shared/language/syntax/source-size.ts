@@ -9,7 +9,7 @@ function utf8Length(text: string): number {
   if (firstWide < 0) return bytes;
   for (let index: number = firstWide; index < text.length; index++) {
     const code: number = text.charCodeAt(index);
-    // Each half of a surrogate pair stands for two of its four bytes.
+    // A surrogate pair takes four bytes, so each half counts for two.
     if (code > 0x7f) bytes += code > 0x7ff && (code < 0xd800 || code > 0xdfff) ? 2 : 1;
   }
   return bytes;

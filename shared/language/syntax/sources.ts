@@ -2,7 +2,7 @@ import { endOfLexeme } from "./scan.ts";
 
 export type Source = { file?: string; text: string };
 
-/** An offset into all the sources laid end to end: one number says file, line and column. */
+/** An offset into the concatenation of all the sources, so that one number identifies a file, line and column. */
 export type Place = number;
 
 export type Location = { file?: string; line: number; column: number; length: number };
@@ -26,7 +26,7 @@ function findLineStarts(text: string): number[] {
   return starts;
 }
 
-/** The texts being read, and the way from a place back to a line in one of them. */
+/** The source texts, and the mapping from a place to a file, line and column. */
 export class Sources {
   readonly all: readonly Source[];
   /** The place of each source's first character. One place is left after each, for its end. */

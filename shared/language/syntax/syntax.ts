@@ -22,7 +22,10 @@ export type Reference = Located & {
   handle: Name | undefined;
 };
 
-/** Conditions and expressions share one grammar, so `(a + b) > c` and `(a or b)` need no guess at the parenthesis. */
+/**
+ * Conditions and expressions share one grammar, so the parser needs no lookahead to distinguish `(a + b) > c` from `(a
+ * or b)`.
+ */
 export type Syntax =
   | Reference
   | (Located &

@@ -1,4 +1,4 @@
-/** Who is calling, and whether they may. */
+/** Authentication and authorization of API requests. */
 
 import { quote } from "../../formats/input-error.ts";
 import type { Table } from "../store/table.ts";
@@ -8,7 +8,7 @@ import { Refusal } from "./problems.ts";
 
 export type Caller = { kind: "anonymous" } | { kind: "admin" } | ({ kind: "tenant" } & KeyDescription);
 
-/** The admin key passes every one. "key" is any key of the route's tenant. */
+/** What a route requires of its caller. The admin key always passes. "key" means any key of the route's tenant. */
 export type Access = "public" | "key" | "admin" | { anyOf: Scope[] } | { allOf: Scope[] };
 
 export async function authenticate(
@@ -18,7 +18,7 @@ export async function authenticate(
 ): Promise<Caller> {
   const key: string | undefined = /^Bearer +(\S.*)$/i.exec(request.headers.get("authorization")?.trim() ?? "")?.[1];
   if (key === undefined) throw new Refusal("missing-key", "send an API key, as Authorization: Bearer KEY");
-  // Tenants' keys go first, so that they still work while the admin key cannot be read.
+  // Tenant keys are checked first, so that they still work while the admin key cannot be read.
   const found: KeyDescription | undefined = await findKey(table, key);
   if (found !== undefined) return { kind: "tenant", ...found };
   if (isSameKey(key, await adminKey())) return { kind: "admin" };

@@ -1,11 +1,14 @@
-/** Request bodies on the way in, and response bodies on the way out. */
+/** Decodes request bodies, and compresses response bodies. */
 import { gunzipSync, gzipSync } from "node:zlib";
 import { quote } from "../../formats/input-error.ts";
 import { countLineEnds, Decoder, unifyLineEnds } from "../../formats/text/decode.ts";
 import { charset, type HttpRequest, type HttpResponse, mediaType } from "./http.ts";
 import { Refusal } from "./problems.ts";
 
-/** The most that a body may hold once inflated, and the limit's name. `slack` is room for a wrapping around that. */
+/**
+ * The largest size of a body after decompression, and the limit's name. `slack` allows extra bytes for an envelope,
+ * such as JSON around rule files.
+ */
 export type BodyLimit = { bytes: number; name: string; slack?: number };
 
 export const JSON_BODY_LIMIT: BodyLimit = { bytes: 1024 * 1024, name: "requestBytes" };
@@ -15,7 +18,10 @@ const MAX_RESPONSE_BYTES: number = 6 * 1024 * 1024 - 8 * 1024;
 const COMPRESS_FROM: number = 16 * 1024;
 const LINE_FEED: number = 0x0a;
 
-/** A gzip file sent as it is counts as compressed too. Inflating stops at the limit, so a bomb costs no more. */
+/**
+ * A gzip body is recognized even without a Content-Encoding header. Decompression stops at the limit, so a zip bomb
+ * costs no more than a body of that size.
+ */
 export function readBytes(request: HttpRequest, limit: BodyLimit): Uint8Array {
   if (request.damaged) throw damagedBody(request);
   const { body, headers } = request;
@@ -36,7 +42,7 @@ export function readBytes(request: HttpRequest, limit: BodyLimit): Uint8Array {
   }
 }
 
-/** Whatever the content type says, since curl calls every body a form. An empty body is an empty object. */
+/** Ignores the content type, because curl labels every body as a form by default. An empty body is read as `{}`. */
 export function readJson(request: HttpRequest, limit: BodyLimit): unknown {
   const bytes: Uint8Array = readBytes(request, limit);
   const decoder: Decoder = new Decoder({ encoding: charset(request) });
@@ -48,7 +54,10 @@ export function readJson(request: HttpRequest, limit: BodyLimit): unknown {
   }
 }
 
-/** `curl -d @FILE` takes out a file's line breaks, and calls it a form. Call this where that would lose something unseen. */
+/**
+ * `curl -d @FILE` removes a file's line breaks and labels it as a form. Call this where the missing line breaks would
+ * silently lose data.
+ */
 export function refuseIfFlattened(request: HttpRequest, consequence: string): void {
   const { body }: HttpRequest = request;
   if (mediaType(request) !== "application/x-www-form-urlencoded" || body.includes(LINE_FEED) || isGzip(body)) return;

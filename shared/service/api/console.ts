@@ -25,7 +25,7 @@ export function serveConsole(assets: ConsoleAssets, request: HttpRequest): HttpR
     };
   }
   const etag: string = `W/"${createHash("sha256").update(asset.body).digest("base64url")}"`;
-  // A worker runs under the policy that its own script came with.
+  // A web worker runs under the content security policy that was sent with its own script.
   const headers: Record<string, string> = {
     etag,
     "cache-control": "no-cache",

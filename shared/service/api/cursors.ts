@@ -1,12 +1,12 @@
 /**
- * A cursor holds a place in a list, and a digest of the list that it came from. The list itself always comes from
- * the route, so even a forged cursor can only move within what its sender may read.
+ * Pagination cursors. A cursor holds a position in a list, and a digest of the list that it came from. The list itself
+ * always comes from the route, so even a forged cursor can only move within what its sender may read.
  */
 import { digest } from "../store/table.ts";
 import type { Page, PageRequest } from "../store/tenancy/items.ts";
 import { Refusal } from "./problems.ts";
 
-/** All that tells one list from another, such as its kind, tenant and base. */
+/** The values that identify a list, such as its kind, tenant and base. */
 export type ListName = (string | undefined)[];
 
 export type PageQuery = { limit: number; cursor?: string };

@@ -1,4 +1,4 @@
-/** Goals in requests. The fact in `?holds=` is written as one too, so the language's own reader does the work. */
+/** Parses the goals in requests. The fact in `?holds=` has the syntax of a goal, so the same parser reads it. */
 
 import { CompileError } from "../../core/errors.ts";
 import type { Value } from "../../core/value.ts";
@@ -48,7 +48,7 @@ function fromGoal(text: string, declarations: Declarations): Wanted | undefined 
   return slots.size === condition.tests.length ? { fact: condition.fact, slots: Object.fromEntries(slots) } : undefined;
 }
 
-/** Runs `work`, whose diagnostics are about a goal and not about rules. */
+/** Runs `work`, and reports its compile errors as a bad goal instead of as bad rules. */
 export function asGoal<Result>(work: () => Result): Result {
   try {
     return work();

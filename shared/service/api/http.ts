@@ -1,4 +1,4 @@
-/** Requests and responses, free of any one gateway's event format. */
+/** Requests and responses, independent of any gateway's event format. */
 
 export type HttpRequest = {
   method: string;
@@ -11,7 +11,7 @@ export type HttpRequest = {
   body: Uint8Array;
   /** The gateway read the body as UTF-8 text, and what it passed on is not the bytes that were sent. */
   damaged?: boolean;
-  /** How long until the answer must be on its way. */
+  /** The time left until the response must be sent. */
   remainingMs: () => number;
 };
 
@@ -39,7 +39,7 @@ export function charset(request: HttpRequest): string | undefined {
   return /;\s*charset="?([\w:.-]+)/i.exec(request.headers.get("content-type") ?? "")?.[1];
 }
 
-/** How long a request may wait for the workers, and still answer in good time. */
+/** How long a request may wait for its events to be processed, and still respond before it times out. */
 export function waitingTime(request: HttpRequest): number {
   return Math.max(1, Math.min(MAX_WAIT_MS, request.remainingMs() - ANSWER_MS));
 }

@@ -1,4 +1,4 @@
-/** Finds what a path names, or refuses with 404. */
+/** Looks up the resources that a path names, or fails with 404. */
 import type { RuleBase } from "../../engine/rule-base.ts";
 import { formatTime } from "../../engine/times.ts";
 import { quote } from "../../formats/input-error.ts";
@@ -12,7 +12,7 @@ import type { BaseInfo } from "./responses.ts";
 
 export type FoundBase = BaseName & ActivePointer;
 
-/** The pointer is read afresh for each request, so whichever container answered a publish, the next request sees it. */
+/** Reads the active-version pointer on every request, so that a publish through any container is seen at once. */
 export async function findBase({ table }: Service, { tenant, base }: BaseName): Promise<FoundBase> {
   const pointer: ActivePointer | undefined = await readPointer(table, { tenant, base });
   if (pointer === undefined) throw unknownBase({ tenant, base });

@@ -7,13 +7,13 @@ import type { Route } from "./route.ts";
 
 type Json = Record<string, unknown>;
 
-/** Writes a schema out, and collects the named ones that it refers to. */
+/** Converts a schema to JSON Schema, and collects the named schemas that it refers to. */
 type Convert = (schema: z.ZodType, io: "input" | "output") => z.core.JSONSchema.BaseSchema;
 
 export function openApiDocument(routes: Route[]): Json {
   const schemas: Json = {};
   const convert: Convert = (schema, io: "input" | "output") => {
-    // Inside a list, a named schema becomes a reference like any other.
+    // The schema is wrapped in an array so that, if it is named, it becomes a `$ref` like any other named schema.
     const written: string = JSON.stringify(z.toJSONSchema(z.array(schema), { io, unrepresentable: "any" }));
     const { items, $defs } = JSON.parse(written.replaceAll('"#/$defs/', '"#/components/schemas/'));
     Object.assign(schemas, $defs);

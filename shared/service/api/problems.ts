@@ -6,7 +6,7 @@ import { InputError } from "../../formats/input-error.ts";
 import { clip } from "../queue/outputs.ts";
 import type { HttpResponse } from "./http.ts";
 
-/** Any other `PonensError` is well-formed input that cannot be used: 422, under its own code. */
+/** The HTTP status of each code. Any other `PonensError` means well-formed input that cannot be used, and gets 422. */
 export const PROBLEM_STATUS = {
   "bad-request": 400,
   "bad-json": 400,
@@ -48,7 +48,7 @@ export type ProblemCode = keyof typeof PROBLEM_STATUS;
 const MAX_DETAIL: number = 2_000;
 const PASSING_FAULTS: RegExp = /Throttl|ThroughputExceeded|RequestLimitExceeded|ServiceUnavailable|Timeout|SendError/;
 
-/** A refusal that carries more than its message. */
+/** An error that adds members to the problem details, or headers to the response. */
 export class Refusal extends PonensError {
   override readonly name: string = "Refusal";
   readonly members: object;
@@ -61,7 +61,7 @@ export class Refusal extends PonensError {
   }
 }
 
-/** A fault of ours says nothing of its cause: that goes to the log, under the request's id. */
+/** The response to an internal error does not reveal the cause. The cause is logged under the request's id. */
 export function problemResponse(error: unknown, requestId: string): HttpResponse {
   const known: PonensError = error instanceof PonensError ? error : refusalFor(error);
   const status: number = Object.hasOwn(PROBLEM_STATUS, known.code) ? PROBLEM_STATUS[known.code as ProblemCode] : 422;

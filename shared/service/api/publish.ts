@@ -1,4 +1,4 @@
-/** The life of a rule base: publish a version, activate another, delete them all. */
+/** The lifecycle of a rule base: publishing a version, activating another, and deleting the base. */
 import { createHash } from "node:crypto";
 import { compile } from "../../compile.ts";
 import {
@@ -38,13 +38,13 @@ import type { BaseInfo, Published } from "./responses.ts";
 
 export type BaseSource = { files: RuleFile[]; format?: RuleFormat; partition?: PartitionOptions };
 
-/** Without `defaultQuotas`, only the tenant's own quotas hold. */
+/** Without `defaultQuotas`, only the tenant's own quotas apply. */
 export type Publisher = {
   table: Table;
   limits: Limits;
   defaultQuotas?: Quotas;
   now?: () => number;
-  /** How long until the caller is told that the request failed. */
+  /** The time left until the request times out. */
   remainingMs?: () => number;
 };
 
@@ -55,7 +55,10 @@ export type Compiled = { rules: RuleBase } & Pick<Published, "warnings" | "moreW
 const MAX_WARNINGS: number = 100;
 const ACTIVATION_MS: number = 1000;
 
-/** Throws `CompileError` for bad rules. Whatever fails, the active version stays until the very last write. */
+/**
+ * Throws `CompileError` for bad rules. Only the last write changes the active version, so a failure leaves it as it
+ * was.
+ */
 export async function publishRules(publisher: Publisher, publication: Publication): Promise<Published> {
   const { table, limits, now = Date.now }: Publisher = publisher;
   const { tenant, base, files, format, partition, publishedBy = "stack", replacing }: Publication = publication;
@@ -67,7 +70,8 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
   const digest: string = createHash("sha256").update(JSON.stringify(files)).update(artifact).digest("hex");
 
   const before: ActivePointer | undefined = await readPointer(table, publication);
-  // This makes the request safe to repeat, and keeps a deploy on every commit from filling the history.
+  // Publishing the same source again creates no version. So a request is safe to repeat, and a deploy on every commit
+  // does not fill the history.
   if (before && (await readVersion(table, { tenant, base, ...before }))?.digest === digest) {
     return { ...describeBase(base, before), unchanged: true, ...warnings };
   }
@@ -119,7 +123,9 @@ export async function activateVersion(
   return makeActive(publisher, base, description, replacing);
 }
 
-/** The base is gone for every reader after the first write. If the rest is cut short, deleting again finishes it. */
+/**
+ * The first write hides the base from every reader. If the rest is interrupted, deleting the base again finishes it.
+ */
 export async function deleteBase(service: Service, name: BaseName): Promise<void> {
   const generations: string[] = await retirePointer(service.table, name);
   await releaseBase(service.table, name.tenant, name.base);
@@ -138,13 +144,13 @@ async function makeActive(
   { version, ruleCount }: VersionDescription,
   replacing: number | undefined,
 ): Promise<BaseInfo> {
-  // Lambda freezes a request that has timed out, and it could wake to undo a later publish.
+  // Lambda freezes a request that has timed out. If it resumed later, it could undo a newer publish.
   if (remainingMs !== undefined && remainingMs() < ACTIVATION_MS) throw outOfTime();
   const moved: ActivePointer | undefined = await movePointer(table, id, { version, ruleCount, replacing, now: now() });
   if (moved !== undefined) return describeBase(id.base, moved);
   const active: ActivePointer | undefined = await readPointer(table, id);
   if (replacing !== undefined && active?.generation === id.generation) throw notReplacing(replacing, active);
-  // The deletion may have passed over the table before this version reached it.
+  // A concurrent deletion may have finished before this version was written, so the version is deleted here.
   await deleteVersions(table, id);
   throw new Refusal("conflict", "the base was deleted while this request ran");
 }

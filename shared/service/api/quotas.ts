@@ -37,7 +37,9 @@ export function checkRuleQuota(ruleCount: number, { rules }: Quotas): void {
 /** `full` holds the shards of the counter that this container has found full in one second. */
 type Rate = { most: number | null; readAt: number; full?: { second: number; shards: Set<number> } };
 
-/** A tenant with no rate costs one read each 5 s. One with a rate costs a write for each request that is let in. */
+/**
+ * Without a rate limit, a tenant costs one read every 5 s. With one, it also costs a write for each admitted request.
+ */
 export class RateLimiter {
   readonly #table: Table;
   readonly #defaults: Quotas;

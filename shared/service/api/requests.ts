@@ -8,7 +8,7 @@ import { MAX_BASES } from "../store/tenancy/tenants.ts";
 import { Refusal } from "./problems.ts";
 
 const MAX_ISSUES: number = 20;
-/** The most that a sort key's padding keeps in order. */
+/** The largest version number that still sorts correctly in a zero-padded sort key. */
 const MAX_VERSION: number = 999_999_999_999;
 
 const name = z.string().regex(NAME, "must be 1 to 63 of a-z, 0-9, _ and -, and start with a letter or a digit");
@@ -40,7 +40,7 @@ const flag = z
   .enum(["true", "false", "1", "0", ""], "must be true or false")
   .transform((text: string): boolean => text !== "false" && text !== "0");
 
-/** Passed on as it came: `z.record` would copy it, and drop a field named `__proto__`. */
+/** The object is passed through unchanged, because `z.record` would copy it and drop a field named `__proto__`. */
 const fields = z.custom<Record<string, unknown>>(isRecord, "must be an object").meta({ type: "object" });
 
 export const valueSchema = z.union([z.number(), z.string(), z.boolean()]).meta({ id: "Value" });

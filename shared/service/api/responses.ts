@@ -10,7 +10,7 @@ import type { HistoryEntry } from "../store/history-entry.ts";
 import { PROBLEM_STATUS } from "./problems.ts";
 import { factSchema, ownQuotasSchema, quotasSchema, ruleFileSchema, scopeSchema, valueSchema } from "./requests.ts";
 
-/** For a type that another module defines: its main fields, with room for the rest. */
+/** A schema for a type that another module defines. It lists the main fields and allows any others. */
 function outline<Defined>(id: string, shape: { [Field in keyof Defined]?: z.ZodType }): z.ZodType<Defined> {
   return z.looseObject(shape as z.ZodRawShape).meta({ id }) as z.ZodType as z.ZodType<Defined>;
 }

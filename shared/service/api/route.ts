@@ -41,7 +41,7 @@ type Description = {
   access: Access;
   /** For a handler that reads the body itself: what it takes, by media type. */
   uploads?: Record<string, z.ZodType>;
-  /** Request headers that it heeds, and what for. */
+  /** The request headers that the route reads, each with its description. */
   headers?: Record<string, string>;
   /** Each status of success, and what it means. The first is the usual one. */
   statuses?: [status: number, meaning: string][];

@@ -1,4 +1,4 @@
-/** Takes a request to its route: match, authenticate, authorize, count, run. */
+/** Dispatches a request: finds its route, authenticates, authorizes, applies the rate limit and runs the handler. */
 
 import { quote } from "../../formats/input-error.ts";
 import { authenticate, authorize, type Caller } from "./access.ts";
@@ -13,7 +13,7 @@ export type Trail = { route?: string; tenant?: string; keyId?: string };
 
 type Match = { route: Route; path: Record<string, string> };
 
-/** Throws what `problemResponse` answers. `trail` is filled in as far as the request got. */
+/** Pass any error that this throws to `problemResponse`. `trail` is filled in as far as the request got. */
 export async function respond(api: Api, request: HttpRequest, trail: Trail): Promise<HttpResponse> {
   const asset: HttpResponse | undefined = serveConsole(api.assets, request);
   if (asset !== undefined) return asset;
@@ -25,7 +25,8 @@ export async function respond(api: Api, request: HttpRequest, trail: Trail): Pro
   if (caller.kind === "tenant") trail.keyId = caller.id;
   authorize(caller, route.access, path.tenant);
   trail.tenant = path.tenant?.slice(0, 64);
-  // The admin key is not counted: it must still get in while a tenant floods, to revoke a key or raise the rate.
+  // The admin key has no rate limit. It must still work while a tenant floods the API, to revoke a key or raise the
+  // limit.
   if (caller.kind === "tenant") await api.rates.admit(caller.tenant, api.now());
   return route.run({ api, caller, request }, path, readQuery(request.query));
 }
@@ -67,7 +68,7 @@ function readQuery(query: string): Record<string, string | string[]> {
   return Object.fromEntries(values);
 }
 
-/** Strict, unlike `URLSearchParams`, which reads every bad byte as one character and so lets names collide. */
+/** Rejects invalid UTF-8. `URLSearchParams` would read every bad byte as the same character, so names could collide. */
 function decode(text: string): string {
   try {
     return decodeURIComponent(text);

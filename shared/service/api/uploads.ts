@@ -45,7 +45,7 @@ function hasComment({ text }: RuleFile): boolean {
 }
 
 async function readFiles(request: HttpRequest, options: DecodeOptions, limit: BodyLimit): Promise<RuleFile[]> {
-  // Names, escapes and boundaries are not source, so a body that wraps the files is given room for them.
+  // File names, escapes and multipart boundaries are not rule text, so a body that wraps the files may be larger.
   const wrapped: BodyLimit = { ...limit, slack: limit.bytes + JSON_BODY_LIMIT.bytes };
   if (mediaType(request) === "application/json") {
     return decodeJsonFiles(validate(ruleFilesSchema, readJson(request, wrapped), "body").files);

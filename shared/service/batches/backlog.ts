@@ -1,16 +1,19 @@
-/** Reports the messages that have waited on the facts queue, so that a deadline waits for what they may send it. */
+/**
+ * Reports messages that were delayed on the facts queue. Another subject's deadline then waits for the facts that these
+ * messages may cause to be sent to it.
+ */
 
 import type { Service } from "../service.ts";
 import { baseProgress } from "../store/messages/progress.ts";
 import { BEHIND_MS, type ProgressReporter } from "../timers/progress.ts";
 import { causeAt, type Delivery, sentAt, type Unreadable } from "./delivery.ts";
 
-/** Well short of `BEHIND_MS`, since no report can be written while an event is applied. */
+/** This is well below `BEHIND_MS`, because no report can be written while an event is being applied. */
 const SLOW_WORK_MS: number = BEHIND_MS / 2;
 
 /**
- * `entries` are of one subject. `awayMs` is given for those that must come again. A base that is on time, or in which
- * no subject's deadline depends on another, writes nothing.
+ * `entries` all belong to one subject. For messages that will be retried, `awayMs` is how long they stay invisible.
+ * Nothing is written for a base that is on time, or in which no subject's deadline depends on another subject.
  */
 export async function reportBacklog(
   worker: Service & { progress: ProgressReporter },
@@ -25,7 +28,7 @@ export async function reportBacklog(
     );
   const address = waiting[0]?.envelope;
   if (address === undefined) return;
-  // If the base cannot be read, the message's own work will meet the same fault, and be tried again.
+  // If the base cannot be read, processing the message will fail in the same way, and it will be retried.
   const active = await worker.bases.active(address).catch(() => undefined);
   if (!active?.rules.crossesSubjects || !active.rules.usesTime) return;
   const oldest = Math.min(...waiting.map((delivery) => startOf(delivery, now)));
@@ -33,8 +36,8 @@ export async function reportBacklog(
 }
 
 /**
- * Messages that were on time when their batch began fall behind if it takes long. Gives a function to call between
- * events, which then reports the lanes that are still unfinished.
+ * Messages that were on time when their batch began are delayed if the batch is slow. Returns a function to call
+ * between events, which then reports the lanes that are still unfinished.
  */
 export function slowWorkReporter(
   worker: Service & { progress: ProgressReporter },
@@ -49,8 +52,8 @@ export function slowWorkReporter(
 }
 
 /**
- * When the work that a message stands for began. Another subject's message counts from its cause, but only as far back
- * as two earlier hops would have waited: a deadline that was held back must not hold back the next one for longer still.
+ * Returns when the work behind a message began. A message from another subject counts from its original cause, but it
+ * goes back at most twice its own wait in the queue. Otherwise each delayed deadline would delay the next even longer.
  */
 function startOf(delivery: Delivery, now: number): number {
   const sent = sentAt(delivery.record, now);

@@ -1,4 +1,4 @@
-/** A record from the facts queue, read as far as it can be. */
+/** Parses a record from the facts queue, or as much of it as is valid. */
 import type { SQSRecord } from "aws-lambda";
 import { LimitError, PonensError } from "../../core/errors.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
@@ -12,7 +12,9 @@ import {
   salvageAddress,
 } from "../queue/messages.ts";
 
-/** `intake` is there if it came through an intake queue, and `record` unless it has been buffered since. */
+/**
+ * `intake` is set if the message came through an intake queue. `record` is absent once the message has been buffered.
+ */
 export type Message = {
   envelope: Envelope;
   receipt: string;
@@ -27,10 +29,10 @@ export type Delivery = Message & {
   strayGroup: string | undefined;
 };
 
-/** A record that is refused whole. `content` is its JSON, or else its text. */
+/** A record that is rejected as a whole. `content` is its parsed JSON, or its text if it is not JSON. */
 export type Unreadable = { record: SQSRecord; address: Partial<Address>; content: unknown; error: PonensError };
 
-/** Far past any limit on an event, and well short of what overflows the stack in JSON.stringify. */
+/** Far deeper than any valid event, and well below the depth at which JSON.stringify overflows the stack. */
 const HOPELESS_NESTING: number = 1000;
 
 export function readDelivery(record: SQSRecord, limits: ServiceLimits, now: number): Delivery | Unreadable {
@@ -56,12 +58,12 @@ function intakeStateOf(record: SQSRecord): IntakeState | undefined {
   return state === "on-time" || state === "behind" ? state : undefined;
 }
 
-/** What set off one of a message's events. A user's event is its own cause. */
+/** Returns the original cause of one of a message's events. An event from a user is its own cause. */
 export function causeAt({ envelope, arrival }: Message, index: number): RelayCause {
   return envelope.relay?.causes?.[index] ?? { time: arrival };
 }
 
-/** Gives what `read` makes of a record's JSON, or what is known of the record if that is refused. */
+/** Calls `read` on a record's JSON. If the record is invalid, returns the error and what is known about the record. */
 export function readRecord<Read>(record: SQSRecord, read: (json: unknown) => Read): Read | Unreadable {
   let json: unknown;
   let content: unknown = record.body;

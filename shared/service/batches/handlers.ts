@@ -7,7 +7,7 @@ import { hasten, type Retry } from "./retries.ts";
 
 export type Handler<Trigger> = (event: Trigger, context: Context) => Promise<SQSBatchResponse>;
 
-/** `work` gives the records that must come again. */
+/** `work` returns the records that must be retried. */
 export function batchHandler<Trigger>(
   service: Service,
   work: (event: Trigger, remaining: () => number) => Promise<Retry[]>,

@@ -1,4 +1,7 @@
-/** Rejections that involve no subject's state. Their ids come from the message, so a redelivery repeats them. */
+/**
+ * Rejections that do not depend on a subject's state. Their ids come from the message, so a redelivery gives the same
+ * ids.
+ */
 
 import type { SQSRecord } from "aws-lambda";
 import { PonensError } from "../../core/errors.ts";
@@ -15,7 +18,10 @@ import type { Delivery, Unreadable } from "./delivery.ts";
 
 const UNKNOWN_BASE: string = "unknown-base";
 
-/** One line for them all. A reason's words can quote a fact, so only the codes are logged, and an id to look up. */
+/**
+ * Logs one line for all the rejections. An error message can quote a tenant's facts, so only the codes are logged, with
+ * an output id to look up.
+ */
 export function logRejections({ logger }: Service, outputs: RejectedOutput[]): void {
   if (outputs[0] === undefined) return;
   const { tenant, base, id }: RejectedOutput = outputs[0];
@@ -23,7 +29,7 @@ export function logRejections({ logger }: Service, outputs: RejectedOutput[]): v
   logger.info("Rejected", { tenant, base, count: outputs.length, codes, firstOutput: id });
 }
 
-/** `letter` is what the dead-letter queue keeps. */
+/** Publishes a rejection, and puts `letter` on the dead-letter queue. */
 export async function refuse(
   service: Service,
   { record, address, content, error }: Unreadable,
@@ -32,14 +38,17 @@ export async function refuse(
   const output: RejectedOutput = rejectedOutput(idFor(record), address, content, reasonFor(error));
   await sendMessages(service.sqs, outputsQueueOf(service, output.tenant), [outputMessage(output)]);
   const dead: Outgoing = deadLetter(output, letter || '""');
-  // A letter that no redrive can read stays on the queue, where it would hide the later ones of its group.
+  // A dead letter that cannot be redriven stays on the queue. It gets a group of its own, or it would block later
+  // letters.
   const group: string | undefined = error.code === UNKNOWN_BASE ? dead.group : output.id;
   await sendMessages(service.sqs, service.config.deadLetterQueueUrl, [{ ...dead, group }]);
   logRejections(service, [output]);
   count(service, "EventsRejected", isRecord(content) && Array.isArray(content.events) ? content.events.length : 1);
 }
 
-/** For a message whose base is not there. What the service sent itself for a deleted base is dropped with it. */
+/**
+ * Rejects a message whose base does not exist. Messages that the service itself sent for a deleted base are dropped.
+ */
 export async function refuseBaseless(service: Service, { record, envelope, receipt }: Delivery): Promise<void> {
   const { tenant, base, subject, events, ticket, generation, command, relay }: Envelope = envelope;
   const error: PonensError = new PonensError(

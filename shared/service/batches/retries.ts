@@ -1,4 +1,4 @@
-/** Messages that must come again, and how soon; and those that need not. */
+/** Schedules the retries of failed messages, and acknowledges finished ones early. */
 
 import { ChangeMessageVisibilityBatchCommand, DeleteMessageBatchCommand } from "@aws-sdk/client-sqs";
 import type { SQSRecord } from "aws-lambda";
@@ -21,12 +21,15 @@ export function retryLater(record: SQSRecord): Retry {
   return { record, afterSeconds: backOffSeconds(receiveCount(record)) };
 }
 
-/** A second after the first try, and then twice as long each time. */
+/** Exponential backoff: one second after the first try, and then twice as long each time. */
 export function backOffSeconds(tries: number): number {
   return Math.min(MAX_BACK_OFF_SECONDS, 2 ** (tries - 1));
 }
 
-/** Lambda deletes a batch's messages when it ends, and SQS gives out no more of their groups until then. This is sooner. */
+/**
+ * Deletes finished messages now. Lambda would delete them only when the whole batch ends, and until then SQS delivers
+ * no more messages of their groups.
+ */
 export async function acknowledge(service: Service, records: SQSRecord[]): Promise<void> {
   if (records[0] === undefined) return;
   try {
@@ -41,7 +44,10 @@ export async function acknowledge(service: Service, records: SQSRecord[]): Promi
   }
 }
 
-/** Left alone, a failed message stays hidden for the queue's whole visibility timeout, and its subject waits with it. */
+/**
+ * Shortens the visibility timeout of failed messages. Otherwise a message, and so its subject, would wait for the
+ * queue's whole timeout.
+ */
 export async function hasten(service: Service, retries: Retry[]): Promise<void> {
   const { sqs, logger } = service;
   try {

@@ -1,6 +1,7 @@
 /**
- * Counts a facts message's own tries. SQS's count will not do: it also grows while a message goes on from where its time
- * ran out, or waits behind another of its group. Most messages are done within a few receives, and cost no count.
+ * Counts the real attempts at a message on the facts queue. SQS's receive count is too high for this: it also grows
+ * when a message resumes after running out of time, or waits behind another of its group. Most messages finish within a
+ * few receives, so those first receives are not counted in the table.
  */
 import type { SQSRecord } from "aws-lambda";
 import { MAX_RECEIVE_COUNT } from "../config.ts";
@@ -19,8 +20,8 @@ export function isSuspect(record: SQSRecord): boolean {
 }
 
 /**
- * Counts a try before it is made, since one that kills the invocation could not be counted afterwards. Gives the tries so
- * far, or `undefined` if the table is out of reach: that is no fault of the message.
+ * Counts an attempt before it is made, because one that crashes the invocation could not be counted afterwards. Returns
+ * the attempts so far, or `undefined` if the table is unreachable, which is not the message's fault.
  */
 export async function countTry(service: Service, record: SQSRecord, amount: 1 | -1 = 1): Promise<number | undefined> {
   try {
@@ -32,7 +33,10 @@ export async function countTry(service: Service, record: SQSRecord, amount: 1 | 
   }
 }
 
-/** Does what SQS's redrive policy would. It publishes no output, since the outputs queue may be what is failing. */
+/**
+ * Moves a message to the dead-letter queue, as SQS's redrive policy would. It publishes no output, because the outputs
+ * queue may be what is failing.
+ */
 export async function giveUp(service: Service, entry: Delivery | Unreadable): Promise<void> {
   const { record } = entry;
   const bare: Outgoing = {
@@ -42,7 +46,7 @@ export async function giveUp(service: Service, entry: Delivery | Unreadable): Pr
   };
   const letter: Outgoing = {
     ...bare,
-    // With its receipt, the subject can tell after a redrive whether the message was applied after all.
+    // The receipt is kept, so that after a redrive the subject can detect a message that it has already applied.
     ...("envelope" in entry && {
       body: factsMessage(entry.envelope, entry.receipt, { ...entry.envelope, arrived: entry.arrival }).body,
     }),

@@ -1,22 +1,26 @@
 /**
- * Follows a dry run's messages from subject to subject. A subject's outcome depends only on what is stored and on the
- * channels that lead to it, so it is worked out again whenever one of those changes, until none does. That needs no
- * state in the service, and so works across pages: the client runs it over HTTP, and the service for a single page.
+ * Follows a dry run's messages from subject to subject, to a fixed point. A subject's outcome depends only on its
+ * stored state and its incoming channels, so it is recomputed whenever one of those channels changes. This needs no
+ * state in the service, so it works across pages: the client runs it over HTTP, and the service runs it for a single
+ * page.
  */
 import { groupBy } from "../../core/group-by.ts";
 import type { Channel, Difference, Forecast, Inbox } from "./schemas.ts";
 import { differs } from "./totals.ts";
 
-/** Gives a forecast for each inbox, or nothing if it cannot go on. */
+/** Returns a forecast for each inbox, or `undefined` if it cannot continue. */
 export type Forecaster = (inboxes: Inbox[]) => Promise<Forecast[] | undefined>;
 
 /** `cutShort` names the reached subjects that were not followed to the end. */
 export type Reach = { reached: Difference[]; cutShort: string[] };
 
-/** A round takes every message one subject further. Two subjects can answer each other for ever. */
+/**
+ * Each round follows every message by one hop. The bound is needed because two subjects can reply to each other
+ * forever.
+ */
 const MAX_ROUNDS: number = 64;
 
-/** `differences` and `channels` are those of the subjects by themselves. */
+/** `differences` and `channels` are what each subject would do by itself, before it receives any message. */
 export async function follow(
   { differences, channels }: { differences: Difference[]; channels: Channel[] },
   forecast: Forecaster,
@@ -42,7 +46,7 @@ export async function follow(
 
 /** The channels between subjects, by sender and by receiver. */
 class Post {
-  /** The subjects whose inbox is not the one that they were last given. */
+  /** The subjects whose inbox has changed since their last forecast. */
   readonly changed: Set<string> = new Set();
   readonly #byReceiver: Map<string, Map<string, Channel>> = new Map();
   readonly #bySender: Map<string, Channel[]> = new Map();

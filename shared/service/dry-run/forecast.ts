@@ -1,4 +1,4 @@
-/** What a deploy would do to one subject: its timeline under the new rules, less its timeline under the active ones. */
+/** What a deploy would do to one subject: the difference between its timelines under the new and the active rules. */
 
 import { PonensError } from "../../core/errors.ts";
 import { groupBy } from "../../core/group-by.ts";
@@ -25,7 +25,7 @@ type Side = "proposed" | "active";
 
 const MAX_MOMENTS: number = 20;
 const MAX_EXAMPLES: number = 3;
-/** They must fit in a response beside the rest of a page. */
+/** A subject's outgoing channels must fit in one response, together with the rest of the page. */
 const MAX_CHANNEL_BYTES: number = 2_500_000;
 
 export function forecast(trial: Trial, { subject, channels }: Inbox, found: Found): Forecast {
@@ -64,7 +64,7 @@ export function forecast(trial: Trial, { subject, channels }: Inbox, found: Foun
   }
 }
 
-/** The queues promise no order between senders, so this is one of the orders that can happen. */
+/** The queues guarantee no order between senders, so this is only one of the possible orders. */
 function messagesOf(channels: Channel[], side: Side): Message[] {
   return channels.flatMap((channel) => channel[side]).sort((a, b) => a.afterMs - b.afterMs || a.hops - b.hops);
 }
@@ -84,7 +84,10 @@ function channelsOf(from: string, after: Timeline, before: Timeline, untilMs: nu
   return [...channels.values()];
 }
 
-/** Support is left out: its senders withdraw it when they move. */
+/**
+ * Returns the facts that only the new rules cannot hold. Support is left out, because its senders withdraw it when they
+ * move.
+ */
 function newlyUnmapped(moved: Subject, underActive: () => Subject): FactsOfName[] {
   const unmapped = moved.unmapped();
   if (unmapped.length === 0) return [];
@@ -126,7 +129,7 @@ function afterwards(
 ): Pick<Difference, "later" | "averted" | "untilMs"> {
   const [proposed, active] = [byTime(after, known), byTime(before, known)];
   const later = subtract(proposed, active);
-  // A removal that does not come is of a fact that is gone already or stays, and neither is an action that is lost.
+  // Averted removals are not listed. The fact is either gone already or stays, and in neither case is an action lost.
   const averted = subtract(active, proposed)
     .map(({ afterMs, added, emitted }): Moment => ({ afterMs, added, removed: [], emitted }))
     .filter((moment) => !isEmpty(moment));
@@ -162,7 +165,7 @@ function merge(afterMs: number, moments: Moment[]): Moment {
   return { afterMs, added: [...added.values()], removed: [...removed.values()], emitted, ...(error && { error }) };
 }
 
-/** What the first has, and the second does not have at the same time. A renamed rule makes no difference. */
+/** Returns the effects in `first` that `second` does not have at the same time. Rule names are ignored. */
 function subtract(first: Map<number, Moment>, second: Map<number, Moment>): Moment[] {
   const moments = [...first.values()].map(({ afterMs, added, removed, emitted, error }): Moment => {
     const other = second.get(afterMs);

@@ -1,4 +1,4 @@
-/** A subject as a dry run finds it, and as the service would take it up. */
+/** Loads a subject for a dry run, and restores it in the same way as the service would. */
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Support } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
@@ -9,12 +9,12 @@ import { readLedger, readSubject, type StoredSubject } from "../subjects.ts";
 import { takeUp } from "../versions.ts";
 
 /**
- * `ownRules` are those of the stored subject's version, and are there if its ledger is not confirmed. `absent` is what
- * others support in a subject that was deleted, or never made.
+ * `ownRules` are the rules of the stored subject's version. They are set only if its metadata is not `confirmed`.
+ * `absent` is the support from other subjects for a subject that was deleted or never created.
  */
 export type Found = { stored: StoredSubject; ownRules?: RuleBase } | { absent: Support[] };
 
-/** `doubted` is the support that its senders would be asked to confirm. */
+/** `doubted` is the support that may be stale, which its senders would be asked to confirm. */
 export type Opened = { subject: Subject; doubted: Support[] };
 
 export async function findForDryRun(service: Service, active: ActiveBase, subject: string): Promise<Found> {

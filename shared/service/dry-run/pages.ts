@@ -20,7 +20,7 @@ export type DryRunPage = Pick<DryRun, "examined" | "differences" | "reached" | "
 
 const READS_AT_ONCE: number = 20;
 const PAGE_BYTES: number = 2_000_000;
-/** One subject may use up its whole budget of match steps. */
+/** The time to keep in reserve, because a single subject may use its whole budget of match steps. */
 const RESERVE_MS: number = 8_000;
 
 /** If the page holds the whole base, its messages are followed too. */
@@ -59,10 +59,10 @@ export async function tryOnSubjects(
   };
 }
 
-/** Ends early if time or room runs out, but always gets past the first inbox. */
+/** Stops early if the time or the response size runs out, but always handles the first inbox. */
 export async function forecastSome(service: Service, deploy: Deploy, inboxes: Inbox[]): Promise<Forecast[]> {
   const trial = { ...deploy, config: service.config, isOutOfTime: () => deploy.remainingMs() < RESERVE_MS / 2 };
-  // Every request of one dry run sees a subject's clock as it is at the same moment.
+  // Every request of one dry run uses the same current time, so that they all see the same subject clocks.
   const atDeploy: Service = { ...service, now: () => deploy.deployedAt };
   const forecasts: Forecast[] = [];
   let bytes = 0;

@@ -1,4 +1,4 @@
-/** What a dry run takes and gives over HTTP. */
+/** The schemas of a dry run's requests and responses. */
 import * as z from "zod";
 import type { Event } from "../../engine/shapes.ts";
 import { PATH_PARAMETERS, ruleFilesSchema } from "../api/requests.ts";

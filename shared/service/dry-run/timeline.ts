@@ -1,4 +1,7 @@
-/** What one subject would do under one version if no event came: at once, at its deadlines, and at others' messages. */
+/**
+ * Simulates one subject under one version with no new events: at the deploy, at its deadlines, and when other subjects
+ * send to it.
+ */
 
 import { PonensError } from "../../core/errors.ts";
 import type { Change, DerivedFact, Event, Sent, Support } from "../../engine/shapes.ts";
@@ -13,7 +16,7 @@ import { confirmationOf, type Supported, supportedBy } from "../stale-support.ts
 import { followsMove, markMoved } from "../versions.ts";
 import type { Message, Moment } from "./schemas.ts";
 
-/** Moments at 0 ms are those of the deploy itself. `untilMs` is there if it was not followed to its end. */
+/** Moments at 0 ms belong to the deploy itself. `untilMs` is set if the simulation stopped before the end. */
 export type Timeline = {
   moments: Moment[];
   sent: (Message & { to: string })[];
@@ -25,9 +28,9 @@ export type Timeline = {
 export type Course = {
   /** The subject's clock at the deploy. */
   start: number;
-  /** In the order in which they come. */
+  /** The incoming messages, in order of arrival. */
   messages: Message[];
-  /** There for a subject that does not exist: what others went on supporting in it since it was deleted. */
+  /** Set only if the subject does not exist: the support that other subjects have kept up since it was deleted. */
   absent?: Support[];
   /** Support that its senders are asked to confirm. */
   doubted: Support[];
@@ -35,7 +38,9 @@ export type Course = {
   isOutOfTime(): boolean;
 };
 
-/** A rule with a cooldown has deadlines for ever. A window has one for each reading, and most of those report nothing. */
+/**
+ * A rule with a cooldown has endless deadlines. A window has one for each reading, and most of those change no output.
+ */
 const MAX_DEADLINES: number = 20_000;
 const MAX_REPORTING_DEADLINES: number = 200;
 
@@ -79,7 +84,7 @@ export function runTimeline(subject: Subject, course: Course): Timeline {
     }
   }
 
-  /** Each change is held to the limit `messages` by itself, not together with those that led to it. */
+  /** The limit `messages` applies to each change separately here, not to the whole chain that led to it. */
   function send(sent: Sent[], afterMs: number, hops: number): void {
     const stop = whyStopped(sent, { hops, left: config.limits.messages }, config.limits);
     for (const { to, event, rules } of sent) {
@@ -107,7 +112,7 @@ export function runTimeline(subject: Subject, course: Course): Timeline {
     const apply = (part: Event) =>
       step(afterMs, hops, () => subject.apply({ ...part, at: start + afterMs }), followsMove(part, false));
     const [withdrawal, rest] = splitWithdrawal(event);
-    // A withdrawal alone makes no subject.
+    // A withdrawal alone does not create a subject.
     if (waiting !== undefined && rest === undefined) return void waiting.push(event);
     if (waiting?.some(({ support }) => support?.add.length)) waiting.forEach(apply);
     waiting = undefined;
@@ -121,7 +126,7 @@ export function runTimeline(subject: Subject, course: Course): Timeline {
   for (let next = 0, deadlines = 0, reporting = 0; ; ) {
     const message = messages[next];
     const deadline = waiting === undefined ? subject.nextDeadline() : null;
-    // One that is overdue still comes after the deploy.
+    // An overdue deadline is still placed after the deploy.
     const dueMs = deadline === null ? Number.POSITIVE_INFINITY : Math.max(1, Math.ceil(deadline - start));
     const afterMs = Math.min(dueMs, message?.afterMs ?? dueMs);
     if (afterMs === Number.POSITIVE_INFINITY) return timeline;

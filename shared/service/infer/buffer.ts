@@ -1,7 +1,8 @@
 /**
- * Puts events back in order after a backlog. A standard queue keeps no order, and nor do different senders. Applied as
- * they come, a later event would take the clock past a deadline that an earlier one, still waiting, would have cleared.
- * So they wait in the ledger, and a wake-up applies them once its watermark has passed them.
+ * A reorder buffer for events after a backlog. A standard queue keeps no order, and neither do different senders. If
+ * events were applied on arrival, a later one could move the clock past a deadline that an earlier, delayed one would
+ * have cancelled. So they wait in the subject's metadata, and a wake-up applies them once its watermark has passed
+ * them.
  */
 
 import { causeAt, type Delivery } from "../batches/delivery.ts";
@@ -15,10 +16,12 @@ import { takeEvents } from "./events.ts";
 import { eventsDone, hasOtherSender } from "./recent.ts";
 import { jsonLength } from "./size.ts";
 
-/** Each commit writes the whole buffer. Past either bound its oldest messages are applied without waiting. */
+/**
+ * Each commit writes the whole buffer, so it is bounded. Above either bound, the oldest messages are applied at once.
+ */
 const MAX_MESSAGES: number = 1000;
 const MAX_BYTES: number = 512 * 1024;
-/** A wake-up that has no backlog to wait for comes well within this time. */
+/** Without a backlog, a wake-up arrives well within this time. */
 const HELD_MS: number = 10_000;
 
 export function mustWait(draft: Draft, delivery: Delivery): boolean {
@@ -36,7 +39,10 @@ function isBehind({ ledger, subject, now }: Draft, delivery: Delivery): boolean 
   return ledger.buffered !== undefined || hasOtherSender(ledger, relay) || hasDeadlineBy(subject, latest);
 }
 
-/** A deadline that is long overdue is waiting for events on another route. One that is on time must wait with it. */
+/**
+ * Whether the message would pass a deadline that is long overdue. Such a deadline is waiting for delayed events on
+ * another route, so even a punctual message must wait with it.
+ */
 function passesHeldDeadline({ ledger, subject }: Draft, delivery: Delivery): boolean {
   const { relay } = delivery.envelope;
   const hasOtherRoute =
@@ -51,7 +57,10 @@ export function buffer({ ledger }: Draft, delivery: Delivery): void {
   ledger.buffered = [...waiting, ...partsOf(delivery, waiting)].sort((a, b) => a.time - b.time);
 }
 
-/** The events of another subject's message had different causes, between which a third subject's may belong. */
+/**
+ * Splits a message from another subject into single events. They had different causes, and a third subject's events may
+ * belong between them.
+ */
 function partsOf(delivery: Delivery, waiting: Buffered[]): Buffered[] {
   const { envelope, receipt, arrival, intake } = delivery;
   const { relay } = envelope;
@@ -66,7 +75,7 @@ function partsOf(delivery: Delivery, waiting: Buffered[]): Buffered[] {
   });
 }
 
-/** Applies what was buffered up to a wall time. Gives false if time ran out. */
+/** Applies the buffered messages up to a wall time. Returns false if time ran out. */
 export async function release(draft: Draft, upTo: number): Promise<boolean> {
   const { ledger } = draft;
   for (let next = ledger.buffered?.[0]; next !== undefined && next.time <= upTo; next = ledger.buffered?.[0]) {
@@ -77,7 +86,7 @@ export async function release(draft: Draft, upTo: number): Promise<boolean> {
   return true;
 }
 
-/** Applies the oldest messages until the buffer is within its bounds. Gives false if time ran out. */
+/** Applies the oldest messages until the buffer is within its bounds. Returns false if time ran out. */
 export function makeRoom(draft: Draft): Promise<boolean> {
   const buffered = draft.ledger.buffered ?? [];
   let bytes = 0;

@@ -1,4 +1,4 @@
-/** What the service itself asks of a subject. */
+/** Handles the commands that the service sends to a subject: wake, reevaluate, confirm and delete. */
 
 import { PonensError } from "../../core/errors.ts";
 import { plainFact } from "../../engine/facts.ts";
@@ -22,7 +22,9 @@ import { record } from "./record.ts";
 
 type Wake = Extract<Command, { type: "wake" }>;
 
-/** Gives false if time ran out. All but a deletion can be done twice, and so leave no receipt. */
+/**
+ * Returns false if time ran out. Every command except a deletion is idempotent, and so needs no record of its receipt.
+ */
 export async function takeCommand(draft: Draft, delivery: Delivery, command: Command): Promise<boolean> {
   if (!(await mayGoOn(draft))) return false;
   switch (command.type) {
@@ -43,8 +45,8 @@ export async function takeCommand(draft: Draft, delivery: Delivery, command: Com
 }
 
 /**
- * Time runs to the wake-up's arrival, not to now: events that arrived since then are behind it in the queue. It stops
- * sooner at a watermark, since events from before then may still be waiting elsewhere.
+ * Advances the clock to the wake-up's arrival, not to now, because events that arrived since then are behind it in the
+ * queue. It stops earlier at a watermark, because events after the watermark may still be waiting elsewhere.
  */
 async function wake(draft: Draft, delivery: Delivery, { due, watermarks }: Wake): Promise<boolean> {
   const { ledger } = draft;
@@ -53,7 +55,7 @@ async function wake(draft: Draft, delivery: Delivery, { due, watermarks }: Wake)
   const released = Math.min(Math.max(due, delivery.arrival), seen, hasSenders ? senders : Infinity);
   const isDoubtful = hasSenders && watermarks !== undefined && !isTrusted(ledger, due, delivery.arrival, draft.now);
   if (isDoubtful && hasWorkBy(draft, released)) {
-    // A copy of an earlier wake-up leaves the work to the one that is on its way.
+    // If this is a duplicate of an earlier wake-up, the one that is already scheduled will do the work.
     if (ledger.wake === undefined || ledger.wake.due <= due) wakeAgain(draft, delivery);
     return true;
   }
@@ -81,7 +83,10 @@ function wakeAgain(draft: Draft, { arrival }: Delivery): void {
   draft.ledgerChanged = true;
 }
 
-/** A move brings the clock up to the deploy, so earlier events come first. A wake-up waits for them, and then moves. */
+/**
+ * Moves the subject to the active version. That advances its clock to the deploy, so earlier events must be applied
+ * first. If some may still be waiting, a wake-up waits for them and makes the move.
+ */
 function reevaluate(draft: Draft, delivery: Delivery): void {
   const { ledger, active, subject, now } = draft;
   const mayOvertake = active.rules.usesTime && ledger.senders.length > 0 && now - delivery.arrival > BEHIND_MS;
@@ -90,7 +95,10 @@ function reevaluate(draft: Draft, delivery: Delivery): void {
   else move(draft, delivery, delivery.arrival);
 }
 
-/** A subject from before `confirmed` was kept has its support confirmed, and is saved again, with records of its rules. */
+/**
+ * Upgrades a subject that was stored before `confirmed` existed. Its supporters are asked to confirm their support, and
+ * it is saved again with the records of its rules.
+ */
 function upgradeInPlace(draft: Draft, { receipt }: Delivery): void {
   const { ledger, active, subject } = draft;
   if (ledger.confirmed || subject === undefined || ledger.version !== active.version) return;
@@ -98,7 +106,7 @@ function upgradeInPlace(draft: Draft, { receipt }: Delivery): void {
   draft.factsChanged ||= !(attempt(draft, `${receipt} read`, () => subject.facts()) instanceof PonensError);
 }
 
-/** A deletion may come ahead of a wake-up that is late. What fell due before it happens all the same. */
+/** A deletion may arrive before a delayed wake-up. The deadlines that were due before the deletion still fire. */
 async function passOverdue(draft: Draft, delivery: Delivery): Promise<boolean> {
   const time = clockAt(draft.ledger, delivery.arrival);
   if (draft.subject === undefined || !hasDeadlineBy(draft.subject, time)) return true;
@@ -114,9 +122,10 @@ function move(draft: Draft, { receipt }: Delivery, wallTime: number): void {
 
 function confirm(draft: Draft, delivery: Delivery, to: string, facts: (Fact | DerivedFact)[]): void {
   const { arrival } = delivery;
-  // The asker has moved to the active version. A wake-up moves this subject too, and overtakes none of its events.
+  // The requester has moved to the active version, so this subject must too. A wake-up does that without overtaking any
+  // event.
   if (draft.subject !== undefined && draft.ledger.version !== draft.active.version) wakeAgain(draft, delivery);
-  // A site may be asked by each of its members in turn.
+  // This is cached, because many subjects may ask the same one in turn, such as all the machines of a site.
   draft.supported ??= supportedBy(draft.subject);
   const support = confirmationOf(draft.name, facts, draft.supported.get(to));
   if (support === undefined) return;
@@ -145,7 +154,7 @@ function erase(draft: Draft, delivery: Delivery): void {
     draft.subject = undefined;
   }
   outbox.forgetHistory();
-  // A write that was cut short may have left chunks that the head does not know of.
+  // An interrupted write may have left chunks that the head item does not refer to.
   outbox.add({ kind: "tidy" });
   Object.assign(ledger, { ids: "", packs: "" });
   for (const field of ["anchor", "anchorFrom", "slowUntil", "setBack", "wake", "viaIntake"] as const)

@@ -1,4 +1,4 @@
-/** Turns a finished draft into what one write stores. */
+/** Turns a finished unit of work into the data for one conditional write. */
 
 import { DAY_MS } from "../../core/duration.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
@@ -14,7 +14,7 @@ import type { Draft } from "./draft.ts";
 import { forgetOldest } from "./recent.ts";
 import { jsonLength } from "./size.ts";
 
-/** Gives `undefined` if there is nothing to store. */
+/** Returns `undefined` if there is nothing to store. */
 export function prepareCommit(
   draft: Draft,
   id: SubjectId,
@@ -37,7 +37,8 @@ export function prepareCommit(
     outbox: steps.length === 0 ? undefined : packJson(steps),
   };
   if (previous?.chunked || needsChunks(parts)) parts.outbox = packJson([{ kind: "tidy" }, ...steps]);
-  // Such a head outlasts its history, since deleting the base finds history through heads.
+  // A head item with no subject expires only after its history does, because deleting a base finds history through head
+  // items.
   const standsForNothing: boolean =
     subject === undefined && ledger.supports.length === 0 && ledger.buffered === undefined;
   return {

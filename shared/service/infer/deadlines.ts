@@ -1,4 +1,4 @@
-/** Takes a subject through its deadlines one at a time, so that one whose rules run away can be left behind. */
+/** Passes a subject's deadlines one at a time, so that a deadline whose rules exceed a limit can be skipped. */
 
 import { PonensError } from "../../core/errors.ts";
 import type { Change } from "../../engine/shapes.ts";
@@ -7,14 +7,19 @@ import { formatTime } from "../../engine/times.ts";
 import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
 import { record } from "./record.ts";
 
-/** Each runaway costs seconds, and a window can hold thousands of deadlines. After these, all that are due are skipped. */
+/**
+ * A deadline that exceeds a limit costs seconds, and a window can have thousands of deadlines. After this many
+ * failures, all the deadlines that are due are skipped.
+ */
 const RUNAWAYS_TRIED: number = 3;
 
 export function hasDeadlineBy(subject: Subject, time: number): boolean {
   return (subject.nextDeadline() ?? Infinity) <= time;
 }
 
-/** The clock stops at the last deadline, not at `time`, so that an event still on its way is not made late. */
+/**
+ * The clock stops at the last deadline, not at `time`, so that an event that is still in transit does not become late.
+ */
 export async function passDeadlines(
   draft: Draft,
   subject: Subject,

@@ -1,4 +1,6 @@
-/** One subject's share of a batch: load it, apply its messages, commit with one write, and send the outbox. */
+/**
+ * Handles one subject's part of a batch: loads it, applies its messages, commits with one write, and sends the outbox.
+ */
 
 import type { PonensError } from "../../core/errors.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
@@ -52,8 +54,8 @@ type Outcome = number | "conflict" | "old base" | "outbox full" | "too large" | 
 const CONFLICTS_TRIED: number = 8;
 
 /**
- * Gives how many of the messages are done: none only if time ran out. Gives "old base" if the subject has already
- * moved to a later activation. Throws on a passing fault, after which any of them may be delivered again.
+ * Returns how many of the messages are done, which is 0 only if time ran out. Returns "old base" if the subject has
+ * already moved to a later activation. Throws on a temporary error, after which any of the messages may be redelivered.
  */
 export async function deliver(
   worker: Worker,
@@ -70,7 +72,7 @@ export async function deliver(
       if (outcome === "outbox full" || outcome === "too large" || outcome === "over budget") continue;
       if (outcome !== "conflict") return outcome;
       count(worker, "Conflicts");
-      // The first is most often a stale cache, not a rival.
+      // The first conflict is retried at once, because its usual cause is a stale cache and not a concurrent writer.
       if (conflicts++ > 0) await backOff(conflicts);
     } catch (error) {
       if (!(error instanceof Spoiled)) throw error;
@@ -94,7 +96,8 @@ async function loadAndApply(worker: Worker, task: Task): Promise<Outcome> {
   const stored: Head | undefined = await readHead(worker.table, pk);
   const isCurrent: boolean = warm?.head.stamp === stored?.stamp;
   if (warm !== undefined) worker.warm.learn(!isCurrent);
-  // What an earlier commit left unsent goes first, so that outputs keep their order and the outbox cannot pile up.
+  // An outbox left by an earlier commit is sent first, so that outputs keep their order and the outbox cannot keep
+  // growing.
   const head: Head | undefined = stored && (await flush(worker, task.id, stored, task.turn));
   if (stored !== undefined && head === undefined) return "conflict";
   return applyTo(worker, task, head, isCurrent ? cached : undefined, true);
@@ -121,7 +124,8 @@ async function applyTo(
   if (!(await task.spending.pay(worker, id.tenant))) return "over budget";
   let latest: Head | undefined = head;
   if (commit === undefined) {
-    // With no write to vouch for the cached subject, a read must: another container may have changed it.
+    // No conditional write has checked the cached subject, so a read must check it. Another container may have changed
+    // it.
     if (!wasRead && (await readHead(worker.table, pk, []))?.stamp !== head?.stamp) return "conflict";
     report(worker, id, draft);
   } else {
@@ -193,7 +197,8 @@ async function take(draft: Draft, delivery: Delivery): Promise<boolean> {
     if (!(await makeRoom(draft))) return false;
     buffer(draft, delivery);
   } else {
-    // It moves the clock past all that is buffered. A redriven event is older still.
+    // This message moves the clock past all the buffered ones, so they are applied first. A redriven event is older
+    // than they are.
     if (!delivery.envelope.redriven && !(await release(draft, Infinity))) return false;
     if (!(await takeEvents(draft, delivery))) return false;
   }

@@ -1,4 +1,4 @@
-/** A subject while a batch works on it. Nothing here is stored or sent until the commit. */
+/** The unit of work: one subject's changes during a batch. Nothing in it is stored or sent until the commit. */
 
 import { PonensError } from "../../core/errors.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
@@ -13,7 +13,7 @@ import type { Outbox } from "./outbox.ts";
 import type { Turn } from "./pace.ts";
 import { jsonLength } from "./size.ts";
 
-/** A subject as another version saved it. `doubted` is its support, if that has to be confirmed. */
+/** A subject as another version saved it. `doubted` is its support, if that may be stale and must be confirmed. */
 export type Unmoved = { saved: SavedSubject; doubted?: Support[] };
 
 export type Draft = {
@@ -24,35 +24,40 @@ export type Draft = {
   readonly ledger: Ledger;
   readonly outbox: Outbox;
   readonly turn: Turn;
-  /** The pieces of work that spoiled an earlier attempt at this batch, and the reason to give for each. */
+  /** The operations that spoiled an earlier attempt at this batch, each with the error to report for it. */
   readonly refused: ReadonlyMap<string, PonensError>;
-  /** An earlier attempt left the subject too large, so this one finds the events that are to blame. */
+  /** An earlier attempt made the subject too large, so this one measures it after each event to find the cause. */
   readonly weighsEach: boolean;
   readonly tally: { applied: number; duplicates: number; noticed: Change[] };
-  /** There if the stored subject is under another version than the active one. */
+  /** Set if the stored subject is under a version other than the active one. */
   readonly unmoved: Unmoved | undefined;
-  /** `undefined` until its first good event, and after it is deleted. */
+  /** `undefined` until the subject's first valid event, and after it is deleted. */
   subject: Subject | undefined;
-  /** What it supports elsewhere, by receiver, until it next changes. */
+  /** A cache of the facts that the subject supports in others, by receiver. Any change clears it. */
   supported?: Supported;
-  /** The length of its saved JSON, when that was last known. */
+  /** The last known length of the subject's saved JSON. */
   savedBytes: number;
   ledgerChanged: boolean;
   factsChanged: boolean;
   outputsChanged: boolean;
-  /** It cannot get past its next deadline, so waking it again would only repeat the failure. */
+  /** The subject cannot get past its next deadline, so waking it again would only repeat the failure. */
   stalled: boolean;
-  /** How long a command waited that may have overtaken its senders' events. A new wake-up must do its work. */
+  /**
+   * Set if a command may have overtaken events from other subjects, to the time that it waited in the queue. A new
+   * wake-up must then do the command's work.
+   */
   untrustedWaitMs?: number;
 };
 
-/** A piece of work has left the subject in memory unfit to store, so the batch must start again without it. */
+/**
+ * An operation has left the subject in memory in a state that must not be stored, so the batch must restart without it.
+ */
 export class Spoiled extends Error {
   override readonly name: string = "Spoiled";
   readonly work: string;
   readonly refusal: PonensError;
 
-  /** `cause` is there if the engine threw what it never should. */
+  /** `cause` is set if the engine threw an unexpected error, which means a bug. */
   constructor(work: string, refusal: PonensError, cause?: unknown) {
     super("the subject in memory is spoiled", { cause });
     this.work = work;
@@ -60,14 +65,15 @@ export class Spoiled extends Error {
   }
 }
 
-/** Whether to start on another piece of work before the next commit. */
+/** Whether there is room in the outbox, and time, for another operation before the next commit. */
 export async function mayGoOn({ outbox, turn }: Draft): Promise<boolean> {
   return !outbox.isFull && turn.mayWork();
 }
 
 /**
- * Calls the engine, and gives a refusal as a value. The engine is deterministic, so work that broke it once is refused
- * when the batch is tried again: retrying it would block the subject.
+ * Calls the engine, and returns a `PonensError` instead of throwing it. `work` names the operation. The engine is
+ * deterministic, so an operation that crashed it once is rejected on the next attempt: retrying would block the
+ * subject.
  */
 export function attempt<Result>(draft: Draft, work: string, call: () => Result): Result | PonensError {
   try {
@@ -79,7 +85,10 @@ export function attempt<Result>(draft: Draft, work: string, call: () => Result):
   }
 }
 
-/** An attempt that changes the subject, held to the limits on size. A subject that is too large may still shrink. */
+/**
+ * Like `attempt`, for a call that changes the subject. It enforces the size limits, but lets an oversized subject
+ * shrink.
+ */
 export function attemptChange(
   draft: Draft,
   subject: Subject,

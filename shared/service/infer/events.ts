@@ -1,4 +1,7 @@
-/** Applies the events of one message to a draft, each whole and once, or rejects them one by one. */
+/**
+ * Applies the events of one message to a unit of work. Each event is applied atomically and once, or is rejected by
+ * itself.
+ */
 
 import { LimitError, PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
@@ -24,7 +27,7 @@ import type { Budget } from "./spending.ts";
 
 type Result = Change[] | PonensError | "out of time";
 
-/** Gives false if time ran out. What was done is noted, and the next delivery goes on from there. */
+/** Returns false if time ran out. The progress is recorded, and the next delivery of the message resumes from there. */
 export async function takeEvents(draft: Draft, message: Message): Promise<boolean> {
   const { ledger, outbox, tally }: Draft = draft;
   const { events, ticket }: Envelope = message.envelope;
@@ -44,7 +47,7 @@ export async function takeEvents(draft: Draft, message: Message): Promise<boolea
     const result: Result = (await mayGoOn(draft)) ? await takeEvent(draft, message, index, times) : "out of time";
     if (result === "out of time") break;
     if (result instanceof PonensError) {
-      // Its id is not kept, so that the corrected event can come under the same one.
+      // The id of a rejected event is not recorded, so that the corrected event can use the same id.
       reply.rejected.push({ index, error: rejectEvent(draft, message, index, result) });
     } else {
       ledger.ids += id ?? "";
@@ -89,7 +92,7 @@ async function takeEvent(draft: Draft, message: Message, index: number, times: T
     applyEvent(draft, message, index, part, dateEvent(draft, message, index, times, part), name);
   if (relay === undefined) return apply(event);
   if (envelope.redriven && event.support !== undefined) {
-    // Later support may have overtaken this, so its sender is asked how things stand now.
+    // Newer support may have overtaken this redriven support, so its sender is asked for the current state instead.
     const facts: Fact[] = [...event.support.add, ...event.support.withdraw];
     draft.outbox.command(relay.from, { type: "confirm", to: draft.name, facts });
     return actsBesideSupport(event) ? apply({ ...event, support: undefined }) : [];
@@ -100,7 +103,7 @@ async function takeEvent(draft: Draft, message: Message, index: number, times: T
     return [];
   }
   const result: Result = await apply(event);
-  // What is added can be refused, but what was withdrawn with it must not be left standing.
+  // Even if the added support is rejected, the withdrawals in the same event must still be applied.
   if (result instanceof PonensError && withdrawal !== undefined && rest !== undefined) {
     if ((await apply(withdrawal, `${work} withdrawal`)) === "out of time") return "out of time";
   }
@@ -122,13 +125,14 @@ async function applyEvent(
   moveBeforeDeadlines(draft, work, runsTo ?? time, wallTime);
   if (!(await catchUp(draft, dating, work, wallTime))) return "out of time";
   const subject = draft.subject ?? revive(draft, work, time, wallTime);
-  // Another subject's support cannot be refused for what it leads to, since that subject has already committed it.
+  // The fan-out limit does not reject support from another subject, because that subject has already committed it.
   const accept = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], draft.config.limits);
   const options = relay === undefined && draft.active.rules.crossesSubjects ? { accept } : undefined;
   const apply = (name: string): Change[] | PonensError =>
     attemptChange(draft, subject, name, () => subject.apply({ ...event, at: time }, options));
   let changes = apply(work);
-  // The limit may have been met by a deadline on the way, which must not cost this event and every later one.
+  // A deadline before the event may have exceeded the limit. It is handled separately, or this event and every later
+  // one would be rejected.
   if (changes instanceof LimitError && hasDeadlineBy(subject, time)) {
     if ((await passDeadlines(draft, subject, time, wallTime)) === "out of time" || !(await mayGoOn(draft))) {
       return "out of time";
@@ -145,7 +149,7 @@ async function applyEvent(
   return changes;
 }
 
-/** Brings the subject's clock to where the event needs it. Gives false if time ran out. */
+/** Advances the subject's clock to `dating.runsTo`, if that is set. Returns false if time ran out. */
 async function catchUp(draft: Draft, dating: Dating, work: string, wallTime: number): Promise<boolean> {
   const { subject, ledger, active } = draft;
   const { time, runsTo, isPutForward } = dating;
@@ -153,7 +157,7 @@ async function catchUp(draft: Draft, dating: Dating, work: string, wallTime: num
   if ((await passDeadlines(draft, subject, runsTo, wallTime)) === "out of time") return false;
   if (runsTo > (subject.clock ?? Infinity)) attempt(draft, `${work} jump`, () => subject.skipTo(runsTo));
   if (!isPutForward) return true;
-  // Until its move is recorded, each event would take the subject up anew, with its old times.
+  // The move is recorded first. Until then, each event would restore the saved subject again, with its unshifted times.
   makeMove(draft, `${work} move`, runsTo, wallTime);
   const shifted = attempt(draft, `${work} shift`, () => shiftTimes(active.rules, subject, time - runsTo));
   if (shifted instanceof PonensError || ledger.version !== active.version) return true;
@@ -172,7 +176,7 @@ function causeOf(event: Event, relay: Relay | undefined): Cause {
   return relay === undefined ? { cause: "event", event } : { cause: "subject", from: relay.from, event };
 }
 
-/** A new subject, with whatever other subjects went on supporting in it while it was deleted. */
+/** Creates a subject, with any support that other subjects kept up while it was deleted. */
 function revive(draft: Draft, work: string, time: number, wallTime: number): Subject {
   const subject: Subject = draft.active.rules.createSubject(draft.name);
   // Support that may be stale is left out, and comes back if its sender confirms it.

@@ -1,4 +1,4 @@
-/** Does what a committed outbox promises, and then clears it. */
+/** Carries out the steps of a committed outbox, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
 import { DAY_MS } from "../../core/duration.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
@@ -14,15 +14,15 @@ import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../store/table
 import { wakeMessage } from "../timers/wakes.ts";
 import type { Turn } from "./pace.ts";
 
-/** A long outbox is sent in rounds, so that a worker that must stop can note how far it got. */
+/** A long outbox is sent in rounds, so that a worker that runs out of time can record its progress. */
 const STEPS_PER_ROUND: number = 100;
 
-/** The work is unfinished for no fault of its own, and can go on at once in another invocation. */
+/** The invocation ran out of time. Nothing failed, so another invocation can resume the work at once. */
 export class OutOfTime extends Error {
   override readonly name: string = "OutOfTime";
 }
 
-/** Gives the head with its outbox cleared, or `undefined` if another worker has moved it on. */
+/** Returns the head item with its outbox cleared, or `undefined` if another worker has replaced the item. */
 export async function flush(service: Service, id: SubjectId, head: Head, turn: Turn): Promise<Head | undefined> {
   if (head.outbox === undefined) return head;
   const pk: string = subjectPartition(id);
@@ -55,7 +55,8 @@ async function doRound(service: Service, id: SubjectId, head: Head, steps: Step[
     await deleteItems(service.table, pk, HISTORY_PREFIX, (sk: string): boolean => sk < from || sk > to);
   }
   const writes: WriteRequest[] = steps.flatMap((step: Step): WriteRequest[] => writesFor(service, id, step));
-  // Whoever reads an output should find it in the history, and whoever gets a reply should find the outputs sent.
+  // History is written before outputs are sent, so that a reader of an output finds it there. With a reply the order is
+  // reversed, so that the waiting request finds the outputs already sent.
   const replies: boolean = steps.some((step: Step): boolean => step.kind === "reply");
   if (!replies) await writeItems(service.table, writes);
   await sendAll(service, id, steps);

@@ -1,4 +1,4 @@
-/** A batch from the facts queue. A message group is worked through in order; groups do not wait for one another. */
+/** Processes a batch from the facts queue. Each message group is processed in order, and groups run concurrently. */
 
 import type { SQSRecord } from "aws-lambda";
 import { groupBy } from "../../core/group-by.ts";
@@ -18,7 +18,7 @@ import { Pace, type Turn } from "./pace.ts";
 
 type Entry = Delivery | Unreadable;
 
-/** Gives the records that must come again. */
+/** Returns the records that must be retried. */
 export async function inferBatch(worker: Worker, records: SQSRecord[], remaining: () => number): Promise<Retry[]> {
   const finished: SQSRecord[] = [];
   const entries = records.map((record) => readDelivery(record, worker.config.serviceLimits, worker.now()));
@@ -40,7 +40,10 @@ export async function inferBatch(worker: Worker, records: SQSRecord[], remaining
   return retries;
 }
 
-/** One lane for each message group, except that groups with one and the same subject share a lane, and so a write. */
+/**
+ * A lane is a list of messages that are processed in order. Each message group has one, but groups for the same subject
+ * share a lane, so that they also share a write.
+ */
 function intoLanes(entries: Entry[]): Entry[][] {
   const groupOf = ({ record }: Entry): string => joinKey("group", record.attributes?.MessageGroupId ?? "");
   const laneOfGroup: Map<string, string> = new Map();
@@ -60,7 +63,7 @@ function subjectOf(entry: Entry): string | undefined {
   return joinKey("subject", entry.envelope.tenant, entry.envelope.base, entry.envelope.subject);
 }
 
-/** After the first message that is not done, the rest of the lane is held back, or it would overtake. */
+/** If a message is not finished, the rest of its lane is retried too, so that no later message overtakes it. */
 async function runLane(worker: Worker, lane: Entry[], turn: Turn): Promise<Retry[]> {
   let done = 0;
   let acknowledged = 0;
@@ -73,8 +76,9 @@ async function runLane(worker: Worker, lane: Entry[], turn: Turn): Promise<Retry
         done += await takeNext(worker, lane.slice(done), turn);
         continue;
       }
-      // It works alone, and those that are done are deleted first, so that if the invocation dies, no other message is
-      // charged with that. Its base is not loaded before the count, since that may be what kills the invocation.
+      // This message may be crashing the invocation. It runs alone, after the finished messages are deleted, so that a
+      // crash counts against no other message. The attempt is counted before the base is loaded, because loading may be
+      // what crashes.
       await turn.goAlone();
       await acknowledge(
         worker,
@@ -112,7 +116,7 @@ async function refundIfOutOfTime(
   throw error;
 }
 
-/** Takes the first entry, and as many after it as can share its commit. Gives how many are done, at least one. */
+/** Processes the first entry, and as many after it as can share its commit. Returns how many are done, at least one. */
 async function takeNext(worker: Worker, entries: Entry[], turn: Turn): Promise<number> {
   const first: Entry = entries[0] as Entry;
   if ("error" in first) {
@@ -125,7 +129,8 @@ async function takeNext(worker: Worker, entries: Entry[], turn: Turn): Promise<n
     (entry: Entry): boolean => subjectOf(entry) === subjectOf(first),
   ) as Delivery[];
   await reportBacklog(worker, run);
-  // A redrive often comes straight after the publish that mends its cause, so it gets the very latest activation.
+  // A redrive often follows straight after the publish that fixes its cause, so it bypasses the cache of the active
+  // version.
   const atLeast: number = Math.max(
     ...run.map(({ envelope }: Delivery): number => (envelope.redriven ? Infinity : (envelope.activation ?? 0))),
   );

@@ -40,7 +40,7 @@ export function markMoveSupport(
   return markSharedWithMove(sent, sentByMove(draft, unmoved, parseTime(at)));
 }
 
-/** What the subject would have sent if it had moved with no event. A copy finds that out. */
+/** Returns what the subject would have sent if it had moved with no event, by moving a copy of it. */
 function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
   const { ledger, active } = draft;
   const changes = attempt(draft, "move alone", () =>
@@ -50,8 +50,8 @@ function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
 }
 
 /**
- * Support that a move has left unheld, as when its type of fact was renamed, comes back only when its sender moves too.
- * An idle sender would not, so it is asked to.
+ * The new version may be unable to hold some support, for example because its fact type was renamed. That support
+ * returns only when its sender moves too. An idle sender would not move by itself, so it is asked to.
  */
 function callOnSupporters({ subject, outbox, name }: Draft, { saved }: Unmoved): void {
   const supported = saved.facts.filter(({ from }) => from !== undefined);

@@ -1,4 +1,4 @@
-/** Moves a stored subject to the active version, and has the support that it holds confirmed where that may be stale. */
+/** Moves a stored subject to the active version, and asks other subjects to confirm support that may be stale. */
 
 import { PonensError } from "../../core/errors.ts";
 import type { Support } from "../../engine/shapes.ts";
@@ -11,7 +11,10 @@ import { hasDeadlineBy } from "./deadlines.ts";
 import { attempt, attemptChange, type Draft } from "./draft.ts";
 import { record } from "./record.ts";
 
-/** Call it before each change. `time` is that of the change, on the subject's clock. */
+/**
+ * Restores an unmoved subject under the active version. Call it before each change, with that change's time on the
+ * subject's clock.
+ */
 export function prepareMove(draft: Draft, time: number): void {
   const { unmoved, ledger, active } = draft;
   if (unmoved === undefined || draft.subject === undefined || ledger.version === active.version) return;
@@ -20,7 +23,7 @@ export function prepareMove(draft: Draft, time: number): void {
   draft.subject = takeUp(active.rules, { saved, ledger }, active.activatedAt, time);
 }
 
-/** Makes a prepared move a change of its own. Otherwise the subject's next change includes it. */
+/** Records a prepared move as a separate change. Without this call, the subject's next change includes the move. */
 export function makeMove(draft: Draft, work: string, time: number, wallTime: number): void {
   const { ledger, active, subject } = draft;
   if (subject === undefined || ledger.activation === active.activation) return;
@@ -33,18 +36,21 @@ export function makeMove(draft: Draft, work: string, time: number, wallTime: num
   record(draft, dated, { cause: "version" }, wallTime);
 }
 
-/** Makes a prepared move first if a deadline comes by `time`, whose change would otherwise include it. */
+/**
+ * Records a prepared move now if a deadline is due by `time`. Otherwise the deadline's change would include the move.
+ */
 export function moveBeforeDeadlines(draft: Draft, work: string, time: number, wallTime: number): void {
   const { ledger, active, subject } = draft;
   if (subject === undefined || ledger.version === active.version || !active.rules.usesTime) return;
-  // Reading the facts derives them, which starts the new version's timers. If that fails, the event may mend it.
+  // Reading the facts derives them, which starts the new version's timers. If that fails, the event may remove the
+  // cause.
   if (attempt(draft, `${work} read`, () => subject.facts()) instanceof PonensError) return;
   if (!hasDeadlineBy(subject, time)) return;
   const movedAt = subject.clock ?? time;
   makeMove(draft, `${work} move`, movedAt, Math.min(wallTime, wallTimeOf(ledger, movedAt)));
 }
 
-/** Asks each supporter, once, what it still supports, if the ledger may hold stale support. */
+/** If the metadata is not `confirmed`, asks each supporter, once, what it still supports. */
 export function confirmSupport(draft: Draft, supports: Support[]): void {
   if (draft.ledger.confirmed) return;
   for (const { from, add } of supports) {

@@ -1,4 +1,4 @@
-/** Gathers what a batch has to tell the world, and gives each output its lasting id. */
+/** The transactional outbox. It collects everything that a batch will send, and gives each output a stable id. */
 
 import { randomUUID } from "node:crypto";
 import { PonensError } from "../../core/errors.ts";
@@ -75,7 +75,10 @@ export class Outbox {
     if (omitted > 0) this.#tooLarge(change, omitted);
   }
 
-  /** `again` is the message that a redrive would send. `original` stands in for it if it is too large. */
+  /**
+   * Publishes a rejection and a dead letter. `again` is the message that a redrive would send. If that is too large,
+   * the letter holds `original` instead.
+   */
   reject(event: unknown, error: PonensError, again: Content, original: string = "{}"): Reason {
     const output: RejectedOutput = this.#rejection(event, error);
     const letter: Outgoing = factsMessage(this.#id, output.id, again);
@@ -83,7 +86,7 @@ export class Outbox {
     return output.error;
   }
 
-  /** Passes on what one change sent, or only its withdrawals if the budget is spent. */
+  /** Forwards what one change sent to other subjects. If the budget is used up, only the withdrawals are forwarded. */
   relay(sent: Sent[], cause: RelayCause, budget: Budget = freshBudget(this.#config.limits)): void {
     if (sent.length === 0) return;
     const { next, error } = this.#spending.spend(sent, budget, this.#config.limits, randomUUID);
@@ -115,7 +118,9 @@ export class Outbox {
     this.add({ kind: "forget", life: this.#ledger.life, keepFrom: this.#ledger.historyFrom });
   }
 
-  /** Every step, in the order to do them. Replies come last, so that a waiter finds all the rest done. */
+  /**
+   * Returns every step, in execution order. Replies come last, so that a waiting request finds everything else done.
+   */
   close(): Step[] {
     const { life }: Ledger = this.#ledger;
     const history: Step[] = cutIntoRuns(this.#records, (): number => 0, 0, RECORDS_PER_STEP).map(
@@ -147,7 +152,7 @@ export class Outbox {
     if (omitted > 0) this.#tooLarge({ to }, omitted);
   }
 
-  /** One output for them all, and dead letters that would deliver each with a new budget. */
+  /** Publishes one rejection for all the stopped messages. Each gets a dead letter with a new budget, for a redrive. */
   #stop(stopped: Sent[], error: PonensError, cause: RelayCause): void {
     const output: RejectedOutput = this.#rejection({ sent: stopped }, error);
     const budget = freshBudget(this.#config.limits);

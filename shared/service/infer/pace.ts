@@ -1,7 +1,10 @@
-/** Shares one invocation's time between the lanes of a batch, so that a tenant's slow rules hold up no other's. */
+/**
+ * Shares one invocation's time between the lanes of a batch, so that one tenant's slow rules do not delay other
+ * tenants.
+ */
 import { LRUCache } from "lru-cache";
 
-/** The lanes of a tenant that has computed for this long step aside until the quick ones are done. */
+/** Once a tenant has computed for this long, its lanes wait until the quick lanes are done. */
 const QUICK_MS: number = 250;
 /** Enough for the slowest event that the default limits allow, and then a commit. */
 const WORK_RESERVE_MS: number = 20_000;
@@ -10,7 +13,10 @@ const SEND_RESERVE_MS: number = 5_000;
 const SLOW_FOR_MS: number = 5 * 60_000;
 const MAX_SLOW_TENANTS: number = 1000;
 
-/** The tenants that were slow in a container's latest batches. One event cannot be stopped, so theirs never go first. */
+/**
+ * The tenants that were slow in a container's recent batches. A running event cannot be interrupted, so these tenants
+ * never go first.
+ */
 export class SlowTenants {
   readonly #since: LRUCache<string, number> = new LRUCache({ max: MAX_SLOW_TENANTS });
   readonly #now: () => number;
@@ -29,7 +35,7 @@ export class SlowTenants {
 }
 
 export type Turn = {
-  /** Runs a piece of computing, and counts its time. */
+  /** Runs a computation, and charges its time to the tenant. */
   timed: <Result>(work: () => Result) => Result;
   /** Whether to start on another event. It may first wait for other lanes. */
   mayWork: () => Promise<boolean>;
@@ -95,7 +101,10 @@ export class Pace {
     }
   }
 
-  /** Slow lanes go one at a time, each with an equal share of what is left. Gives the remaining time to stop at. */
+  /**
+   * Slow lanes run one at a time, each with an equal share of the time left. Returns the remaining time at which to
+   * stop.
+   */
   async #stepAside(): Promise<number> {
     await new Promise<void>((resolve: () => void): void => {
       this.#waiting.push(resolve);

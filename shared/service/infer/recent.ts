@@ -1,4 +1,4 @@
-/** How a subject knows what it has been given before. Each memory in the ledger has a bound. */
+/** Detects duplicate messages and events with a subject's idempotency record. Each list in the record is bounded. */
 
 import type { Delivery, Message } from "../batches/delivery.ts";
 import { receiveCount } from "../batches/retries.ts";
@@ -8,10 +8,10 @@ import type { Relay } from "../queue/messages.ts";
 import type { Hashes, Ledger } from "../store/ledger.ts";
 import { digest } from "../store/table.ts";
 
-/** 60 bits: against a hundred others, a false match in about 10^16 events. */
+/** Ten characters are 60 bits. Compared with a hundred other hashes, about one event in 10^16 matches by accident. */
 const HASH_LENGTH: number = 10;
 
-/** SQS gives out no more of a FIFO group until a batch is acknowledged, and a batch has at most ten messages. */
+/** SQS delivers no more of a FIFO group until a batch is acknowledged, and a batch has at most ten messages. */
 const BATCH: number = 10;
 const RECEIPTS: number = 2 * BATCH;
 const DOUBTFUL: number = 3 * BATCH;
@@ -20,9 +20,9 @@ const UNFINISHED: number = 20;
 
 /** Longer than a message is retried before it is dead-lettered. */
 const RETRY_WINDOW_MS: number = 3 * 60 * 60_000;
-/** Shorter than the second half of a message's tries takes. */
+/** Shorter than the time that the second half of a message's retries takes. */
 const SILENCE_MS: number = 30 * 60_000;
-/** So many senders are remembered however long they have been silent. */
+/** This many senders are remembered, however long ago they last sent a message. */
 const SENDERS_ALWAYS_KEPT: number = 16;
 
 export function hashOf(text: string): string {
@@ -36,7 +36,7 @@ export function hasHash(hashes: Hashes, hash: string): boolean {
   return false;
 }
 
-/** Whether all of this message, or of a copy that another subject sent earlier, is done. */
+/** Whether this whole message has been applied, or a copy of it that the same subject sent earlier. */
 export function wasDelivered(ledger: Ledger, { receipt, envelope }: Delivery): boolean {
   const hash: string = hashOf(receipt);
   if (
@@ -45,13 +45,15 @@ export function wasDelivered(ledger: Ledger, { receipt, envelope }: Delivery): b
   )
     return true;
   if (envelope.relay === undefined || envelope.redriven) return false;
-  // A sender's messages first arrive in order, whichever worker sends them, so one number tells all that has come.
+  // A sender's messages first arrive in order, whichever worker sends them. So the highest sequence number identifies
+  // all that have arrived.
   return envelope.relay.sequence <= lastSequence(ledger, senderOf(envelope.relay));
 }
 
 /**
- * A message can be applied and yet never acknowledged, until SQS dead-letters it. Its redrive may come days later, after
- * any number of others. Such a message blocks its group while it is retried, so it is among the last before a silence.
+ * Keeps the last receipts before a long silence for longer than usual. A message can be applied but never acknowledged,
+ * until SQS dead-letters it. Its redrive may come days later, after any number of other messages. Such a message blocks
+ * its group while it is retried, so it is always among the last before a silence.
  */
 export function noteSilence(ledger: Ledger, now: number): void {
   if (now - ledger.committedAt > SILENCE_MS) {
@@ -67,7 +69,7 @@ function doubt(ledger: Ledger, hash: string): void {
 
 export function noteDelivered(ledger: Ledger, { record, receipt, strayGroup, envelope }: Delivery, now: number): void {
   const hash: string = hashOf(receipt);
-  // With so few tries left, no silence would mark it.
+  // This message could be dead-lettered too soon for `noteSilence` to see a silence, so its receipt is kept now.
   if (receiveCount(record) > MAX_RECEIVE_COUNT / 2) doubt(ledger, hash);
   if (strayGroup === undefined) {
     ledger.receipts = latest(ledger.receipts + hash, RECEIPTS);
@@ -101,7 +103,10 @@ export function noteUnfinished(ledger: Ledger, { receipt }: Message, done: numbe
   ledger.unfinished = [...without(ledger.unfinished, hash).slice(1 - UNFINISHED), [hash, done]];
 }
 
-/** Done only at a commit: forgetting along the way would push each id out just before its own resend came up. */
+/**
+ * Trims the record to its bounds. Call it only at a commit: trimming during a batch could drop each id just before its
+ * duplicate is checked.
+ */
 export function forgetOldest(ledger: Ledger, limits: ServiceLimits, now: number): void {
   const since: number = now - RETRY_WINDOW_MS;
   const alwaysFrom: number = ledger.senders.length - SENDERS_ALWAYS_KEPT;

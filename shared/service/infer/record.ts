@@ -8,8 +8,8 @@ import { finishMove, markMoveSupport } from "./move-support.ts";
 import type { Budget } from "./spending.ts";
 
 /**
- * Takes in the changes of one call, which was made for a message of the given wall time. The last has the given cause;
- * those before it are of deadlines passed on the way.
+ * Adds the changes from one call of the engine to the unit of work. `wallTime` is the time of the message behind the
+ * call. The last change has the given cause, and any before it come from deadlines that the call passed.
  */
 export function record(draft: Draft, changes: Change[], cause: Cause, wallTime: number, budget?: Budget): void {
   const { ledger, outbox } = draft;
@@ -25,7 +25,7 @@ export function record(draft: Draft, changes: Change[], cause: Cause, wallTime: 
     if (change.sent.length === 0) continue;
     const at = parseTime(change.at);
     const happened = own.cause === "deadline" ? Math.min(wallTime, wallTimeOf(ledger, at)) : wallTime;
-    // A late event changes things as of the subject's clock, not as of its own arrival.
+    // A late event takes effect at the time of the subject's clock, not at the time of its own arrival.
     const time = Math.max(0, happened, Math.min(at, draft.now));
     const sent = markMoveSupport(draft, move, change, { isFirst: index === 0, isLast });
     outbox.relay(sent, { time, slow: isSlow(ledger, time) || undefined }, isLast ? budget : undefined);

@@ -1,10 +1,10 @@
-/** Cuts an event for another subject to the size of a message. */
+/** Splits an event for another subject into pieces that fit in SQS messages. */
 import type { DerivedFact, Event, Fact, Support } from "../../engine/shapes.ts";
 import { PACK_BYTES } from "../queue/enqueue.ts";
 import { ITEM_BYTES } from "../queue/outputs.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 
-/** Pieces that each fit a message. `omitted` counts facts that no message can hold. */
+/** `omitted` counts the facts that are too large for any message. */
 export function splitEvent(event: Event): { pieces: Event[]; omitted: number } {
   if (jsonBytes(event) <= ITEM_BYTES) return { pieces: [event], omitted: 0 };
   const { at, support, assert = [] }: Event = event;

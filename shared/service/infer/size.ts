@@ -1,6 +1,12 @@
-/** The engine counts facts and firings, but not how large their values are. One long string can be in them all. */
+/**
+ * Measures results. The engine limits the number of facts and firings but not their size, and each could hold a long
+ * string.
+ */
 
-/** The length of a value's JSON, but for escapes. It builds no text, since that may be longer than a string can be. */
+/**
+ * The length of a value's JSON, ignoring escapes. It builds no text, because that could exceed the maximum string
+ * length.
+ */
 export function jsonLength(value: unknown): number {
   if (typeof value === "string") return value.length + 2;
   if (typeof value !== "object" || value === null) return String(value).length;

@@ -1,6 +1,7 @@
 /**
- * Counts the messages that follow from one event. Along a single chain the count travels with the message, at no cost.
- * Once the chain branches, its branches share a pool: one count in the table, which each adds to before it commits.
+ * Counts the messages between subjects that follow from one event. In a single chain, the count travels in the message
+ * at no cost. Once the chain branches, the branches share a pool: a counter in the table, which each adds to before it
+ * commits.
  */
 
 import type { LimitError } from "../../core/errors.ts";
@@ -10,12 +11,15 @@ import { whyStopped } from "../../simulate/budget.ts";
 import type { Service } from "../service.ts";
 import { addToCount, readCount, spendingOf } from "../store/counters.ts";
 
-/** `left` is how many messages may follow: from this one, or from all that name `pool` together. */
+/**
+ * `left` is how many more messages may follow from this one or, with a `pool`, from all the messages in that pool
+ * together.
+ */
 export type Budget = { hops: number; left: number; pool?: string };
 
 /**
- * One batch's share of a pool. `others` is what the rest had spent when that was last known, and `most` is the most
- * that they may have spent for each decision of this attempt to stand.
+ * One batch's share of a pool. `others` is the last known amount that other batches have spent. `most` is the most that
+ * they can have spent without invalidating a decision of this attempt.
  */
 type Share = { others: number; paid: number; spent: number; most: number };
 
@@ -23,7 +27,7 @@ export function freshBudget(limits: Limits): Budget {
   return { hops: 0, left: Math.min(limits.messages, Number.MAX_SAFE_INTEGER) };
 }
 
-/** It lasts through all attempts at a subject's batch, so that one which is made again does not pay twice. */
+/** It is kept across all attempts at a subject's batch, so that a repeated attempt does not pay twice. */
 export class Spending {
   readonly #shares: Map<string, Share> = new Map();
 
@@ -31,7 +35,10 @@ export class Spending {
     for (const share of this.#shares.values()) Object.assign(share, { spent: 0, most: Infinity });
   }
 
-  /** Gives the budget that each message carries on, and why only the withdrawals among them may go, if that is so. */
+  /**
+   * Returns the budget for each of the sent messages. If `error` is set, a limit is reached and only withdrawals may be
+   * sent.
+   */
   spend(sent: Sent[], budget: Budget, limits: Limits, newPool: () => string): { next: Budget; error?: LimitError } {
     const { hops, pool } = budget;
     const share = pool === undefined ? undefined : this.#shareOf(pool);
@@ -50,7 +57,10 @@ export class Spending {
     return { next: { ...budget, hops: hops + 1 } };
   }
 
-  /** Gives false if others have spent more than this attempt allowed for. The next attempt knows how much. */
+  /**
+   * Adds this attempt's spending to the pools. Returns false if others have spent more than it assumed. The next
+   * attempt then uses the new amount.
+   */
   async pay({ table, now }: Service, tenant: string): Promise<boolean> {
     for (const [pool, share] of this.#shares) {
       const amount = share.spent - share.paid;

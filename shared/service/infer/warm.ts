@@ -1,19 +1,28 @@
-/** The subjects that one container has in memory. An entry may be stale: only the store can say. */
+/** One container's cache of subjects. An entry may be stale, and only the table can show whether it is. */
 import { LRUCache } from "lru-cache";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
 import type { Head } from "../store/heads.ts";
 
-/** The subject is held weakly by its rule base, so that it cannot keep one alive that the bases' cache has let go. */
+/**
+ * The rule base is a weak key, so that a cached subject cannot keep a base in memory after the cache of bases has
+ * evicted it.
+ */
 export type Warm = { head: Head; subjects: WeakMap<RuleBase, Loaded> };
 
-/** `savedBytes` is the length of its saved JSON, which stands for its strings: the engine's estimate leaves them out. */
+/**
+ * `savedBytes` is the length of the subject's saved JSON. It accounts for strings, which the engine's size estimate
+ * leaves out.
+ */
 export type Loaded = { subject: Subject | undefined; savedBytes: number };
 
 const ENTRY_BYTES: number = 1024;
-/** A write that loses to another container costs five reads or more, so past this share it pays to read first. */
+/**
+ * A failed conditional write costs as much as five reads or more. Above this share of stale entries, reading first is
+ * cheaper.
+ */
 const STALE_SHARE: number = 0.2;
-/** The weight of the latest entry in that share. */
+/** That share is an exponential moving average, and this is the weight of the latest observation. */
 const SMOOTHING: number = 1 / 16;
 
 export class WarmSubjects {
@@ -38,7 +47,7 @@ export class WarmSubjects {
     this.#staleShare += SMOOTHING * (Number(stale) - this.#staleShare);
   }
 
-  /** The entry leaves the cache, so that work that is never committed cannot be found there later. */
+  /** Removes the entry from the cache, so that changes that are never committed cannot be found there later. */
   take(pk: string): Warm | undefined {
     const warm: Warm | undefined = this.#entries.get(pk);
     this.#entries.delete(pk);
@@ -46,7 +55,8 @@ export class WarmSubjects {
   }
 
   keep(pk: string, head: Head, rules: RuleBase, { subject, savedBytes }: Loaded): void {
-    // zlib and the SDK hand out views of larger buffers, which the cache would keep alive uncounted.
+    // These are copied, because zlib and the SDK return views of larger buffers, which the cache would retain without
+    // counting them.
     const ledger: Uint8Array = new Uint8Array(head.ledger);
     const facts: Uint8Array | undefined = head.facts && new Uint8Array(head.facts);
     const inMemory: number = subject === undefined ? 0 : subject.approximateBytes + savedBytes;

@@ -20,7 +20,10 @@ export class IntakeBacklog {
     this.#progress = new ProgressReporter(service);
   }
 
-  /** A standard queue may give out a fresh message ahead of its backlog, so a fresh batch does not prove that it has none. */
+  /**
+   * A standard queue may deliver a new message before its backlog, so a batch of new messages does not prove that there
+   * is no backlog.
+   */
   async stateOf(records: SQSRecord[]): Promise<IntakeState> {
     if (records[0] === undefined) return "on-time";
     const [queue, now] = [queueName(records[0]), this.#service.now()];
@@ -32,7 +35,7 @@ export class IntakeBacklog {
     if (now - seen.readAt <= BEHIND_MS) return "on-time";
     const depth = await readDepth(this.#service, queue).catch(() => undefined);
     if (depth !== undefined && depth.visible === 0) return "on-time";
-    // The next batch asks again, unless it shows the backlog itself.
+    // Restoring the old entry makes the next batch read the depth again, unless its own messages show the backlog.
     this.#queues.set(queue, seen);
     return "behind";
   }

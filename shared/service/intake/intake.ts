@@ -20,10 +20,13 @@ import { type Intake, readIntake } from "./sources.ts";
 
 type Accepted = { record: SQSRecord; tenant: string; message: Outgoing };
 
-/** Each event has its time, so one busy subject need not cost a call for each message to keep them in order. */
+/** Every event carries its time, so one subject's messages can share an SQS call even though that may reorder them. */
 const PER_GROUP: number = 10;
 
-/** Gives the records that must come again. Each tenant's go apart, so that one's fault fails no other's. */
+/**
+ * Returns the records that must be retried. Each tenant's messages are sent separately, so that a failure affects only
+ * that tenant.
+ */
 export async function intakeBatch(service: Service, backlog: IntakeBacklog, records: SQSRecord[]): Promise<Retry[]> {
   const now: number = service.now();
   const state = await backlog.stateOf(records);
@@ -50,7 +53,8 @@ export function accept(config: Config, record: SQSRecord, state: IntakeState, no
     }
     const { events, ...address }: Intake = readIntake(json, source);
     const arrived: number = sentAt(record, now);
-    // A standard queue keeps no order. With its time fixed here, an event that was overtaken cannot overwrite a newer one.
+    // A standard queue keeps no order. Each event gets its time here, so that one that was overtaken cannot overwrite a
+    // newer one.
     const dated: unknown[] = events.map((event: unknown): unknown =>
       isRecord(event) ? { ...event, at: event.at ?? arrived } : event,
     );
@@ -68,7 +72,7 @@ export function accept(config: Config, record: SQSRecord, state: IntakeState, no
     const wrapped: unknown = isRecord(read.content) ? read.content.source : undefined;
     return isRecord(wrapped) ? { ...read, address: { ...salvageAddress(wrapped), subject: undefined } } : read;
   }
-  // Whatever the body says, its rejection belongs to the tenant that the queue fixes.
+  // The rejection goes to the tenant that owns the queue, whichever tenant the body names.
   const { base, subject }: Partial<Address> = read.address;
   return { ...read, address: { tenant: source?.tenant, base: source?.base ?? base, subject } };
 }
@@ -91,7 +95,10 @@ async function forward({ sqs, config, logger }: Service, accepted: Accepted[]): 
   }
 }
 
-/** The letter wraps the body: as it stands it might name another tenant, and a redrive would then deliver it there. */
+/**
+ * Rejects a record. The dead letter wraps the body, because the body might name another tenant, to which a redrive
+ * would deliver it.
+ */
 async function turnAway(service: Service, unreadable: Unreadable): Promise<SQSRecord[]> {
   const { record, address }: Unreadable = unreadable;
   let intake: string = record.body;

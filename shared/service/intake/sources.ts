@@ -12,7 +12,10 @@ export const IOT_TIME_FIELD: string = "ponens_time";
 
 export type Intake = Address & { events: unknown[] };
 
-/** `source` is what the queue fixes. The shared queue fixes nothing, and its messages may bring their own. */
+/**
+ * `source` has the settings of a tenant's own queue. The shared queue has none, and each of its messages may include
+ * its own.
+ */
 export function readIntake(json: unknown, source: Source | undefined): Intake {
   if (!isRecord(json)) throw new PonensError("bad-message", "the message: must be a JSON object");
   if (source?.subject !== undefined) return fromPayload(json, source);

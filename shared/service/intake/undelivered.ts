@@ -7,14 +7,18 @@ import { parseBody } from "../queue/messages.ts";
 import { toBody } from "../queue/sizes.ts";
 import { IOT_SUBJECT_FIELD, IOT_TIME_FIELD } from "./sources.ts";
 
-/** The queue that a message was meant for, and why it is here. `read` gives its body as that queue would have had it. */
+/**
+ * The queue that a message was meant for, and why it was not delivered. `read` returns the body that the queue would
+ * have received.
+ */
 export type Undelivered = { queue: string | undefined; code: string; reason: string; read: () => string };
 
 export function readUndelivered(
   { Body = "", Attributes = {}, MessageAttributes = {} }: Message,
   { sources }: Config,
 ): Undelivered {
-  // This comes first, since SQS alone sets it: a sender could imitate the other two forms, to reach another's queue.
+  // This is checked first because only SQS can set it. A sender could forge the other two forms, to reach another
+  // tenant's queue.
   if (Attributes.DeadLetterQueueSourceArn !== undefined) {
     const queue = lastName(Attributes.DeadLetterQueueSourceArn);
     const reason = `it failed ${MAX_RECEIVE_COUNT} times on the queue ${queue}; see the log`;
@@ -39,7 +43,7 @@ export function readUndelivered(
   return { queue: undefined, code: "undelivered", reason: "it does not say which queue it was for", read: () => Body };
 }
 
-/** Of a queue's ARN or URL. */
+/** Returns the queue name in an ARN or a URL. */
 export function lastName(queue: string): string {
   return queue.split(/[:/]/).at(-1) ?? "";
 }

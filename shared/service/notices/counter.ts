@@ -1,7 +1,7 @@
 /**
- * Counts one container's notices, in a metric and in the table. The first few of a base and code are written at once.
- * While more keep coming the pause between writes doubles, up to a minute: a single notice shows straight away, a short
- * burst soon after its end, and a fleet in which every event has a notice costs one write a minute.
+ * Counts one container's notices, in a metric and in the table. The first few for each base and code are written at
+ * once. While more keep coming, the pause between writes doubles, up to a minute. So a single notice shows at once, a
+ * short burst shows soon after it ends, and a fleet in which every event has a notice costs one write a minute.
  */
 import { LRUCache } from "lru-cache";
 import type { Change } from "../../engine/shapes.ts";
@@ -19,9 +19,9 @@ type Writes = { count: number; at: number };
 const WRITES_AT_ONCE: number = 3;
 const FIRST_PAUSE_MS: number = 500;
 const LONGEST_PAUSE_MS: number = 60_000;
-/** After this long with no write, a base and code starts again with writes at once. */
+/** After this long with no write, the notices for a base and code are written at once again. */
 const QUIET_MS: number = 10 * 60_000;
-/** After this many failures in a row, only an invocation tries again. */
+/** After this many failures in a row, the timer stops retrying, and only the next invocation does. */
 const TIMED_RETRIES: number = 3;
 const WRITES_PER_FLUSH: number = 25;
 const MAX_REMEMBERED: number = 10_000;
@@ -87,7 +87,10 @@ export class NoticeCounter {
     }
   }
 
-  /** Lambda runs no timer between invocations, so there the rest is written when the container is next used. */
+  /**
+   * Lambda runs no timers between invocations. On Lambda, the remaining counts are written when the container is next
+   * used.
+   */
   #setTimer(): void {
     clearTimeout(this.#timer);
     let next = Number.POSITIVE_INFINITY;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-/** How often the unfinished part of a batch call is tried before the fault is passed on. */
+/** How many times the unfinished part of a batch call is tried before the error is thrown. */
 export const BATCH_ATTEMPTS: number = 6;
 
 /** Waits before retry number `attempt` (from 1), with full jitter so that racing workers drift apart. */

@@ -1,4 +1,4 @@
-/** Puts events on the facts queue: a subject's events share few messages, and keep their order. */
+/** Puts events on the facts queue. Each subject's events are packed into few messages, and keep their order. */
 
 import { randomUUID } from "node:crypto";
 import type { SQSClient } from "@aws-sdk/client-sqs";
@@ -19,14 +19,14 @@ export type PackOptions = {
   idempotencyKey?: string;
 };
 
-/** One message, and the places that its events had in the caller's list. */
+/** One message, and the indexes of its events in the caller's list. */
 export type Packed = { subject: string; receipt: string; indexes: number[]; message: Outgoing };
 
 /** A batch of ten such messages is well within what Lambda passes to a function. */
 export const PACK_BYTES: number = 240 * 1024;
 const EVENTS_PER_MESSAGE: number = 500;
 
-/** A message for the facts queue. The receipt is its name, both to SQS and to its subject. */
+/** Builds a message for the facts queue. The receipt is its deduplication id, both for SQS and for the subject. */
 export function factsMessage(address: Address, receipt: string, content: Stamp & { events?: unknown[] }): Outgoing {
   const { tenant, base, subject }: Address = address;
   return {
@@ -63,7 +63,7 @@ export function packEvents(
   });
 }
 
-/** If this throws a `SendError`, each subject has been sent some first part of its events. */
+/** If this throws a `SendError`, each subject has been sent a prefix of its events, which may be empty. */
 export async function enqueueEvents(
   sqs: SQSClient,
   queueUrl: string,

@@ -1,4 +1,4 @@
-/** What travels on the queues. The small build of zod keeps the functions' bundles small. */
+/** The schemas of the queues' messages. They use `zod/mini` to keep the functions' bundles small. */
 
 import * as z from "zod/mini";
 import { PonensError } from "../../core/errors.ts";
@@ -8,7 +8,7 @@ import type { Change } from "../../engine/shapes.ts";
 import { type Address, NAME, subjectProblem } from "./address.ts";
 import { toBody } from "./sizes.ts";
 
-/** Of the messages on every queue. One that names no format is in the first. */
+/** The format of the messages on every queue. A message with no `format` is in format 1. */
 export const MESSAGE_FORMAT: number = 1;
 
 const name = z.string("must be text").check(z.regex(NAME, `must match ${NAME.source}`));
@@ -38,17 +38,23 @@ const addressSchema = z.object({ tenant: name, base: name, subject }, "must be a
 
 /** Wall times up to which no event for a subject is still waiting outside its own message group. */
 const watermarksSchema = z.object({
-  /** On the intake queues, as far as their readers can see. */
+  /** The watermark of the intake queues, judged by the messages that their readers have seen. */
   seen: time,
-  /** The same, less the allowed lateness. */
+  /** The same watermark, minus the allowed lateness. */
   complete: time,
-  /** In the groups of its base's other subjects. Absent if the wake-up did not wait for those. */
+  /**
+   * The watermark of the message groups of the base's other subjects. It is absent if the wake-up did not wait for
+   * them.
+   */
   senders: z.optional(time),
 });
 
 const flag = z.optional(z.literal(true));
 
-/** What a wake-up waits for beside `seen`, and whether other subjects may be waiting for what its subject `sends`. */
+/**
+ * Which watermarks a wake-up waits for in addition to `seen`. `sends` means that other subjects may be waiting for this
+ * subject's messages.
+ */
 const waitsSchema = z.object({ lateness: flag, senders: flag, sends: flag });
 
 /** What the service asks of a subject, apart from events. */
@@ -68,19 +74,19 @@ const commandSchema = z.discriminatedUnion(
 const causeSchema = z.object({
   /** When it arrived or fell due, in wall time. */
   time,
-  /** The sender's clock is slow, so the event's own time says nothing. */
+  /** The sender's clock is slow, so the event's own time must not be used. */
   slow: flag,
-  /** Names the count of messages that the chain's branches share. */
+  /** The id of the message counter that the chain's branches share. */
   pool: z.optional(token),
 });
 
-/** Marks events that another subject caused. `sequence` grows within the sender's `life`. */
+/** The header of a message from another subject. `sequence` increases with each message in one `life` of the sender. */
 const relaySchema = z.object(
   {
     from: subject,
     life: token,
     sequence: count,
-    /** For each event: the hops behind it, and how many messages may still follow from it or from its pool. */
+    /** For each event: the number of hops so far, and how many more messages may follow from it or from its pool. */
     budgets: z.array(z.tuple([count, count], "must be a pair"), "must be a list"),
     causes: z.optional(z.array(causeSchema, "must be a list")),
   },
@@ -96,15 +102,17 @@ const relayedSchema = z.object({ events: z.array(z.object({ support: z.optional(
 /** What the service's own producers add to a message. */
 const stampSchema = z.object({
   format: z.optional(count),
-  /** Stands for the message when it is delivered again. By default, its SQS message id. */
+  /** Identifies the message when it is redelivered. The default is its SQS message id. */
   receipt: z.optional(token),
   /** When it reached the service. By default, when SQS took it. */
   arrived: z.optional(time),
-  /** The making of the base that it was meant for. */
+  /**
+   * The generation of the base that the message is for. A base that is deleted and created again has a new generation.
+   */
   generation: z.optional(token),
-  /** The activation that it was accepted under: no earlier one may judge it. */
+  /** The activation that the message was accepted under. It must not be applied under an earlier one. */
   activation: z.optional(count),
-  /** Someone waits for the outcome under this ticket. */
+  /** Set if a request is waiting for the outcome. The reply is stored under this ticket. */
   ticket: z.optional(token),
   /** It comes from the dead-letter queue, so newer events may have overtaken it. */
   redriven: z.optional(z.boolean("must be true or false")),
@@ -161,11 +169,11 @@ export type ChangeOutput = {
   base: string;
   version: number;
   change: Change;
-  /** There only when one change needs several messages. `index` counts from 1. */
+  /** Set only when one change needs several messages. `index` counts from 1. */
   part?: { index: number; count: number };
 };
 
-/** What could not be read from the message is null. */
+/** A field is null if it could not be read from the message. */
 export type RejectedOutput = {
   id: string;
   type: "rejected";
@@ -187,7 +195,7 @@ export function parseBody(body: string): unknown {
   }
 }
 
-/** As much of an address as a message has, however bad the rest of it is. */
+/** Returns the valid parts of a message's address, even if the rest of the message is invalid. */
 export function salvageAddress(json: unknown): Partial<Address> {
   if (!isRecord(json)) return {};
   return {

@@ -8,7 +8,7 @@ import { MESSAGE_FORMAT, type Output, type Reason, type RejectedOutput } from ".
 import { MESSAGE_BYTES, messageBytes, type Outgoing } from "./send.ts";
 import { cutIntoRuns, jsonBytes, toBody } from "./sizes.ts";
 
-/** What is left of a message for one fact or event, beside its envelope. */
+/** The room in a message for one fact or event, after the envelope. */
 export const ITEM_BYTES: number = MESSAGE_BYTES - 8 * 1024;
 
 const REASON_CHARACTERS: number = 2000;
@@ -21,7 +21,10 @@ export function changesOutput({ added, removed, emitted }: Change): boolean {
   return added.length + removed.length + emitted.length > 0;
 }
 
-/** Removals come first, so that the parts can be applied one by one. `omitted` counts items that no message can hold. */
+/**
+ * Removals come first, so that the parts can be applied one by one. `omitted` counts the items that are too large for
+ * any message.
+ */
 export function splitChange(change: Change): { parts: Change[]; omitted: number } {
   if (jsonBytes(change) <= ITEM_BYTES) return { parts: [change], omitted: 0 };
   const entries: Entry[] = LISTS.flatMap((list: Entry["list"]): Entry[] =>
@@ -68,11 +71,11 @@ export function outputMessage(output: Output): Outgoing {
   };
 }
 
-/** The body is a message for the facts queue, so that it can go back as it is. The reason is in its attributes. */
+/** The body is a message for the facts queue, so that it can be redriven unchanged. The reason is in the attributes. */
 export function deadLetter(output: RejectedOutput, body: string): Outgoing {
   const bare: Outgoing = { body, group: groupOf(output), deduplication: output.id };
   const { code, message }: Reason = output.error;
-  // Attributes take only the characters of XML.
+  // SQS attributes accept only the characters that XML allows.
   const reason: string = message.replace(/[^ -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, " ");
   const full: Outgoing = { ...bare, attributes: { code, reason, output: output.id } };
   return messageBytes(full) <= MESSAGE_BYTES ? full : bare;

@@ -25,7 +25,7 @@ export const MESSAGE_BYTES: number = 1024 * 1024;
 
 const CALLS_AT_ONCE: number = 8;
 
-/** `unsent` are the messages that SQS did not confirm. It may hold some of them all the same. */
+/** `unsent` are the messages that SQS did not confirm. It may still have accepted some of them. */
 export class SendError extends Error {
   override readonly name: string = "SendError";
   readonly unsent: ReadonlySet<Outgoing>;
@@ -46,8 +46,9 @@ export function messageBytes({ body, attributes = {} }: Outgoing): number {
 }
 
 /**
- * Sends every message, or throws a `SendError`. SQS can refuse one entry of a batch and take the next, so a group's
- * message goes only once the one before it is confirmed. `perGroup` above 1 gives that up for fewer calls.
+ * Sends every message, or throws a `SendError`. SQS can reject one entry of a batch and accept the next, so each
+ * message of a group is sent only after the one before it is confirmed. A `perGroup` above 1 gives up that order for
+ * fewer calls.
  */
 export async function sendMessages(
   sqs: SQSClient,

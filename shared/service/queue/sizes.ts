@@ -1,4 +1,4 @@
-/** JSON as SQS takes it, its size, and lists cut to fit a size. */
+/** Serializes and measures JSON for SQS, and splits lists to fit a size. */
 
 /** JSON without the two characters that SQS refuses and JSON.stringify lets through. */
 export function toBody(value: unknown): string {
@@ -11,7 +11,10 @@ export function jsonBytes(value: unknown): number {
   return Buffer.byteLength(toBody(value));
 }
 
-/** Cuts a list, in order, into runs of at most `count` items and `bytes` bytes. An item that is too large stands alone. */
+/**
+ * Splits a list, in order, into runs of at most `count` items and `bytes` bytes. An oversized item gets a run of its
+ * own.
+ */
 export function cutIntoRuns<Item>(items: Item[], size: (item: Item) => number, bytes: number, count: number): Item[][] {
   const runs: Item[][] = [];
   let used: number = 0;

@@ -1,6 +1,6 @@
 /**
- * An artifact as stored text: a line of JSON for all but its rules, then a line for each rule. The rules are most of
- * it and are JSON text already, so a cold start only has to split them, which is far quicker than parsing them out.
+ * Serializes an artifact: one line of JSON for everything except the rules, then one line for each rule. The rules are
+ * most of it and are JSON text already, so a cold start only splits lines, which is far quicker than parsing.
  */
 import type { Artifact } from "../../engine/artifact.ts";
 

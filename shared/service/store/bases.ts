@@ -1,4 +1,6 @@
-/** The loading side of rule bases. Every worker imports it, so it must import no parser and no clustering. */
+/**
+ * Loads and caches rule bases. Every worker imports this file, so it must not import the parser or the clustering code.
+ */
 import { LRUCache } from "lru-cache";
 import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
 import { readArtifactText } from "./artifacts.ts";
@@ -39,8 +41,8 @@ export class BaseCache {
   }
 
   /**
-   * The active version as of 5 s ago at most, and no earlier than `atLeastActivation`.
-   * A missing base gives `undefined` and is not remembered, so a first publish is seen at once.
+   * Returns the active version from a cache that is at most 5 s old and no earlier than `atLeastActivation`. A missing
+   * base gives `undefined` and is not cached, so a first publish is seen at once.
    */
   async active(name: BaseName, atLeastActivation: number = 0): Promise<ActiveBase | undefined> {
     const seen: SeenPointer | undefined = this.#pointers.get(cacheKey(name));
@@ -60,7 +62,7 @@ export class BaseCache {
       this.#pointers.delete(key);
       return undefined;
     }
-    // Reads overlap, and a slow one must not put an earlier activation back.
+    // Reads can overlap, and a slow one must not replace a newer activation with an older one.
     if (pointer.activation >= (this.#pointers.peek(key)?.pointer.activation ?? 0)) {
       this.#pointers.set(key, { pointer, askedAt });
     }
@@ -91,7 +93,7 @@ export class BaseCache {
     const text: string | undefined = await readStoredArtifact(this.#table, name);
     if (text === undefined) return undefined;
     const rules: RuleBase = loadRuleBase(readArtifactText(text), this.#loadOptions);
-    // A base larger than the whole cache is kept alone: loading it again for each event would be far worse.
+    // A base larger than the whole cache evicts all the others. Loading it again for each event would be far worse.
     this.#loaded.set(key, rules, { size: Math.min(text.length, this.#loaded.maxSize) });
     return rules;
   }

@@ -9,7 +9,7 @@ import { FORMAT_NAME, FORMAT_VALUE, getStamped, updateIf } from "./tenancy/items
 export type Counter = { pk: string; lifeMs: number };
 
 const SORT_KEY: string = "count";
-/** Format 1 has this name for the count, whatever is counted. */
+/** Format 1 stores every count under this name, whatever is counted. */
 const COUNT_ATTRIBUTE: string = "requests";
 /** The longest that SQS keeps a message. */
 const MESSAGE_LIFE_MS: number = 14 * DAY_MS;
@@ -19,7 +19,7 @@ export function triesOf(messageId: string): Counter {
   return { pk: joinKey("tries", digest(messageId)), lifeMs: MESSAGE_LIFE_MS };
 }
 
-/** The messages that one event has led to. */
+/** The counter of the messages between subjects that one event has caused. */
 export function spendingOf(tenant: string, pool: string): Counter {
   return { pk: joinKey("spending", tenant, pool), lifeMs: MESSAGE_LIFE_MS };
 }
@@ -28,12 +28,12 @@ export function requestsOf(tenant: string, second: number, shard: number): Count
   return { pk: shardKey(joinKey("rate", tenant, sortable(second)), shard || undefined), lifeMs: PERIOD_LIFE_MS };
 }
 
-/** In the period that starts at `second`. */
+/** The counter of a base's index writes in the period that starts at `second`. */
 export function indexWritesOf({ tenant, base, generation }: BaseId, second: number): Counter {
   return { pk: joinKey("writes", tenant, base, generation, sortable(second)), lifeMs: PERIOD_LIFE_MS };
 }
 
-/** Gives the new count, or `undefined` if it would pass `most`, and then adds nothing. */
+/** Returns the new count. If that would exceed `most`, it adds nothing and returns `undefined`. */
 export async function addToCount(
   table: Table,
   { pk, lifeMs }: Counter,

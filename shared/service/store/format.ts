@@ -5,7 +5,10 @@ export function inFormat(format: number): Item {
   return { format: { N: String(format) } };
 }
 
-/** The fault is a passing one: after a bad rollback of the service, nothing is overwritten or rejected. */
+/**
+ * Throws an error that counts as temporary. So if the service is rolled back to a release that cannot read an item,
+ * nothing is overwritten or rejected.
+ */
 export function checkFormat(item: Item, format: number, what: string): void {
   if (item.format?.N === String(format)) return;
   throw new Error(`${what} is stored in format ${item.format?.N}, and this release reads format ${format}`);

@@ -1,4 +1,4 @@
-/** A subject's head item: all that one conditional write commits. */
+/** A subject's head item, which holds everything that one conditional write commits. */
 import { randomBytes } from "node:crypto";
 import { GetItemCommand, PutItemCommand, UpdateItemCommand } from "@aws-sdk/client-dynamodb";
 import { deleteBlob, readBlob, writeBlob } from "./blobs.ts";
@@ -24,7 +24,10 @@ import { updateIf } from "./tenancy/items.ts";
 
 const FORMAT: number = 1;
 
-/** Each is deflated JSON: in the item if it is small, and else in chunks, of which the item has the number. */
+/**
+ * Each part is deflated JSON. A small part is stored in the item. A large one is stored in chunks, and the item holds
+ * their count.
+ */
 const PARTS = ["ledger", "facts", "outbox"] as const;
 export type Part = (typeof PARTS)[number];
 
@@ -32,11 +35,14 @@ export type Part = (typeof PARTS)[number];
 const INLINE_BYTES: number = 125_000;
 const READ_ATTEMPTS: number = 5;
 
-/** A head with no facts stands for no subject: it only remembers what has been delivered. */
+/**
+ * `ledger` is the stored name of the `SubjectMetadata`. A head item with no facts has no subject, and only records what
+ * was delivered.
+ */
 export type Parts = { ledger: Uint8Array; facts?: Uint8Array; outbox?: Uint8Array };
 
 export type Head = Parts & {
-  /** The revision, a dot, and a random tail: no two writes share one, even across a deletion. */
+  /** The revision, a dot and a random suffix. No two writes have the same stamp, even across a deletion. */
   stamp: string;
   /** How many steps of the outbox are done. */
   done: number;
@@ -48,9 +54,12 @@ export type Head = Parts & {
 
 export type Commit = Parts & {
   wake: { due: number; queued: boolean } | undefined;
-  /** When a head with no facts may go. */
+  /** When a head item with no facts may be deleted. */
   expires?: number;
-  /** Whether the base is sharded, and for deciding that: how many holds the outbox writes or deletes, and when. */
+  /**
+   * Whether the base is sharded. `holdWrites` and `now` help to decide when it should be: they are the number of holds
+   * index entries that the outbox writes or deletes, and the time.
+   */
   index: { sharded: boolean; holdWrites: number; now: number };
 };
 
@@ -120,7 +129,7 @@ export async function commitHead(
     ...inFormat(FORMAT),
     stamp: { S: stamp },
     list: { S: list },
-    // The sweep finds a waiting subject by its name, even if all its events are still buffered.
+    // The sweep needs the real name of a subject that has a wake-up, even if all its events are still buffered.
     name: { S: live || wake ? id.subject : digest(id.subject) },
     ...(chunked && { chunked: { BOOL: true } }),
     ...(wake && {
@@ -128,7 +137,7 @@ export async function commitHead(
       due: { N: String(wake.due) },
       queued: { BOOL: wake.queued },
     }),
-    // Were a head with chunks to expire, nothing would lead to them.
+    // A head item with chunks never expires, because nothing else refers to the chunks.
     ...(expires !== undefined && !chunked && expiresAt(expires)),
   };
   for (const part of PARTS) {
@@ -157,7 +166,10 @@ export async function commitHead(
   return { ...parts, stamp, done: 0, chunked, list };
 }
 
-/** A head keeps its key: the index lags, so a listing could miss one that was on its way from one key to another. */
+/**
+ * A head item keeps its list key when its base is sharded. The index lags, so a listing could miss an item that was
+ * changing keys.
+ */
 function listFor(id: SubjectId, live: boolean, previous: Head | undefined, sharded: boolean): string {
   const plain = subjectList(id, live ? "live" : "gone");
   const spread = shardKey(plain, shardOf(id.subject));
@@ -165,7 +177,10 @@ function listFor(id: SubjectId, live: boolean, previous: Head | undefined, shard
   return sharded ? spread : plain;
 }
 
-/** Notes how far the outbox has been sent, or clears it. Gives false if the head has moved on. */
+/**
+ * Records how much of the outbox has been sent, or clears it. Returns false if another commit has replaced the head
+ * item.
+ */
 export async function markSent(table: Table, pk: string, stamp: string, done: number | "all"): Promise<boolean> {
   try {
     await table.client.send(
@@ -185,8 +200,8 @@ export async function markSent(table: Table, pk: string, stamp: string, done: nu
 }
 
 /**
- * Notes that the sweep has queued a wake-up again, unless a commit has set another since. The next is due after
- * `firstPause`, and then after twice as long each time. The next commit undoes this.
+ * Records that the sweep has queued a wake-up again, unless a commit has scheduled another since. The next copy is due
+ * after `firstPause`, and the pause doubles each time. The next commit resets this.
  */
 export async function markWakeReplaced(
   table: Table,
@@ -212,14 +227,19 @@ export async function markWakeReplaced(
   );
 }
 
-/** Deletes the chunks of earlier revisions, and of rivals for this one. Later ones may be about to be committed. */
+/**
+ * Deletes the chunks of earlier revisions, and of writers that lost the race for this one. Chunks of later revisions
+ * stay, because they may be about to be committed.
+ */
 export async function deleteReplacedChunks(table: Table, pk: string, head: Head): Promise<void> {
   const kept: string = chunkPrefix(head.stamp);
   const next: string = `${CHUNK_PREFIX}${sortable(revisionOf(head) + 1)}`;
   await deleteItems(table, pk, CHUNK_PREFIX, (sk: string): boolean => sk < next && !sk.startsWith(kept));
 }
 
-/** For after the outbox is cleared. If a crash comes between, the next commit's clean-up takes them. */
+/**
+ * Call it after the outbox is cleared. If the worker crashes in between, the next commit's clean-up deletes the chunks.
+ */
 export async function deleteOutboxChunks(table: Table, pk: string, { stamp, outbox }: Head): Promise<void> {
   if ((outbox?.length ?? 0) > INLINE_BYTES) await deleteBlob(table, chunkKey(pk, stamp, "outbox"));
 }

@@ -1,7 +1,7 @@
-/** A past change as it is read back. The client's types include it, so it stands apart from the AWS code. */
+/** A past change as it is read back. It is in a file without AWS code, because the client's types include it. */
 import type { ChangeOutput } from "../queue/messages.ts";
 
-/** What set a change off. A large event is left out. */
+/** What caused a change. A large event is left out. */
 export type Cause =
   | { cause: "event"; event?: unknown }
   | { cause: "subject"; from: string; event?: unknown }
@@ -10,7 +10,7 @@ export type Cause =
 
 export type HistoryEntry = Pick<ChangeOutput, "id" | "version" | "change" | "part"> & {
   recordedAt: string;
-  /** What set the change off, and the rules that added or emitted something. */
+  /** What caused the change, and the rules that added or emitted something. */
   reason: Cause & { rules: string[] };
   truncated?: true;
 };

@@ -1,4 +1,4 @@
-/** A subject's past outputs. One item has those of one commit, and is listed by time in its base's feed. */
+/** A subject's past outputs. Each item holds the outputs of one commit, and is listed by time in its base's feed. */
 import type { Change } from "../../engine/shapes.ts";
 import type { Output } from "../queue/messages.ts";
 import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
@@ -21,7 +21,10 @@ import {
 const FORMAT: number = 1;
 const ITEM_BYTES: number = 350_000;
 
-/** Writes in order of time all land at one end of a partition, which DynamoDB cannot split to take more. */
+/**
+ * The feed is sharded because writes in time order all go to one end of a partition, and DynamoDB cannot split that for
+ * more throughput.
+ */
 export const FEED_SHARDS: number = 8;
 
 /** `truncated` marks a change that was too large for an item, and is kept without its facts. */

@@ -1,8 +1,9 @@
 /**
- * The index from an output fact to the subjects in which it holds.
+ * The holds index, which maps an output fact to the subjects in which it holds.
  *
- * Its writes carry no condition, so a slow worker can repeat one late. An entry is therefore named for the commit that
- * made it: a late delete cannot remove a newer entry, and a late put leaves one that the subject's ledger disowns.
+ * Its writes are unconditional, so a slow worker can repeat one late. Each entry's key therefore includes the revision
+ * that created it. A late delete cannot remove a newer entry, and a late put leaves an entry that readers ignore,
+ * because the subject's metadata does not list it.
  */
 
 import { groupBy } from "../../core/group-by.ts";
@@ -25,7 +26,7 @@ export function factHash(fact: Fact): string {
   return digest(factKey(fact), HASH_LENGTH);
 }
 
-/** The entries that these outputs need. One that is among `before` is kept as it is. */
+/** Returns the entries that these outputs need. An entry that is already in `before` is reused. */
 export function holdsFor(outputs: Fact[], before: Hold[], revision: number, shard: Shard): Hold[] {
   const byName: Map<string, Fact[]> = groupBy(outputs, nameOf);
   const known: Map<string, Hold> = new Map(before.map((hold: Hold): [string, Hold] => [hold[1] + hold[0], hold]));
@@ -46,7 +47,7 @@ export function holdItem(key: Key): Item {
   return { ...keyItem(key), ...inFormat(FORMAT) };
 }
 
-/** Gives its sort key, which is all that an entry holds. */
+/** Returns the entry's sort key, which is all the data that it holds. */
 export function openHoldItem(item: Item): string {
   checkFormat(item, FORMAT, "an entry of the holds index");
   return keyOf(item).sk;

@@ -54,7 +54,8 @@ export async function writeItems(table: Table, writes: WriteRequest[]): Promise<
         new BatchWriteItemCommand({ RequestItems: { [table.name]: pending } }),
       );
       const left: WriteRequest[] = answer.UnprocessedItems?.[table.name] ?? [];
-      // A partition takes about 1 MB a second, so a large blob goes in over many calls.
+      // Only calls that make no progress count as failures. A partition accepts about 1 MB a second, so a large blob
+      // needs many calls.
       fruitless = left.length < pending.length ? 0 : fruitless + 1;
       pending = left;
     }

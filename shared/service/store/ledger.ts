@@ -1,57 +1,72 @@
-/** What the service keeps about a subject, beside its facts. */
+/**
+ * What the service stores about a subject in addition to its facts. The head item holds it in the attribute `ledger`.
+ */
 import { randomBytes } from "node:crypto";
 import type { Support } from "../../engine/shapes.ts";
 import type { Envelope, IntakeState } from "../queue/messages.ts";
 import type { Hold } from "./holds.ts";
 
-/** Hashes of equal length, run together, oldest first. */
+/** Hashes of equal length, concatenated, oldest first. */
 export type Hashes = string;
 
 /** A message that is delivered, but waits to be applied in order of `time`. */
 export type Buffered = { time: number; envelope: Envelope; receipt: string; arrival: number; intake?: IntakeState };
 
 export type Ledger = {
-  /** Made with the head. With `sequence`, it names each output and each message to another subject. */
+  /**
+   * A random id, created with the head item. With `sequence`, it identifies each output and each message to another
+   * subject.
+   */
   life: string;
   sequence: number;
   version: number;
   activation: number;
   /** The latest event time seen, and when that event arrived. */
   anchor?: [eventTime: number, arrival: number];
-  /** The subject that sent that event, if it lagged. */
+  /** The subject that sent that event, if the event's time was well behind its arrival. */
   anchorFrom?: string;
-  /** Until this wall time, the lag is taken for a slow clock, not for old data. */
+  /** Until this wall time, the lag is treated as a slow clock, not as a replay of old data. */
   slowUntil?: number;
-  /** A message whose times were all older than the anchor. Up to `until`, that lag is taken for a clock that went back. */
+  /**
+   * The lag and arrival of a message whose times were all older than the anchor. Up to `until`, that lag is treated as
+   * a clock that was set back.
+   */
   setBack?: { lag: number; arrival: number; until?: number };
   /** The next deadline, on the subject's clock. */
   deadline?: number;
-  /** The earliest wake-up on its way, in wall time. */
+  /** The earliest scheduled wake-up, in wall time. */
   wake?: {
     due: number;
-    /** It did not have to wait for the sweep. */
+    /** It was put on the timers queue at once, and not left for the sweep. */
     queued: boolean;
     /** When it was queued, if it was already due by then. */
     sentAt?: number;
     forBuffer?: true;
-    /** How many before it came too late for their watermark to be trusted, and how long the last waited. */
+    /**
+     * How many earlier wake-ups arrived too late for their watermark to be trusted, and how long the last one waited.
+     */
     resent?: { times: number; waitMs: number };
   };
-  /** Some of its events have come through an intake queue. */
+  /** Some of the subject's events have come through an intake queue. */
   viaIntake?: true;
   /** Oldest first. Absent when there are none. */
   buffered?: Buffered[];
-  /** Every withdrawal has reached its support, or its supporters have been asked. */
+  /**
+   * No stored support can be stale: either every withdrawal was applied, or the supporters have been asked to confirm.
+   */
   confirmed?: true;
-  /** The latest messages of the subject's own group. */
+  /** The receipts of the latest messages in the subject's own message group. */
   receipts: Hashes;
-  /** Older messages that SQS may have dead-lettered although they were applied. */
+  /** The receipts of older messages that SQS may have dead-lettered although they were applied. */
   doubtful: Hashes;
   /** When the head was last written, in wall time. */
   committedAt: number;
   /** The latest event ids. */
   ids: Hashes;
-  /** The latest lists of ids that came in one message, which may be longer than `ids` is. */
+  /**
+   * One hash for all the event ids of each recent message. It detects the resend of a message with more ids than `ids`
+   * keeps.
+   */
   packs: Hashes;
   /** Other message groups that producers have used, least recent first. */
   strays: [group: string, seen: number, receipts: Hashes][];

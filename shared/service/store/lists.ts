@@ -1,11 +1,14 @@
-/** Reads of the two indexes. Both lag the table a little. */
+/** Queries the table's two secondary indexes. Both are eventually consistent. */
 import { type Query, queryItems } from "./items.ts";
 import { shardsToRead } from "./shards/keys.ts";
 import { mergeSorted } from "./shards/merge.ts";
 import { baseOfPartition, DUE_INDEX, type Item, LIST_INDEX, type SubjectId, type Table } from "./table.ts";
 
 export type Listed = { name: string; pk: string; sk: string };
-/** A "far" wake-up waits for the sweep. Once the sweep has "replaced" one, `due` is when it will do so again. */
+/**
+ * A "far" wake-up is too distant for SQS, and waits for the sweep. "replaced" means that the sweep has queued a copy of
+ * an overdue wake-up, and `due` is then the time of the next copy.
+ */
 export type Waiting = { id: SubjectId; due: number; state: "far" | "queued" | "replaced" };
 
 type Range = { after?: string; prefix?: string };

@@ -1,4 +1,4 @@
-/** What a commit promises to do afterwards. Each step can be done twice without harm. */
+/** The steps of the outbox, which are carried out after the commit. Each step is idempotent. */
 import type { Waits } from "../queue/messages.ts";
 import type { Outgoing } from "../queue/send.ts";
 import type { Recorded } from "./history.ts";
@@ -13,7 +13,7 @@ export type Step =
   | { kind: "history"; life: string; records: Recorded[] }
   | { kind: "hold" | "release"; key: Key }
   | { kind: "reply"; ticket: string; reply: Reply }
-  /** Deletes the subject's history, but for this life's from `keepFrom` on. */
+  /** Deletes the subject's history, except the entries of this `life` from sequence number `keepFrom` on. */
   | { kind: "forget"; life: string; keepFrom: number }
   /** Deletes the chunks that this commit has replaced. */
   | { kind: "tidy" };

@@ -1,6 +1,6 @@
 /**
- * The one mutable item of a rule base: which version is active.
- * Deleting the base empties the item but leaves it, so that activations go on rising if the name is used again.
+ * The pointer is the only mutable item of a rule base, and says which version is active. Deleting the base empties the
+ * item but keeps it, so that activation numbers keep increasing if the name is used again.
  */
 import { randomBytes } from "node:crypto";
 import { type BaseId, type Item, joinKey, type Key, keyOf, type Table } from "./table.ts";
@@ -82,8 +82,8 @@ export async function movePointer(
 }
 
 /**
- * Ends the base, and gives the generations whose data is still to be removed. They stay listed until
- * `forgetGeneration`, so a deletion that is cut short can be finished by the next.
+ * Marks the base as deleted, and returns the generations whose data must still be removed. They stay listed until
+ * `forgetGeneration`, so that the next deletion can finish an interrupted one.
  */
 export async function retirePointer(table: Table, name: BaseName): Promise<string[]> {
   const before: Item | undefined = await getStamped(table, pointerKey(name));

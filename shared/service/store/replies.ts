@@ -11,17 +11,17 @@ const FORMAT: number = 1;
 const LIFE_MS: number = 10 * 60_000;
 const ITEM_BYTES: number = 350_000;
 
-/** About the events of one message from index `from` on. A message that ran out of time has several. */
+/** The outcome of one message's events, from index `from` on. A message that ran out of time has several replies. */
 export type Reply = {
   receipt: string;
   from: number;
-  /** Whether the message is done with. */
+  /** Whether the whole message has been processed. */
   last: boolean;
   applied: number;
   duplicates: number;
   rejected: { index: number; error: Reason }[];
   changes: Change[];
-  /** Changes or the words of reasons were left out, for their size. */
+  /** Changes or error messages were left out because the reply was too large. */
   truncated: boolean;
   /** Absent when there are none. */
   notices?: NoticeTotal[];

@@ -6,9 +6,9 @@ export type Table = { client: DynamoDBClient; name: string };
 export type Item = Record<string, AttributeValue>;
 export type Key = { pk: string; sk: string };
 
-/** `generation` is new each time that a base is made, so one made again under its old name starts clean. */
+/** `generation` is new each time a base is created, so a base that reuses a deleted base's name starts empty. */
 export type BaseId = { tenant: string; base: string; generation: string };
-/** With `sharded` as the base's pointer has it. */
+/** `sharded` is copied from the base's pointer. */
 export type IndexedBase = BaseId & { sharded?: boolean };
 export type SubjectId = BaseId & { subject: string };
 
@@ -21,7 +21,7 @@ export const SORT_KEY: KeyAttribute = { name: "sk", type: "S" };
 /** In epoch seconds. DynamoDB deletes days late, so readers check it too. */
 export const TTL_ATTRIBUTE: string = "ttl";
 
-/** Things by name within a list, such as a base's subjects. Its keys rarely change, so it is rarely written. */
+/** Lists items by name, such as a base's subjects. Its keys rarely change, so it is rarely written. */
 export const LIST_INDEX: Index = {
   name: "list",
   partitionKey: { name: "list", type: "S" },
@@ -40,7 +40,7 @@ export const DUE_INDEX: Index = {
 export const INDEXES: readonly Index[] = [LIST_INDEX, DUE_INDEX];
 export const DUE_SHARDS: number = 16;
 
-/** Joins any texts into a key that no other list of texts gives. */
+/** Joins strings into a key, with escapes so that different lists never give the same key. */
 export function joinKey(...parts: string[]): string {
   // With the "u" flag the range matches only lone surrogates, which UTF-8 would turn into one and the same character.
   return parts.map((part: string): string => part.replace(/[%#\ud800-\udfff]/gu, escapeCharacter)).join("#");
@@ -76,7 +76,7 @@ export function keyOf(item: Item): Key {
   return { pk: item.pk?.S ?? "", sk: item.sk?.S ?? "" };
 }
 
-/** The subject's name is hashed, so that what is left of a deleted subject does not give it away. */
+/** The subject's name is hashed, so that the items left after a deletion do not reveal it. */
 export function subjectPartition({ tenant, base, generation, subject }: SubjectId): string {
   return joinKey("subject", tenant, base, generation, digest(subject));
 }
@@ -91,17 +91,20 @@ export const HEAD: string = "head";
 export const CHUNK_PREFIX: string = "chunk#";
 export const HISTORY_PREFIX: string = "history#";
 
-/** In `LIST_INDEX`: a base's subjects, or the heads that stand for none (deleted, or never given a good event). */
+/**
+ * A key in `LIST_INDEX`. "live" lists a base's subjects. "gone" lists the head items whose subject was deleted or never
+ * had a valid event.
+ */
 export function subjectList({ tenant, base, generation }: BaseId, kind: "live" | "gone"): string {
   return joinKey(kind, tenant, base, generation);
 }
 
-/** The subjects in which an output of this name holds. */
+/** The partition that lists the subjects in which an output of this name holds. */
 export function holdsPartition({ tenant, base, generation }: BaseId, name: string): string {
   return joinKey("holds", tenant, base, generation, digest(name, 11));
 }
 
-/** The outcomes that one waiting request asked for. */
+/** The partition for the replies to one waiting request. */
 export function replyPartition(tenant: string, ticket: string): string {
   return joinKey("reply", tenant, ticket);
 }

@@ -14,9 +14,9 @@ export type VersionDescription = {
   version: number;
   /** Epoch milliseconds. */
   publishedAt: number;
-  /** A key's id, or a word for a publisher that has none. */
+  /** The id of the publisher's key, or "admin" or "stack". */
   publishedBy: string;
-  /** The version that was active until this one was published: where a rollback goes. */
+  /** The version that was active until this one was published. A rollback returns to it. */
   replaced?: number;
   ruleCount: number;
   /** The format that the publisher named, if any. */
@@ -24,7 +24,7 @@ export type VersionDescription = {
   strategy: string;
   /** The partition that the publisher asked for, if any, as `STRATEGY[:THRESHOLD][:CRITERION]`. */
   partition?: string;
-  /** Of the source and the artifact together. */
+  /** A hash of the source and the artifact together. */
   digest: string;
 };
 
@@ -33,7 +33,7 @@ type Part = "source" | "artifact";
 
 const PREFIX: string = "version#";
 
-/** The description goes last, so a version that can be found is whole. */
+/** The description is written last, so any version that can be found is complete. */
 export async function writeVersion(
   table: Table,
   base: BaseId,
@@ -58,7 +58,7 @@ export async function readSource(table: Table, name: VersionName): Promise<RuleF
   return bytes && unpackJson<RuleFile[]>(bytes);
 }
 
-/** As text, since its length is how the cache weighs it. */
+/** Returns text, because the cache uses its length as the size of the entry. */
 export async function readStoredArtifact(table: Table, name: VersionName): Promise<string | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "artifact");
   return bytes && inflateRawSync(bytes).toString("utf8");

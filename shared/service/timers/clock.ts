@@ -7,7 +7,7 @@ import type { Ledger } from "../store/ledger.ts";
 /** Two clocks that differ by no more than this are taken to agree. */
 export const TOLERANCE_MS: number = 5_000;
 
-/** Closer messages say too little about the rate of their sender's clock. */
+/** Messages closer together than this say too little about the rate of their sender's clock. */
 const SHORTEST_GAP_MS: number = 100;
 const GAPS_TRUSTED: number = 3;
 /** Time zones, and summer time, differ by multiples of this. */
@@ -25,7 +25,7 @@ export function clockAt(ledger: Timing, wallTime: number): number {
   return Math.max(wallTime, ledger.anchor?.[1] ?? wallTime) - lagOf(ledger);
 }
 
-/** When the subject's clock shows `time`. */
+/** Returns the wall time at which the subject's clock shows `time`. */
 export function wallTimeOf(ledger: Timing, time: number): number {
   return time + lagOf(ledger);
 }
@@ -43,11 +43,11 @@ export function isSlow({ slowUntil = -Infinity }: Ledger, wallTime: number): boo
 }
 
 /**
- * Tells a slow clock from old data, before each message, whose newest event has the time `newest`. Both lag, but old
- * data catches up, and a slow clock keeps the same lag from one message to the next.
+ * Distinguishes a slow clock from a replay of old data. Call it before each message, with the time of its newest event.
+ * Both lag behind, but a replay catches up, while a slow clock keeps the same lag from one message to the next.
  *
- * Gives what to add to the message's times. That is 0 unless the sender's clock has gone back behind the subject's, so
- * that all its events would be late until it had caught up.
+ * Returns the offset to add to the message's times. It is 0 unless the sender's clock was set back behind the
+ * subject's, in which case all its events would be late until it had caught up.
  */
 export function noteSenderTime(ledger: Ledger, newest: number, arrival: number): number {
   const { anchor, setBack } = ledger;
@@ -71,12 +71,12 @@ export function noteSenderTime(ledger: Ledger, newest: number, arrival: number):
   return clockAt(ledger, arrival) - newest;
 }
 
-/** After each message: a lag that has changed is no longer taken for a slow clock. */
+/** Call it after each message. If the lag has changed, it is no longer treated as a slow clock. */
 export function noteLag(ledger: Ledger, lagBefore: number): void {
   if (Math.abs(lagOf(ledger) - lagBefore) > TOLERANCE_MS || lagOf(ledger) <= TOLERANCE_MS) ledger.slowUntil = undefined;
 }
 
-/** Whether an event of this time shows that its sender's clock has been put forward, and not that time has passed. */
+/** Whether an event with this time shows that its sender's clock was set forward, rather than that time has passed. */
 export function isPutForward(ledger: Ledger, time: number, arrival: number): boolean {
   const step = lagOf(ledger) - (arrival - time);
   if (step <= TOLERANCE_MS) return false;
@@ -85,7 +85,10 @@ export function isPutForward(ledger: Ledger, time: number, arrival: number): boo
   return isSlow(ledger, arrival) && zones > 0 && Math.abs(step - zones * ZONE_MS) <= TOLERANCE_MS;
 }
 
-/** The slow clock may go on, if it was another sender that was ahead of it. */
+/**
+ * Records a clock that was set forward. The old lag is remembered, because the event may be from a second sender while
+ * the slow one continues.
+ */
 export function notePutForward(ledger: Ledger, time: number, arrival: number): void {
   const { anchor, slowUntil } = ledger;
   if (anchor !== undefined) ledger.setBack = { lag: lagOf(ledger), arrival: anchor[1], until: slowUntil };

@@ -1,4 +1,7 @@
-/** Decides at what time of its subject an event is applied, so that one wrong clock spoils no other time. */
+/**
+ * Decides the time at which an event is applied to its subject, so that one sender's wrong clock does not corrupt other
+ * times.
+ */
 
 import { PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
@@ -11,16 +14,20 @@ import { clockAt, isPutForward, isSlow, lagOf, noteSenderTime, TOLERANCE_MS } fr
 
 export type Dating = {
   time: number;
-  /** Whether the subject's clock runs on from this event. */
+  /** Whether this event becomes the anchor from which the subject's clock runs. */
   setsClock: boolean;
-  /** Before the event, the deadlines up to this time pass, and the clock moves there. */
+  /** Before the event is applied, the deadlines up to this time fire, and the clock advances to it. */
   runsTo?: number;
-  /** The sender's clock has been put forward, so the subject's times then move by the rest of the way. */
+  /**
+   * The sender's clock was set forward, so all the subject's times are then shifted by the gap from `runsTo` to `time`.
+   */
   isPutForward?: true;
   notice?: Notice;
 };
 
-/** The senders of one replay lag about alike. One that lags so many times less has a clock of its own. */
+/**
+ * The senders in one replay have similar lags. A sender whose lag is this many times smaller is on a different clock.
+ */
 const FAR_AHEAD: number = 10;
 
 /** What is known of the subject that receives the event. */
@@ -33,11 +40,11 @@ export function dateEvent(receiver: Receiver, message: Message, index: number, t
   const { ledger, subject } = receiver;
   const { arrival } = message;
   const clock = subject?.clock ?? -Infinity;
-  // Intake gives an event with no time that of its arrival.
+  // The intake function sets a missing time to the arrival time, so that case also counts as an event with no time.
   if (given === undefined || (message.intake !== undefined && given === arrival)) {
     const staysBehind = isSlow(ledger, arrival) || borrowsClock(receiver, undefined);
     const time = staysBehind ? clockAt(ledger, arrival) : arrival;
-    // It is never late, unless it may have been overtaken: on a standard queue, or among the dead letters.
+    // Such an event is never late, unless it may have been overtaken on a standard queue or on the dead-letter queue.
     const mayBeLate = given !== undefined || message.envelope.redriven;
     return { time: mayBeLate ? time : Math.max(time, clock), setsClock: !staysBehind };
   }
@@ -62,31 +69,41 @@ function dateRelayed(receiver: Receiver, message: Message, index: number, given:
     ? lag <= Math.max(TOLERANCE_MS, lagOf(ledger) / FAR_AHEAD)
     : lag <= TOLERANCE_MS && isSlow(ledger, cause.time);
   if (cause.slow || staysBehind) return { time: running, setsClock: ledger.anchor === undefined };
-  // An idle subject's clock stands at its last event. An old event must not start a `for` back there.
+  // An idle subject's clock stays at its last event. It is advanced first, so that an old event does not start a `for`
+  // timer that far back.
   const wouldSetBack = running - Math.max(time, subject?.clock ?? running) > TOLERANCE_MS;
   if (wouldSetBack) return { time, setsClock: false, runsTo: running };
   return { time, setsClock: subject === undefined || running - time <= TOLERANCE_MS };
 }
 
-/** Whether it runs on the lagging clock of a subject other than `sender`, so that a jump to the present would pass a deadline. */
+/**
+ * Whether the receiver follows the lagging clock of a subject other than `sender`, and has a deadline that a jump to
+ * the present could pass.
+ */
 function borrowsClock({ ledger, subject }: Receiver, sender: string | undefined): boolean {
   if (ledger.anchorFrom === undefined || ledger.anchorFrom === sender || lagOf(ledger) <= TOLERANCE_MS) return false;
   return subject !== undefined && subject.nextDeadline() !== null;
 }
 
-/** An idle subject's last event time is old, and would set back the running clock of the subject that it sends to. */
+/**
+ * Sets the time of sent events. By default they carry an idle sender's old event time, which would set back the
+ * receiver's clock.
+ */
 export function datedAt(sent: Sent[], time: number): Sent[] {
   return sent.map((each) => ({ ...each, event: { ...each.event, at: time } }));
 }
 
 export type Times = {
-  /** Of each event. One that is bad, or so far from the arrival that it says nothing about its neighbours, is left out. */
+  /**
+   * The time of each event. It is `undefined` if it is invalid, or too far from the arrival to compare with its
+   * neighbours.
+   */
   near: (number | undefined)[];
-  /** What is added to each, if the sender's clock has gone back. */
+  /** The amount to add to each time, if the sender's clock was set back. */
   offset: number;
 };
 
-/** Reads the times of a message's events, and notes in the ledger what they say of their sender's clock. */
+/** Reads the times of a message's events, and records in the metadata what they show about the sender's clock. */
 export function readTimes(ledger: Ledger, { envelope, arrival }: Message, futureMs: number): Times {
   if (envelope.relay !== undefined) return { near: [], offset: 0 };
   const times = envelope.events.map(timeOf);
@@ -106,7 +123,10 @@ function timeOf(event: unknown): number | undefined {
   }
 }
 
-/** A run of future events moves back as one, to keep its gaps. It ends at its arrival, or at the event that follows it. */
+/**
+ * Consecutive events with future times are all moved back by the same amount, to keep their gaps. The latest of them
+ * lands on the arrival time, or on the time of the next event.
+ */
 function movedBack(times: (number | undefined)[], index: number, arrival: number): number {
   const own = times[index] ?? arrival;
   let latest = own;

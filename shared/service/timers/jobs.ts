@@ -1,6 +1,7 @@
 /**
- * Work on all the subjects of a base. A job does a part, and puts the rest back on the timers queue. It reads every
- * shard of the list, since the base may be sharded while it runs, and a deleted base has no pointer to ask.
+ * Background jobs over all the subjects of a base. A job does part of the work, and queues the rest on the timers
+ * queue. It reads every shard of the list, because the base may become sharded meanwhile, and a deleted base has no
+ * pointer that says whether it was.
  */
 import { randomUUID } from "node:crypto";
 import { FUNCTION_TIMEOUT_SECONDS } from "../config.ts";
@@ -80,13 +81,13 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
   }
 }
 
-/** The head goes last, since it is the only way to the rest. */
+/** The head item is deleted last, because the other items can only be found through it. */
 async function purgeSubject(table: Table, id: BaseId, { name, pk }: Listed): Promise<void> {
   let head: Head | undefined;
   try {
     head = await readHead(table, pk, ["ledger", "outbox"]);
   } catch (error) {
-    // An earlier pass was cut short among the chunks, and so had already deleted the index entries.
+    // An earlier pass was interrupted while it deleted the chunks, so it had already deleted the index entries.
     if (!(error instanceof MissingChunks)) throw error;
   }
   if (head !== undefined) {

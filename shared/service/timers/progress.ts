@@ -6,7 +6,7 @@ import { type Progress, writeProgress } from "../store/messages/progress.ts";
 
 /** A message that has waited for longer than this shows that its queue is behind. */
 export const BEHIND_MS: number = 3_000;
-/** How long a report counts. */
+/** How long a report stays valid. */
 export const REPORT_LIFE_MS: number = 15_000;
 
 /** A report is not repeated within this time. */
@@ -15,7 +15,7 @@ const MAX_REMEMBERED: number = 10_000;
 
 export type Depth = { visible: number; all: number };
 
-/** Writes one container's reports, but none that says nothing new. */
+/** Writes one container's progress reports, and skips those that add no information. */
 export class ProgressReporter {
   readonly #service: Service;
   readonly #latest: LRUCache<string, Progress> = new LRUCache({ max: MAX_REMEMBERED });
@@ -24,7 +24,10 @@ export class ProgressReporter {
     this.#service = service;
   }
 
-  /** `awayMs` is how long the message will be out of sight. It never throws: the messages matter more. */
+  /**
+   * `awayMs` is how long the message will be invisible. This never throws, because a failed report must not fail the
+   * messages.
+   */
   async report(pk: string, oldest: number, behind: boolean, awayMs: number = 0): Promise<void> {
     const { table, now, logger } = this.#service;
     const progress = { oldest, behind, until: now() + awayMs + REPORT_LIFE_MS };
@@ -41,7 +44,10 @@ export class ProgressReporter {
   }
 }
 
-/** A queue that is gone, or that the function's role may not look at, counts as empty: waiting would never end. */
+/**
+ * A queue that is missing, or that the function's role may not read, counts as empty. Otherwise deadlines would wait
+ * forever.
+ */
 export async function readDepth(service: Service, queue: string): Promise<Depth> {
   try {
     const { Attributes = {} } = await service.sqs.send(

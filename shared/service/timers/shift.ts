@@ -7,7 +7,10 @@ import { TIME_SLOT } from "../../language/syntax/words.ts";
 
 type Firing = Pick<SavedFiring, "bindings"> & { facts: (number | Fact)[] };
 
-/** Gives a copy whose values, windows, timers and cooldowns have as long to run as before. Other slots are not changed. */
+/**
+ * Returns a copy in which values, windows, timers and cooldowns have the same time left. Of a fact's slots, only an
+ * event's time changes.
+ */
 export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subject {
   const saved = subject.save();
   const { facts, former = {} } = saved;
@@ -20,7 +23,7 @@ export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subje
     const time = timeOf(fact);
     if ("fact" in fact && typeof time === "number") fact.slots = { ...fact.slots, [TIME_SLOT]: time + by };
   };
-  // A firing that has bound an event's time must still stand for that event.
+  // If a saved firing has bound an event's time, the binding is shifted too, so that it still matches that event.
   const shiftFiring = (firing: Firing): void => {
     const times = firing.facts.map((fact) => timeOf(typeof fact === "number" ? facts[fact] : fact));
     for (const [name, value] of Object.entries(firing.bindings))

@@ -11,8 +11,8 @@ const LOOK_AHEAD_MS: number = 90_000;
 const WAKES_PER_SEND: number = 80;
 
 /**
- * Queues the wake-ups that were too far off for SQS to delay and are now near, and any that seem lost. With `recover`,
- * the queue is taken to have lost them all. A wake-up that is queued twice finds nothing due the second time.
+ * Queues the wake-ups that were too far off for an SQS delay and are now near, and any that seem lost. With `recover`,
+ * it assumes that the queue has lost them all. A duplicate wake-up is harmless, because it finds nothing due.
  */
 export async function sweep(service: Service, { recover }: { recover: boolean }): Promise<void> {
   const horizon = recover ? Number.MAX_SAFE_INTEGER : service.now() + LOOK_AHEAD_MS;
@@ -35,7 +35,10 @@ function needsWake({ state, due }: Waiting, now: number, recover: boolean): bool
   return state === "far" || due < now - LOST_AFTER_MS;
 }
 
-/** An overdue wake-up may only be waiting in a backlog, which copies would lengthen. So each is replaced ever less often. */
+/**
+ * An overdue wake-up may only be waiting in a backlog, which copies would make longer. So the pause between copies
+ * keeps growing.
+ */
 async function queueWakes({ sqs, config, table, now }: Service, chosen: Waiting[]): Promise<void> {
   const time = now();
   const isOverdue = ({ state, due }: Waiting): boolean => state === "replaced" || due < time;

@@ -22,7 +22,7 @@ const EARLY_MS: number = 250;
 const LONGEST_HOLD_MS: number = 60_000;
 const JOB_MS: number = 20_000;
 
-/** Gives the records that must come again. */
+/** Returns the records that must be retried. */
 export async function timersBatch(
   worker: TimersWorker,
   records: SQSRecord[],
@@ -77,7 +77,7 @@ async function forward(worker: TimersWorker, reader: WatermarkReader, wakes: Wak
   count(worker, "WakeUpsHeld", held);
 }
 
-/** Gives `undefined` while one that the wake-up waits for is short of its time. */
+/** Returns `undefined` if a watermark that the wake-up waits for has not yet reached its due time. */
 async function watermarksFor(
   worker: TimersWorker,
   reader: WatermarkReader,
@@ -87,7 +87,7 @@ async function watermarksFor(
   const isShort = (watermark: number): boolean => due - watermark > EARLY_MS;
   const { seen, complete } = await reader.intake(wake);
   if (isShort(waits.lateness ? complete : seen)) {
-    // What this subject has yet to conclude may be what another's deadline depends on.
+    // The delay is reported, because another subject's deadline may depend on what this subject has not yet concluded.
     if (waits.sends && worker.now() - due > BEHIND_MS) {
       await worker.progress.report(baseProgress(wake), due - 2 * EARLY_MS, true, holdMs(holds));
     }
@@ -102,7 +102,10 @@ async function watermarksFor(
   };
 }
 
-/** A move to a new version brings a subject's clock up to the deploy, so it must not overtake earlier events either. */
+/**
+ * A move to a new version advances a subject's clock to the deploy. So, like a wake-up, it must not overtake earlier
+ * events.
+ */
 async function reevaluate(service: Service, reader: WatermarkReader, job: Reevaluation, sent: number): Promise<void> {
   const { due = sent, holds = 0 } = job;
   const watermark = async (): Promise<number> => Math.min((await reader.intake(job)).seen, await reader.senders(job));

@@ -8,10 +8,10 @@ import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";
 
 /** The longest that SQS delays a message. */
 export const MAX_DELAY_MS: number = 15 * 60_000;
-/** A queued wake-up that is this overdue is taken for lost. */
+/** A queued wake-up that is this overdue is assumed to be lost. */
 export const LOST_AFTER_MS: number = 5 * 60_000;
 
-/** Each event's journey takes a different time, which moves a fixed deadline a little in wall time. */
+/** Delivery time varies from event to event, which shifts a fixed deadline slightly in wall time. */
 const JITTER_MS: number = 500;
 const MAX_RESENDS: number = 3;
 const LAST_TIME: number = 8.64e15;
@@ -21,13 +21,17 @@ export type WakeUp = SubjectId & { due: number; waits?: Waits; holds?: number };
 
 type Wake = NonNullable<Ledger["wake"]>;
 
-/** Gives `undefined` if none is needed, or if one on its way comes soon enough: that one will set the next. */
+/**
+ * Returns the wake-up to schedule. Returns `undefined` if none is needed, or if a scheduled one comes soon enough,
+ * since that one will schedule the next.
+ */
 export function wakeFor(ledger: Ledger, deadline: number | null, now: number): Wake | undefined {
   const { wake, buffered } = ledger;
   const wallTime = buffered?.[0]?.time ?? (deadline === null ? undefined : wallTimeOf(ledger, deadline));
   if (wallTime === undefined) return undefined;
   const due = Math.min(LAST_TIME, Math.max(0, Math.ceil(wallTime)));
-  // A wake-up for a deadline may wait out the allowed lateness, which buffered events need not.
+  // A deadline's wake-up may wait for the allowed lateness. Buffered events need not wait that long, so they get their
+  // own.
   const serves = wake !== undefined && (buffered === undefined || wake.forBuffer === true);
   const isSoonEnough = serves && (wake.due <= due + JITTER_MS || wake.resent !== undefined);
   if (isSoonEnough && now - expectedAt(wake) <= LOST_AFTER_MS) return undefined;
@@ -35,19 +39,20 @@ export function wakeFor(ledger: Ledger, deadline: number | null, now: number): W
 }
 
 /**
- * Whether a wake-up's watermark for its subject's senders can be believed. A queue that nothing reads gives no reports,
- * and so looks like one that is on time. A first wake-up is therefore believed only if it is punctual, which takes an
- * empty facts queue. One that was sent again is believed while the reports from the time of the last still count.
+ * Whether a wake-up's `senders` watermark can be trusted. A queue that nothing reads produces no reports, and so looks
+ * as if it were on time. A first wake-up is therefore trusted only if it is punctual, which requires an empty facts
+ * queue. A resent one is trusted while the reports from the time of the previous one are still valid.
  */
 export function isTrusted({ wake }: Ledger, due: number, arrival: number, now: number): boolean {
   if (wake?.resent === undefined) return now - due <= BEHIND_MS - JITTER_MS;
   if (due < wake.due) return false;
   if (now - due <= REPORT_LIFE_MS - BEHIND_MS) return true;
-  // Under a backlog that never ends, none is that quick. One that waited far longer than the last has met a stall.
+  // Under a permanent backlog no wake-up is that quick, so one is trusted after several resends. The exception is one
+  // that waited far longer than the last, which means that the queue stalled.
   return wake.resent.times >= MAX_RESENDS && now - arrival <= 2 * wake.resent.waitMs + BEHIND_MS;
 }
 
-/** Takes the place of one that was not trusted, and that waited for `waitMs` in the facts queue. */
+/** Returns the replacement for a wake-up that was not trusted, and that waited for `waitMs` in the facts queue. */
 export function resentWake({ wake, buffered }: Ledger, waitMs: number, now: number): Wake {
   return { ...newWake(now, now, buffered !== undefined), resent: { times: (wake?.resent?.times ?? 0) + 1, waitMs } };
 }
@@ -56,7 +61,7 @@ function newWake(due: number, now: number, forBuffer: boolean): Wake {
   return { due, queued: due - now <= MAX_DELAY_MS, ...(due < now && { sentAt: now }), ...(forBuffer && { forBuffer }) };
 }
 
-/** When it should leave the timers queue. */
+/** Returns when the wake-up should leave the timers queue. */
 export function expectedAt({ due, sentAt = due }: Wake): number {
   return sentAt;
 }

@@ -1,6 +1,6 @@
 /**
- * Watermarks, as in Apache Flink: the wall time up to which a queue has passed on all that it was given. One set is
- * read for each batch of wake-ups, before they are queued, so all that a watermark covers is ahead of them.
+ * Watermarks, as in Apache Flink: the wall time up to which a queue has delivered all its messages. They are read once
+ * for each batch of wake-ups, before those are queued, so every message that a watermark covers is ahead of them.
  */
 import type { Watermarks } from "../queue/messages.ts";
 import type { Service } from "../service.ts";
@@ -12,7 +12,9 @@ export type IntakeWatermarks = Omit<Watermarks, "senders">;
 
 export class WatermarkReader {
   readonly #service: Service;
-  /** From before the first read: a queue that is then found empty has passed this time. */
+  /**
+   * This is taken before the first read, so a queue that is then found empty has delivered everything up to this time.
+   */
   readonly #now: number;
   readonly #intake: Map<string, Promise<IntakeWatermarks>> = new Map();
   readonly #senders: Map<string, Promise<number>> = new Map();
@@ -23,7 +25,7 @@ export class WatermarkReader {
     this.#now = service.now();
   }
 
-  /** Of all the intake queues that can feed this base. */
+  /** Returns the lowest watermarks of all the intake queues that can feed this base. */
   async intake({ tenant, base }: BaseId): Promise<IntakeWatermarks> {
     const { sources, sharedIntake } = this.#service.config;
     const queues = [...sources]
@@ -37,14 +39,14 @@ export class WatermarkReader {
     };
   }
 
-  /** Of the base's other subjects, whose waiting events may yet send something to this one. */
+  /** Returns the watermark of the base's other subjects, whose waiting events may still send something to this one. */
   senders(base: BaseId): Promise<number> {
     const pk = baseProgress(base);
     return once(this.#senders, pk, async () => {
       const { config, table } = this.#service;
       const queue = config.factsQueueUrl.slice(config.factsQueueUrl.lastIndexOf("/") + 1);
       this.#factsAreEmpty ??= readDepth(this.#service, queue).then(({ all }) => all === 0);
-      // Only a message that has waited is reported, so no report means that none is older than that.
+      // Only messages delayed by more than `BEHIND_MS` are reported, so with no report no message is older than that.
       const unreported = (await this.#factsAreEmpty) ? this.#now : this.#now - BEHIND_MS;
       const reports = await readProgress(table, pk, this.#now);
       return reports.reduce((least, { oldest }) => Math.min(least, oldest), unreported);
@@ -59,7 +61,8 @@ export class WatermarkReader {
     // Messages are waiting, and nothing is reading them.
     if (reports.length === 0) return { seen: 0, complete: 0 };
     const oldest = reports.map((report) => report.oldest).sort((a, b) => a - b);
-    // A standard queue keeps no order, and a lost invocation hides its messages, so older ones may still come.
+    // Older messages may still arrive, because a standard queue keeps no order, and the messages of a dead invocation
+    // stay hidden.
     const complete = Math.max(0, (oldest[0] as number) - config.serviceLimits.allowedLatenessMs);
     if (reports.some(({ behind }) => behind)) return { seen: complete, complete };
     return { seen: depth.visible === 0 ? this.#now : (oldest.at(-1) as number), complete };

@@ -17,7 +17,7 @@ export type EmitPattern = {
 
 /** Time passes, then the event is applied, then the expectations are checked. Each part may be absent. */
 export type Step = Place & {
-  /** Absent for the subject of the step before. */
+  /** If absent, the subject of the previous step is used. */
   subject?: string;
   wait?: number;
   at?: number;
@@ -27,7 +27,7 @@ export type Step = Place & {
   emits?: Placed<EmitPattern[]>;
   fires?: Placed<string[]>;
   firings?: Placed<number>;
-  /** Part of the reason for which something in this step must be rejected. */
+  /** Something in this step must be rejected, with a reason that contains this text. */
   rejected?: Placed<string>;
   ask?: Placed<string>;
   status?: Placed<Answer["status"]>;

@@ -1,5 +1,8 @@
 const MAX_LINES: number = 30;
-/** The table of common lengths is quadratic, so long lists are aligned only this far past their first difference. */
+/**
+ * The longest-common-subsequence table is quadratic, so long lists are aligned only this far past their first
+ * difference.
+ */
 const MAX_ALIGNED: number = 500;
 
 /**

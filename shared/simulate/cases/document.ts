@@ -42,7 +42,7 @@ export class CaseDocument {
   constructor(text: string, file: string | undefined) {
     this.#file = file;
     this.#document = parseDocument(withPlainSpaces(text), { lineCounter: this.#lines, prettyErrors: false });
-    // After one slip in YAML, the parser's further complaints are mostly echoes of it.
+    // Only the first YAML error is reported, because the later ones mostly follow from it.
     const error: YAMLError | undefined = this.#document.errors[0];
     if (error === undefined) return;
     const hint: string | undefined = YAML_HINTS[error.code];
@@ -58,7 +58,10 @@ export class CaseDocument {
     return this.#at(node?.range?.[0] ?? 0);
   }
 
-  /** What `reader` makes of a node. If it refuses, the problem is noted and the result is `undefined`. */
+  /**
+   * Calls `reader` on a node. If that throws an input error, it is recorded as a diagnostic and the result is
+   * `undefined`.
+   */
   read<Result>(node: Node, reader: (node: Node) => Result): Result | undefined {
     try {
       return reader(this.#resolve(node));
@@ -109,7 +112,7 @@ export class CaseDocument {
     this.diagnostics.push({ severity: "error", code: "bad-case", message, hint, file: this.#file, ...place });
   }
 
-  /** A problem in text of the rule language. Its column carries over where the text is unquoted and on one line. */
+  /** Reports an error in rule text inside a node. Its column is kept only if the text is unquoted and on one line. */
   #reportWithin(node: Node, inner: Diagnostic): void {
     const { line, column }: Place = this.place(node);
     const plain: boolean = isScalar(node) && node.type === "PLAIN" && this.#at(node.range?.[1] ?? 0).line === line;

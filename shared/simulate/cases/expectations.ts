@@ -17,7 +17,7 @@ import type { Outcome } from "../network.ts";
 import type { EmitPattern, Failure, Place, Placed, Step } from "./case.ts";
 import { listDifference, textDifference } from "./difference.ts";
 
-/** A step's subject as the step left it, and all that the step did to any subject. */
+/** A step's subject after the step, and the step's outcomes for all subjects. */
 export type Happened = { base: RuleBase; subject: Subject; outcomes: Outcome[] };
 
 const MAX_FACTS: number = 10;
@@ -81,7 +81,7 @@ function reasonsAgainst({ whyNot }: Answer): string[] {
   return whyNot === undefined ? [] : printWhyNot(whyNot).split("\n").filter(Boolean);
 }
 
-/** What does hold, under each name that a goal mentions. */
+/** Lists the facts that do hold, for each name that a goal mentions. */
 function factsAbout(goal: string, { base, subject }: Happened): string[] {
   const names: Set<string> = new Set();
   for (const condition of readGoal(goal, base.declarations)) {

@@ -36,7 +36,7 @@ function runSteps(base: RuleBase, steps: Step[], fired: Set<string>): Failure[] 
   return [];
 }
 
-/** The time from which the waits lead up to the first `at`. */
+/** Returns the start time, chosen so that the waits before the first `at` end exactly at it. */
 function startOf(steps: Step[]): number {
   let waited: number = 0;
   for (const { at, wait = 0 } of steps) {

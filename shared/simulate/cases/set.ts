@@ -3,14 +3,17 @@ import { type Feeds, feedsOf } from "../../formats/feeds.ts";
 import type { Program } from "../../language/program.ts";
 import { type CaseDocument, type Entry, unknownName } from "./document.ts";
 
-/** The `set` of a step. An event may carry fields that no rule reads, but in a case one would hide a slip. */
+/**
+ * Reads the `set` of a step. A real event may have fields that no rule reads, but in a case they are errors, to catch
+ * typos.
+ */
 export function readSet(node: Node, yaml: CaseDocument, program: Program): Record<string, unknown> {
   const { byField }: Feeds = feedsOf(program);
   const entries: Entry[] = yaml.entries(node, "names and values, such as { rpm: 1300 }");
   return Object.fromEntries(
     entries.map(({ name, key, value }: Entry): [string, unknown] => {
       if (!byField.has(name)) yaml.read(key, (): void => checkStartOfPath(name, [...byField.keys()]));
-      // YAML would make 7 of the code 007, and 1.1 of the version 1.10.
+      // A string input is read as written, because YAML would turn the code 007 into 7 and the version 1.10 into 1.1.
       const asWritten: boolean = byField.get(name)?.type === "string" && isScalar(value) && value.value !== null;
       return [name, asWritten ? yaml.text(value, "text") : yaml.json(value)];
     }),

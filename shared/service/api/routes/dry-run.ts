@@ -14,7 +14,7 @@ import { type Api, BASE, defineRoute, type Route } from "../route.ts";
 import { decodeJsonFiles, RULE_UPLOADS, readRuleSource } from "../uploads.ts";
 
 const NO_SUBJECTS: DryRunPage = { examined: 0, differences: [], reached: [], totals: [], channels: [], cutShort: [] };
-/** Room beside the rules for the messages of a large base to one subject. */
+/** The request size allowed in addition to the rules, for all the messages that a large base sends to one subject. */
 const INBOX_BYTES: number = 32 * 1024 * 1024;
 
 export const DRY_RUN_ROUTES: Route[] = [

@@ -1,4 +1,4 @@
-/** Events over HTTP: read them all, check them all, and only then queue any. */
+/** Events over HTTP. All the events of a request are read and validated before any is queued. */
 import { createHash } from "node:crypto";
 import * as z from "zod";
 import { EventError, LimitError, PonensError } from "../../../core/errors.ts";
@@ -27,7 +27,7 @@ type Admitted = SubjectEvent & { line: number };
 /** `index` counts records from 0. */
 type Fault = { index: number; line: number; code: string; message: string; field?: string; limit?: string };
 
-/** Even if each has a subject of its own, this many are queued well within the gateway's 30 s. */
+/** This many events are queued well within the gateway's 30 s timeout, even if each is for a different subject. */
 export const MAX_EVENTS: number = 20_000;
 export const EVENTS_BODY_LIMIT: BodyLimit = { bytes: 16 * 1024 * 1024, name: "eventsBodyBytes" };
 const MAX_FAULTS: number = 100;
@@ -111,7 +111,8 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   };
   const onBadRecord = (error: InputError): void => addFault(error.line, error, error.problem);
 
-  // Only a table's cells are read by the texts in the rules, and a large base takes a second to open them all.
+  // Only table cells need the string constants in the rules. Loading all the rules of a large base takes a second, so
+  // JSON uses only the declarations.
   const known: Declarations = options.inputFormat === "json" ? rules.declarations : rules.program;
   for await (const { line, subject, event } of readEvents(body, known, { ...options, onBadRecord })) {
     if (events.length === MAX_EVENTS) {
@@ -150,7 +151,7 @@ function refuseFaults(errors: Fault[]): Refusal {
   return new Refusal(limit === undefined ? "bad-event" : "limit-exceeded", detail, { errors, field, limit });
 }
 
-/** A caller that looks only at the status must not take a rejection for success. */
+/** Turns rejected events into an error, so that a caller that checks only the HTTP status does not assume success. */
 function refuseRejections(receipt: Receipt): Receipt {
   const [first, ...others] = receipt.rejected ?? [];
   if (first === undefined) return receipt;
@@ -158,7 +159,7 @@ function refuseRejections(receipt: Receipt): Receipt {
   throw new Refusal("events-rejected", `${counts}; event ${first.index + 1}: ${first.error.message}`, { receipt });
 }
 
-/** The request is part of the key, so a key that is used again by mistake cannot make other events vanish. */
+/** The request's content is part of the key, so that reusing a key by mistake cannot drop different events. */
 function idempotencyKey(
   { headers, query, body }: HttpRequest,
   { tenant, base, generation }: ActiveBase,

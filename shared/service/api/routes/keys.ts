@@ -1,4 +1,4 @@
-/** Only the admin key manages keys: a key that could make others could not be revoked. */
+/** Only the admin key manages keys. Revoking a key would be useless if it could have created others. */
 
 import { formatTime } from "../../../engine/times.ts";
 import { quote } from "../../../formats/input-error.ts";

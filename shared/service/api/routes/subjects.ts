@@ -1,4 +1,4 @@
-/** Stored subjects: their state, their past, and goals on them. */
+/** Routes for stored subjects: their state, their history, and goals about them. */
 import type { RuleBase } from "../../../engine/rule-base.ts";
 import type { Fact } from "../../../engine/shapes.ts";
 import type { Subject } from "../../../engine/subject.ts";
@@ -29,7 +29,7 @@ import { type Api, BASE, defineRoute, type Route } from "../route.ts";
 
 const SUBJECT = `${BASE}/subjects/{subject}` as const;
 
-/** What `subject()` gives in a goal on supposed facts alone. */
+/** What `subject()` returns when a goal is asked with supposed facts only, and no stored subject. */
 const SUPPOSED_SUBJECT: string = "supposed";
 const DEFAULT_MAX_ANSWERS: number = 1000;
 
@@ -70,7 +70,7 @@ export const SUBJECT_ROUTES: Route[] = [
       const subject: string = subjectOf(path, query);
       const found: FoundBase = await findBase(api, path);
       const { version, saved }: StoredSubject = await findSubject(api, found, subject);
-      // Under its own version, so that the facts are those that its outputs have told of.
+      // The subject is restored under its own version, so that its facts agree with the outputs that it has published.
       const restored: Subject = (await loadVersion(api, found, version)).restoreSubject(saved);
       const clock: string | null = restored.clock === null ? null : formatTime(restored.clock);
       return { subject, version, facts: restored.facts(), outputs: restored.outputs(), clock };
@@ -161,7 +161,10 @@ export const SUBJECT_ROUTES: Route[] = [
   }),
 ];
 
-/** URL parsers fold "." and ".." away, even escaped, and gateways may decode "%2F". Nothing rewrites a query. */
+/**
+ * A subject's name can be given in the query, which nothing rewrites. In a path, URL parsers remove "." and ".." even
+ * when they are escaped, and gateways may decode "%2F".
+ */
 function subjectOf({ subject }: { subject: string }, { name }: { name?: string }): string {
   if (name === undefined || subject === "-") return name ?? subject;
   throw new Refusal("bad-request", 'with ?name=, write "-" for the subject in the path');

@@ -1,4 +1,4 @@
-/** The history of a rule base, and moves within it. */
+/** Routes that list a rule base's versions, activate one, and move subjects to it. */
 
 import { formatTime } from "../../../engine/times.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";

@@ -7,11 +7,11 @@ import { type BaseId, joinKey, keyItem, sortable, type Table } from "../table.ts
 const FORMAT: number = 1;
 
 export type Progress = {
-  /** When the oldest message that the container has lately seen arrived. */
+  /** The arrival time of the oldest message that the container has seen recently. */
   oldest: number;
-  /** Whether that message had been waiting. */
+  /** Whether that message was delayed. */
   behind: boolean;
-  /** The report counts until then. */
+  /** When the report expires. */
   until: number;
 };
 
@@ -19,7 +19,7 @@ export function intakeProgress(queue: string): string {
   return joinKey("progress", "intake", queue);
 }
 
-/** The messages of one base on the facts queue. */
+/** The partition key for reports on one base's messages on the facts queue. */
 export function baseProgress({ tenant, base }: Omit<BaseId, "generation">): string {
   return joinKey("progress", "base", tenant, base);
 }
@@ -35,7 +35,10 @@ export async function writeProgress(table: Table, pk: string, { oldest, behind, 
   await writeItems(table, [put(item)]);
 }
 
-/** The reports that still count. They sort by their end, so those that DynamoDB has yet to delete are not read. */
+/**
+ * Returns the unexpired reports. They are sorted by expiry, so the query skips expired ones that DynamoDB has not yet
+ * deleted.
+ */
 export async function readProgress(table: Table, pk: string, now: number): Promise<Omit<Progress, "until">[]> {
   const reports: Omit<Progress, "until">[] = [];
   const items = queryItems(table, {

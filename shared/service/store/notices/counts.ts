@@ -10,7 +10,7 @@ const FORMAT: number = 1;
 const HOUR_MS: number = 3_600_000;
 export const NOTICE_LIFE_MS: number = 24 * HOUR_MS;
 
-/** Adds to the hour of `last.at`. */
+/** Adds the count to the item for the hour of `last.at`. */
 export async function addNoticeCount(table: Table, base: BaseId, { code, count, last }: NoticeTotal): Promise<void> {
   const time = Date.parse(last.at);
   const key = keyItem({ pk: noticePartition(base), sk: joinKey(sortable(Math.floor(time / HOUR_MS)), code) });
@@ -49,7 +49,7 @@ export async function addNoticeCount(table: Table, base: BaseId, { code, count, 
   }
 }
 
-/** Those of the last day, the most recent code first. The oldest hour counts whole. */
+/** Returns the last day's totals, with the most recent code first. The oldest hour is included in full. */
 export async function readNoticeCounts(table: Table, base: BaseId, now: number): Promise<NoticeTotal[]> {
   const hours: NoticeTotal[] = [];
   for await (const item of queryItems(table, withPrefix(noticePartition(base)))) {

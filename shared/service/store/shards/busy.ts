@@ -4,7 +4,9 @@ import { markSharded } from "../pointers.ts";
 import type { SubjectId, Table } from "../table.ts";
 import { hashBelow } from "./keys.ts";
 
-/** A base is sharded at about 100 index writes a second: one in 128 is counted, and 8 counts in 10 s are too many. */
+/**
+ * A base is sharded at about 100 index writes a second. One write in 128 is sampled, and 8 samples in 10 s trigger it.
+ */
 const WRITES_PER_SAMPLE: number = 128;
 const SAMPLES_ALLOWED: number = 7;
 const SAMPLE_SECONDS: number = 10;

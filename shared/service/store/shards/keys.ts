@@ -7,10 +7,10 @@ import { digest } from "../table.ts";
 /** `undefined` stands for the plain key. */
 export type Shard = number | undefined;
 
-/** Stored keys depend on it. */
+/** Do not change this number: stored keys depend on it. */
 const INDEX_SHARDS: number = 16;
 
-/** The same for the same text, and evenly spread from 0 to just below `count`. */
+/** A deterministic hash of the text, evenly distributed from 0 to `count` - 1. */
 export function hashBelow(count: number, text: string): number {
   return Buffer.from(digest(text), "base64url").readUInt16BE() % count;
 }
@@ -23,7 +23,7 @@ export function shardKey(plain: string, shard: Shard): string {
   return shard === undefined ? plain : `${plain}#${shard}`;
 }
 
-/** Each key to read for `limit` entries in all, with a page size that is nearly always enough for its share. */
+/** Returns the keys to read for `limit` entries in total, each with a page size that nearly always covers its share. */
 export function shardsToRead(plain: string, sharded: boolean, limit: number): { key: string; pageSize: number }[] {
   const share = limit / INDEX_SHARDS;
   const pageSize = Math.min(limit, Math.ceil(share + 3 * Math.sqrt(share)) + 1);

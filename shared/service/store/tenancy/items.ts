@@ -10,7 +10,7 @@ import { checkFormat, inFormat } from "../format.ts";
 import { isConditionFailure, type Query, queryItems, withPrefix } from "../items.ts";
 import { type Item, joinKey, type Key, keyItem, keyOf, type Table } from "../table.ts";
 
-/** `after` is the `next` of the page before. It is a place in a list, and never says which list. */
+/** `after` is the previous page's `next`. It is only a position, and never identifies the list. */
 export type PageRequest = { limit: number; after?: string };
 export type Page<Entry> = { entries: Entry[]; next?: string };
 
@@ -22,7 +22,7 @@ const FORMAT: number = 1;
 export const FORMAT_NAME: Record<string, string> = { "#format": "format" };
 export const FORMAT_VALUE: Item = { ":format": { N: String(FORMAT) } };
 
-/** A tenant's keys and the pointers of its bases. */
+/** The partition for a tenant's keys and the pointers of its bases. */
 export function tenantPartition(tenant: string): string {
   return joinKey("tenant", tenant);
 }
@@ -56,7 +56,7 @@ export async function updateIf(table: Table, key: Key, update: Update): Promise<
   }
 }
 
-/** One page of the items under a prefix. Those that `read` gives nothing for are passed over. */
+/** Reads one page of the items under a prefix. An item is skipped if `read` returns `undefined` for it. */
 export async function readPage<Entry>(
   table: Table,
   list: { pk: string; prefix: string; descending?: boolean },

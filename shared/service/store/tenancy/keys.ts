@@ -23,7 +23,7 @@ const PREFIX: string = "key#";
 /** `ponens_TENANT_ID_SECRET`. It names its own item, so checking it takes one consistent read and no index. */
 const KEY_SHAPE: RegExp = /^ponens_([a-z0-9_-]{1,63})_([0-9a-f]{16})_[0-9a-f]{64}$/;
 
-/** Gives the key itself, for the only time. */
+/** Returns the key itself. It is not stored, so it cannot be read again. */
 export async function createKey(
   table: Table,
   wanted: Omit<KeyDescription, "id">,
@@ -44,7 +44,7 @@ export async function findKey(table: Table, key: string): Promise<KeyDescription
   return timingSafeEqual(hash(key), Buffer.from(document.hash, "hex")) ? document.description : undefined;
 }
 
-/** Compares in a time that tells nothing of either key. */
+/** Compares in constant time, to prevent timing attacks. */
 export function isSameKey(left: string, right: string): boolean {
   return timingSafeEqual(hash(left), hash(right));
 }

@@ -1,4 +1,4 @@
-/** The list of tenants, their quotas, and the counts that the quotas are held against. */
+/** The list of tenants, their quotas, and the usage counts that are checked against the quotas. */
 import { addToCount, requestsOf } from "../counters.ts";
 import { type Item, type Key, keyOf, type Table } from "../table.ts";
 import { FORMAT_NAME, FORMAT_VALUE, getStamped, type Page, type PageRequest, readPage, updateIf } from "./items.ts";
@@ -14,11 +14,11 @@ export type Quotas = {
 /** `quotas` holds only those set for this tenant. */
 export type Tenant = { tenant: string; quotas: Partial<Quotas>; baseCount: number };
 
-/** The names of a tenant's bases share one item, which this many of the longest names still fit. */
+/** The names of a tenant's bases are stored in one item, which has room for this many names of the greatest length. */
 export const MAX_BASES: number = 5_000;
 
 const PARTITION: string = "tenants";
-/** Half of what an item takes, since a write that is refused counts too. */
+/** Half of the writes per second that one item allows, because rejected writes use capacity too. */
 const REQUESTS_PER_SHARD: number = 500;
 const MAX_RATE_SHARDS: number = 128;
 
@@ -49,7 +49,10 @@ export async function writeQuotas(table: Table, tenant: string, quotas: Partial<
   });
 }
 
-/** Counts a base against the tenant, unless that would make more than `most`. One write, so publishers cannot race. */
+/**
+ * Adds a base to the tenant's count, unless that would exceed `most`. It is one conditional write, so publishers cannot
+ * race.
+ */
 export async function claimBase(table: Table, tenant: string, base: string, most: number): Promise<boolean> {
   const item: Item | undefined = await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format ADD bases :names",
@@ -79,7 +82,7 @@ export function rateShares(most: number): number[] {
   return Array.from({ length }, (_, shard) => Math.floor(most / length) + (shard < most % length ? 1 : 0));
 }
 
-/** Counts one request in a second of the clock. False once that shard has counted `most`. */
+/** Counts one request in the given second. Returns false once that shard has counted `most`. */
 export async function countRequest(
   table: Table,
   tenant: string,
