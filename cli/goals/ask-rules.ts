@@ -13,7 +13,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { eachRecord, isAlone, reportRejection, withRecordNotice } from "../records/feed.ts";
 import { type GoodRecord, reportBadRecord, shareStandardInput } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
-import { Shelf } from "../records/spill-store.ts";
+import { SpillStore } from "../records/spill-store.ts";
 import { checkGoal, loadRules } from "../rules.ts";
 import { Consultation } from "./consultation.ts";
 import type { AskFlags } from "./flags.ts";
@@ -28,17 +28,17 @@ export async function askRules(paths: string[], flags: AskFlags, terminal: Termi
   checkGoal(flags.goal, base);
   checkSupposedNames(flags, base.program);
   const consultation: Consultation = new Consultation(flags, terminal);
-  const shelf: Shelf = new Shelf(base);
+  const spillStore: SpillStore = new SpillStore(base);
   try {
     if (flags.input === undefined) {
       const subject: Subject = base.createSubject("1");
       await consultation.answer(undefined, askerOf(subject, flags));
     } else {
-      const network: Network = new Network(base, { separateClocks: flags.separateClocks, store: shelf });
+      const network: Network = new Network(base, { separateClocks: flags.separateClocks, store: spillStore });
       await askEachSubject(network, consultation, flags, terminal);
     }
   } finally {
-    shelf.close();
+    spillStore.close();
     consultation.close();
   }
 }

@@ -49,10 +49,7 @@ export function printOutcome(
   if (verdict !== undefined && missed) terminal.print(`  expected ${printValue(verdict.expected)}`, "red");
 }
 
-/**
- * The totals go to standard error, so that standard output has only changes for a program to read. With `--summary`
- * they go to standard output.
- */
+/** Without `--summary`, the totals go to standard error, so that a program can read the changes on standard output. */
 export function printTotals(
   totals: Totals,
   score: Score | undefined,

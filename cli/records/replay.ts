@@ -19,7 +19,7 @@ import { eachRecord, isAlone, reportRejection, type Tally, withRecordNotice } fr
 import { type GoodRecord, reportWarning } from "./input.ts";
 import { NoticeLog } from "./notice-log.ts";
 import { Scorer } from "./score.ts";
-import { Shelf } from "./spill-store.ts";
+import { SpillStore } from "./spill-store.ts";
 
 export type RunFlags = JsonFlag &
   CompileFlags &
@@ -37,7 +37,7 @@ export class Replay {
   readonly #base: RuleBase;
   readonly #flags: RunFlags;
   readonly #terminal: Terminal;
-  readonly #shelf: Shelf;
+  readonly #spillStore: SpillStore;
   readonly #network: Network;
   readonly #notices: NoticeLog;
   readonly #crosses: boolean;
@@ -66,8 +66,8 @@ export class Replay {
     this.#base = base;
     this.#flags = flags;
     this.#terminal = terminal;
-    this.#shelf = new Shelf(base);
-    this.#network = new Network(base, { trace, until, maxFirings, separateClocks, store: this.#shelf });
+    this.#spillStore = new SpillStore(base);
+    this.#network = new Network(base, { trace, until, maxFirings, separateClocks, store: this.#spillStore });
     this.#notices = new NoticeLog(flags, terminal);
     this.#crosses = base.crossesSubjects;
   }
@@ -92,7 +92,7 @@ export class Replay {
       printTotals(totals, this.#scorer?.score(), this.#flags, this.#terminal);
     } finally {
       this.#notices.finish();
-      this.#shelf.close();
+      this.#spillStore.close();
       this.#scorer?.close();
     }
   }

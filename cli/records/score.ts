@@ -9,7 +9,7 @@ import { printProgram } from "../../shared/language/print/program.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import { BALLOT, countVotes, type Election, holdElection, type Voter } from "../../shared/learn/vote.ts";
 import { Network, type NetworkOptions } from "../../shared/simulate/network.ts";
-import { Shelf } from "./spill-store.ts";
+import { SpillStore } from "./spill-store.ts";
 
 /** `vote` is absent when nothing was concluded, or when the best values tie. */
 export type Verdict = { expected: Value; concluded: Value[]; vote?: Value };
@@ -43,7 +43,7 @@ export class Scorer {
   readonly #voters: Voter[];
   /** Rules usually conclude a flag only when it is true, so no conclusion counts as false. */
   readonly #silenceIsFalse: boolean;
-  readonly #shelf: Shelf;
+  readonly #spillStore: SpillStore;
   readonly #ballots: Network;
   readonly #counts: Omit<Score, "attribute" | "accuracy" | "values"> = {
     records: 0,
@@ -65,8 +65,8 @@ export class Scorer {
       limits: { ...base.limits, sourceBytes: Number.POSITIVE_INFINITY },
       approximate: options.approximate,
     });
-    this.#shelf = new Shelf(voting);
-    this.#ballots = new Network(voting, { separateClocks: options.separateClocks, store: this.#shelf });
+    this.#spillStore = new SpillStore(voting);
+    this.#ballots = new Network(voting, { separateClocks: options.separateClocks, store: this.#spillStore });
   }
 
   /** Call it with each event that the rules applied, and with the subject as it is after that event. */
@@ -100,7 +100,7 @@ export class Scorer {
   }
 
   close(): void {
-    this.#shelf.close();
+    this.#spillStore.close();
   }
 
   #vote(id: string, concluded: Value[]): Value | undefined {

@@ -21,7 +21,7 @@ const IN_MEMORY: number = 1;
  * as JSON. Once a slot is read it is reused for the next subject of its size, so the file grows with the number of
  * subjects, not of events.
  */
-export class Shelf implements SubjectStore {
+export class SpillStore implements SubjectStore {
   readonly #base: RuleBase;
   readonly #memoryBytes: number;
   readonly #recent: LRUCache<number, Subject>;

@@ -33,13 +33,13 @@ export function Stepper({ moments, index, onStep }: Props): JSX.Element {
         </small>
       </div>
       <div class="moment" role="status">
-        {moment ? <Step moment={moment} /> : <p class="muted">Press Next to go through the trace.</p>}
+        {moment ? <MomentDetails moment={moment} /> : <p class="muted">Press Next to go through the trace.</p>}
       </div>
     </>
   );
 }
 
-function Step({ moment }: { moment: Moment }): JSX.Element {
+function MomentDetails({ moment }: { moment: Moment }): JSX.Element {
   const { happening, firing, similarity }: Moment = moment;
   const { subject, cause, line }: Happening = happening;
   return (

@@ -25,17 +25,17 @@ const REMOTE_COST: number = 6;
 
 export function ProofTree({ proof, subject, room = ROOM }: Props): JSX.Element {
   if (proof.roots.length === 0) return <p class="muted">It holds without any fact.</p>;
-  return <Steps proof={proof} subject={subject} room={room} indexes={proof.roots} />;
+  return <ProofNodes proof={proof} subject={subject} room={room} indexes={proof.roots} />;
 }
 
-function Steps({ indexes, room, ...rest }: Required<Props> & { indexes: number[] }): JSX.Element {
+function ProofNodes({ indexes, room, ...rest }: Required<Props> & { indexes: number[] }): JSX.Element {
   const branching: number = indexes.filter((index: number): boolean =>
     hasMore(rest.proof.steps[index] as ProofStep),
   ).length;
   return (
     <LongList class="tree" items={indexes}>
       {(index: number): JSX.Element => (
-        <Step {...rest} step={rest.proof.steps[index] as ProofStep} room={room / Math.max(1, branching)} />
+        <ProofNode {...rest} step={rest.proof.steps[index] as ProofStep} room={room / Math.max(1, branching)} />
       )}
     </LongList>
   );
@@ -45,7 +45,7 @@ function hasMore(step: ProofStep): boolean {
   return step.premises.length > 0 || step.kind === "remote" || "weighing" in step;
 }
 
-function Step({ proof, subject, room, step }: Required<Props> & { step: ProofStep }): JSX.Element {
+function ProofNode({ proof, subject, room, step }: Required<Props> & { step: ProofStep }): JSX.Element {
   const cost: number = step.kind === "remote" ? REMOTE_COST : STEP_COST;
   const left: number = Math.max(room - cost, 0);
   const head: JSX.Element = (
@@ -63,7 +63,7 @@ function Step({ proof, subject, room, step }: Required<Props> & { step: ProofSte
               {(remote) => <ProofTree proof={remote} subject={step.subject} room={left} />}
             </RemoteProof>
           )}
-          <Steps proof={proof} subject={subject} room={left} indexes={step.premises} />
+          <ProofNodes proof={proof} subject={subject} room={left} indexes={step.premises} />
         </>
       )}
     </Branch>

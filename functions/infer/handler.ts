@@ -3,7 +3,7 @@ import { batchHandler, type Handler } from "../../shared/service/batches/handler
 import type { Retry } from "../../shared/service/batches/retries.ts";
 import type { Worker } from "../../shared/service/infer/deliver.ts";
 import { inferBatch } from "../../shared/service/infer/infer.ts";
-import { SlowTenants } from "../../shared/service/infer/pace.ts";
+import { SlowTenants } from "../../shared/service/infer/scheduler.ts";
 import { WarmSubjects } from "../../shared/service/infer/warm.ts";
 import { NoticeCounter } from "../../shared/service/notices/counter.ts";
 import { createService, type Service, type ServiceOptions } from "../../shared/service/service.ts";

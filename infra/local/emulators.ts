@@ -2,7 +2,7 @@ import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SQSClient } from "@aws-sdk/client-sqs";
 import { PonensError } from "../../shared/core/errors.ts";
 import { VARIABLES } from "../../shared/service/config.ts";
-import type { Table } from "../../shared/service/store/table.ts";
+import type { DynamoTable } from "../../shared/service/store/table.ts";
 import { startDynamoDb } from "./dynamodb.ts";
 import { ensureQueues, ensureTable, INTAKE_QUEUE, type QueueUrls, TABLE_NAME } from "./resources.ts";
 import { type Emulator, startSqs } from "./sqs/server.ts";
@@ -25,7 +25,7 @@ export type Emulators = QueueUrls & {
   dynamodbEndpoint: string;
   sqs: SQSClient;
   dynamodb: DynamoDBClient;
-  table: Table;
+  table: DynamoTable;
   /** The functions' variables that name the table and the queues. */
   environment: Record<string, string>;
   stop(): Promise<void>;

@@ -1,9 +1,9 @@
 import { DeleteItemCommand, type DeleteItemCommandInput, paginateScan } from "@aws-sdk/client-dynamodb";
 import { isConditionFailure } from "../../shared/service/store/items.ts";
-import { type Item, type Table, TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
+import { type DynamoTable, type Item, TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 
 /** Deletes what is past its time to live, which DynamoDB does by itself and its emulators do not. */
-export async function deleteExpired({ client, name }: Table, now: number, signal?: AbortSignal): Promise<void> {
+export async function deleteExpired({ client, name }: DynamoTable, now: number, signal?: AbortSignal): Promise<void> {
   const names: Record<string, string> = { "#ttl": TTL_ATTRIBUTE };
   const values: Item = { ":now": { N: String(Math.floor(now / 1000)) } };
   const common: Omit<DeleteItemCommandInput, "Key"> = {

@@ -1,11 +1,11 @@
-type Step = () => unknown;
+type Cleanup = () => unknown;
 
 /** What has been started, to be stopped in reverse order, once. */
 export class Teardown {
-  readonly #steps: Step[] = [];
+  readonly #steps: Cleanup[] = [];
   #done: Promise<void> | undefined;
 
-  add(step: Step): void {
+  add(step: Cleanup): void {
     this.#steps.unshift(step);
   }
 

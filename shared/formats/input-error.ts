@@ -31,15 +31,15 @@ export class InputError extends PonensError {
 /** A cell that cannot be read. The caller that knows its line and column turns this into an `InputError`. */
 export class CellError extends Error {
   /** Set if the cell is ambiguous, and a later row may show how to read it. */
-  readonly doubt: Doubt | undefined;
+  readonly ambiguity: Ambiguity | undefined;
 
-  constructor(problem: string, doubt?: Doubt) {
+  constructor(problem: string, ambiguity?: Ambiguity) {
     super(problem);
-    this.doubt = doubt;
+    this.ambiguity = ambiguity;
   }
 }
 
-export type Doubt = {
+export type Ambiguity = {
   isSettled: () => boolean;
   /** Chooses the usual interpretation, and returns a warning that says so. Absent if there is no usual one. */
   assume?: () => string;

@@ -29,9 +29,9 @@ type Shape = {
   indexes: Map<string, Map<Value, number>>;
 };
 
-type Relation = { shapes: Map<string, Shape>; everything: Shape };
+type RelationWriters = { shapes: Map<string, Shape>; everything: Shape };
 
-type Builder = Dependencies & { relations: Map<string, Relation>; budget: number };
+type Builder = Dependencies & { relations: Map<string, RelationWriters>; budget: number };
 
 /**
  * The steps allowed for distinguishing facts by their slots. After that, a pattern depends on every writer of its fact,
@@ -46,7 +46,7 @@ function createShape(positions: number[]): Shape {
 
 function addWriter({ relations }: Builder, writer: Writer): void {
   const { relation: name, values }: Conclusion = writer.conclusion;
-  const relation: Relation = relations.get(name) ?? { shapes: new Map(), everything: createShape([]) };
+  const relation: RelationWriters = relations.get(name) ?? { shapes: new Map(), everything: createShape([]) };
   relations.set(name, relation);
   const positions: number[] = [];
   values.forEach((value: Expression, index: number): void => {
@@ -88,7 +88,7 @@ function findHub(builder: Builder, shape: Shape, constants: ReadonlyMap<number, 
 
 function constantsOfPattern(
   builder: Builder,
-  relation: Relation,
+  relation: RelationWriters,
   read: Read,
   fact: FactType,
 ): ReadonlyMap<number, Value> {
@@ -100,7 +100,7 @@ function constantsOfPattern(
 }
 
 function addRead(builder: Builder, rule: number, read: Read, fact: FactType | undefined): void {
-  const relation: Relation | undefined = builder.relations.get(read.relation);
+  const relation: RelationWriters | undefined = builder.relations.get(read.relation);
   if (relation === undefined) return;
   const link = (constants: ReadonlyMap<number, Value>): void => {
     for (const shape of constants.size === 0 ? [relation.everything] : relation.shapes.values()) {

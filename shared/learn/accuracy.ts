@@ -7,10 +7,10 @@ import type { Fact } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
 import { type Column, valueAt } from "./columns.ts";
 import { rowsByValue } from "./conflicts.ts";
-import type { Plan } from "./plan.ts";
+import type { LearningPlan } from "./plan.ts";
 
 /** How many of the rows get their own target value and no other. */
-export function countRight(rules: string, { inputs, target }: Plan, rows: number[]): number {
+export function countRight(rules: string, { inputs, target }: LearningPlan, rows: number[]): number {
   const base: RuleBase = compile(rules, { format: "rules" });
   return rows.filter((row: number): boolean => {
     const subject: Subject = base.createSubject(String(row));
@@ -27,7 +27,7 @@ export function countRight(rules: string, { inputs, target }: Plan, rows: number
 }
 
 /** Splits the rows into stratified folds. They are shuffled in a fixed order first, because tables are often sorted. */
-export function dealFolds({ target, rows }: Plan, count: number): number[][] {
+export function dealFolds({ target, rows }: LearningPlan, count: number): number[][] {
   const scrambled: number[] = rows.toSorted((left: number, right: number): number => scramble(left) - scramble(right));
   const folds: number[][] = Array.from({ length: count }, (): number[] => []);
   for (const [at, row] of rowsByValue(target, scrambled).flat().entries()) folds[at % count]?.push(row);

@@ -8,7 +8,7 @@ import { type Row, type Task, valueAt } from "./columns.ts";
 import { mostCommon } from "./conflicts.ts";
 import { type DecisionList, learnList } from "./decision-list.ts";
 import { checkOptions, type LearnOptions } from "./options.ts";
-import { type Plan, planLearning } from "./plan.ts";
+import { type LearningPlan, planLearning } from "./plan.ts";
 import { type Written, writeBase } from "./write.ts";
 
 export type { Row } from "./columns.ts";
@@ -32,8 +32,8 @@ const DEFAULT_FOLDS: number = 5;
 /** The same table and options always give the same text. */
 export function learn(table: Row[], options: LearnOptions): Learned {
   checkOptions(options);
-  const plan: Plan = planLearning(table, options);
-  const { rows, target }: Plan = plan;
+  const plan: LearningPlan = planLearning(table, options);
+  const { rows, target }: LearningPlan = plan;
   const folds: number = Math.min(options.folds ?? DEFAULT_FOLDS, rows.length);
   const report = (done: number, step: string): void => options.onProgress?.({ done, total: folds + 1, step });
 
@@ -69,7 +69,7 @@ export function learn(table: Row[], options: LearnOptions): Learned {
   };
 }
 
-function learnBase(plan: Plan, rows: number[], onStep: (step: string) => void): Written {
+function learnBase(plan: LearningPlan, rows: number[], onStep: (step: string) => void): Written {
   const lists: DecisionList[] = plan.tasks.flatMap((task: Task): DecisionList | [] => {
     const onCovered = (value: Value, covered: number, total: number): void =>
       onStep(`${printName(task.column.name)} = ${printValue(value)}, ${covered} of ${total} rows`);

@@ -5,11 +5,11 @@ import { badOption } from "../core/options.ts";
 import { printName } from "../language/print/program.ts";
 import { type Column, columnNames, isKnown, type Row, readColumn, type Task } from "./columns.ts";
 import { findConflicts } from "./conflicts.ts";
-import { doubtsAbout } from "./doubts.ts";
 import type { LearnOptions } from "./options.ts";
+import { typoWarnings } from "./typos.ts";
 
 /** `tasks` come after those they read, so the target is last. `rows` are those that have a target. */
-export type Plan = {
+export type LearningPlan = {
   names: string[];
   inputs: Column[];
   tasks: Task[];
@@ -26,7 +26,7 @@ const MAX_VALUES: number = 200;
 /** In a column with at least this many cells, strings that hardly ever repeat are treated as names or identifiers. */
 const IDENTIFIER_CELLS: number = 20;
 
-export function planLearning(table: Row[], options: LearnOptions): Plan {
+export function planLearning(table: Row[], options: LearnOptions): LearningPlan {
   const placeOf = (row: number): string =>
     options.lines?.[row] === undefined ? `row ${row + 1}` : `line ${options.lines[row]}`;
   if (!Array.isArray(table) || table.length === 0) throw new PonensError("bad-table", "the table has no rows");
@@ -39,7 +39,7 @@ export function planLearning(table: Row[], options: LearnOptions): Plan {
     const column: Column = readColumn(table, name, concluded, placeOf);
     const flaw: string | undefined = concluded ? undefined : flawOf(column);
     if (concluded) checkValues(column);
-    warnings.push(...doubtsAbout(column, placeOf));
+    warnings.push(...typoWarnings(column, placeOf));
     if (flaw === undefined) columns.set(name, column);
     else warnings.push(`column ${JSON.stringify(name)} is left out: ${flaw}`);
   }

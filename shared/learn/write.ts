@@ -7,7 +7,7 @@ import { type Column, MISSING_MARK } from "./columns.ts";
 import type { Cut } from "./cuts.ts";
 import type { DecisionList } from "./decision-list.ts";
 import { joinName, namer } from "./names.ts";
-import type { Plan } from "./plan.ts";
+import type { LearningPlan } from "./plan.ts";
 import type { Separator } from "./separate.ts";
 import { type Weighed, weigh } from "./weighing.ts";
 
@@ -19,7 +19,11 @@ type Names = { rule: (wanted: string) => string; attribute: (wanted: string) => 
 
 const NO_DECLARATIONS: Declarations = { attributes: [], facts: [], functions: [], rulesets: [] };
 
-export function writeBase({ names: columns, inputs, target }: Plan, lists: DecisionList[], rows: number): Written {
+export function writeBase(
+  { names: columns, inputs, target }: LearningPlan,
+  lists: DecisionList[],
+  rows: number,
+): Written {
   const names: Names = { rule: namer([]), attribute: namer(columns) };
   const sections: Section[] = lists.flatMap((list: DecisionList): Section[] => sectionsOf(list, names));
   const read: Column[] = inputs.filter((input: Column): boolean =>

@@ -16,10 +16,10 @@ import {
 } from "./store/history.ts";
 import type { HistoryEntry } from "./store/history-entry.ts";
 import { hasExpired, type Query, queryItems } from "./store/items.ts";
-import type { Ledger } from "./store/ledger.ts";
 import { type Listed, readList } from "./store/lists.ts";
+import type { SubjectMetadata } from "./store/metadata.ts";
 import { type BaseId, keyItem, type SubjectId, subjectPartition } from "./store/table.ts";
-import { readLedger } from "./subjects.ts";
+import { readMetadata } from "./subjects.ts";
 
 /** A page must fit in a Lambda response. */
 const PAGE_BYTES: number = 3_000_000;
@@ -35,10 +35,10 @@ export async function readHistory(
 ): Promise<{ entries: HistoryEntry[]; cursor?: string }> {
   const place: string | undefined = fromCursor(cursor, /^\d{1,12}$/);
   const entries: HistoryEntry[] = [];
-  const ledger: Ledger | undefined = await readLedger(service, id);
-  if (ledger === undefined) return { entries };
-  let upTo: number = Number(place ?? ledger.sequence);
-  if (upTo < ledger.historyFrom) return { entries };
+  const metadata: SubjectMetadata | undefined = await readMetadata(service, id);
+  if (metadata === undefined) return { entries };
+  let upTo: number = Number(place ?? metadata.sequence);
+  if (upTo < metadata.historyFrom) return { entries };
   const query: Query = {
     ConsistentRead: true,
     ScanIndexForward: false,
@@ -46,8 +46,8 @@ export async function readHistory(
     KeyConditionExpression: "pk = :pk AND sk BETWEEN :from AND :to",
     ExpressionAttributeValues: {
       ":pk": { S: subjectPartition(id) },
-      ":from": { S: historySortKey(ledger.life, ledger.historyFrom) },
-      ":to": { S: historySortKey(ledger.life, upTo) },
+      ":from": { S: historySortKey(metadata.life, metadata.historyFrom) },
+      ":to": { S: historySortKey(metadata.life, upTo) },
     },
   };
   let bytes: number = 0;

@@ -10,13 +10,13 @@ import type { Fact } from "../engine/shapes.ts";
 import type { FactType } from "../language/program.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
-import { factHash, type Hold, holdKey, MANY, openHoldItem, readHoldKey } from "./store/holds.ts";
+import { factHash, type HoldsEntry, holdKey, MANY, openHoldItem, readHoldKey } from "./store/holds.ts";
 import { type Query, queryItems, withPrefix } from "./store/items.ts";
-import type { Ledger } from "./store/ledger.ts";
+import type { SubjectMetadata } from "./store/metadata.ts";
 import { shardsToRead } from "./store/shards/keys.ts";
 import { mergeSorted } from "./store/shards/merge.ts";
 import { holdsPartition, type IndexedBase, type Item, keyItem, type SubjectId } from "./store/table.ts";
-import { readLedger, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
+import { readMetadata, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
 
 /** A value or a slot that is left out matches anything. */
 export type Wanted = { attribute: string; value?: Value } | { fact: string; slots: Record<string, Value> };
@@ -95,12 +95,12 @@ async function* candidatesIn(
 async function confirm({ service, base, rules, wanted, name, hash }: Search, sk: string): Promise<string | undefined> {
   const { subject, value } = readHoldKey(sk);
   const id: SubjectId = { ...base, subject };
-  const ledger: Ledger | undefined = await readLedger(service, id);
+  const metadata: SubjectMetadata | undefined = await readMetadata(service, id);
   // A subject with several entries in the range is listed at its first.
-  const first: Hold | undefined = ledger?.holds.find(
-    (hold: Hold): boolean => hold[0] === name && (hash === undefined || hold[1] === value),
+  const first: HoldsEntry | undefined = metadata?.holds.find(
+    (hold: HoldsEntry): boolean => hold[0] === name && (hash === undefined || hold[1] === value),
   );
-  if (ledger === undefined || first === undefined || holdKey(id, ledger.life, first).sk !== sk) return undefined;
+  if (metadata === undefined || first === undefined || holdKey(id, metadata.life, first).sk !== sk) return undefined;
   const takesAny: boolean = "attribute" in wanted ? wanted.value === undefined : Object.keys(wanted.slots).length === 0;
   if (value === hash || takesAny) return subject;
   const stored: StoredSubject | undefined = await readSubject(service, id);

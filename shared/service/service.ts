@@ -7,11 +7,11 @@ import { SQSClient, type SQSClientConfig } from "@aws-sdk/client-sqs";
 import { PonensError } from "../core/errors.ts";
 import { type Config, type Environment, METRICS_NAMESPACE, readConfig } from "./config.ts";
 import { BaseCache, type BaseCacheOptions } from "./store/bases.ts";
-import type { Table } from "./store/table.ts";
+import type { DynamoTable } from "./store/table.ts";
 
 export type Service = {
   config: Config;
-  table: Table;
+  table: DynamoTable;
   sqs: SQSClient;
   bases: BaseCache;
   now: () => number;
@@ -53,7 +53,7 @@ const LOADED_BASE_FACTOR: number = 4;
 
 export function createService(name: string, options: ServiceOptions = {}): Service {
   const config: Config = readConfig(options.environment ?? process.env);
-  const table: Table = { client: options.dynamodb ?? new DynamoDBClient(TIMEOUTS), name: config.tableName };
+  const table: DynamoTable = { client: options.dynamodb ?? new DynamoDBClient(TIMEOUTS), name: config.tableName };
   const now: () => number = options.now ?? Date.now;
   const maxBytes: number = Math.ceil(config.serviceLimits.baseCacheBytes / LOADED_BASE_FACTOR);
   return {

@@ -5,9 +5,9 @@ import type { Subject } from "../engine/subject.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
 import { unpackJson } from "./store/blobs.ts";
-import { type Head, readHead } from "./store/heads.ts";
-import type { Ledger } from "./store/ledger.ts";
+import { type HeadItem, readHead } from "./store/heads.ts";
 import { type Listed, readList } from "./store/lists.ts";
+import type { SubjectMetadata } from "./store/metadata.ts";
 import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "./store/table.ts";
 import { clockAt } from "./timers/clock.ts";
 import { takeUp } from "./versions.ts";
@@ -19,22 +19,22 @@ export type StoredSubject = {
   activation: number;
   saved: SavedSubject;
   clock: number;
-  ledger: Ledger;
+  metadata: SubjectMetadata;
 };
 export type SubjectPage = { subjects: string[]; cursor?: string };
 
 export async function readSubject({ table, now }: Service, id: SubjectId): Promise<StoredSubject | undefined> {
-  const head: Head | undefined = await readHead(table, subjectPartition(id), ["ledger", "facts"]);
+  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger", "facts"]);
   if (head?.facts === undefined) return undefined;
-  const ledger: Ledger = unpackJson(head.ledger);
-  const { version, activation }: Ledger = ledger;
+  const metadata: SubjectMetadata = unpackJson(head.ledger);
+  const { version, activation }: SubjectMetadata = metadata;
   return {
     subject: id.subject,
     version,
     activation,
     saved: unpackJson(head.facts),
-    clock: clockAt(ledger, now()),
-    ledger,
+    clock: clockAt(metadata, now()),
+    metadata,
   };
 }
 
@@ -51,8 +51,8 @@ export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deploye
   return subject;
 }
 
-export async function readLedger({ table }: Service, id: SubjectId): Promise<Ledger | undefined> {
-  const head: Head | undefined = await readHead(table, subjectPartition(id), ["ledger"]);
+export async function readMetadata({ table }: Service, id: SubjectId): Promise<SubjectMetadata | undefined> {
+  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger"]);
   return head && unpackJson(head.ledger);
 }
 

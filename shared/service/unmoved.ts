@@ -5,7 +5,7 @@
 import { LRUCache } from "lru-cache";
 import type { Service } from "./service.ts";
 import type { IndexedBase } from "./store/table.ts";
-import { listSubjects, readLedger } from "./subjects.ts";
+import { listSubjects, readMetadata } from "./subjects.ts";
 
 export type UnmovedSubject = { subject: string; version: number; active: number };
 
@@ -25,9 +25,9 @@ export class UnmovedSearch {
       const place = this.#places.get(key) ?? {};
       if (place === "all moved") break;
       const { subjects, cursor } = await listSubjects(service, base, { ...place, limit: READS_AT_ONCE });
-      const ledgers = await Promise.all(subjects.map((subject) => readLedger(service, { ...base, subject })));
+      const stored = await Promise.all(subjects.map((subject) => readMetadata(service, { ...base, subject })));
       for (const [index, subject] of subjects.entries()) {
-        const { version = 0, activation = 0 } = ledgers[index] ?? {};
+        const { version = 0, activation = 0 } = stored[index] ?? {};
         // Version 0 is that of a subject to which no event has been applied.
         const isBehind = version !== 0 && version !== base.version && activation < base.activation;
         if (isBehind) return { subject, version, active: base.version };

@@ -4,7 +4,7 @@ import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/saved.ts";
 import type { Event, Fact, Sent } from "../engine/shapes.ts";
 import type { Subject } from "../engine/subject.ts";
-import type { Ledger } from "./store/ledger.ts";
+import type { SubjectMetadata } from "./store/metadata.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
 
 /**
@@ -13,13 +13,13 @@ import { clockAt, lagOf } from "./timers/clock.ts";
  */
 export function takeUp(
   rules: RuleBase,
-  { saved, ledger }: { saved: SavedSubject; ledger: Ledger },
+  { saved, metadata }: { saved: SavedSubject; metadata: SubjectMetadata },
   deployedAt: number,
   notAfter: number = Infinity,
 ): Subject {
   // Metadata stored before `deadline` existed has only the wake-up, which is no later than the deadline.
-  const deadline = ledger.deadline ?? (ledger.wake?.due ?? Infinity) - lagOf(ledger);
-  return rules.restoreSubject(saved, { at: Math.min(clockAt(ledger, deployedAt), deadline - 1, notAfter) });
+  const deadline = metadata.deadline ?? (metadata.wake?.due ?? Infinity) - lagOf(metadata);
+  return rules.restoreSubject(saved, { at: Math.min(clockAt(metadata, deployedAt), deadline - 1, notAfter) });
 }
 
 /**

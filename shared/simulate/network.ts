@@ -9,7 +9,7 @@ import type { Subject } from "../engine/subject.ts";
 import { parseTime } from "../engine/times.ts";
 import { refuseFanOut, splitWithdrawal, whyStopped } from "./budget.ts";
 import { Deadlines } from "./deadlines.ts";
-import { Roster } from "./roster.ts";
+import { Interner } from "./interner.ts";
 
 /** What reached a subject: the caller's event, a message from another subject, or a deadline (an event of only `at`). */
 export type Delivery = { cause: "event" | "message" | "deadline"; subject: string; event: Event };
@@ -41,7 +41,7 @@ export class Network {
   readonly base: RuleBase;
   readonly #options: NetworkOptions;
   readonly #store: SubjectStore;
-  readonly #roster: Roster = new Roster();
+  readonly #interner: Interner = new Interner();
   readonly #deadlines: Deadlines = new Deadlines();
   /** For each subject with more deadlines due, the number of firings at its deadlines since the last event. */
   readonly #firingsInWaiting: Map<string, number> = new Map();
@@ -66,14 +66,14 @@ export class Network {
 
   /** The ids of the subjects that have received an event or a message, in order of their first one. */
   *ids(): Generator<string, void> {
-    for (let number: number = 0; number < this.#roster.size; number++) {
-      if (this.#store.has(number)) yield this.#roster.idOf(number);
+    for (let number: number = 0; number < this.#interner.size; number++) {
+      if (this.#store.has(number)) yield this.#interner.idOf(number);
     }
   }
 
   /** A subject to read or ask; an empty one if nothing has reached it. Give it events through `apply` only. */
   subject(id: string): Subject {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
   }
 
@@ -87,17 +87,17 @@ export class Network {
   }
 
   has(id: string): boolean {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     return number !== undefined && this.#store.has(number);
   }
 
   /** Drops a subject's state. What it supports elsewhere stays. */
   forget(id: string): void {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     if (number === undefined) return;
     this.#store.delete(number);
     this.#deadlines.set(number, null);
-    if (number === this.#roster.size - 1) this.#roster.removeNewest();
+    if (number === this.#interner.size - 1) this.#interner.removeNewest();
   }
 
   /**
@@ -144,7 +144,7 @@ export class Network {
   *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
     if (this.#firingsInWaiting.size > 0) this.#firingsInWaiting.clear();
     for (let due: number | undefined = this.#nextDue(time, only); due !== undefined; due = this.#nextDue(time, only)) {
-      yield* this.#wake(this.#roster.idOf(due), this.#deadlines.get(due), time);
+      yield* this.#wake(this.#interner.idOf(due), this.#deadlines.get(due), time);
     }
     this.#clock = Math.max(this.#clock ?? time, time);
   }
@@ -152,7 +152,7 @@ export class Network {
   /** The number of the subject to wake. */
   #nextDue(time: number, only: string | undefined): number | undefined {
     if (only === undefined) return this.#deadlines.firstDue(time);
-    const number: number | undefined = this.#roster.find(only);
+    const number: number | undefined = this.#interner.find(only);
     return number !== undefined && this.#deadlines.get(number) <= time ? number : undefined;
   }
 
@@ -253,7 +253,7 @@ export class Network {
   }
 
   #keep(subject: Subject): void {
-    const number: number = this.#roster.add(subject.id);
+    const number: number = this.#interner.add(subject.id);
     this.#store.set(number, subject);
     this.#deadlines.set(number, subject.nextDeadline());
   }

@@ -37,7 +37,7 @@ test("heads, chunks, history, the holds index and replies of format 1 open", asy
   expect(await readReplies(rig.service.table, "acme", "ticket")).toMatchObject([{ applied: 1, last: true }]);
 });
 
-test("a ledger and an outbox of format 1 go on where they stopped", async () => {
+test("an idempotency record and an outbox of format 1 go on where they stopped", async () => {
   const { rig } = await open();
   expect(await rig.apply("m1", { id: "e1", set: { heat: 0 } })).toEqual([]);
   expect(await briefs(rig.apply("m3", {}))).toEqual(["m3 +hot=true", "l3 +trouble=true"]);

@@ -5,14 +5,14 @@ import { publishRules } from "../../shared/service/api/publish.ts";
 import { BaseCache } from "../../shared/service/store/bases.ts";
 import { put, writeItems } from "../../shared/service/store/items.ts";
 import { listPointers, readPointer, retirePointer } from "../../shared/service/store/pointers.ts";
-import type { Item, Table } from "../../shared/service/store/table.ts";
+import type { DynamoTable, Item } from "../../shared/service/store/table.ts";
 import { findKey } from "../../shared/service/store/tenancy/keys.ts";
 import { countRequest, readTenant } from "../../shared/service/store/tenancy/tenants.ts";
 import { listVersions, readSource } from "../../shared/service/store/versions.ts";
 import { readFixture } from "./fixture.ts";
 
 let emulators: Emulators;
-let table: Table;
+let table: DynamoTable;
 beforeAll(async () => {
   emulators = await startEmulators();
   table = emulators.table;

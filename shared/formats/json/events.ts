@@ -3,7 +3,6 @@
 import { findPath, isRecord, setField } from "../../core/json.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
 import type { Event } from "../../engine/shapes.ts";
-import { EventDoubts } from "../event-doubts.ts";
 import {
   type EventContext,
   type EventOptions,
@@ -15,6 +14,7 @@ import {
   unfedSet,
   warnOfUnfed,
 } from "../event-parts.ts";
+import { EventWarnings } from "../event-warnings.ts";
 import type { Feed, Need } from "../feeds.ts";
 import { CellError } from "../input-error.ts";
 import { findColumn } from "../records.ts";
@@ -32,7 +32,7 @@ export class JsonEvents {
   readonly #context: EventContext;
   readonly #numbers: NumberReader;
   readonly #expected: Expected | undefined;
-  readonly #doubts: EventDoubts;
+  readonly #warnings: EventWarnings;
   /** A cache of the feeds that match a field name loosely, for names with no exact match. */
   readonly #alike: Map<string, readonly Feed[]> = new Map();
   /**
@@ -43,7 +43,7 @@ export class JsonEvents {
 
   constructor(context: EventContext) {
     this.#context = context;
-    this.#doubts = new EventDoubts(context);
+    this.#warnings = new EventWarnings(context);
     this.#numbers = new NumberReader(context.options, undefined);
     this.#expected =
       context.options.expect === undefined ? undefined : expectation(context.options.expect, context.feeds);
@@ -86,7 +86,7 @@ export class JsonEvents {
       (name: string): boolean => this.#alike.get(name)?.length === 0 && !used.has(name),
     );
     warnOfUnfed(this.#unfed ?? [], spare, "field", this.#context.options);
-    this.#doubts.end();
+    this.#warnings.end();
   }
 
   /** A record of nothing but a subject and `at` is an Event too: it moves the clock. */
@@ -110,7 +110,7 @@ export class JsonEvents {
       if (name !== "subject" && (!isChosen || EVENT_FIELDS.includes(name))) setField(event, name, fields[name]);
     }
     if (Object.hasOwn(event, "support")) guard.read("support", undefined, refuseSupport);
-    this.#doubts.look(line, event);
+    this.#warnings.look(line, event);
     if (typeof event.at === "string")
       event.at = guard.read("at", event.at, (text: string): number => readTime(text.trim(), times));
     if (isRecord(event.set)) composeTexts(event.set);

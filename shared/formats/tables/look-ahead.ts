@@ -2,7 +2,7 @@
  * Converts rows in order. At an ambiguous cell, such as "1,234" or 03/04/2024, it buffers rows until a later one
  * resolves it.
  */
-import { CellError, type Doubt, InputError, quote } from "../input-error.ts";
+import { type Ambiguity, CellError, InputError, quote } from "../input-error.ts";
 import { type Progress, type ReadOptions, warn } from "../options.ts";
 import type { CellRow, Header, ObjectRow, Row } from "../rows.ts";
 import { type Bytes, readRows } from "../source.ts";
@@ -53,7 +53,7 @@ export async function* convertRows<Result>(
   options.onProgress?.({ ...progress });
 }
 
-type Held = { rows: DataRow[]; doubt: Doubt; error: InputError; since: number };
+type Held = { rows: DataRow[]; ambiguity: Ambiguity; error: InputError; since: number };
 
 class LookAhead<Result> {
   readonly #options: ReadOptions;
@@ -90,7 +90,7 @@ class LookAhead<Result> {
     while (this.#held) yield* this.#release(this.#held);
   }
 
-  #refuse(row: DataRow, column: string, { message, doubt }: CellError): void {
+  #refuse(row: DataRow, column: string, { message, ambiguity }: CellError): void {
     const units: string =
       this.#progress.rows === 0 && looksLikeUnits(row) ? "; if this row holds units, remove it" : "";
     const problem: string = `${row.kind === "cells" ? "column" : "field"} ${quote(column)}: ${message}${units}`;
@@ -98,9 +98,9 @@ class LookAhead<Result> {
       this.#options.file,
       row.line,
       problem,
-      doubt ? "ambiguous-input" : "bad-input",
+      ambiguity ? "ambiguous-input" : "bad-input",
     );
-    if (doubt) this.#held = { rows: [row], doubt, error, since: this.#progress.bytes };
+    if (ambiguity) this.#held = { rows: [row], ambiguity, error, since: this.#progress.bytes };
     else if (this.#options.onBadRecord) this.#options.onBadRecord(error);
     else throw error;
   }
@@ -108,13 +108,13 @@ class LookAhead<Result> {
   #hold(held: Held, row: DataRow): Iterable<Result> {
     held.rows.push(row);
     const full: boolean = held.rows.length >= MAX_HELD_ROWS || this.#progress.bytes - held.since > MAX_HELD_BYTES;
-    return full || held.doubt.isSettled() ? this.#release(held) : [];
+    return full || held.ambiguity.isSettled() ? this.#release(held) : [];
   }
 
-  #release({ rows, doubt, error }: Held): Iterable<Result> {
-    if (!doubt.isSettled()) {
-      if (!doubt.assume) throw error;
-      warn(this.#options, "decimal-assumed", doubt.assume(), error.line);
+  #release({ rows, ambiguity, error }: Held): Iterable<Result> {
+    if (!ambiguity.isSettled()) {
+      if (!ambiguity.assume) throw error;
+      warn(this.#options, "decimal-assumed", ambiguity.assume(), error.line);
     }
     this.#held = undefined;
     return this.take(rows);

@@ -1,6 +1,6 @@
 /** Reads numbers in local formats. A file has one decimal mark, and the first unambiguous number decides which. */
 import { convert } from "../../core/value.ts";
-import { CellError, type Doubt, quote } from "../input-error.ts";
+import { type Ambiguity, CellError, quote } from "../input-error.ts";
 import { type ReadOptions, spellOption } from "../options.ts";
 
 type Mark = "point" | "comma";
@@ -67,7 +67,7 @@ export class NumberReader {
     const withComma: number | undefined = readWith("comma", text);
     if (withPoint === withComma) return withPoint;
     if (this.#mark === undefined) {
-      if (withPoint !== undefined && withComma !== undefined) this.#doubt(cell, withPoint, withComma);
+      if (withPoint !== undefined && withComma !== undefined) this.#refuseAmbiguous(cell, withPoint, withComma);
       this.#mark = withPoint === undefined ? "comma" : "point";
       this.#evidence = cell;
     }
@@ -85,12 +85,12 @@ export class NumberReader {
   }
 
   /** Throws for an ambiguous number such as 1.234, unless the file's format shows that the point is a decimal point. */
-  #doubt(cell: string, withPoint: number, withComma: number): void {
+  #refuseAmbiguous(cell: string, withPoint: number, withComma: number): void {
     const hasPoint: boolean = cell.includes(".");
     if (hasPoint && this.#delimiter !== ";" && this.#delimiter !== "\t") return;
-    const doubt: Doubt = { isSettled: (): boolean => this.#mark !== undefined };
+    const ambiguity: Ambiguity = { isSettled: (): boolean => this.#mark !== undefined };
     if (hasPoint && this.#delimiter === "\t") {
-      doubt.assume = (): string => {
+      ambiguity.assume = (): string => {
         this.#mark = "point";
         this.#evidence = cell;
         return `${quote(cell)} is read as ${withPoint}; if it is ${withComma}, use ${spellOption(this.#options, "decimal", "comma")}`;
@@ -98,7 +98,7 @@ export class NumberReader {
     }
     throw new CellError(
       `${quote(cell)} could be ${withPoint} or ${withComma}; say which with ${this.#bothMarks()}`,
-      doubt,
+      ambiguity,
     );
   }
 

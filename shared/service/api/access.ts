@@ -1,7 +1,7 @@
 /** Authentication and authorization of API requests. */
 
 import { quote } from "../../formats/input-error.ts";
-import type { Table } from "../store/table.ts";
+import type { DynamoTable } from "../store/table.ts";
 import { findKey, isSameKey, type KeyDescription, type Scope } from "../store/tenancy/keys.ts";
 import type { HttpRequest } from "./http.ts";
 import { Refusal } from "./problems.ts";
@@ -13,7 +13,7 @@ export type Access = "public" | "key" | "admin" | { anyOf: Scope[] } | { allOf: 
 
 export async function authenticate(
   request: HttpRequest,
-  table: Table,
+  table: DynamoTable,
   adminKey: () => Promise<string>,
 ): Promise<Caller> {
   const key: string | undefined = /^Bearer +(\S.*)$/i.exec(request.headers.get("authorization")?.trim() ?? "")?.[1];

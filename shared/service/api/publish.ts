@@ -21,7 +21,7 @@ import {
   reserveVersion,
   retirePointer,
 } from "../store/pointers.ts";
-import type { BaseId, Table } from "../store/table.ts";
+import type { BaseId, DynamoTable } from "../store/table.ts";
 import { claimBase, MAX_BASES, type Quotas, releaseBase } from "../store/tenancy/tenants.ts";
 import {
   deleteVersions,
@@ -40,7 +40,7 @@ export type BaseSource = { files: RuleFile[]; format?: RuleFormat; partition?: P
 
 /** Without `defaultQuotas`, only the tenant's own quotas apply. */
 export type Publisher = {
-  table: Table;
+  table: DynamoTable;
   limits: Limits;
   defaultQuotas?: Quotas;
   now?: () => number;

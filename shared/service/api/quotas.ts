@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import { PonensError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Environment } from "../config.ts";
-import type { Table } from "../store/table.ts";
+import type { DynamoTable } from "../store/table.ts";
 import { countRequest, type Quotas, rateShares, readTenant } from "../store/tenancy/tenants.ts";
 import { Refusal } from "./problems.ts";
 import { ownQuotasSchema } from "./requests.ts";
@@ -24,7 +24,7 @@ export function readDefaultQuotas(environment: Environment, limits: Limits): Quo
   }
 }
 
-export async function readQuotas(table: Table, tenant: string, defaults: Quotas): Promise<Quotas> {
+export async function readQuotas(table: DynamoTable, tenant: string, defaults: Quotas): Promise<Quotas> {
   return { ...defaults, ...(await readTenant(table, tenant))?.quotas };
 }
 
@@ -41,11 +41,11 @@ type Rate = { most: number | null; readAt: number; full?: { second: number; shar
  * Without a rate limit, a tenant costs one read every 5 s. With one, it also costs a write for each admitted request.
  */
 export class RateLimiter {
-  readonly #table: Table;
+  readonly #table: DynamoTable;
   readonly #defaults: Quotas;
   readonly #rates: LRUCache<string, Rate> = new LRUCache({ max: 10_000 });
 
-  constructor(table: Table, defaults: Quotas) {
+  constructor(table: DynamoTable, defaults: Quotas) {
     this.#table = table;
     this.#defaults = defaults;
   }

@@ -5,7 +5,7 @@ import type { Subject } from "../../engine/subject.ts";
 import type { Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import { readLedger, readSubject, type StoredSubject } from "../subjects.ts";
+import { readMetadata, readSubject, type StoredSubject } from "../subjects.ts";
 import { takeUp } from "../versions.ts";
 
 /**
@@ -20,10 +20,10 @@ export type Opened = { subject: Subject; doubted: Support[] };
 export async function findForDryRun(service: Service, active: ActiveBase, subject: string): Promise<Found> {
   const stored = await readSubject(service, { ...active, subject });
   if (stored === undefined) {
-    const ledger = await readLedger(service, { ...active, subject });
-    return { absent: ledger?.confirmed ? ledger.supports : [] };
+    const metadata = await readMetadata(service, { ...active, subject });
+    return { absent: metadata?.confirmed ? metadata.supports : [] };
   }
-  if (stored.ledger.confirmed) return { stored };
+  if (stored.metadata.confirmed) return { stored };
   return { stored, ownRules: await service.bases.version({ ...active, version: stored.version }) };
 }
 
@@ -31,7 +31,7 @@ export function openAfterDeploy(name: string, found: Found, rules: RuleBase, dep
   if ("absent" in found) return { subject: rules.createSubject(name), doubted: [] };
   const { stored, ownRules } = found;
   const { saved, doubted } = ownRules ? upgradeSaved(stored.saved, ownRules) : { saved: stored.saved, doubted: [] };
-  return { subject: takeUp(rules, { saved, ledger: stored.ledger }, deployedAt), doubted };
+  return { subject: takeUp(rules, { saved, metadata: stored.metadata }, deployedAt), doubted };
 }
 
 export function openWithoutDeploy(name: string, found: Found, { rules, version, activatedAt }: ActiveBase): Opened {

@@ -7,14 +7,14 @@
 
 import { causeAt, type Delivery } from "../batches/delivery.ts";
 import { jsonBytes } from "../queue/sizes.ts";
-import type { Buffered } from "../store/ledger.ts";
+import type { Buffered } from "../store/metadata.ts";
 import { clockAt } from "../timers/clock.ts";
 import { BEHIND_MS } from "../timers/progress.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
-import type { Draft } from "./draft.ts";
 import { takeEvents } from "./events.ts";
-import { eventsDone, hasOtherSender } from "./recent.ts";
+import { eventsDone, hasOtherSender } from "./idempotency.ts";
 import { jsonLength } from "./size.ts";
+import type { UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * Each commit writes the whole buffer, so it is bounded. Above either bound, the oldest messages are applied at once.
@@ -24,37 +24,37 @@ const MAX_BYTES: number = 512 * 1024;
 /** Without a backlog, a wake-up arrives well within this time. */
 const HELD_MS: number = 10_000;
 
-export function mustWait(draft: Draft, delivery: Delivery): boolean {
+export function mustWait(unit: UnitOfWork, delivery: Delivery): boolean {
   const { redriven, events } = delivery.envelope;
-  if (redriven || !draft.active.rules.usesTime) return false;
-  if (!isBehind(draft, delivery) && !passesHeldDeadline(draft, delivery)) return false;
-  return eventsDone(draft.ledger, delivery) === 0 && jsonBytes(events) <= MAX_BYTES;
+  if (redriven || !unit.active.rules.usesTime) return false;
+  if (!isBehind(unit, delivery) && !passesHeldDeadline(unit, delivery)) return false;
+  return eventsDone(unit.metadata, delivery) === 0 && jsonBytes(events) <= MAX_BYTES;
 }
 
-function isBehind({ ledger, subject, now }: Draft, delivery: Delivery): boolean {
+function isBehind({ metadata, subject, now }: UnitOfWork, delivery: Delivery): boolean {
   const { relay, events } = delivery.envelope;
   if (relay === undefined) return delivery.intake === "behind";
   if (subject === undefined || now - causeAt(delivery, 0).time <= BEHIND_MS) return false;
-  const latest = clockAt(ledger, causeAt(delivery, events.length - 1).time);
-  return ledger.buffered !== undefined || hasOtherSender(ledger, relay) || hasDeadlineBy(subject, latest);
+  const latest = clockAt(metadata, causeAt(delivery, events.length - 1).time);
+  return metadata.buffered !== undefined || hasOtherSender(metadata, relay) || hasDeadlineBy(subject, latest);
 }
 
 /**
  * Whether the message would pass a deadline that is long overdue. Such a deadline is waiting for delayed events on
  * another route, so even a punctual message must wait with it.
  */
-function passesHeldDeadline({ ledger, subject }: Draft, delivery: Delivery): boolean {
+function passesHeldDeadline({ metadata, subject }: UnitOfWork, delivery: Delivery): boolean {
   const { relay } = delivery.envelope;
   const hasOtherRoute =
-    (ledger.viaIntake && delivery.intake === undefined) ||
-    (relay === undefined ? ledger.senders.length > 0 : hasOtherSender(ledger, relay));
+    (metadata.viaIntake && delivery.intake === undefined) ||
+    (relay === undefined ? metadata.senders.length > 0 : hasOtherSender(metadata, relay));
   if (!hasOtherRoute || subject === undefined) return false;
-  return hasDeadlineBy(subject, clockAt(ledger, causeAt(delivery, 0).time) - HELD_MS);
+  return hasDeadlineBy(subject, clockAt(metadata, causeAt(delivery, 0).time) - HELD_MS);
 }
 
-export function buffer({ ledger }: Draft, delivery: Delivery): void {
-  const waiting = ledger.buffered ?? [];
-  ledger.buffered = [...waiting, ...partsOf(delivery, waiting)].sort((a, b) => a.time - b.time);
+export function buffer({ metadata }: UnitOfWork, delivery: Delivery): void {
+  const waiting = metadata.buffered ?? [];
+  metadata.buffered = [...waiting, ...partsOf(delivery, waiting)].sort((a, b) => a.time - b.time);
 }
 
 /**
@@ -76,23 +76,23 @@ function partsOf(delivery: Delivery, waiting: Buffered[]): Buffered[] {
 }
 
 /** Applies the buffered messages up to a wall time. Returns false if time ran out. */
-export async function release(draft: Draft, upTo: number): Promise<boolean> {
-  const { ledger } = draft;
-  for (let next = ledger.buffered?.[0]; next !== undefined && next.time <= upTo; next = ledger.buffered?.[0]) {
-    if (!(await takeEvents(draft, next))) return false;
-    ledger.buffered?.shift();
-    if (ledger.buffered?.length === 0) ledger.buffered = undefined;
+export async function release(unit: UnitOfWork, upTo: number): Promise<boolean> {
+  const { metadata } = unit;
+  for (let next = metadata.buffered?.[0]; next !== undefined && next.time <= upTo; next = metadata.buffered?.[0]) {
+    if (!(await takeEvents(unit, next))) return false;
+    metadata.buffered?.shift();
+    if (metadata.buffered?.length === 0) metadata.buffered = undefined;
   }
   return true;
 }
 
 /** Applies the oldest messages until the buffer is within its bounds. Returns false if time ran out. */
-export function makeRoom(draft: Draft): Promise<boolean> {
-  const buffered = draft.ledger.buffered ?? [];
+export function makeRoom(unit: UnitOfWork): Promise<boolean> {
+  const buffered = unit.metadata.buffered ?? [];
   let bytes = 0;
   const last = buffered.findLast(({ envelope }, index) => {
     bytes += jsonLength(envelope.events);
     return bytes > MAX_BYTES || buffered.length - index > MAX_MESSAGES;
   });
-  return release(draft, last?.time ?? -Infinity);
+  return release(unit, last?.time ?? -Infinity);
 }

@@ -4,35 +4,35 @@ import { DAY_MS } from "../../core/duration.ts";
 import type { SavedSubject } from "../../engine/saved.ts";
 import type { Waits } from "../queue/messages.ts";
 import { packJson } from "../store/blobs.ts";
-import { type Commit, type Head, needsChunks, type Parts, revisionOf } from "../store/heads.ts";
-import { type Hold, holdKey, holdsFor } from "../store/holds.ts";
-import type { Step } from "../store/outbox.ts";
+import { type Commit, type HeadItem, needsChunks, type Parts, revisionOf } from "../store/heads.ts";
+import { type HoldsEntry, holdKey, holdsFor } from "../store/holds.ts";
+import type { OutboxStep } from "../store/outbox.ts";
 import { shardOf } from "../store/shards/keys.ts";
 import type { SubjectId } from "../store/table.ts";
 import { expectedAt, resentWake, wakeFor } from "../timers/wakes.ts";
-import type { Draft } from "./draft.ts";
-import { forgetOldest } from "./recent.ts";
+import { forgetOldest } from "./idempotency.ts";
 import { jsonLength } from "./size.ts";
+import type { UnitOfWork } from "./unit-of-work.ts";
 
 /** Returns `undefined` if there is nothing to store. */
 export function prepareCommit(
-  draft: Draft,
+  unit: UnitOfWork,
   id: SubjectId,
-  previous: Head | undefined,
+  previous: HeadItem | undefined,
 ): Commit | undefined | "too large" {
-  const { ledger, outbox, subject, config, now }: Draft = draft;
-  const saved: SavedSubject | undefined = draft.factsChanged ? subject?.save() : undefined;
+  const { metadata, outbox, subject, config, now }: UnitOfWork = unit;
+  const saved: SavedSubject | undefined = unit.factsChanged ? subject?.save() : undefined;
   if (saved !== undefined) {
-    draft.savedBytes = jsonLength(saved);
-    if (draft.savedBytes > config.serviceLimits.subjectBytes && !draft.weighsEach) return "too large";
+    unit.savedBytes = jsonLength(saved);
+    if (unit.savedBytes > config.serviceLimits.subjectBytes && !unit.weighsEach) return "too large";
   }
-  if (draft.ledgerChanged || draft.factsChanged) scheduleWake(draft);
-  if (draft.outputsChanged) updateHolds(draft, id, revisionOf(previous) + 1);
-  const steps: Step[] = outbox.close();
-  if (!draft.ledgerChanged && !draft.factsChanged && steps.length === 0) return undefined;
-  forgetOldest(ledger, config.serviceLimits, now);
+  if (unit.metadataChanged || unit.factsChanged) scheduleWake(unit);
+  if (unit.outputsChanged) updateHolds(unit, id, revisionOf(previous) + 1);
+  const steps: OutboxStep[] = outbox.close();
+  if (!unit.metadataChanged && !unit.factsChanged && steps.length === 0) return undefined;
+  forgetOldest(metadata, config.serviceLimits, now);
   const parts: Parts = {
-    ledger: packJson(ledger),
+    ledger: packJson(metadata),
     facts: subject && (saved === undefined ? previous?.facts : packJson(saved)),
     outbox: steps.length === 0 ? undefined : packJson(steps),
   };
@@ -40,49 +40,49 @@ export function prepareCommit(
   // A head item with no subject expires only after its history does, because deleting a base finds history through head
   // items.
   const standsForNothing: boolean =
-    subject === undefined && ledger.supports.length === 0 && ledger.buffered === undefined;
+    subject === undefined && metadata.supports.length === 0 && metadata.buffered === undefined;
   return {
     ...parts,
-    wake: ledger.wake && { due: expectedAt(ledger.wake), queued: ledger.wake.queued },
-    index: { sharded: draft.active.sharded ?? false, holdWrites: steps.filter(isHoldWrite).length, now },
+    wake: metadata.wake && { due: expectedAt(metadata.wake), queued: metadata.wake.queued },
+    index: { sharded: unit.active.sharded ?? false, holdWrites: steps.filter(isHoldWrite).length, now },
     expires: standsForNothing ? now + (config.historyDays + 1) * DAY_MS : undefined,
   };
 }
 
-function scheduleWake(draft: Draft): void {
-  const { ledger, outbox, subject, stalled, untrustedWaitMs, now } = draft;
-  if (draft.factsChanged) ledger.deadline = subject?.nextDeadline() ?? undefined;
+function scheduleWake(unit: UnitOfWork): void {
+  const { metadata, outbox, subject, stalled, untrustedWaitMs, now } = unit;
+  if (unit.factsChanged) metadata.deadline = subject?.nextDeadline() ?? undefined;
   const deadline = stalled ? null : (subject?.nextDeadline() ?? null);
   const wake =
-    untrustedWaitMs === undefined ? wakeFor(ledger, deadline, now) : resentWake(ledger, untrustedWaitMs, now);
+    untrustedWaitMs === undefined ? wakeFor(metadata, deadline, now) : resentWake(metadata, untrustedWaitMs, now);
   if (wake === undefined) return;
-  ledger.wake = wake;
-  if (wake.queued) outbox.add({ kind: "wake", due: wake.due, waits: waitsOf(draft) });
+  metadata.wake = wake;
+  if (wake.queued) outbox.add({ kind: "wake", due: wake.due, waits: waitsOf(unit) });
 }
 
-function waitsOf({ ledger, active }: Draft): Waits | undefined {
+function waitsOf({ metadata, active }: UnitOfWork): Waits | undefined {
   const waits: Waits = {
-    ...(ledger.viaIntake && ledger.buffered === undefined && { lateness: true }),
-    ...(ledger.senders.length > 0 && { senders: true }),
+    ...(metadata.viaIntake && metadata.buffered === undefined && { lateness: true }),
+    ...(metadata.senders.length > 0 && { senders: true }),
     ...(active.rules.crossesSubjects && { sends: true }),
   };
   return Object.keys(waits).length === 0 ? undefined : waits;
 }
 
-function isHoldWrite({ kind }: Step): boolean {
+function isHoldWrite({ kind }: OutboxStep): boolean {
   return kind === "hold" || kind === "release";
 }
 
-function updateHolds({ active, ledger, outbox, subject }: Draft, id: SubjectId, revision: number): void {
-  const before: Set<Hold> = new Set(ledger.holds);
-  ledger.holds = holdsFor(
+function updateHolds({ active, metadata, outbox, subject }: UnitOfWork, id: SubjectId, revision: number): void {
+  const before: Set<HoldsEntry> = new Set(metadata.holds);
+  metadata.holds = holdsFor(
     subject?.outputs() ?? [],
-    ledger.holds,
+    metadata.holds,
     revision,
     active.sharded ? shardOf(id.subject) : undefined,
   );
-  for (const hold of ledger.holds) {
-    if (!before.delete(hold)) outbox.add({ kind: "hold", key: holdKey(id, ledger.life, hold) });
+  for (const hold of metadata.holds) {
+    if (!before.delete(hold)) outbox.add({ kind: "hold", key: holdKey(id, metadata.life, hold) });
   }
-  for (const hold of before) outbox.add({ kind: "release", key: holdKey(id, ledger.life, hold) });
+  for (const hold of before) outbox.add({ kind: "release", key: holdKey(id, metadata.life, hold) });
 }

@@ -4,8 +4,8 @@ import { PonensError } from "../../core/errors.ts";
 import type { Change } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime } from "../../engine/times.ts";
-import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
 import { record } from "./record.ts";
+import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * A deadline that exceeds a limit costs seconds, and a window can have thousands of deadlines. After this many
@@ -21,28 +21,28 @@ export function hasDeadlineBy(subject: Subject, time: number): boolean {
  * The clock stops at the last deadline, not at `time`, so that an event that is still in transit does not become late.
  */
 export async function passDeadlines(
-  draft: Draft,
+  unit: UnitOfWork,
   subject: Subject,
   time: number,
   wallTime: number,
 ): Promise<"done" | "out of time"> {
   let runaways: number = 0;
   while (hasDeadlineBy(subject, time)) {
-    if (!(await mayGoOn(draft))) return "out of time";
+    if (!(await mayGoOn(unit))) return "out of time";
     const deadline: number = Math.max(subject.nextDeadline() ?? time, subject.clock ?? -Infinity);
-    const changes: Change[] | PonensError = attemptChange(draft, subject, `deadline ${deadline}`, (): Change[] =>
+    const changes: Change[] | PonensError = attemptChange(unit, subject, `deadline ${deadline}`, (): Change[] =>
       subject.advance(deadline),
     );
     if (changes instanceof PonensError) {
-      draft.outbox.reject({ deadline: formatTime(deadline) }, changes, { command: { type: "reevaluate" } });
+      unit.outbox.reject({ deadline: formatTime(deadline) }, changes, { command: { type: "reevaluate" } });
       const past: number = ++runaways < RUNAWAYS_TRIED ? deadline : time;
-      attempt(draft, `skip ${deadline}`, (): void => subject.skipTo(past));
-      draft.factsChanged = true;
+      attempt(unit, `skip ${deadline}`, (): void => subject.skipTo(past));
+      unit.factsChanged = true;
     } else {
-      record(draft, changes, { cause: "deadline" }, wallTime);
+      record(unit, changes, { cause: "deadline" }, wallTime);
     }
-    draft.stalled = hasDeadlineBy(subject, deadline);
-    if (draft.stalled) break;
+    unit.stalled = hasDeadlineBy(subject, deadline);
+    if (unit.stalled) break;
   }
   return "done";
 }

@@ -13,22 +13,22 @@ import { count, type Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
 import { unpackJson } from "../store/blobs.ts";
-import { type Commit, commitHead, type Head, readHead } from "../store/heads.ts";
-import { type Ledger, newLedger } from "../store/ledger.ts";
+import { type Commit, commitHead, type HeadItem, readHead } from "../store/heads.ts";
+import { newMetadata, type SubjectMetadata } from "../store/metadata.ts";
 import { type SubjectId, subjectPartition } from "../store/table.ts";
 import type { ProgressReporter } from "../timers/progress.ts";
 import { buffer, makeRoom, mustWait, release } from "./buffer.ts";
 import { takeCommand } from "./commands.ts";
 import { prepareCommit } from "./commit.ts";
-import type { Unmoved } from "./draft.ts";
-import { type Draft, Spoiled } from "./draft.ts";
 import { takeEvents } from "./events.ts";
 import { flush } from "./flush.ts";
+import { noteDelivered, noteSilence, wasDelivered } from "./idempotency.ts";
 import { Outbox } from "./outbox.ts";
-import type { SlowTenants, Turn } from "./pace.ts";
-import { noteDelivered, noteSilence, wasDelivered } from "./recent.ts";
+import type { SlowTenants, Turn } from "./scheduler.ts";
 import { jsonLength } from "./size.ts";
 import { Spending } from "./spending.ts";
+import type { Unmoved } from "./unit-of-work.ts";
+import { Spoiled, type UnitOfWork } from "./unit-of-work.ts";
 import type { Loaded, Warm, WarmSubjects } from "./warm.ts";
 
 export type Worker = Service & {
@@ -93,12 +93,12 @@ async function loadAndApply(worker: Worker, task: Task): Promise<Outcome> {
     worker.warm.learn(outcome === "conflict");
     return outcome;
   }
-  const stored: Head | undefined = await readHead(worker.table, pk);
+  const stored: HeadItem | undefined = await readHead(worker.table, pk);
   const isCurrent: boolean = warm?.head.stamp === stored?.stamp;
   if (warm !== undefined) worker.warm.learn(!isCurrent);
   // An outbox left by an earlier commit is sent first, so that outputs keep their order and the outbox cannot keep
   // growing.
-  const head: Head | undefined = stored && (await flush(worker, task.id, stored, task.turn));
+  const head: HeadItem | undefined = stored && (await flush(worker, task.id, stored, task.turn));
   if (stored !== undefined && head === undefined) return "conflict";
   return applyTo(worker, task, head, isCurrent ? cached : undefined, true);
 }
@@ -106,54 +106,54 @@ async function loadAndApply(worker: Worker, task: Task): Promise<Outcome> {
 async function applyTo(
   worker: Worker,
   task: Task,
-  head: Head | undefined,
+  head: HeadItem | undefined,
   cached: Loaded | undefined,
   wasRead: boolean,
 ): Promise<Outcome> {
   const { id, active, deliveries, turn }: Task = task;
   const pk: string = subjectPartition(id);
-  const ledger: Ledger = head === undefined ? newLedger() : unpackJson(head.ledger);
-  if (ledger.activation > active.activation) return "old base";
-  const unmoved = await readUnmoved(worker, active, ledger, head);
-  const draft = openDraft(worker, task, ledger, cached ?? restore(active, head), unmoved);
+  const metadata: SubjectMetadata = head === undefined ? newMetadata() : unpackJson(head.ledger);
+  if (metadata.activation > active.activation) return "old base";
+  const unmoved = await readUnmoved(worker, active, metadata, head);
+  const unit = openUnitOfWork(worker, task, metadata, cached ?? restore(active, head), unmoved);
   let done: number = 0;
-  while (done < deliveries.length && (await take(draft, deliveries[done] as Delivery))) done++;
+  while (done < deliveries.length && (await take(unit, deliveries[done] as Delivery))) done++;
 
-  const commit: Commit | undefined | "too large" = prepareCommit(draft, id, head);
+  const commit: Commit | undefined | "too large" = prepareCommit(unit, id, head);
   if (commit === "too large") return commit;
   if (!(await task.spending.pay(worker, id.tenant))) return "over budget";
-  let latest: Head | undefined = head;
+  let latest: HeadItem | undefined = head;
   if (commit === undefined) {
     // No conditional write has checked the cached subject, so a read must check it. Another container may have changed
     // it.
     if (!wasRead && (await readHead(worker.table, pk, []))?.stamp !== head?.stamp) return "conflict";
-    report(worker, id, draft);
+    report(worker, id, unit);
   } else {
-    const committed: Head | undefined = await commitHead(worker.table, id, head, commit);
+    const committed: HeadItem | undefined = await commitHead(worker.table, id, head, commit);
     if (committed === undefined) return "conflict";
-    report(worker, id, draft);
+    report(worker, id, unit);
     latest = await flush(worker, id, committed, turn);
   }
-  if (latest !== undefined) worker.warm.keep(pk, latest, active.rules, draft);
-  return done === 0 && draft.outbox.isFull ? "outbox full" : done;
+  if (latest !== undefined) worker.warm.keep(pk, latest, active.rules, unit);
+  return done === 0 && unit.outbox.isFull ? "outbox full" : done;
 }
 
-function openDraft(
+function openUnitOfWork(
   { config, now }: Worker,
   { id, active, turn, refused, weighsEach, spending }: Task,
-  ledger: Ledger,
+  metadata: SubjectMetadata,
   { subject, savedBytes }: Loaded,
   unmoved: Unmoved | undefined,
-): Draft {
+): UnitOfWork {
   spending.beginAttempt();
-  noteSilence(ledger, now());
+  noteSilence(metadata, now());
   return {
     name: id.subject,
     now: now(),
     config,
     active,
-    ledger,
-    outbox: new Outbox(id, active, ledger, config, spending),
+    metadata,
+    outbox: new Outbox(id, active, metadata, config, spending),
     turn,
     refused,
     weighsEach,
@@ -161,14 +161,14 @@ function openDraft(
     unmoved,
     subject,
     savedBytes,
-    ledgerChanged: false,
+    metadataChanged: false,
     factsChanged: false,
     outputsChanged: false,
     stalled: false,
   };
 }
 
-function restore({ rules }: ActiveBase, head: Head | undefined): Loaded {
+function restore({ rules }: ActiveBase, head: HeadItem | undefined): Loaded {
   if (head?.facts === undefined) return { subject: undefined, savedBytes: 0 };
   const saved: SavedSubject = unpackJson(head.facts);
   return { subject: rules.restoreSubject(saved), savedBytes: jsonLength(saved) };
@@ -177,38 +177,38 @@ function restore({ rules }: ActiveBase, head: Head | undefined): Loaded {
 async function readUnmoved(
   { bases }: Worker,
   active: ActiveBase,
-  ledger: Ledger,
-  head: Head | undefined,
+  metadata: SubjectMetadata,
+  head: HeadItem | undefined,
 ): Promise<Unmoved | undefined> {
-  if (head?.facts === undefined || ledger.version === active.version) return undefined;
+  if (head?.facts === undefined || metadata.version === active.version) return undefined;
   const saved: SavedSubject = unpackJson(head.facts);
-  const ownRules = ledger.confirmed ? undefined : await bases.version({ ...active, version: ledger.version });
+  const ownRules = metadata.confirmed ? undefined : await bases.version({ ...active, version: metadata.version });
   return ownRules === undefined ? { saved } : upgradeSaved(saved, ownRules);
 }
 
-async function take(draft: Draft, delivery: Delivery): Promise<boolean> {
+async function take(unit: UnitOfWork, delivery: Delivery): Promise<boolean> {
   const { command, events }: Envelope = delivery.envelope;
-  if (wasDelivered(draft.ledger, delivery)) {
-    draft.tally.duplicates += events.length;
+  if (wasDelivered(unit.metadata, delivery)) {
+    unit.tally.duplicates += events.length;
     return true;
   }
-  if (command !== undefined) return takeCommand(draft, delivery, command);
-  if (mustWait(draft, delivery)) {
-    if (!(await makeRoom(draft))) return false;
-    buffer(draft, delivery);
+  if (command !== undefined) return takeCommand(unit, delivery, command);
+  if (mustWait(unit, delivery)) {
+    if (!(await makeRoom(unit))) return false;
+    buffer(unit, delivery);
   } else {
     // This message moves the clock past all the buffered ones, so they are applied first. A redriven event is older
     // than they are.
-    if (!delivery.envelope.redriven && !(await release(draft, Infinity))) return false;
-    if (!(await takeEvents(draft, delivery))) return false;
+    if (!delivery.envelope.redriven && !(await release(unit, Infinity))) return false;
+    if (!(await takeEvents(unit, delivery))) return false;
   }
-  if (delivery.intake !== undefined) draft.ledger.viaIntake = true;
-  noteDelivered(draft.ledger, delivery, draft.now);
-  draft.ledgerChanged = true;
+  if (delivery.intake !== undefined) unit.metadata.viaIntake = true;
+  noteDelivered(unit.metadata, delivery, unit.now);
+  unit.metadataChanged = true;
   return true;
 }
 
-function report(worker: Worker, id: SubjectId, { tally, outbox }: Draft): void {
+function report(worker: Worker, id: SubjectId, { tally, outbox }: UnitOfWork): void {
   for (const change of tally.noticed) worker.notices.add(id, change);
   count(worker, "EventsApplied", tally.applied);
   count(worker, "EventsRejected", outbox.rejections.length);

@@ -11,7 +11,7 @@ import type { Subject } from "../../engine/subject.ts";
 import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../simulate/budget.ts";
 import { admitEvent } from "../admission.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
-import type { Envelope, Reason, Relay, Stamp } from "../queue/messages.ts";
+import type { Envelope, Reason, RelayHeader, Stamp } from "../queue/messages.ts";
 import { changesOutput } from "../queue/outputs.ts";
 import type { Cause } from "../store/history-entry.ts";
 import { addNotices, newReply, type Reply } from "../store/replies.ts";
@@ -19,38 +19,38 @@ import { lagOf, noteEventTime, noteLag, notePutForward } from "../timers/clock.t
 import { type Dating, dateEvent, readTimes, type Times } from "../timers/dating.ts";
 import { shiftTimes } from "../timers/shift.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
-import { attempt, attemptChange, type Draft, mayGoOn } from "./draft.ts";
+import { eventsDone, hasHash, hashOf, noteFinished, noteUnfinished } from "./idempotency.ts";
 import { confirmSupport, makeMove, moveBeforeDeadlines, prepareMove } from "./move.ts";
-import { eventsDone, hasHash, hashOf, noteFinished, noteUnfinished } from "./recent.ts";
 import { record } from "./record.ts";
-import type { Budget } from "./spending.ts";
+import type { MessageBudget } from "./spending.ts";
+import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "./unit-of-work.ts";
 
 type Result = Change[] | PonensError | "out of time";
 
 /** Returns false if time ran out. The progress is recorded, and the next delivery of the message resumes from there. */
-export async function takeEvents(draft: Draft, message: Message): Promise<boolean> {
-  const { ledger, outbox, tally }: Draft = draft;
+export async function takeEvents(unit: UnitOfWork, message: Message): Promise<boolean> {
+  const { metadata, outbox, tally }: UnitOfWork = unit;
   const { events, ticket }: Envelope = message.envelope;
   const ids: (string | undefined)[] = events.map(idHashOf);
   const pack: string | undefined = ids.length > 1 && !ids.includes(undefined) ? hashOf(ids.join("")) : undefined;
-  const isResent: boolean = pack !== undefined && hasHash(ledger.packs, pack);
-  const reply: Reply = newReply(message.receipt, eventsDone(ledger, message));
-  const lag = lagOf(ledger);
-  const times = readTimes(ledger, message, draft.config.serviceLimits.futureMs);
+  const isResent: boolean = pack !== undefined && hasHash(metadata.packs, pack);
+  const reply: Reply = newReply(message.receipt, eventsDone(metadata, message));
+  const lag = lagOf(metadata);
+  const times = readTimes(metadata, message, unit.config.serviceLimits.futureMs);
   let index: number = reply.from;
   for (; index < events.length; index++) {
     const id: string | undefined = ids[index];
-    if (isResent || (id !== undefined && hasHash(ledger.ids, id))) {
+    if (isResent || (id !== undefined && hasHash(metadata.ids, id))) {
       reply.duplicates++;
       continue;
     }
-    const result: Result = (await mayGoOn(draft)) ? await takeEvent(draft, message, index, times) : "out of time";
+    const result: Result = (await mayGoOn(unit)) ? await takeEvent(unit, message, index, times) : "out of time";
     if (result === "out of time") break;
     if (result instanceof PonensError) {
       // The id of a rejected event is not recorded, so that the corrected event can use the same id.
-      reply.rejected.push({ index, error: rejectEvent(draft, message, index, result) });
+      reply.rejected.push({ index, error: rejectEvent(unit, message, index, result) });
     } else {
-      ledger.ids += id ?? "";
+      metadata.ids += id ?? "";
       reply.applied++;
       for (const change of ticket === undefined ? [] : result) {
         addNotices(reply, change, index);
@@ -58,15 +58,15 @@ export async function takeEvents(draft: Draft, message: Message): Promise<boolea
       }
     }
   }
-  if (message.envelope.relay === undefined) noteLag(ledger, lag);
+  if (message.envelope.relay === undefined) noteLag(metadata, lag);
   reply.last = index >= events.length;
   if (!reply.last && index === reply.from) return false;
-  if (reply.last) noteFinished(ledger, message);
-  else noteUnfinished(ledger, message, index);
+  if (reply.last) noteFinished(metadata, message);
+  else noteUnfinished(metadata, message, index);
   if (pack !== undefined && reply.applied > 0 && reply.applied + reply.duplicates === events.length)
-    ledger.packs += pack;
+    metadata.packs += pack;
   if (ticket !== undefined) outbox.add({ kind: "reply", ticket, reply });
-  draft.ledgerChanged = true;
+  unit.metadataChanged = true;
   tally.applied += reply.applied;
   tally.duplicates += reply.duplicates;
   return reply.last;
@@ -77,29 +77,29 @@ function idHashOf(event: unknown): string | undefined {
   return (typeof id === "string" && id !== "") || typeof id === "number" ? hashOf(String(id)) : undefined;
 }
 
-async function takeEvent(draft: Draft, message: Message, index: number, times: Times): Promise<Result> {
+async function takeEvent(unit: UnitOfWork, message: Message, index: number, times: Times): Promise<Result> {
   const { envelope, arrival, receipt }: Message = message;
   const { relay }: Envelope = envelope;
   const given: unknown = envelope.events[index];
   const work: string = `${receipt} ${index}`;
-  const event: Event | PonensError = attempt(draft, `${work} check`, (): Event => {
-    if (relay === undefined) return admitEvent(draft.active.rules, given, arrival, draft.config.serviceLimits);
-    draft.active.rules.checkEvent(given);
+  const event: Event | PonensError = attempt(unit, `${work} check`, (): Event => {
+    if (relay === undefined) return admitEvent(unit.active.rules, given, arrival, unit.config.serviceLimits);
+    unit.active.rules.checkEvent(given);
     return given as Event;
   });
   if (event instanceof PonensError) return event;
   const apply = (part: Event, name: string = work): Promise<Result> =>
-    applyEvent(draft, message, index, part, dateEvent(draft, message, index, times, part), name);
+    applyEvent(unit, message, index, part, dateEvent(unit, message, index, times, part), name);
   if (relay === undefined) return apply(event);
   if (envelope.redriven && event.support !== undefined) {
     // Newer support may have overtaken this redriven support, so its sender is asked for the current state instead.
     const facts: Fact[] = [...event.support.add, ...event.support.withdraw];
-    draft.outbox.command(relay.from, { type: "confirm", to: draft.name, facts });
+    unit.outbox.command(relay.from, { type: "confirm", to: unit.name, facts });
     return actsBesideSupport(event) ? apply({ ...event, support: undefined }) : [];
   }
   const [withdrawal, rest]: [withdrawal: Event | undefined, rest: Event | undefined] = splitWithdrawal(event);
-  if (draft.subject === undefined && withdrawal?.support !== undefined && rest === undefined) {
-    draft.ledger.supports = withdrawFrom(draft.ledger.supports, withdrawal.support);
+  if (unit.subject === undefined && withdrawal?.support !== undefined && rest === undefined) {
+    unit.metadata.supports = withdrawFrom(unit.metadata.supports, withdrawal.support);
     return [];
   }
   const result: Result = await apply(event);
@@ -111,7 +111,7 @@ async function takeEvent(draft: Draft, message: Message, index: number, times: T
 }
 
 async function applyEvent(
-  draft: Draft,
+  unit: UnitOfWork,
   message: Message,
   index: number,
   event: Event,
@@ -121,20 +121,20 @@ async function applyEvent(
   const { relay } = message.envelope;
   const wallTime = causeAt(message, index).time;
   const { time, setsClock, runsTo, notice } = dating;
-  prepareMove(draft, runsTo ?? time);
-  moveBeforeDeadlines(draft, work, runsTo ?? time, wallTime);
-  if (!(await catchUp(draft, dating, work, wallTime))) return "out of time";
-  const subject = draft.subject ?? revive(draft, work, time, wallTime);
+  prepareMove(unit, runsTo ?? time);
+  moveBeforeDeadlines(unit, work, runsTo ?? time, wallTime);
+  if (!(await catchUp(unit, dating, work, wallTime))) return "out of time";
+  const subject = unit.subject ?? revive(unit, work, time, wallTime);
   // The fan-out limit does not reject support from another subject, because that subject has already committed it.
-  const accept = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], draft.config.limits);
-  const options = relay === undefined && draft.active.rules.crossesSubjects ? { accept } : undefined;
+  const accept = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], unit.config.limits);
+  const options = relay === undefined && unit.active.rules.crossesSubjects ? { accept } : undefined;
   const apply = (name: string): Change[] | PonensError =>
-    attemptChange(draft, subject, name, () => subject.apply({ ...event, at: time }, options));
+    attemptChange(unit, subject, name, () => subject.apply({ ...event, at: time }, options));
   let changes = apply(work);
   // A deadline before the event may have exceeded the limit. It is handled separately, or this event and every later
   // one would be rejected.
   if (changes instanceof LimitError && hasDeadlineBy(subject, time)) {
-    if ((await passDeadlines(draft, subject, time, wallTime)) === "out of time" || !(await mayGoOn(draft))) {
+    if ((await passDeadlines(unit, subject, time, wallTime)) === "out of time" || !(await mayGoOn(unit))) {
       return "out of time";
     }
     changes = apply(`${work} after deadlines`);
@@ -142,59 +142,56 @@ async function applyEvent(
   if (changes instanceof PonensError) return changes;
   const own = changes.at(-1);
   if (notice !== undefined && own !== undefined) own.notices = [notice, ...(own.notices ?? [])];
-  draft.subject = subject;
-  draft.stalled = false;
-  record(draft, changes, causeOf(event, relay), wallTime, budgetOf(message, index));
-  if (setsClock) noteEventTime(draft.ledger, time, wallTime, relay?.from);
+  unit.subject = subject;
+  unit.stalled = false;
+  record(unit, changes, causeOf(event, relay), wallTime, budgetOf(message, index));
+  if (setsClock) noteEventTime(unit.metadata, time, wallTime, relay?.from);
   return changes;
 }
 
 /** Advances the subject's clock to `dating.runsTo`, if that is set. Returns false if time ran out. */
-async function catchUp(draft: Draft, dating: Dating, work: string, wallTime: number): Promise<boolean> {
-  const { subject, ledger, active } = draft;
+async function catchUp(unit: UnitOfWork, dating: Dating, work: string, wallTime: number): Promise<boolean> {
+  const { subject, metadata, active } = unit;
   const { time, runsTo, isPutForward } = dating;
   if (subject === undefined || runsTo === undefined) return true;
-  if ((await passDeadlines(draft, subject, runsTo, wallTime)) === "out of time") return false;
-  if (runsTo > (subject.clock ?? Infinity)) attempt(draft, `${work} jump`, () => subject.skipTo(runsTo));
+  if ((await passDeadlines(unit, subject, runsTo, wallTime)) === "out of time") return false;
+  if (runsTo > (subject.clock ?? Infinity)) attempt(unit, `${work} jump`, () => subject.skipTo(runsTo));
   if (!isPutForward) return true;
   // The move is recorded first. Until then, each event would restore the saved subject again, with its unshifted times.
-  makeMove(draft, `${work} move`, runsTo, wallTime);
-  const shifted = attempt(draft, `${work} shift`, () => shiftTimes(active.rules, subject, time - runsTo));
-  if (shifted instanceof PonensError || ledger.version !== active.version) return true;
-  draft.subject = shifted;
-  draft.factsChanged = true;
-  notePutForward(ledger, time, wallTime);
+  makeMove(unit, `${work} move`, runsTo, wallTime);
+  const shifted = attempt(unit, `${work} shift`, () => shiftTimes(active.rules, subject, time - runsTo));
+  if (shifted instanceof PonensError || metadata.version !== active.version) return true;
+  unit.subject = shifted;
+  unit.factsChanged = true;
+  notePutForward(metadata, time, wallTime);
   return true;
 }
 
-function budgetOf(message: Message, index: number): Budget | undefined {
+function budgetOf(message: Message, index: number): MessageBudget | undefined {
   const budget = message.envelope.relay?.budgets[index];
   return budget && { hops: budget[0], left: budget[1], pool: causeAt(message, index).pool };
 }
 
-function causeOf(event: Event, relay: Relay | undefined): Cause {
+function causeOf(event: Event, relay: RelayHeader | undefined): Cause {
   return relay === undefined ? { cause: "event", event } : { cause: "subject", from: relay.from, event };
 }
 
 /** Creates a subject, with any support that other subjects kept up while it was deleted. */
-function revive(draft: Draft, work: string, time: number, wallTime: number): Subject {
-  const subject: Subject = draft.active.rules.createSubject(draft.name);
+function revive(unit: UnitOfWork, work: string, time: number, wallTime: number): Subject {
+  const subject: Subject = unit.active.rules.createSubject(unit.name);
   // Support that may be stale is left out, and comes back if its sender confirms it.
-  if (!draft.ledger.confirmed) confirmSupport(draft, draft.ledger.supports.splice(0));
-  for (const support of draft.ledger.supports.splice(0)) {
+  if (!unit.metadata.confirmed) confirmSupport(unit, unit.metadata.supports.splice(0));
+  for (const support of unit.metadata.supports.splice(0)) {
     const event: Event = { at: time, support };
-    const changes: Change[] | PonensError = attemptChange(
-      draft,
-      subject,
-      `${work} from ${support.from}`,
-      (): Change[] => subject.apply(event),
+    const changes: Change[] | PonensError = attemptChange(unit, subject, `${work} from ${support.from}`, (): Change[] =>
+      subject.apply(event),
     );
     if (changes instanceof PonensError) {
-      const relay: Relay = { from: support.from, life: draft.ledger.life, sequence: 0, budgets: [] };
-      draft.outbox.reject(event, changes, { relay, redriven: true, events: [event] });
+      const relay: RelayHeader = { from: support.from, life: unit.metadata.life, sequence: 0, budgets: [] };
+      unit.outbox.reject(event, changes, { relay, redriven: true, events: [event] });
     } else {
-      draft.subject = subject;
-      record(draft, changes, { cause: "subject", from: support.from, event }, wallTime);
+      unit.subject = subject;
+      record(unit, changes, { cause: "subject", from: support.from, event }, wallTime);
     }
   }
   return subject;
@@ -212,10 +209,15 @@ function withdrawFrom(supports: Support[], { from, withdraw }: Support): Support
     .filter((support: Support): boolean => support.add.length > 0);
 }
 
-function rejectEvent(draft: Draft, { envelope, arrival, record }: Message, index: number, error: PonensError): Reason {
+function rejectEvent(
+  unit: UnitOfWork,
+  { envelope, arrival, record }: Message,
+  index: number,
+  error: PonensError,
+): Reason {
   const event: unknown = envelope.events[index];
   const origin: Stamp =
     envelope.relay === undefined ? {} : { relay: { ...envelope.relay, budgets: [], causes: undefined } };
-  const again: Stamp = { ...origin, generation: draft.active.generation, arrived: arrival, redriven: true };
-  return draft.outbox.reject(event, error, { ...again, events: [event] }, record?.body);
+  const again: Stamp = { ...origin, generation: unit.active.generation, arrived: arrival, redriven: true };
+  return unit.outbox.reject(event, error, { ...again, events: [event] }, record?.body);
 }

@@ -4,15 +4,15 @@ import { DAY_MS } from "../../core/duration.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { outputsQueueOf, type Service } from "../service.ts";
 import { unpackJson } from "../store/blobs.ts";
-import { deleteOutboxChunks, deleteReplacedChunks, type Head, markSent } from "../store/heads.ts";
+import { deleteOutboxChunks, deleteReplacedChunks, type HeadItem, markSent } from "../store/heads.ts";
 import { historyItems, historySortKey } from "../store/history.ts";
 import { holdItem } from "../store/holds.ts";
 import { deleteItems, put, remove, writeItems } from "../store/items.ts";
-import type { Destination, Step } from "../store/outbox.ts";
+import type { Destination, OutboxStep } from "../store/outbox.ts";
 import { replyItem } from "../store/replies.ts";
 import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../store/table.ts";
 import { wakeMessage } from "../timers/wakes.ts";
-import type { Turn } from "./pace.ts";
+import type { Turn } from "./scheduler.ts";
 
 /** A long outbox is sent in rounds, so that a worker that runs out of time can record its progress. */
 const STEPS_PER_ROUND: number = 100;
@@ -23,10 +23,15 @@ export class OutOfTime extends Error {
 }
 
 /** Returns the head item with its outbox cleared, or `undefined` if another worker has replaced the item. */
-export async function flush(service: Service, id: SubjectId, head: Head, turn: Turn): Promise<Head | undefined> {
+export async function flush(
+  service: Service,
+  id: SubjectId,
+  head: HeadItem,
+  turn: Turn,
+): Promise<HeadItem | undefined> {
   if (head.outbox === undefined) return head;
   const pk: string = subjectPartition(id);
-  const steps: Step[] = unpackJson(head.outbox);
+  const steps: OutboxStep[] = unpackJson(head.outbox);
   let done: number = head.done;
   try {
     while (done < steps.length) {
@@ -43,7 +48,7 @@ export async function flush(service: Service, id: SubjectId, head: Head, turn: T
   return { ...head, outbox: undefined, done: 0 };
 }
 
-async function doRound(service: Service, id: SubjectId, head: Head, steps: Step[]): Promise<void> {
+async function doRound(service: Service, id: SubjectId, head: HeadItem, steps: OutboxStep[]): Promise<void> {
   const pk: string = subjectPartition(id);
   for (const step of steps) {
     if (step.kind === "tidy") await deleteReplacedChunks(service.table, pk, head);
@@ -54,16 +59,16 @@ async function doRound(service: Service, id: SubjectId, head: Head, steps: Step[
     ];
     await deleteItems(service.table, pk, HISTORY_PREFIX, (sk: string): boolean => sk < from || sk > to);
   }
-  const writes: WriteRequest[] = steps.flatMap((step: Step): WriteRequest[] => writesFor(service, id, step));
+  const writes: WriteRequest[] = steps.flatMap((step: OutboxStep): WriteRequest[] => writesFor(service, id, step));
   // History is written before outputs are sent, so that a reader of an output finds it there. With a reply the order is
   // reversed, so that the waiting request finds the outputs already sent.
-  const replies: boolean = steps.some((step: Step): boolean => step.kind === "reply");
+  const replies: boolean = steps.some((step: OutboxStep): boolean => step.kind === "reply");
   if (!replies) await writeItems(service.table, writes);
   await sendAll(service, id, steps);
   if (replies) await writeItems(service.table, writes);
 }
 
-function writesFor({ config, now }: Service, id: SubjectId, step: Step): WriteRequest[] {
+function writesFor({ config, now }: Service, id: SubjectId, step: OutboxStep): WriteRequest[] {
   switch (step.kind) {
     case "history":
       return historyItems(id, step.life, step.records, now(), config.historyDays * DAY_MS).map(put);
@@ -78,7 +83,7 @@ function writesFor({ config, now }: Service, id: SubjectId, step: Step): WriteRe
   }
 }
 
-async function sendAll(service: Service, id: SubjectId, steps: Step[]): Promise<void> {
+async function sendAll(service: Service, id: SubjectId, steps: OutboxStep[]): Promise<void> {
   const { sqs, config }: Service = service;
   const bound: Record<Destination | "timers", Outgoing[]> = { outputs: [], facts: [], "dead-letters": [], timers: [] };
   for (const step of steps) {

@@ -14,7 +14,7 @@ import type { ActiveBase } from "../store/bases.ts";
 import { joinKey } from "../store/table.ts";
 import { deliver, type Worker } from "./deliver.ts";
 import { OutOfTime } from "./flush.ts";
-import { Pace, type Turn } from "./pace.ts";
+import { Scheduler, type Turn } from "./scheduler.ts";
 
 type Entry = Delivery | Unreadable;
 
@@ -23,12 +23,12 @@ export async function inferBatch(worker: Worker, records: SQSRecord[], remaining
   const finished: SQSRecord[] = [];
   const entries = records.map((record) => readDelivery(record, worker.config.serviceLimits, worker.now()));
   const unfinished = new Set(intoLanes(entries));
-  const pace = new Pace(remaining, worker.slowTenants, {
+  const scheduler = new Scheduler(remaining, worker.slowTenants, {
     beforeSlowLane: () => acknowledge(worker, finished.splice(0)),
     betweenEvents: slowWorkReporter(worker, unfinished),
   });
   const lanes = [...unfinished].map((lane) =>
-    pace.run(tenantOf(lane[0] as Entry) ?? "", async (turn) => {
+    scheduler.run(tenantOf(lane[0] as Entry) ?? "", async (turn) => {
       const retries = await runLane(worker, lane, turn);
       unfinished.delete(lane);
       if (retries.length === 0) finished.push(...lane.map(({ record }) => record));

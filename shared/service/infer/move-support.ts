@@ -6,7 +6,7 @@ import type { Change, Event, Sent } from "../../engine/shapes.ts";
 import { parseTime } from "../../engine/times.ts";
 import type { Cause } from "../store/history-entry.ts";
 import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
-import { attempt, type Draft, type Unmoved } from "./draft.ts";
+import { attempt, type UnitOfWork, type Unmoved } from "./unit-of-work.ts";
 
 /** How one call of the engine relates to a change of version. */
 type Move = {
@@ -17,34 +17,34 @@ type Move = {
 };
 
 /** Notes that the subject is now under the active version. Call it after each successful call of the engine. */
-export function finishMove(draft: Draft, cause: Cause): Move {
-  const { ledger, active } = draft;
-  const unmoved = ledger.version === active.version ? undefined : draft.unmoved;
+export function finishMove(unit: UnitOfWork, cause: Cause): Move {
+  const { metadata, active } = unit;
+  const unmoved = metadata.version === active.version ? undefined : unit.unmoved;
   const event = "event" in cause ? (cause.event as Event | undefined) : undefined;
   const isCause = cause.cause === "version" || (event !== undefined && followsMove(event, unmoved !== undefined));
-  if (unmoved !== undefined) callOnSupporters(draft, unmoved);
-  ledger.version = active.version;
-  ledger.activation = active.activation;
+  if (unmoved !== undefined) callOnSupporters(unit, unmoved);
+  metadata.version = active.version;
+  metadata.activation = active.activation;
   return { unmoved, isCause };
 }
 
 /** Returns what a change sends, with a mark on the support that is due to a move and not to an event. */
 export function markMoveSupport(
-  draft: Draft,
+  unit: UnitOfWork,
   { unmoved, isCause }: Move,
   { sent, at }: Change,
   { isFirst, isLast }: { isFirst: boolean; isLast: boolean },
 ): Sent[] {
   if (isLast && isCause) return markMoved(sent);
   if (unmoved === undefined || !isFirst || sent.every(({ event }) => event.support === undefined)) return sent;
-  return markSharedWithMove(sent, sentByMove(draft, unmoved, parseTime(at)));
+  return markSharedWithMove(sent, sentByMove(unit, unmoved, parseTime(at)));
 }
 
 /** Returns what the subject would have sent if it had moved with no event, by moving a copy of it. */
-function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
-  const { ledger, active } = draft;
-  const changes = attempt(draft, "move alone", () =>
-    takeUp(active.rules, { saved, ledger }, active.activatedAt, time).apply({}),
+function sentByMove(unit: UnitOfWork, { saved }: Unmoved, time: number): Sent[] {
+  const { metadata, active } = unit;
+  const changes = attempt(unit, "move alone", () =>
+    takeUp(active.rules, { saved, metadata }, active.activatedAt, time).apply({}),
   );
   return changes instanceof PonensError ? [] : changes.flatMap(({ sent }) => sent);
 }
@@ -53,7 +53,7 @@ function sentByMove(draft: Draft, { saved }: Unmoved, time: number): Sent[] {
  * The new version may be unable to hold some support, for example because its fact type was renamed. That support
  * returns only when its sender moves too. An idle sender would not move by itself, so it is asked to.
  */
-function callOnSupporters({ subject, outbox, name }: Draft, { saved }: Unmoved): void {
+function callOnSupporters({ subject, outbox, name }: UnitOfWork, { saved }: Unmoved): void {
   const supported = saved.facts.filter(({ from }) => from !== undefined);
   if (supported.length === 0 || subject === undefined) return;
   const held = new Set(subject.facts().map(nameOf));

@@ -14,13 +14,13 @@ import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
 import type { ActiveBase } from "../store/bases.ts";
 import type { Recorded } from "../store/history.ts";
 import type { Cause } from "../store/history-entry.ts";
-import type { Ledger } from "../store/ledger.ts";
-import type { Step } from "../store/outbox.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
+import type { OutboxStep } from "../store/outbox.ts";
 import type { SubjectId } from "../store/table.ts";
-import { splitEvent } from "./relay.ts";
-import { type Budget, freshBudget, type Spending } from "./spending.ts";
+import { freshBudget, type MessageBudget, type Spending } from "./spending.ts";
+import { splitEvent } from "./split-event.ts";
 
-type Relayed = { event: Event; budget: Budget; cause: RelayCause };
+type Relayed = { event: Event; budget: MessageBudget; cause: RelayCause };
 type Content = Stamp & { events?: unknown[] };
 
 const QUOTED_EVENT_BYTES: number = 4096;
@@ -31,20 +31,20 @@ const RECORDS_PER_STEP: number = 500;
 export class Outbox {
   readonly #id: SubjectId;
   readonly #active: ActiveBase;
-  readonly #ledger: Ledger;
+  readonly #metadata: SubjectMetadata;
   readonly #config: Config;
   readonly #spending: Spending;
-  readonly #steps: Step[] = [];
+  readonly #steps: OutboxStep[] = [];
   readonly #relayed: Map<string, Relayed[]> = new Map();
   #records: Recorded[] = [];
   #bytes: number = 0;
   outputs: number = 0;
   readonly rejections: RejectedOutput[] = [];
 
-  constructor(id: SubjectId, active: ActiveBase, ledger: Ledger, config: Config, spending: Spending) {
+  constructor(id: SubjectId, active: ActiveBase, metadata: SubjectMetadata, config: Config, spending: Spending) {
     this.#id = id;
     this.#active = active;
-    this.#ledger = ledger;
+    this.#metadata = metadata;
     this.#config = config;
     this.#spending = spending;
   }
@@ -53,7 +53,7 @@ export class Outbox {
     return this.#bytes > FULL_BYTES;
   }
 
-  add(step: Step): void {
+  add(step: OutboxStep): void {
     if (step.kind === "send") this.#bytes += step.message.body.length;
     this.#steps.push(step);
   }
@@ -87,7 +87,7 @@ export class Outbox {
   }
 
   /** Forwards what one change sent to other subjects. If the budget is used up, only the withdrawals are forwarded. */
-  relay(sent: Sent[], cause: RelayCause, budget: Budget = freshBudget(this.#config.limits)): void {
+  relay(sent: Sent[], cause: RelayCause, budget: MessageBudget = freshBudget(this.#config.limits)): void {
     if (sent.length === 0) return;
     const { next, error } = this.#spending.spend(sent, budget, this.#config.limits, randomUUID);
     const stopped: Sent[] = [];
@@ -114,35 +114,35 @@ export class Outbox {
 
   forgetHistory(): void {
     this.#records = [];
-    this.#ledger.historyFrom = this.#ledger.sequence + 1;
-    this.add({ kind: "forget", life: this.#ledger.life, keepFrom: this.#ledger.historyFrom });
+    this.#metadata.historyFrom = this.#metadata.sequence + 1;
+    this.add({ kind: "forget", life: this.#metadata.life, keepFrom: this.#metadata.historyFrom });
   }
 
   /**
    * Returns every step, in execution order. Replies come last, so that a waiting request finds everything else done.
    */
-  close(): Step[] {
-    const { life }: Ledger = this.#ledger;
-    const history: Step[] = cutIntoRuns(this.#records, (): number => 0, 0, RECORDS_PER_STEP).map(
-      (records: Recorded[]): Step => ({ kind: "history", life, records }),
+  close(): OutboxStep[] {
+    const { life }: SubjectMetadata = this.#metadata;
+    const history: OutboxStep[] = cutIntoRuns(this.#records, (): number => 0, 0, RECORDS_PER_STEP).map(
+      (records: Recorded[]): OutboxStep => ({ kind: "history", life, records }),
     );
-    const relays: Step[] = [...this.#relayed].flatMap(([to, relayed]: [string, Relayed[]]): Step[] =>
-      this.#pack(relayed).map((run: Relayed[]): Step => {
+    const relays: OutboxStep[] = [...this.#relayed].flatMap(([to, relayed]: [string, Relayed[]]): OutboxStep[] =>
+      this.#pack(relayed).map((run: Relayed[]): OutboxStep => {
         const receipt: string = this.#nextId();
-        const content: Content = this.#relayContent(run, this.#ledger.sequence);
+        const content: Content = this.#relayContent(run, this.#metadata.sequence);
         return { kind: "send", queue: "facts", message: factsMessage({ ...this.#id, subject: to }, receipt, content) };
       }),
     );
-    const isReply = (step: Step): boolean => step.kind === "reply";
+    const isReply = (step: OutboxStep): boolean => step.kind === "reply";
     return [
       ...history,
-      ...this.#steps.filter((step: Step): boolean => !isReply(step)),
+      ...this.#steps.filter((step: OutboxStep): boolean => !isReply(step)),
       ...relays,
       ...this.#steps.filter(isReply),
     ];
   }
 
-  #pass(to: string, event: Event, budget: Budget, cause: RelayCause): void {
+  #pass(to: string, event: Event, budget: MessageBudget, cause: RelayCause): void {
     const { pieces, omitted } = splitEvent(event);
     const relayed: Relayed[] = this.#relayed.get(to) ?? [];
     const shared = pieces.length > 1 ? { ...budget, pool: budget.pool ?? randomUUID() } : budget;
@@ -179,7 +179,7 @@ export class Outbox {
     const causes = run.map(({ budget, cause }) => ({ ...cause, pool: budget.pool }));
     return {
       ...this.#stamp(),
-      relay: { from: this.#id.subject, life: this.#ledger.life, sequence, budgets, causes },
+      relay: { from: this.#id.subject, life: this.#metadata.life, sequence, budgets, causes },
       events: run.map(({ event }: Relayed): Event => event),
     };
   }
@@ -202,10 +202,10 @@ export class Outbox {
   #output(output: Output, cause: Cause | undefined): void {
     this.outputs++;
     this.add({ kind: "send", queue: "outputs", message: outputMessage(output) });
-    if (this.#config.historyDays > 0) this.#records.push({ sequence: this.#ledger.sequence, output, cause });
+    if (this.#config.historyDays > 0) this.#records.push({ sequence: this.#metadata.sequence, output, cause });
   }
 
   #nextId(): string {
-    return `${this.#ledger.life}-${++this.#ledger.sequence}`;
+    return `${this.#metadata.life}-${++this.#metadata.sequence}`;
   }
 }

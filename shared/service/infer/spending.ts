@@ -15,7 +15,7 @@ import { addToCount, readCount, spendingOf } from "../store/counters.ts";
  * `left` is how many more messages may follow from this one or, with a `pool`, from all the messages in that pool
  * together.
  */
-export type Budget = { hops: number; left: number; pool?: string };
+export type MessageBudget = { hops: number; left: number; pool?: string };
 
 /**
  * One batch's share of a pool. `others` is the last known amount that other batches have spent. `most` is the most that
@@ -23,7 +23,7 @@ export type Budget = { hops: number; left: number; pool?: string };
  */
 type Share = { others: number; paid: number; spent: number; most: number };
 
-export function freshBudget(limits: Limits): Budget {
+export function freshBudget(limits: Limits): MessageBudget {
   return { hops: 0, left: Math.min(limits.messages, Number.MAX_SAFE_INTEGER) };
 }
 
@@ -39,7 +39,12 @@ export class Spending {
    * Returns the budget for each of the sent messages. If `error` is set, a limit is reached and only withdrawals may be
    * sent.
    */
-  spend(sent: Sent[], budget: Budget, limits: Limits, newPool: () => string): { next: Budget; error?: LimitError } {
+  spend(
+    sent: Sent[],
+    budget: MessageBudget,
+    limits: Limits,
+    newPool: () => string,
+  ): { next: MessageBudget; error?: LimitError } {
     const { hops, pool } = budget;
     const share = pool === undefined ? undefined : this.#shareOf(pool);
     const left = budget.left - (share === undefined ? 0 : share.others + share.spent);

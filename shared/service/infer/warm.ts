@@ -2,13 +2,13 @@
 import { LRUCache } from "lru-cache";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { Head } from "../store/heads.ts";
+import type { HeadItem } from "../store/heads.ts";
 
 /**
  * The rule base is a weak key, so that a cached subject cannot keep a base in memory after the cache of bases has
  * evicted it.
  */
-export type Warm = { head: Head; subjects: WeakMap<RuleBase, Loaded> };
+export type Warm = { head: HeadItem; subjects: WeakMap<RuleBase, Loaded> };
 
 /**
  * `savedBytes` is the length of the subject's saved JSON. It accounts for strings, which the engine's size estimate
@@ -54,7 +54,7 @@ export class WarmSubjects {
     return warm;
   }
 
-  keep(pk: string, head: Head, rules: RuleBase, { subject, savedBytes }: Loaded): void {
+  keep(pk: string, head: HeadItem, rules: RuleBase, { subject, savedBytes }: Loaded): void {
     // These are copied, because zlib and the SDK return views of larger buffers, which the cache would retain without
     // counting them.
     const ledger: Uint8Array = new Uint8Array(head.ledger);

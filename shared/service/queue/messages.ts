@@ -144,7 +144,7 @@ const timersSchema = z.discriminatedUnion("type", [
 ]);
 
 export type Command = z.infer<typeof commandSchema>;
-export type Relay = z.infer<typeof relaySchema>;
+export type RelayHeader = z.infer<typeof relaySchema>;
 export type RelayCause = z.infer<typeof causeSchema>;
 export type Waits = z.infer<typeof waitsSchema>;
 export type Watermarks = z.infer<typeof watermarksSchema>;

@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
 import { readArtifactText } from "./artifacts.ts";
 import { type ActivePointer, type BaseName, readPointer } from "./pointers.ts";
-import type { Table } from "./table.ts";
+import type { DynamoTable } from "./table.ts";
 import { readStoredArtifact, type VersionName } from "./versions.ts";
 
 export type { ActivePointer, BaseName };
@@ -26,14 +26,17 @@ const DEFAULT_MAX_BYTES: number = 64 * 1024 * 1024;
 
 /** The rule bases that one container has loaded. Versions never change, so only pointers grow stale. */
 export class BaseCache {
-  readonly #table: Table;
+  readonly #table: DynamoTable;
   readonly #loadOptions: BaseCacheOptions;
   readonly #now: () => number;
   readonly #pointers: LRUCache<string, SeenPointer> = new LRUCache({ max: MAX_POINTERS });
   readonly #loaded: LRUCache<string, RuleBase>;
   readonly #loading: Map<string, Promise<RuleBase | undefined>> = new Map();
 
-  constructor(table: Table, { maxBytes = DEFAULT_MAX_BYTES, now = Date.now, ...loadOptions }: BaseCacheOptions = {}) {
+  constructor(
+    table: DynamoTable,
+    { maxBytes = DEFAULT_MAX_BYTES, now = Date.now, ...loadOptions }: BaseCacheOptions = {},
+  ) {
     this.#table = table;
     this.#loadOptions = loadOptions;
     this.#now = now;

@@ -2,7 +2,7 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { checkFormat, inFormat } from "./format.ts";
 import { deleteItems, put, queryItems, withPrefix, writeItems } from "./items.ts";
-import { type Key, keyItem, type Table } from "./table.ts";
+import { type DynamoTable, type Key, keyItem } from "./table.ts";
 
 const FORMAT: number = 1;
 
@@ -25,7 +25,7 @@ export function unpackJson<Content>(bytes: Uint8Array): Content {
  * Stores the bytes under sort keys that start with `key.sk` and "#", and gives the number of chunks.
  * Keep that number with whatever points to the blob, and write the pointer afterwards.
  */
-export async function writeBlob(table: Table, key: Key, bytes: Uint8Array): Promise<number> {
+export async function writeBlob(table: DynamoTable, key: Key, bytes: Uint8Array): Promise<number> {
   const chunks: number = Math.max(1, Math.ceil(bytes.length / CHUNK_BYTES));
   await writeItems(
     table,
@@ -41,7 +41,7 @@ export async function writeBlob(table: Table, key: Key, bytes: Uint8Array): Prom
 }
 
 /** Gives `undefined` unless every chunk is there: the blob may have been replaced since its pointer was read. */
-export async function readBlob(table: Table, key: Key, chunks: number): Promise<Uint8Array | undefined> {
+export async function readBlob(table: DynamoTable, key: Key, chunks: number): Promise<Uint8Array | undefined> {
   const parts: Uint8Array[] = [];
   for await (const item of queryItems(table, withPrefix(key.pk, `${key.sk}#`))) {
     checkFormat(item, FORMAT, "a chunk");
@@ -50,6 +50,6 @@ export async function readBlob(table: Table, key: Key, chunks: number): Promise<
   return parts.length === chunks ? Buffer.concat(parts) : undefined;
 }
 
-export async function deleteBlob(table: Table, key: Key): Promise<void> {
+export async function deleteBlob(table: DynamoTable, key: Key): Promise<void> {
   await deleteItems(table, key.pk, `${key.sk}#`);
 }

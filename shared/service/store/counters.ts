@@ -2,7 +2,7 @@
 import { DAY_MS } from "../../core/duration.ts";
 import { expiresAt } from "./items.ts";
 import { shardKey } from "./shards/keys.ts";
-import { type BaseId, digest, type Item, joinKey, sortable, type Table, TTL_ATTRIBUTE } from "./table.ts";
+import { type BaseId, type DynamoTable, digest, type Item, joinKey, sortable, TTL_ATTRIBUTE } from "./table.ts";
 import { FORMAT_NAME, FORMAT_VALUE, getStamped, updateIf } from "./tenancy/items.ts";
 
 /** `lifeMs` is how long the count is kept after its last change. */
@@ -35,7 +35,7 @@ export function indexWritesOf({ tenant, base, generation }: BaseId, second: numb
 
 /** Returns the new count. If that would exceed `most`, it adds nothing and returns `undefined`. */
 export async function addToCount(
-  table: Table,
+  table: DynamoTable,
   { pk, lifeMs }: Counter,
   { amount, most, now }: { amount: number; most?: number; now: number },
 ): Promise<number | undefined> {
@@ -58,6 +58,6 @@ export async function addToCount(
   return item && Number(item[COUNT_ATTRIBUTE]?.N);
 }
 
-export async function readCount(table: Table, { pk }: Counter): Promise<number> {
+export async function readCount(table: DynamoTable, { pk }: Counter): Promise<number> {
   return Number((await getStamped(table, { pk, sk: SORT_KEY }))?.[COUNT_ATTRIBUTE]?.N ?? 0);
 }

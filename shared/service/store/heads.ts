@@ -9,6 +9,7 @@ import { hashBelow, shardKey, shardOf } from "./shards/keys.ts";
 import {
   CHUNK_PREFIX,
   DUE_SHARDS,
+  type DynamoTable,
   digest,
   HEAD,
   type Item,
@@ -18,7 +19,6 @@ import {
   sortable,
   subjectList,
   subjectPartition,
-  type Table,
 } from "./table.ts";
 import { updateIf } from "./tenancy/items.ts";
 
@@ -41,7 +41,7 @@ const READ_ATTEMPTS: number = 5;
  */
 export type Parts = { ledger: Uint8Array; facts?: Uint8Array; outbox?: Uint8Array };
 
-export type Head = Parts & {
+export type HeadItem = Parts & {
   /** The revision, a dot and a random suffix. No two writes have the same stamp, even across a deletion. */
   stamp: string;
   /** How many steps of the outbox are done. */
@@ -67,7 +67,7 @@ export class MissingChunks extends Error {
   override readonly name: string = "MissingChunks";
 }
 
-export function revisionOf(head: Head | undefined): number {
+export function revisionOf(head: HeadItem | undefined): number {
   return head === undefined ? 0 : Number.parseInt(head.stamp, 10);
 }
 
@@ -76,20 +76,29 @@ export function needsChunks(parts: Parts): boolean {
 }
 
 /** A consistent read. Parts that are not `wanted` are left out. */
-export async function readHead(table: Table, pk: string, wanted: readonly Part[] = PARTS): Promise<Head | undefined> {
+export async function readHead(
+  table: DynamoTable,
+  pk: string,
+  wanted: readonly Part[] = PARTS,
+): Promise<HeadItem | undefined> {
   for (let attempt: number = 0; attempt < READ_ATTEMPTS; attempt++) {
     const { Item: item } = await table.client.send(
       new GetItemCommand({ TableName: table.name, Key: keyItem({ pk, sk: HEAD }), ConsistentRead: true }),
     );
     if (item === undefined) return undefined;
-    const head: Head | undefined = await openHead(table, pk, item, wanted);
+    const head: HeadItem | undefined = await openHead(table, pk, item, wanted);
     if (head !== undefined) return head;
   }
   throw new MissingChunks("a subject's chunks were missing each time that it was read");
 }
 
 /** Gives `undefined` if a later commit has cleaned up the chunks. */
-async function openHead(table: Table, pk: string, item: Item, wanted: readonly Part[]): Promise<Head | undefined> {
+async function openHead(
+  table: DynamoTable,
+  pk: string,
+  item: Item,
+  wanted: readonly Part[],
+): Promise<HeadItem | undefined> {
   checkFormat(item, FORMAT, "a subject");
   const stamp: string = item.stamp?.S ?? "";
   const parts: Partial<Parts> = {};
@@ -110,11 +119,11 @@ async function openHead(table: Table, pk: string, item: Item, wanted: readonly P
 
 /** Replaces `previous`, and gives `undefined` if someone else has replaced it first. */
 export async function commitHead(
-  table: Table,
+  table: DynamoTable,
   id: SubjectId,
-  previous: Head | undefined,
+  previous: HeadItem | undefined,
   { wake, expires, index, ...parts }: Commit,
-): Promise<Head | undefined> {
+): Promise<HeadItem | undefined> {
   const pk: string = subjectPartition(id);
   const stamp: string = `${revisionOf(previous) + 1}.${randomBytes(6).toString("base64url")}`;
   const chunked: boolean = needsChunks(parts);
@@ -170,7 +179,7 @@ export async function commitHead(
  * A head item keeps its list key when its base is sharded. The index lags, so a listing could miss an item that was
  * changing keys.
  */
-function listFor(id: SubjectId, live: boolean, previous: Head | undefined, sharded: boolean): string {
+function listFor(id: SubjectId, live: boolean, previous: HeadItem | undefined, sharded: boolean): string {
   const plain = subjectList(id, live ? "live" : "gone");
   const spread = shardKey(plain, shardOf(id.subject));
   if (previous?.list === plain || previous?.list === spread) return previous.list;
@@ -181,7 +190,7 @@ function listFor(id: SubjectId, live: boolean, previous: Head | undefined, shard
  * Records how much of the outbox has been sent, or clears it. Returns false if another commit has replaced the head
  * item.
  */
-export async function markSent(table: Table, pk: string, stamp: string, done: number | "all"): Promise<boolean> {
+export async function markSent(table: DynamoTable, pk: string, stamp: string, done: number | "all"): Promise<boolean> {
   try {
     await table.client.send(
       new UpdateItemCommand({
@@ -204,7 +213,7 @@ export async function markSent(table: Table, pk: string, stamp: string, done: nu
  * after `firstPause`, and the pause doubles each time. The next commit resets this.
  */
 export async function markWakeReplaced(
-  table: Table,
+  table: DynamoTable,
   pk: string,
   due: number,
   now: number,
@@ -231,7 +240,7 @@ export async function markWakeReplaced(
  * Deletes the chunks of earlier revisions, and of writers that lost the race for this one. Chunks of later revisions
  * stay, because they may be about to be committed.
  */
-export async function deleteReplacedChunks(table: Table, pk: string, head: Head): Promise<void> {
+export async function deleteReplacedChunks(table: DynamoTable, pk: string, head: HeadItem): Promise<void> {
   const kept: string = chunkPrefix(head.stamp);
   const next: string = `${CHUNK_PREFIX}${sortable(revisionOf(head) + 1)}`;
   await deleteItems(table, pk, CHUNK_PREFIX, (sk: string): boolean => sk < next && !sk.startsWith(kept));
@@ -240,7 +249,7 @@ export async function deleteReplacedChunks(table: Table, pk: string, head: Head)
 /**
  * Call it after the outbox is cleared. If the worker crashes in between, the next commit's clean-up deletes the chunks.
  */
-export async function deleteOutboxChunks(table: Table, pk: string, { stamp, outbox }: Head): Promise<void> {
+export async function deleteOutboxChunks(table: DynamoTable, pk: string, { stamp, outbox }: HeadItem): Promise<void> {
   if ((outbox?.length ?? 0) > INLINE_BYTES) await deleteBlob(table, chunkKey(pk, stamp, "outbox"));
 }
 

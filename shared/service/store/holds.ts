@@ -14,7 +14,7 @@ import { type Shard, shardKey } from "./shards/keys.ts";
 import { digest, holdsPartition, type Item, type Key, keyItem, keyOf, type SubjectId } from "./table.ts";
 
 /** `value` is a hash of the whole fact, or `MANY`. An entry that was made before its base was sharded has no `shard`. */
-export type Hold = [name: string, value: string, revision: number, shard?: number];
+export type HoldsEntry = [name: string, value: string, revision: number, shard?: number];
 
 const FORMAT: number = 1;
 const HASH_LENGTH: number = 11;
@@ -27,19 +27,21 @@ export function factHash(fact: Fact): string {
 }
 
 /** Returns the entries that these outputs need. An entry that is already in `before` is reused. */
-export function holdsFor(outputs: Fact[], before: Hold[], revision: number, shard: Shard): Hold[] {
+export function holdsFor(outputs: Fact[], before: HoldsEntry[], revision: number, shard: Shard): HoldsEntry[] {
   const byName: Map<string, Fact[]> = groupBy(outputs, nameOf);
-  const known: Map<string, Hold> = new Map(before.map((hold: Hold): [string, Hold] => [hold[1] + hold[0], hold]));
-  return [...byName].flatMap(([name, facts]: [string, Fact[]]): Hold[] => {
+  const known: Map<string, HoldsEntry> = new Map(
+    before.map((hold: HoldsEntry): [string, HoldsEntry] => [hold[1] + hold[0], hold]),
+  );
+  return [...byName].flatMap(([name, facts]: [string, Fact[]]): HoldsEntry[] => {
     const values: string[] = facts.length > MAX_ENTRIES_FOR_A_NAME ? [MANY] : [...new Set(facts.map(factHash))].sort();
     return values.map(
-      (value): Hold =>
+      (value): HoldsEntry =>
         known.get(value + name) ?? (shard === undefined ? [name, value, revision] : [name, value, revision, shard]),
     );
   });
 }
 
-export function holdKey(id: SubjectId, life: string, [name, value, revision, shard]: Hold): Key {
+export function holdKey(id: SubjectId, life: string, [name, value, revision, shard]: HoldsEntry): Key {
   return { pk: shardKey(holdsPartition(id, name), shard), sk: `${value}${id.subject} ${life}.${revision}` };
 }
 

@@ -8,14 +8,14 @@ import {
   type WriteRequest,
 } from "@aws-sdk/client-dynamodb";
 import { BATCH_ATTEMPTS, backOff } from "../queue/backoff.ts";
-import { type Item, type Key, keyItem, keyOf, type Table, TTL_ATTRIBUTE } from "./table.ts";
+import { type DynamoTable, type Item, type Key, keyItem, keyOf, TTL_ATTRIBUTE } from "./table.ts";
 
 export type Query = Omit<QueryCommandInput, "TableName">;
 
 const WRITES_PER_CALL: number = 25;
 
 /** Every item that a query finds. The next page is fetched only if the caller reads on. */
-export async function* queryItems(table: Table, query: Query): AsyncGenerator<Item> {
+export async function* queryItems(table: DynamoTable, query: Query): AsyncGenerator<Item> {
   let start: Item | undefined = query.ExclusiveStartKey;
   do {
     const page: QueryCommandOutput = await table.client.send(
@@ -44,7 +44,7 @@ export function remove(key: Key): WriteRequest {
 }
 
 /** Makes every write, or throws. No two may have the same key. */
-export async function writeItems(table: Table, writes: WriteRequest[]): Promise<void> {
+export async function writeItems(table: DynamoTable, writes: WriteRequest[]): Promise<void> {
   for (let start: number = 0; start < writes.length; start += WRITES_PER_CALL) {
     let pending: WriteRequest[] = writes.slice(start, start + WRITES_PER_CALL);
     for (let attempt: number = 0, fruitless: number = 0; pending.length > 0; attempt++) {
@@ -64,7 +64,7 @@ export async function writeItems(table: Table, writes: WriteRequest[]): Promise<
 
 /** Deletes a partition's items whose sort key starts with `prefix` and passes `chosen`. */
 export async function deleteItems(
-  table: Table,
+  table: DynamoTable,
   pk: string,
   prefix: string = "",
   chosen: (sk: string) => boolean = (): boolean => true,

@@ -2,7 +2,7 @@
 import { type Query, queryItems } from "./items.ts";
 import { shardsToRead } from "./shards/keys.ts";
 import { mergeSorted } from "./shards/merge.ts";
-import { baseOfPartition, DUE_INDEX, type Item, LIST_INDEX, type SubjectId, type Table } from "./table.ts";
+import { baseOfPartition, DUE_INDEX, type DynamoTable, type Item, LIST_INDEX, type SubjectId } from "./table.ts";
 
 export type Listed = { name: string; pk: string; sk: string };
 /**
@@ -15,7 +15,7 @@ type Range = { after?: string; prefix?: string };
 
 /** Up to `limit` of a list's entries, in order of name, from just past `after`. */
 export async function readList(
-  table: Table,
+  table: DynamoTable,
   list: string,
   { limit, sharded = false, ...range }: Range & { limit: number; sharded?: boolean },
 ): Promise<Listed[]> {
@@ -26,7 +26,7 @@ export async function readList(
 }
 
 async function* readShard(
-  table: Table,
+  table: DynamoTable,
   list: string,
   { after, prefix = "" }: Range,
   pageSize: number,
@@ -46,7 +46,7 @@ async function* readShard(
 }
 
 /** One shard's subjects whose wake-up is due by `time`, the earliest first. */
-export async function* readWaiting(table: Table, shard: number, time: number): AsyncGenerator<Waiting> {
+export async function* readWaiting(table: DynamoTable, shard: number, time: number): AsyncGenerator<Waiting> {
   const items: AsyncGenerator<Item> = queryItems(table, {
     IndexName: DUE_INDEX.name,
     KeyConditionExpression: "#shard = :shard AND #due <= :time",

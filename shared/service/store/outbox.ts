@@ -7,7 +7,7 @@ import type { Key } from "./table.ts";
 
 export type Destination = "outputs" | "facts" | "dead-letters";
 
-export type Step =
+export type OutboxStep =
   | { kind: "send"; queue: Destination; message: Outgoing }
   | { kind: "wake"; due: number; waits?: Waits }
   | { kind: "history"; life: string; records: Recorded[] }

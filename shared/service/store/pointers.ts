@@ -3,7 +3,7 @@
  * item but keeps it, so that activation numbers keep increasing if the name is used again.
  */
 import { randomBytes } from "node:crypto";
-import { type BaseId, type Item, joinKey, type Key, keyOf, type Table } from "./table.ts";
+import { type BaseId, type DynamoTable, type Item, joinKey, type Key, keyOf } from "./table.ts";
 import {
   FORMAT_NAME,
   FORMAT_VALUE,
@@ -31,12 +31,12 @@ export type ActivePointer = {
 
 const PREFIX: string = "base#";
 
-export async function readPointer(table: Table, name: BaseName): Promise<ActivePointer | undefined> {
+export async function readPointer(table: DynamoTable, name: BaseName): Promise<ActivePointer | undefined> {
   return pointerOf(await getStamped(table, pointerKey(name)));
 }
 
 export function listPointers(
-  table: Table,
+  table: DynamoTable,
   tenant: string,
   page: PageRequest,
 ): Promise<Page<ActivePointer & { base: string }>> {
@@ -47,7 +47,10 @@ export function listPointers(
 }
 
 /** Takes a version number that no other publisher has, and starts a generation if there is none. */
-export async function reserveVersion(table: Table, name: BaseName): Promise<{ generation: string; version: number }> {
+export async function reserveVersion(
+  table: DynamoTable,
+  name: BaseName,
+): Promise<{ generation: string; version: number }> {
   const item: Item | undefined = await updateIf(table, pointerKey(name), {
     UpdateExpression: "SET #format = :format, #generation = if_not_exists(#generation, :new) ADD #latest :one",
     ExpressionAttributeNames: { ...FORMAT_NAME, "#generation": "generation", "#latest": "latest" },
@@ -58,7 +61,7 @@ export async function reserveVersion(table: Table, name: BaseName): Promise<{ ge
 
 /** Makes a stored version the active one. Gives `undefined` if the base was deleted, or `replacing` is not active. */
 export async function movePointer(
-  table: Table,
+  table: DynamoTable,
   base: BaseId,
   to: { version: number; ruleCount: number; now: number; replacing?: number },
 ): Promise<ActivePointer | undefined> {
@@ -85,7 +88,7 @@ export async function movePointer(
  * Marks the base as deleted, and returns the generations whose data must still be removed. They stay listed until
  * `forgetGeneration`, so that the next deletion can finish an interrupted one.
  */
-export async function retirePointer(table: Table, name: BaseName): Promise<string[]> {
+export async function retirePointer(table: DynamoTable, name: BaseName): Promise<string[]> {
   const before: Item | undefined = await getStamped(table, pointerKey(name));
   const generation: string | undefined = before?.generation?.S;
   if (generation === undefined) return before?.retired?.SS ?? [];
@@ -99,7 +102,7 @@ export async function retirePointer(table: Table, name: BaseName): Promise<strin
   return [...(before?.retired?.SS ?? []), generation];
 }
 
-export async function markSharded(table: Table, base: BaseId): Promise<void> {
+export async function markSharded(table: DynamoTable, base: BaseId): Promise<void> {
   await updateIf(table, pointerKey(base), {
     UpdateExpression: "SET sharded = :true",
     ConditionExpression: "#generation = :generation",
@@ -108,7 +111,7 @@ export async function markSharded(table: Table, base: BaseId): Promise<void> {
   });
 }
 
-export async function forgetGeneration(table: Table, base: BaseId): Promise<void> {
+export async function forgetGeneration(table: DynamoTable, base: BaseId): Promise<void> {
   await updateIf(table, pointerKey(base), {
     UpdateExpression: "DELETE retired :ended",
     ExpressionAttributeValues: { ":ended": { SS: [base.generation] } },

@@ -5,7 +5,7 @@ import type { Reason } from "../queue/messages.ts";
 import { packJson, unpackJson } from "./blobs.ts";
 import { checkFormat, inFormat } from "./format.ts";
 import { expiresAt, queryItems, withPrefix } from "./items.ts";
-import { type Item, joinKey, keyItem, replyPartition, sortable, type Table } from "./table.ts";
+import { type DynamoTable, type Item, joinKey, keyItem, replyPartition, sortable } from "./table.ts";
 
 const FORMAT: number = 1;
 const LIFE_MS: number = 10 * 60_000;
@@ -48,7 +48,12 @@ export function replyItem(tenant: string, ticket: string, reply: Reply, now: num
 }
 
 /** All of a ticket's replies, or those about one message. */
-export async function readReplies(table: Table, tenant: string, ticket: string, receipt?: string): Promise<Reply[]> {
+export async function readReplies(
+  table: DynamoTable,
+  tenant: string,
+  ticket: string,
+  receipt?: string,
+): Promise<Reply[]> {
   const prefix: string = receipt === undefined ? "" : joinKey(receipt, "");
   const replies: Reply[] = [];
   for await (const item of queryItems(table, withPrefix(replyPartition(tenant, ticket), prefix))) {

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { AttributeValue, DynamoDBClient } from "@aws-sdk/client-dynamodb";
 
-export type Table = { client: DynamoDBClient; name: string };
+export type DynamoTable = { client: DynamoDBClient; name: string };
 export type Item = Record<string, AttributeValue>;
 export type Key = { pk: string; sk: string };
 

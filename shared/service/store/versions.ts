@@ -2,7 +2,7 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { packJson, readBlob, unpackJson, writeBlob } from "./blobs.ts";
 import { deleteItems, put, writeItems } from "./items.ts";
-import { type BaseId, type Item, joinKey, type Key, sortable, type Table } from "./table.ts";
+import { type BaseId, type DynamoTable, type Item, joinKey, type Key, sortable } from "./table.ts";
 import { documentItem, documentOf, getStamped, type Page, type PageRequest, readPage } from "./tenancy/items.ts";
 
 export type VersionName = BaseId & { version: number };
@@ -35,7 +35,7 @@ const PREFIX: string = "version#";
 
 /** The description is written last, so any version that can be found is complete. */
 export async function writeVersion(
-  table: Table,
+  table: DynamoTable,
   base: BaseId,
   description: VersionDescription,
   content: { files: RuleFile[]; artifact: string },
@@ -49,23 +49,23 @@ export async function writeVersion(
   await writeItems(table, [put(documentItem(versionKey(name), document))]);
 }
 
-export async function readVersion(table: Table, name: VersionName): Promise<VersionDescription | undefined> {
+export async function readVersion(table: DynamoTable, name: VersionName): Promise<VersionDescription | undefined> {
   return (await readDocument(table, name))?.description;
 }
 
-export async function readSource(table: Table, name: VersionName): Promise<RuleFile[] | undefined> {
+export async function readSource(table: DynamoTable, name: VersionName): Promise<RuleFile[] | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "source");
   return bytes && unpackJson<RuleFile[]>(bytes);
 }
 
 /** Returns text, because the cache uses its length as the size of the entry. */
-export async function readStoredArtifact(table: Table, name: VersionName): Promise<string | undefined> {
+export async function readStoredArtifact(table: DynamoTable, name: VersionName): Promise<string | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "artifact");
   return bytes && inflateRawSync(bytes).toString("utf8");
 }
 
 /** Newest first. */
-export function listVersions(table: Table, base: BaseId, page: PageRequest): Promise<Page<VersionDescription>> {
+export function listVersions(table: DynamoTable, base: BaseId, page: PageRequest): Promise<Page<VersionDescription>> {
   return readPage(
     table,
     { pk: versionsPartition(base), prefix: PREFIX, descending: true },
@@ -74,16 +74,16 @@ export function listVersions(table: Table, base: BaseId, page: PageRequest): Pro
   );
 }
 
-export async function deleteVersions(table: Table, base: BaseId): Promise<void> {
+export async function deleteVersions(table: DynamoTable, base: BaseId): Promise<void> {
   await deleteItems(table, versionsPartition(base));
 }
 
-async function readDocument(table: Table, name: VersionName): Promise<VersionDocument | undefined> {
+async function readDocument(table: DynamoTable, name: VersionName): Promise<VersionDocument | undefined> {
   const item: Item | undefined = await getStamped(table, versionKey(name));
   return item && documentOf<VersionDocument>(item);
 }
 
-async function readPart(table: Table, name: VersionName, part: Part): Promise<Uint8Array | undefined> {
+async function readPart(table: DynamoTable, name: VersionName, part: Part): Promise<Uint8Array | undefined> {
   const document: VersionDocument | undefined = await readDocument(table, name);
   return document && readBlob(table, partKey(name, part), document.chunks[part]);
 }

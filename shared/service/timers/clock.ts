@@ -2,7 +2,7 @@
  * A subject's clock: the time of its newest event, plus the wall time since that event arrived. It may run behind the
  * wall clock, by the lag of that event, but never ahead of it.
  */
-import type { Ledger } from "../store/ledger.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
 
 /** Two clocks that differ by no more than this are taken to agree. */
 export const TOLERANCE_MS: number = 5_000;
@@ -15,30 +15,30 @@ const ZONE_MS: number = 15 * 60_000;
 /** A clock that was never set starts in 1970, 1980 or 2000. */
 const NEVER_SET_MS: number = 20 * 365 * 86_400_000;
 
-type Timing = Pick<Ledger, "anchor">;
+type Timing = Pick<SubjectMetadata, "anchor">;
 
 export function lagOf({ anchor }: Timing): number {
   return anchor === undefined ? 0 : Math.max(0, anchor[1] - anchor[0]);
 }
 
-export function clockAt(ledger: Timing, wallTime: number): number {
-  return Math.max(wallTime, ledger.anchor?.[1] ?? wallTime) - lagOf(ledger);
+export function clockAt(metadata: Timing, wallTime: number): number {
+  return Math.max(wallTime, metadata.anchor?.[1] ?? wallTime) - lagOf(metadata);
 }
 
 /** Returns the wall time at which the subject's clock shows `time`. */
-export function wallTimeOf(ledger: Timing, time: number): number {
-  return time + lagOf(ledger);
+export function wallTimeOf(metadata: Timing, time: number): number {
+  return time + lagOf(metadata);
 }
 
 /** `sender` is the subject that the event came from, if it came from one. */
-export function noteEventTime(ledger: Ledger, eventTime: number, arrival: number, sender?: string): void {
-  if (ledger.anchor !== undefined && eventTime <= ledger.anchor[0]) return;
-  ledger.anchor = [eventTime, arrival];
-  ledger.anchorFrom = lagOf(ledger) > TOLERANCE_MS ? sender : undefined;
+export function noteEventTime(metadata: SubjectMetadata, eventTime: number, arrival: number, sender?: string): void {
+  if (metadata.anchor !== undefined && eventTime <= metadata.anchor[0]) return;
+  metadata.anchor = [eventTime, arrival];
+  metadata.anchorFrom = lagOf(metadata) > TOLERANCE_MS ? sender : undefined;
 }
 
 /** Whether the subject's events are live, but come from a clock that is slow. */
-export function isSlow({ slowUntil = -Infinity }: Ledger, wallTime: number): boolean {
+export function isSlow({ slowUntil = -Infinity }: SubjectMetadata, wallTime: number): boolean {
   return wallTime <= slowUntil;
 }
 
@@ -49,51 +49,52 @@ export function isSlow({ slowUntil = -Infinity }: Ledger, wallTime: number): boo
  * Returns the offset to add to the message's times. It is 0 unless the sender's clock was set back behind the
  * subject's, in which case all its events would be late until it had caught up.
  */
-export function noteSenderTime(ledger: Ledger, newest: number, arrival: number): number {
-  const { anchor, setBack } = ledger;
+export function noteSenderTime(metadata: SubjectMetadata, newest: number, arrival: number): number {
+  const { anchor, setBack } = metadata;
   if (anchor === undefined || arrival < anchor[1]) return 0;
   const lag = arrival - newest;
   const isTrusted = arrival <= (setBack?.until ?? -Infinity);
-  if (newest >= anchor[0] || lag - lagOf(ledger) <= TOLERANCE_MS) {
-    if (!isTrusted) ledger.setBack = undefined;
+  if (newest >= anchor[0] || lag - lagOf(metadata) <= TOLERANCE_MS) {
+    if (!isTrusted) metadata.setBack = undefined;
     const gap = arrival - anchor[1];
-    if (lag > TOLERANCE_MS && gap >= SHORTEST_GAP_MS && isSteady(lag - lagOf(ledger), gap))
-      ledger.slowUntil = Math.max(ledger.slowUntil ?? 0, trustedUntil(arrival, gap));
+    if (lag > TOLERANCE_MS && gap >= SHORTEST_GAP_MS && isSteady(lag - lagOf(metadata), gap))
+      metadata.slowUntil = Math.max(metadata.slowUntil ?? 0, trustedUntil(arrival, gap));
     return 0;
   }
   if (setBack === undefined || Math.abs(lag - setBack.lag) > TOLERANCE_MS) {
-    if (!isTrusted) ledger.setBack = { lag, arrival };
+    if (!isTrusted) metadata.setBack = { lag, arrival };
     return 0;
   }
   const gap = arrival - setBack.arrival;
   if (setBack.until === undefined && (gap < TOLERANCE_MS || !isSteady(lag - setBack.lag, gap))) return 0;
-  ledger.setBack = { lag, arrival, until: Math.max(setBack.until ?? 0, trustedUntil(arrival, gap)) };
-  return clockAt(ledger, arrival) - newest;
+  metadata.setBack = { lag, arrival, until: Math.max(setBack.until ?? 0, trustedUntil(arrival, gap)) };
+  return clockAt(metadata, arrival) - newest;
 }
 
 /** Call it after each message. If the lag has changed, it is no longer treated as a slow clock. */
-export function noteLag(ledger: Ledger, lagBefore: number): void {
-  if (Math.abs(lagOf(ledger) - lagBefore) > TOLERANCE_MS || lagOf(ledger) <= TOLERANCE_MS) ledger.slowUntil = undefined;
+export function noteLag(metadata: SubjectMetadata, lagBefore: number): void {
+  if (Math.abs(lagOf(metadata) - lagBefore) > TOLERANCE_MS || lagOf(metadata) <= TOLERANCE_MS)
+    metadata.slowUntil = undefined;
 }
 
 /** Whether an event with this time shows that its sender's clock was set forward, rather than that time has passed. */
-export function isPutForward(ledger: Ledger, time: number, arrival: number): boolean {
-  const step = lagOf(ledger) - (arrival - time);
+export function isPutForward(metadata: SubjectMetadata, time: number, arrival: number): boolean {
+  const step = lagOf(metadata) - (arrival - time);
   if (step <= TOLERANCE_MS) return false;
-  if (arrival - time <= TOLERANCE_MS) return isSlow(ledger, arrival) || step > NEVER_SET_MS;
+  if (arrival - time <= TOLERANCE_MS) return isSlow(metadata, arrival) || step > NEVER_SET_MS;
   const zones = Math.round(step / ZONE_MS);
-  return isSlow(ledger, arrival) && zones > 0 && Math.abs(step - zones * ZONE_MS) <= TOLERANCE_MS;
+  return isSlow(metadata, arrival) && zones > 0 && Math.abs(step - zones * ZONE_MS) <= TOLERANCE_MS;
 }
 
 /**
  * Records a clock that was set forward. The old lag is remembered, because the event may be from a second sender while
  * the slow one continues.
  */
-export function notePutForward(ledger: Ledger, time: number, arrival: number): void {
-  const { anchor, slowUntil } = ledger;
-  if (anchor !== undefined) ledger.setBack = { lag: lagOf(ledger), arrival: anchor[1], until: slowUntil };
-  noteEventTime(ledger, time, arrival);
-  if (lagOf(ledger) <= TOLERANCE_MS) ledger.slowUntil = undefined;
+export function notePutForward(metadata: SubjectMetadata, time: number, arrival: number): void {
+  const { anchor, slowUntil } = metadata;
+  if (anchor !== undefined) metadata.setBack = { lag: lagOf(metadata), arrival: anchor[1], until: slowUntil };
+  noteEventTime(metadata, time, arrival);
+  if (lagOf(metadata) <= TOLERANCE_MS) metadata.slowUntil = undefined;
 }
 
 function isSteady(drift: number, gap: number): boolean {

@@ -9,7 +9,7 @@ import type { Event, Notice, Sent } from "../../engine/shapes.ts";
 import type { Subject } from "../../engine/subject.ts";
 import { formatTime, parseTime } from "../../engine/times.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
-import type { Ledger } from "../store/ledger.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
 import { clockAt, isPutForward, isSlow, lagOf, noteSenderTime, TOLERANCE_MS } from "./clock.ts";
 
 export type Dating = {
@@ -31,19 +31,19 @@ export type Dating = {
 const FAR_AHEAD: number = 10;
 
 /** What is known of the subject that receives the event. */
-type Receiver = { ledger: Ledger; subject: Subject | undefined };
+type Receiver = { metadata: SubjectMetadata; subject: Subject | undefined };
 
 /** `times` is what `readTimes` gave for the message, and `event` the checked event at `index`. */
 export function dateEvent(receiver: Receiver, message: Message, index: number, times: Times, event: Event): Dating {
   const given = event.at == null ? undefined : parseTime(event.at);
   if (message.envelope.relay !== undefined) return dateRelayed(receiver, message, index, given);
-  const { ledger, subject } = receiver;
+  const { metadata, subject } = receiver;
   const { arrival } = message;
   const clock = subject?.clock ?? -Infinity;
   // The intake function sets a missing time to the arrival time, so that case also counts as an event with no time.
   if (given === undefined || (message.intake !== undefined && given === arrival)) {
-    const staysBehind = isSlow(ledger, arrival) || borrowsClock(receiver, undefined);
-    const time = staysBehind ? clockAt(ledger, arrival) : arrival;
+    const staysBehind = isSlow(metadata, arrival) || borrowsClock(receiver, undefined);
+    const time = staysBehind ? clockAt(metadata, arrival) : arrival;
     // Such an event is never late, unless it may have been overtaken on a standard queue or on the dead-letter queue.
     const mayBeLate = given !== undefined || message.envelope.redriven;
     return { time: mayBeLate ? time : Math.max(time, clock), setsClock: !staysBehind };
@@ -55,20 +55,20 @@ export function dateEvent(receiver: Receiver, message: Message, index: number, t
   const time = given > arrival ? Math.min(arrival, Math.max(clock, movedBack(times.near, index, arrival))) : given;
   const dating: Dating = { time, setsClock: true };
   if (given - arrival > TOLERANCE_MS) dating.notice = futureNotice(given, arrival, time);
-  if (subject === undefined || !isPutForward(ledger, time, arrival)) return dating;
-  return { ...dating, runsTo: clockAt(ledger, arrival), isPutForward: true };
+  if (subject === undefined || !isPutForward(metadata, time, arrival)) return dating;
+  return { ...dating, runsTo: clockAt(metadata, arrival), isPutForward: true };
 }
 
 function dateRelayed(receiver: Receiver, message: Message, index: number, given: number | undefined): Dating {
-  const { ledger, subject } = receiver;
+  const { metadata, subject } = receiver;
   const cause = causeAt(message, index);
   const time = Math.min(given ?? cause.time, cause.time);
-  const running = clockAt(ledger, cause.time);
+  const running = clockAt(metadata, cause.time);
   const lag = cause.time - time;
   const staysBehind = borrowsClock(receiver, message.envelope.relay?.from)
-    ? lag <= Math.max(TOLERANCE_MS, lagOf(ledger) / FAR_AHEAD)
-    : lag <= TOLERANCE_MS && isSlow(ledger, cause.time);
-  if (cause.slow || staysBehind) return { time: running, setsClock: ledger.anchor === undefined };
+    ? lag <= Math.max(TOLERANCE_MS, lagOf(metadata) / FAR_AHEAD)
+    : lag <= TOLERANCE_MS && isSlow(metadata, cause.time);
+  if (cause.slow || staysBehind) return { time: running, setsClock: metadata.anchor === undefined };
   // An idle subject's clock stays at its last event. It is advanced first, so that an old event does not start a `for`
   // timer that far back.
   const wouldSetBack = running - Math.max(time, subject?.clock ?? running) > TOLERANCE_MS;
@@ -80,8 +80,9 @@ function dateRelayed(receiver: Receiver, message: Message, index: number, given:
  * Whether the receiver follows the lagging clock of a subject other than `sender`, and has a deadline that a jump to
  * the present could pass.
  */
-function borrowsClock({ ledger, subject }: Receiver, sender: string | undefined): boolean {
-  if (ledger.anchorFrom === undefined || ledger.anchorFrom === sender || lagOf(ledger) <= TOLERANCE_MS) return false;
+function borrowsClock({ metadata, subject }: Receiver, sender: string | undefined): boolean {
+  if (metadata.anchorFrom === undefined || metadata.anchorFrom === sender || lagOf(metadata) <= TOLERANCE_MS)
+    return false;
   return subject !== undefined && subject.nextDeadline() !== null;
 }
 
@@ -104,13 +105,13 @@ export type Times = {
 };
 
 /** Reads the times of a message's events, and records in the metadata what they show about the sender's clock. */
-export function readTimes(ledger: Ledger, { envelope, arrival }: Message, futureMs: number): Times {
+export function readTimes(metadata: SubjectMetadata, { envelope, arrival }: Message, futureMs: number): Times {
   if (envelope.relay !== undefined) return { near: [], offset: 0 };
   const times = envelope.events.map(timeOf);
   const near = times.map((time) => (time !== undefined && Math.abs(time - arrival) <= futureMs ? time : undefined));
   const newest = times.reduce((latest: number, time) => Math.max(latest, time ?? arrival), -Infinity);
   const tellsNothing = envelope.redriven || times.length === 0;
-  return { near, offset: tellsNothing ? 0 : noteSenderTime(ledger, newest, arrival) };
+  return { near, offset: tellsNothing ? 0 : noteSenderTime(metadata, newest, arrival) };
 }
 
 function timeOf(event: unknown): number | undefined {

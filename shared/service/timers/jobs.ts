@@ -10,14 +10,14 @@ import { type TimersMessage, timersBody } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
 import { unpackJson } from "../store/blobs.ts";
-import { type Head, MissingChunks, readHead } from "../store/heads.ts";
-import { type Hold, holdKey } from "../store/holds.ts";
+import { type HeadItem, MissingChunks, readHead } from "../store/heads.ts";
+import { type HoldsEntry, holdKey } from "../store/holds.ts";
 import { deleteItems, remove, writeItems } from "../store/items.ts";
-import type { Ledger } from "../store/ledger.ts";
 import { type Listed, readList } from "../store/lists.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
-import type { Step } from "../store/outbox.ts";
-import { type BaseId, HEAD, type Key, subjectList, type Table } from "../store/table.ts";
+import type { OutboxStep } from "../store/outbox.ts";
+import { type BaseId, type DynamoTable, HEAD, type Key, subjectList } from "../store/table.ts";
 
 type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;
 
@@ -82,8 +82,8 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
 }
 
 /** The head item is deleted last, because the other items can only be found through it. */
-async function purgeSubject(table: Table, id: BaseId, { name, pk }: Listed): Promise<void> {
-  let head: Head | undefined;
+async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }: Listed): Promise<void> {
+  let head: HeadItem | undefined;
   try {
     head = await readHead(table, pk, ["ledger", "outbox"]);
   } catch (error) {
@@ -91,11 +91,11 @@ async function purgeSubject(table: Table, id: BaseId, { name, pk }: Listed): Pro
     if (!(error instanceof MissingChunks)) throw error;
   }
   if (head !== undefined) {
-    const { life, holds }: Ledger = unpackJson(head.ledger);
-    const steps: Step[] = head.outbox === undefined ? [] : unpackJson(head.outbox);
+    const { life, holds }: SubjectMetadata = unpackJson(head.ledger);
+    const steps: OutboxStep[] = head.outbox === undefined ? [] : unpackJson(head.outbox);
     const keys: Key[] = [
-      ...holds.map((hold: Hold): Key => holdKey({ ...id, subject: name }, life, hold)),
-      ...steps.flatMap((step: Step): Key[] => (step.kind === "release" ? [step.key] : [])),
+      ...holds.map((hold: HoldsEntry): Key => holdKey({ ...id, subject: name }, life, hold)),
+      ...steps.flatMap((step: OutboxStep): Key[] => (step.kind === "release" ? [step.key] : [])),
     ];
     await writeItems(table, keys.map(remove));
   }

@@ -1,7 +1,7 @@
 /** The wake-up that a subject needs, and its message for the timers queue. */
 import { timersBody, type Waits } from "../queue/messages.ts";
 import type { Outgoing } from "../queue/send.ts";
-import type { Ledger } from "../store/ledger.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
 import type { SubjectId } from "../store/table.ts";
 import { wallTimeOf } from "./clock.ts";
 import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";
@@ -19,15 +19,15 @@ const LAST_TIME: number = 8.64e15;
 /** `holds` is how often it has been put back to wait for a watermark. */
 export type WakeUp = SubjectId & { due: number; waits?: Waits; holds?: number };
 
-type Wake = NonNullable<Ledger["wake"]>;
+type Wake = NonNullable<SubjectMetadata["wake"]>;
 
 /**
  * Returns the wake-up to schedule. Returns `undefined` if none is needed, or if a scheduled one comes soon enough,
  * since that one will schedule the next.
  */
-export function wakeFor(ledger: Ledger, deadline: number | null, now: number): Wake | undefined {
-  const { wake, buffered } = ledger;
-  const wallTime = buffered?.[0]?.time ?? (deadline === null ? undefined : wallTimeOf(ledger, deadline));
+export function wakeFor(metadata: SubjectMetadata, deadline: number | null, now: number): Wake | undefined {
+  const { wake, buffered } = metadata;
+  const wallTime = buffered?.[0]?.time ?? (deadline === null ? undefined : wallTimeOf(metadata, deadline));
   if (wallTime === undefined) return undefined;
   const due = Math.min(LAST_TIME, Math.max(0, Math.ceil(wallTime)));
   // A deadline's wake-up may wait for the allowed lateness. Buffered events need not wait that long, so they get their
@@ -43,7 +43,7 @@ export function wakeFor(ledger: Ledger, deadline: number | null, now: number): W
  * as if it were on time. A first wake-up is therefore trusted only if it is punctual, which requires an empty facts
  * queue. A resent one is trusted while the reports from the time of the previous one are still valid.
  */
-export function isTrusted({ wake }: Ledger, due: number, arrival: number, now: number): boolean {
+export function isTrusted({ wake }: SubjectMetadata, due: number, arrival: number, now: number): boolean {
   if (wake?.resent === undefined) return now - due <= BEHIND_MS - JITTER_MS;
   if (due < wake.due) return false;
   if (now - due <= REPORT_LIFE_MS - BEHIND_MS) return true;
@@ -53,7 +53,7 @@ export function isTrusted({ wake }: Ledger, due: number, arrival: number, now: n
 }
 
 /** Returns the replacement for a wake-up that was not trusted, and that waited for `waitMs` in the facts queue. */
-export function resentWake({ wake, buffered }: Ledger, waitMs: number, now: number): Wake {
+export function resentWake({ wake, buffered }: SubjectMetadata, waitMs: number, now: number): Wake {
   return { ...newWake(now, now, buffered !== undefined), resent: { times: (wake?.resent?.times ?? 0) + 1, waitMs } };
 }
 

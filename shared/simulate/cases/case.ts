@@ -16,7 +16,7 @@ export type EmitPattern = {
 };
 
 /** Time passes, then the event is applied, then the expectations are checked. Each part may be absent. */
-export type Step = Place & {
+export type CaseStep = Place & {
   /** If absent, the subject of the previous step is used. */
   subject?: string;
   wait?: number;
@@ -35,7 +35,7 @@ export type Step = Place & {
   questions?: Placed<string[]>;
 };
 
-export type Case = Place & { name: string; file?: string; steps: Step[] };
+export type Case = Place & { name: string; file?: string; steps: CaseStep[] };
 
 /** An expectation that was not met. `details` are lines that show the difference. */
 export type Failure = Place & { message: string; details: string[] };

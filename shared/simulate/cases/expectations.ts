@@ -14,7 +14,7 @@ import type { Rule } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
 import { describeBindings, describeEmitted, describeFact, describeSubject } from "../describe.ts";
 import type { Outcome } from "../network.ts";
-import type { EmitPattern, Failure, Place, Placed, Step } from "./case.ts";
+import type { CaseStep, EmitPattern, Failure, Place, Placed } from "./case.ts";
 import { listDifference, textDifference } from "./difference.ts";
 
 /** A step's subject after the step, and the step's outcomes for all subjects. */
@@ -23,7 +23,7 @@ export type Happened = { base: RuleBase; subject: Subject; outcomes: Outcome[] }
 const MAX_FACTS: number = 10;
 const LEGEND: string = "(- expected, + actual)";
 
-export function checkStep(step: Step, happened: Happened): Failure[] {
+export function checkStep(step: CaseStep, happened: Happened): Failure[] {
   const rejections: Failure[] = checkRejections(step, happened.outcomes);
   if (rejections.length > 0) return rejections;
   return [
@@ -48,11 +48,11 @@ function differing(place: Place, what: string, difference: string[]): Failure[] 
   return difference.length === 0 ? [] : failure(place, `${what} differ ${LEGEND}`, difference);
 }
 
-function checkRejections(step: Step, outcomes: Outcome[]): Failure[] {
+function checkRejections(step: CaseStep, outcomes: Outcome[]): Failure[] {
   const reasons: string[] = outcomes.flatMap((outcome: Outcome): string[] =>
     outcome.type === "rejected" ? [outcome.error.message] : [],
   );
-  const { rejected }: Step = step;
+  const { rejected }: CaseStep = step;
   if (rejected === undefined)
     return reasons.flatMap((reason: string): Failure[] => failure(step, `rejected: ${reason}`));
   if (reasons.length === 0) return failure(rejected, "nothing was rejected");
@@ -118,7 +118,7 @@ function matches(pattern: EmitPattern, { name, fields }: Emitted): boolean {
   );
 }
 
-function checkFirings({ fires, firings }: Step, { base, outcomes }: Happened): Failure[] {
+function checkFirings({ fires, firings }: CaseStep, { base, outcomes }: Happened): Failure[] {
   const failures: Failure[] = [];
   if (fires !== undefined) {
     // The order of concluding rules depends on the partition, so only those that the case names are compared.
@@ -137,7 +137,7 @@ function checkFirings({ fires, firings }: Step, { base, outcomes }: Happened): F
   return failures;
 }
 
-function checkAnswer({ ask, status, answers, questions }: Step, answer: Answer): Failure[] {
+function checkAnswer({ ask, status, answers, questions }: CaseStep, answer: Answer): Failure[] {
   const expected: Answer["status"] | undefined = status?.value ?? (answers || questions ? undefined : "proved");
   if (expected !== undefined && answer.status !== expected) {
     return failure(status ?? (ask as Place), `the goal is ${answer.status}, not ${expected}`, reasonsAgainst(answer));

@@ -8,7 +8,7 @@ import type { Answer } from "../../engine/backward/answer.ts";
 import type { Fact } from "../../engine/shapes.ts";
 import { parseTime } from "../../engine/times.ts";
 import type { Attribute, Declarations, Program, Rule } from "../../language/program.ts";
-import type { Case, EmitPattern, Placed, Step } from "./case.ts";
+import type { Case, CaseStep, EmitPattern, Placed } from "./case.ts";
 import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";
 import { readSet } from "./set.ts";
 import { declareEmits, readConditions, readEmitPattern, readFacts } from "./terms.ts";
@@ -17,7 +17,7 @@ type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rule
 
 const GIVEN: string[] = ["subject", "wait", "at", "set", "assert", "retract"];
 const EXPECTED: string[] = ["holds", "emits", "fires", "firings", "rejected", "ask"];
-const OF_ASK: (keyof Step)[] = ["status", "answers", "questions"];
+const OF_ASK: (keyof CaseStep)[] = ["status", "answers", "questions"];
 const STATUSES: Answer["status"][] = ["proved", "refuted", "unknown"];
 
 /** Throws a `CompileError` with every problem in the file. */
@@ -32,9 +32,10 @@ export function readCases({ file, text }: { file?: string; text: string }, progr
 
   const cases: Case[] = (entries ?? []).map(({ name, key, value }: Entry): Case => {
     const problems: number = yaml.diagnostics.length;
-    const steps: Step[] =
-      yaml.read(value, (list: Node): Step[] => yaml.readEach(list, (step: Node): Step => readStep(step, reading))) ??
-      [];
+    const steps: CaseStep[] =
+      yaml.read(value, (list: Node): CaseStep[] =>
+        yaml.readEach(list, (step: Node): CaseStep => readStep(step, reading)),
+      ) ?? [];
     if (yaml.diagnostics.length === problems && !steps.some(expectsSomething)) {
       yaml.report(key, "this case expects nothing", `add one of ${EXPECTED.join(", ")}`);
     }
@@ -44,13 +45,13 @@ export function readCases({ file, text }: { file?: string; text: string }, progr
   return cases;
 }
 
-function expectsSomething({ holds, emits, fires, firings, rejected, ask }: Step): boolean {
+function expectsSomething({ holds, emits, fires, firings, rejected, ask }: CaseStep): boolean {
   return holds.length > 0 || (emits ?? fires ?? firings ?? rejected ?? ask) !== undefined;
 }
 
-function readStep(node: Node, reading: Reading): Step {
+function readStep(node: Node, reading: Reading): CaseStep {
   const { yaml }: Reading = reading;
-  const step: Step = { ...yaml.place(node), holds: [] };
+  const step: CaseStep = { ...yaml.place(node), holds: [] };
   const entries: Entry[] = yaml.entries(node, `a step, such as "set: { rpm: 1300 }"`);
   const names: string[] = entries.map(({ name }: Entry): string => name);
   for (const { name, key, value } of entries) {
@@ -63,14 +64,14 @@ function readStep(node: Node, reading: Reading): Step {
 function checkKey(name: string, beside: string[]): boolean {
   const keys: string[] = [...GIVEN, ...EXPECTED, ...OF_ASK];
   if (!keys.includes(name)) throw unknownName("key", name, keys);
-  if (OF_ASK.includes(name as keyof Step) && !beside.includes("ask")) {
+  if (OF_ASK.includes(name as keyof CaseStep) && !beside.includes("ask")) {
     throw new BadCase(`"${name}" needs a goal`, `add "ask" to this step`);
   }
   if (name === "wait" && beside.includes("at")) throw new BadCase(`a step has "wait" or "at", not both`);
   return true;
 }
 
-function readPart(step: Step, name: string, key: Node, node: Node, reading: Reading): void {
+function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: Reading): void {
   const { yaml, program }: Reading = reading;
   const placed = <Content>(value: Content): Placed<Content> => ({ ...yaml.place(key), value });
   const each = <Item>(expected: string, reader: (text: string) => Item): Item[] =>

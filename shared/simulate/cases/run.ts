@@ -2,7 +2,7 @@
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Rule } from "../../language/program.ts";
 import { Network, type Outcome } from "../network.ts";
-import type { Case, CaseReport, CaseResult, Failure, Step } from "./case.ts";
+import type { Case, CaseReport, CaseResult, CaseStep, Failure } from "./case.ts";
 import { checkStep, firedRules } from "./expectations.ts";
 
 const DEFAULT_SUBJECT: string = "test";
@@ -18,7 +18,7 @@ export function runCases(base: RuleBase, cases: Case[]): CaseReport {
 }
 
 /** Stops at the first step that fails: what follows would fail for the same reason. */
-function runSteps(base: RuleBase, steps: Step[], fired: Set<string>): Failure[] {
+function runSteps(base: RuleBase, steps: CaseStep[], fired: Set<string>): Failure[] {
   const network: Network = new Network(base, { trace: true });
   let id: string = DEFAULT_SUBJECT;
   let now: number = startOf(steps);
@@ -37,7 +37,7 @@ function runSteps(base: RuleBase, steps: Step[], fired: Set<string>): Failure[] 
 }
 
 /** Returns the start time, chosen so that the waits before the first `at` end exactly at it. */
-function startOf(steps: Step[]): number {
+function startOf(steps: CaseStep[]): number {
   let waited: number = 0;
   for (const { at, wait = 0 } of steps) {
     if (at !== undefined) return at - waited;

@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { checkFormat, inFormat } from "../format.ts";
 import { expiresAt, put, queryItems, writeItems } from "../items.ts";
-import { type BaseId, joinKey, keyItem, sortable, type Table } from "../table.ts";
+import { type BaseId, type DynamoTable, joinKey, keyItem, sortable } from "../table.ts";
 
 const FORMAT: number = 1;
 
@@ -24,7 +24,11 @@ export function baseProgress({ tenant, base }: Omit<BaseId, "generation">): stri
   return joinKey("progress", "base", tenant, base);
 }
 
-export async function writeProgress(table: Table, pk: string, { oldest, behind, until }: Progress): Promise<void> {
+export async function writeProgress(
+  table: DynamoTable,
+  pk: string,
+  { oldest, behind, until }: Progress,
+): Promise<void> {
   const item = {
     ...keyItem({ pk, sk: joinKey(secondOf(until), randomUUID()) }),
     ...inFormat(FORMAT),
@@ -39,7 +43,7 @@ export async function writeProgress(table: Table, pk: string, { oldest, behind, 
  * Returns the unexpired reports. They are sorted by expiry, so the query skips expired ones that DynamoDB has not yet
  * deleted.
  */
-export async function readProgress(table: Table, pk: string, now: number): Promise<Omit<Progress, "until">[]> {
+export async function readProgress(table: DynamoTable, pk: string, now: number): Promise<Omit<Progress, "until">[]> {
   const reports: Omit<Progress, "until">[] = [];
   const items = queryItems(table, {
     ConsistentRead: true,

@@ -4,14 +4,18 @@ import type { NoticeCode } from "../../../engine/shapes.ts";
 import { type NoticeTotal, sumNotices } from "../../../simulate/notice-totals.ts";
 import { checkFormat, inFormat } from "../format.ts";
 import { deleteItems, expiresAt, hasExpired, isConditionFailure, queryItems, withPrefix } from "../items.ts";
-import { type BaseId, type Item, joinKey, keyItem, sortable, type Table } from "../table.ts";
+import { type BaseId, type DynamoTable, type Item, joinKey, keyItem, sortable } from "../table.ts";
 
 const FORMAT: number = 1;
 const HOUR_MS: number = 3_600_000;
 export const NOTICE_LIFE_MS: number = 24 * HOUR_MS;
 
 /** Adds the count to the item for the hour of `last.at`. */
-export async function addNoticeCount(table: Table, base: BaseId, { code, count, last }: NoticeTotal): Promise<void> {
+export async function addNoticeCount(
+  table: DynamoTable,
+  base: BaseId,
+  { code, count, last }: NoticeTotal,
+): Promise<void> {
   const time = Date.parse(last.at);
   const key = keyItem({ pk: noticePartition(base), sk: joinKey(sortable(Math.floor(time / HOUR_MS)), code) });
   const item = { TableName: table.name, Key: key };
@@ -50,7 +54,7 @@ export async function addNoticeCount(table: Table, base: BaseId, { code, count, 
 }
 
 /** Returns the last day's totals, with the most recent code first. The oldest hour is included in full. */
-export async function readNoticeCounts(table: Table, base: BaseId, now: number): Promise<NoticeTotal[]> {
+export async function readNoticeCounts(table: DynamoTable, base: BaseId, now: number): Promise<NoticeTotal[]> {
   const hours: NoticeTotal[] = [];
   for await (const item of queryItems(table, withPrefix(noticePartition(base)))) {
     if (hasExpired(item, now)) continue;
@@ -64,7 +68,7 @@ export async function readNoticeCounts(table: Table, base: BaseId, now: number):
   return sumNotices(hours).sort((a, b) => Date.parse(b.last.at) - Date.parse(a.last.at));
 }
 
-export function deleteNoticeCounts(table: Table, base: BaseId): Promise<void> {
+export function deleteNoticeCounts(table: DynamoTable, base: BaseId): Promise<void> {
   return deleteItems(table, noticePartition(base));
 }
 

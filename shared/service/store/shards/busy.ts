@@ -1,7 +1,7 @@
 /** Finds the bases whose indexes are busy enough to be sharded. */
 import { addToCount, indexWritesOf } from "../counters.ts";
 import { markSharded } from "../pointers.ts";
-import type { SubjectId, Table } from "../table.ts";
+import type { DynamoTable, SubjectId } from "../table.ts";
 import { hashBelow } from "./keys.ts";
 
 /**
@@ -13,7 +13,7 @@ const SAMPLE_SECONDS: number = 10;
 
 /** Shards a base once its indexes are busy. Until then, listing it takes one query and not one for each shard. */
 export async function countIndexWrites(
-  table: Table,
+  table: DynamoTable,
   id: SubjectId,
   { revision, writes, now }: { revision: number; writes: number; now: number },
 ): Promise<void> {

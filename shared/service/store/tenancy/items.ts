@@ -8,7 +8,7 @@ import {
 } from "@aws-sdk/client-dynamodb";
 import { checkFormat, inFormat } from "../format.ts";
 import { isConditionFailure, type Query, queryItems, withPrefix } from "../items.ts";
-import { type Item, joinKey, type Key, keyItem, keyOf, type Table } from "../table.ts";
+import { type DynamoTable, type Item, joinKey, type Key, keyItem, keyOf } from "../table.ts";
 
 /** `after` is the previous page's `next`. It is only a position, and never identifies the list. */
 export type PageRequest = { limit: number; after?: string };
@@ -36,7 +36,7 @@ export function documentOf<Document>(item: Item): Document {
   return JSON.parse(item.document?.S ?? "");
 }
 
-export async function getStamped(table: Table, key: Key): Promise<Item | undefined> {
+export async function getStamped(table: DynamoTable, key: Key): Promise<Item | undefined> {
   const { Item: item }: GetItemCommandOutput = await table.client.send(
     new GetItemCommand({ TableName: table.name, Key: keyItem(key), ConsistentRead: true }),
   );
@@ -44,7 +44,7 @@ export async function getStamped(table: Table, key: Key): Promise<Item | undefin
 }
 
 /** Gives the item as it is afterwards, or `undefined` if the condition did not hold. */
-export async function updateIf(table: Table, key: Key, update: Update): Promise<Item | undefined> {
+export async function updateIf(table: DynamoTable, key: Key, update: Update): Promise<Item | undefined> {
   try {
     const answer: UpdateItemCommandOutput = await table.client.send(
       new UpdateItemCommand({ ...update, TableName: table.name, Key: keyItem(key), ReturnValues: "ALL_NEW" }),
@@ -58,7 +58,7 @@ export async function updateIf(table: Table, key: Key, update: Update): Promise<
 
 /** Reads one page of the items under a prefix. An item is skipped if `read` returns `undefined` for it. */
 export async function readPage<Entry>(
-  table: Table,
+  table: DynamoTable,
   list: { pk: string; prefix: string; descending?: boolean },
   { limit, after }: PageRequest,
   read: (item: Item) => Entry | undefined,

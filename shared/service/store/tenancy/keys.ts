@@ -1,7 +1,7 @@
 /** Tenants' API keys. Only a hash of each is stored. */
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
 import { put, remove, writeItems } from "../items.ts";
-import { type Item, joinKey, type Key, type Table } from "../table.ts";
+import { type DynamoTable, type Item, joinKey, type Key } from "../table.ts";
 import {
   documentItem,
   documentOf,
@@ -25,7 +25,7 @@ const KEY_SHAPE: RegExp = /^ponens_([a-z0-9_-]{1,63})_([0-9a-f]{16})_[0-9a-f]{64
 
 /** Returns the key itself. It is not stored, so it cannot be read again. */
 export async function createKey(
-  table: Table,
+  table: DynamoTable,
   wanted: Omit<KeyDescription, "id">,
 ): Promise<KeyDescription & { key: string }> {
   const description: KeyDescription = { id: randomBytes(8).toString("hex"), ...wanted };
@@ -36,7 +36,7 @@ export async function createKey(
 }
 
 /** What a presented key may do, or `undefined` if it is not one of ours or has been revoked. */
-export async function findKey(table: Table, key: string): Promise<KeyDescription | undefined> {
+export async function findKey(table: DynamoTable, key: string): Promise<KeyDescription | undefined> {
   const [, tenant, id]: (string | undefined)[] = KEY_SHAPE.exec(key) ?? [];
   const item: Item | undefined = tenant && id ? await getStamped(table, itemKey(tenant, id)) : undefined;
   if (item === undefined) return undefined;
@@ -49,7 +49,7 @@ export function isSameKey(left: string, right: string): boolean {
   return timingSafeEqual(hash(left), hash(right));
 }
 
-export function listKeys(table: Table, tenant: string, page: PageRequest): Promise<Page<KeyDescription>> {
+export function listKeys(table: DynamoTable, tenant: string, page: PageRequest): Promise<Page<KeyDescription>> {
   return readPage(
     table,
     { pk: tenantPartition(tenant), prefix: PREFIX },
@@ -59,7 +59,7 @@ export function listKeys(table: Table, tenant: string, page: PageRequest): Promi
 }
 
 /** Tells whether there was such a key. */
-export async function revokeKey(table: Table, tenant: string, id: string): Promise<boolean> {
+export async function revokeKey(table: DynamoTable, tenant: string, id: string): Promise<boolean> {
   if ((await getStamped(table, itemKey(tenant, id))) === undefined) return false;
   await writeItems(table, [remove(itemKey(tenant, id))]);
   return true;

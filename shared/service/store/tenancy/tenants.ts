@@ -1,6 +1,6 @@
 /** The list of tenants, their quotas, and the usage counts that are checked against the quotas. */
 import { addToCount, requestsOf } from "../counters.ts";
-import { type Item, type Key, keyOf, type Table } from "../table.ts";
+import { type DynamoTable, type Item, type Key, keyOf } from "../table.ts";
 import { FORMAT_NAME, FORMAT_VALUE, getStamped, type Page, type PageRequest, readPage, updateIf } from "./items.ts";
 
 export type Quotas = {
@@ -22,17 +22,17 @@ const PARTITION: string = "tenants";
 const REQUESTS_PER_SHARD: number = 500;
 const MAX_RATE_SHARDS: number = 128;
 
-export async function readTenant(table: Table, tenant: string): Promise<Tenant | undefined> {
+export async function readTenant(table: DynamoTable, tenant: string): Promise<Tenant | undefined> {
   const item: Item | undefined = await getStamped(table, tenantKey(tenant));
   return item && tenantOf(item);
 }
 
-export function listTenants(table: Table, page: PageRequest): Promise<Page<Tenant>> {
+export function listTenants(table: DynamoTable, page: PageRequest): Promise<Page<Tenant>> {
   return readPage(table, { pk: PARTITION, prefix: "" }, page, tenantOf);
 }
 
 /** Lists the tenant, if it is not listed yet. */
-export async function registerTenant(table: Table, tenant: string): Promise<void> {
+export async function registerTenant(table: DynamoTable, tenant: string): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format",
     ExpressionAttributeNames: FORMAT_NAME,
@@ -41,7 +41,7 @@ export async function registerTenant(table: Table, tenant: string): Promise<void
 }
 
 /** Replaces all of the tenant's own quotas. */
-export async function writeQuotas(table: Table, tenant: string, quotas: Partial<Quotas>): Promise<void> {
+export async function writeQuotas(table: DynamoTable, tenant: string, quotas: Partial<Quotas>): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format, quotas = :quotas",
     ExpressionAttributeNames: FORMAT_NAME,
@@ -53,7 +53,7 @@ export async function writeQuotas(table: Table, tenant: string, quotas: Partial<
  * Adds a base to the tenant's count, unless that would exceed `most`. It is one conditional write, so publishers cannot
  * race.
  */
-export async function claimBase(table: Table, tenant: string, base: string, most: number): Promise<boolean> {
+export async function claimBase(table: DynamoTable, tenant: string, base: string, most: number): Promise<boolean> {
   const item: Item | undefined = await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format ADD bases :names",
     ConditionExpression: `contains(bases, :name) OR size(bases) < :most${most > 0 ? " OR attribute_not_exists(bases)" : ""}`,
@@ -68,7 +68,7 @@ export async function claimBase(table: Table, tenant: string, base: string, most
   return item !== undefined;
 }
 
-export async function releaseBase(table: Table, tenant: string, base: string): Promise<void> {
+export async function releaseBase(table: DynamoTable, tenant: string, base: string): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "DELETE bases :names",
     ConditionExpression: "attribute_exists(bases)",
@@ -84,7 +84,7 @@ export function rateShares(most: number): number[] {
 
 /** Counts one request in the given second. Returns false once that shard has counted `most`. */
 export async function countRequest(
-  table: Table,
+  table: DynamoTable,
   tenant: string,
   second: number,
   most: number,

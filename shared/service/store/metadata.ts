@@ -4,7 +4,7 @@
 import { randomBytes } from "node:crypto";
 import type { Support } from "../../engine/shapes.ts";
 import type { Envelope, IntakeState } from "../queue/messages.ts";
-import type { Hold } from "./holds.ts";
+import type { HoldsEntry } from "./holds.ts";
 
 /** Hashes of equal length, concatenated, oldest first. */
 export type Hashes = string;
@@ -12,7 +12,30 @@ export type Hashes = string;
 /** A message that is delivered, but waits to be applied in order of `time`. */
 export type Buffered = { time: number; envelope: Envelope; receipt: string; arrival: number; intake?: IntakeState };
 
-export type Ledger = {
+/** What has been delivered to a subject, so that a repeated message or event is applied only once. */
+export type IdempotencyRecord = {
+  /** The receipts of the latest messages in the subject's own message group. */
+  receipts: Hashes;
+  /** The receipts of older messages that SQS may have dead-lettered although they were applied. */
+  doubtful: Hashes;
+  /** When the head was last written, in wall time. */
+  committedAt: number;
+  /** The latest event ids. */
+  ids: Hashes;
+  /**
+   * One hash for all the event ids of each recent message. It detects the resend of a message with more ids than `ids`
+   * keeps.
+   */
+  packs: Hashes;
+  /** Other message groups that producers have used, least recent first. */
+  strays: [group: string, seen: number, receipts: Hashes][];
+  /** The last message taken from each other subject, least recent first. */
+  senders: [sender: string, seen: number, sequence: number][];
+  /** Messages that ran out of time, and how many of their events are done. */
+  unfinished: [receipt: string, done: number][];
+};
+
+export type SubjectMetadata = IdempotencyRecord & {
   /**
    * A random id, created with the head item. With `sequence`, it identifies each output and each message to another
    * subject.
@@ -55,34 +78,15 @@ export type Ledger = {
    * No stored support can be stale: either every withdrawal was applied, or the supporters have been asked to confirm.
    */
   confirmed?: true;
-  /** The receipts of the latest messages in the subject's own message group. */
-  receipts: Hashes;
-  /** The receipts of older messages that SQS may have dead-lettered although they were applied. */
-  doubtful: Hashes;
-  /** When the head was last written, in wall time. */
-  committedAt: number;
-  /** The latest event ids. */
-  ids: Hashes;
-  /**
-   * One hash for all the event ids of each recent message. It detects the resend of a message with more ids than `ids`
-   * keeps.
-   */
-  packs: Hashes;
-  /** Other message groups that producers have used, least recent first. */
-  strays: [group: string, seen: number, receipts: Hashes][];
-  /** The last message taken from each other subject, least recent first. */
-  senders: [sender: string, seen: number, sequence: number][];
-  /** Messages that ran out of time, and how many of their events are done. */
-  unfinished: [receipt: string, done: number][];
   /** The subject's entries in the holds index. */
-  holds: Hold[];
+  holds: HoldsEntry[];
   /** History before this sequence number was deleted with the subject. */
   historyFrom: number;
   /** While the subject is deleted: what other subjects still support in it. */
   supports: Support[];
 };
 
-export function newLedger(): Ledger {
+export function newMetadata(): SubjectMetadata {
   return {
     life: randomBytes(8).toString("hex"),
     sequence: 0,

@@ -18,24 +18,24 @@ function looseText(value: Value): string {
   return /[.,;]$/.test(text) ? text.slice(0, -1) : text;
 }
 
-export function doubtsAbout({ name, type, values, cells }: Column, placeOf: (row: number) => string): string[] {
+export function typoWarnings({ name, type, values, cells }: Column, placeOf: (row: number) => string): string[] {
   if (type !== "string") return [];
   const seen = (value: Value): string => `${placeOf(cells.indexOf(values.indexOf(value)))} has ${quote(value)}`;
-  const doubts: string[] = [];
+  const warnings: string[] = [];
   const words: Value[] = values.filter((value: Value): boolean => convert(value, "number") === undefined);
   if (words[0] !== undefined && values.length - words.length >= NUMBERS_TO_A_SLIP * words.length) {
-    doubts.push(`column ${quote(name)} is read as text, not numbers, because ${seen(words[0])}; correct or empty it`);
+    warnings.push(`column ${quote(name)} is read as text, not numbers, because ${seen(words[0])}; correct or empty it`);
   }
   const firsts: Map<string, Value> = new Map();
   for (const value of values) {
     const first: Value | undefined = firsts.get(looseText(value));
     if (first !== undefined) {
       return [
-        ...doubts,
+        ...warnings,
         `column ${quote(name)} has values that look alike, and are kept apart: ${seen(first)}, and ${seen(value)}`,
       ];
     }
     firsts.set(looseText(value), value);
   }
-  return doubts;
+  return warnings;
 }

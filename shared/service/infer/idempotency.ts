@@ -4,8 +4,8 @@ import type { Delivery, Message } from "../batches/delivery.ts";
 import { receiveCount } from "../batches/retries.ts";
 import { MAX_RECEIVE_COUNT } from "../config.ts";
 import type { ServiceLimits } from "../limits.ts";
-import type { Relay } from "../queue/messages.ts";
-import type { Hashes, Ledger } from "../store/ledger.ts";
+import type { RelayHeader } from "../queue/messages.ts";
+import type { Hashes, IdempotencyRecord } from "../store/metadata.ts";
 import { digest } from "../store/table.ts";
 
 /** Ten characters are 60 bits. Compared with a hundred other hashes, about one event in 10^16 matches by accident. */
@@ -37,17 +37,17 @@ export function hasHash(hashes: Hashes, hash: string): boolean {
 }
 
 /** Whether this whole message has been applied, or a copy of it that the same subject sent earlier. */
-export function wasDelivered(ledger: Ledger, { receipt, envelope }: Delivery): boolean {
+export function wasDelivered(record: IdempotencyRecord, { receipt, envelope }: Delivery): boolean {
   const hash: string = hashOf(receipt);
   if (
-    hasHash(ledger.receipts + ledger.doubtful, hash) ||
-    ledger.strays.some((stray: [group: string, seen: number, receipts: string]): boolean => hasHash(stray[2], hash))
+    hasHash(record.receipts + record.doubtful, hash) ||
+    record.strays.some((stray: [group: string, seen: number, receipts: string]): boolean => hasHash(stray[2], hash))
   )
     return true;
   if (envelope.relay === undefined || envelope.redriven) return false;
   // A sender's messages first arrive in order, whichever worker sends them. So the highest sequence number identifies
   // all that have arrived.
-  return envelope.relay.sequence <= lastSequence(ledger, senderOf(envelope.relay));
+  return envelope.relay.sequence <= lastSequence(record, senderOf(envelope.relay));
 }
 
 /**
@@ -55,67 +55,68 @@ export function wasDelivered(ledger: Ledger, { receipt, envelope }: Delivery): b
  * until SQS dead-letters it. Its redrive may come days later, after any number of other messages. Such a message blocks
  * its group while it is retried, so it is always among the last before a silence.
  */
-export function noteSilence(ledger: Ledger, now: number): void {
-  if (now - ledger.committedAt > SILENCE_MS) {
-    const last: Hashes = latest(ledger.receipts, BATCH);
-    for (let at: number = 0; at < last.length; at += HASH_LENGTH) doubt(ledger, last.slice(at, at + HASH_LENGTH));
+export function noteSilence(record: IdempotencyRecord, now: number): void {
+  if (now - record.committedAt > SILENCE_MS) {
+    const last: Hashes = latest(record.receipts, BATCH);
+    for (let at: number = 0; at < last.length; at += HASH_LENGTH) keepLonger(record, last.slice(at, at + HASH_LENGTH));
   }
-  ledger.committedAt = now;
+  record.committedAt = now;
 }
 
-function doubt(ledger: Ledger, hash: string): void {
-  if (!hasHash(ledger.doubtful, hash)) ledger.doubtful = latest(ledger.doubtful + hash, DOUBTFUL);
+function keepLonger(record: IdempotencyRecord, hash: string): void {
+  if (!hasHash(record.doubtful, hash)) record.doubtful = latest(record.doubtful + hash, DOUBTFUL);
 }
 
-export function noteDelivered(ledger: Ledger, { record, receipt, strayGroup, envelope }: Delivery, now: number): void {
+export function noteDelivered(record: IdempotencyRecord, delivery: Delivery, now: number): void {
+  const { receipt, strayGroup, envelope } = delivery;
   const hash: string = hashOf(receipt);
   // This message could be dead-lettered too soon for `noteSilence` to see a silence, so its receipt is kept now.
-  if (receiveCount(record) > MAX_RECEIVE_COUNT / 2) doubt(ledger, hash);
+  if (receiveCount(delivery.record) > MAX_RECEIVE_COUNT / 2) keepLonger(record, hash);
   if (strayGroup === undefined) {
-    ledger.receipts = latest(ledger.receipts + hash, RECEIPTS);
+    record.receipts = latest(record.receipts + hash, RECEIPTS);
   } else {
     const group: string = hashOf(strayGroup);
     const before: Hashes =
-      ledger.strays.find(
+      record.strays.find(
         (stray: [group: string, seen: number, receipts: string]): boolean => stray[0] === group,
       )?.[2] ?? "";
-    ledger.strays = [...without(ledger.strays, group), [group, now, latest(before + hash, RECEIPTS)]];
+    record.strays = [...without(record.strays, group), [group, now, latest(before + hash, RECEIPTS)]];
   }
   if (envelope.relay !== undefined) {
     const sender: string = senderOf(envelope.relay);
-    const sequence: number = Math.max(envelope.relay.sequence, lastSequence(ledger, sender));
-    ledger.senders = [...without(ledger.senders, sender), [sender, now, sequence]];
+    const sequence: number = Math.max(envelope.relay.sequence, lastSequence(record, sender));
+    record.senders = [...without(record.senders, sender), [sender, now, sequence]];
   }
 }
 
-export function eventsDone(ledger: Ledger, { receipt }: Message): number {
-  if (ledger.unfinished.length === 0) return 0;
+export function eventsDone(record: IdempotencyRecord, { receipt }: Message): number {
+  if (record.unfinished.length === 0) return 0;
   const hash: string = hashOf(receipt);
-  return ledger.unfinished.find((entry: [receipt: string, done: number]): boolean => entry[0] === hash)?.[1] ?? 0;
+  return record.unfinished.find((entry: [receipt: string, done: number]): boolean => entry[0] === hash)?.[1] ?? 0;
 }
 
-export function noteFinished(ledger: Ledger, { receipt }: Message): void {
-  if (ledger.unfinished.length > 0) ledger.unfinished = without(ledger.unfinished, hashOf(receipt));
+export function noteFinished(record: IdempotencyRecord, { receipt }: Message): void {
+  if (record.unfinished.length > 0) record.unfinished = without(record.unfinished, hashOf(receipt));
 }
 
-export function noteUnfinished(ledger: Ledger, { receipt }: Message, done: number): void {
+export function noteUnfinished(record: IdempotencyRecord, { receipt }: Message, done: number): void {
   const hash: string = hashOf(receipt);
-  ledger.unfinished = [...without(ledger.unfinished, hash).slice(1 - UNFINISHED), [hash, done]];
+  record.unfinished = [...without(record.unfinished, hash).slice(1 - UNFINISHED), [hash, done]];
 }
 
 /**
  * Trims the record to its bounds. Call it only at a commit: trimming during a batch could drop each id just before its
  * duplicate is checked.
  */
-export function forgetOldest(ledger: Ledger, limits: ServiceLimits, now: number): void {
+export function forgetOldest(record: IdempotencyRecord, limits: ServiceLimits, now: number): void {
   const since: number = now - RETRY_WINDOW_MS;
-  const alwaysFrom: number = ledger.senders.length - SENDERS_ALWAYS_KEPT;
-  ledger.ids = latest(ledger.ids, limits.recentIds);
-  ledger.packs = latest(ledger.packs, PACKS);
-  ledger.strays = ledger.strays
+  const alwaysFrom: number = record.senders.length - SENDERS_ALWAYS_KEPT;
+  record.ids = latest(record.ids, limits.recentIds);
+  record.packs = latest(record.packs, PACKS);
+  record.strays = record.strays
     .filter((stray: [group: string, seen: number, receipts: string]): boolean => stray[1] > since)
     .slice(-limits.recentSenders);
-  ledger.senders = ledger.senders
+  record.senders = record.senders
     .filter(
       (sender: [sender: string, seen: number, sequence: number], index: number): boolean =>
         index >= alwaysFrom || sender[1] > since,
@@ -123,18 +124,18 @@ export function forgetOldest(ledger: Ledger, limits: ServiceLimits, now: number)
     .slice(-limits.recentSenders);
 }
 
-export function hasOtherSender({ senders }: Ledger, relay: Relay): boolean {
+export function hasOtherSender({ senders }: IdempotencyRecord, relay: RelayHeader): boolean {
   const own = senderOf(relay);
   return senders.some(([sender]) => sender !== own);
 }
 
-function senderOf({ life }: Relay): string {
+function senderOf({ life }: RelayHeader): string {
   return hashOf(life);
 }
 
-function lastSequence(ledger: Ledger, sender: string): number {
+function lastSequence(record: IdempotencyRecord, sender: string): number {
   return (
-    ledger.senders.find(
+    record.senders.find(
       (entry: [sender: string, seen: number, sequence: number]): boolean => entry[0] === sender,
     )?.[2] ?? -1
   );

@@ -8,20 +8,20 @@ import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
 import type { Supported } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import type { Ledger } from "../store/ledger.ts";
+import type { SubjectMetadata } from "../store/metadata.ts";
 import type { Outbox } from "./outbox.ts";
-import type { Turn } from "./pace.ts";
+import type { Turn } from "./scheduler.ts";
 import { jsonLength } from "./size.ts";
 
 /** A subject as another version saved it. `doubted` is its support, if that may be stale and must be confirmed. */
 export type Unmoved = { saved: SavedSubject; doubted?: Support[] };
 
-export type Draft = {
+export type UnitOfWork = {
   readonly name: string;
   readonly now: number;
   readonly config: Config;
   readonly active: ActiveBase;
-  readonly ledger: Ledger;
+  readonly metadata: SubjectMetadata;
   readonly outbox: Outbox;
   readonly turn: Turn;
   /** The operations that spoiled an earlier attempt at this batch, each with the error to report for it. */
@@ -37,7 +37,7 @@ export type Draft = {
   supported?: Supported;
   /** The last known length of the subject's saved JSON. */
   savedBytes: number;
-  ledgerChanged: boolean;
+  metadataChanged: boolean;
   factsChanged: boolean;
   outputsChanged: boolean;
   /** The subject cannot get past its next deadline, so waking it again would only repeat the failure. */
@@ -66,7 +66,7 @@ export class Spoiled extends Error {
 }
 
 /** Whether there is room in the outbox, and time, for another operation before the next commit. */
-export async function mayGoOn({ outbox, turn }: Draft): Promise<boolean> {
+export async function mayGoOn({ outbox, turn }: UnitOfWork): Promise<boolean> {
   return !outbox.isFull && turn.mayWork();
 }
 
@@ -75,9 +75,9 @@ export async function mayGoOn({ outbox, turn }: Draft): Promise<boolean> {
  * deterministic, so an operation that crashed it once is rejected on the next attempt: retrying would block the
  * subject.
  */
-export function attempt<Result>(draft: Draft, work: string, call: () => Result): Result | PonensError {
+export function attempt<Result>(unit: UnitOfWork, work: string, call: () => Result): Result | PonensError {
   try {
-    return draft.refused.get(work) ?? draft.turn.timed(call);
+    return unit.refused.get(work) ?? unit.turn.timed(call);
   } catch (error) {
     if (error instanceof PonensError) return error;
     const message: string = "the engine failed on this event; the function's log has the place";
@@ -90,23 +90,23 @@ export function attempt<Result>(draft: Draft, work: string, call: () => Result):
  * shrink.
  */
 export function attemptChange(
-  draft: Draft,
+  unit: UnitOfWork,
   subject: Subject,
   work: string,
   call: () => Change[],
 ): Change[] | PonensError {
-  const limits: ServiceLimits = draft.config.serviceLimits;
-  const changes: Change[] | PonensError = attempt(draft, work, call);
+  const limits: ServiceLimits = unit.config.serviceLimits;
+  const changes: Change[] | PonensError = attempt(unit, work, call);
   if (changes instanceof PonensError) return changes;
   if (jsonLength(changes) > limits.changeBytes) {
     throw new Spoiled(work, overServiceLimit(limits, "changeBytes", "bytes of changes from one event"));
   }
-  if (draft.weighsEach) {
-    const bytes: number = draft.turn.timed((): number => jsonLength(subject.save()));
-    if (bytes > Math.max(draft.savedBytes, limits.subjectBytes)) {
+  if (unit.weighsEach) {
+    const bytes: number = unit.turn.timed((): number => jsonLength(subject.save()));
+    if (bytes > Math.max(unit.savedBytes, limits.subjectBytes)) {
       throw new Spoiled(work, overServiceLimit(limits, "subjectBytes", "bytes in one subject"));
     }
-    draft.savedBytes = bytes;
+    unit.savedBytes = bytes;
   }
   return changes;
 }

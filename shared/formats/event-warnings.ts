@@ -12,7 +12,7 @@ import { looseName } from "./rows.ts";
 
 const MAX_STRAYS: number = 100;
 
-export class EventDoubts {
+export class EventWarnings {
   readonly #context: EventContext;
   /** The fields of `set` that match no input, each with the first line that has it. */
   readonly #strays: Map<string, number> = new Map();

@@ -44,12 +44,12 @@ export type Turn = {
   goAlone: () => Promise<void>;
 };
 
-export type PaceHooks = { beforeSlowLane: () => Promise<void>; betweenEvents: () => Promise<void> | undefined };
+export type SchedulerHooks = { beforeSlowLane: () => Promise<void>; betweenEvents: () => Promise<void> | undefined };
 
-export class Pace {
+export class Scheduler {
   readonly #remaining: () => number;
   readonly #slowTenants: SlowTenants;
-  readonly #hooks: PaceHooks;
+  readonly #hooks: SchedulerHooks;
   readonly #workReserve: number;
   readonly #sendReserve: number;
   readonly #spent: Map<string, number> = new Map();
@@ -57,7 +57,7 @@ export class Pace {
   #busy: boolean = false;
   readonly #waiting: (() => void)[] = [];
 
-  constructor(remaining: () => number, slowTenants: SlowTenants, hooks: PaceHooks) {
+  constructor(remaining: () => number, slowTenants: SlowTenants, hooks: SchedulerHooks) {
     this.#slowTenants = slowTenants;
     this.#hooks = hooks;
     this.#remaining = remaining;

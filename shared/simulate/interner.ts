@@ -9,7 +9,7 @@ const MAX_BYTES_PER_UNIT: number = 3;
  * in one byte array, and found through a hash table with linear probing. They are encoded as JSON, which preserves even
  * a lone surrogate.
  */
-export class Roster {
+export class Interner {
   #size: number = 0;
   #bytes: Uint8Array = new Uint8Array(256);
   /** Id `n` takes the bytes from `#starts[n]` up to `#starts[n + 1]`. There is always room to stage one more. */

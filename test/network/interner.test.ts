@@ -1,25 +1,25 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Deadlines } from "../../shared/simulate/deadlines.ts";
-import { Roster } from "../../shared/simulate/roster.ts";
+import { Interner } from "../../shared/simulate/interner.ts";
 
 const SEEDED = { seed: 7, numRuns: 50 };
 
-test("a roster numbers any ids as a list of them would", () => {
+test("an interner numbers any ids as a list of them would", () => {
   const unit = fc.constantFrom("a", "b", '"', "\\", "é", "\ud800", "\udc00", "\ufffd", "\ufeff", "\0");
   const moves = fc.array(fc.tuple(fc.string({ unit, maxLength: 4 }), fc.nat(9)), { minLength: 300, maxLength: 400 });
   fc.assert(
     fc.property(moves, (steps) => {
-      const roster = new Roster();
+      const interner = new Interner();
       const list: string[] = [];
       for (const [id, choice] of steps) {
-        expect(roster.find(id) ?? -1).toBe(list.indexOf(id));
-        if (choice === 0 && list.pop() !== undefined) roster.removeNewest();
+        expect(interner.find(id) ?? -1).toBe(list.indexOf(id));
+        if (choice === 0 && list.pop() !== undefined) interner.removeNewest();
         if (choice < 2) continue;
         if (!list.includes(id)) list.push(id);
-        expect(roster.add(id)).toBe(list.indexOf(id));
+        expect(interner.add(id)).toBe(list.indexOf(id));
       }
-      expect(Array.from({ length: roster.size }, (_, number) => roster.idOf(number))).toEqual(list);
+      expect(Array.from({ length: interner.size }, (_, number) => interner.idOf(number))).toEqual(list);
     }),
     { ...SEEDED, numRuns: 20 },
   );
