@@ -1,4 +1,4 @@
-/** The work of `run`: each record through the network, and what it changed onto the screen. */
+/** The main loop of `run`: applies each record to the network, and prints what it changed. */
 
 import { formatTime, parseTime } from "../../shared/core/time.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
@@ -19,7 +19,7 @@ import { eachRecord, isAlone, reportRejection, type Tally, withRecordNotice } fr
 import { type GoodRecord, reportWarning } from "./input.ts";
 import { NoticeLog } from "./notice-log.ts";
 import { Scorer } from "./score.ts";
-import { Shelf } from "./spill-store.ts";
+import { SpillStore } from "./spill-store.ts";
 
 export type RunFlags = JsonFlag &
   CompileFlags &
@@ -37,7 +37,7 @@ export class Replay {
   readonly #base: RuleBase;
   readonly #flags: RunFlags;
   readonly #terminal: Terminal;
-  readonly #shelf: Shelf;
+  readonly #spillStore: SpillStore;
   readonly #network: Network;
   readonly #notices: NoticeLog;
   readonly #crosses: boolean;
@@ -51,7 +51,10 @@ export class Replay {
     rulesExamined: 0,
     profilesExamined: 0,
   };
-  /** Made at the first record that has a value to expect: only the reader knows whether a table has a decision. */
+  /**
+   * Created at the first record with an expected value, because only the reader knows whether a table has a decision
+   * column.
+   */
   #scorer: Scorer | undefined;
   #line: number = 0;
   /** The latest deadline that was passed by the record of another subject. */
@@ -63,8 +66,8 @@ export class Replay {
     this.#base = base;
     this.#flags = flags;
     this.#terminal = terminal;
-    this.#shelf = new Shelf(base);
-    this.#network = new Network(base, { trace, until, maxFirings, separateClocks, store: this.#shelf });
+    this.#spillStore = new SpillStore(base);
+    this.#network = new Network(base, { trace, until, maxFirings, separateClocks, store: this.#spillStore });
     this.#notices = new NoticeLog(flags, terminal);
     this.#crosses = base.crossesSubjects;
   }
@@ -89,7 +92,7 @@ export class Replay {
       printTotals(totals, this.#scorer?.score(), this.#flags, this.#terminal);
     } finally {
       this.#notices.finish();
-      this.#shelf.close();
+      this.#spillStore.close();
       this.#scorer?.close();
     }
   }
@@ -167,7 +170,10 @@ export class Replay {
     this.#notices.addChange(outcome.change, this.#line);
   }
 
-  /** A deadline that another subject's time has passed would not have come, had this record been in its place. */
+  /**
+   * Warns of an out-of-order record. Another subject's later record has already fired a deadline that this one might
+   * have prevented.
+   */
   #warnOfOrder({ subject, event: { at }, line }: GoodRecord): void {
     if (this.#warnedOfOrder || typeof at !== "number" || at >= this.#othersDeadline) return;
     if (at >= (this.#network.subject(subject).clock ?? at)) return;

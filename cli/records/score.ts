@@ -9,7 +9,7 @@ import { printProgram } from "../../shared/language/print/program.ts";
 import type { Attribute } from "../../shared/language/program.ts";
 import { BALLOT, countVotes, type Election, holdElection, type Voter } from "../../shared/learn/vote.ts";
 import { Network, type NetworkOptions } from "../../shared/simulate/network.ts";
-import { Shelf } from "./spill-store.ts";
+import { SpillStore } from "./spill-store.ts";
 
 /** `vote` is absent when nothing was concluded, or when the best values tie. */
 export type Verdict = { expected: Value; concluded: Value[]; vote?: Value };
@@ -19,7 +19,7 @@ export type ValueScore = { value: Value; records: number; right: number };
 
 export type Score = {
   attribute: string;
-  /** Records with a value to expect. Each is one of the next four. */
+  /** The records that have an expected value. Each is counted in one of the next four fields. */
   records: number;
   right: number;
   wrong: number;
@@ -34,13 +34,16 @@ export type Score = {
 
 const MAX_VALUES: number = 100;
 
-/** A second copy of the rules takes the same events, and casts the ballots that settle a conflict. */
+/**
+ * Scores the conclusions. A second copy of the rules gets the same events, and casts the ballots that resolve a
+ * conflict.
+ */
 export class Scorer {
   readonly #attribute: Attribute;
   readonly #voters: Voter[];
-  /** A rule says when a flag is true, and by its silence when it is false. */
+  /** Rules usually conclude a flag only when it is true, so no conclusion counts as false. */
   readonly #silenceIsFalse: boolean;
-  readonly #shelf: Shelf;
+  readonly #spillStore: SpillStore;
   readonly #ballots: Network;
   readonly #counts: Omit<Score, "attribute" | "accuracy" | "values"> = {
     records: 0,
@@ -62,11 +65,11 @@ export class Scorer {
       limits: { ...base.limits, sourceBytes: Number.POSITIVE_INFINITY },
       approximate: options.approximate,
     });
-    this.#shelf = new Shelf(voting);
-    this.#ballots = new Network(voting, { separateClocks: options.separateClocks, store: this.#shelf });
+    this.#spillStore = new SpillStore(voting);
+    this.#ballots = new Network(voting, { separateClocks: options.separateClocks, store: this.#spillStore });
   }
 
-  /** Takes each event that the rules took. `subject` is as the event left it. */
+  /** Call it with each event that the rules applied, and with the subject as it is after that event. */
   judge(subject: Subject, event: Event, cell: Value | undefined): Verdict | undefined {
     this.#ballots.apply(subject.id, event);
     if (cell === undefined) return undefined;
@@ -97,7 +100,7 @@ export class Scorer {
   }
 
   close(): void {
-    this.#shelf.close();
+    this.#spillStore.close();
   }
 
   #vote(id: string, concluded: Value[]): Value | undefined {
@@ -116,7 +119,7 @@ export class Scorer {
     const tally: ValueScore = this.#values.get(expected) ?? { value: expected, records: 0, right: 0 };
     tally.records += 1;
     tally.right += Number(right);
-    // A column of measurements has a value for each record, and a list of those would tell nothing.
+    // The list is bounded, because a column of measurements has a different value in each record.
     if (this.#values.size < MAX_VALUES) this.#values.set(expected, tally);
   }
 }

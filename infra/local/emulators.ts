@@ -2,7 +2,7 @@ import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SQSClient } from "@aws-sdk/client-sqs";
 import { PonensError } from "../../shared/core/errors.ts";
 import { VARIABLES } from "../../shared/service/config.ts";
-import type { Table } from "../../shared/service/store/table.ts";
+import type { DynamoTable } from "../../shared/service/store/table.ts";
 import { startDynamoDb } from "./dynamodb.ts";
 import { ensureQueues, ensureTable, INTAKE_QUEUE, type QueueUrls, TABLE_NAME } from "./resources.ts";
 import { type Emulator, startSqs } from "./sqs/server.ts";
@@ -25,7 +25,7 @@ export type Emulators = QueueUrls & {
   dynamodbEndpoint: string;
   sqs: SQSClient;
   dynamodb: DynamoDBClient;
-  table: Table;
+  table: DynamoTable;
   /** The functions' variables that name the table and the queues. */
   environment: Record<string, string>;
   stop(): Promise<void>;
@@ -41,7 +41,7 @@ export type ClientConfig = {
   cacheMiddleware: true;
 };
 
-/** Settings for a client of an emulator, which nothing in the user's AWS profile can turn towards AWS. */
+/** Settings for an emulator's client. They override the user's AWS profile, so that no request can go to AWS. */
 export function localClientConfig(endpoint: string): ClientConfig {
   return {
     endpoint,

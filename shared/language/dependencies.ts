@@ -1,6 +1,7 @@
 /**
- * The graph of which rule may read which rule's conclusion. An edge for each such pair would be quadratic where many
- * rules read and write one relation, so readers point at hubs, and a hub points at a set of writers.
+ * The dependency graph of rules: which rule may read which rule's conclusion. An edge for each pair would be quadratic
+ * when many rules read and write one relation. So readers point to intermediate nodes, called hubs, and a hub points to
+ * a set of writers.
  */
 
 import { Graph } from "../core/graph.ts";
@@ -12,7 +13,7 @@ import { slotIndex } from "./resolve/context.ts";
 export type Dependencies = {
   /** The first nodes are the rules, by index. */
   graph: Graph;
-  /** Edges from a rule to a hub, where the read needs the whole of what it reads. */
+  /** The edges from a rule to a hub that need the relation to be complete: negation, aggregates and neurules. */
   barriers: Map<number, Read>;
   /** Edges from a hub to a rule that concludes `at` a subject. */
   remote: Map<number, Conclusion>;
@@ -28,11 +29,14 @@ type Shape = {
   indexes: Map<string, Map<Value, number>>;
 };
 
-type Relation = { shapes: Map<string, Shape>; everything: Shape };
+type RelationWriters = { shapes: Map<string, Shape>; everything: Shape };
 
-type Builder = Dependencies & { relations: Map<string, Relation>; budget: number };
+type Builder = Dependencies & { relations: Map<string, RelationWriters>; budget: number };
 
-/** Steps for telling facts apart by their slots. Past it a pattern reads all of its fact, which is safe but coarser. */
+/**
+ * The steps allowed for distinguishing facts by their slots. After that, a pattern depends on every writer of its fact,
+ * which is safe but coarser.
+ */
 const BUDGET: number = 3_000_000;
 const NO_CONSTANTS: ReadonlyMap<number, Value> = new Map();
 
@@ -42,7 +46,7 @@ function createShape(positions: number[]): Shape {
 
 function addWriter({ relations }: Builder, writer: Writer): void {
   const { relation: name, values }: Conclusion = writer.conclusion;
-  const relation: Relation = relations.get(name) ?? { shapes: new Map(), everything: createShape([]) };
+  const relation: RelationWriters = relations.get(name) ?? { shapes: new Map(), everything: createShape([]) };
   relations.set(name, relation);
   const positions: number[] = [];
   values.forEach((value: Expression, index: number): void => {
@@ -84,7 +88,7 @@ function findHub(builder: Builder, shape: Shape, constants: ReadonlyMap<number, 
 
 function constantsOfPattern(
   builder: Builder,
-  relation: Relation,
+  relation: RelationWriters,
   read: Read,
   fact: FactType,
 ): ReadonlyMap<number, Value> {
@@ -96,7 +100,7 @@ function constantsOfPattern(
 }
 
 function addRead(builder: Builder, rule: number, read: Read, fact: FactType | undefined): void {
-  const relation: Relation | undefined = builder.relations.get(read.relation);
+  const relation: RelationWriters | undefined = builder.relations.get(read.relation);
   if (relation === undefined) return;
   const link = (constants: ReadonlyMap<number, Value>): void => {
     for (const shape of constants.size === 0 ? [relation.everything] : relation.shapes.values()) {

@@ -1,4 +1,4 @@
-/** What every use case works with. One is made for each container. */
+/** The clients and settings that every use case needs. Each container creates one. */
 
 import { Logger } from "@aws-lambda-powertools/logger";
 import { Metrics } from "@aws-lambda-powertools/metrics";
@@ -7,11 +7,11 @@ import { SQSClient, type SQSClientConfig } from "@aws-sdk/client-sqs";
 import { PonensError } from "../core/errors.ts";
 import { type Config, type Environment, METRICS_NAMESPACE, readConfig } from "./config.ts";
 import { BaseCache, type BaseCacheOptions } from "./store/bases.ts";
-import type { Table } from "./store/table.ts";
+import type { DynamoTable } from "./store/table.ts";
 
 export type Service = {
   config: Config;
-  table: Table;
+  table: DynamoTable;
   sqs: SQSClient;
   bases: BaseCache;
   now: () => number;
@@ -24,10 +24,10 @@ export type ServiceOptions = {
   dynamodb?: DynamoDBClient;
   sqs?: SQSClient;
   now?: () => number;
-  /** No metrics, and no logs but of faults. */
+  /** Publishes no metrics, and logs only warnings and errors. */
   quiet?: boolean;
   logger?: Logger;
-  /** For a service that answers goals. */
+  /** The goal parser. Only a service that answers goals needs it. */
   readGoal?: BaseCacheOptions["readGoal"];
 };
 
@@ -53,7 +53,7 @@ const LOADED_BASE_FACTOR: number = 4;
 
 export function createService(name: string, options: ServiceOptions = {}): Service {
   const config: Config = readConfig(options.environment ?? process.env);
-  const table: Table = { client: options.dynamodb ?? new DynamoDBClient(TIMEOUTS), name: config.tableName };
+  const table: DynamoTable = { client: options.dynamodb ?? new DynamoDBClient(TIMEOUTS), name: config.tableName };
   const now: () => number = options.now ?? Date.now;
   const maxBytes: number = Math.ceil(config.serviceLimits.baseCacheBytes / LOADED_BASE_FACTOR);
   return {
@@ -71,14 +71,17 @@ export function count(service: Service, metric: Metric, value: number = 1): void
   if (value > 0) service.metrics?.addMetric(metric, "Count", value);
 }
 
-/** For a log. An error's own fields are left out, and so are the kinds of message that quote their input. */
+/**
+ * Describes an error for the log without tenants' data. It leaves out the error's own fields, and any message that may
+ * quote input.
+ */
 export function describeFault(error: unknown): { name: string; message: string } {
   if (error instanceof PonensError) return { name: error.name, message: error.code };
   if (error instanceof SyntaxError) return { name: error.name, message: "" };
   return error instanceof Error ? { name: error.name, message: error.message } : { name: "unknown", message: "" };
 }
 
-/** All the service's queues stand side by side. */
+/** All the service's queues are in one account and region, so their URLs differ only in the name. */
 export function queueUrlOf({ config }: Service, queue: string): string {
   return new URL(queue, config.factsQueueUrl).href;
 }

@@ -5,42 +5,43 @@ import type { Subject } from "../engine/subject.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
 import { unpackJson } from "./store/blobs.ts";
-import { type Head, readHead } from "./store/heads.ts";
-import type { Ledger } from "./store/ledger.ts";
+import { type HeadItem, readHead } from "./store/heads.ts";
 import { type Listed, readList } from "./store/lists.ts";
+import type { SubjectMetadata } from "./store/metadata.ts";
 import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "./store/table.ts";
 import { clockAt } from "./timers/clock.ts";
 import { takeUp } from "./versions.ts";
 
-/** `clock` has run on since the subject was saved. */
+/** `clock` is the subject's time now, which includes the time since it was saved. */
 export type StoredSubject = {
   subject: string;
   version: number;
   activation: number;
   saved: SavedSubject;
   clock: number;
-  ledger: Ledger;
+  metadata: SubjectMetadata;
 };
 export type SubjectPage = { subjects: string[]; cursor?: string };
 
 export async function readSubject({ table, now }: Service, id: SubjectId): Promise<StoredSubject | undefined> {
-  const head: Head | undefined = await readHead(table, subjectPartition(id), ["ledger", "facts"]);
+  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger", "facts"]);
   if (head?.facts === undefined) return undefined;
-  const ledger: Ledger = unpackJson(head.ledger);
-  const { version, activation }: Ledger = ledger;
+  const metadata: SubjectMetadata = unpackJson(head.ledger);
+  const { version, activation }: SubjectMetadata = metadata;
   return {
     subject: id.subject,
     version,
     activation,
     saved: unpackJson(head.facts),
-    clock: clockAt(ledger, now()),
-    ledger,
+    clock: clockAt(metadata, now()),
+    metadata,
   };
 }
 
 /**
- * A goal may have a window or a `for` that no rule has, so the clock moves up: but not to a deadline that has yet to run.
- * `deployedAt` is given if the subject has yet to move to these rules.
+ * Restores a subject to answer a goal. The goal may have a window or a `for` that no rule has, so the clock advances to
+ * the present, but stops before any deadline that has not yet fired. Give `deployedAt` if the subject has not yet moved
+ * to these rules.
  */
 export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deployedAt?: number): Subject {
   const { saved, clock } = stored;
@@ -50,8 +51,8 @@ export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deploye
   return subject;
 }
 
-export async function readLedger({ table }: Service, id: SubjectId): Promise<Ledger | undefined> {
-  const head: Head | undefined = await readHead(table, subjectPartition(id), ["ledger"]);
+export async function readMetadata({ table }: Service, id: SubjectId): Promise<SubjectMetadata | undefined> {
+  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger"]);
   return head && unpackJson(head.ledger);
 }
 

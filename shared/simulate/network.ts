@@ -1,4 +1,4 @@
-/** The subjects of one rule base, in memory: what the service does with queues and timers, with neither. */
+/** Runs the subjects of one rule base in memory. It does what the service does, without queues or real timers. */
 
 import { type LimitError, PonensError } from "../core/errors.ts";
 import { overLimit } from "../core/limits.ts";
@@ -9,7 +9,7 @@ import type { Subject } from "../engine/subject.ts";
 import type { ApplyOptions, Change, Event, TraceStep } from "../engine/types.ts";
 import { refuseFanOut, splitWithdrawal, whyStopped } from "./budget.ts";
 import { Deadlines } from "./deadlines.ts";
-import { Roster } from "./roster.ts";
+import { Interner } from "./interner.ts";
 
 /** What reached a subject: the caller's event, a message from another subject, or a deadline (an event of only `at`). */
 export type Delivery = { cause: "event" | "message" | "deadline"; subject: string; event: Event };
@@ -18,7 +18,7 @@ export type Delivery = { cause: "event" | "message" | "deadline"; subject: strin
 export type Outcome = Delivery &
   ({ type: "change"; change: Change; trace?: TraceStep[] } | { type: "rejected"; error: PonensError });
 
-/** Where subjects are kept between deliveries, by their numbers, which count from 0. A `Map` is one. */
+/** Stores subjects between deliveries, by their numbers, which count from 0. A `Map` can be used. */
 export type SubjectStore = {
   has(number: number): boolean;
   get(number: number): Subject | undefined;
@@ -41,9 +41,9 @@ export class Network {
   readonly base: RuleBase;
   readonly #options: NetworkOptions;
   readonly #store: SubjectStore;
-  readonly #roster: Roster = new Roster();
+  readonly #interner: Interner = new Interner();
   readonly #deadlines: Deadlines = new Deadlines();
-  /** Firings at deadlines since the last event, of the subjects that have more deadlines to come. */
+  /** For each subject with more deadlines due, the number of firings at its deadlines since the last event. */
   readonly #firingsInWaiting: Map<string, number> = new Map();
   readonly #refuseFanOut = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], this.base.limits);
   #clock: number | null = null;
@@ -64,20 +64,20 @@ export class Network {
     return this.#clock;
   }
 
-  /** The subjects that have taken an event or a message, in the order of their first. */
+  /** The ids of the subjects that have received an event or a message, in order of their first one. */
   *ids(): Generator<string, void> {
-    for (let number: number = 0; number < this.#roster.size; number++) {
-      if (this.#store.has(number)) yield this.#roster.idOf(number);
+    for (let number: number = 0; number < this.#interner.size; number++) {
+      if (this.#store.has(number)) yield this.#interner.idOf(number);
     }
   }
 
   /** A subject to read or ask; an empty one if nothing has reached it. Give it events through `apply` only. */
   subject(id: string): Subject {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
   }
 
-  /** The same, with its clock moved up to the network's: a goal may have a window that no rule has. */
+  /** Like `subject`, with its clock advanced to the network's, because a goal may have a window that no rule has. */
   subjectNow(id: string): Subject {
     const subject: Subject = this.subject(id);
     const now: number | null = this.#clock;
@@ -87,22 +87,22 @@ export class Network {
   }
 
   has(id: string): boolean {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     return number !== undefined && this.#store.has(number);
   }
 
   /** Drops a subject's state. What it supports elsewhere stays. */
   forget(id: string): void {
-    const number: number | undefined = this.#roster.find(id);
+    const number: number | undefined = this.#interner.find(id);
     if (number === undefined) return;
     this.#store.delete(number);
     this.#deadlines.set(number, null);
-    if (number === this.#roster.size - 1) this.#roster.removeNewest();
+    if (number === this.#interner.size - 1) this.#interner.removeNewest();
   }
 
   /**
-   * Passes the deadlines up to the event's time, applies it, and delivers all that follows from it.
-   * Bad input is an outcome, not an exception, since what came before it has happened.
+   * Passes the deadlines up to the event's time, applies the event, and delivers every message that follows from it.
+   * Bad input gives a "rejected" outcome and does not throw, because the earlier outcomes have already happened.
    */
   apply(id: string, event: Event): Outcome[] {
     return [...this.applyInSteps(id, event)];
@@ -113,7 +113,10 @@ export class Network {
     return [...this.advanceInSteps(time)];
   }
 
-  /** `apply` for when the outcomes may be too many to hold. The work is done as they are read, so read them all. */
+  /**
+   * A lazy `apply`, for when the outcomes may be too many to keep in memory. The work is done as they are read, so read
+   * them all.
+   */
   *applyInSteps(id: string, event: Event): Generator<Outcome, void> {
     if (event?.at !== undefined && event.at !== null) {
       // A bad event must not move time, or one wrong year would expire everything.
@@ -133,7 +136,7 @@ export class Network {
     yield* this.#settle({ cause: "event", subject: id, event });
   }
 
-  /** `advance`, as `applyInSteps` is to `apply`. */
+  /** A lazy `advance`, like `applyInSteps`. */
   advanceInSteps(time: string | number | Date): Generator<Outcome, void> {
     return this.#passTime(parseTime(time), undefined);
   }
@@ -141,7 +144,7 @@ export class Network {
   *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
     if (this.#firingsInWaiting.size > 0) this.#firingsInWaiting.clear();
     for (let due: number | undefined = this.#nextDue(time, only); due !== undefined; due = this.#nextDue(time, only)) {
-      yield* this.#wake(this.#roster.idOf(due), this.#deadlines.get(due), time);
+      yield* this.#wake(this.#interner.idOf(due), this.#deadlines.get(due), time);
     }
     this.#clock = Math.max(this.#clock ?? time, time);
   }
@@ -149,11 +152,14 @@ export class Network {
   /** The number of the subject to wake. */
   #nextDue(time: number, only: string | undefined): number | undefined {
     if (only === undefined) return this.#deadlines.firstDue(time);
-    const number: number | undefined = this.#roster.find(only);
+    const number: number | undefined = this.#interner.find(only);
     return number !== undefined && this.#deadlines.get(number) <= time ? number : undefined;
   }
 
-  /** Rules that fail at a deadline, or that keep setting new ones, would hold time up for ever: they are skipped. */
+  /**
+   * Fires one deadline. Deadlines are skipped if their rules fail or keep setting new ones, because time could
+   * otherwise never advance.
+   */
   *#wake(id: string, time: number, until: number): Generator<Outcome, void> {
     const delivery: Delivery = { cause: "deadline", subject: id, event: { at: time } };
     // Each deadline counts as a firing, since one that changes nothing reports none.
@@ -172,7 +178,10 @@ export class Network {
     this.#skip(id, until);
   }
 
-  /** Tries a subject's next few deadlines on a copy. Their changes would not name a rule that only sets a value again. */
+  /**
+   * Finds the rules to name in an error, by tracing a copy through its next few deadlines. The changes alone would not
+   * name a rule that only sets the same value again.
+   */
   #nextToFire(id: string): string[] {
     const copy: Subject = this.base.restoreSubject(this.subject(id).save());
     const rules: Set<string> = new Set();
@@ -244,7 +253,7 @@ export class Network {
   }
 
   #keep(subject: Subject): void {
-    const number: number = this.#roster.add(subject.id);
+    const number: number = this.#interner.add(subject.id);
     this.#store.set(number, subject);
     this.#deadlines.set(number, subject.nextDeadline());
   }

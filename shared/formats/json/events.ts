@@ -3,7 +3,6 @@
 import { findPath, isRecord, setField } from "../../core/json.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
 import type { Event } from "../../engine/types.ts";
-import { EventDoubts } from "../event-doubts.ts";
 import {
   type EventContext,
   type EventOptions,
@@ -15,6 +14,7 @@ import {
   unfedSet,
   warnOfUnfed,
 } from "../event-parts.ts";
+import { EventWarnings } from "../event-warnings.ts";
 import type { Feed, Need } from "../feeds.ts";
 import { CellError } from "../input-error.ts";
 import { findColumn } from "../records.ts";
@@ -32,15 +32,18 @@ export class JsonEvents {
   readonly #context: EventContext;
   readonly #numbers: NumberReader;
   readonly #expected: Expected | undefined;
-  readonly #doubts: EventDoubts;
-  /** For each field name that is not exactly a feed's, the feeds that it is like. */
+  readonly #warnings: EventWarnings;
+  /** A cache of the feeds that match a field name loosely, for names with no exact match. */
   readonly #alike: Map<string, readonly Feed[]> = new Map();
-  /** Absent until the first plain record: an Event is expected to set only some inputs. */
+  /**
+   * The inputs that no record has fed so far. Undefined until the first plain record, because an Event may set only
+   * some inputs.
+   */
   #unfed: readonly Need[] | undefined;
 
   constructor(context: EventContext) {
     this.#context = context;
-    this.#doubts = new EventDoubts(context);
+    this.#warnings = new EventWarnings(context);
     this.#numbers = new NumberReader(context.options, undefined);
     this.#expected =
       context.options.expect === undefined ? undefined : expectation(context.options.expect, context.feeds);
@@ -72,7 +75,7 @@ export class JsonEvents {
     return result;
   }
 
-  /** Only at the end is it known that no record had a field. */
+  /** Gives the warnings that need the whole file, such as that no record had a certain field. */
   end(): void {
     const { subject, time, expect }: EventOptions = this.#context.options;
     const paths: (string | undefined)[] = [subject, time, expect, ...this.#context.feeds.byField.keys()];
@@ -83,7 +86,7 @@ export class JsonEvents {
       (name: string): boolean => this.#alike.get(name)?.length === 0 && !used.has(name),
     );
     warnOfUnfed(this.#unfed ?? [], spare, "field", this.#context.options);
-    this.#doubts.end();
+    this.#warnings.end();
   }
 
   /** A record of nothing but a subject and `at` is an Event too: it moves the clock. */
@@ -98,7 +101,7 @@ export class JsonEvents {
     );
   }
 
-  /** An Event means here what it means on the queue, so its values are left for the engine to judge. */
+  /** An Event has the same meaning here as on the queue, so its values are not converted. The engine validates them. */
   #readEvent(line: number, fields: Fields, guard: CellGuard): ReadEvent {
     const { options, times }: EventContext = this.#context;
     const event: Fields = {};
@@ -107,7 +110,7 @@ export class JsonEvents {
       if (name !== "subject" && (!isChosen || EVENT_FIELDS.includes(name))) setField(event, name, fields[name]);
     }
     if (Object.hasOwn(event, "support")) guard.read("support", undefined, refuseSupport);
-    this.#doubts.look(line, event);
+    this.#warnings.look(line, event);
     if (typeof event.at === "string")
       event.at = guard.read("at", event.at, (text: string): number => readTime(text.trim(), times));
     if (isRecord(event.set)) composeTexts(event.set);
@@ -123,7 +126,7 @@ export class JsonEvents {
       const value: unknown = fields[name];
       const exact: Feed | undefined = feeds.byField.get(name);
       if (exact) this.#put(set, exact, name, value, guard);
-      // A dotted path may lead into it.
+      // A nested object is kept, because a dotted `from` path may refer to a field inside it.
       else if (typeof value === "object" && value !== null) setField(set, name, value);
       for (const feed of exact ? [] : this.#feedsLike(name)) {
         if (!Object.hasOwn(fields, feed.field)) this.#put(set, feed, name, value, guard);
@@ -154,7 +157,7 @@ export class JsonEvents {
     if (clean !== undefined) setField(set, feed.field, clean);
   }
 
-  /** JSON has types of its own, so text stays text unless the input cannot be. */
+  /** JSON has its own types, so a string stays a string unless the input is a number or a boolean. */
   #readText(text: string, feed: Feed | undefined): Value | undefined {
     return feed?.type === "number" || feed?.type === "boolean"
       ? readCell(text.trim(), feed, this.#numbers)

@@ -1,32 +1,37 @@
-/** Does what a committed outbox promises, and then clears it. */
+/** Carries out the steps of a committed outbox, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
 import { DAY_MS } from "../../core/duration.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { outputsQueueOf, type Service } from "../service.ts";
 import { unpackJson } from "../store/blobs.ts";
-import { deleteOutboxChunks, deleteReplacedChunks, type Head, markSent } from "../store/heads.ts";
+import { deleteOutboxChunks, deleteReplacedChunks, type HeadItem, markSent } from "../store/heads.ts";
 import { historyItems, historySortKey } from "../store/history.ts";
 import { holdItem } from "../store/holds.ts";
 import { deleteItems, put, remove, writeItems } from "../store/items.ts";
-import type { Destination, Step } from "../store/outbox.ts";
+import type { Destination, OutboxStep } from "../store/outbox.ts";
 import { replyItem } from "../store/replies.ts";
 import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../store/table.ts";
 import { wakeMessage } from "../timers/wakes.ts";
-import type { Turn } from "./pace.ts";
+import type { Turn } from "./scheduler.ts";
 
-/** A long outbox is sent in rounds, so that a worker that must stop can note how far it got. */
+/** A long outbox is sent in rounds, so that a worker that runs out of time can record its progress. */
 const STEPS_PER_ROUND: number = 100;
 
-/** The work is unfinished for no fault of its own, and can go on at once in another invocation. */
+/** The invocation ran out of time. Nothing failed, so another invocation can resume the work at once. */
 export class OutOfTime extends Error {
   override readonly name: string = "OutOfTime";
 }
 
-/** Gives the head with its outbox cleared, or `undefined` if another worker has moved it on. */
-export async function flush(service: Service, id: SubjectId, head: Head, turn: Turn): Promise<Head | undefined> {
+/** Returns the head item with its outbox cleared, or `undefined` if another worker has replaced the item. */
+export async function flush(
+  service: Service,
+  id: SubjectId,
+  head: HeadItem,
+  turn: Turn,
+): Promise<HeadItem | undefined> {
   if (head.outbox === undefined) return head;
   const pk: string = subjectPartition(id);
-  const steps: Step[] = unpackJson(head.outbox);
+  const steps: OutboxStep[] = unpackJson(head.outbox);
   let done: number = head.done;
   try {
     while (done < steps.length) {
@@ -43,7 +48,7 @@ export async function flush(service: Service, id: SubjectId, head: Head, turn: T
   return { ...head, outbox: undefined, done: 0 };
 }
 
-async function doRound(service: Service, id: SubjectId, head: Head, steps: Step[]): Promise<void> {
+async function doRound(service: Service, id: SubjectId, head: HeadItem, steps: OutboxStep[]): Promise<void> {
   const pk: string = subjectPartition(id);
   for (const step of steps) {
     if (step.kind === "tidy") await deleteReplacedChunks(service.table, pk, head);
@@ -54,15 +59,16 @@ async function doRound(service: Service, id: SubjectId, head: Head, steps: Step[
     ];
     await deleteItems(service.table, pk, HISTORY_PREFIX, (sk: string): boolean => sk < from || sk > to);
   }
-  const writes: WriteRequest[] = steps.flatMap((step: Step): WriteRequest[] => writesFor(service, id, step));
-  // Whoever reads an output should find it in the history, and whoever gets a reply should find the outputs sent.
-  const replies: boolean = steps.some((step: Step): boolean => step.kind === "reply");
+  const writes: WriteRequest[] = steps.flatMap((step: OutboxStep): WriteRequest[] => writesFor(service, id, step));
+  // History is written before outputs are sent, so that a reader of an output finds it there. With a reply the order is
+  // reversed, so that the waiting request finds the outputs already sent.
+  const replies: boolean = steps.some((step: OutboxStep): boolean => step.kind === "reply");
   if (!replies) await writeItems(service.table, writes);
   await sendAll(service, id, steps);
   if (replies) await writeItems(service.table, writes);
 }
 
-function writesFor({ config, now }: Service, id: SubjectId, step: Step): WriteRequest[] {
+function writesFor({ config, now }: Service, id: SubjectId, step: OutboxStep): WriteRequest[] {
   switch (step.kind) {
     case "history":
       return historyItems(id, step.life, step.records, now(), config.historyDays * DAY_MS).map(put);
@@ -77,7 +83,7 @@ function writesFor({ config, now }: Service, id: SubjectId, step: Step): WriteRe
   }
 }
 
-async function sendAll(service: Service, id: SubjectId, steps: Step[]): Promise<void> {
+async function sendAll(service: Service, id: SubjectId, steps: OutboxStep[]): Promise<void> {
   const { sqs, config }: Service = service;
   const bound: Record<Destination | "timers", Outgoing[]> = { outputs: [], facts: [], "dead-letters": [], timers: [] };
   for (const step of steps) {

@@ -1,4 +1,4 @@
-/** A subject's head item: all that one conditional write commits. */
+/** A subject's head item, which holds everything that one conditional write commits. */
 import { randomBytes } from "node:crypto";
 import { GetItemCommand, PutItemCommand, UpdateItemCommand } from "@aws-sdk/client-dynamodb";
 import { deleteBlob, readBlob, writeBlob } from "./blobs.ts";
@@ -9,6 +9,7 @@ import { hashBelow, shardKey, shardOf } from "./shards/keys.ts";
 import {
   CHUNK_PREFIX,
   DUE_SHARDS,
+  type DynamoTable,
   digest,
   HEAD,
   type Item,
@@ -18,13 +19,15 @@ import {
   sortable,
   subjectList,
   subjectPartition,
-  type Table,
 } from "./table.ts";
 import { updateIf } from "./tenancy/items.ts";
 
 const FORMAT: number = 1;
 
-/** Each is deflated JSON: in the item if it is small, and else in chunks, of which the item has the number. */
+/**
+ * Each part is deflated JSON. A small part is stored in the item. A large one is stored in chunks, and the item holds
+ * their count.
+ */
 const PARTS = ["ledger", "facts", "outbox"] as const;
 export type Part = (typeof PARTS)[number];
 
@@ -32,11 +35,14 @@ export type Part = (typeof PARTS)[number];
 const INLINE_BYTES: number = 125_000;
 const READ_ATTEMPTS: number = 5;
 
-/** A head with no facts stands for no subject: it only remembers what has been delivered. */
+/**
+ * `ledger` is the stored name of the `SubjectMetadata`. A head item with no facts has no subject, and only records what
+ * was delivered.
+ */
 export type Parts = { ledger: Uint8Array; facts?: Uint8Array; outbox?: Uint8Array };
 
-export type Head = Parts & {
-  /** The revision, a dot, and a random tail: no two writes share one, even across a deletion. */
+export type HeadItem = Parts & {
+  /** The revision, a dot and a random suffix. No two writes have the same stamp, even across a deletion. */
   stamp: string;
   /** How many steps of the outbox are done. */
   done: number;
@@ -48,9 +54,12 @@ export type Head = Parts & {
 
 export type Commit = Parts & {
   wake: { due: number; queued: boolean } | undefined;
-  /** When a head with no facts may go. */
+  /** When a head item with no facts may be deleted. */
   expires?: number;
-  /** Whether the base is sharded, and for deciding that: how many holds the outbox writes or deletes, and when. */
+  /**
+   * Whether the base is sharded. `holdWrites` and `now` help to decide when it should be: they are the number of holds
+   * index entries that the outbox writes or deletes, and the time.
+   */
   index: { sharded: boolean; holdWrites: number; now: number };
 };
 
@@ -58,7 +67,7 @@ export class MissingChunks extends Error {
   override readonly name: string = "MissingChunks";
 }
 
-export function revisionOf(head: Head | undefined): number {
+export function revisionOf(head: HeadItem | undefined): number {
   return head === undefined ? 0 : Number.parseInt(head.stamp, 10);
 }
 
@@ -67,20 +76,29 @@ export function needsChunks(parts: Parts): boolean {
 }
 
 /** A consistent read. Parts that are not `wanted` are left out. */
-export async function readHead(table: Table, pk: string, wanted: readonly Part[] = PARTS): Promise<Head | undefined> {
+export async function readHead(
+  table: DynamoTable,
+  pk: string,
+  wanted: readonly Part[] = PARTS,
+): Promise<HeadItem | undefined> {
   for (let attempt: number = 0; attempt < READ_ATTEMPTS; attempt++) {
     const { Item: item } = await table.client.send(
       new GetItemCommand({ TableName: table.name, Key: keyItem({ pk, sk: HEAD }), ConsistentRead: true }),
     );
     if (item === undefined) return undefined;
-    const head: Head | undefined = await openHead(table, pk, item, wanted);
+    const head: HeadItem | undefined = await openHead(table, pk, item, wanted);
     if (head !== undefined) return head;
   }
   throw new MissingChunks("a subject's chunks were missing each time that it was read");
 }
 
 /** Gives `undefined` if a later commit has cleaned up the chunks. */
-async function openHead(table: Table, pk: string, item: Item, wanted: readonly Part[]): Promise<Head | undefined> {
+async function openHead(
+  table: DynamoTable,
+  pk: string,
+  item: Item,
+  wanted: readonly Part[],
+): Promise<HeadItem | undefined> {
   checkFormat(item, FORMAT, "a subject");
   const stamp: string = item.stamp?.S ?? "";
   const parts: Partial<Parts> = {};
@@ -101,11 +119,11 @@ async function openHead(table: Table, pk: string, item: Item, wanted: readonly P
 
 /** Replaces `previous`, and gives `undefined` if someone else has replaced it first. */
 export async function commitHead(
-  table: Table,
+  table: DynamoTable,
   id: SubjectId,
-  previous: Head | undefined,
+  previous: HeadItem | undefined,
   { wake, expires, index, ...parts }: Commit,
-): Promise<Head | undefined> {
+): Promise<HeadItem | undefined> {
   const pk: string = subjectPartition(id);
   const stamp: string = `${revisionOf(previous) + 1}.${randomBytes(6).toString("base64url")}`;
   const chunked: boolean = needsChunks(parts);
@@ -120,7 +138,7 @@ export async function commitHead(
     ...inFormat(FORMAT),
     stamp: { S: stamp },
     list: { S: list },
-    // The sweep finds a waiting subject by its name, even if all its events are still buffered.
+    // The sweep needs the real name of a subject that has a wake-up, even if all its events are still buffered.
     name: { S: live || wake ? id.subject : digest(id.subject) },
     ...(chunked && { chunked: { BOOL: true } }),
     ...(wake && {
@@ -128,7 +146,7 @@ export async function commitHead(
       due: { N: String(wake.due) },
       queued: { BOOL: wake.queued },
     }),
-    // Were a head with chunks to expire, nothing would lead to them.
+    // A head item with chunks never expires, because nothing else refers to the chunks.
     ...(expires !== undefined && !chunked && expiresAt(expires)),
   };
   for (const part of PARTS) {
@@ -157,16 +175,22 @@ export async function commitHead(
   return { ...parts, stamp, done: 0, chunked, list };
 }
 
-/** A head keeps its key: the index lags, so a listing could miss one that was on its way from one key to another. */
-function listFor(id: SubjectId, live: boolean, previous: Head | undefined, sharded: boolean): string {
+/**
+ * A head item keeps its list key when its base is sharded. The index lags, so a listing could miss an item that was
+ * changing keys.
+ */
+function listFor(id: SubjectId, live: boolean, previous: HeadItem | undefined, sharded: boolean): string {
   const plain = subjectList(id, live ? "live" : "gone");
   const spread = shardKey(plain, shardOf(id.subject));
   if (previous?.list === plain || previous?.list === spread) return previous.list;
   return sharded ? spread : plain;
 }
 
-/** Notes how far the outbox has been sent, or clears it. Gives false if the head has moved on. */
-export async function markSent(table: Table, pk: string, stamp: string, done: number | "all"): Promise<boolean> {
+/**
+ * Records how much of the outbox has been sent, or clears it. Returns false if another commit has replaced the head
+ * item.
+ */
+export async function markSent(table: DynamoTable, pk: string, stamp: string, done: number | "all"): Promise<boolean> {
   try {
     await table.client.send(
       new UpdateItemCommand({
@@ -185,11 +209,11 @@ export async function markSent(table: Table, pk: string, stamp: string, done: nu
 }
 
 /**
- * Notes that the sweep has queued a wake-up again, unless a commit has set another since. The next is due after
- * `firstPause`, and then after twice as long each time. The next commit undoes this.
+ * Records that the sweep has queued a wake-up again, unless a commit has scheduled another since. The next copy is due
+ * after `firstPause`, and the pause doubles each time. The next commit resets this.
  */
 export async function markWakeReplaced(
-  table: Table,
+  table: DynamoTable,
   pk: string,
   due: number,
   now: number,
@@ -212,15 +236,20 @@ export async function markWakeReplaced(
   );
 }
 
-/** Deletes the chunks of earlier revisions, and of rivals for this one. Later ones may be about to be committed. */
-export async function deleteReplacedChunks(table: Table, pk: string, head: Head): Promise<void> {
+/**
+ * Deletes the chunks of earlier revisions, and of writers that lost the race for this one. Chunks of later revisions
+ * stay, because they may be about to be committed.
+ */
+export async function deleteReplacedChunks(table: DynamoTable, pk: string, head: HeadItem): Promise<void> {
   const kept: string = chunkPrefix(head.stamp);
   const next: string = `${CHUNK_PREFIX}${sortable(revisionOf(head) + 1)}`;
   await deleteItems(table, pk, CHUNK_PREFIX, (sk: string): boolean => sk < next && !sk.startsWith(kept));
 }
 
-/** For after the outbox is cleared. If a crash comes between, the next commit's clean-up takes them. */
-export async function deleteOutboxChunks(table: Table, pk: string, { stamp, outbox }: Head): Promise<void> {
+/**
+ * Call it after the outbox is cleared. If the worker crashes in between, the next commit's clean-up deletes the chunks.
+ */
+export async function deleteOutboxChunks(table: DynamoTable, pk: string, { stamp, outbox }: HeadItem): Promise<void> {
   if ((outbox?.length ?? 0) > INLINE_BYTES) await deleteBlob(table, chunkKey(pk, stamp, "outbox"));
 }
 

@@ -1,18 +1,21 @@
-/** Reads of the two indexes. Both lag the table a little. */
+/** Queries the table's two secondary indexes. Both are eventually consistent. */
 import { type Query, queryItems } from "./items.ts";
 import { shardsToRead } from "./shards/keys.ts";
 import { mergeSorted } from "./shards/merge.ts";
-import { baseOfPartition, DUE_INDEX, type Item, LIST_INDEX, type SubjectId, type Table } from "./table.ts";
+import { baseOfPartition, DUE_INDEX, type DynamoTable, type Item, LIST_INDEX, type SubjectId } from "./table.ts";
 
 export type Listed = { name: string; pk: string; sk: string };
-/** A "far" wake-up waits for the sweep. Once the sweep has "replaced" one, `due` is when it will do so again. */
+/**
+ * A "far" wake-up is too distant for SQS, and waits for the sweep. "replaced" means that the sweep has queued a copy of
+ * an overdue wake-up, and `due` is then the time of the next copy.
+ */
 export type Waiting = { id: SubjectId; due: number; state: "far" | "queued" | "replaced" };
 
 type Range = { after?: string; prefix?: string };
 
 /** Up to `limit` of a list's entries, in order of name, from just past `after`. */
 export async function readList(
-  table: Table,
+  table: DynamoTable,
   list: string,
   { limit, sharded = false, ...range }: Range & { limit: number; sharded?: boolean },
 ): Promise<Listed[]> {
@@ -23,7 +26,7 @@ export async function readList(
 }
 
 async function* readShard(
-  table: Table,
+  table: DynamoTable,
   list: string,
   { after, prefix = "" }: Range,
   pageSize: number,
@@ -43,7 +46,7 @@ async function* readShard(
 }
 
 /** One shard's subjects whose wake-up is due by `time`, the earliest first. */
-export async function* readWaiting(table: Table, shard: number, time: number): AsyncGenerator<Waiting> {
+export async function* readWaiting(table: DynamoTable, shard: number, time: number): AsyncGenerator<Waiting> {
   const items: AsyncGenerator<Item> = queryItems(table, {
     IndexName: DUE_INDEX.name,
     KeyConditionExpression: "#shard = :shard AND #due <= :time",

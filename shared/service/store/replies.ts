@@ -5,23 +5,23 @@ import type { Reason } from "../queue/messages.ts";
 import { packJson, unpackJson } from "./blobs.ts";
 import { checkFormat, inFormat } from "./format.ts";
 import { expiresAt, queryItems, withPrefix } from "./items.ts";
-import { type Item, joinKey, keyItem, replyPartition, sortable, type Table } from "./table.ts";
+import { type DynamoTable, type Item, joinKey, keyItem, replyPartition, sortable } from "./table.ts";
 
 const FORMAT: number = 1;
 const LIFE_MS: number = 10 * 60_000;
 const ITEM_BYTES: number = 350_000;
 
-/** About the events of one message from index `from` on. A message that ran out of time has several. */
+/** The outcome of one message's events, from index `from` on. A message that ran out of time has several replies. */
 export type Reply = {
   receipt: string;
   from: number;
-  /** Whether the message is done with. */
+  /** Whether the whole message has been processed. */
   last: boolean;
   applied: number;
   duplicates: number;
   rejected: { index: number; error: Reason }[];
   changes: Change[];
-  /** Changes or the words of reasons were left out, for their size. */
+  /** Changes or error messages were left out because the reply was too large. */
   truncated: boolean;
   /** Absent when there are none. */
   notices?: NoticeTotal[];
@@ -48,7 +48,12 @@ export function replyItem(tenant: string, ticket: string, reply: Reply, now: num
 }
 
 /** All of a ticket's replies, or those about one message. */
-export async function readReplies(table: Table, tenant: string, ticket: string, receipt?: string): Promise<Reply[]> {
+export async function readReplies(
+  table: DynamoTable,
+  tenant: string,
+  ticket: string,
+  receipt?: string,
+): Promise<Reply[]> {
   const prefix: string = receipt === undefined ? "" : joinKey(receipt, "");
   const replies: Reply[] = [];
   for await (const item of queryItems(table, withPrefix(replyPartition(tenant, ticket), prefix))) {

@@ -2,7 +2,7 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { packJson, readBlob, unpackJson, writeBlob } from "./blobs.ts";
 import { deleteItems, put, writeItems } from "./items.ts";
-import { type BaseId, type Item, joinKey, type Key, sortable, type Table } from "./table.ts";
+import { type BaseId, type DynamoTable, type Item, joinKey, type Key, sortable } from "./table.ts";
 import { documentItem, documentOf, getStamped, type Page, type PageRequest, readPage } from "./tenancy/items.ts";
 
 export type VersionName = BaseId & { version: number };
@@ -14,9 +14,9 @@ export type VersionDescription = {
   version: number;
   /** Epoch milliseconds. */
   publishedAt: number;
-  /** A key's id, or a word for a publisher that has none. */
+  /** The id of the publisher's key, or "admin" or "stack". */
   publishedBy: string;
-  /** The version that was active until this one was published: where a rollback goes. */
+  /** The version that was active until this one was published. A rollback returns to it. */
   replaced?: number;
   ruleCount: number;
   /** The format that the publisher named, if any. */
@@ -24,7 +24,7 @@ export type VersionDescription = {
   strategy: string;
   /** The partition that the publisher asked for, if any, as `STRATEGY[:THRESHOLD][:CRITERION]`. */
   partition?: string;
-  /** Of the source and the artifact together. */
+  /** A hash of the source and the artifact together. */
   digest: string;
 };
 
@@ -33,9 +33,9 @@ type Part = "source" | "artifact";
 
 const PREFIX: string = "version#";
 
-/** The description goes last, so a version that can be found is whole. */
+/** The description is written last, so any version that can be found is complete. */
 export async function writeVersion(
-  table: Table,
+  table: DynamoTable,
   base: BaseId,
   description: VersionDescription,
   content: { files: RuleFile[]; artifact: string },
@@ -49,23 +49,23 @@ export async function writeVersion(
   await writeItems(table, [put(documentItem(versionKey(name), document))]);
 }
 
-export async function readVersion(table: Table, name: VersionName): Promise<VersionDescription | undefined> {
+export async function readVersion(table: DynamoTable, name: VersionName): Promise<VersionDescription | undefined> {
   return (await readDocument(table, name))?.description;
 }
 
-export async function readSource(table: Table, name: VersionName): Promise<RuleFile[] | undefined> {
+export async function readSource(table: DynamoTable, name: VersionName): Promise<RuleFile[] | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "source");
   return bytes && unpackJson<RuleFile[]>(bytes);
 }
 
-/** As text, since its length is how the cache weighs it. */
-export async function readStoredArtifact(table: Table, name: VersionName): Promise<string | undefined> {
+/** Returns text, because the cache uses its length as the size of the entry. */
+export async function readStoredArtifact(table: DynamoTable, name: VersionName): Promise<string | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "artifact");
   return bytes && inflateRawSync(bytes).toString("utf8");
 }
 
 /** Newest first. */
-export function listVersions(table: Table, base: BaseId, page: PageRequest): Promise<Page<VersionDescription>> {
+export function listVersions(table: DynamoTable, base: BaseId, page: PageRequest): Promise<Page<VersionDescription>> {
   return readPage(
     table,
     { pk: versionsPartition(base), prefix: PREFIX, descending: true },
@@ -74,16 +74,16 @@ export function listVersions(table: Table, base: BaseId, page: PageRequest): Pro
   );
 }
 
-export async function deleteVersions(table: Table, base: BaseId): Promise<void> {
+export async function deleteVersions(table: DynamoTable, base: BaseId): Promise<void> {
   await deleteItems(table, versionsPartition(base));
 }
 
-async function readDocument(table: Table, name: VersionName): Promise<VersionDocument | undefined> {
+async function readDocument(table: DynamoTable, name: VersionName): Promise<VersionDocument | undefined> {
   const item: Item | undefined = await getStamped(table, versionKey(name));
   return item && documentOf<VersionDocument>(item);
 }
 
-async function readPart(table: Table, name: VersionName, part: Part): Promise<Uint8Array | undefined> {
+async function readPart(table: DynamoTable, name: VersionName, part: Part): Promise<Uint8Array | undefined> {
   const document: VersionDocument | undefined = await readDocument(table, name);
   return document && readBlob(table, partKey(name, part), document.chunks[part]);
 }

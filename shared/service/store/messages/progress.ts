@@ -2,16 +2,16 @@
 import { randomUUID } from "node:crypto";
 import { checkFormat, inFormat } from "../format.ts";
 import { expiresAt, put, queryItems, writeItems } from "../items.ts";
-import { type BaseId, joinKey, keyItem, sortable, type Table } from "../table.ts";
+import { type BaseId, type DynamoTable, joinKey, keyItem, sortable } from "../table.ts";
 
 const FORMAT: number = 1;
 
 export type Progress = {
-  /** When the oldest message that the container has lately seen arrived. */
+  /** The arrival time of the oldest message that the container has seen recently. */
   oldest: number;
-  /** Whether that message had been waiting. */
+  /** Whether that message was delayed. */
   behind: boolean;
-  /** The report counts until then. */
+  /** When the report expires. */
   until: number;
 };
 
@@ -19,12 +19,16 @@ export function intakeProgress(queue: string): string {
   return joinKey("progress", "intake", queue);
 }
 
-/** The messages of one base on the facts queue. */
+/** The partition key for reports on one base's messages on the facts queue. */
 export function baseProgress({ tenant, base }: Omit<BaseId, "generation">): string {
   return joinKey("progress", "base", tenant, base);
 }
 
-export async function writeProgress(table: Table, pk: string, { oldest, behind, until }: Progress): Promise<void> {
+export async function writeProgress(
+  table: DynamoTable,
+  pk: string,
+  { oldest, behind, until }: Progress,
+): Promise<void> {
   const item = {
     ...keyItem({ pk, sk: joinKey(secondOf(until), randomUUID()) }),
     ...inFormat(FORMAT),
@@ -35,8 +39,11 @@ export async function writeProgress(table: Table, pk: string, { oldest, behind, 
   await writeItems(table, [put(item)]);
 }
 
-/** The reports that still count. They sort by their end, so those that DynamoDB has yet to delete are not read. */
-export async function readProgress(table: Table, pk: string, now: number): Promise<Omit<Progress, "until">[]> {
+/**
+ * Returns the unexpired reports. They are sorted by expiry, so the query skips expired ones that DynamoDB has not yet
+ * deleted.
+ */
+export async function readProgress(table: DynamoTable, pk: string, now: number): Promise<Omit<Progress, "until">[]> {
   const reports: Omit<Progress, "until">[] = [];
   const items = queryItems(table, {
     ConsistentRead: true,

@@ -1,6 +1,6 @@
-/** The list of tenants, their quotas, and the counts that the quotas are held against. */
+/** The list of tenants, their quotas, and the usage counts that are checked against the quotas. */
 import { addToCount, requestsOf } from "../counters.ts";
-import { type Item, type Key, keyOf, type Table } from "../table.ts";
+import { type DynamoTable, type Item, type Key, keyOf } from "../table.ts";
 import { FORMAT_NAME, FORMAT_VALUE, getStamped, type Page, type PageRequest, readPage, updateIf } from "./items.ts";
 
 export type Quotas = {
@@ -14,25 +14,25 @@ export type Quotas = {
 /** `quotas` holds only those set for this tenant. */
 export type Tenant = { tenant: string; quotas: Partial<Quotas>; baseCount: number };
 
-/** The names of a tenant's bases share one item, which this many of the longest names still fit. */
+/** The names of a tenant's bases are stored in one item, which has room for this many names of the greatest length. */
 export const MAX_BASES: number = 5_000;
 
 const PARTITION: string = "tenants";
-/** Half of what an item takes, since a write that is refused counts too. */
+/** Half of the writes per second that one item allows, because rejected writes use capacity too. */
 const REQUESTS_PER_SHARD: number = 500;
 const MAX_RATE_SHARDS: number = 128;
 
-export async function readTenant(table: Table, tenant: string): Promise<Tenant | undefined> {
+export async function readTenant(table: DynamoTable, tenant: string): Promise<Tenant | undefined> {
   const item: Item | undefined = await getStamped(table, tenantKey(tenant));
   return item && tenantOf(item);
 }
 
-export function listTenants(table: Table, page: PageRequest): Promise<Page<Tenant>> {
+export function listTenants(table: DynamoTable, page: PageRequest): Promise<Page<Tenant>> {
   return readPage(table, { pk: PARTITION, prefix: "" }, page, tenantOf);
 }
 
 /** Lists the tenant, if it is not listed yet. */
-export async function registerTenant(table: Table, tenant: string): Promise<void> {
+export async function registerTenant(table: DynamoTable, tenant: string): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format",
     ExpressionAttributeNames: FORMAT_NAME,
@@ -41,7 +41,7 @@ export async function registerTenant(table: Table, tenant: string): Promise<void
 }
 
 /** Replaces all of the tenant's own quotas. */
-export async function writeQuotas(table: Table, tenant: string, quotas: Partial<Quotas>): Promise<void> {
+export async function writeQuotas(table: DynamoTable, tenant: string, quotas: Partial<Quotas>): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format, quotas = :quotas",
     ExpressionAttributeNames: FORMAT_NAME,
@@ -49,8 +49,11 @@ export async function writeQuotas(table: Table, tenant: string, quotas: Partial<
   });
 }
 
-/** Counts a base against the tenant, unless that would make more than `most`. One write, so publishers cannot race. */
-export async function claimBase(table: Table, tenant: string, base: string, most: number): Promise<boolean> {
+/**
+ * Adds a base to the tenant's count, unless that would exceed `most`. It is one conditional write, so publishers cannot
+ * race.
+ */
+export async function claimBase(table: DynamoTable, tenant: string, base: string, most: number): Promise<boolean> {
   const item: Item | undefined = await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "SET #format = :format ADD bases :names",
     ConditionExpression: `contains(bases, :name) OR size(bases) < :most${most > 0 ? " OR attribute_not_exists(bases)" : ""}`,
@@ -65,7 +68,7 @@ export async function claimBase(table: Table, tenant: string, base: string, most
   return item !== undefined;
 }
 
-export async function releaseBase(table: Table, tenant: string, base: string): Promise<void> {
+export async function releaseBase(table: DynamoTable, tenant: string, base: string): Promise<void> {
   await updateIf(table, tenantKey(tenant), {
     UpdateExpression: "DELETE bases :names",
     ConditionExpression: "attribute_exists(bases)",
@@ -79,9 +82,9 @@ export function rateShares(most: number): number[] {
   return Array.from({ length }, (_, shard) => Math.floor(most / length) + (shard < most % length ? 1 : 0));
 }
 
-/** Counts one request in a second of the clock. False once that shard has counted `most`. */
+/** Counts one request in the given second. Returns false once that shard has counted `most`. */
 export async function countRequest(
-  table: Table,
+  table: DynamoTable,
   tenant: string,
   second: number,
   most: number,
