@@ -25,7 +25,9 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     format: "esm",
     platform: "node",
     target: "node20",
-    metafile: true,
+    // This inlines the constants that the engine reads in its innermost loops.
+minifySyntax: true,
+metafile: true,
     logLevel: "warning",
   });
   return metafile;

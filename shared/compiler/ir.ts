@@ -103,7 +103,11 @@ export type ScanStep = Written & {
   identity: number | undefined;
   fetch: boolean;
   tail: boolean;
+  rivals: Rival[];
 };
+
+/** Another look-up that could come at some step, and the plan that makes it there. That plan has the same frame. */
+export type Rival = { call: Adornment<Relation>; keys: number[]; plan(): Plan };
 
 /** `keys` are the places of the subgoal's parameters. */
 type SubgoalCall = { call: Adornment<Subgoal>; keys: number[] };

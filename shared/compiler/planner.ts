@@ -5,10 +5,11 @@ import { interned } from "../core/interned.ts";
 import type { Value } from "../core/value.ts";
 import type { Expression } from "../language/program.ts";
 import { variablesOf } from "../language/terms.ts";
-import { adorn } from "./adornment.ts";
+import { adorn, packed } from "./adornment.ts";
 import { compileTest, placing } from "./checks.ts";
-import type { Context, Evaluate, Frame } from "./expression.ts";
-import type { Argument, Call, Clause, Literal, Plan, ScanStep, Step, Vocabulary } from "./ir.ts";
+import type { Context, Evaluate } from "./expression.ts";
+import type { Argument, Call, Clause, Literal, Plan, Rival, ScanStep, Step, Vocabulary } from "./ir.ts";
+import { variable } from "./lowering.ts";
 import { Relation } from "./relation.ts";
 
 type Scan = Extract<Literal, { kind: "scan" }>;
@@ -32,16 +33,30 @@ type Planning = {
   /** The results of aggregates. Only its aggregate gives one a value: an equation may test it, but not bind it. */
   results: Set<string>;
   needs: Map<Literal, string[]>;
+  /** The literals so far, and the place of each constant. */
+  order: Literal[];
+  constants: Map<Argument, number>;
+  replan: (first: Literal[]) => Plan;
 };
 
 /** Some of the scores that order literals. A pattern that may match several facts scores less than all of these. */
 const FETCH: number = 8;
 const TEST: number = 7;
+
+const MAX_RIVALS: number = 3;
 const SELECTING_LIST: number = 2;
 const DERIVED_ATTRIBUTE: number = 1.9;
 
-/** Gives nothing when some literal reads a variable that no other binds. A checked rule always has a plan. */
-export function planClause(clause: Clause, call: Call, vocabulary: Vocabulary): Plan | undefined {
+/**
+ * Gives nothing when some literal reads a variable that no other binds. A checked rule always has a plan.
+ * `first` are literals to start with.
+ */
+export function planClause(
+  clause: Clause,
+  call: Call,
+  vocabulary: Vocabulary,
+  first: readonly Literal[] = [],
+): Plan | undefined {
   const plan: Plan = { clause, steps: [], frame: [], places: new Map(), head: [], growing: [] };
   const bound = new Set<string>(namesOf(call.slots.map((slot): Argument | undefined => clause.head[slot])));
   const planning: Planning = {
@@ -51,13 +66,24 @@ export function planClause(clause: Clause, call: Call, vocabulary: Vocabulary): 
     bound,
     grounded: new Set(call.callee instanceof Relation ? [] : bound),
     calculated: new Set(),
+    order: [],
+    constants: new Map(),
+    replan: (literals) => planClause(clause, call, vocabulary, literals) as Plan,
     results: new Set(clause.literals.flatMap((one): string[] => (one.kind === "aggregate" ? [one.result] : []))),
     needs: new Map(clause.literals.map((literal): [Literal, string[]] => [literal, variablesIn(literal)])),
   };
-  const guards = clause.literals.filter((literal) => planning.needs.get(literal)?.length === 0);
+  // Forward, all the plans for one call have the same frame, so that a join can switch between them as it runs.
+  if (vocabulary.runsRules === undefined) {
+    for (const name of [...namesOf(clause.head), ...[...planning.needs.values()].flat(), ...planning.results])
+      placeOf(planning, variable(name));
+    for (const arg of [...clause.head, ...clause.literals.flatMap((one) => (one.kind === "scan" ? one.args : []))])
+      if (arg !== undefined) placeOf(planning, arg);
+  }
+  for (const literal of first) add(planning, literal);
+  const guards = [...planning.pending].filter((literal) => planning.needs.get(literal)?.length === 0);
   for (const guard of guards.sort((a, b) => costOf(a, vocabulary) - costOf(b, vocabulary))) add(planning, guard);
   while (planning.pending.size > 0) if (!addBest(planning)) return undefined;
-  plan.head = clause.head.map((arg) => placeOf(plan, arg));
+  plan.head = clause.head.map((arg) => placeOf(planning, arg));
   if (clause.rule?.recursive === true && call.callee instanceof Relation) {
     plan.growing = [...clause.head.keys()].filter((slot) =>
       namesOf([clause.head[slot]]).some((name) => planning.calculated.has(name)),
@@ -97,7 +123,8 @@ function addBest(planning: Planning): boolean {
   if (best === 0) return false;
   for (const literal of planning.pending) {
     if (scoreOf(planning, literal) < best) continue;
-    add(planning, literal);
+    const chooses = literal.kind === "scan" && best < DERIVED_ATTRIBUTE && planning.vocabulary.runsRules === undefined;
+    add(planning, literal, chooses ? rivalsOf(planning, literal) : []);
     // Forward, the tests on one variable come before the next is bound: they may guard a call of a host function.
     if (best < (planning.vocabulary.runsRules ? DERIVED_ATTRIBUTE : TEST) || best === SELECTING_LIST) break;
   }
@@ -148,34 +175,43 @@ function binderOf({ grounded, results }: Planning, { test }: Test): Binder | und
   return undefined;
 }
 
-function grow(frame: Frame, value: Value | undefined): number {
-  return frame.push(value) - 1;
+function placeOf({ plan: { frame, places }, constants }: Planning, arg: Argument): number {
+  if (arg.kind === "value") return cached(constants, arg, () => frame.push(interned(arg.value)) - 1);
+  return cached(places, arg.name, () => frame.push(undefined) - 1);
 }
 
-function placeOf({ frame, places }: Plan, arg: Argument): number {
-  return arg.kind === "value"
-    ? grow(frame, interned(arg.value))
-    : cached(places, arg.name, () => grow(frame, undefined));
+/** The other patterns that could be scanned in this one's place. Which has the fewest facts is known only at run time. */
+function rivalsOf(planning: Planning, scan: Scan): Rival[] {
+  const isJoined = ({ args }: Scan): boolean => namesOf(args).some((name) => planning.bound.has(name));
+  const others = [...planning.pending].filter(
+    (one): one is Scan => one !== scan && one.kind === "scan" && !one.relation.attribute,
+  );
+  const order = [...planning.order];
+  return others
+    .filter((other) => isJoined(other) || !isJoined(scan))
+    .slice(0, MAX_RIVALS)
+    .map((other) => ({ ...keyOf(planning, other), plan: () => planning.replan([...order, other]) }));
 }
 
-function add(planning: Planning, literal: Literal): void {
+function add(planning: Planning, literal: Literal, rivals: Rival[] = []): void {
   planning.pending.delete(literal);
-  planning.plan.steps.push(toStep(planning, literal));
+  planning.order.push(literal);
+  planning.plan.steps.push(literal.kind === "scan" ? toScanStep(planning, literal, rivals) : toStep(planning, literal));
 }
 
-function ground({ plan, bound, grounded }: Planning, name: string): number {
-  bound.add(name);
-  grounded.add(name);
-  return placeOf(plan, { kind: "variable", name });
+function ground(planning: Planning, name: string): number {
+  planning.bound.add(name);
+  planning.grounded.add(name);
+  return placeOf(planning, variable(name));
 }
 
-function toStep(planning: Planning, literal: Literal): Step {
+function toStep(planning: Planning, literal: Exclude<Literal, Scan>): Step {
   if (literal.kind === "check" || literal.kind === "weigh") return literal;
-  if (literal.kind === "scan") return toScanStep(planning, literal);
-  const place = (name: string): number => placeOf(planning.plan, { kind: "variable", name });
+
+  const place = (name: string): number => placeOf(planning, variable(name));
   if (literal.kind === "test") return toTestStep(planning, literal, place);
   const { source, position, subgoal } = literal;
-  const keys = subgoal.parameters.map(place);
+  const keys = packed(subgoal.parameters.map(place));
   const call = adorn(subgoal, [...keys.keys()]);
   switch (literal.kind) {
     case "semi-join":
@@ -220,30 +256,42 @@ function toTestStep(planning: Planning, literal: Test, place: (name: string) => 
   };
 }
 
-function toScanStep(planning: Planning, { source, position, relation, args, within, identity }: Scan): ScanStep {
-  const known: number[] = [];
-  const keys: number[] = [];
-  const slots: number[] = [];
-  const places: number[] = [];
-  args.forEach((arg, slot) => {
-    if (arg === undefined) return;
-    const isKey = arg.kind === "value" || planning.bound.has(arg.name);
-    (isKey ? known : slots).push(slot);
-    (isKey ? keys : places).push(arg.kind === "value" ? placeOf(planning.plan, arg) : ground(planning, arg.name));
-  });
+/** The slots of a pattern whose values are known, and the places of those. */
+function keyOf(planning: Planning, { relation, args }: Scan): Pick<ScanStep, "call" | "keys"> {
+  const known = [...args.entries()].filter(
+    ([, arg]) => arg !== undefined && (arg.kind === "value" || planning.bound.has(arg.name)),
+  );
+  return {
+    call: adorn(
+      relation,
+      known.map(([slot]) => slot),
+    ),
+    keys: packed(known.map(([, arg]) => placeOf(planning, arg as Argument))),
+  };
+}
+
+function toScanStep(planning: Planning, scan: Scan, rivals: Rival[]): ScanStep {
+  const { source, position, relation, args, within } = scan;
+  const { call, keys } = keyOf(planning, scan);
+  const fetch = scan.identity !== undefined && planning.bound.has(scan.identity);
+  const slots = packed([...args.keys()].filter((slot) => args[slot] !== undefined && !call.slots.includes(slot)));
+  for (const name of namesOf(args)) ground(planning, name);
+  const places = packed(slots.map((slot) => placeOf(planning, args[slot] as Argument)));
+  const identity = scan.identity === undefined ? undefined : ground(planning, scan.identity);
   return {
     kind: "scan",
     source,
     position,
     relation,
-    call: adorn(relation, known),
+    call,
     keys,
     slots,
     places,
     within,
-    fetch: identity !== undefined && planning.bound.has(identity),
-    identity: identity === undefined ? undefined : ground(planning, identity),
+    identity,
+    fetch,
     tail: false,
+    rivals,
   };
 }
 

@@ -3,7 +3,7 @@ import { interned } from "../core/interned.ts";
 import { setField } from "../core/json.ts";
 import type { Value, ValueType } from "../core/value.ts";
 import type { Attribute, FactType, Slot } from "../language/program.ts";
-import { type Adornment, adorn } from "./adornment.ts";
+import { type Adornment, adorn, firstNumbers } from "./adornment.ts";
 
 const NO_WINDOWS: readonly number[] = [];
 
@@ -31,7 +31,9 @@ export class Relation {
   tokens: boolean = false;
   adornments: Map<string, Adornment<Relation>> | undefined = undefined;
   readonly key: Adornment<Relation> | undefined;
-  #whole: Adornment<Relation> | undefined = undefined;
+  /** The adornment in which every slot is known, and the one by which a fact is found: its key, or else that. */
+  readonly whole: Adornment<Relation>;
+  identity: Adornment<Relation>;
 
   constructor(id: number, declared: Attribute | FactType, remote?: Relation) {
     const [fact, attribute] = "slots" in declared ? [declared, undefined] : [undefined, declared];
@@ -48,14 +50,10 @@ export class Relation {
     this.derived = declared.derived;
     this.output = declared.output;
     this.remote = remote;
+    this.whole = { callee: this, slots: firstNumbers(this.arity), ground: true };
     const key = fact?.key?.map((slot) => this.position(slot));
     this.key = key && adorn<Relation>(this, key);
-  }
-
-  /** The adornment in which every slot is known. */
-  get whole(): Adornment<Relation> {
-    this.#whole ??= adorn<Relation>(this, [...this.slots.keys()]);
-    return this.#whole;
+    this.identity = this.key ?? this.whole;
   }
 
   /** -1 for an unknown slot. */

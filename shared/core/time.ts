@@ -2,6 +2,7 @@ import { EventError } from "./errors.ts";
 
 const ISO: RegExp =
   /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?(?:[Zz]|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
+const CANONICAL: RegExp = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:\d\d(?:\.\d{3})?Z$/;
 const EARLIEST: number = Date.parse("0000-01-01T00:00:00.000Z");
 const LATEST: number = Date.parse("9999-12-31T23:59:59.999Z");
 
@@ -27,6 +28,8 @@ export function looksLikeSeconds(time: unknown): time is number {
 }
 
 function parseIso(text: string): number {
+  // The form that `toISOString` writes is by far the commonest, and `Date.parse` reads it as we would.
+  if (CANONICAL.test(text)) return Date.parse(text);
   const parts = ISO.exec(text.trim());
   if (parts === null) return Number.NaN;
   const [, year, month, day, hour = "00", minute = "00", second = "00", fraction = "", sign, zoneHours, zoneMinutes] =
@@ -40,14 +43,24 @@ function parseIso(text: string): number {
   return sign === "-" ? local + offset : local - offset;
 }
 
-// Formatting costs as much as a small event does, and neighbouring changes often share their time.
+const HOUR: number = 3_600_000;
+const TWO_DIGITS: readonly string[] = Array.from({ length: 60 }, (_, number) => `${number}`.padStart(2, "0"));
+
+// `toISOString` costs as much as a small event does, so it is called once for each hour, and only for the hour.
+let lastHour: number = Number.NaN;
+let hourText: string = "";
 let lastTime: number = Number.NaN;
 let lastText: string = "";
 
 export function formatTime(time: number): string {
-  if (time !== lastTime) {
-    lastText = new Date(time).toISOString();
-    lastTime = time;
-  }
+  if (time === lastTime) return lastText;
+  const hour = Math.floor(time / HOUR);
+  if (hour !== lastHour) hourText = new Date(time).toISOString().slice(0, -"00:00.000Z".length);
+  const rest = Math.floor(time - hour * HOUR);
+  const millisecond = rest % 1000;
+  const fraction = millisecond === 0 ? ".000Z" : `.${`${1000 + millisecond}`.slice(1)}Z`;
+  lastHour = hour;
+  lastTime = time;
+  lastText = `${hourText}${TWO_DIGITS[Math.floor(rest / 60_000)]}:${TWO_DIGITS[Math.floor(rest / 1000) % 60]}${fraction}`;
   return lastText;
 }

@@ -56,7 +56,7 @@ export class Transactions {
     const before = this.state;
     const changes: Change[] = [];
     const time = typeof move === "number" ? move : move.at;
-    before.begin();
+    before.begin(this.#take().run.trail);
     try {
       this.#take().run.budget.reset();
       while (time !== undefined && !this.#take().passDeadlines(time, observer, changes)) this.#prepare();
@@ -127,7 +127,7 @@ export class Transactions {
   #settle(): void {
     const { state } = this;
     const engine = this.#take();
-    state.begin();
+    state.begin(engine.run.trail);
     try {
       engine.atRest = false;
       engine.run.budget.reset();

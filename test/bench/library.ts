@@ -18,6 +18,7 @@ export async function loadLibrary(checkout: string): Promise<Library> {
     entryPoints: [entry],
     write: false,
     bundle: true,
+minifySyntax: true,
     packages: "external",
     platform: "node",
     format: "esm",

@@ -5,7 +5,8 @@ import { cached } from "../../core/cached.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import type { Input, Tuple } from "../input/event-reader.ts";
-import { GIVEN, premisesOf, type Row } from "../memory/rows.ts";
+import { GIVEN } from "../memory/layout.ts";
+import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { GivenFact, Origin, World } from "./world.ts";
 

@@ -7,7 +7,8 @@ import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
 import type { Input, Template } from "../input/event-reader.ts";
 import type { Late } from "../input/notices.ts";
-import { GIVEN, HOLDS, type Maker, POSTPONED, REMOTE, type Row } from "../memory/rows.ts";
+import { GIVEN, HOLDS, POSTPONED, REMOTE } from "../memory/layout.ts";
+import type { Maker, Row } from "../memory/rows.ts";
 import { RemoteSupport, type SupportInput } from "../versions/remote-support.ts";
 import type { Propagation } from "./propagation.ts";
 import type { Report } from "./report.ts";
@@ -141,7 +142,11 @@ export class BaseFacts {
 
   /** The given fact that has the same key, if the relation has keys. */
   withKey({ key }: Relation, values: readonly Value[]): Row {
-    return key === undefined ? 0 : this.#run.memory.probe(key, values, key.slots, GIVEN);
+    if (key === undefined) return 0;
+    const { memory } = this.#run;
+    const newest = memory.locate(key, values, key.slots);
+    if (newest <= 0 || memory.rows.is(newest, GIVEN)) return Math.max(0, newest);
+    return memory.select(key, values, key.slots).findLast((row) => memory.rows.is(row, GIVEN)) ?? 0;
   }
 
   /** Marks a row as given, and starts its clocks if it was not. */
@@ -208,10 +213,13 @@ export class BaseFacts {
   /** A fact that was taken out and is given again before conclusions settle is a new fact. */
   #rowFor(relation: Relation, values: readonly Value[]): Row {
     const { memory } = this.#run;
-    const known = relation.event ? 0 : memory.find(relation, values);
+    const { identity, whole, event } = relation;
+    const place = event ? 0 : memory.locate(identity, values, identity.slots);
+    if (place <= 0) return memory.insert(relation, values, whole.slots, 0, place);
+    const known = identity === whole ? place : memory.find(relation, values);
     if (memory.rows.is(known, HOLDS)) return known;
     if (known !== 0) this.#propagation.delete(known);
-    return memory.insert(relation, values, relation.whole.slots, 0);
+    return memory.insert(relation, values, whole.slots, 0);
   }
 
   #establish(row: Row, rule: string | undefined): void {

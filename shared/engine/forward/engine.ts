@@ -2,7 +2,9 @@ import { cached } from "../../core/cached.ts";
 import { formatTime } from "../../core/time.ts";
 import { type Input, isEmpty } from "../input/event-reader.ts";
 import { aheadNotice, lateNotice } from "../input/notices.ts";
+import { HOLDS } from "../memory/layout.ts";
 import type { Branch, Timer } from "../rules/rule.ts";
+import { addToken } from "../rules/tokens.ts";
 import type { SubjectState } from "../state/subject-state.ts";
 import type { Change, Instance } from "../types.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
@@ -191,9 +193,13 @@ export class Engine {
         conflicts.commit(activation);
         const actions =
           compiledActions.get(branch) ?? cached(compiledActions, branch, () => new Actions(branch, run.network.joins));
+        // An instance that takes away one of its own facts seldom needs a token.
+        const token = actions.consumes ? 0 : addToken(run.memory, activation, false);
+        const id = rows.id(token);
         actions.perform(run, this.facts, this.report, activation);
-        if (activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
+        if (actions.consumes && activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
         this.settle();
+        if (id !== 0 && rows.id(token) === id) rows.flag(token, HOLDS, true);
       }
     }
   }

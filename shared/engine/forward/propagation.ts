@@ -1,8 +1,8 @@
 import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
 import type { AlphaNode } from "../match/alpha-network.ts";
-import { NO_WINDOW } from "../match/join.ts";
-import { GIVEN, HOLDS, REMOTE, type Row } from "../memory/rows.ts";
+import { GIVEN, HOLDS, NO_WINDOW, REMOTE } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { DeltaRule, Successors, Timer } from "../rules/rule.ts";
 import type { Report } from "./report.ts";
 import type { RuleQueues } from "./rule-queues.ts";
@@ -41,18 +41,14 @@ export class Propagation {
   }
 
   enter(row: Row): void {
-    const {
-      memory: { rows },
-      network,
-      state,
-    } = this.#run;
+    const { memory, network } = this.#run;
+    const { rows } = memory;
     const nodes = this.#entered;
-    const left = rows.relation(row).event ? rows.detail(row) : 0;
     network.alpha.match(rows, row, nodes);
-    if (state.started) this.#invalidateAll(nodes, 1, row, left, NO_WINDOW);
+    const left = rows.relation(row).event ? rows.detail(row) : 0;
+    if (nodes.size > 0) this.#before(nodes, true, row, left, NO_WINDOW);
     rows.flag(row, HOLDS, true);
-    this.#count(nodes, 1);
-    if (state.started) this.#wakeAll(nodes, 1, row, left, NO_WINDOW);
+    if (nodes.size > 0) this.#after(nodes, true, row, left, NO_WINDOW);
   }
 
   /** An attribute's only value gives way to another, in place. A literal that both satisfy is not disturbed. */
@@ -64,21 +60,20 @@ export class Propagation {
     } = this.#run;
     const entered = this.#entered;
     const left = this.#left;
-    const all = network.alpha.compare(rows.relation(row), rows.value(row, 0), value, left, entered)?.successors;
-    if (state.started) {
-      if (all !== undefined) this.#invalidate(all.entering.invalidates, row, 0, NO_WINDOW);
-      if (all !== undefined) this.#invalidate(all.leaving.invalidates, row, 0, NO_WINDOW);
-      this.#invalidateAll(entered, 1, row, 0, NO_WINDOW);
-      this.#invalidateAll(left, -1, row, 0, NO_WINDOW);
-    }
+    const node = network.alpha.compare(rows.relation(row), rows.value(row, 0), value, left, entered);
+    const all = state.started ? node?.successors : undefined;
+    if (all !== undefined && all.entering.invalidates.length > 0)
+      this.#invalidate(all.entering.invalidates, row, 0, NO_WINDOW);
+    if (all !== undefined && all.leaving.invalidates.length > 0)
+      this.#invalidate(all.leaving.invalidates, row, 0, NO_WINDOW);
+    if (entered.size > 0) this.#before(entered, true, row, 0, NO_WINDOW);
+    if (left.size > 0) this.#before(left, false, row, 0, NO_WINDOW);
     rows.rewrite(row, value, tag);
-    this.#count(entered, 1);
-    this.#count(left, -1);
-    if (!state.started) return;
-    if (all !== undefined) this.#wake(all, all.entering.wakes, row, 0, NO_WINDOW);
-    if (all !== undefined) this.#wake(all, all.leaving.wakes, row, 0, NO_WINDOW);
-    this.#wakeAll(entered, 1, row, 0, NO_WINDOW);
-    this.#wakeAll(left, -1, row, 0, NO_WINDOW);
+    if (entered.size > 0) this.#after(entered, true, row, 0, NO_WINDOW);
+    if (left.size > 0) this.#after(left, false, row, 0, NO_WINDOW);
+    if (all === undefined) return;
+    this.#wake(all, all.entering.wakes, row, 0, NO_WINDOW);
+    if (all.leaving.wakes.length > 0) this.#wake(all, all.leaving.wakes, row, 0, NO_WINDOW);
   }
 
   /** One of the reasons for a fact has gone. It leaves if that was the last. */
@@ -120,7 +115,6 @@ export class Propagation {
 
   /** Tells the successors of an alarm that it has rung. */
   signal(successors: Successors): void {
-    this.#run.epoch++;
     if (!this.#run.state.started) return;
     this.#invalidate(successors.entering.invalidates, 0, 0, NO_WINDOW);
     this.#wake(successors, successors.entering.wakes, 0, 0, NO_WINDOW);
@@ -128,50 +122,47 @@ export class Propagation {
 
   /** The row leaves the windows from `first` to `last`. With `NO_WINDOW` it stops holding. */
   #leave(row: Row, first: number, last: number): void {
-    const { memory, network, state } = this.#run;
+    const { memory, network } = this.#run;
     const nodes = this.#left;
     network.alpha.match(memory.rows, row, nodes);
-    if (state.started) this.#invalidateAll(nodes, -1, row, first, last);
+    this.#before(nodes, false, row, first, last);
     if (memory.groups !== undefined) this.#aggregate(nodes, -1, row, first, last);
-    if (last === NO_WINDOW) {
-      memory.rows.flag(row, HOLDS, false);
-      this.#count(nodes, -1);
-    } else memory.rows.setDetail(row, last + 1);
-    this.#run.epoch++;
-    if (state.started) this.#wakeAll(nodes, -1, row, first, last);
+    if (last === NO_WINDOW) memory.rows.flag(row, HOLDS, false);
+    else memory.rows.setDetail(row, last + 1);
+    this.#after(nodes, false, row, first, last);
   }
 
-  #count(nodes: Nodes, change: 1 | -1): void {
-    this.#run.epoch++;
+  /** Finds the matches that may end, while the memory is as it was. */
+  #before(nodes: Nodes, enters: boolean, row: Row, first: number, last: number): void {
+    if (!this.#run.state.started) return;
     for (let i = 0; i < nodes.size; i++) {
-      const { literal } = nodes.at(i);
-      if (literal < 0) continue;
-      if (change > 0) this.#selection.rise(literal);
-      else this.#selection.fall(literal);
+      const { successors } = nodes.at(i);
+      if (successors === undefined) continue;
+      const { invalidates } = enters ? successors.entering : successors.leaving;
+      if (invalidates.length > 0) this.#invalidate(invalidates, row, first, last);
     }
+  }
+
+  /** Counts the literals, and wakes the rules that may have new matches. */
+  #after(nodes: Nodes, enters: boolean, row: Row, first: number, last: number): void {
+    const run = this.#run;
+    for (let i = 0; i < nodes.size; i++) {
+      const { literal, successors } = nodes.at(i);
+      if (literal >= 0 && enters) this.#selection.rise(literal);
+      else if (literal >= 0 && last === NO_WINDOW) this.#selection.fall(literal);
+      if (successors === undefined || !run.state.started) continue;
+      const { wakes } = enters ? successors.entering : successors.leaving;
+      if (wakes.length + successors.timers.length > 0) this.#wake(successors, wakes, row, first, last);
+    }
+    if (enters && run.memory.groups !== undefined) this.#aggregate(nodes, 1, row, first, last);
   }
 
   #aggregate(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
     for (let i = 0; i < nodes.size; i++) {
-      for (const aggregate of nodes.at(i).successors?.aggregates ?? [])
+      const { successors } = nodes.at(i);
+      if (successors === undefined) continue;
+      for (const aggregate of successors.aggregates)
         if (aggregate.window >= first && aggregate.window <= last) aggregate.update(this.#run.memory, row, change);
-    }
-  }
-
-  #invalidateAll(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
-    for (let i = 0; i < nodes.size; i++) {
-      const { successors } = nodes.at(i);
-      if (successors !== undefined)
-        this.#invalidate((change > 0 ? successors.entering : successors.leaving).invalidates, row, first, last);
-    }
-  }
-
-  #wakeAll(nodes: Nodes, change: 1 | -1, row: Row, first: number, last: number): void {
-    if (change > 0 && this.#run.memory.groups !== undefined) this.#aggregate(nodes, 1, row, first, last);
-    for (let i = 0; i < nodes.size; i++) {
-      const { successors } = nodes.at(i);
-      if (successors !== undefined)
-        this.#wake(successors, (change > 0 ? successors.entering : successors.leaving).wakes, row, first, last);
     }
   }
 
@@ -181,7 +172,7 @@ export class Propagation {
       const delta = deltas[i] as DeltaRule;
       // A rule whose premises fail was invalidated when the first of them stopped holding.
       if (delta.window < first || delta.window > last || !this.#selection.admits(delta.rule)) continue;
-      if (delta.rule.acts) this.#queues.conflicts.refraction.invalidate(delta, row);
+      if (delta.rule.acts) this.#queues.conflicts.invalidate(delta, row);
       else this.#suspects.invalidate(delta, row);
     }
   }

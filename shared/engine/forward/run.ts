@@ -1,4 +1,5 @@
 import { Budget } from "../memory/budget.ts";
+import { RowTrail } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
 import type { SubjectState } from "../state/subject-state.ts";
@@ -9,13 +10,12 @@ import type { Observer } from "./observer.ts";
 export class Run {
   readonly network: RuleNetwork;
   readonly budget: Budget;
+  readonly trail: RowTrail = new RowTrail();
   state: SubjectState;
   memory: WorkingMemory;
   stats: Stats = { firings: 0, rulesExamined: 0, profilesExamined: 0 };
   observer: Observer | undefined = undefined;
   stopped: Change["stopped"] = undefined;
-  /** Changes whenever a match may have. */
-  epoch: number = 0;
 
   constructor(state: SubjectState) {
     this.network = state.network;

@@ -1,6 +1,7 @@
 import { cached } from "../../core/cached.ts";
 import { KeyedHeap, NumberSet } from "../../core/lists.ts";
-import { type Row, SUSPECT } from "../memory/rows.ts";
+import { SUSPECT } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { Branch, CompiledRule, DeltaRule } from "../rules/rule.ts";
 import type { Run } from "./run.ts";
 import { TupleSearch } from "./tuple-search.ts";

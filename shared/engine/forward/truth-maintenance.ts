@@ -1,5 +1,7 @@
+import { firstNumbers } from "../../compiler/adornment.ts";
 import type { Value } from "../../core/value.ts";
-import { GIVEN, HOLDS, REMOTE, type Row, SUSPECT } from "../memory/rows.ts";
+import { GIVEN, HOLDS, REMOTE, SUSPECT } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { Branch, CompiledRule, Head } from "../rules/rule.ts";
 import type { Firings } from "./firing.ts";
 import type { Propagation } from "./propagation.ts";
@@ -89,7 +91,9 @@ export class TruthMaintenance {
     const candidates =
       only > 0
         ? [only]
-        : rule.heads.flatMap((head) => memory.select(head.constantSlots, head.constants, head.constantPlaces));
+        : rule.heads.flatMap((head) =>
+            memory.select(head.constantSlots, head.constants, firstNumbers(head.constants.length)),
+          );
     const suspects = candidates.filter((row) => rows.id(row) !== 0 && network.heads[rows.support(row)]?.rule === rule);
     slots.set(rule.slot, 0);
     for (const row of suspects) rows.flag(row, SUSPECT, true);

@@ -15,7 +15,7 @@ import type { Unmapped } from "../versions/former-inputs.ts";
 import type { Supported, SupportInput } from "../versions/remote-support.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
 import { SetReader } from "./set-reader.ts";
-import { checkNesting, collectionError, isCollection, typedValue } from "./values.ts";
+import { checkNesting, collectionError, isCollection, isReady, typedValue } from "./values.ts";
 
 /** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
 export type Tuple = {
@@ -45,6 +45,7 @@ export type Input = {
 const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
 const NO_TEMPLATES: readonly Template[] = [];
+const { hasOwnProperty } = Object.prototype;
 const NONE: readonly unknown[] = [];
 
 export class EventReader {
@@ -62,7 +63,7 @@ export class EventReader {
     if (!isRecord(event)) throw new EventError("event", "must be an object");
     if (isCollection(event)) throw collectionError(event, "event");
     for (const part in event) {
-      if (part !== "set" && !PARTS.includes(part)) {
+      if (part !== "set" && part !== "at" && part !== "assert" && !PARTS.includes(part)) {
         throw new EventError(
           part,
           "is not part of an event, which has id, at, set, assert and retract; attributes go inside set",
@@ -85,8 +86,10 @@ export class EventReader {
     const partial = set == null ? undefined : this.#sets.read(set, input);
     let seconds = looksLikeSeconds(at) ? at : undefined;
     if (assert != null) {
-      for (const [i, fact] of listOf(assert, "assert").entries()) {
-        const tuple = this.#tuple(fact, `assert[${i}]`);
+      const facts = listOf(assert, "assert");
+      for (let i = 0; i < facts.length; i++) {
+        const fact = facts[i];
+        const tuple = this.#wellTyped(fact) ?? this.#tuple(fact, `assert[${i}]`);
         input.assert.push(tuple);
         if (tuple.relation.event) seconds ??= secondsIn(fact);
       }
@@ -95,6 +98,30 @@ export class EventReader {
     if (unused !== undefined) input.notices = [unused];
     if (seconds !== undefined) input.notices = [secondsNotice(seconds), ...(input.notices ?? [])];
     return input;
+  }
+
+  /** Reads a fact that needs no conversion and has nothing wrong with it, with no work spent on messages. */
+  #wellTyped(fact: unknown): Tuple | undefined {
+    if (!isRecord(fact) || typeof fact.fact !== "string") return undefined;
+    const relation = this.#schema.find(fact.fact);
+    const { slots } = fact;
+    if (relation === undefined || relation.attribute || !isRecord(slots) || isCollection(slots)) return undefined;
+    const values: Value[] = new Array(relation.event ? relation.arity - 1 : relation.arity);
+    let count = 0;
+    for (const name in slots) {
+      const value = slots[name];
+      const position = relation.slots[count]?.name === name ? count : relation.position(name);
+      if (
+        position < 0 ||
+        position >= values.length ||
+        !hasOwnProperty.call(slots, name) ||
+        !isReady(value, relation.type(position), this.#limits)
+      )
+        return undefined;
+      values[position] = value;
+      count++;
+    }
+    return count === values.length ? { relation, values } : undefined;
   }
 
   #tuple(fact: unknown, field: string): Tuple {

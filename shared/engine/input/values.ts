@@ -3,7 +3,7 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { EventError, LimitError } from "../../core/errors.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
-import { asValue, convert, type Value } from "../../core/value.ts";
+import { asValue, convert, type Value, type ValueType } from "../../core/value.ts";
 
 type Tagged = object & { [Symbol.toStringTag]?: string };
 
@@ -27,6 +27,15 @@ function shown(value: unknown): string {
   return Array.isArray(value) ? "an array" : typeof value === "object" ? "an object" : `a ${typeof value}`;
 }
 
+/** Whether a value has the type already, and is within the limits. */
+export function isReady(value: unknown, type: ValueType | undefined, limits: Limits): value is Value {
+  if (typeof value === "number")
+    return (type === "number" || type === undefined) && Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value === "string")
+    return (type === "string" || type === undefined) && value.length <= limits.stringLength;
+  return typeof value === "boolean" && (type === "boolean" || type === undefined);
+}
+
 /** Converts a value for one slot. Its place in the event is `parent.name`, joined only for an error. */
 export function typedValue(
   given: unknown,
@@ -37,6 +46,7 @@ export function typedValue(
   name: string,
 ): Value {
   const type = relation.type(position);
+  if (isReady(given, type, limits) && (relation.allowed?.includes(given) ?? true)) return given;
   const plain = asValue(given);
   const value = plain === undefined ? undefined : convert(plain, type);
   if (value === undefined) {

@@ -6,7 +6,7 @@ import type { Atom, Check, Unit } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { partsOf, type Term } from "../../language/terms.ts";
 import { TOLERANCE } from "../../language/weights.ts";
-import { HOLDS } from "../memory/rows.ts";
+import { HOLDS } from "../memory/layout.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { allOf, anyOf, type Link } from "./join.ts";
 

@@ -1,6 +1,6 @@
 import { adorn } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
-import type { Clause, Step, StepOf, Subgoal, Vocabulary } from "../../compiler/ir.ts";
+import type { Clause, Plan, Rival, Step, StepOf, Subgoal, Vocabulary } from "../../compiler/ir.ts";
 import { lowerClause, lowerSubgoal, NO_OWNER, subgoalOf, variable } from "../../compiler/lowering.ts";
 import { planClause } from "../../compiler/planner.ts";
 import type { Relation } from "../../compiler/relation.ts";
@@ -10,7 +10,7 @@ import type { Condition, Expression, Neurule, Pattern } from "../../language/pro
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
 import { linkCheck, linkWeighing, weighsInputs } from "./checks.ts";
-import { allOf, anyOf, Join, type Link, linkScan, STOP } from "./join.ts";
+import { allOf, anyOf, Join, type Link, linkScan, type Reorder, STOP } from "./join.ts";
 
 export type JoinHooks = {
   /** Has the facts of a pattern reported to an aggregate. Without it, aggregates scan their facts each time. */
@@ -39,17 +39,40 @@ export class JoinCompiler {
     const plan = planClause(clause, adorn(subgoalOf([clause]), bound), this.vocabulary);
     if (plan === undefined) throw new PonensError("unbound-variable", "a condition uses a variable that nothing binds");
     const join = new Join(plan, bound);
-    const pending: (Relation | undefined)[] = [];
-    let links: Link[] = [() => join.visit(join)];
-    for (const step of plan.steps.toReversed()) {
-      const linked = this.#link(step, join, [...pending]);
-      if ("filter" in linked) links.push(linked.filter);
-      else links = [linked.before(sequence(links.reverse()))];
-      if (step.kind === "scan" && step.identity !== undefined)
-        pending[plan.head.indexOf(step.identity)] = step.relation;
-    }
-    join.first = sequence(links.reverse());
+    join.first = this.#linkFrom(plan, 0, join);
     return join;
+  }
+
+  #linkFrom({ steps, head }: Plan, from: number, join: Join): Link {
+    const pending: (Relation | undefined)[] = [];
+    let links: Link[] = [];
+    let rest: Link = () => join.visit(join);
+    for (let at = steps.length - 1; at >= from; at--) {
+      const step = steps[at] as Step;
+      const linked = this.#link(step, at, join, [...pending]);
+      if ("filter" in linked) links.push(linked.filter);
+      else [rest, links] = [linked.before(sequence(links.reverse(), rest)), []];
+      if (step.kind === "scan" && step.identity !== undefined) pending[head.indexOf(step.identity)] = step.relation;
+    }
+    return sequence(links.reverse(), rest);
+  }
+
+  /** Each other order is planned and linked when it is first the better one. */
+  #reorder(rivals: readonly Rival[], at: number, join: Join): Reorder | undefined {
+    if (rivals.length === 0) return undefined;
+    const links = new Map<Rival, Link>();
+    const link = (rival: Rival): Link => this.#linkFrom(rival.plan(), at, join);
+    return (memory, count) => {
+      let best: Rival | undefined;
+      let fewest = count / 2;
+      for (const rival of rivals) {
+        const size = memory.buckets.count(memory.candidates(rival.call, join.frame, rival.keys));
+        if (size >= fewest) continue;
+        best = rival;
+        fewest = size;
+      }
+      return best && cached(links, best, link);
+    };
   }
 
   /** Whether the conditions can be satisfied. */
@@ -63,13 +86,13 @@ export class JoinCompiler {
     return this.join(clause, [...parameters.keys()]);
   }
 
-  #link(step: Step, join: Join, pending: readonly (Relation | undefined)[]): Linked {
+  #link(step: Step, at: number, join: Join, pending: readonly (Relation | undefined)[]): Linked {
     const { frame } = join;
     switch (step.kind) {
       case "scan":
         if (step.slots.length === 0 && step.identity === undefined)
           return { filter: linkScan(step, join, pending, STOP) };
-        return { before: (next) => linkScan(step, join, pending, next) };
+        return { before: (next) => linkScan(step, join, pending, next, this.#reorder(step.rivals, at, join)) };
       case "test": {
         const { holds } = step;
         return { filter: (memory) => holds(frame, memory) };
@@ -136,10 +159,10 @@ export class JoinCompiler {
 }
 
 /** Filters, and then the rest of the join. */
-function sequence(links: readonly Link[]): Link {
-  if (links.length !== 2) return allOf(links);
-  const [filter, next] = links as [Link, Link];
-  return (memory) => filter(memory) && next(memory);
+function sequence(filters: readonly Link[], rest: Link): Link {
+  if (filters.length === 0) return rest;
+  const passes = allOf(filters);
+  return (memory) => passes(memory) && rest(memory);
 }
 
 function linkBind({ place, options }: StepOf<"bind">, frame: Frame): Linked {

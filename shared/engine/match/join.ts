@@ -1,8 +1,11 @@
+import { packed } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Plan, ScanStep } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
-import { HOLDS, type Row } from "../memory/rows.ts";
+import { NO_ROWS } from "../memory/buckets.ts";
+import { FEW_ROWS, HOLDS, NO_WINDOW } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 
 /** One step of a join. It calls the next step for each way in which it holds, and returns true to end the whole search. */
@@ -12,9 +15,6 @@ export type Link = (memory: WorkingMemory) => boolean;
 export type Visit = (join: Join) => boolean;
 
 export const STOP: () => boolean = () => true;
-
-/** Greater than any count of windows left, so a pattern with no window sees every fact. */
-export const NO_WINDOW: number = 1 << 29;
 
 /** A plan, ready to run on any subject's memory. It keeps no partial matches: its frame holds the one being built. */
 export class Join {
@@ -32,8 +32,8 @@ export class Join {
   constructor({ frame, head }: Plan, inputs: readonly number[]) {
     // The last item makes every frame an array of general values, so that V8 sees a single kind of array.
     this.frame = [...frame, undefined];
-    this.head = head;
-    this.inputs = inputs.map((slot) => head[slot] as number);
+    this.head = packed(head);
+    this.inputs = packed(inputs.map((slot) => head[slot] as number));
   }
 
   /** Fills the inputs from the values at `start` plus each of `places`. */
@@ -60,31 +60,59 @@ export function windowOf({ windows }: Relation, within: number | undefined): num
   return within === undefined ? NO_WINDOW : windows.indexOf(within);
 }
 
+/** Gives the rest of the join in another order, if that starts with far fewer facts than `count`. */
+export type Reorder = (memory: WorkingMemory, count: number) => Link | undefined;
+
 /** The engine's innermost loop: goes through the facts that match, newest first. */
-export function linkScan(step: ScanStep, join: Join, pending: readonly (Relation | undefined)[], next: Link): Link {
+export function linkScan(
+  step: ScanStep,
+  join: Join,
+  pending: readonly (Relation | undefined)[],
+  next: Link,
+  reorder?: Reorder,
+): Link {
   const { call, keys, slots, places, fetch, identity = -1 } = step;
+  const { id } = step.relation;
   const { frame } = join;
   const keySlots = call.slots;
   const window = windowOf(step.relation, step.within);
   return (memory) => {
-    const { rows, buckets, budget } = memory;
-    const bucket = fetch ? (frame[identity] as Row) : memory.candidates(call, frame, keys);
-    const list = buckets.list(bucket);
-    budget.spend(1);
-    for (let at = list.length - 1, row = buckets.newest(bucket); row !== 0; row = --at > 0 ? (list[at] as Row) : 0) {
-      if (at > 0) budget.spend(1);
+    const { rows } = memory;
+    let row = fetch ? (frame[identity] as Row) : memory.slots.get(id);
+    let unchecked = keys.length;
+    let list = NO_ROWS;
+    let at = 0;
+    if (row < 0) {
+      const index = memory.indexFor(call, row);
+      if (index !== undefined) {
+        row = index.get(frame, 0, keys);
+        unchecked = 0;
+      }
+      if (row < 0) {
+        list = memory.buckets.list(row);
+        at = list.length - 1;
+        row = list[at] as Row;
+        const other = at > FEW_ROWS ? reorder?.(memory, at) : undefined;
+        if (other !== undefined) return other(memory);
+      }
+    }
+    const first = at;
+    let stopped = false;
+    scan: for (; row !== 0 && !stopped; row = --at > 0 ? (list[at] as Row) : 0) {
       if (row < 0 || !rows.is(row, HOLDS) || (window !== NO_WINDOW && rows.detail(row) > window)) continue;
-      if (!memory.hasKey(row, keySlots, frame, keys)) continue;
       const { values } = rows;
       const start = rows.start(row);
+      for (let i = 0; i < unchecked; i++)
+        if (values[start + (keySlots[i] as number)] !== frame[keys[i] as number]) continue scan;
       for (let i = 0; i < slots.length; i++) frame[places[i] as number] = values[start + (slots[i] as number)];
       if (identity >= 0) {
         frame[identity] = row;
         if (join.prune !== undefined && !fetch && join.prune(join, pending)) break;
       }
-      if (next(memory)) return true;
+      stopped = next(memory);
     }
-    return false;
+    memory.budget.spend(1 + first - at);
+    return stopped;
   };
 }
 

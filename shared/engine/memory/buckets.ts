@@ -6,7 +6,7 @@ import type { Row, Rows } from "./rows.ts";
  */
 export type Bucket = number;
 
-const NO_ROWS: readonly Row[] = [];
+export const NO_ROWS: readonly Row[] = [0];
 
 /**
  * One subject's lists of rows. A list's first item counts its removed rows. Each of those stays as its negated id
@@ -30,6 +30,10 @@ export class Buckets {
     if (bucket >= 0) return bucket;
     const list = this.#lists[~bucket] as Row[];
     return list[list.length - 1] as Row;
+  }
+
+  count(bucket: Bucket): number {
+    return bucket < 0 ? this.list(bucket).length - 1 : Math.sign(bucket);
   }
 
   /** A copy. */

@@ -1,7 +1,23 @@
 import { Relation } from "../../compiler/relation.ts";
+import { LimitError } from "../../core/errors.ts";
 import { type Fact, plainFact } from "../../core/facts.ts";
+import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
 import { allocateInts, nextLength, resizeInts } from "./int-arrays.ts";
+import {
+  CELLS,
+  FLAG_BITS,
+  GIVEN,
+  ID,
+  MAX_ROWS,
+  RELATION,
+  REPORTED,
+  START,
+  STATE,
+  SUPPORT,
+  SUSPECT,
+  TAG,
+} from "./layout.ts";
 
 /** A fact, as an index into the arrays of `Rows`. 0 is no row. A row is used again after its fact has been deleted. */
 export type Row = number;
@@ -9,30 +25,13 @@ export type Row = number;
 /** The firing that made a fact. Until they are saved, `premises` are flat: each relation, followed by its values. */
 export type Maker = { rule: string; premises: readonly (Relation | Value)[] | readonly Fact[] };
 
-/** Rules see the fact. A row that does not hold has been found but not yet fired, or is overdeleted. */
-export const HOLDS: number = 1;
-/** An event or an action gave it. */
-export const GIVEN: number = 2;
-/** Another subject supports it. */
-export const REMOTE: number = 4;
-/** Its justification must be checked again. */
-export const SUSPECT: number = 8;
-/** It was given again, so its deadline is later than the one that is queued. */
-export const POSTPONED: number = 16;
-/** The bits above the flags hold the fingerprint of a conclusion's match, or how many windows an event has left. */
-const FLAG_BITS: number = 5;
-
-const STATE: number = 0;
-const RELATION: number = 1;
-const ID: number = 2;
-const TAG: number = 3;
-const START: number = 4;
-const SUPPORT: number = 5;
-const REPORTED: number = 6;
-const CELLS: number = 7;
-
-/** What the trail keeps of a row besides its values. */
-const TRAILED: number = 9;
+/** The rows that a transaction has changed, as they were: their cells, and their values, time and maker. */
+export class RowTrail {
+  readonly cells: number[] = [];
+  readonly times: number[] = [Number.NaN];
+  readonly values: List<Value | Maker | undefined> = new List();
+  size: number = 0;
+}
 
 /**
  * The facts of one subject, with no object for any of them. A row has seven integers in one typed array, and its values
@@ -45,7 +44,7 @@ export class Rows {
   /** Each new row takes the next id. */
   lastId: number = 0;
   /** Rows with a greater id came with this transaction, and need no trail. */
-  committedId: number = 0;
+  committedId: number = -1;
   /** One more than the greatest row. */
   end: number = 1;
   /** How many are in use. */
@@ -56,11 +55,10 @@ export class Rows {
   /** These two reach only as far as the last row that needs them. */
   readonly #givenAt: number[] = [Number.NaN];
   readonly #makers: (Maker | undefined)[] = [undefined];
-  /** The first free row of each arity, and the last row that was deleted. Both are lists, linked through `SUPPORT`. */
+  /** The first free row of each arity, and the last row that was deleted. Both are lists, linked through `TAG`. */
   readonly #free: Row[] = [];
   #deleted: Row = 0;
-  #trail: unknown[] = [];
-  #trailEnd: number = 0;
+  #trail: RowTrail | undefined = undefined;
 
   constructor(relations: readonly (Relation | undefined)[]) {
     this.#relations = relations;
@@ -168,14 +166,13 @@ export class Rows {
   create({ id, arity }: Relation, tag: number): Row {
     let row = arity < this.#free.length ? (this.#free[arity] as Row) : 0;
     if (row === 0) row = this.#append(arity);
-    else this.#free[arity] = this.support(row);
+    else this.#free[arity] = this.tag(row);
     const cells = this.#cells;
     const at = row * CELLS;
     this.size++;
     cells[at + RELATION] = id;
     cells[at + ID] = ++this.lastId;
     cells[at + TAG] = tag || this.lastId;
-    cells[at + SUPPORT] = 0;
     return row;
   }
 
@@ -193,18 +190,23 @@ export class Rows {
     const cells = this.#cells;
     const at = row * CELLS;
     cells[at + STATE] = cells[at + ID] = cells[at + REPORTED] = 0;
-    cells[at + SUPPORT] = -this.#deleted;
+    cells[at + SUPPORT] = 0;
+    cells[at + TAG] = this.#deleted;
     this.#deleted = row;
     this.size--;
   }
 
   /** Lets the deleted rows be used again. */
   recycle(): void {
+    if (this.#deleted !== 0) this.#recycle();
+  }
+
+  #recycle(): void {
     for (let row = this.#deleted; row !== 0; row = this.#deleted) {
       const { arity } = this.relation(row);
-      this.#deleted = 0 - this.support(row);
+      this.#deleted = this.tag(row);
       while (this.#free.length <= arity) this.#free.push(0);
-      this.#cells[row * CELLS + SUPPORT] = this.#free[arity] as Row;
+      this.#cells[row * CELLS + TAG] = this.#free[arity] as Row;
       this.#free[arity] = row;
     }
   }
@@ -218,51 +220,53 @@ export class Rows {
 
   /** Copies a row to the undo trail, before a change to something that is saved. */
   trail(row: Row): void {
-    const id = this.id(row);
-    if (id > this.committedId) return;
-    const trail = this.#trail;
-    let end = this.#trailEnd;
-    const start = this.start(row);
-    const relation = this.relation(row);
-    for (let i = 0; i < relation.arity; i++) trail[end++] = this.values[start + i];
-    trail[end] = row;
-    trail[end + 1] = this.#cells[row * CELLS];
-    trail[end + 2] = relation;
-    trail[end + 3] = id;
-    trail[end + 4] = this.tag(row);
-    trail[end + 5] = this.reported(row);
-    trail[end + 6] = this.givenAt(row);
-    trail[end + 7] = this.maker(row);
-    trail[end + 8] = start;
-    this.#trailEnd = end + TRAILED;
+    if (this.id(row) <= this.committedId) this.#copy(row, this.#trail as RowTrail);
+  }
+
+  /** Starts a transaction. */
+  begin(trail: RowTrail): void {
+    this.committedId = this.lastId;
+    this.#trail = trail;
+    if (trail.size > 1024) trail.cells.length = trail.times.length = 1;
+    trail.size = 0;
+    trail.values.clear();
   }
 
   commit(): void {
-    this.committedId = this.lastId;
-    this.#trailEnd = 0;
-    if (this.#trail.length > 1024) this.#trail = [];
+    this.committedId = -1;
   }
 
-  /** Brings back the rows as they were at the last commit. They are then fit only to be saved. */
+  /** Brings back the rows as they were at `begin`. They are then fit only to be saved. */
   undo(): void {
-    const cells = this.#cells;
-    for (let row = 1; row < this.end; row++) if (this.id(row) > this.committedId) cells[row * CELLS + ID] = 0;
-    for (let end = this.#trailEnd; end > 0; ) {
-      end -= TRAILED;
-      const [row, state, { id: relation, arity }, id, tag, reported, givenAt, maker, start] = this.#trail.slice(
-        end,
-        end + TRAILED,
-      ) as [Row, number, Relation, number, number, number, number, Maker | undefined, number];
-      cells.set([state, relation, id, tag, start, 0, reported], row * CELLS);
-      if (row < this.#givenAt.length) this.#givenAt[row] = givenAt;
+    const { cells, times, values, size } = this.#trail as RowTrail;
+    for (let row = 1; row < this.end; row++) if (this.id(row) > this.committedId) this.#cells[row * CELLS + ID] = 0;
+    for (let entry = size - 1; entry >= 0; entry--) {
+      const row = cells[entry * CELLS + SUPPORT] as Row;
+      this.#cells.set(cells.slice(entry * CELLS, (entry + 1) * CELLS), row * CELLS);
+      if (row < this.#givenAt.length) this.#givenAt[row] = times[entry] as number;
+      const maker = values.at(--values.size) as Maker | undefined;
       if (row < this.#makers.length) this.#makers[row] = maker;
-      end -= arity;
-      for (let i = 0; i < arity; i++) this.values[start + i] = this.#trail[end + i] as Value;
+      for (let slot = this.relation(row).arity - 1; slot >= 0; slot--)
+        this.values[this.start(row) + slot] = values.at(--values.size) as Value;
     }
+  }
+
+  /** A justification is not saved, so its cell says which row this is. */
+  #copy(row: Row, trail: RowTrail): void {
+    const cells = this.#cells;
+    const entry = trail.size++;
+    for (let i = 0; i < CELLS; i++)
+      trail.cells[entry * CELLS + i] = i === SUPPORT ? row : (cells[row * CELLS + i] as number);
+    trail.times[entry] = this.givenAt(row);
+    const start = this.start(row);
+    for (let slot = 0, { arity } = this.relation(row); slot < arity; slot++)
+      trail.values.push(this.values[start + slot]);
+    trail.values.push(this.maker(row));
   }
 
   #append(arity: number): Row {
     const row = this.end++;
+    if (row >= MAX_ROWS) throw new LimitError("facts", "a subject has no room for more facts");
     if (this.end * CELLS > this.#cells.length)
       this.#cells = resizeInts(this.#cells, nextLength(this.#cells.length) + CELLS);
     this.#cells[row * CELLS + START] = this.#valuesEnd;

@@ -8,13 +8,11 @@ import type { Accumulator } from "../../language/aggregates.ts";
 import type { Neurule } from "../../language/program.ts";
 import { type Bucket, Buckets } from "./buckets.ts";
 import type { Budget } from "./budget.ts";
-import { HashIndex } from "./hash-index.ts";
-import { HOLDS, type Row, Rows } from "./rows.ts";
+import { HashIndex, type Vacancy } from "./hash-index.ts";
+import { FEW_ROWS, HOLDS } from "./layout.ts";
+import { type Row, Rows } from "./rows.ts";
 import { Slots } from "./slots.ts";
 import { Trail, type TrailedMap } from "./trail.ts";
-
-/** Up to this many rows are quicker to scan than to index. */
-const FEW: number = 10;
 
 /**
  * What rules are matched against: one subject's facts, clock and timers. Each relation has a slot with the bucket of
@@ -76,33 +74,42 @@ export class WorkingMemory {
     return this.buckets.rowsOf(this.slots.get(relation.id));
   }
 
+  /** The index by which to search `all`, the bucket of a whole relation. There is none if it is quicker to scan. */
+  indexFor(adornment: Adornment<Relation>, all: Bucket): HashIndex | undefined {
+    if (all >= 0) return undefined;
+    let index = this.#firstIndex(all);
+    while (index !== undefined && index.adornment !== adornment) index = index.next;
+    return (
+      index ??
+      (this.buckets.list(all).length > FEW_ROWS && adornment.slots.length > 0
+        ? this.#addIndex(adornment, all)
+        : undefined)
+    );
+  }
+
   /** The rows whose key is at these places of the frame, and perhaps others: the caller checks each. */
   candidates(adornment: Adornment<Relation>, frame: Readonly<Frame>, places: readonly number[]): Bucket {
     const all = this.slots.get(adornment.callee.id);
-    if (all >= 0 || places.length === 0 || this.buckets.list(all).length <= FEW) return all;
-    let index = this.#firstIndex(all);
-    while (index !== undefined && index.adornment !== adornment) index = index.next;
-    return (index ?? this.#addIndex(adornment, all)).get(frame, places);
+    return this.indexFor(adornment, all)?.get(frame, 0, places) ?? all;
   }
 
-  /** The newest row whose key is at these places of the frame, and that has one of the flags if any are named. */
-  probe(adornment: Adornment<Relation>, frame: Readonly<Frame>, places: readonly number[], flags: number = 0): Row {
-    const bucket = this.candidates(adornment, frame, places);
-    const list = this.buckets.list(bucket);
-    for (
-      let at = list.length - 1, row = this.buckets.newest(bucket);
-      row !== 0;
-      row = --at > 0 ? (list[at] as Row) : 0
-    ) {
-      if (row > 0 && this.hasKey(row, adornment.slots, frame, places) && (flags === 0 || this.rows.is(row, flags)))
-        return row;
-    }
+  /** The newest row whose key is at these places of the frame, or else a vacancy for `insert`. */
+  locate(adornment: Adornment<Relation>, frame: Readonly<Frame>, places: readonly number[]): Row | Vacancy {
+    const all = this.slots.get(adornment.callee.id);
+    if (all >= 0) return all !== 0 && this.hasKey(all, adornment.slots, frame, places) ? all : 0;
+    const index = this.indexFor(adornment, all);
+    if (index !== undefined) return this.buckets.newest(index.get(frame, 0, places)) || index.vacancy;
+    const list = this.buckets.list(all);
+    for (let at = list.length - 1; at > 0; at--)
+      if ((list[at] as Row) > 0 && this.hasKey(list[at] as Row, adornment.slots, frame, places)) return list[at] as Row;
     return 0;
   }
 
-  /** Not for events, whose occurrences may have equal values. */
-  find({ whole }: Relation, values: Readonly<Frame>, places: readonly number[] = whole.slots): Row {
-    return this.probe(whole, values, places);
+  /** The row with these values, or 0. Not for events, whose occurrences may have equal values. */
+  find({ whole, identity }: Relation, values: Readonly<Frame>, places: readonly number[] = whole.slots): Row {
+    if (identity === whole) return Math.max(0, this.locate(whole, values, places));
+    const key = identity.slots.map((slot) => places[slot] as number);
+    return this.select(identity, values, key).find((row) => this.hasKey(row, whole.slots, values, places)) ?? 0;
   }
 
   /** A copy of the rows whose key is at these places of the frame, oldest first. */
@@ -136,8 +143,17 @@ export class WorkingMemory {
     return best;
   }
 
-  /** The new row does not hold yet. With a `tag` of 0 it is more recent than all others. */
-  insert(relation: Relation, frame: Readonly<Frame>, places: readonly number[], tag: number): Row {
+  /**
+   * The new row does not hold yet. With a `tag` of 0 it is more recent than all others. A `vacancy` is from locating
+   * its identity.
+   */
+  insert(
+    relation: Relation,
+    frame: Readonly<Frame>,
+    places: readonly number[],
+    tag: number,
+    vacancy: Vacancy = 0,
+  ): Row {
     const row = this.rows.create(relation, tag);
     const { values } = this.rows;
     const start = this.rows.start(row);
@@ -145,7 +161,9 @@ export class WorkingMemory {
     const bucket = this.slots.get(relation.id);
     const longer = this.buckets.add(bucket, row);
     if (longer !== bucket) this.slots.set(relation.id, longer);
-    else for (let index = this.#firstIndex(bucket); index !== undefined; index = index.next) index.add(row);
+    else
+      for (let index = this.#firstIndex(bucket); index !== undefined; index = index.next)
+        index.add(row, index.adornment === relation.identity ? vacancy : 0);
     this.#count(relation, 1);
     return row;
   }
@@ -174,7 +192,7 @@ export class WorkingMemory {
   #addIndex(adornment: Adornment<Relation>, all: Bucket): HashIndex {
     const index = new HashIndex(adornment, this.rows, this.buckets, this.#firstIndex(all));
     const list = this.buckets.list(all);
-    for (let at = 1; at < list.length; at++) if ((list[at] as Row) > 0) index.add(list[at] as Row);
+    for (let at = 1; at < list.length; at++) if ((list[at] as Row) > 0) index.add(list[at] as Row, 0);
     while (this.#indexes.length < ~all) this.#indexes.push(undefined);
     this.#indexes[~all] = index;
     return index;

@@ -24,6 +24,7 @@ import {
   ownAttributes,
   ownVariables,
   partsOf,
+  patternVariables,
   resultExpressions,
   type Term,
   variablesOf,
@@ -205,7 +206,7 @@ function addHead(
     relation,
     constants,
     constantSlots: adorn(relation, constantSlots),
-    constantPlaces: [...constants.keys()],
+
     reads: plain ? terms.map(plainSlot) : inputs.map(slotOf),
     calculation,
     results: calculation?.head.slice(inputs.length) ?? [],
@@ -236,7 +237,14 @@ function compileTokens(
       ...variables.map((_, at) => 1 + patterns.length + at),
     ];
   }
-  rule.tokens = schema.addTokens(rule.index, 1 + Math.max(...branches.map(({ tokenSlots }) => tokenSlots.length)));
+  const tokens = schema.addTokens(rule.index, 1 + Math.max(...branches.map(({ tokenSlots }) => tokenSlots.length)));
+  rule.tokens = tokens;
+  // A variable that a matched fact settles does not help to tell instances apart.
+  const distinguishing = branches.flatMap(({ patterns, variables, tokenSlots }) => {
+    const settled = new Set(patterns.flatMap(({ source }) => patternVariables(source)));
+    return tokenSlots.filter((_, at) => !settled.has(variables[at - patterns.length] ?? ""));
+  });
+  tokens.identity = adorn(tokens, [...new Set([...(branches.length > 1 ? [0] : []), ...distinguishing])]);
   if (cooldown === undefined) return;
   rule.cooldown = { kind: "cooldown", key: name, duration: cooldown, successors: new Successors() };
   rule.cooldown.successors.entering.wakes.push(whole);

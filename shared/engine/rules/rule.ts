@@ -1,15 +1,16 @@
 /** A rule as forward chaining runs it. All subjects share these objects, and they hold nothing of any subject. */
 
-import type { Adornment } from "../../compiler/adornment.ts";
+import { type Adornment, packed } from "../../compiler/adornment.ts";
 import type { Clause, Literal } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { setField } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
 import type { Condition, Pattern, Rule, Strategy } from "../../language/program.ts";
 import type { IncrementalAggregate } from "../match/aggregates.ts";
-import { type Join, type Link, NO_WINDOW } from "../match/join.ts";
+import type { Join, Link } from "../match/join.ts";
 import type { JoinCompiler } from "../match/join-compiler.ts";
 import type { Masks } from "../match/literal-bits.ts";
+import { NO_WINDOW } from "../memory/layout.ts";
 import type { Row, Rows } from "../memory/rows.ts";
 import type { Instance } from "../types.ts";
 
@@ -78,10 +79,10 @@ export type Head = {
   readonly rule: CompiledRule;
   readonly branch: Branch | undefined;
   readonly relation: Relation;
-  /** Its constants, the slots that they fill, and 0, 1, … for each. */
+  /** Its constants, and the slots that they fill. */
   readonly constants: Value[];
   readonly constantSlots: Adornment<Relation>;
-  readonly constantPlaces: readonly number[];
+
   /** The slots of the branch's clause that it reads: its terms or, if it has a calculation, the inputs of that. */
   readonly reads: readonly number[];
   readonly calculation: Join | undefined;
@@ -122,7 +123,7 @@ export class DeltaRule {
     this.branch = branch;
     this.bound = bound;
     this.pattern = bound.length > 0 && slots === undefined;
-    this.slots = slots ?? [];
+    this.slots = packed(slots ?? []);
     this.window = window;
   }
 
@@ -141,7 +142,7 @@ export class DeltaRule {
 
   #compile({ clause, heads }: Branch): Join {
     const join = this.#joins.join(clause, this.bound);
-    join.outputs = heads.map(({ reads }) => reads.map((slot) => join.head[slot] as number));
+    join.outputs = heads.map(({ reads }) => packed(reads.map((slot) => join.head[slot] as number)));
     this.#join = join;
     return join;
   }

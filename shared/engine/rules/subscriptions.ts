@@ -1,6 +1,7 @@
 /** Connects rules and timers to the alpha nodes of what they read, so that no other fact disturbs them. */
 
 import { exactLiteral, patternLiteral } from "../../compiler/partition/literals.ts";
+import { cached } from "../../core/cached.ts";
 import type { Condition, Lasting, Pattern } from "../../language/program.ts";
 import { partsOf, type Term } from "../../language/terms.ts";
 import { windowOf } from "../match/join.ts";
@@ -25,7 +26,10 @@ export function forEachSource(
 ): void {
   const literal: Condition | undefined =
     term.kind === "attribute" ? { kind: "known", attribute: term.name } : exactLiteral(term as Condition);
-  if (literal !== undefined) return visit(sources.ofLiteral(literal), polarity);
+  if (literal !== undefined) {
+    visit(sources.ofLiteral(literal), polarity);
+    return;
+  }
   if (term.kind === "pattern") visit(sources.ofLiteral(patternLiteral(term)), polarity, term);
   if (term.kind === "for") visit(sources.ofTimer(term), polarity);
   const inner = term.kind === "aggregate" ? 0 : term.kind === "not" ? 0 - polarity : polarity;
@@ -59,6 +63,7 @@ export function subscribeTerms(
   const { rule } = whole;
   const { patterns = [], variables = [] } = branch ?? {};
   const unmatched = new Set(patterns.keys());
+  const shared = new Map<string, DeltaRule>();
   const deltaFor = (pattern: Pattern): DeltaRule => {
     const relation = joins.vocabulary.schema.get(pattern.fact);
     const window = windowOf(relation, pattern.within);
@@ -71,7 +76,11 @@ export function subscribeTerms(
       const at = test.operator === "=" && test.value.kind === "variable" ? variables.indexOf(test.value.name) : -1;
       if (at >= 0) joined.set(patterns.length + at, relation.position(test.slot));
     }
-    return new DeltaRule(joins, rule, branch, [...joined.keys()], [...joined.values()], window);
+    return cached(
+      shared,
+      JSON.stringify([...joined, window]),
+      () => new DeltaRule(joins, rule, branch, [...joined.keys()], [...joined.values()], window),
+    );
   };
   for (const term of terms)
     forEachSource(term, 1, sources, (successors, polarity, pattern) =>

@@ -8,7 +8,8 @@ import type { Relation } from "../../compiler/relation.ts";
 import { sameValues } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { STOP } from "../match/join.ts";
-import { HOLDS, type Row, type Rows } from "../memory/rows.ts";
+import { HOLDS } from "../memory/layout.ts";
+import type { Row, Rows } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Branch, type CompiledRule, describeMatch } from "./rule.ts";
 
@@ -28,15 +29,16 @@ function toTuple({ branch: { rule, signature, tokenSlots }, values }: Match): Fr
 }
 
 export function hasFired(memory: WorkingMemory, match: Match): boolean {
-  const tokens = match.branch.rule.tokens as Relation;
-  return memory.slots.get(tokens.id) !== 0 && memory.find(tokens, toTuple(match)) !== 0;
+  const { id, identity } = match.branch.rule.tokens as Relation;
+  return memory.slots.get(id) !== 0 && memory.locate(identity, toTuple(match), identity.slots) > 0;
 }
 
-/** Gives the new token, or 0 if there is one already. A token that does not hold has yet to be verified. */
+/** Gives the new token, or 0 if there is one already. A token holds once it has outlasted a settling. */
 export function addToken(memory: WorkingMemory, match: Match, holds: boolean): Row {
-  if (hasFired(memory, match)) return 0;
   const tokens = match.branch.rule.tokens as Relation;
-  const token = memory.insert(tokens, toTuple(match), tokens.whole.slots, 0);
+  const vacancy = memory.locate(tokens.identity, toTuple(match), tokens.identity.slots);
+  if (vacancy > 0) return 0;
+  const token = memory.insert(tokens, tuple, tokens.whole.slots, 0, vacancy);
   memory.rows.flag(token, HOLDS, holds);
   return token;
 }

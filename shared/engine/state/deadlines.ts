@@ -1,5 +1,6 @@
 import { KeyedHeap } from "../../core/lists.ts";
-import { POSTPONED, type Row } from "../memory/rows.ts";
+import { POSTPONED } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { Alarm } from "../rules/rule.ts";
 

@@ -3,7 +3,8 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { factKey, nameOf, plainFact } from "../../core/facts.ts";
 import { copyOf } from "../../core/json.ts";
-import { GIVEN, type Maker, premisesOf, REMOTE, type Row } from "../memory/rows.ts";
+import { GIVEN, REMOTE } from "../memory/layout.ts";
+import { type Maker, premisesOf, type Row } from "../memory/rows.ts";
 import type { Declared } from "../versions/declarations.ts";
 import type { Original } from "../versions/originals.ts";
 import type { Received } from "../versions/remote-support.ts";

@@ -3,7 +3,7 @@ import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { Budget } from "../memory/budget.ts";
 import { forgetLongTexts } from "../memory/hashing.ts";
-import type { Row } from "../memory/rows.ts";
+import type { Row, RowTrail } from "../memory/rows.ts";
 import { TrailedMap } from "../memory/trail.ts";
 import { WorkingMemory } from "../memory/working-memory.ts";
 import type { Alarm, CompiledRule, Timer } from "../rules/rule.ts";
@@ -135,14 +135,15 @@ export class SubjectState {
     return [...this.pendingRetractions, ...reported.map((row) => this.announce(row, this.nameOf(rows.reported(row))))];
   }
 
-  begin(): void {
-    this.memory.rows.commit();
+  begin(trail: RowTrail): void {
+    this.memory.rows.begin(trail);
     this.memory.trail.recording = true;
     this.#committedClock = this.timed ? this.memory.clock : Number.NaN;
     this.#wasNew = this.isNew;
   }
 
   commit(): void {
+    this.memory.rows.commit();
     this.memory.trail.commit();
     forgetLongTexts();
   }

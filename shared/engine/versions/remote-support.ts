@@ -5,7 +5,8 @@
 
 import { cached } from "../../core/cached.ts";
 import { type Fact, factKey } from "../../core/facts.ts";
-import { REMOTE, type Row } from "../memory/rows.ts";
+import { REMOTE } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import { TrailedMap, TrailedSet } from "../memory/trail.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { Fitted } from "./fitting.ts";

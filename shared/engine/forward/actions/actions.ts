@@ -1,6 +1,6 @@
 /** What an action rule does when it fires. All its expressions are evaluated before any action takes effect. */
 
-import type { Evaluate, Frame, Resolver } from "../../../compiler/expression.ts";
+import { type Evaluate, evaluateAll, type Frame, type Resolver } from "../../../compiler/expression.ts";
 import type { Relation } from "../../../compiler/relation.ts";
 import type { Schema } from "../../../compiler/schema.ts";
 import type { Fact } from "../../../core/facts.ts";
@@ -10,7 +10,8 @@ import type { Action, ActionRule, Assignment, Slot } from "../../../language/pro
 import { expressionsOfAction } from "../../../language/terms.ts";
 import { STOP } from "../../match/join.ts";
 import type { JoinCompiler } from "../../match/join-compiler.ts";
-import { HOLDS, type Maker, type Row } from "../../memory/rows.ts";
+import { HOLDS } from "../../memory/layout.ts";
+import type { Maker, Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
 import type { Branch } from "../../rules/rule.ts";
 import type { BaseFacts } from "../base-facts.ts";
@@ -22,6 +23,8 @@ import { type Activation, attributesIn } from "./activation.ts";
 export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[] };
 
 type Effect = (scene: Scene, values: Value[]) => unknown;
+
+type CompiledAction = { operands: Evaluate<WorkingMemory>[]; effect: Effect; needsAll: boolean };
 
 function modify(relation: Relation, pattern: number, patterns: number, slots: readonly number[]): Effect {
   const changesKey = slots.some((slot) => relation.key?.slots.includes(slot));
@@ -93,8 +96,10 @@ function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect 
 
 /** The actions of one branch, compiled. Their frame has an activation's values, and then the attributes that they read. */
 export class Actions {
+  /** Whether it removes or modifies a fact that it has matched. */
+  readonly consumes: boolean;
   readonly #branch: Branch;
-  readonly #actions: { operands: Evaluate<WorkingMemory>[]; effect: Effect; needsAll: boolean }[];
+  readonly #actions: CompiledAction[];
   readonly #read: Relation[];
   /** The attributes that a made fact's proof shows. It is undefined if the rule makes none. */
   readonly #shown: Relation[] | undefined;
@@ -117,6 +122,7 @@ export class Actions {
     const makes = actions.some(
       ({ kind }) => kind === "make" || kind === "modify" || kind === "set" || kind === "unset",
     );
+    this.consumes = actions.some(({ kind }) => kind === "modify" || kind === "remove");
     this.#branch = branch;
     this.#read = attributesIn(terms, schema);
     this.#shown = makes ? attributesIn([...conditions, ...terms], schema) : undefined;
@@ -129,19 +135,23 @@ export class Actions {
 
   perform(run: Run, facts: BaseFacts, report: Report, activation: Activation): void {
     const { memory } = run;
-    const frame: Frame = activation.values.slice();
+    const frame: Frame = this.consumes || this.#read.length > 0 ? activation.values.slice() : activation.values;
     for (const attribute of this.#read)
       frame.push(memory.newest(attribute) === 0 ? undefined : memory.rows.value(memory.newest(attribute), 0));
-    const results = this.#actions.map(({ operands }) => {
+    const actions = this.#actions;
+    const results: Frame[] = new Array(actions.length);
+    for (let i = 0; i < actions.length; i++) {
+      const { operands, needsAll } = actions[i] as CompiledAction;
       memory.spend(4 + operands.length);
-      return operands.map((operand) => operand(frame, memory));
-    });
+      const values = needsAll
+        ? evaluateAll(operands, frame, memory)
+        : operands.map((operand) => operand(frame, memory));
+      if (values !== undefined) results[i] = values;
+    }
     const maker = { rule: this.#branch.rule.name, premises: this.#premises(memory, activation) };
     const scene: Scene = { run, facts, report, maker, handles: frame as Value[] };
-    for (const [i, { effect, needsAll }] of this.#actions.entries()) {
-      const values = results[i] as Frame;
-      if (!needsAll || !values.includes(undefined)) effect(scene, values as Value[]);
-    }
+    for (let i = 0; i < actions.length; i++)
+      if (results[i] !== undefined) actions[i]?.effect(scene, results[i] as Value[]);
   }
 
   #premises(memory: WorkingMemory, { values }: Activation): (Relation | Value)[] {

@@ -22,7 +22,7 @@ export class Activation {
   readonly marks: number[];
   /** The tag of its first fact. */
   readonly lead: number;
-  /** The run's epoch when it was last seen to hold. */
+  /** Its rule's epoch when it was last seen to hold. */
   checked: number;
   /** A search that was cut short once this was known to be its best. It is finished when this one is out of the way. */
   rest: Deltas | undefined = undefined;

@@ -40,6 +40,13 @@ export class ConflictSets {
     (this.sets[rule.ruleset] as Heap<RuleSearch>).push(search);
   }
 
+  /** A change of this row may end some instances of the rule, both waiting and fired. */
+  invalidate(delta: DeltaRule, row: Row): void {
+    const search = delta.rule.number < this.#searches.length ? this.#searches[delta.rule.number] : undefined;
+    if (search !== undefined) search.epoch++;
+    this.refraction.invalidate(delta, row);
+  }
+
   /** The instance that a ruleset would fire now. */
   choose(set: Heap<RuleSearch>): Activation | undefined {
     for (let first = set.peek(); first !== undefined; first = set.peek()) {

@@ -1,7 +1,8 @@
 import { adorn } from "../../../compiler/adornment.ts";
 import type { Relation } from "../../../compiler/relation.ts";
 import { List, NumberSet } from "../../../core/lists.ts";
-import { HOLDS, type Row, SUSPECT } from "../../memory/rows.ts";
+import { HOLDS, SUSPECT } from "../../memory/layout.ts";
+import type { Row } from "../../memory/rows.ts";
 import type { CompiledRule, DeltaRule } from "../../rules/rule.ts";
 import { addToken, type Match, matchOf, tokenHolds } from "../../rules/tokens.ts";
 import { describe } from "../../versions/suspended-firings.ts";

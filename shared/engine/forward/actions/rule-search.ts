@@ -26,6 +26,8 @@ export class RuleSearch {
   readonly rule: CompiledRule;
   /** Whether it is in its ruleset's conflict set. */
   active: boolean = false;
+  /** Changes whenever one of its instances may have ended. */
+  epoch: number = 0;
   readonly #run: Run;
   readonly #selection: Selection;
   readonly #candidates: Heap<Activation>;
@@ -74,7 +76,8 @@ export class RuleSearch {
 
   /** Every instance that holds and has not fired, best first. */
   list(): Activation[] {
-    const { memory, epoch } = this.#run;
+    const { memory } = this.#run;
+    const { epoch } = this;
     const found = new Map<string, Activation>();
     for (const branch of this.#isIdle() ? [] : this.rule.branches) {
       branch.whole.join.run(memory, (join) => {
@@ -92,7 +95,8 @@ export class RuleSearch {
   }
 
   #isEligible(activation: Activation): boolean {
-    const { memory, epoch, state } = this.#run;
+    const { memory, state } = this.#run;
+    const { epoch } = this;
     const { verify } = activation.branch;
     if (!activation.hasItsFacts(memory.rows) || hasFired(memory, activation)) return false;
     if (activation.checked !== epoch && !verify.join.load(activation.values, 0, verify.slots).run(memory, STOP))
@@ -133,7 +137,8 @@ export class RuleSearch {
   };
 
   readonly #onMatch = (join: Join): boolean => {
-    const { memory, epoch } = this.#run;
+    const { memory } = this.#run;
+    const { epoch } = this;
     memory.spend(this.#bestOnly ? 4 : STEPS_TO_KEEP);
     const activation = new Activation(this.#branch as Branch, join, memory.rows, epoch);
     if (hasFired(memory, activation)) return false;
