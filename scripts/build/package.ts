@@ -26,8 +26,8 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     platform: "node",
     target: "node20",
     // This inlines the constants that the engine reads in its innermost loops.
-minifySyntax: true,
-metafile: true,
+    minifySyntax: true,
+    metafile: true,
     logLevel: "warning",
   });
   return metafile;

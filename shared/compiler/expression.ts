@@ -1,6 +1,7 @@
 /** Turns expressions into closures over a frame of values. No tenant's text ever becomes code. */
 
 import { PonensError } from "../core/errors.ts";
+import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { type Limits, overLimit } from "../core/limits.ts";
 import { asValue, type Value } from "../core/value.ts";
@@ -11,7 +12,7 @@ import type { Aggregate, Arithmetic, Expression, FunctionDefinition } from "../l
 export type HostFunction = (...args: never[]) => unknown;
 
 /** The values of variables and attributes, at the places that a `Resolver` gave out. */
-export type Frame = (Value | undefined)[];
+export type Frame = (Stored | undefined)[];
 
 export type Context = { readonly subject: string; readonly clock: number; spend(steps: number): void };
 
@@ -52,7 +53,7 @@ export class ExpressionCompiler {
       case "variable":
       case "attribute": {
         const place = resolver[expression.kind](expression.name);
-        return (frame) => frame[place];
+        return (frame) => plain(frame[place]);
       }
       case "negate":
         return arithmetic("-", () => 0, this.compile(expression.operand, resolver));

@@ -1,4 +1,5 @@
 import type { Fact } from "../core/facts.ts";
+import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { setField } from "../core/json.ts";
 import type { Value, ValueType } from "../core/value.ts";
@@ -77,13 +78,14 @@ export class Relation {
 
   /** The fact whose values begin at `start`. */
   toFact(values: readonly unknown[], start: number = 0): Fact {
-    if (this.attribute) return { attribute: this.name, value: values[start] as Value };
+    if (this.attribute) return { attribute: this.name, value: plain(values[start] as Stored) };
     return { fact: this.name, slots: this.toSlots(values, start) };
   }
 
   toSlots(values: readonly unknown[], start: number): Record<string, Value> {
     const slots: Record<string, Value> = {};
-    for (let i = 0; i < this.arity; i++) setField(slots, (this.slots[i] as Slot).name, values[start + i] as Value);
+    for (let i = 0; i < this.arity; i++)
+      setField(slots, (this.slots[i] as Slot).name, plain(values[start + i] as Stored));
     return slots;
   }
 }

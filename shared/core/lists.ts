@@ -1,8 +1,5 @@
 /** Collections for hot loops. They keep their storage when they are cleared, so a run allocates nothing for them. */
 
-/** A list that once grew past this gives its storage back. */
-const KEPT: number = 4096;
-
 export class List<T> {
   /** The first `size` count. */
   items: T[] = [undefined as T];
@@ -18,7 +15,6 @@ export class List<T> {
 
   clear(): void {
     this.size = 0;
-    if (this.items.length > KEPT) this.items = [undefined as T];
   }
 }
 

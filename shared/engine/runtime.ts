@@ -11,6 +11,7 @@ import { NearMatcher } from "./explain/near-matches.ts";
 import { Engine } from "./forward/engine.ts";
 import { EventReader } from "./input/event-reader.ts";
 import { Budget } from "./memory/budget.ts";
+import type { Room } from "./memory/rows.ts";
 import { coverageLevels } from "./rules/approximate.ts";
 import { RuleNetwork } from "./rules/rule-network.ts";
 import { SubjectState } from "./state/subject-state.ts";
@@ -26,6 +27,8 @@ export type LoadOptions = {
   readGoal?: typeof readGoal;
 };
 
+const MAX_ROOM: number = 128;
+const LARGE_RUN: number = 50_000;
 const GOALS_KEPT: number = 256;
 const MAX_KEPT_GOAL_LENGTH: number = 4096;
 
@@ -41,6 +44,8 @@ export class Runtime {
   /** The subject of an engine that has none. */
   readonly #nobody: SubjectState;
   #idle: Engine | undefined = undefined;
+  /** The subjects of one base tend to be alike, so a new one starts with room for what the last one needed. */
+  readonly #room: Room = { rows: 16, values: 32 };
   #goals: LRUCache<string, Condition[]> | undefined = undefined;
   #prover: Prover | undefined = undefined;
   #nearMatcher: NearMatcher | undefined = undefined;
@@ -57,7 +62,7 @@ export class Runtime {
     this.reader = new EventReader(this.network.schema, limits);
     this.levels = this.network.approximate ? coverageLevels(this.network.program.rules, this.threshold) : [1];
     this.#options = options;
-    this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits));
+    this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits), this.#room);
   }
 
   get prover(): Prover {
@@ -72,7 +77,7 @@ export class Runtime {
   }
 
   createState(id: string, threshold: number): SubjectState {
-    const state = new SubjectState(id, this.network, this.bases, this.#nobody.memory.budget);
+    const state = new SubjectState(id, this.network, this.bases, this.#nobody.memory.budget, this.#room);
     state.memory.threshold = threshold;
     return state;
   }
@@ -84,8 +89,15 @@ export class Runtime {
     return engine;
   }
 
-  /** For an engine that is at rest. */
+  /** For an engine that is at rest. One whose lists have grown large is not kept. */
   returnEngine(engine: Engine): void {
+    const {
+      memory: { rows },
+      budget,
+    } = engine.run;
+    this.#room.rows = Math.min(MAX_ROOM, 8 + rows.end + (rows.end >> 2));
+    this.#room.values = Math.min(4 * MAX_ROOM, 16 + rows.valuesEnd + (rows.valuesEnd >> 2));
+    if (budget.steps + engine.run.trail.size + engine.created > LARGE_RUN) return;
     engine.attach(this.#nobody);
     this.#idle = engine;
   }

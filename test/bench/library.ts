@@ -18,7 +18,7 @@ export async function loadLibrary(checkout: string): Promise<Library> {
     entryPoints: [entry],
     write: false,
     bundle: true,
-minifySyntax: true,
+    minifySyntax: true,
     packages: "external",
     platform: "node",
     format: "esm",

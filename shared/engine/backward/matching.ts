@@ -37,13 +37,16 @@ export function proceed(
   let trail = start;
   for (let at = from; at < steps.length; at++) {
     const step = steps[at] as Step;
-    if (at % STEPS_BETWEEN_PAUSES === STEPS_BETWEEN_PAUSES - 1 && !(resumed && at === from))
-      return evaluation.defer({ run, at, frame, trail }, undefined);
+    if (at % STEPS_BETWEEN_PAUSES === STEPS_BETWEEN_PAUSES - 1 && !(resumed && at === from)) {
+      evaluation.defer({ run, at, frame, trail }, undefined);
+      return;
+    }
     budget.spend(1);
     if (clause.rule !== undefined && step.kind !== "weigh") budget.conditionsVisited++;
     switch (step.kind) {
       case "scan":
-        return match(evaluation, run, at, frame, trail);
+        match(evaluation, run, at, frame, trail);
+        return;
       case "test":
         if (!readsAny(frame, step.reads) && !step.holds(frame, budget)) return;
         break;

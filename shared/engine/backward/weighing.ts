@@ -76,7 +76,7 @@ function newScale(evaluation: Evaluation, unit: Unit): Scale {
  */
 function judge(evaluation: Evaluation, view: View, scale: Scale, leaf: DerivedAtom): Table | undefined {
   if (scale.leaves.has(leaf)) return undefined;
-  const { actual, askable, conceivable, compiler } = evaluation;
+  const { actual, askable, conceivable } = evaluation;
   const tableIn = (other: View): Table => evaluation.call(other, adorn(leaf.subgoal, []), []);
   const settled = actual.scales.get(scale.unit.rule)?.leaves.get(leaf);
   if (settled?.truth === FALSE) {

@@ -1,5 +1,4 @@
 import { adorn } from "../../compiler/adornment.ts";
-import type { Frame } from "../../compiler/expression.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Fact } from "../../core/facts.ts";
 import { overLimit } from "../../core/limits.ts";
@@ -288,7 +287,7 @@ export class BaseFacts {
     for (const row of found) this.take(row, false);
   }
 
-  #noteRemoved(relation: Relation, values: Readonly<Frame>, time: number): void {
+  #noteRemoved(relation: Relation, values: readonly (Value | undefined)[], time: number): void {
     this.#run.state.noteRemoved([relation.name, relation.keyOf(values), time], relation.expires);
   }
 

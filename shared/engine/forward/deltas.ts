@@ -1,3 +1,4 @@
+import type { Stored } from "../../core/hashing.ts";
 import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
 import type { Join } from "../match/join.ts";
@@ -9,7 +10,7 @@ export class Deltas {
   /** A search from the top finds whatever the others would. */
   whole: boolean = false;
   /** For a pattern: a row and its id. Otherwise the values of variables, since their fact may go. Then the delta rule. */
-  readonly #items: List<Value | DeltaRule> = new List();
+  readonly #items: List<Stored | DeltaRule> = new List();
 
   get size(): number {
     return this.whole ? 1 : this.#items.size;
@@ -26,7 +27,7 @@ export class Deltas {
     if (delta.pattern) {
       items.push(row);
       items.push(rows.id(row));
-    } else for (const slot of delta.slots) items.push(rows.value(row, slot));
+    } else for (const slot of delta.slots) items.push(rows.values[rows.start(row) + slot] as Stored);
     items.push(delta);
   }
 

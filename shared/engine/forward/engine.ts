@@ -39,6 +39,7 @@ export class Engine {
   readonly #selection: Selection;
   readonly #firings: Firings;
   readonly #conclusions: Conclusions;
+  #firstId: number = 0;
 
   constructor(state: SubjectState) {
     const run = new Run(state);
@@ -55,7 +56,13 @@ export class Engine {
     this.#conclusions = new Conclusions(run, selection, queues, suspects, this.propagation, this.report, this.#firings);
   }
 
+  /** How many rows it has made in this subject. */
+  get created(): number {
+    return this.run.memory.rows.lastId - this.#firstId;
+  }
+
   attach(state: SubjectState): void {
+    this.#firstId = state.memory.rows.lastId;
     this.run.state = state;
     this.run.memory = state.memory;
     state.memory.budget = this.run.budget;

@@ -44,7 +44,10 @@ export class RuleQueues {
 
   /** The rule's premises hold, and it has a search to make: from the row, or else from the top. */
   readonly open = (rule: CompiledRule, delta?: DeltaRule, row: Row = 0): void => {
-    if (rule.acts) return this.conflicts.wake(rule, delta, row);
+    if (rule.acts) {
+      this.conflicts.wake(rule, delta, row);
+      return;
+    }
     if (!rule.ground) this.workOf(rule).deltas.add(delta, this.#run.memory.rows, row);
     this.agenda.add(rule);
   };

@@ -1,4 +1,5 @@
 import { firstNumbers } from "../../compiler/adornment.ts";
+import { plain } from "../../core/hashing.ts";
 import type { Value } from "../../core/value.ts";
 import { GIVEN, HOLDS, REMOTE, SUSPECT } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
@@ -65,7 +66,7 @@ export class TruthMaintenance {
       return false;
     });
     this.#recompute = new TupleSearch(run, (_, frame, places) => {
-      const value = frame[places[0] as number];
+      const value = plain(frame[places[0] as number]);
       this.#value ??= value;
       return value !== this.#value;
     });

@@ -1,4 +1,5 @@
 import type { Frame } from "../../compiler/expression.ts";
+import { plain } from "../../core/hashing.ts";
 import type { Join } from "../match/join.ts";
 import type { Row } from "../memory/rows.ts";
 import type { Branch, Head } from "../rules/rule.ts";
@@ -69,7 +70,7 @@ export class TupleSearch {
   readonly #onResult = ({ frame }: Join): boolean => {
     const head = this.#calculating as Head;
     if (head.relation.remote === undefined) return this.#visit(head, frame, head.results);
-    const tuple = head.results.map((place, slot) => (slot === 0 ? String(frame[place]) : frame[place]));
+    const tuple = head.results.map((place, slot) => (slot === 0 ? String(plain(frame[place])) : frame[place]));
     return this.#visit(head, tuple, head.relation.whole.slots);
   };
 }

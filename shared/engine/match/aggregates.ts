@@ -3,6 +3,7 @@
 import type { Frame } from "../../compiler/expression.ts";
 import type { Subgoal } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import { plain, type Stored } from "../../core/hashing.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { AGGREGATES, type AggregateDefinition } from "../../language/aggregates.ts";
@@ -103,7 +104,7 @@ export class IncrementalAggregate {
 
   #keyAt(frame: Frame, places: readonly number[]): Value[] {
     const key = this.#key;
-    for (let i = 0; i < key.length; i++) key[i] = frame[places[i] as number] as Value;
+    for (let i = 0; i < key.length; i++) key[i] = plain(frame[places[i] as number] as Stored);
     return key;
   }
 }

@@ -6,6 +6,7 @@ import { planClause } from "../../compiler/planner.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { PonensError } from "../../core/errors.ts";
+import { store } from "../../core/hashing.ts";
 import type { Condition, Expression, Neurule, Pattern } from "../../language/program.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
@@ -170,7 +171,7 @@ function linkBind({ place, options }: StepOf<"bind">, frame: Frame): Linked {
   if (only !== undefined && options.length === 1) {
     return {
       filter: (memory) => {
-        frame[place] = only(frame, memory);
+        frame[place] = store(only(frame, memory));
         return frame[place] !== undefined;
       },
     };
@@ -179,7 +180,7 @@ function linkBind({ place, options }: StepOf<"bind">, frame: Frame): Linked {
     before: (next) => (memory) => {
       memory.spend(options.length);
       for (const option of options) {
-        frame[place] = option(frame, memory);
+        frame[place] = store(option(frame, memory));
         if (frame[place] !== undefined && next(memory)) return true;
       }
       return false;

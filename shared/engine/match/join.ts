@@ -2,6 +2,7 @@ import { packed } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Plan, ScanStep } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import { plain, type Stored, same, store } from "../../core/hashing.ts";
 import type { Value } from "../../core/value.ts";
 import { NO_ROWS } from "../memory/buckets.ts";
 import { FEW_ROWS, HOLDS, NO_WINDOW } from "../memory/layout.ts";
@@ -31,7 +32,7 @@ export class Join {
 
   constructor({ frame, head }: Plan, inputs: readonly number[]) {
     // The last item makes every frame an array of general values, so that V8 sees a single kind of array.
-    this.frame = [...frame, undefined];
+    this.frame = [...frame.map(store), undefined];
     this.head = packed(head);
     this.inputs = packed(inputs.map((slot) => head[slot] as number));
   }
@@ -51,7 +52,7 @@ export class Join {
 
   /** The value of one slot of the head, in the current match. */
   at(slot: number): Value {
-    return this.frame[this.head[slot] as number] as Value;
+    return plain(this.frame[this.head[slot] as number] as Stored);
   }
 }
 
@@ -103,7 +104,7 @@ export function linkScan(
       const { values } = rows;
       const start = rows.start(row);
       for (let i = 0; i < unchecked; i++)
-        if (values[start + (keySlots[i] as number)] !== frame[keys[i] as number]) continue scan;
+        if (!same(values[start + (keySlots[i] as number)], frame[keys[i] as number])) continue scan;
       for (let i = 0; i < slots.length; i++) frame[places[i] as number] = values[start + (slots[i] as number)];
       if (identity >= 0) {
         frame[identity] = row;

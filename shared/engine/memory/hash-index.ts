@@ -1,8 +1,8 @@
 import type { Adornment } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import { hashOf, same } from "../../core/hashing.ts";
 import type { Bucket, Buckets } from "./buckets.ts";
-import { hashOf } from "./hashing.ts";
 import { allocateInts } from "./int-arrays.ts";
 import { HASH_BITS, HASH_MASK } from "./layout.ts";
 import type { Row, Rows } from "./rows.ts";
@@ -47,13 +47,13 @@ export class HashIndex {
         const { values } = this.#rows;
         const { slots } = this.adornment;
         const start = this.#rows.start(this.#buckets.newest(cell >> HASH_BITS));
-        let same = 0;
+        let equal = 0;
         while (
-          same < slots.length &&
-          values[start + (slots[same] as number)] === key[offset + (places[same] as number)]
+          equal < slots.length &&
+          same(values[start + (slots[equal] as number)], key[offset + (places[equal] as number)])
         )
-          same++;
-        if (same < slots.length) continue;
+          equal++;
+        if (equal < slots.length) continue;
       }
       this.vacancy = ~((at << HASH_BITS) | (hash & HASH_MASK));
       return cell >> HASH_BITS;

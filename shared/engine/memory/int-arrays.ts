@@ -25,8 +25,3 @@ export function resizeInts(ints: Int32Array, length: number): Int32Array {
   longer.set(ints);
   return longer;
 }
-
-/** Small arrays grow fast, to save time, and large ones slowly, to save memory. */
-export function nextLength(length: number): number {
-  return length < 2048 ? 4 * length : length < 32_768 ? 2 * length : length + (length >> 2);
-}

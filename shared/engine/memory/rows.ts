@@ -1,9 +1,11 @@
+import type { Frame } from "../../compiler/expression.ts";
 import { Relation } from "../../compiler/relation.ts";
 import { LimitError } from "../../core/errors.ts";
 import { type Fact, plainFact } from "../../core/facts.ts";
+import { plain, type Stored } from "../../core/hashing.ts";
 import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
-import { allocateInts, nextLength, resizeInts } from "./int-arrays.ts";
+import { allocateInts, resizeInts } from "./int-arrays.ts";
 import {
   CELLS,
   FLAG_BITS,
@@ -25,11 +27,14 @@ export type Row = number;
 /** The firing that made a fact. Until they are saved, `premises` are flat: each relation, followed by its values. */
 export type Maker = { rule: string; premises: readonly (Relation | Value)[] | readonly Fact[] };
 
+/** How many rows and values a subject has room for at first. */
+export type Room = { rows: number; values: number };
+
 /** The rows that a transaction has changed, as they were: their cells, and their values, time and maker. */
 export class RowTrail {
   readonly cells: number[] = [];
   readonly times: number[] = [Number.NaN];
-  readonly values: List<Value | Maker | undefined> = new List();
+  readonly values: List<Stored | Maker | undefined> = new List();
   size: number = 0;
 }
 
@@ -40,18 +45,20 @@ export class RowTrail {
  */
 export class Rows {
   /** Those of a row begin at `start(row)`. */
-  values: (Value | undefined)[] = new Array(64);
+  values: Frame;
   /** Each new row takes the next id. */
   lastId: number = 0;
   /** Rows with a greater id came with this transaction, and need no trail. */
   committedId: number = -1;
   /** One more than the greatest row. */
   end: number = 1;
+  valuesEnd: number = 0;
   /** How many are in use. */
   size: number = 0;
   readonly #relations: readonly (Relation | undefined)[];
-  #cells: Int32Array = allocateInts(16 * CELLS);
-  #valuesEnd: number = 0;
+  #cells: Int32Array;
+  /** `end` when the transaction began. */
+  #committedEnd: number = 1;
   /** These two reach only as far as the last row that needs them. */
   readonly #givenAt: number[] = [Number.NaN];
   readonly #makers: (Maker | undefined)[] = [undefined];
@@ -60,7 +67,9 @@ export class Rows {
   #deleted: Row = 0;
   #trail: RowTrail | undefined = undefined;
 
-  constructor(relations: readonly (Relation | undefined)[]) {
+  constructor(relations: readonly (Relation | undefined)[], room: Room) {
+    this.values = new Array(room.values);
+    this.#cells = allocateInts(room.rows * CELLS);
     this.#relations = relations;
     // This makes every subject's array one of general values, so that V8 sees a single kind of array.
     this.values[0] = undefined;
@@ -85,11 +94,13 @@ export class Rows {
   }
 
   value(row: Row, slot: number): Value {
-    return this.values[this.start(row) + slot] as Value;
+    return plain(this.values[this.start(row) + slot] as Stored);
   }
 
   valuesOf(row: Row): Value[] {
-    return this.values.slice(this.start(row), this.start(row) + this.relation(row).arity) as Value[];
+    const values: Value[] = new Array(this.relation(row).arity);
+    for (let slot = 0; slot < values.length; slot++) values[slot] = this.value(row, slot);
+    return values;
   }
 
   toFact(row: Row): Fact {
@@ -227,13 +238,18 @@ export class Rows {
   begin(trail: RowTrail): void {
     this.committedId = this.lastId;
     this.#trail = trail;
-    if (trail.size > 1024) trail.cells.length = trail.times.length = 1;
+    this.#committedEnd = this.end;
     trail.size = 0;
     trail.values.clear();
   }
 
+  /** Room that a large transaction has made and not used is given back. */
   commit(): void {
     this.committedId = -1;
+    if (this.end < 4096 || 4 * this.#cells.length < 5 * this.end * CELLS) return;
+    const rows = this.end + (this.end >> 4);
+    this.#cells = this.#cells.slice(0, rows * CELLS);
+    this.values = this.values.slice(0, Math.ceil((this.valuesEnd * rows) / this.end));
   }
 
   /** Brings back the rows as they were at `begin`. They are then fit only to be saved. */
@@ -267,13 +283,17 @@ export class Rows {
   #append(arity: number): Row {
     const row = this.end++;
     if (row >= MAX_ROWS) throw new LimitError("facts", "a subject has no room for more facts");
-    if (this.end * CELLS > this.#cells.length)
-      this.#cells = resizeInts(this.#cells, nextLength(this.#cells.length) + CELLS);
-    this.#cells[row * CELLS + START] = this.#valuesEnd;
-    this.#valuesEnd += arity;
-    const { length } = this.values;
-    if (this.#valuesEnd > length) this.values = this.values.concat(new Array(nextLength(length) - length + arity));
+    if (this.end * CELLS > this.#cells.length) this.#cells = resizeInts(this.#cells, this.#grown(this.end) * CELLS);
+    this.#cells[row * CELLS + START] = this.valuesEnd;
+    this.valuesEnd += arity;
+    if (this.valuesEnd > this.values.length)
+      this.values = this.values.concat(new Array(this.#grown(this.valuesEnd) - this.values.length));
     return row;
+  }
+
+  /** The arrays double while a transaction adds many rows, to save time, and otherwise grow slowly, to save memory. */
+  #grown(length: number): number {
+    return this.end < 4096 || 8 * (this.end - this.#committedEnd) > this.end ? 2 * length : length + (length >> 3);
   }
 }
 

@@ -2,6 +2,7 @@ import type { Adornment } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
+import { same, store } from "../../core/hashing.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
 import { orderValues, type Value } from "../../core/value.ts";
 import type { Accumulator } from "../../language/aggregates.ts";
@@ -10,7 +11,7 @@ import { type Bucket, Buckets } from "./buckets.ts";
 import type { Budget } from "./budget.ts";
 import { HashIndex, type Vacancy } from "./hash-index.ts";
 import { FEW_ROWS, HOLDS } from "./layout.ts";
-import { type Row, Rows } from "./rows.ts";
+import { type Room, type Row, Rows } from "./rows.ts";
 import { Slots } from "./slots.ts";
 import { Trail, type TrailedMap } from "./trail.ts";
 
@@ -49,10 +50,10 @@ export class WorkingMemory {
   /** The first index of each relation that has several rows, by the number of its list. */
   readonly #indexes: (HashIndex | undefined)[] = [];
 
-  constructor(subject: string, schema: Schema, literals: number, budget: Budget) {
+  constructor(subject: string, schema: Schema, literals: number, budget: Budget, room: Room) {
     this.subject = subject;
 
-    this.rows = new Rows(schema.relations);
+    this.rows = new Rows(schema.relations, room);
     this.buckets = new Buckets(this.rows);
     this.slots = new Slots(literals, schema.relations.length + 1 + literals);
     this.budget = budget;
@@ -123,7 +124,7 @@ export class WorkingMemory {
     const { values } = this.rows;
     const start = this.rows.start(row);
     for (let i = 0; i < slots.length; i++)
-      if (values[start + (slots[i] as number)] !== frame[places[i] as number]) return false;
+      if (!same(values[start + (slots[i] as number)], frame[places[i] as number])) return false;
     return true;
   }
 
@@ -157,7 +158,8 @@ export class WorkingMemory {
     const row = this.rows.create(relation, tag);
     const { values } = this.rows;
     const start = this.rows.start(row);
-    for (let i = 0; i < places.length; i++) values[start + i] = frame[places[i] as number];
+    for (let i = 0; i < places.length; i++)
+      values[start + i] = relation.attribute ? frame[places[i] as number] : store(frame[places[i] as number]);
     const bucket = this.slots.get(relation.id);
     const longer = this.buckets.add(bucket, row);
     if (longer !== bucket) this.slots.set(relation.id, longer);

@@ -1,6 +1,6 @@
 /** Compiles one rule for forward chaining. */
 
-import { adorn } from "../../compiler/adornment.ts";
+import { adorn, packed } from "../../compiler/adornment.ts";
 import type { CompiledProgram } from "../../compiler/artifact.ts";
 import { constantsAmong } from "../../compiler/checks.ts";
 import type { Argument } from "../../compiler/ir.ts";
@@ -125,9 +125,10 @@ function compileTest(rule: CompiledRule, conditions: Condition[], whole: DeltaRu
     const clause = lowerNeurule(joins.vocabulary, source);
     rule.test = joins.join(clause, []).first;
     if (!clause.literals.every((one) => one.kind === "weigh" && weighsInputs(one.unit)))
-      return subscribe(base.anyChange, whole, 0);
-    for (const attribute of ownAttributes(conditions))
-      subscribe(base.ofLiteral({ kind: "known", attribute }), whole, 0);
+      subscribe(base.anyChange, whole, 0);
+    else
+      for (const attribute of ownAttributes(conditions))
+        subscribe(base.ofLiteral({ kind: "known", attribute }), whole, 0);
     return;
   }
   if (base.approximate && isClosed(source)) {
@@ -214,7 +215,7 @@ function addHead(
     exact,
   };
   heads.push(head);
-  rule.heads.push(head);
+  rule.heads = rule.heads.concat(head);
   return head;
 }
 
@@ -232,10 +233,10 @@ function compileTokens(
   for (const [i, branch] of branches.entries()) {
     const { patterns, order, variables } = branch;
     branch.signature = shapes.indexOf(shapes[i] as string);
-    branch.tokenSlots = [
+    branch.tokenSlots = packed([
       ...patterns.map((_, at) => 1 + order.indexOf(at)),
       ...variables.map((_, at) => 1 + patterns.length + at),
-    ];
+    ]);
   }
   const tokens = schema.addTokens(rule.index, 1 + Math.max(...branches.map(({ tokenSlots }) => tokenSlots.length)));
   rule.tokens = tokens;

@@ -5,6 +5,7 @@
 
 import type { Frame } from "../../compiler/expression.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import { plain, type Stored } from "../../core/hashing.ts";
 import { sameValues } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { STOP } from "../match/join.ts";
@@ -14,7 +15,7 @@ import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Branch, type CompiledRule, describeMatch } from "./rule.ts";
 
 /** An instance: the row that each of the branch's patterns has matched, and then the value of each variable. */
-export type Match = { readonly branch: Branch; readonly values: readonly Value[] };
+export type Match = { readonly branch: Branch; readonly values: Readonly<Frame> };
 
 /** An instance apart from any branch: its rows in the branch's `order`, and its variables by name. */
 export type Firing = { facts: Row[]; bindings: Record<string, Value> };
@@ -61,7 +62,7 @@ export function matchOf({ branches }: CompiledRule, rows: Rows, token: Row): Mat
 }
 
 export function toFiring({ branch, values }: Match, rows: Rows): Firing {
-  const { bindings } = describeMatch(branch, rows, (slot) => values[slot] as Value);
+  const { bindings } = describeMatch(branch, rows, (slot) => plain(values[slot] as Stored));
   return { facts: branch.order.map((pattern) => values[pattern] as Row), bindings };
 }
 

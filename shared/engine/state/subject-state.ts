@@ -2,8 +2,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { Budget } from "../memory/budget.ts";
-import { forgetLongTexts } from "../memory/hashing.ts";
-import type { Row, RowTrail } from "../memory/rows.ts";
+import type { Room, Row, RowTrail } from "../memory/rows.ts";
 import { TrailedMap } from "../memory/trail.ts";
 import { WorkingMemory } from "../memory/working-memory.ts";
 import type { Alarm, CompiledRule, Timer } from "../rules/rule.ts";
@@ -61,10 +60,10 @@ export class SubjectState {
   #committedClock: number = Number.NaN;
   #wasNew: boolean = true;
 
-  constructor(id: string, network: RuleNetwork, bases: Bases, budget: Budget) {
+  constructor(id: string, network: RuleNetwork, bases: Bases, budget: Budget, room: Room) {
     this.network = network;
     this.bases = bases;
-    this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget);
+    this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget, room);
   }
 
   moveClock(time: number): void {
@@ -145,7 +144,6 @@ export class SubjectState {
   commit(): void {
     this.memory.rows.commit();
     this.memory.trail.commit();
-    forgetLongTexts();
   }
 
   /** Brings back what `save` would have given at `begin`. The state is then fit only to be saved. */

@@ -2,6 +2,7 @@
 
 import { type Fact, factKey, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
+import { plain, type Stored } from "../../core/hashing.ts";
 import type { Value } from "../../core/value.ts";
 import type { Row } from "../memory/rows.ts";
 import { TrailedSet } from "../memory/trail.ts";
@@ -118,7 +119,7 @@ export class FormerRule {
     const counterparts = this.#counterparts.get(branch) ?? new Counterparts(branch, this.firings);
     this.#counterparts.set(branch, counterparts);
     const found = counterparts
-      .of({ facts, variables: values.slice(patterns.length) })
+      .of({ facts, variables: values.slice(patterns.length).map((value) => plain(value as Stored)) })
       .filter((firing) => this.firings.has(firing) && this.#binds(firing, successor))
       .filter((firing) => id !== this.record.basis || isOfBranch(firing, branch));
     for (const firing of found) this.#used.push([firing, id]);

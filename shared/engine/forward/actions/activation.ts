@@ -1,8 +1,10 @@
 /** The order of instances: within one rule, and between the rules that a strategy's rank leaves tied. */
 
+import type { Frame } from "../../../compiler/expression.ts";
 import type { Relation } from "../../../compiler/relation.ts";
 import type { Schema } from "../../../compiler/schema.ts";
 import { cached } from "../../../core/cached.ts";
+import { plain, type Stored } from "../../../core/hashing.ts";
 import { orderValues, type Value } from "../../../core/value.ts";
 import { opensScope, partsOf, type Term, walk } from "../../../language/terms.ts";
 import type { Join } from "../../match/join.ts";
@@ -17,7 +19,7 @@ import type { Deltas } from "../deltas.ts";
 export class Activation {
   readonly branch: Branch;
   /** The matched rows, and then the variables. */
-  readonly values: Value[];
+  readonly values: Frame;
   /** The tags of its facts, newest first. Then their ids in written order, since a row may come to stand for another fact. */
   readonly marks: number[];
   /** The tag of its first fact. */
@@ -34,7 +36,7 @@ export class Activation {
     this.branch = branch;
     this.values = new Array(branch.tokenSlots.length);
     this.marks = new Array(2 * count);
-    for (let slot = 0; slot < this.values.length; slot++) this.values[slot] = join.at(slot);
+    for (let slot = 0; slot < this.values.length; slot++) this.values[slot] = join.frame[join.head[slot] as number];
     for (let i = 0; i < count; i++) {
       insertTag(this.marks, i, rows.tag(this.values[i] as Row));
       this.marks[count + i] = rows.id(this.values[i] as Row);
@@ -53,13 +55,13 @@ export class Activation {
   /** The values of its facts, and then those of its variables. */
   tieBreaker(rows: Rows): Value[] {
     this.#tieBreaker ??= this.values.flatMap((value, slot) =>
-      slot < this.branch.patterns.length ? rows.valuesOf(value as Row) : value,
+      slot < this.branch.patterns.length ? rows.valuesOf(value as Row) : plain(value as Stored),
     );
     return this.#tieBreaker;
   }
 
   describe(rows: Rows): Instance {
-    return describeMatch(this.branch, rows, (slot) => this.values[slot] as Value);
+    return describeMatch(this.branch, rows, (slot) => plain(this.values[slot] as Stored));
   }
 }
 
