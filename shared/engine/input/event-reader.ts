@@ -45,7 +45,8 @@ export type Input = {
 const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
 const NO_TEMPLATES: readonly Template[] = [];
-const { hasOwnProperty } = Object.prototype;
+/** Inside a loop over the same object, V8 needs no look-up for this, as it does for `Object.hasOwn`. */
+const isOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 const NONE: readonly unknown[] = [];
 
 export class EventReader {
@@ -114,7 +115,7 @@ export class EventReader {
       if (
         position < 0 ||
         position >= values.length ||
-        !hasOwnProperty.call(slots, name) ||
+        !isOwn.call(slots, name) ||
         !isReady(value, relation.type(position), this.#limits)
       )
         return undefined;

@@ -240,12 +240,13 @@ function compileTokens(
   }
   const tokens = schema.addTokens(rule.index, 1 + Math.max(...branches.map(({ tokenSlots }) => tokenSlots.length)));
   rule.tokens = tokens;
-  // A variable that a matched fact settles does not help to tell instances apart.
-  const distinguishing = branches.flatMap(({ patterns, variables, tokenSlots }) => {
-    const settled = new Set(patterns.flatMap(({ source }) => patternVariables(source)));
-    return tokenSlots.filter((_, at) => !settled.has(variables[at - patterns.length] ?? ""));
-  });
-  tokens.identity = adorn(tokens, [...new Set([...(branches.length > 1 ? [0] : []), ...distinguishing])]);
+  // With one branch, a variable that a matched fact settles does not help to tell instances apart.
+  const { patterns, variables, tokenSlots } = branches[0] as Branch;
+  const settled = new Set(patterns.flatMap(({ source }) => patternVariables(source)));
+  const distinguishing = tokenSlots.filter(
+    (_, at) => at < patterns.length || !settled.has(variables[at - patterns.length] as string),
+  );
+  if (branches.length === 1) tokens.identity = adorn(tokens, distinguishing);
   if (cooldown === undefined) return;
   rule.cooldown = { kind: "cooldown", key: name, duration: cooldown, successors: new Successors() };
   rule.cooldown.successors.entering.wakes.push(whole);
