@@ -1,7 +1,7 @@
 import { PonensError } from "../core/errors.ts";
 import type { Engine } from "./forward/engine.ts";
 import type { Observer } from "./forward/observer.ts";
-import type { Input } from "./input/event-reader.ts";
+import type { Input } from "./input/input.ts";
 import { addToken } from "./rules/tokens.ts";
 import type { Runtime } from "./runtime.ts";
 import { restoreState } from "./state/restore.ts";

@@ -4,7 +4,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import type { Input, Tuple } from "../input/event-reader.ts";
+import type { Input, Tuple } from "../input/input.ts";
 import { GIVEN } from "../memory/layout.ts";
 import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";

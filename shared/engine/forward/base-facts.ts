@@ -4,7 +4,7 @@ import type { Fact } from "../../core/facts.ts";
 import { overLimit } from "../../core/limits.ts";
 import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
-import type { Input, Template } from "../input/event-reader.ts";
+import type { Input, Template } from "../input/input.ts";
 import type { Late } from "../input/notices.ts";
 import { GIVEN, HOLDS, POSTPONED, REMOTE } from "../memory/layout.ts";
 import type { Maker, Row } from "../memory/rows.ts";

@@ -1,6 +1,6 @@
 import { cached } from "../../core/cached.ts";
 import { formatTime } from "../../core/time.ts";
-import { type Input, isEmpty } from "../input/event-reader.ts";
+import { type Input, isEmpty } from "../input/input.ts";
 import { aheadNotice, lateNotice } from "../input/notices.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Branch, Timer } from "../rules/rule.ts";

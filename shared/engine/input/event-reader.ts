@@ -3,7 +3,7 @@
 import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { EventError } from "../../core/errors.ts";
-import { type Fact, isFact, plainFact } from "../../core/facts.ts";
+import { isFact, plainFact } from "../../core/facts.ts";
 import { isRecord } from "../../core/json.ts";
 import type { Limits } from "../../core/limits.ts";
 import { looksLikeSeconds, parseTime } from "../../core/time.ts";
@@ -11,42 +11,15 @@ import type { Value } from "../../core/value.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 import type { Notice } from "../types.ts";
 import { fitFact } from "../versions/fitting.ts";
-import type { Unmapped } from "../versions/former-inputs.ts";
 import type { Supported, SupportInput } from "../versions/remote-support.ts";
+import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
 import { SetReader } from "./set-reader.ts";
-import { checkNesting, collectionError, isCollection, isReady, typedValue } from "./values.ts";
-
-/** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
-export type Tuple = {
-  relation: Relation;
-  values: Value[];
-  /** For a value that was set before the event that brings it. */
-  at?: number;
-  /** As it was given, where a former declaration takes more of it. For a `set`, one for each value. */
-  originals?: Fact[];
-};
-
-/** `undefined` matches any value. */
-export type Template = { relation: Relation; values: (Value | undefined)[] };
-
-export type Input = {
-  id: string | null;
-  at: number | undefined;
-  retract: readonly Template[];
-  support: SupportInput | undefined;
-  set: Tuple[];
-  assert: Tuple[];
-  unmapped?: Unmapped[];
-  /** Those that the event alone gives cause for. */
-  notices?: Notice[];
-};
+import { checkNesting, collectionError, isCollection, readySlots, typedValue } from "./values.ts";
 
 const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
 const NO_TEMPLATES: readonly Template[] = [];
-/** Inside a loop over the same object, V8 needs no look-up for this, as it does for `Object.hasOwn`. */
-const isOwn: (name: string) => boolean = Object.prototype.hasOwnProperty;
 const NONE: readonly unknown[] = [];
 
 export class EventReader {
@@ -105,24 +78,11 @@ export class EventReader {
   #wellTyped(fact: unknown): Tuple | undefined {
     if (!isRecord(fact) || typeof fact.fact !== "string") return undefined;
     const relation = this.#schema.find(fact.fact);
-    const { slots } = fact;
-    if (relation === undefined || relation.attribute || !isRecord(slots) || isCollection(slots)) return undefined;
-    const values: Value[] = new Array(relation.event ? relation.arity - 1 : relation.arity);
-    let count = 0;
-    for (const name in slots) {
-      const value = slots[name];
-      const position = relation.slots[count]?.name === name ? count : relation.position(name);
-      if (
-        position < 0 ||
-        position >= values.length ||
-        !isOwn.call(slots, name) ||
-        !isReady(value, relation.type(position), this.#limits)
-      )
-        return undefined;
-      values[position] = value;
-      count++;
-    }
-    return count === values.length ? { relation, values } : undefined;
+    const values =
+      relation?.attribute === false
+        ? readySlots(fact.slots, relation, relation.arity - Number(relation.event), this.#limits)
+        : undefined;
+    return values && { relation: relation as Relation, values };
   }
 
   #tuple(fact: unknown, field: string): Tuple {
@@ -195,10 +155,6 @@ export class EventReader {
       moved: support.moved === true,
     };
   }
-}
-
-export function isEmpty({ unmapped, set, assert, retract, support }: Input): boolean {
-  return set.length + assert.length + retract.length === 0 && (support ?? unmapped) === undefined;
 }
 
 function secondsIn(event: unknown): number | undefined {

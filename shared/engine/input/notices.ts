@@ -4,7 +4,7 @@ import { quote, quoteAll } from "../../core/phrases.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
 import type { Notice } from "../types.ts";
-import type { Tuple } from "./event-reader.ts";
+import type { Tuple } from "./input.ts";
 
 const MAX_PARTS: number = 5;
 /** What the service allows by default between an event's arrival and its time. */

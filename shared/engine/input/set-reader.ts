@@ -7,7 +7,7 @@ import type { Limits } from "../../core/limits.ts";
 import type { Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
 import type { Notice } from "../types.ts";
-import type { Input } from "./event-reader.ts";
+import type { Input } from "./input.ts";
 import { type PartialRecord, partialNotice } from "./notices.ts";
 import { checkNesting, collectionError, isCollection, typedValue } from "./values.ts";
 

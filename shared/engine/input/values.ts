@@ -2,6 +2,7 @@
 
 import type { Relation } from "../../compiler/relation.ts";
 import { EventError, LimitError } from "../../core/errors.ts";
+import { isRecord } from "../../core/json.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
 import { asValue, convert, type Value, type ValueType } from "../../core/value.ts";
 
@@ -34,6 +35,21 @@ export function isReady(value: unknown, type: ValueType | undefined, limits: Lim
   if (typeof value === "string")
     return (type === "string" || type === undefined) && value.length <= limits.stringLength;
   return typeof value === "boolean" && (type === "boolean" || type === undefined);
+}
+
+/** The values of the relation's first `count` slots, if a plain object has just those and each is ready. */
+export function readySlots(slots: unknown, relation: Relation, count: number, limits: Limits): Value[] | undefined {
+  if (!isRecord(slots) || Object.getPrototypeOf(slots) !== Object.prototype) return undefined;
+  const values: Value[] = new Array(count);
+  let found = 0;
+  for (const name in slots) {
+    const value = slots[name];
+    const position = relation.slots[found]?.name === name ? found : relation.position(name);
+    if (position < 0 || position >= count || !isReady(value, relation.type(position), limits)) return undefined;
+    values[position] = value;
+    found++;
+  }
+  return found === count ? values : undefined;
 }
 
 /** Converts a value for one slot. Its place in the event is `parent.name`, joined only for an error. */

@@ -50,17 +50,20 @@ export function scanningAggregate({ operator }: Aggregate, parameters: number, j
 /** Keeps an accumulator for each key, in every subject that has read the aggregate. */
 export class IncrementalAggregate {
   readonly window: number;
-  readonly #relation: Relation;
+
   readonly #definition: AggregateDefinition;
   readonly #ofNothing: Value | undefined;
+  /** These find all its facts, and test one. */
+  readonly #all: Join;
   readonly #join: Join;
   readonly #key: Value[];
 
   constructor({ operator, pattern }: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor) {
     this.window = windowOf(relation, pattern.within);
-    this.#relation = relation;
+
     this.#definition = AGGREGATES[operator];
     this.#ofNothing = this.#definition.create().result();
+    this.#all = joinFor([]);
     this.#join = joinFor([parameters]);
     this.#key = Array.from({ length: parameters }, () => "");
   }
@@ -79,7 +82,13 @@ export class IncrementalAggregate {
 
   #build(memory: WorkingMemory): TupleMap<AggregateGroup> {
     const groups = new TupleMap<AggregateGroup>();
-    for (const row of memory.rowsOf(this.#relation)) this.#change(memory, groups, row, 1);
+    let group: AggregateGroup | undefined;
+    this.#all.run(memory, (join) => {
+      if (group === undefined || this.#key.length > 0) group = this.#groupOf(groups, join);
+      group.size++;
+      group.accumulator.add(join.at(join.head.length - 1));
+      return false;
+    });
     memory.groups ??= new Map();
     memory.groups.set(this, groups);
     return groups;
@@ -89,17 +98,22 @@ export class IncrementalAggregate {
     const join = this.#join;
     join.frame[join.inputs[0] as number] = row;
     if (!join.first(memory)) return;
-    const key = this.#keyAt(join.frame, join.head);
+    const group = this.#groupOf(groups, join);
+    const value = join.at(join.head.length - 1);
+    group.size += change;
+    if (group.size === 0) groups.delete(group.values);
+    else if (change > 0) group.accumulator.add(value);
+    else group.accumulator.remove(value);
+  }
+
+  #groupOf(groups: TupleMap<AggregateGroup>, { frame, head }: Join): AggregateGroup {
+    const key = this.#keyAt(frame, head);
     let group = groups.get(key);
     if (group === undefined) {
       group = { values: key.slice(), size: 0, accumulator: this.#definition.create() };
       groups.set(group);
     }
-    const value = join.at(join.head.length - 1);
-    group.size += change;
-    if (group.size === 0) groups.delete(key);
-    else if (change > 0) group.accumulator.add(value);
-    else group.accumulator.remove(value);
+    return group;
   }
 
   #keyAt(frame: Frame, places: readonly number[]): Value[] {

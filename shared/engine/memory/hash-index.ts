@@ -13,6 +13,8 @@ import type { Row, Rows } from "./rows.ts";
  */
 export type Vacancy = number;
 
+const FIRST_LENGTH: number = 128;
+
 /**
  * The rows of one relation by their values in some slots: open addressing with linear probing, at most half full. A
  * cell holds the bucket of one key, and a few bits of its hash. The key itself is read from the bucket's newest row.
@@ -25,7 +27,7 @@ export class HashIndex {
   vacancy: Vacancy = 0;
   readonly #rows: Rows;
   readonly #buckets: Buckets;
-  #cells: Int32Array = allocateInts(256);
+  #cells: Int32Array = allocateInts(FIRST_LENGTH);
   #size: number = 0;
 
   constructor(adornment: Adornment<Relation>, rows: Rows, buckets: Buckets, next: HashIndex | undefined) {

@@ -32,7 +32,7 @@ export type Room = { rows: number; values: number };
 
 /** The rows that a transaction has changed, as they were: their cells, and their values, time and maker. */
 export class RowTrail {
-  readonly cells: number[] = [];
+  cells: Int32Array = new Int32Array(2 * CELLS);
   readonly times: number[] = [Number.NaN];
   readonly values: List<Stored | Maker | undefined> = new List();
   size: number = 0;
@@ -173,6 +173,12 @@ export class Rows {
     if (row < this.#makers.length) this.#makers[row] = undefined;
   }
 
+  /** Makes room for rows and values that are about to be made, and for a few more. */
+  reserve(rows: number, values: number): void {
+    if (rows * CELLS > this.#cells.length) this.#cells = resizeInts(this.#cells, (rows + (rows >> 4) + 16) * CELLS);
+    if (values > this.values.length) this.values = this.values.concat(new Array(values + (values >> 4)));
+  }
+
   /** A row with no flags, whose values the caller writes. With a `tag` of 0 it takes a tag of its own. */
   create({ id, arity }: Relation, tag: number): Row {
     let row = arity < this.#free.length ? (this.#free[arity] as Row) : 0;
@@ -271,8 +277,10 @@ export class Rows {
   #copy(row: Row, trail: RowTrail): void {
     const cells = this.#cells;
     const entry = trail.size++;
-    for (let i = 0; i < CELLS; i++)
-      trail.cells[entry * CELLS + i] = i === SUPPORT ? row : (cells[row * CELLS + i] as number);
+    if (trail.size * CELLS > trail.cells.length) trail.cells = resizeInts(trail.cells, 4 * trail.cells.length);
+    const copy = trail.cells;
+    for (let i = 0; i < CELLS; i++) copy[entry * CELLS + i] = cells[row * CELLS + i] as number;
+    copy[entry * CELLS + SUPPORT] = row;
     trail.times[entry] = this.givenAt(row);
     const start = this.start(row);
     for (let slot = 0, { arity } = this.relation(row); slot < arity; slot++)

@@ -7,6 +7,7 @@ import type { Argument } from "../../compiler/ir.ts";
 import { identityOf, lowerClause, lowerNeurule, NO_OWNER, variable } from "../../compiler/lowering.ts";
 import { exactLiteral } from "../../compiler/partition/literals.ts";
 import type { Schema } from "../../compiler/schema.ts";
+import { store } from "../../core/hashing.ts";
 import { interned } from "../../core/interned.ts";
 import { orderValues, type Value } from "../../core/value.ts";
 import type {
@@ -71,6 +72,8 @@ export function compileRule(index: number, number: number, group: number, base: 
     rank: rankOf(strategy, index, source.conditions.length),
     order: orderOf(ruleset, strategy, index, source.conditions.length),
     ground: false,
+    only: undefined,
+    value: undefined,
     test: undefined,
     recomputed: false,
     branches: [],
@@ -114,6 +117,8 @@ function compileGround(rule: CompiledRule, conditions: Condition[], whole: Delta
   rule.ground = true;
   for (const conclusion of (rule.source as ConcludingRule | Neurule).conclusions)
     addHead(rule, undefined, conclusion, [], base);
+  rule.only = rule.heads.length === 1 && rule.heads[0]?.relation.attribute ? rule.heads[0] : undefined;
+  rule.value = rule.only?.constants[0];
   if (conditions.length > 0 || rule.source.kind === "neurule") compileTest(rule, conditions, whole, base);
 }
 
@@ -191,7 +196,7 @@ function addHead(
   const slotsOf = (kind: Expression["kind"]): number[] =>
     [...terms.keys()].filter((slot) => terms[slot]?.kind === kind && (slot > 0 || at === undefined));
   const constantSlots = slotsOf("value");
-  const constants = constantSlots.map((slot) => interned((terms[slot] as { value: Value }).value));
+  const constants = constantSlots.map((slot) => store(interned((terms[slot] as { value: Value }).value)));
   const slotOf = (name: string): number => (branch?.patterns.length ?? 0) + variables.indexOf(name);
   const given = new Map(slotsOf("variable").map((slot) => [slotOf((terms[slot] as { name: string }).name), slot]));
   const plain = constants.length + slotsOf("variable").length === terms.length;

@@ -4,6 +4,7 @@ import { patternLiteral } from "../../compiler/partition/literals.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { Schema } from "../../compiler/schema.ts";
 import { cached } from "../../core/cached.ts";
+import { plain } from "../../core/hashing.ts";
 import type { Limits } from "../../core/limits.ts";
 import { List } from "../../core/lists.ts";
 import { findDependencies } from "../../language/dependencies.ts";
@@ -153,7 +154,7 @@ export class RuleNetwork {
     const rule = compileRule(index, this.#count++, this.profiles.groupOf[index] as number, this);
     this.#rules[index] = rule;
     for (const head of rule.heads) {
-      const node = this.#concluders.equalTo(head.relation, head.constantSlots.slots, head.constants);
+      const node = this.#concluders.equalTo(head.relation, head.constantSlots.slots, head.constants.map(plain));
       node.successors ??= [];
       const heads = node.successors;
       let low = 0;

@@ -3,6 +3,7 @@
 import { type Adornment, packed } from "../../compiler/adornment.ts";
 import type { Clause, Literal } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import type { Stored } from "../../core/hashing.ts";
 import { setField } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
 import type { Condition, Pattern, Rule, Strategy } from "../../language/program.ts";
@@ -39,6 +40,9 @@ export type CompiledRule = {
   readonly order: number;
   /** It has no patterns and no variables, and concludes constants. */
   ground: boolean;
+  /** The only head of a ground rule, and the value that it gives an attribute. Firing such a rule reads no list. */
+  only: Head | undefined;
+  value: Stored | undefined;
   /** For a ground rule: its conditions other than its premises, if there are any. */
   test: Link | undefined;
   /** It calculates one attribute, has no patterns, and is on no cycle. So a new value can replace the old in place. */
@@ -80,7 +84,7 @@ export type Head = {
   readonly branch: Branch | undefined;
   readonly relation: Relation;
   /** Its constants, and the slots that they fill. */
-  readonly constants: Value[];
+  readonly constants: Stored[];
   readonly constantSlots: Adornment<Relation>;
 
   /** The slots of the branch's clause that it reads: its terms or, if it has a calculation, the inputs of that. */

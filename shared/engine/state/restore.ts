@@ -1,13 +1,16 @@
 /** Takes up a saved subject, under the version that saved it or any other. */
 
+import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
-import { type Fact, factKey, plainFact } from "../../core/facts.ts";
-import { copyOf } from "../../core/json.ts";
+import { type Fact, factKey, isFact, nameOf, plainFact } from "../../core/facts.ts";
+import { copyOf, isRecord } from "../../core/json.ts";
 import { convert } from "../../core/value.ts";
 import type { Engine } from "../forward/engine.ts";
+import { readySlots } from "../input/values.ts";
 import { GIVEN, HOLDS, REMOTE } from "../memory/layout.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import type { CompiledRule } from "../rules/rule.ts";
+import type { RuleNetwork } from "../rules/rule-network.ts";
 import { fromFiring } from "../rules/tokens.ts";
 import { type FormerDeclared, inferDeclared, isCoveredBy } from "../versions/declarations.ts";
 import { type Fitted, fitFact, relationOf } from "../versions/fitting.ts";
@@ -20,11 +23,25 @@ import { withRenamings } from "../versions/renaming.ts";
 import { restoreFirings } from "../versions/saved-firings.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { restoreTimers } from "../versions/timers.ts";
-import type { SavedFact, SavedFiring, SavedSubject } from "./saved.ts";
+import { refuse, type SavedFact, type SavedFiring, type SavedSubject } from "./saved.ts";
 import type { Announced, SubjectState } from "./subject-state.ts";
 
 /** Of the declarations of other versions, a subject keeps this many: the latest. */
 const MAX_FORMER_DECLARATIONS: number = 256;
+
+/** Most facts were saved by the same version, and fit as they are. Facts of one type tend to follow one another. */
+function fitAll(facts: readonly SavedFact[], { schema, limits }: RuleNetwork): (Fitted | undefined)[] {
+  let relation: Relation | undefined;
+  return facts.map((fact, index) => {
+    if (isRecord(fact) && "fact" in fact && fact.at !== undefined && fact.to === undefined) {
+      if (relation?.name !== fact.fact) relation = schema.find(fact.fact);
+      const values =
+        relation?.attribute === false ? readySlots(fact.slots, relation, relation.arity, limits) : undefined;
+      if (values !== undefined) return { relation: relation as Relation, values, exact: true };
+    }
+    return isFact(fact) ? fitToVersion(fact, schema) : refuse(`facts[${index}] is not a fact`);
+  });
+}
 
 function fitToVersion(fact: SavedFact, schema: Schema): Fitted | undefined {
   const fitted = fitFact(
@@ -40,7 +57,8 @@ function fitToVersion(fact: SavedFact, schema: Schema): Fitted | undefined {
 function clashes(saved: SavedSubject, fits: readonly (Fitted | undefined)[]): Set<string> {
   const keys = new Set<string>();
   const names = new Set<string>();
-  for (const [i, fitted] of fits.entries()) {
+  for (let i = 0; i < fits.length; i++) {
+    const fitted = fits[i];
     if (fitted?.relation.key === undefined || saved.facts[i]?.at === undefined) continue;
     const { relation, values } = fitted;
     const { size } = keys;
@@ -61,8 +79,9 @@ function formerDeclarations(
     .slice(-MAX_FORMER_DECLARATIONS);
   const known = new Set(formers.map(kindAndName));
   const clashing = clashes(saved, fits);
-  for (const [i, fact] of saved.facts.entries()) {
-    const plain = fits[i]?.exact && fact.hidden === undefined && !("fact" in fact && clashing.has(fact.fact));
+  for (let i = 0; i < fits.length; i++) {
+    const fact = saved.facts[i] as SavedFact;
+    const plain = fits[i]?.exact && fact.hidden === undefined && !(clashing.size > 0 && clashing.has(nameOf(fact)));
     if (fact.at === undefined || plain || known.has(kindAndName(fact))) continue;
     known.add(kindAndName(fact));
     formers.push(inferDeclared(fact));
@@ -116,10 +135,11 @@ class Placement {
       if (originals?.hasExpired(original)) this.expired.push(original.fact);
       else originals?.keep(original);
     }
-    for (const [from, rule] of fact.from ?? NOBODY) {
-      state.received ??= new RemoteSupport(memory);
-      state.received.add(plainFact(fact), fitted?.exact === true, row, from, rule);
-    }
+    if (fact.from !== undefined)
+      for (const [from, rule] of fact.from) {
+        state.received ??= new RemoteSupport(memory);
+        state.received.add(plainFact(fact), fitted?.exact === true, row, from, rule);
+      }
     if (reported !== undefined) {
       const same =
         row !== 0 && (fact.as === undefined ? fitted?.exact : factKey(fact.as) === factKey(rows.toFact(row)));
@@ -165,8 +185,6 @@ class Placement {
   }
 }
 
-const NOBODY: readonly [string, string][] = [];
-
 function restoreRemovals(state: SubjectState, saved: SavedSubject): void {
   const { schema } = state.network;
   for (const [name, key, time] of saved.removed ?? []) {
@@ -191,7 +209,8 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   const { state, memory, network } = engine.run;
   state.isNew = saved.new === true;
   if (saved.clock !== null) state.moveClock(saved.clock);
-  const fits = saved.facts.map((fact) => fitToVersion(fact, network.schema));
+  const fits = fitAll(saved.facts, network);
+  memory.rows.reserve(fits.length, fits.length * (fits.at(-1)?.values.length ?? 1));
   const formers = formerDeclarations(saved, fits, state);
   if (formers.length > 0) state.inputs = new FormerInputs(state, formers);
   const placement = new Placement(engine);

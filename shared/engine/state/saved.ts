@@ -80,11 +80,12 @@ export type SavedFormerRule = RuleRecord & {
 const LISTS = ["fired", "cooling", "held", "unset", "removed", "declared", "rules", "timers"] as const;
 const FORMER_LISTS = ["declared", "rules", "timers", "suspended"] as const;
 
-/** Checks a saved subject, and copies all but its facts, which are copied as they are restored. */
+export function refuse(problem: string): never {
+  throw new PonensError("bad-subject", `this is not a saved subject: ${problem}`);
+}
+
+/** Checks a saved subject, and copies all but its facts, which are checked and copied as they are restored. */
 export function readSaved(saved: SavedSubject): SavedSubject {
-  const refuse = (problem: string): never => {
-    throw new PonensError("bad-subject", `this is not a saved subject: ${problem}`);
-  };
   if (!isRecord(saved) || typeof saved.format !== "number")
     refuse('it has no "format"; pass what save() gave, parsed if it was stored as JSON');
   if (saved.format !== SAVED_FORMAT) {
@@ -99,8 +100,6 @@ export function readSaved(saved: SavedSubject): SavedSubject {
   for (const list of LISTS) if (!Array.isArray(saved[list] ?? [])) refuse(`its "${list}" is not a list`);
   for (const list of FORMER_LISTS)
     if (!Array.isArray(saved.former?.[list] ?? [])) refuse(`its "former.${list}" is not a list`);
-  const damaged = saved.facts.findIndex((fact) => !isFact(fact));
-  if (damaged >= 0) refuse(`facts[${damaged}] is not a fact`);
   const isKnown = (fact: unknown): boolean => (typeof fact === "number" ? fact in saved.facts : isFact(fact));
   const firings = [...(saved.fired ?? []), ...(saved.former?.rules ?? []).flatMap((rule) => rule?.fired)];
   if (!firings.every((one) => isRecord(one?.bindings) && Array.isArray(one.facts) && one.facts.every(isKnown)))

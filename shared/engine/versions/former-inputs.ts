@@ -5,7 +5,7 @@ import { type Fact, nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import { copyOf, findPath, isRecord, setField } from "../../core/json.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
-import type { Input, Tuple } from "../input/event-reader.ts";
+import type { Input, Tuple } from "../input/input.ts";
 import type { Event } from "../types.ts";
 import type { VersionContext } from "./context.ts";
 import { type Declared, type FormerDeclared, isRead, signatureOf } from "./declarations.ts";

@@ -1,0 +1,37 @@
+/** An event after it has been checked against a rule base. */
+
+import type { Relation } from "../../compiler/relation.ts";
+import type { Fact } from "../../core/facts.ts";
+import type { Value } from "../../core/value.ts";
+import type { Notice } from "../types.ts";
+import type { SupportInput } from "../versions/remote-support.ts";
+
+/** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
+export type Tuple = {
+  relation: Relation;
+  values: Value[];
+  /** For a value that was set before the event that brings it. */
+  at?: number;
+  /** As it was given, where a former declaration takes more of it. For a `set`, one for each value. */
+  originals?: Fact[];
+};
+
+/** `undefined` matches any value. */
+export type Template = { relation: Relation; values: (Value | undefined)[] };
+
+export type Input = {
+  id: string | null;
+  at: number | undefined;
+  retract: readonly Template[];
+  support: SupportInput | undefined;
+  set: Tuple[];
+  assert: Tuple[];
+  /** What only a former declaration takes from it. For an attribute, `facts` are all its values. */
+  unmapped?: { name: string; facts: Fact[] }[];
+  /** Those that the event alone gives cause for. */
+  notices?: Notice[];
+};
+
+export function isEmpty({ unmapped, set, assert, retract, support }: Input): boolean {
+  return set.length + assert.length + retract.length === 0 && (support ?? unmapped) === undefined;
+}
