@@ -1,19 +1,14 @@
 /** Gathers what one run changed, net, into a `Change`. */
 
-import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import { List } from "../../core/lists.ts";
 import { formatTime } from "../../core/time.ts";
-import type { Value } from "../../core/value.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
-import type { Announced, SubjectState } from "../state/subject-state.ts";
+import type { Announced, Retraction, SubjectState } from "../state/subject-state.ts";
 import type { Change, DerivedFact, Emitted, Sent, Support } from "../types.ts";
 import type { Run } from "./run.ts";
-
-/** A fact that has stopped holding. `reported` is 0 for one that an event gave and an action took away. */
-type Retraction = { relation: Relation; values: Value[]; reported: number };
 
 /** One event for each subject whose support from this one changes. */
 export function supportEvents(
@@ -94,33 +89,35 @@ export class Report {
     this.#sent.push({ to, event: { ...timeOf(this.#run.state), assert: [fact] }, rules: [rule] });
   }
 
-  /** Moves the facts that have gone for good to the subject's pending retractions. */
+  /** Moves the facts that have stopped holding, and do not hold again, to the subject's pending retractions. */
   settleRetractions(): void {
-    if (this.#retractions.size === 0) return;
     const { memory, state } = this.#run;
-    const { rows } = memory;
-    const pending = state.pendingRetractions.slice();
-    const taken = new Set<string>();
+    if (this.#retractions.size + state.pendingRetractions.length === 0) return;
+    const pending = state.pendingRetractions.filter(({ of }) => of === undefined || !this.#holdsAgain(of));
+    let taken: Set<string> | undefined;
     for (let i = 0; i < this.#retractions.size; i++) {
-      const { relation, values, reported } = this.#retractions.at(i);
-      const same = relation.event || !relation.output ? 0 : memory.find(relation, values);
-      if (rows.is(same, HOLDS)) {
-        if (rows.reported(same) === 0) rows.setReported(same, reported);
-        continue;
-      }
+      const of = this.#retractions.at(i);
+      const { relation, values, reported } = of;
+      if (this.#holdsAgain(of)) continue;
       // Actions may take away a fact, give it again and take it once more, while a rule keeps its row.
-      if (reported === 0 && relation.concluded && taken.size === taken.add(JSON.stringify([relation.id, values])).size)
-        continue;
-      const { remote } = relation;
-      const rule = state.nameOf(reported);
-      pending.push(
-        remote
-          ? { fact: remote.toFact(values, 1), rule, to: values[0] as string }
-          : { fact: relation.toFact(values), rule, to: undefined },
-      );
+      if (reported === 0 && relation.concluded) {
+        taken ??= new Set();
+        if (taken.size === taken.add(JSON.stringify([relation.id, values])).size) continue;
+      }
+      const fact = relation.remote?.toFact(values, 1) ?? relation.toFact(values);
+      pending.push({ fact, rule: state.nameOf(reported), to: relation.remote && (values[0] as string), of });
     }
     this.#retractions.clear();
     memory.trail.assign(state, "pendingRetractions", pending);
+  }
+
+  /** If it does, its new row counts as reported. */
+  #holdsAgain({ relation, values, reported }: Retraction): boolean {
+    const { memory } = this.#run;
+    const row = relation.event || !relation.output ? 0 : memory.find(relation, values);
+    if (!memory.rows.is(row, HOLDS)) return false;
+    if (memory.rows.reported(row) === 0) memory.rows.setReported(row, reported);
+    return true;
   }
 
   close(id: string | null): Change {
@@ -141,7 +138,7 @@ export class Report {
     this.settleRetractions();
     const supported = this.#touched.size === 0 ? undefined : this.#listAdded(change.added);
     // A restored subject may have reported what this version does not output.
-    this.settleRetractions();
+    if (this.#retractions.size > 0) this.settleRetractions();
     const gone = state.pendingRetractions;
     if (gone.length === 0 && supported === undefined) return change;
     memory.trail.assign(state, "pendingRetractions", []);

@@ -1,6 +1,7 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
+import type { Value } from "../../core/value.ts";
 import type { Budget } from "../memory/budget.ts";
 import type { Room, Row, RowTrail } from "../memory/rows.ts";
 import { TrailedMap } from "../memory/trail.ts";
@@ -19,7 +20,13 @@ import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
 /** A fact as it was reported or, with `to`, sent. */
 export type Announced = { fact: Fact; rule: string; to: string | undefined };
 
-const NONE: readonly Announced[] = [];
+/** A fact that has stopped holding. `reported` is 0 for one that an event gave and an action took away. */
+export type Retraction = { relation: Relation; values: Value[]; reported: number };
+
+/** With `of`, it is no retraction after all if that fact holds again when the next change is reported. */
+export type PendingRetraction = Announced & { of?: Retraction };
+
+const NONE: readonly PendingRetraction[] = [];
 
 /** All that lasts of a subject from one event to the next. What only a run needs belongs to the engine. */
 export class SubjectState {
@@ -40,7 +47,7 @@ export class SubjectState {
   unsetAt: TrailedMap<Relation, number> | undefined = undefined;
   removedKeys: RemovedKeys | undefined = undefined;
   /** What was reported and no longer holds, as after a change of version. The next change reports it as removed. */
-  pendingRetractions: readonly Announced[] = NONE;
+  pendingRetractions: readonly PendingRetraction[] = NONE;
   /**
    * After a restore that named no time: the timers that hold with no event and were not running. A new version has
    * brought them, so they start at the next time that the subject sees, and not at its old clock.
