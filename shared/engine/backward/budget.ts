@@ -9,7 +9,7 @@ const RULES_TO_BLAME: number = 5;
 /** A rule is blamed if it did at least this share of the work of the busiest. */
 const BLAME_SHARE: number = 0.1;
 
-type Work = { rule: Rule; steps: number };
+type RuleWork = { rule: Rule; steps: number };
 
 /** Counts one goal's work, by rule, and stops it at the limit. Expressions are evaluated against it. */
 export class GoalBudget {
@@ -17,12 +17,12 @@ export class GoalBudget {
   readonly clock: number;
   readonly limits: Limits;
   /** The steps of each rule that was examined. */
-  readonly #work: Map<Rule, Work> = new Map();
+  readonly #work: Map<Rule, RuleWork> = new Map();
   steps: number = 0;
   conditionsVisited: number = 0;
   #allowed: number;
-  #current: Work | undefined;
-  #booked: number = 0;
+  #current: RuleWork | undefined;
+  #charged: number = 0;
 
   constructor(world: World, limits: Limits, allowed: number = limits.matchSteps) {
     this.subject = world.subject;
@@ -42,20 +42,20 @@ export class GoalBudget {
   }
 
   /** Books the steps that follow to a rule. */
-  turnTo(rule: Rule | undefined): void {
+  chargeTo(rule: Rule | undefined): void {
     if (rule === this.#current?.rule) return;
-    if (this.#current !== undefined) this.#current.steps += this.steps - this.#booked;
+    if (this.#current !== undefined) this.#current.steps += this.steps - this.#charged;
     this.#current = rule && cached(this.#work, rule, newWork);
-    this.#booked = this.steps;
+    this.#charged = this.steps;
   }
 
   rulesExamined(): Iterable<Rule> {
-    this.turnTo(undefined);
+    this.chargeTo(undefined);
     return this.#work.keys();
   }
 
   exceeded(limit: keyof Limits, what: string): LimitError {
-    this.turnTo(undefined);
+    this.chargeTo(undefined);
     const busiest = [...this.#work.values()].sort((a, b) => b.steps - a.steps).slice(0, RULES_TO_BLAME);
     const least = (busiest[0]?.steps ?? 0) * BLAME_SHARE;
     const names = busiest.flatMap(({ rule, steps }): string[] => (steps >= least ? [rule.name] : []));
@@ -63,6 +63,6 @@ export class GoalBudget {
   }
 }
 
-function newWork(rule: Rule): Work {
+function newWork(rule: Rule): RuleWork {
   return { rule, steps: 0 };
 }

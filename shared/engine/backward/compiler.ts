@@ -14,10 +14,10 @@ import { type Decision, DecisionPartition } from "./decisions.ts";
 export const UNBOUND: number = Number.NEGATIVE_INFINITY;
 
 /** A goal's answers hold the values of `variables`. */
-export type Goal = { call: Call; variables: string[] };
+export type CompiledGoal = { call: Call; variables: string[] };
 
 /** Compiles a rule when a goal first reaches it, and keeps the result for every later goal. */
-export class Compiler {
+export class GoalCompiler {
   readonly program: Program;
   readonly limits: Limits;
   readonly partition: DecisionPartition;
@@ -25,7 +25,7 @@ export class Compiler {
   readonly #vocabulary: Vocabulary;
   readonly #clauses: Map<Decision, Clause[]> = new Map();
   readonly #neurules: Map<Neurule, Call> = new Map();
-  readonly #goals: WeakMap<readonly Condition[], Goal> = new WeakMap();
+  readonly #goals: WeakMap<readonly Condition[], CompiledGoal> = new WeakMap();
   readonly #top: Owner;
   #timers: Set<string> | undefined;
   #descriptions: Map<string, string | undefined> | undefined;
@@ -48,15 +48,15 @@ export class Compiler {
     return cached(this.#neurules, rule, (): Call => adorn(subgoalOf([lowerNeurule(this.#vocabulary, rule)]), []));
   }
 
-  goal(conditions: readonly Condition[]): Goal {
-    return cached(this.#goals, conditions, (): Goal => {
+  goal(conditions: readonly Condition[]): CompiledGoal {
+    return cached(this.#goals, conditions, (): CompiledGoal => {
       for (const key of timersOf(conditions)) this.#checkTimer(key);
       return this.#lowerGoal(conditions, []);
     });
   }
 
   /** Some of a rule's conditions as a goal, or nothing if they need one of the rule's variables and do not bind it. */
-  partialGoal(conditions: readonly Condition[], ruleVariables: Iterable<string>): Goal | undefined {
+  partialGoal(conditions: readonly Condition[], ruleVariables: Iterable<string>): CompiledGoal | undefined {
     const goal = this.#lowerGoal(conditions, [...ruleVariables]);
     const { clauses } = goal.call.callee as Subgoal;
     return clauses.every((clause) => this.#tryPlan(clause, goal.call) !== undefined) ? goal : undefined;
@@ -96,7 +96,7 @@ export class Compiler {
     return alternatives(rule.conditions).map((all) => lowerClause(this.#vocabulary, owner, all, conclusion.values));
   };
 
-  #lowerGoal(conditions: readonly Condition[], outer: string[]): Goal {
+  #lowerGoal(conditions: readonly Condition[], outer: string[]): CompiledGoal {
     const variables: string[] = [...ownVariables(conditions)];
     const clauses: Clause[] = alternatives(conditions).map((conjunction): Clause => {
       const own = ownVariables(conjunction);

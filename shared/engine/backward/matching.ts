@@ -5,17 +5,17 @@ import type { Frame } from "../../compiler/expression.ts";
 import type { ScanStep, Step, StepOf } from "../../compiler/ir.ts";
 import { conclude } from "./answers.ts";
 import type { Evaluation } from "./evaluation.ts";
-import { isBlocked, isFired } from "./scale.ts";
+import { isBlocked, isFired } from "./sums.ts";
 import {
+  type AnswerNode,
   aggregateOf,
+  type ClauseRun,
   type Consumer,
   type Continuation,
   isCertain,
-  type Link,
-  link,
-  type Node,
+  type PassedStep,
+  passedStep,
   pick,
-  type Run,
 } from "./tables.ts";
 import { ANY, isSettled } from "./truth.ts";
 import { weigh } from "./weighing.ts";
@@ -26,52 +26,52 @@ const STEPS_BETWEEN_PAUSES: number = 200;
 /** Each step either passes, and the loop goes on, or ends this path, having first started any paths that branch off. */
 export function proceed(
   evaluation: Evaluation,
-  run: Run,
+  run: ClauseRun,
   from: number,
   frame: Frame,
-  start: Link | undefined,
+  start: PassedStep | undefined,
   resumed: boolean = false,
 ): void {
   const { budget } = evaluation;
   const { steps, clause } = run.plan;
-  let trail = start;
+  let passed = start;
   for (let at = from; at < steps.length; at++) {
     const step = steps[at] as Step;
     if (at % STEPS_BETWEEN_PAUSES === STEPS_BETWEEN_PAUSES - 1 && !(resumed && at === from)) {
-      evaluation.defer({ run, at, frame, trail }, undefined);
+      evaluation.defer({ run, at, frame, passed }, undefined);
       return;
     }
     budget.spend(1);
     if (clause.rule !== undefined && step.kind !== "weigh") budget.conditionsVisited++;
     switch (step.kind) {
       case "scan":
-        match(evaluation, run, at, frame, trail);
+        scan(evaluation, run, at, frame, passed);
         return;
       case "test":
         if (!readsAny(frame, step.reads) && !step.holds(frame, budget)) return;
         break;
       case "bind":
-        if (!bind(evaluation, run, at, frame, trail)) return;
+        if (!bind(evaluation, run, at, frame, passed)) return;
         break;
       case "check": {
         const truth = evaluation.truthOfCheck(run.table.view, step.check);
         if (truth.high < 1) return;
-        trail = link(step, trail, undefined, undefined, !isSettled(truth));
+        passed = passedStep(step, passed, undefined, undefined, !isSettled(truth));
         break;
       }
       default:
-        trail = consult(evaluation, step, { run, at, frame, trail });
-        if (trail === undefined) return;
+        passed = callSubgoal(evaluation, step, { run, at, frame, passed });
+        if (passed === undefined) return;
     }
   }
-  conclude(evaluation, run, frame, trail);
+  conclude(evaluation, run, frame, passed);
 }
 
 export function consume(evaluation: Evaluation, consumer: Consumer): void {
-  const { run, at, frame, trail, source } = consumer;
-  evaluation.budget.turnTo(run.plan.clause.rule);
+  const { run, at, frame, passed, source } = consumer;
+  evaluation.budget.chargeTo(run.plan.clause.rule);
   while (consumer.cursor < source.answers.length && !run.table.complete) {
-    accept(evaluation, run, at, frame, trail, source.answers[consumer.cursor++] as Node);
+    accept(evaluation, run, at, frame, passed, source.answers[consumer.cursor++] as AnswerNode);
   }
   consumer.queued = false;
 }
@@ -81,7 +81,14 @@ function readsAny(frame: Frame, places: readonly number[]): boolean {
   return false;
 }
 
-function accept(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail: Link | undefined, node: Node): void {
+function accept(
+  evaluation: Evaluation,
+  run: ClauseRun,
+  at: number,
+  frame: Frame,
+  passed: PassedStep | undefined,
+  node: AnswerNode,
+): void {
   const step = run.plan.steps[at] as Step;
   const { budget } = evaluation;
   budget.spend(2);
@@ -91,12 +98,12 @@ function accept(evaluation: Evaluation, run: Run, at: number, frame: Frame, trai
     for (let i = 0; i < step.slots.length; i++) frame[step.places[i] as number] = values[step.slots[i] as number];
     if (step.identity !== undefined) frame[step.identity] = evaluation.identityOf(node);
   }
-  proceed(evaluation, run, at + 1, frame, link(step, trail, node));
+  proceed(evaluation, run, at + 1, frame, passedStep(step, passed, node));
 }
 
-function match(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail: Link | undefined): void {
+function scan(evaluation: Evaluation, run: ClauseRun, at: number, frame: Frame, passed: PassedStep | undefined): void {
   const step = run.plan.steps[at] as ScanStep;
-  const { situation } = evaluation;
+  const { evidence } = evaluation;
   const { table } = run;
   let call = step.call;
   let key = pick(frame, step.keys);
@@ -105,15 +112,15 @@ function match(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail
     call = adorn(step.relation, slots);
     key = key.filter((value) => value !== ANY);
   }
-  let nodes: readonly Node[];
-  if (!step.relation.concluded && !situation.isMissing(step.relation)) nodes = situation.lookUp(call, key);
-  else if (step.tail && table.relay !== undefined) {
-    evaluation.relay(run, at, frame, trail, key);
+  let nodes: readonly AnswerNode[];
+  if (!step.relation.concluded && !evidence.isMissing(step.relation)) nodes = evidence.lookUp(call, key);
+  else if (step.tail && table.chain !== undefined) {
+    evaluation.callTail(run, at, frame, passed, key);
     return;
   } else {
     const source = evaluation.call(table.view, call, key);
     if (!source.complete) {
-      evaluation.subscribe(source, { run, at, frame, trail });
+      evaluation.subscribe(source, { run, at, frame, passed });
       return;
     }
     nodes = source.answers;
@@ -122,13 +129,19 @@ function match(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail
   const once =
     step.slots.length === 0 && step.identity === undefined && step.within === undefined && call === step.call;
   for (let i = 0; i < nodes.length && !table.complete; i++) {
-    accept(evaluation, run, at, frame, trail, nodes[i] as Node);
+    accept(evaluation, run, at, frame, passed, nodes[i] as AnswerNode);
     if (once && isCertain(nodes[i])) return;
   }
 }
 
 /** Whether the caller should go on. With several options, each has been followed already. */
-function bind(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail: Link | undefined): boolean {
+function bind(
+  evaluation: Evaluation,
+  run: ClauseRun,
+  at: number,
+  frame: Frame,
+  passed: PassedStep | undefined,
+): boolean {
   const { place, options, reads } = run.plan.steps[at] as StepOf<"bind">;
   if (readsAny(frame, reads)) frame[place] = ANY;
   else if (options.length === 1) frame[place] = options[0]?.(frame, evaluation.budget);
@@ -136,7 +149,7 @@ function bind(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail:
     for (const value of new Set(options.map((option) => option(frame, evaluation.budget)))) {
       evaluation.budget.spend(1);
       frame[place] = value;
-      if (value !== undefined && !run.table.complete) proceed(evaluation, run, at + 1, frame, trail);
+      if (value !== undefined && !run.table.complete) proceed(evaluation, run, at + 1, frame, passed);
     }
     return false;
   }
@@ -144,34 +157,35 @@ function bind(evaluation: Evaluation, run: Run, at: number, frame: Frame, trail:
 }
 
 /** A step that asks a subgoal. Gives the longer trail if the step passes at once. */
-function consult(
+function callSubgoal(
   evaluation: Evaluation,
   step: StepOf<"semi-join" | "anti-join" | "timer" | "aggregate" | "weigh">,
   here: Continuation,
-): Link | undefined {
-  const { frame, trail } = here;
+): PassedStep | undefined {
+  const { frame, passed } = here;
   const { view } = here.run.table;
   if (step.kind === "weigh") {
     const outcome = weigh(evaluation, view, step.unit);
     if ("call" in outcome) evaluation.defer(here, outcome);
-    else if (isFired(outcome)) return link(step, trail);
-    else if (view !== evaluation.actual && !isBlocked(outcome)) return link(step, trail, undefined, undefined, true);
+    else if (isFired(outcome)) return passedStep(step, passed);
+    else if (view !== evaluation.actual && !isBlocked(outcome))
+      return passedStep(step, passed, undefined, undefined, true);
     return undefined;
   }
   if (
     step.kind === "timer" &&
-    evaluation.budget.clock - evaluation.situation.heldSince(step.lasting.key) < step.lasting.duration
+    evaluation.budget.clock - evaluation.evidence.heldSince(step.lasting.key) < step.lasting.duration
   )
     return undefined;
   const source = evaluation.call(view, step.call, pick(frame, step.keys));
   const first = source.answers[0];
   if (step.kind === "semi-join" || step.kind === "timer")
-    return first === undefined ? void evaluation.subscribe(source, here) : link(step, trail, first);
+    return first === undefined ? void evaluation.subscribe(source, here) : passedStep(step, passed, first);
   if (!source.complete) return void evaluation.defer(here, source);
   if (step.kind === "anti-join")
-    return isCertain(first) ? undefined : link(step, trail, undefined, source, first !== undefined);
+    return isCertain(first) ? undefined : passedStep(step, passed, undefined, source, first !== undefined);
   evaluation.budget.spend(source.answers.length);
   const open = !source.answers.every(isCertain);
   frame[step.place] = open ? ANY : aggregateOf(step.aggregate, source);
-  return link(step, trail, undefined, source, open);
+  return passedStep(step, passed, undefined, source, open);
 }

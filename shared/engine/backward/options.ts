@@ -1,12 +1,15 @@
 import { PonensError } from "../../core/errors.ts";
 import type { AskOptions } from "./types.ts";
 
-type Demand = { mustBe: string; accepts: (value: unknown) => boolean };
+type Requirement = { mustBe: string; accepts: (value: unknown) => boolean };
 
-const CALLBACK: Demand = { mustBe: "a function", accepts: (value: unknown): boolean => typeof value === "function" };
+const CALLBACK: Requirement = {
+  mustBe: "a function",
+  accepts: (value: unknown): boolean => typeof value === "function",
+};
 
 /** `set` and `assert` are checked as an event is, when they are supposed. */
-const DEMANDS: Readonly<Record<keyof AskOptions, Demand | undefined>> = {
+const REQUIREMENTS: Readonly<Record<keyof AskOptions, Requirement | undefined>> = {
   set: undefined,
   assert: undefined,
   unknown: {
@@ -29,11 +32,12 @@ const DEMANDS: Readonly<Record<keyof AskOptions, Demand | undefined>> = {
 export function checkAskOptions(options: AskOptions): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(DEMANDS, name)) {
-      const names = Object.keys(DEMANDS).join(", ");
+    if (!Object.hasOwn(REQUIREMENTS, name)) {
+      const names = Object.keys(REQUIREMENTS).join(", ");
       throw new PonensError("bad-option", `unknown option ${JSON.stringify(name)}; the options of a goal are ${names}`);
     }
-    const demand = DEMANDS[name as keyof AskOptions];
-    if (demand?.accepts(value) === false) throw new PonensError("bad-option", `"${name}" must be ${demand.mustBe}`);
+    const requirement = REQUIREMENTS[name as keyof AskOptions];
+    if (requirement?.accepts(value) === false)
+      throw new PonensError("bad-option", `"${name}" must be ${requirement.mustBe}`);
   }
 }

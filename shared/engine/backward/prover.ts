@@ -6,13 +6,14 @@ import { readAhead } from "../explain/proof-claims.ts";
 import { toSolution } from "../explain/solution.ts";
 import { explainFailure } from "../explain/why-not.ts";
 import { GoalBudget } from "./budget.ts";
-import { Compiler, type Goal } from "./compiler.ts";
+import { type CompiledGoal, GoalCompiler } from "./compiler.ts";
 import { Evaluation } from "./evaluation.ts";
+import { Evidence } from "./evidence.ts";
 import { checkAskOptions } from "./options.ts";
 import { type Asked, askNext, toQuestion } from "./questions/ask-user.ts";
 import { type Assessment, assess, type Policy } from "./questions/assessment.ts";
-import { describeSums } from "./scale.ts";
-import { Situation } from "./situation.ts";
+import { solve } from "./solve.ts";
+import { describeSums } from "./sums.ts";
 import type { Answer, AskOptions, GoalStats, Proof } from "./types.ts";
 import type { World } from "./world.ts";
 
@@ -20,10 +21,10 @@ const NEURULES_SHOWN: number = 200;
 
 /** Answers goals on one rule base. It keeps compiled rules from goal to goal, and nothing of any subject. */
 export class Prover {
-  readonly #compiler: Compiler;
+  readonly #compiler: GoalCompiler;
 
   constructor(program: Program, vocabulary: Vocabulary, limits: Limits) {
-    this.#compiler = new Compiler(program, vocabulary, limits);
+    this.#compiler = new GoalCompiler(program, vocabulary, limits);
   }
 
   /** `options.set` and `options.assert` must be in the world already. */
@@ -31,9 +32,9 @@ export class Prover {
     checkAskOptions(options);
     const compiler = this.#compiler;
     const goal = compiler.goal(conditions);
-    const situation = new Situation(world, new Set(options.unknown));
-    for (const name of Object.keys(options.set ?? {})) situation.noteAnswer(name);
-    const { assessment, asked, stats } = consult(compiler, situation, goal, options);
+    const evidence = new Evidence(world, new Set(options.unknown));
+    for (const name of Object.keys(options.set ?? {})) evidence.noteAnswer(name);
+    const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
     const { evaluation, actual } = assessment;
     const shown = actual.answers.slice(0, options.maxAnswers);
     if (shown.length > 0) readAhead(evaluation);
@@ -47,30 +48,30 @@ export class Prover {
     };
     if (shown.length < actual.answers.length) answer.moreAnswers = actual.answers.length - shown.length;
     if (asked !== undefined) answer.asked = asked;
-    const scales = [...evaluation.actual.scales.values()].slice(0, NEURULES_SHOWN);
-    if (scales.length > 0) answer.neurules = scales.map((scale) => describeSums(scale, compiler.program));
+    const neurules = [...evaluation.actual.neurules.values()].slice(0, NEURULES_SHOWN);
+    if (neurules.length > 0) answer.neurules = neurules.map((state) => describeSums(state, compiler.program));
     if (answer.status !== "proved" && options.whyNot !== false) {
-      answer.whyNot = explainFailure(assessment.interrupted ? this.#evaluate(situation) : evaluation, conditions);
+      answer.whyNot = explainFailure(assessment.interrupted ? this.#evaluate(evidence) : evaluation, conditions);
     }
     return answer;
   }
 
   /** Decides neurules for forward chaining. The function shares its tables, so it is valid while the world stands. */
   firesNeurule(world: World): (rule: Neurule) => boolean {
-    const evaluation: Evaluation = this.#evaluate(new Situation(world, new Set()));
-    return (rule) => evaluation.solve(evaluation.actual, this.#compiler.neurule(rule), 1).answers.length > 0;
+    const evaluation: Evaluation = this.#evaluate(new Evidence(world, new Set()));
+    return (rule) => solve(evaluation, evaluation.actual, this.#compiler.neurule(rule), 1).answers.length > 0;
   }
 
-  #evaluate(situation: Situation): Evaluation {
-    return new Evaluation(this.#compiler, situation, new GoalBudget(situation.world, this.#compiler.limits));
+  #evaluate(evidence: Evidence): Evaluation {
+    return new Evaluation(this.#compiler, evidence, new GoalBudget(evidence.world, this.#compiler.limits));
   }
 }
 
 /** Assesses the goal, and again after each reply from a callback. */
 function consult(
-  compiler: Compiler,
-  situation: Situation,
-  goal: Goal,
+  compiler: GoalCompiler,
+  evidence: Evidence,
+  goal: CompiledGoal,
   options: AskOptions,
 ): { assessment: Assessment; asked: Asked[] | undefined; stats: GoalStats } {
   const order = options.questionOrder ?? "fewest";
@@ -81,13 +82,13 @@ function consult(
   const examined = new Set<Rule>();
   const stats: GoalStats = { rulesExamined: 0, conditionsVisited: 0, conditionsLookedAhead: 0 };
   for (;;) {
-    const assessment = assess(compiler, situation, goal.call, policy);
+    const assessment = assess(compiler, evidence, goal.call, policy);
     const { budget } = assessment.evaluation;
     for (const rule of budget.rulesExamined()) examined.add(rule);
     stats.rulesExamined = examined.size;
     stats.conditionsVisited += budget.conditionsVisited;
     stats.conditionsLookedAhead += assessment.conditionsLookedAhead;
-    const reply = interactive ? askNext(assessment.inputs, options, situation, compiler) : undefined;
+    const reply = interactive ? askNext(assessment.inputs, options, evidence, compiler) : undefined;
     if (reply === undefined) return { assessment, asked, stats };
     asked?.push(reply);
   }

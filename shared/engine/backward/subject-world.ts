@@ -8,18 +8,18 @@ import type { Input, Tuple } from "../input/event-reader.ts";
 import { GIVEN } from "../memory/layout.ts";
 import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
-import type { GivenFact, Origin, World } from "./world.ts";
+import type { FactOrigin, GivenFact, World } from "./world.ts";
 
-const FROM_EVENT: Origin = { kind: "event" };
-const SUPPOSED: Origin = { kind: "supposed" };
+const FROM_EVENT: FactOrigin = { kind: "event" };
+const SUPPOSED: FactOrigin = { kind: "supposed" };
 
-function originOf(memory: WorkingMemory, row: Row): Origin | undefined {
+function originOf(memory: WorkingMemory, row: Row): FactOrigin | undefined {
   const maker = memory.rows.maker(row);
   if (maker !== undefined) return { kind: "made", rule: maker.rule, premises: premisesOf(maker) };
   return memory.rows.is(row, GIVEN) ? FROM_EVENT : remoteOrigin(memory, row);
 }
 
-function remoteOrigin(memory: WorkingMemory, row: Row): Origin | undefined {
+function remoteOrigin(memory: WorkingMemory, row: Row): FactOrigin | undefined {
   const supporter = memory.firstSupporter(row);
   return supporter && { kind: "remote", rule: supporter[1], subject: supporter[0] };
 }
@@ -37,7 +37,7 @@ function suppose(relation: Relation, memory: WorkingMemory, { set, assert }: Inp
   if (replacing === undefined && supposed.length === 0) return undefined;
   const facts: GivenFact[] = [];
   const places = new TupleMap<{ values: readonly Value[]; place: number }>();
-  const add = (values: readonly Value[], origin: Origin | undefined): void => {
+  const add = (values: readonly Value[], origin: FactOrigin | undefined): void => {
     if (origin === undefined) return;
     const key: readonly Value[] = relation.keyOf(values);
     const place = places.get(key)?.place ?? facts.length;

@@ -1,29 +1,30 @@
 /** What an evaluation records: facts, how each was derived, and a table of answers for each call. */
 
 import type { Frame } from "../../compiler/expression.ts";
-import type { Call, Plan, Step } from "../../compiler/ir.ts";
+import type { Call, DerivedAtom, Plan, Step } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { AGGREGATES } from "../../language/aggregates.ts";
 import type { Aggregate, Neurule } from "../../language/program.ts";
-import type { Scale } from "./scale.ts";
-import type { Origin } from "./world.ts";
+import type { Sums } from "./sums.ts";
+import type { Truth } from "./truth.ts";
+import type { FactOrigin } from "./world.ts";
 
 /**
- * A fact, or (with no relation) an answer of a subgoal. It has an `origin` if it is given, and else a `support`.
+ * A fact, or (with no relation) an answer of a subgoal. It has an `origin` if it is given, and else a `derivation`.
  * As a literal, the long-lived given nodes would lead V8 to put the short-lived ones in the old generation too.
  */
-export class Node {
+export class AnswerNode {
   readonly relation: Relation | undefined;
   readonly values: readonly Value[];
-  readonly origin: Origin | { kind: "answered" } | undefined;
-  support: Derivation | Relayed | undefined = undefined;
+  readonly origin: FactOrigin | { kind: "answered" } | undefined;
+  derivation: Derivation | TailAnswer | undefined = undefined;
   uncertainty: Uncertainty | undefined = undefined;
   /** The first table to hold a derived node. Most are in no other, so they need no entry in a set. */
-  home: Table | undefined = undefined;
+  firstTable: AnswerTable | undefined = undefined;
 
-  constructor(relation: Relation | undefined, values: readonly Value[], origin?: Node["origin"]) {
+  constructor(relation: Relation | undefined, values: readonly Value[], origin?: AnswerNode["origin"]) {
     this.relation = relation;
     this.values = values;
     this.origin = origin;
@@ -31,51 +32,56 @@ export class Node {
 }
 
 /** Kept for a node that depends on missing inputs. `askable` marks a value that its own input could be given. */
-export type Uncertainty = { ways: Derivation[]; dependents: Pending[]; askable: boolean };
+export type Uncertainty = { derivations: Derivation[]; dependents: PendingDerivation[]; askable: boolean };
 
 /** A derivation that is certain as soon as `waiting` more of its premises are. */
-export type Pending = { node: Node; table: Table; waiting: number };
+export type PendingDerivation = { node: AnswerNode; table: AnswerTable; waiting: number };
 
-export type Derivation = { kind: "derived"; plan: Plan; frame: Frame; trail: Link | undefined };
+export type Derivation = { kind: "derived"; plan: Plan; frame: Frame; passed: PassedStep | undefined };
 
 /** An answer that came straight from the end of a chain of tail calls. */
-export type Relayed = { kind: "relayed"; hop: Table; answer: Node };
+export type TailAnswer = { kind: "tail"; tailCall: AnswerTable; answer: AnswerNode };
 
 /** One step passed on the way through a clause, and what it used. `open` says that missing inputs could change it. */
-export type Link = {
+export type PassedStep = {
   readonly step: Step;
-  readonly previous: Link | undefined;
-  readonly node: Node | undefined;
-  readonly table: Table | undefined;
+  readonly previous: PassedStep | undefined;
+  readonly node: AnswerNode | undefined;
+  readonly table: AnswerTable | undefined;
   readonly open: boolean;
 };
 
 /** One clause at work for one table. */
-export type Run = { readonly table: Table; readonly plan: Plan };
+export type ClauseRun = { readonly table: AnswerTable; readonly plan: Plan };
 
 /** A run, stopped at step `at`. */
-export type Continuation = { readonly run: Run; readonly at: number; frame: Frame; trail: Link | undefined };
+export type Continuation = {
+  readonly run: ClauseRun;
+  readonly at: number;
+  frame: Frame;
+  passed: PassedStep | undefined;
+};
 
 /** A run that goes on with each answer of `source` from `cursor` on. */
-export type Consumer = Continuation & { readonly source: Table; cursor: number; queued: boolean };
+export type Consumer = Continuation & { readonly source: AnswerTable; cursor: number; queued: boolean };
 
 /** The tail calls that pass their answers straight to `root`, so that a right-recursive rule takes linear work. */
-export type Relay = { root: Table; hops: TupleMap<Table>; idles: number };
+export type TailChain = { root: AnswerTable; tailCalls: TupleMap<AnswerTable>; fixpoints: number };
 
-export type Table = {
+export type AnswerTable = {
   readonly view: View;
   readonly call: Call;
   /** The values of the call's slots. */
   readonly values: readonly Value[];
-  answers: readonly Node[];
+  answers: readonly AnswerNode[];
   /** Finds a node by its values: among all the view's facts of the relation, or among a subgoal's own answers. */
-  nodes: TupleMap<Node> | undefined;
-  /** The answers whose `home` is not this table. */
-  guests: Set<Node> | undefined;
+  nodes: TupleMap<AnswerNode> | undefined;
+  /** The answers whose `firstTable` is not this table. */
+  otherAnswers: Set<AnswerNode> | undefined;
   consumers: readonly Consumer[];
   /** Whether it can get no more answers. */
   complete: boolean;
-  relay: Relay | undefined;
+  chain: TailChain | undefined;
   /** The tail call that made this table. */
   caller: Continuation | undefined;
 };
@@ -85,14 +91,20 @@ export type Table = {
  * some questions, and perhaps more. The "conceivable" view also lets the inputs vary that were answered "unknown".
  */
 export type View = {
-  readonly kind: "actual" | Prospect;
-  readonly tables: Map<Call, TupleMap<Table>>;
-  readonly facts: Map<Relation, TupleMap<Node>>;
-  readonly scales: Map<Neurule, Scale>;
+  readonly kind: "actual" | HypotheticalKind;
+  readonly tables: Map<Call, TupleMap<AnswerTable>>;
+  readonly facts: Map<Relation, TupleMap<AnswerNode>>;
+  readonly neurules: Map<Neurule, NeuruleState>;
   factCount: number;
 };
 
-export type Prospect = "askable" | "conceivable";
+/** What a derived condition came to, and the table that shows it. */
+export type LeafResult = { truth: Truth; table: AnswerTable };
+
+/** The sums in one view. `next` counts the derived conditions that have been weighed. */
+export type NeuruleState = Sums & { next: number; leaves: Map<DerivedAtom, LeafResult> };
+
+export type HypotheticalKind = "askable" | "conceivable";
 
 export const NONE: readonly never[] = [];
 
@@ -104,36 +116,42 @@ export function appended<T>(list: readonly T[], item: T): readonly T[] {
 }
 
 export function newView(kind: View["kind"]): View {
-  return { kind, tables: new Map(), facts: new Map(), scales: new Map(), factCount: 0 };
+  return { kind, tables: new Map(), facts: new Map(), neurules: new Map(), factCount: 0 };
 }
 
-export function newTable(view: View, call: Call, values: readonly Value[]): Table {
+export function newTable(view: View, call: Call, values: readonly Value[]): AnswerTable {
   return {
     view,
     call,
     values,
     answers: NONE,
     nodes: undefined,
-    guests: undefined,
+    otherAnswers: undefined,
     consumers: NONE,
     complete: false,
-    relay: undefined,
+    chain: undefined,
     caller: undefined,
   };
 }
 
-export function link(step: Step, previous: Link | undefined, node?: Node, table?: Table, open: boolean = false): Link {
+export function passedStep(
+  step: Step,
+  previous: PassedStep | undefined,
+  node?: AnswerNode,
+  table?: AnswerTable,
+  open: boolean = false,
+): PassedStep {
   return { step, previous, node, table, open };
 }
 
 /** A trail's links, in the order in which their conditions are written. */
-export function linksOf(trail: Link | undefined): Link[] {
-  const links: Link[] = [];
-  for (let at = trail; at !== undefined; at = at.previous) links.push(at);
-  return links.reverse().sort((a, b) => a.step.position - b.step.position);
+export function inWrittenOrder(passed: PassedStep | undefined): PassedStep[] {
+  const steps: PassedStep[] = [];
+  for (let at = passed; at !== undefined; at = at.previous) steps.push(at);
+  return steps.reverse().sort((a, b) => a.step.position - b.step.position);
 }
 
-export function isCertain(node: Node | undefined): boolean {
+export function isCertain(node: AnswerNode | undefined): boolean {
   return node !== undefined && node.uncertainty === undefined;
 }
 
@@ -147,14 +165,14 @@ export function pick(frame: Readonly<Frame>, places: readonly number[]): Value[]
 }
 
 /** `values` with a table's own values in the slots that it was called with. */
-export function withKey(values: readonly Value[], { call, values: key }: Table): Value[] {
+export function withKey(values: readonly Value[], { call, values: key }: AnswerTable): Value[] {
   const result = values.slice();
   for (let at = 0; at < key.length; at++) result[call.slots[at] as number] = key[at] as Value;
   return result;
 }
 
 /** Each answer of an aggregate's table ends with its fact's value. */
-export function aggregateOf({ operator }: Aggregate, { answers }: Table): Value | undefined {
+export function aggregateOf({ operator }: Aggregate, { answers }: AnswerTable): Value | undefined {
   const accumulator = AGGREGATES[operator].create();
   for (const { values } of answers) accumulator.add(values.at(-1) as Value);
   return accumulator.result();

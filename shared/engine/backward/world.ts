@@ -3,7 +3,7 @@ import type { Fact } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */
-export type Origin =
+export type FactOrigin =
   | { kind: "event" }
   | { kind: "supposed" }
   /** `premises` are the facts that the action rule matched or read, as they were when it fired. */
@@ -11,7 +11,7 @@ export type Origin =
   | { kind: "remote"; rule: string; subject: string };
 
 /** An attribute's one value, or a fact's values in declared order. */
-export type GivenFact = { readonly values: readonly Value[]; readonly origin: Origin };
+export type GivenFact = { readonly values: readonly Value[]; readonly origin: FactOrigin };
 
 /** A read-only view of one subject, without its conclusions: all that backward chaining starts from. */
 export type World = {

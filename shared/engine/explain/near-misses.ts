@@ -4,11 +4,12 @@ import type { Literal } from "../../compiler/ir.ts";
 import type { Value } from "../../core/value.ts";
 import type { Condition, Expression, Neurule } from "../../language/program.ts";
 import { alternatives, ownVariables, variablesOf } from "../../language/terms.ts";
-import type { Goal } from "../backward/compiler.ts";
+import type { CompiledGoal } from "../backward/compiler.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
-import { isBlocked, type Scale } from "../backward/scale.ts";
-import type { Node } from "../backward/tables.ts";
+import { solve } from "../backward/solve.ts";
+import { isBlocked } from "../backward/sums.ts";
+import type { AnswerNode, NeuruleState } from "../backward/tables.ts";
 import { isSettled, type Truth } from "../backward/truth.ts";
 import { type Bindings, bindingsOf, instantiate, opposite } from "../backward/wording.ts";
 
@@ -31,10 +32,10 @@ export function tryConditions(
   conditions: readonly Condition[],
   enough: number,
   variables: Iterable<string> = [],
-): { goal: Goal; answers: Node[] } | undefined {
+): { goal: CompiledGoal; answers: AnswerNode[] } | undefined {
   evaluation.budget.spend(COMPILING_STEPS * conditions.length);
   const goal = evaluation.compiler.partialGoal(conditions, variables);
-  return goal && { goal, answers: evaluation.solve(evaluation.actual, goal.call, enough).answers.slice(0, enough) };
+  return goal && { goal, answers: solve(evaluation, evaluation.actual, goal.call, enough).answers.slice(0, enough) };
 }
 
 export function byNearness(a: Miss, b: Miss): number {
@@ -116,15 +117,15 @@ export function freshVariable(conditions: Condition[]): Expression {
 
 /** The conditions that pull against a neurule, and while it is not blocked, those that it waits for. */
 function missOfNeurule(evaluation: Evaluation, rule: Neurule): Miss {
-  evaluation.solve(evaluation.actual, evaluation.compiler.neurule(rule));
-  const scale = evaluation.actual.scales.get(rule) as Scale;
+  solve(evaluation, evaluation.actual, evaluation.compiler.neurule(rule));
+  const state = evaluation.actual.neurules.get(rule) as NeuruleState;
   const miss: Miss = { held: 0, of: rule.conditions.length, failed: [] };
-  for (const index of scale.unit.byWeight) {
-    const truth = scale.truths[index] as Truth;
+  for (const index of state.unit.byWeight) {
+    const truth = state.truths[index] as Truth;
     const weight = rule.weights[index] as number;
     const condition = rule.conditions[index] as Condition;
     if (isSettled(truth) && weight * truth.low > 0) miss.held++;
-    else if (isSettled(truth) || !isBlocked(scale)) miss.failed.push(weight < 0 ? opposite(condition) : condition);
+    else if (isSettled(truth) || !isBlocked(state)) miss.failed.push(weight < 0 ? opposite(condition) : condition);
   }
   return miss;
 }

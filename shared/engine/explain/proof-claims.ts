@@ -10,16 +10,17 @@ import type { Value } from "../../core/value.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Expression, Rule } from "../../language/program.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
-import { describeSums, isBlocked, isFired, necessaryConditions, type Scale } from "../backward/scale.ts";
+import { describeSums, isBlocked, isFired, necessaryConditions } from "../backward/sums.ts";
 import {
+  AnswerNode,
+  type AnswerTable,
   aggregateOf,
   type Derivation,
-  type Link,
-  link,
-  linksOf,
-  Node,
-  type Relayed,
-  type Table,
+  inWrittenOrder,
+  type NeuruleState,
+  type PassedStep,
+  passedStep,
+  type TailAnswer,
   withKey,
 } from "../backward/tables.ts";
 import { isSettled, type Truth, truthOf } from "../backward/truth.ts";
@@ -35,71 +36,71 @@ export type Claim = { key: unknown; unfold: () => Unfolded; instead?: Claim };
 type Leaf = Atom | DerivedAtom;
 
 /** A proof may be written after its subject has moved on, so all that it could need is read from the world now. */
-export function readAhead({ situation, compiler }: Evaluation): void {
-  for (const relation of situation.relationsRead()) {
-    for (const { origin } of situation.given(relation)) {
+export function readAhead({ evidence, compiler }: Evaluation): void {
+  for (const relation of evidence.relationsRead()) {
+    for (const { origin } of evidence.given(relation)) {
       if (origin?.kind !== "made") continue;
       for (const premise of origin.premises) {
         const read = compiler.schema.find(nameOf(premise));
-        if (read !== undefined) situation.given(read);
+        if (read !== undefined) evidence.given(read);
       }
     }
   }
 }
 
 /** The premises of a derived fact, or of a subgoal's answer. */
-export function claimsBehind(evaluation: Evaluation, node: Node): Claim[] {
-  const way = derivationOf(node);
-  return linksOf(way.trail).flatMap((each) => claimsOfLink(evaluation, each, way));
+export function claimsBehind(evaluation: Evaluation, node: AnswerNode): Claim[] {
+  const derivation = derivationOf(node);
+  return inWrittenOrder(derivation.passed).flatMap((each) => claimsOfStep(evaluation, each, derivation));
 }
 
-function derivationOf(node: Node): Derivation {
-  if (node.support?.kind === "relayed") node.support = unrelay(node.support);
-  return node.support as Derivation;
+function derivationOf(node: AnswerNode): Derivation {
+  if (node.derivation?.kind === "tail") node.derivation = expandTailCalls(node.derivation);
+  return node.derivation as Derivation;
 }
 
 /** Puts back the facts that an answer skipped on its way up a chain of tail calls. */
-function unrelay({ hop, answer }: Relayed): Derivation {
+function expandTailCalls({ tailCall, answer }: TailAnswer): Derivation {
   let below = answer;
-  for (let caller = hop.caller; caller !== undefined; caller = caller.run.table.caller) {
+  for (let caller = tailCall.caller; caller !== undefined; caller = caller.run.table.caller) {
     const { plan, table } = caller.run;
     const step = plan.steps[caller.at] as ScanStep;
     const frame = caller.frame.slice();
     for (const [at, slot] of step.slots.entries()) frame[step.places[at] as number] = answer.values[slot];
-    const support: Derivation = { kind: "derived", plan, frame, trail: link(step, caller.trail, below) };
-    below = new Node(answer.relation, withKey(answer.values, table));
-    below.support = support;
+    const derivation: Derivation = { kind: "derived", plan, frame, passed: passedStep(step, caller.passed, below) };
+    below = new AnswerNode(answer.relation, withKey(answer.values, table));
+    below.derivation = derivation;
   }
-  return below.support as Derivation;
+  return below.derivation as Derivation;
 }
 
-function claimsOfLink(evaluation: Evaluation, { step, node, table }: Link, way: Derivation): Claim[] {
-  const bindings = (): Bindings => bindingsIn(way);
+function claimsOfStep(evaluation: Evaluation, { step, node, table }: PassedStep, derivation: Derivation): Claim[] {
+  const bindings = (): Bindings => bindingsIn(derivation);
   switch (step.kind) {
     case "scan":
-      return [factClaim(evaluation, node as Node)];
+      return [factClaim(evaluation, node as AnswerNode)];
     case "check":
-      return evidence(evaluation, step.check, (atom) => evaluation.truthOfCheck(evaluation.actual, atom as Atom));
+      return claimsOfCheck(evaluation, step.check, (atom) => evaluation.truthOfCheck(evaluation.actual, atom as Atom));
     case "anti-join": {
       const source = step.source as Condition;
       return [underivable(evaluation, opposite(source), printTerm(source, bindings()))];
     }
     case "aggregate": {
-      const { answers } = table as Table;
+      const { answers } = table as AnswerTable;
       const unfold = (): Unfolded => ({
         text: printTerm(step.aggregate, bindings()),
-        detail: { kind: "aggregate", value: aggregateOf(step.aggregate, table as Table) ?? null },
+        detail: { kind: "aggregate", value: aggregateOf(step.aggregate, table as AnswerTable) ?? null },
         premises: answers.flatMap((row) => claimsBehind(evaluation, row)),
       });
       return [{ key: table, unfold }];
     }
     case "semi-join":
-      return claimsBehind(evaluation, node as Node);
+      return claimsBehind(evaluation, node as AnswerNode);
     case "timer": {
-      const premises = claimsBehind(evaluation, node as Node);
+      const premises = claimsBehind(evaluation, node as AnswerNode);
 
-      const since = formatTime(evaluation.situation.heldSince(step.lasting.key));
-      return [said(printCondition(step.lasting), { kind: "lasting", since }, (): Claim[] => [...premises])];
+      const since = formatTime(evaluation.evidence.heldSince(step.lasting.key));
+      return [textClaim(printCondition(step.lasting), { kind: "lasting", since }, (): Claim[] => [...premises])];
     }
     case "test":
     case "bind":
@@ -108,15 +109,15 @@ function claimsOfLink(evaluation: Evaluation, { step, node, table }: Link, way: 
   }
 }
 
-function said(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
+function textClaim(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
   return { key: `${detail.kind} ${text}`, unfold: (): Unfolded => ({ text, detail, premises: premises() }) };
 }
 
 function absence(text: string, premises?: () => Claim[]): Claim {
-  return said(text, { kind: "absent" }, premises);
+  return textClaim(text, { kind: "absent" }, premises);
 }
 
-function factClaim(evaluation: Evaluation, node: Node): Claim {
+function factClaim(evaluation: Evaluation, node: AnswerNode): Claim {
   return { key: node, unfold: (): Unfolded => unfoldFact(evaluation, node) };
 }
 
@@ -124,17 +125,17 @@ function byRule(fact: Fact, rule: string, description?: string): { fact: Fact; r
   return description === undefined ? { fact, rule } : { fact, rule, description };
 }
 
-function unfoldFact(evaluation: Evaluation, node: Node): Unfolded {
+function unfoldFact(evaluation: Evaluation, node: AnswerNode): Unfolded {
   const { compiler, actual } = evaluation;
   const { origin, values } = node;
   const fact = (node.relation as Relation).toFact(values);
   const text = printFactOf(node.relation as Relation, values, compiler.program);
   if (origin === undefined) {
-    const way = derivationOf(node);
-    if (way.trail?.step.kind === "weigh")
-      return unfoldScale(evaluation, actual.scales.get(way.trail.step.unit.rule) as Scale);
-    const { name, description } = way.plan.clause.rule as Rule;
-    const bindings = Object.fromEntries(bindingsIn(way));
+    const derivation = derivationOf(node);
+    if (derivation.passed?.step.kind === "weigh")
+      return unfoldNeurule(evaluation, actual.neurules.get(derivation.passed.step.unit.rule) as NeuruleState);
+    const { name, description } = derivation.plan.clause.rule as Rule;
+    const bindings = Object.fromEntries(bindingsIn(derivation));
     const detail: StepDetail = { kind: "rule", ...byRule(fact, name, description), bindings };
     return { text, detail, premises: claimsBehind(evaluation, node) };
   }
@@ -150,38 +151,38 @@ function unfoldFact(evaluation: Evaluation, node: Node): Unfolded {
 
 /** A fact that an action rule read. While it is still given, the proof goes on to where it came from. */
 function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
-  const { compiler, situation } = evaluation;
+  const { compiler, evidence } = evaluation;
   const relation = compiler.schema.find(nameOf(fact));
   if (relation === undefined) return [];
   const values = "attribute" in fact ? [fact.value] : relation.slots.map(({ name }) => fact.slots[name] as Value);
-  const earlier: Claim = said(printFactOf(relation, values, compiler.program), { kind: "earlier", fact });
-  const [given] = situation.lookUp(adorn(relation, [...values.keys()]), values);
+  const earlier: Claim = textClaim(printFactOf(relation, values, compiler.program), { kind: "earlier", fact });
+  const [given] = evidence.lookUp(adorn(relation, [...values.keys()]), values);
   const stillGiven = given !== undefined && given.origin?.kind !== "supposed";
-  return [stillGiven ? { ...factClaim(evaluation, given as Node), instead: earlier } : earlier];
+  return [stillGiven ? { ...factClaim(evaluation, given as AnswerNode), instead: earlier } : earlier];
 }
 
-function unfoldScale(evaluation: Evaluation, scale: Scale): Unfolded {
+function unfoldNeurule(evaluation: Evaluation, state: NeuruleState): Unfolded {
   const { program, schema } = evaluation.compiler;
-  const { rule, checks } = scale.unit;
+  const { rule, checks } = state.unit;
   const [{ relation, values }] = rule.conclusions;
   const value = values[0] as Expression;
   const fact: Fact = schema.get(relation).toFact(value.kind === "value" ? [value.value] : []);
-  const weighing = describeSums(scale, program);
-  const text: string = isFired(scale) ? weighing.concludes : `not ${weighing.concludes}`;
-  const necessary = necessaryConditions(scale);
+  const weighing = describeSums(state, program);
+  const text: string = isFired(state) ? weighing.concludes : `not ${weighing.concludes}`;
+  const necessary = necessaryConditions(state);
   const conditions = necessary.map((index) =>
-    asFound(rule.conditions[index] as Condition, scale.truths[index] as Truth),
+    asFound(rule.conditions[index] as Condition, state.truths[index] as Truth),
   );
   return {
     text,
     detail: {
-      kind: isFired(scale) ? "neurule" : "blocked",
+      kind: isFired(state) ? "neurule" : "blocked",
       ...byRule(fact, rule.name, rule.description),
       weighing,
       explanation: { conditions, conclusion: text },
     },
     premises: necessary.flatMap((index) =>
-      evidence(evaluation, checks[index] as Check<Leaf>, (leaf) => truthOfLeaf(evaluation, scale, leaf), scale),
+      claimsOfCheck(evaluation, checks[index] as Check<Leaf>, (leaf) => truthOfLeaf(evaluation, state, leaf), state),
     ),
   };
 }
@@ -192,25 +193,30 @@ function asFound(condition: Condition, { low, high }: Truth): string {
 }
 
 /** The least that shows why a check came out as it did. */
-function evidence(evaluation: Evaluation, check: Check<Leaf>, ofLeaf: (leaf: Leaf) => Truth, scale?: Scale): Claim[] {
+function claimsOfCheck(
+  evaluation: Evaluation,
+  check: Check<Leaf>,
+  ofLeaf: (leaf: Leaf) => Truth,
+  state?: NeuruleState,
+): Claim[] {
   const truth = truthOf(check, ofLeaf);
   if (!isSettled(truth)) return [];
-  if (check.kind === "not") return evidence(evaluation, check.part, ofLeaf, scale);
+  if (check.kind === "not") return claimsOfCheck(evaluation, check.part, ofLeaf, state);
   if ("parts" in check) {
     const decisive = check.kind === "and" ? -1 : 1;
     const decides = (part: Check<Leaf>): boolean =>
       Object.values(truthOf(part, ofLeaf)).every((end) => end === decisive);
     const parts = truth.low === decisive ? [check.parts.find(decides) as Check<Leaf>] : check.parts;
-    return parts.flatMap((part) => evidence(evaluation, part, ofLeaf, scale));
+    return parts.flatMap((part) => claimsOfCheck(evaluation, part, ofLeaf, state));
   }
   const text = asFound(check.condition, truth);
   if (check.kind === "derived") {
-    const answer = scale?.leaves.get(check)?.table.answers[0];
+    const answer = state?.leaves.get(check)?.table.answers[0];
     if (answer !== undefined) return claimsBehind(evaluation, answer);
     return [underivable(evaluation, check.condition, text)];
   }
-  const verdict = evaluation.situation.verdict(check, evaluation.budget);
-  if (verdict?.confirmed === true) return [said(text, { kind: "confirmed" })];
+  const verdict = evaluation.evidence.verdict(check, evaluation.budget);
+  if (verdict?.confirmed === true) return [textClaim(text, { kind: "confirmed" })];
   const facts = (): Claim[] => (verdict?.facts ?? []).map((node) => factClaim(evaluation, node));
   // `raining = false` says all that `not raining` does.
   const denied = verdict !== undefined && typeof equalityOf(check.condition)?.value === "boolean";
@@ -225,9 +231,9 @@ function underivable(evaluation: Evaluation, condition: Condition, text: string)
   const attribute = compiler.schema.get(equality.attribute);
   const decisions = compiler.partition.promising(attribute, [0], [equality.value]);
   const blocked: Claim[] = decisions.flatMap(({ rule }): Claim[] => {
-    const scale = rule.kind === "neurule" ? actual.scales.get(rule) : undefined;
-    if (scale === undefined || !isBlocked(scale)) return [];
-    return [{ key: scale, unfold: (): Unfolded => unfoldScale(evaluation, scale) }];
+    const state = rule.kind === "neurule" ? actual.neurules.get(rule) : undefined;
+    if (state === undefined || !isBlocked(state)) return [];
+    return [{ key: state, unfold: (): Unfolded => unfoldNeurule(evaluation, state) }];
   });
   return decisions.length === 1 && blocked[0] !== undefined ? blocked[0] : absence(text, () => blocked);
 }

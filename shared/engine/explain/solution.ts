@@ -2,14 +2,14 @@
 
 import { setField } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
-import { type Goal, UNBOUND } from "../backward/compiler.ts";
+import { type CompiledGoal, UNBOUND } from "../backward/compiler.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
-import type { Node } from "../backward/tables.ts";
+import type { AnswerNode } from "../backward/tables.ts";
 import type { Answer, Proof } from "../backward/types.ts";
 import { writeProof } from "./proof.ts";
 
 type Solution = Answer["answers"][number];
-type Source = { evaluation: Evaluation; node: Node; proof: Proof | undefined };
+type ProofSource = { evaluation: Evaluation; node: AnswerNode; proof: Proof | undefined };
 
 const SOURCE: unique symbol = Symbol("source");
 
@@ -20,19 +20,19 @@ const SOURCE: unique symbol = Symbol("source");
 const PROOF: PropertyDescriptor = {
   enumerable: true,
   configurable: true,
-  get(this: { [SOURCE]: Source }): Proof {
+  get(this: { [SOURCE]: ProofSource }): Proof {
     const source = this[SOURCE];
     source.proof ??= writeProof(source.evaluation, source.node);
     return source.proof;
   },
 };
 
-export function toSolution(evaluation: Evaluation, { variables }: Goal, node: Node): Solution {
+export function toSolution(evaluation: Evaluation, { variables }: CompiledGoal, node: AnswerNode): Solution {
   const bindings: Record<string, Value> = {};
   for (let at = 0; at < variables.length; at++) {
     if (node.values[at] !== UNBOUND) setField(bindings, variables[at] as string, node.values[at] as Value);
   }
-  const source: Source = { evaluation, node, proof: undefined };
+  const source: ProofSource = { evaluation, node, proof: undefined };
   const solution: object = Object.defineProperty({ bindings }, "proof", PROOF);
   return Object.defineProperty(solution, SOURCE, { value: source }) as Solution;
 }

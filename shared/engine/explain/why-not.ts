@@ -10,8 +10,8 @@ import type { Condition, Expression, Pattern, Rule } from "../../language/progra
 import { type Term, walk } from "../../language/terms.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
-import { describeSums } from "../backward/scale.ts";
-import { type Derivation, linksOf, type Node } from "../backward/tables.ts";
+import { describeSums } from "../backward/sums.ts";
+import { type AnswerNode, type Derivation, inWrittenOrder } from "../backward/tables.ts";
 import type { FailedCondition, NearRule, WhyNot } from "../backward/types.ts";
 import {
   type Attempt,
@@ -37,11 +37,11 @@ const MAX_LISTED_GROUP_SIZE: number = 256;
 /** The explanation may take this many steps, besides twice what the goal took. */
 const ALLOWED_STEPS: number = 100_000;
 
-type Pending = { condition: Condition; entry: FailedCondition; depth: number };
+type QueuedFailure = { condition: Condition; entry: FailedCondition; depth: number };
 
 export function explainFailure(evaluation: Evaluation, goal: readonly Condition[]): WhyNot {
   const whyNot: WhyNot = { failed: [] };
-  const queue: Pending[] = [];
+  const queue: QueuedFailure[] = [];
   const followed = new Set<string>();
   let shown = 0;
   const enter = (conditions: Condition[], depth: number): FailedCondition[] =>
@@ -83,14 +83,14 @@ export function explainFailure(evaluation: Evaluation, goal: readonly Condition[
 }
 
 function toNearRule(evaluation: Evaluation, rule: Rule, { held, of }: Miss, failed: FailedCondition[]): NearRule {
-  const scale = rule.kind === "neurule" ? evaluation.actual.scales.get(rule) : undefined;
+  const state = rule.kind === "neurule" ? evaluation.actual.neurules.get(rule) : undefined;
   return {
     rule: rule.name,
     ...(rule.description === undefined ? {} : { description: rule.description }),
     held,
     of,
     failed,
-    ...(scale === undefined ? {} : { weighing: describeSums(scale, evaluation.compiler.program) }),
+    ...(state === undefined ? {} : { weighing: describeSums(state, evaluation.compiler.program) }),
   };
 }
 
@@ -168,7 +168,7 @@ function observe(evaluation: Evaluation, condition: Condition, entry: FailedCond
     const values =
       listed && relation.concluded
         ? valuesOf(evaluation, { kind: "attribute", name }, FACTS_SHOWN)
-        : evaluation.situation.given(relation).map((node) => node.values[0] as Value);
+        : evaluation.evidence.given(relation).map((node) => node.values[0] as Value);
     for (const value of values.slice(0, FACTS_SHOWN)) entry.seen.push({ attribute: name, value });
     const expected = !relation.concluded || relation.input;
     if (listed && expected && values.length === 0) entry.missing.push(name);
@@ -184,26 +184,26 @@ function observe(evaluation: Evaluation, condition: Condition, entry: FailedCond
 
 function valuesOf(evaluation: Evaluation, expression: Expression, enough: number): Value[] {
   const result = freshVariable([equals(expression, expression)]);
-  const answers: Node[] = tryConditions(evaluation, [equals(result, expression)], enough)?.answers ?? [];
+  const answers: AnswerNode[] = tryConditions(evaluation, [equals(result, expression)], enough)?.answers ?? [];
   return answers.map(({ values }) => values[0] as Value);
 }
 
 /** The facts that match a pattern, or failing any, the given ones that agree with it in most slots. */
 function factsLike(evaluation: Evaluation, pattern: Pattern, hasFailed: boolean): Fact[] {
   const relation = evaluation.compiler.schema.get(pattern.fact);
-  const answers: Node[] = hasFailed ? [] : (tryConditions(evaluation, [pattern], FACTS_SHOWN)?.answers ?? []);
+  const answers: AnswerNode[] = hasFailed ? [] : (tryConditions(evaluation, [pattern], FACTS_SHOWN)?.answers ?? []);
   const matching = answers
-    .flatMap(({ support }) => linksOf((support as Derivation).trail))
-    .flatMap(({ node }): Node[] => (node?.relation === relation ? [node] : []));
+    .flatMap(({ derivation }) => inWrittenOrder((derivation as Derivation).passed))
+    .flatMap(({ node }): AnswerNode[] => (node?.relation === relation ? [node] : []));
   const nodes = matching.length > 0 ? matching : mostAlike(evaluation, relation, pattern);
   return nodes.map(({ values }) => relation.toFact(values));
 }
 
-function mostAlike({ situation, budget }: Evaluation, relation: Relation, pattern: Pattern): Node[] {
+function mostAlike({ evidence, budget }: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
   const { slots, key } = constantsIn(relation, pattern);
-  const given = situation.given(relation);
+  const given = evidence.given(relation);
   budget.spend(given.length);
-  let alike: Node[] = [];
+  let alike: AnswerNode[] = [];
   let best = 0;
   for (const node of given) {
     let agreement = 0;

@@ -10,23 +10,25 @@ import type { ActionRule, ConcludingRule, Condition, Lasting, Neurule, Pattern }
 import { partsOf, type Term, walk } from "../../language/terms.ts";
 import type { CompiledRule } from "../rules/rule.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
-import { declarationsToNote, declare } from "./declarations.ts";
+import { declare } from "./declarations.ts";
 import { fingerprint } from "./fingerprint.ts";
+import { declarationsToNote } from "./notation.ts";
 
 /**
  * An attribute, or a type of fact whose going can end the match or, if `negated`, whose coming can. An aggregate reads
  * both ways. Only tests against constants are noted. The given facts that a rule matches are no reads: a firing lists them.
  */
-export type Read =
-  { attribute: string; test?: Test } | { fact: string; negated?: true; tests?: [slot: string, test: Test][] };
+export type BasisRead =
+  | { attribute: string; test?: ConstantTest }
+  | { fact: string; negated?: true; tests?: [slot: string, test: ConstantTest][] };
 
-export type Test = [Comparison, Value] | ["in", Value[]];
+export type ConstantTest = [Comparison, Value] | ["in", Value[]];
 
 export type Basis = {
   /** A fingerprint of the conditions, of the rules that conclude what they read, and of the declarations of all that. */
   id: string;
   /** Absent where there are too many to save. */
-  reads: Read[] | undefined;
+  reads: BasisRead[] | undefined;
   /** Every attribute and type of fact that is read or matched. */
   names: Set<string>;
 };
@@ -36,27 +38,31 @@ const MAX_READS: number = 32;
 const MAX_RULES: number = 500;
 
 /** For each way in which a term is read, whether it is negated. */
-type Senses = readonly boolean[];
+type Polarities = readonly boolean[];
 
-const BOTH_WAYS: Senses = [false, true];
+const BOTH_WAYS: Polarities = [false, true];
 
 type Concluding = ConcludingRule | Neurule;
 
-function oneOf(options: readonly Term[]): Test | undefined {
+function oneOf(options: readonly Term[]): ConstantTest | undefined {
   const values = options.flatMap((one) => (one.kind === "value" ? [one.value] : []));
   return values.length === options.length && values.length <= MAX_READS ? ["in", values] : undefined;
 }
 
-function readsOfPattern({ fact, tests: written }: Pattern, senses: Senses): Read[] {
-  const tests = written.flatMap((one): [string, Test][] => {
+function readsOfPattern({ fact, tests: written }: Pattern, polarities: Polarities): BasisRead[] {
+  const tests = written.flatMap((one): [string, ConstantTest][] => {
     if (one.operator !== "in") return one.value.kind === "value" ? [[one.slot, [one.operator, one.value.value]]] : [];
     const test = oneOf(one.options);
     return test === undefined ? [] : [[one.slot, test]];
   });
-  return senses.map((negated) => ({ fact, ...(negated ? { negated } : {}), ...(tests.length > 0 ? { tests } : {}) }));
+  return polarities.map((negated) => ({
+    fact,
+    ...(negated ? { negated } : {}),
+    ...(tests.length > 0 ? { tests } : {}),
+  }));
 }
 
-function testOf(term: Term): Read | undefined {
+function testOf(term: Term): BasisRead | undefined {
   if (term.kind === "in" && term.left.kind === "attribute") {
     const test = oneOf(term.options);
     return test && { attribute: term.left.name, test };
@@ -98,12 +104,12 @@ export class Bases {
   }
 
   /** For an action rule. */
-  ofRule(compiledRule: CompiledRule): Basis & { effect: string } {
-    const basis = this.#ofRules.get(compiledRule) ?? {
-      ...this.#trace(compiledRule.source.conditions, true),
-      effect: effectOf(compiledRule.source as ActionRule),
+  ofRule(rule: CompiledRule): Basis & { effect: string } {
+    const basis = this.#ofRules.get(rule) ?? {
+      ...this.#trace(rule.source.conditions, true),
+      effect: effectOf(rule.source as ActionRule),
     };
-    this.#ofRules.set(compiledRule, basis);
+    this.#ofRules.set(rule, basis);
     return basis;
   }
 
@@ -155,27 +161,28 @@ export class Bases {
   /** `listed` says that the facts which the conditions themselves match are listed apart. */
   #trace(conditions: readonly Condition[], listed: boolean): Basis {
     const { schema, compiled } = this.#network;
-    const reads = new Map<string, Read>();
+    const reads = new Map<string, BasisRead>();
     const names = new Set<string>();
     const followed = new Map<string, [name: string, negated: boolean]>();
     const rules = new Set<Concluding>();
     let calls = false;
-    const visit = (term: Term, senses: Senses, matched: boolean): void => {
+    const visit = (term: Term, polarities: Polarities, matched: boolean): void => {
       const test = testOf(term);
-      let found: Read[] = test === undefined ? [] : [test];
+      let found: BasisRead[] = test === undefined ? [] : [test];
       if (term.kind === "attribute") found = [{ attribute: term.name }];
       else if (term.kind === "known") found = [{ attribute: term.attribute }];
-      else if (term.kind === "pattern") found = readsOfPattern(term, senses);
+      else if (term.kind === "pattern") found = readsOfPattern(term, polarities);
       calls ||= term.kind === "call";
       for (const read of found) {
         const name = "fact" in read ? read.fact : read.attribute;
         names.add(name);
-        for (const negated of senses) followed.set(`${negated} ${name}`, [name, negated]);
+        for (const negated of polarities) followed.set(`${negated} ${name}`, [name, negated]);
         if (!matched || term.kind !== "pattern") reads.set(JSON.stringify(read), read);
       }
       if (test !== undefined) return;
       const direct = matched && term.kind !== "not" && term.kind !== "aggregate" && term.kind !== "for";
-      const inner = term.kind === "aggregate" ? BOTH_WAYS : senses.map((negated) => negated !== (term.kind === "not"));
+      const inner =
+        term.kind === "aggregate" ? BOTH_WAYS : polarities.map((negated) => negated !== (term.kind === "not"));
       for (const part of partsOf(term)) visit(part, inner, direct);
     };
     for (const condition of conditions) visit(condition, [false], listed);

@@ -12,21 +12,21 @@ import { slotValue, valueAt } from "./fitting.ts";
 export type Described = { facts: Fact[]; bindings: Record<string, Value> };
 
 /** An instance of this version by value: the values of each pattern's fact, and those of the variables. */
-export type Valued = { facts: Value[][]; variables: readonly Value[] };
+export type InstanceValues = { facts: Value[][]; variables: readonly Value[] };
 
 /** Where an instance has a value: at a slot of the fact of one pattern, or in a variable. */
-type Place = [pattern: number, slot: number] | [variable: number];
+type ValuePlace = [position: number, slot: number] | [variable: number];
 
 /** One of a branch's patterns. */
-type Scan = Branch["patterns"][number] & { pattern: number };
+type NumberedPattern = Branch["patterns"][number] & { position: number };
 
-type Shape<T> = {
-  places: Place[];
-  byValues: Map<string, { firing: T; check: ((match: Valued) => boolean) | undefined }[]>;
+type FiringIndex<T> = {
+  places: ValuePlace[];
+  byValues: Map<string, { firing: T; check: ((match: InstanceValues) => boolean) | undefined }[]>;
 };
 
 /** Values are compared as text, since a version may have changed their types. */
-function textAt({ facts, variables }: Valued, place: Place): string {
+function textAt({ facts, variables }: InstanceValues, place: ValuePlace): string {
   return String(place.length === 1 ? variables[place[0]] : facts[place[0]]?.[place[1]]);
 }
 
@@ -41,18 +41,18 @@ function textAt({ facts, variables }: Valued, place: Place): string {
 function sharedSlots(
   fact: Fact,
   { bindings }: Described,
-  { relation, args }: Scan,
+  { relation, args }: NumberedPattern,
 ): [slot: number, text: string][] | undefined {
-  const redrawn = relation.derived && !relation.event && relation.key === undefined;
+  const rederived = relation.derived && !relation.event && relation.key === undefined;
   const isBound = (slot: number, value: Value): boolean =>
     args[slot]?.kind === "variable" && Object.values(bindings).some((bound) => String(bound) === String(value));
   const shared = relation.slots.flatMap(({ name }, slot): [number, string][] => {
     const value = valueAt(fact, relation, slot);
     if (value === undefined) return [];
-    return redrawn && slotValue(fact, name) === undefined && !isBound(slot, value) ? [] : [[slot, String(value)]];
+    return rederived && slotValue(fact, name) === undefined && !isBound(slot, value) ? [] : [[slot, String(value)]];
   });
   const replaced = "fact" in fact && shared.length < Math.min(Object.keys(fact.slots).length, relation.slots.length);
-  return replaced && !redrawn ? undefined : shared;
+  return replaced && !rederived ? undefined : shared;
 }
 
 /** The time of the latest event among the facts. */
@@ -62,59 +62,65 @@ function latestTime(facts: readonly Fact[]): number | undefined {
 }
 
 /** Whether each of the fewer, the facts or the patterns, has a partner of its own among the others. */
-function pairUp(facts: readonly Fact[], firing: Described, scans: readonly Scan[], match: Valued): boolean {
-  const free = [...scans];
+function pairUp(
+  facts: readonly Fact[],
+  firing: Described,
+  candidates: readonly NumberedPattern[],
+  match: InstanceValues,
+): boolean {
+  const free = [...candidates];
   for (const fact of facts) {
-    const same = (scan: Scan): boolean =>
-      sharedSlots(fact, firing, scan)?.every(([slot, text]) => String(match.facts[scan.pattern]?.[slot]) === text) ===
-      true;
+    const same = (pattern: NumberedPattern): boolean =>
+      sharedSlots(fact, firing, pattern)?.every(
+        ([slot, text]) => String(match.facts[pattern.position]?.[slot]) === text,
+      ) === true;
     const partner = free.findIndex(same);
     if (partner >= 0) free.splice(partner, 1);
   }
-  return scans.length - free.length === Math.min(facts.length, scans.length);
+  return candidates.length - free.length === Math.min(facts.length, candidates.length);
 }
 
 export class Counterparts<T extends Described> {
   readonly #branch: Branch;
-  readonly #shapes: Map<string, Shape<T>> = new Map();
+  readonly #indexes: Map<string, FiringIndex<T>> = new Map();
 
   constructor(branch: Branch, firings: Iterable<T>) {
     this.#branch = branch;
-    const scans = groupBy(
-      branch.patterns.map((one, pattern) => ({ ...one, pattern })),
+    const candidates = groupBy(
+      branch.patterns.map((one, position) => ({ ...one, position })),
       ({ relation }) => relation.name,
     );
-    for (const firing of firings) this.#add(firing, scans);
+    for (const firing of firings) this.#add(firing, candidates);
   }
 
-  of(match: Valued): T[] {
-    return [...this.#shapes.values()].flatMap(({ places, byValues }) => {
+  of(match: InstanceValues): T[] {
+    return [...this.#indexes.values()].flatMap(({ places, byValues }) => {
       const found = byValues.get(JSON.stringify(places.map((place) => textAt(match, place)))) ?? [];
       return found.filter(({ check }) => check?.(match) ?? true).map(({ firing }) => firing);
     });
   }
 
-  #add(firing: T, scansByName: Map<string, Scan[]>): void {
+  #add(firing: T, patternsByName: Map<string, NumberedPattern[]>): void {
     const { variables, patterns } = this.#branch;
     const { bindings } = firing;
-    const places: Place[] = [];
+    const places: ValuePlace[] = [];
     const texts: string[] = [];
-    const checks: ((match: Valued) => boolean)[] = [];
+    const checks: ((match: InstanceValues) => boolean)[] = [];
     // A variable that a shared fact settles may be called anything.
     const settled = new Set<string>();
     for (const [name, facts] of groupBy(firing.facts, nameOf)) {
-      const scans = scansByName.get(name);
-      if (scans === undefined) continue;
-      const [scan] = scans as [Scan];
-      if (facts.length > 1 || scans.length > 1) checks.push((match) => pairUp(facts, firing, scans, match));
+      const candidates = patternsByName.get(name);
+      if (candidates === undefined) continue;
+      const [pattern] = candidates as [NumberedPattern];
+      if (facts.length > 1 || candidates.length > 1) checks.push((match) => pairUp(facts, firing, candidates, match));
       else {
-        const shared = sharedSlots(facts[0] as Fact, firing, scan);
+        const shared = sharedSlots(facts[0] as Fact, firing, pattern);
         if (shared === undefined) return;
         for (const [slot, text] of shared) {
-          places.push([scan.pattern, slot]);
+          places.push([pattern.position, slot]);
           texts.push(text);
         }
-        for (const arg of scan.args) if (arg?.kind === "variable") settled.add(arg.name);
+        for (const arg of pattern.args) if (arg?.kind === "variable") settled.add(arg.name);
       }
     }
     for (const [i, name] of variables.entries()) {
@@ -127,18 +133,18 @@ export class Counterparts<T extends Described> {
     if (places.length + checks.length === 0 && values.size > 0 && variables.length > 0)
       checks.push((match) => match.variables.some((value) => values.has(String(value))));
     // Where the rule now matches another type of event, a later occurrence is not the one that it fired for.
-    const firedFor = latestTime(firing.facts.filter((fact) => !scansByName.has(nameOf(fact))));
+    const firedFor = latestTime(firing.facts.filter((fact) => !patternsByName.has(nameOf(fact))));
     for (const [position, { relation }] of patterns.entries()) {
       if (firedFor === undefined || !relation.event || firing.facts.some((fact) => nameOf(fact) === relation.name))
         continue;
       checks.push(({ facts }) => Number(facts[position]?.at(-1)) <= firedFor);
     }
     const name = JSON.stringify(places);
-    const shape: Shape<T> = this.#shapes.get(name) ?? { places, byValues: new Map() };
-    this.#shapes.set(name, shape);
+    const index: FiringIndex<T> = this.#indexes.get(name) ?? { places, byValues: new Map() };
+    this.#indexes.set(name, index);
     const key = JSON.stringify(texts);
-    const alike = shape.byValues.get(key) ?? [];
-    shape.byValues.set(key, alike);
+    const alike = index.byValues.get(key) ?? [];
+    index.byValues.set(key, alike);
     alike.push({ firing, check: checks.length === 0 ? undefined : (match) => checks.every((check) => check(match)) });
   }
 }

@@ -4,11 +4,9 @@
  */
 
 import type { Relation } from "../../compiler/relation.ts";
-import type { Schema } from "../../compiler/schema.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import { writeDeclared } from "./notation.ts";
 
 /** An event's `slots` include its time. */
 export type Declared = (
@@ -18,11 +16,6 @@ export type Declared = (
 
 /** `since` is the first time that the subject saw under a version without it, and `renamed` its name there. */
 export type FormerDeclared = Declared & { since?: number; renamed?: string };
-
-/** A subject notes no more than this of its version's declarations, in characters. */
-export const MAX_NOTED: number = 2048;
-/** Events seldom set an attribute that rules derive, and a base may have thousands, so those get less room. */
-const MAX_NOTED_DERIVED: number = 128;
 
 /** How long events are still read by a former declaration. After that, a permanent edit costs no more storage. */
 export const ROLLBACK_PERIOD: number = 7 * 86_400_000;
@@ -46,28 +39,6 @@ export function declare(relation: Relation): Declared {
     ...(event ? { event } : {}),
     ...lasts,
   };
-}
-
-/** The types of fact, the inputs and then the other attributes, as many as a subject notes, by their texts. */
-export function declarationsToNote({ declared: own }: Schema): Map<string, Relation> {
-  const noted = new Map<string, Relation>();
-
-  const attributes = own.filter(({ attribute }) => attribute);
-  const note = (wanted: readonly Relation[], room: number): void => {
-    let length = 0;
-    for (const relation of wanted) {
-      const text = writeDeclared(declare(relation));
-      if (length + text.length > room) continue;
-      length += text.length;
-      noted.set(text, relation);
-    }
-  };
-  note([...own.filter(({ attribute }) => !attribute), ...attributes.filter(({ input }) => input)], MAX_NOTED);
-  note(
-    attributes.filter(({ input }) => !input),
-    MAX_NOTED_DERIVED,
-  );
-  return noted;
 }
 
 /** As much of its declaration as a fact shows. */

@@ -8,7 +8,7 @@ import { asValue, convert, type Value } from "../../core/value.ts";
 export type Fitted = { relation: Relation; values: Value[]; exact: boolean };
 
 /** What events gave is converted to this version's types, or does not fit. What rules derived is taken as it is. */
-export type Origin = "event" | "action" | "conclusion";
+export type FactSource = "event" | "action" | "conclusion";
 
 type Named = { attribute: string } | { fact: string };
 
@@ -23,7 +23,7 @@ export function slotValue(fact: Fact, slot: string): Value | undefined {
   return Object.hasOwn(fact.slots, slot) ? asValue(fact.slots[slot]) : undefined;
 }
 
-export function fitFact(fact: Fact, origin: Origin, schema: Schema): Fitted | undefined {
+export function fitFact(fact: Fact, origin: FactSource, schema: Schema): Fitted | undefined {
   const relation = relationOf(fact, schema);
   if (relation === undefined || (relation.event && origin === "conclusion")) return undefined;
   const values: Value[] = [];

@@ -8,10 +8,10 @@ import type { Row } from "../memory/rows.ts";
 import { TrailedSet } from "../memory/trail.ts";
 import type { Branch, CompiledRule } from "../rules/rule.ts";
 import type { Match } from "../rules/tokens.ts";
-import type { Read } from "./basis.ts";
+import type { BasisRead } from "./basis.ts";
 import type { VersionContext } from "./context.ts";
 import { Counterparts, type Described } from "./counterparts.ts";
-import { type Differences, effectOn, mayHaveLapsed } from "./differences.ts";
+import { type Differences, impactOn, mayHaveLapsed } from "./differences.ts";
 import { slotValue } from "./fitting.ts";
 
 /** An action rule as a saved subject describes it. One that was saved with no basis has only a name. */
@@ -20,7 +20,7 @@ export type RuleRecord = {
   /** The fingerprints of its basis, and of its actions. */
   basis?: string;
   effect?: string;
-  reads?: Read[];
+  reads?: BasisRead[];
   cooldown?: number;
 };
 
@@ -84,7 +84,7 @@ export class FormerRule {
   readonly #context: VersionContext;
   readonly #matched: Set<string>;
   /** Whether some firing matched no fact. */
-  readonly #hasBare: boolean;
+  readonly #hasFactlessFiring: boolean;
   readonly #counterparts: Map<Branch, Counterparts<FormerFiring>> = new Map();
   readonly #lapsed: FormerFiring[];
   #byFact: Map<string, { firing: FormerFiring }[]> | undefined = undefined;
@@ -107,7 +107,7 @@ export class FormerRule {
     this.#lapsed = firings.filter(({ lapsed }) => lapsed);
     this.firedAt = firedAt;
     this.#matched = new Set(firings.flatMap(({ facts }) => facts.map(nameOf)));
-    this.#hasBare = firings.some(({ facts }) => facts.length === 0);
+    this.#hasFactlessFiring = firings.some(({ facts }) => facts.length === 0);
     this.successors = successorsOf(record, this.#matched, context);
   }
 
@@ -120,7 +120,7 @@ export class FormerRule {
     this.#counterparts.set(branch, counterparts);
     const found = counterparts
       .of({ facts, variables: values.slice(patterns.length).map((value) => plain(value as Stored)) })
-      .filter((firing) => this.firings.has(firing) && this.#binds(firing, successor))
+      .filter((firing) => this.firings.has(firing) && this.#appliesTo(firing, successor))
       .filter((firing) => id !== this.record.basis || isOfBranch(firing, branch));
     for (const firing of found) this.#used.push([firing, id]);
     return found.length > 0;
@@ -128,7 +128,7 @@ export class FormerRule {
 
   /** Whether some firing may keep an instance of this successor back. */
   mayCover(successor: CompiledRule): boolean {
-    for (const firing of this.firings) if (this.#binds(firing, successor)) return true;
+    for (const firing of this.firings) if (this.#appliesTo(firing, successor)) return true;
     return false;
   }
 
@@ -172,7 +172,7 @@ export class FormerRule {
         for (const { firing } of this.#restingOn(factKey(fact))) this.#lapse(firing);
       }
     }
-    const effect = effectOn(this.record.reads, differences);
+    const effect = impactOn(this.record.reads, differences);
     for (const fact of effect.facts) {
       this.#byValue ??= this.#index(({ facts, bindings }) =>
         [...facts.flatMap(valuesOf), ...Object.values(bindings)].map(String),
@@ -181,16 +181,16 @@ export class FormerRule {
         for (const { firing } of this.#byValue.get(String(value)) ?? []) if (isAbout(fact, firing)) this.#lapse(firing);
     }
     if (effect.flipped) for (const firing of this.firings) this.#lapse(firing);
-    if (!effect.changed && !this.#hasBare) return;
+    if (!effect.changed && !this.#hasFactlessFiring) return;
     // With no facts of its own to tell it by, a firing cannot stand for an instance that some new fact brings about.
     const { bases, memory } = this.#context;
-    const news = [...differences.keys()].some((name) =>
+    const readsChangedName = [...differences.keys()].some((name) =>
       this.successors.some((successor) => bases.ofRule(successor).names.has(name)),
     );
     for (const firing of this.firings) {
-      const bare = firing.facts.length === 0;
-      if (bare && mayHaveLapsed(effect)) this.#lapse(firing);
-      else if (!effect.changed && !(bare && news)) continue;
+      const factless = firing.facts.length === 0;
+      if (factless && mayHaveLapsed(effect)) this.#lapse(firing);
+      else if (!effect.changed && !(factless && readsChangedName)) continue;
       else if (this.record.basis === undefined) this.#lapse(firing);
       else memory.trail.assign(firing, "stale", true);
     }
@@ -208,7 +208,7 @@ export class FormerRule {
     memory.trail.assign(firing, "lapsed", true);
   }
 
-  #binds({ takenBy, stale, lapsed }: FormerFiring, successor: CompiledRule): boolean {
+  #appliesTo({ takenBy, stale, lapsed }: FormerFiring, successor: CompiledRule): boolean {
     if (lapsed) return this.isBackAs(successor);
     const basis = this.#context.bases.ofRule(successor).id;
     return basis === this.record.basis || (takenBy !== basis && stale === undefined);

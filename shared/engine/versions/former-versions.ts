@@ -4,14 +4,14 @@ import { nameOf } from "../../core/facts.ts";
 import { groupBy } from "../../core/group-by.ts";
 import type { CompiledRule } from "../rules/rule.ts";
 import { addToken, forEachMatch, type Match } from "../rules/tokens.ts";
-import type { Read } from "./basis.ts";
+import type { BasisRead } from "./basis.ts";
 import type { VersionContext } from "./context.ts";
-import { effectOn, mayHaveLapsed } from "./differences.ts";
+import { impactOn, mayHaveLapsed } from "./differences.ts";
 import type { FormerRule } from "./former-rule.ts";
 import { findReshaping } from "./reshaping.ts";
 
 /** A running timer as a saved subject describes it. `rules` are those that have it. */
-export type TimerRecord = { basis?: string; reads?: Read[]; rules?: string[] };
+export type TimerRecord = { basis?: string; reads?: BasisRead[]; rules?: string[] };
 
 /** A timer that ran under another version. It runs on if that version is back before anything could have stopped it. */
 export type FormerTimer = TimerRecord & { key: string; since: number };
@@ -43,7 +43,7 @@ export class FormerVersions {
 
     if (forms.size > 0) for (const rule of this.rules) rule.reshape(forms);
     for (const rule of this.rules) rule.absorb(differences);
-    const running = this.timers.filter(({ reads }) => !mayHaveLapsed(effectOn(reads, differences)));
+    const running = this.timers.filter(({ reads }) => !mayHaveLapsed(impactOn(reads, differences)));
     memory.trail.assign<FormerVersions, "timers">(this, "timers", running);
   }
 

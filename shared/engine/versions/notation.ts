@@ -6,9 +6,16 @@
  *     reading[celsius:n]         an event, without its time
  */
 
+import type { Relation } from "../../compiler/relation.ts";
+import type { Schema } from "../../compiler/schema.ts";
 import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { Declared } from "./declarations.ts";
+import { type Declared, declare } from "./declarations.ts";
+
+/** A subject notes no more than this of its version's declarations, in characters. */
+export const MAX_NOTED: number = 2048;
+/** Events seldom set an attribute that rules derive, and a base may have thousands, so those get less room. */
+const MAX_NOTED_DERIVED: number = 128;
 
 const TYPES: Record<string, ValueType> = { n: "number", s: "string", b: "boolean" };
 const PUNCTUATION: RegExp = /[%:<*~,()[\]]/g;
@@ -58,4 +65,25 @@ export function readDeclared(text: string): Declared {
     return { fact: name, slots: [...slots, { name: "time", type: "number" }], event: true, ...lasts };
   const key = parts.filter((part) => part.endsWith("*")).map((part) => readSlot(part).name);
   return { fact: name, slots, ...(key.length === 0 ? {} : { key }), ...lasts };
+}
+
+/** The types of fact, the inputs and then the other attributes, as many as a subject notes, by their texts. */
+export function declarationsToNote({ declared: own }: Schema): Map<string, Relation> {
+  const noted = new Map<string, Relation>();
+  const attributes = own.filter(({ attribute }) => attribute);
+  const note = (wanted: readonly Relation[], room: number): void => {
+    let length = 0;
+    for (const relation of wanted) {
+      const text = writeDeclared(declare(relation));
+      if (length + text.length > room) continue;
+      length += text.length;
+      noted.set(text, relation);
+    }
+  };
+  note([...own.filter(({ attribute }) => !attribute), ...attributes.filter(({ input }) => input)], MAX_NOTED);
+  note(
+    attributes.filter(({ input }) => !input),
+    MAX_NOTED_DERIVED,
+  );
+  return noted;
 }

@@ -26,7 +26,7 @@ export type Original = {
 };
 
 /** Finds originals by some of their values. One for which `keyOf` gives nothing is left out. */
-class Lookup {
+class OriginalIndex {
   readonly #keyOf: (fact: Fact) => (Value | undefined)[];
   readonly #buckets: Map<string, Set<Original>> = new Map();
 
@@ -57,12 +57,12 @@ class Lookup {
 /** Events add no more unmapped facts of one name than this. */
 const MAX_UNMAPPED: number = 1000;
 
-const marks: WeakMap<Declared, string> = new WeakMap();
+const fingerprints: WeakMap<Declared, string> = new WeakMap();
 
-function markOf(declared: Declared): string {
-  const mark = marks.get(declared) ?? fingerprint(signatureOf(declared));
-  marks.set(declared, mark);
-  return mark;
+function fingerprintOf(declared: Declared): string {
+  const declaration = fingerprints.get(declared) ?? fingerprint(signatureOf(declared));
+  fingerprints.set(declared, declaration);
+  return declaration;
 }
 
 function keyNamesOf(declared: Declared): string | undefined {
@@ -87,12 +87,12 @@ export class Originals {
   /** For an attribute that this version lacks: when it last lost its values. */
   unsetAt: number | undefined = undefined;
   readonly #context: VersionContext;
-  readonly #mark: string | undefined;
+  readonly #declaration: string | undefined;
   readonly #trail: Trail;
   readonly #byRow: TrailedMap<Row, TrailedSet<Original>>;
-  readonly #lookups: Map<string, Lookup> = new Map();
+  readonly #lookups: Map<string, OriginalIndex> = new Map();
   /** Whether equal facts are separate occurrences, under some declaration. */
-  readonly #occurs: boolean;
+  readonly #hasOccurrences: boolean;
   /** How long an unmapped original lasts. */
   readonly #expires: number;
 
@@ -106,8 +106,8 @@ export class Originals {
     this.retractedAs =
       relation ?? (renamed === undefined ? undefined : relationOf({ fact: renamed }, context.network.schema));
     this.formers = formers;
-    this.#mark = relation && markOf(declare(relation));
-    this.#occurs = relation?.event === true || formers.some((former) => "event" in former);
+    this.#declaration = relation && fingerprintOf(declare(relation));
+    this.#hasOccurrences = relation?.event === true || formers.some((former) => "event" in former);
     this.#expires = Math.max(...formers.map(({ expires }) => expires ?? Number.POSITIVE_INFINITY));
   }
 
@@ -116,7 +116,7 @@ export class Originals {
   }
 
   isHidden({ hidden }: Original): boolean {
-    return this.#mark !== undefined && hidden?.includes(this.#mark) === true;
+    return this.#declaration !== undefined && hidden?.includes(this.#declaration) === true;
   }
 
   hasExpired({ at, row }: Original): boolean {
@@ -147,7 +147,7 @@ export class Originals {
   }
 
   hideHere(original: Original): void {
-    if (this.#mark !== undefined) this.#hide(original, this.#mark);
+    if (this.#declaration !== undefined) this.#hide(original, this.#declaration);
   }
 
   /** The row has been given, in this form. */
@@ -170,7 +170,7 @@ export class Originals {
     for (const rival of rivals) {
       if (rival === original) continue;
       if (rival.row === 0) this.hideHere(rival);
-      if (maker !== undefined || !this.#isWanted(rival)) this.#delete(rival);
+      if (maker !== undefined || !this.#isNeeded(rival)) this.#delete(rival);
     }
   }
 
@@ -193,8 +193,8 @@ export class Originals {
     if (alike.length === this.formers.length) return;
     const original = this.giveUnmapped(fact, at);
     if (original === undefined || original.row !== 0) return;
-    for (const former of alike) this.#hide(original, markOf(former));
-    if (!this.#isWanted(original)) this.#delete(original);
+    for (const former of alike) this.#hide(original, fingerprintOf(former));
+    if (!this.#isNeeded(original)) this.#delete(original);
   }
 
   /** An event has set an attribute that this version lacks. */
@@ -254,12 +254,12 @@ export class Originals {
 
   /** A retraction that is dated before a fact takes it under the declarations that make it an event, and no others. */
   #retractLate(original: Original): void {
-    for (const former of this.formers) if ("event" in former) this.#hide(original, markOf(former));
+    for (const former of this.formers) if ("event" in former) this.#hide(original, fingerprintOf(former));
     if (this.relation?.event) {
       if (original.row !== 0) this.unmap(original.row);
       this.hideHere(original);
     }
-    if (!this.#isWanted(original)) this.#delete(original);
+    if (!this.#isNeeded(original)) this.#delete(original);
   }
 
   /** Originals are about in order of time, so this stops at the first that lasts. Saving leaves out any that it misses. */
@@ -271,9 +271,9 @@ export class Originals {
   }
 
   /** False if it was hidden already. */
-  #hide(original: Original, mark: string): boolean {
-    if (original.hidden?.includes(mark)) return false;
-    this.#trail.assign(original, "hidden", [...(original.hidden ?? []), mark]);
+  #hide(original: Original, declaration: string): boolean {
+    if (original.hidden?.includes(declaration)) return false;
+    this.#trail.assign(original, "hidden", [...(original.hidden ?? []), declaration]);
     return true;
   }
 
@@ -291,7 +291,7 @@ export class Originals {
 
   /** The originals that say the same as this fact, and are not separate occurrences. */
   #equals(fact: Fact, row: Row): Original[] {
-    if (this.#occurs) return [];
+    if (this.#hasOccurrences) return [];
     const equal = this.#lookup("whole", (one) => [factKey(one)]).like(fact);
     if (row === 0 || equal.length > 0 || "attribute" in fact) return equal;
     const bare = Object.keys(fact.slots).length === this.relation?.arity;
@@ -312,27 +312,30 @@ export class Originals {
       for (const rival of lookup.like(original.fact)) {
         if (rival === original) continue;
         const older = rival.at > original.at ? original : rival;
-        if (this.#hide(older, markOf(former))) this.#context.differences?.push({ fact: older.fact, added: false });
-        if (!this.#isWanted(older)) this.#delete(older);
+        if (this.#hide(older, fingerprintOf(former)))
+          this.#context.differences?.push({ fact: older.fact, added: false });
+        if (!this.#isNeeded(older)) this.#delete(older);
       }
     }
   }
 
   /** Whether it holds here, or would under some former declaration. */
-  #isWanted({ row, hidden }: Original): boolean {
+  #isNeeded({ row, hidden }: Original): boolean {
     const { clock } = this.#context.memory;
-    return row !== 0 || this.formers.some((former) => isRead(former, clock) && !hidden?.includes(markOf(former)));
+    return (
+      row !== 0 || this.formers.some((former) => isRead(former, clock) && !hidden?.includes(fingerprintOf(former)))
+    );
   }
 
-  #at(positions: readonly number[]): Lookup {
+  #at(positions: readonly number[]): OriginalIndex {
     const relation = this.retractedAs as Relation;
     return this.#lookup(`${positions}`, (fact) => positions.map((position) => valueAt(fact, relation, position)));
   }
 
-  #lookup(name: string, keyOf: (fact: Fact) => (Value | undefined)[]): Lookup {
+  #lookup(name: string, keyOf: (fact: Fact) => (Value | undefined)[]): OriginalIndex {
     let lookup = this.#lookups.get(name);
     if (lookup === undefined) {
-      lookup = new Lookup(keyOf);
+      lookup = new OriginalIndex(keyOf);
       for (const original of this.all) lookup.add(original);
       this.#lookups.set(name, lookup);
     }

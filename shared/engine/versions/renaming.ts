@@ -5,9 +5,9 @@
 
 import type { Schema } from "../../compiler/schema.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { type Declared, declare, type FormerDeclared, MAX_NOTED, signatureOf } from "./declarations.ts";
+import { type Declared, declare, type FormerDeclared, signatureOf } from "./declarations.ts";
 import { relationOf } from "./fitting.ts";
-import { readDeclared, writeDeclared } from "./notation.ts";
+import { MAX_NOTED, readDeclared, writeDeclared } from "./notation.ts";
 
 type FactDeclared = Extract<Declared, { fact: string }>;
 

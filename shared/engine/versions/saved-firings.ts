@@ -22,11 +22,11 @@ function isGiven({ at, from }: SavedFact): boolean {
   return at !== undefined || from !== undefined;
 }
 
-function recordOf(current: CompiledRule, { bases }: VersionContext): RuleRecord {
-  const { id, effect, reads } = bases.ofRule(current);
-  const cooldown = current.cooldown?.duration;
+function recordOf(rule: CompiledRule, { bases }: VersionContext): RuleRecord {
+  const { id, effect, reads } = bases.ofRule(rule);
+  const cooldown = rule.cooldown?.duration;
   return {
-    name: current.name,
+    name: rule.name,
     basis: id,
     effect,
     ...(reads === undefined ? {} : { reads: copyOf(reads) }),
@@ -50,23 +50,23 @@ export function saveFirings(
   const cooling: [string, number][] = [];
   const recorded = new Set<CompiledRule>();
   for (const token of tokens) {
-    const current = network.ruleOfTokens(rows.relation(token));
-    const { facts, bindings } = toFiring(matchOf(current, rows, token), rows);
+    const rule = network.ruleOfTokens(rows.relation(token));
+    const { facts, bindings } = toFiring(matchOf(rule, rows, token), rows);
     const indexes = facts.map((row) => places.get(row) ?? -1);
     if (indexes.includes(-1)) continue;
-    fired.push({ rule: current.name, facts: indexes, bindings });
-    recorded.add(current);
+    fired.push({ rule: rule.name, facts: indexes, bindings });
+    recorded.add(rule);
   }
   for (const [name, time] of firedAt?.entries() ?? []) {
-    const current = network.actionRule(name) as CompiledRule;
-    if (!context.isCooling(current)) continue;
+    const rule = network.actionRule(name) as CompiledRule;
+    if (!context.isCooling(rule)) continue;
     cooling.push([name, time]);
-    recorded.add(current);
+    recorded.add(rule);
   }
   if (fired.length > 0) saved.fired = fired;
   if (cooling.length > 0) saved.cooling = cooling;
   if (recorded.size > 0)
-    saved.rules = [...recorded].sort((a, b) => a.index - b.index).map((current) => recordOf(current, context));
+    saved.rules = [...recorded].sort((a, b) => a.index - b.index).map((rule) => recordOf(rule, context));
   if (draws > 0) saved.draws = draws;
 }
 
@@ -101,13 +101,12 @@ function guessRules(
   context: VersionContext,
   expired: boolean,
 ): SavedFormerRule[] {
-  const current = context.network.actionRule(name);
+  const rule = context.network.actionRule(name);
   const reads =
-    current &&
-    context.bases.ofRule(current).reads?.map((read) => ("fact" in read ? read : { attribute: read.attribute }));
-  const onGivens = ({ facts }: SavedFiring): boolean =>
+    rule && context.bases.ofRule(rule).reads?.map((read) => ("fact" in read ? read : { attribute: read.attribute }));
+  const restsOnBaseFacts = ({ facts }: SavedFiring): boolean =>
     !expired && facts.length > 0 && facts.every((index) => isGiven(saved.facts[index] as SavedFact));
-  return [...groupBy(fired, onGivens)].map(([given, alike]) => ({
+  return [...groupBy(fired, restsOnBaseFacts)].map(([given, alike]) => ({
     name,
     ...(given ? { reads: [] } : reads && { reads }),
     fired: alike.map(({ facts, bindings }) => ({ facts, bindings })),
@@ -115,7 +114,7 @@ function guessRules(
 }
 
 /** Leaves out a firing that the rule's other versions have often enough. Only those that pass `counts` are compared. */
-function thin(
+function dropRepeats(
   histories: Iterable<SavedFormerRule[]>,
   counts: (firing: SavedFormerRule["fired"][number]) => boolean,
 ): void {
@@ -128,8 +127,8 @@ function thin(
   }
 }
 
-function coolDown(state: SubjectState, current: CompiledRule, firedAt: number): void {
-  state.coolDown(current, Math.max(firedAt, state.memory.firedAt?.get(current.name) ?? firedAt));
+function coolDown(state: SubjectState, rule: CompiledRule, firedAt: number): void {
+  state.coolDown(rule, Math.max(firedAt, state.memory.firedAt?.get(rule.name) ?? firedAt));
 }
 
 /**
@@ -148,37 +147,37 @@ export function restoreFirings(
   const cooling = new Map(saved.cooling);
   const formers = (saved.former?.rules ?? []).slice(-MAX_FORMER_RULES).map((rule) => ({ ...rule }));
   for (const name of new Set([...firings.keys(), ...cooling.keys()])) {
-    const [record, current, firedAt] = [records.get(name), network.actionRule(name), cooling.get(name)];
+    const [record, rule, firedAt] = [records.get(name), network.actionRule(name), cooling.get(name)];
     const fired = firings.get(name) ?? [];
-    const cooldown = current?.cooldown?.duration;
+    const cooldown = rule?.cooldown?.duration;
     const cools = firedAt === undefined ? {} : { firedAt };
     if (record === undefined) {
       formers.push(...guessRules(name, fired, saved, context, expired));
       if (firedAt !== undefined) formers.push({ name, cooldown: cooldown ?? ASSUMED_COOLDOWN, fired: [], firedAt });
-    } else if (current === undefined || !isSame(record, current, context)) {
+    } else if (rule === undefined || !isSame(record, rule, context)) {
       formers.push({ ...record, fired: fired.map(({ facts, bindings }) => ({ facts, bindings })), ...cools });
     } else {
-      for (const firing of fired) inherit(current, firing);
-      if (firedAt !== undefined) coolDown(context, current, firedAt);
+      for (const firing of fired) inherit(rule, firing);
+      if (firedAt !== undefined) coolDown(context, rule, firedAt);
       if (firedAt !== undefined && cooldown !== record.cooldown) formers.push({ ...record, fired: [], firedAt });
     }
   }
-  thin(groupBy(formers, ({ name }) => name).values(), () => true);
+  dropRepeats(groupBy(formers, ({ name }) => name).values(), () => true);
   // Rules with the same actions may be one rule under several names, or may not. What was taken over is safe to thin.
-  thin(groupBy(formers, ({ effect, name }) => effect ?? name).values(), ({ takenBy }) => takenBy !== undefined);
+  dropRepeats(groupBy(formers, ({ effect, name }) => effect ?? name).values(), ({ takenBy }) => takenBy !== undefined);
   if (saved.draws !== undefined) context.draws = saved.draws;
   return formers.map(({ fired, firedAt, ...record }) => {
     const byValue = fired.map((firing) => ({
       ...firing,
       facts: firing.facts.map((fact) => plainFact(typeof fact === "number" ? (saved.facts[fact] as Fact) : fact)),
     }));
-    const rule = new FormerRule(context, record, byValue, firedAt);
-    if (firedAt !== undefined) for (const current of rule.successors) coolDown(context, current, firedAt);
-    return rule;
+    const former = new FormerRule(context, record, byValue, firedAt);
+    if (firedAt !== undefined) for (const rule of former.successors) coolDown(context, rule, firedAt);
+    return former;
   });
 }
 
-function isSame({ basis, effect }: RuleRecord, current: CompiledRule, { bases }: VersionContext): boolean {
-  const own = bases.ofRule(current);
+function isSame({ basis, effect }: RuleRecord, rule: CompiledRule, { bases }: VersionContext): boolean {
+  const own = bases.ofRule(rule);
   return own.id === basis && own.effect === effect;
 }

@@ -11,32 +11,32 @@ import { printConclusion } from "../../../language/print/program.ts";
 import { printCondition } from "../../../language/print/term.ts";
 import type { Conclusion, Condition, Rule } from "../../../language/program.ts";
 import { admittedValues } from "../candidates.ts";
-import type { Compiler } from "../compiler.ts";
-import type { Situation } from "../situation.ts";
+import type { GoalCompiler } from "../compiler.ts";
+import type { Evidence } from "../evidence.ts";
 import { hasValue } from "../truth.ts";
 import type { Answer, AskOptions, Need, Premise, Question } from "../types.ts";
 import { bindingsIn, instantiate, printTerm } from "../wording.ts";
-import type { OpenInput, Reason } from "./open-inputs.ts";
+import type { OpenInput, QuestionReason } from "./open-inputs.ts";
 
 export type Asked = NonNullable<Answer["asked"]>[number];
 
 /** Each of many questions can lie thousands of rules below the goal. */
 const MAX_WHY_LENGTH: number = 32;
 
-const needs: WeakMap<Reason, Need> = new WeakMap();
+const needs: WeakMap<QuestionReason, Need> = new WeakMap();
 
-function toNeed({ way, condition }: Reason, { program }: Compiler): Need {
-  const { name, description } = way.plan.clause.rule as Rule;
-  const bindings = bindingsIn(way);
+function toNeed({ derivation, condition }: QuestionReason, { program }: GoalCompiler): Need {
+  const { name, description } = derivation.plan.clause.rule as Rule;
+  const bindings = bindingsIn(derivation);
   return {
     rule: name,
     ...(description === undefined ? {} : { description }),
     condition: printTerm(condition, bindings),
-    concludes: printConclusion(instantiate(way.plan.clause.conclusion as Conclusion, bindings), program),
+    concludes: printConclusion(instantiate(derivation.plan.clause.conclusion as Conclusion, bindings), program),
   };
 }
 
-function whyOf(first: Reason | undefined, compiler: Compiler): Need[] {
+function whyOf(first: QuestionReason | undefined, compiler: GoalCompiler): Need[] {
   const why: Need[] = [];
   for (let reason = first; reason && why.length < MAX_WHY_LENGTH; reason = reason.parent) {
     why.push(cached(needs, reason, (each) => toNeed(each, compiler)));
@@ -44,7 +44,7 @@ function whyOf(first: Reason | undefined, compiler: Compiler): Need[] {
   return why;
 }
 
-export function toQuestion({ input, reason }: OpenInput, compiler: Compiler): Question {
+export function toQuestion({ input, reason }: OpenInput, compiler: GoalCompiler): Question {
   const text = input.ask;
   const values = admittedValues(input);
   const moreWhy = (reason?.depth ?? 0) - MAX_WHY_LENGTH;
@@ -61,17 +61,17 @@ export function toQuestion({ input, reason }: OpenInput, compiler: Compiler): Qu
 export function askNext(
   inputs: readonly OpenInput[],
   { supply, confirm }: AskOptions,
-  situation: Situation,
-  compiler: Compiler,
+  evidence: Evidence,
+  compiler: GoalCompiler,
 ): Asked | undefined {
   for (const open of inputs) {
     const { input } = open;
-    const first = confirm && firstPremise(open, situation);
+    const first = confirm && firstPremise(open, evidence);
     if (confirm !== undefined && first !== undefined) {
       const premise = toPremise(input, first[0], whyOf(first[1], compiler));
       const verdict: unknown = confirm({ ...premise });
       if (typeof verdict === "boolean") {
-        recordVerdict(situation, input, first[0], premise.value, verdict);
+        recordVerdict(evidence, input, first[0], premise.value, verdict);
         return { attribute: input.name, premise: premise.text, answer: verdict };
       }
       if (verdict !== undefined && verdict !== null) {
@@ -80,22 +80,22 @@ export function askNext(
     } else if (supply === undefined) continue;
     const reply: unknown = supply?.(toQuestion(open, compiler));
     if (reply === undefined || reply === null) {
-      situation.decline(input);
+      evidence.decline(input);
       return { attribute: input.name };
     }
     const answer = checkReply(input, reply, compiler);
-    situation.supply(input, answer);
+    evidence.supply(input, answer);
     return { attribute: input.name, answer };
   }
   return undefined;
 }
 
 /** Where the rules would take any value of an input, its declared values are proposed one by one. */
-function firstPremise(open: OpenInput, situation: Situation): [Condition, Reason | undefined] | undefined {
+function firstPremise(open: OpenInput, evidence: Evidence): [Condition, QuestionReason | undefined] | undefined {
   const [first] = open.premises;
   if (first !== undefined) return first;
   const { input, reason } = open;
-  const value = admittedValues(input)?.find((each) => !situation.isDenied(input, each));
+  const value = admittedValues(input)?.find((each) => !evidence.isDenied(input, each));
   return value === undefined ? undefined : [hasValue(input, value), reason];
 }
 
@@ -106,18 +106,18 @@ function toPremise({ name }: Relation, condition: Condition, why: Need[]): Premi
 
 /** Confirming an equality gives the input its value, and so does denying one of a boolean's two. */
 function recordVerdict(
-  situation: Situation,
+  evidence: Evidence,
   input: Relation,
   premise: Condition,
   value: Value | undefined,
   holds: boolean,
 ): void {
   const implied = holds ? value : input.type(0) === "boolean" && value !== undefined ? !value : undefined;
-  if (implied === undefined) situation.confirm(premise, holds);
-  else situation.supply(input, implied);
+  if (implied === undefined) evidence.confirm(premise, holds);
+  else evidence.supply(input, implied);
 }
 
-function checkReply(input: Relation, reply: unknown, { limits }: Compiler): Value {
+function checkReply(input: Relation, reply: unknown, { limits }: GoalCompiler): Value {
   const field: string = `supply(${input.name})`;
   const given = asValue(reply);
   if (given === undefined) {

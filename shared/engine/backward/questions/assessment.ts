@@ -4,10 +4,11 @@ import type { Call } from "../../../compiler/ir.ts";
 import type { Relation } from "../../../compiler/relation.ts";
 import { PonensError } from "../../../core/errors.ts";
 import { GoalBudget } from "../budget.ts";
-import type { Compiler } from "../compiler.ts";
+import type { GoalCompiler } from "../compiler.ts";
 import { Evaluation } from "../evaluation.ts";
-import type { Situation } from "../situation.ts";
-import type { Prospect, Table } from "../tables.ts";
+import type { Evidence } from "../evidence.ts";
+import { solve } from "../solve.ts";
+import type { AnswerTable, HypotheticalKind } from "../tables.ts";
 import type { QuestionOrder } from "../types.ts";
 import { orderByPotential } from "./firing-potential.ts";
 import { lookAhead } from "./look-ahead.ts";
@@ -15,7 +16,7 @@ import { findOpenInputs, type OpenInput, type OpenInputs, possibleAnswers } from
 
 export type Assessment = {
   evaluation: Evaluation;
-  actual: Table;
+  actual: AnswerTable;
   /** Whether some missing input, even one that was answered "unknown", could prove it. */
   undecided: boolean;
   inputs: OpenInput[];
@@ -26,9 +27,9 @@ export type Assessment = {
 
 export type Policy = { order: QuestionOrder; looksAhead: boolean };
 
-export function assess(compiler: Compiler, situation: Situation, goal: Call, policy: Policy): Assessment {
-  const evaluation = new Evaluation(compiler, situation, new GoalBudget(situation.world, compiler.limits));
-  const actual = evaluation.solve(evaluation.actual, goal);
+export function assess(compiler: GoalCompiler, evidence: Evidence, goal: Call, policy: Policy): Assessment {
+  const evaluation = new Evaluation(compiler, evidence, new GoalBudget(evidence.world, compiler.limits));
+  const actual = solve(evaluation, evaluation.actual, goal);
   const assessment: Assessment = {
     evaluation,
     actual,
@@ -45,7 +46,7 @@ export function assess(compiler: Compiler, situation: Situation, goal: Call, pol
     if (!(error instanceof PonensError)) throw error;
     // What might hold can be too much to list. Still, nothing changes unless an input that was looked for is given.
     const inputs: OpenInput[] = lookedFor
-      .filter((input) => !situation.declined.has(input.name))
+      .filter((input) => !evidence.declined.has(input.name))
       .map((input): OpenInput => ({ input, weight: 0, reason: undefined, premises: new Map() }));
     return { ...assessment, undecided: true, inputs, interrupted: true };
   }
@@ -53,15 +54,15 @@ export function assess(compiler: Compiler, situation: Situation, goal: Call, pol
 
 function findOpen(
   evaluation: Evaluation,
-  actual: Table,
+  actual: AnswerTable,
   { order, looksAhead }: Policy,
 ): Pick<Assessment, "undecided" | "inputs" | "conditionsLookedAhead"> {
-  const { askable, conceivable, budget, situation } = evaluation;
+  const { askable, conceivable, budget, evidence } = evaluation;
   const stepsToSolve = budget.steps;
   let conditionsLookedAhead = 0;
-  const openIn = (kind: Prospect): OpenInputs => {
+  const openIn = (kind: HypotheticalKind): OpenInputs => {
     const view = evaluation[kind];
-    const open = findOpenInputs(evaluation, view, possibleAnswers(evaluation.solve(view, actual.call), actual));
+    const open = findOpenInputs(evaluation, view, possibleAnswers(solve(evaluation, view, actual.call), actual));
     if (!looksAhead || open.inputs.length === 0) return open;
     const { inputs, conditionsVisited } = lookAhead(evaluation, kind, actual, open.inputs, stepsToSolve);
     conditionsLookedAhead += conditionsVisited;
@@ -69,7 +70,7 @@ function findOpen(
   };
   const open = openIn("askable");
   const inputs = order === "fewest" ? open.inputs : orderByPotential(evaluation, open);
-  const isDeclined = ({ input }: OpenInput): boolean => situation.declined.has(input.name);
+  const isDeclined = ({ input }: OpenInput): boolean => evidence.declined.has(input.name);
   const undecided =
     inputs.length > 0 ||
     (actual.answers.length === 0 && conceivable !== askable && openIn("conceivable").inputs.some(isDeclined));

@@ -4,7 +4,8 @@ import { attributesOf, leavesOf } from "../../../compiler/checks.ts";
 import type { Atom, Check, DerivedAtom } from "../../../compiler/ir.ts";
 import { groupBy } from "../../../core/group-by.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { isDecided, potentialOf, type Scale } from "../scale.ts";
+import { isDecided, potentialOf } from "../sums.ts";
+import type { NeuruleState } from "../tables.ts";
 import { isSettled, type Truth } from "../truth.ts";
 import type { OpenInput, OpenInputs } from "./open-inputs.ts";
 
@@ -13,13 +14,13 @@ import type { OpenInput, OpenInputs } from "./open-inputs.ts";
  * open condition; for a derived one, it turns to the likeliest neurule that concludes it. Inputs that no neurule
  * leads to come last.
  */
-export function orderByPotential(evaluation: Evaluation, { inputs, scales }: OpenInputs): OpenInput[] {
+export function orderByPotential(evaluation: Evaluation, { inputs, neurules }: OpenInputs): OpenInput[] {
   const affected = affectedByLastAnswer(evaluation);
-  const likeliestFirst = scales.toSorted((a, b) => tendencyOf(b) - tendencyOf(a));
+  const likeliestFirst = neurules.toSorted((a, b) => tendencyOf(b) - tendencyOf(a));
   const concluding = groupBy(likeliestFirst, ({ unit }) => unit.rule.conclusions[0].relation);
   const ranks = new Map<string, number>();
-  const taken = new Set<Scale>();
-  const stack: (Scale | string)[] = likeliestFirst
+  const taken = new Set<NeuruleState>();
+  const stack: (NeuruleState | string)[] = likeliestFirst
     .toSorted((a, b) => Number(affected.has(b)) - Number(affected.has(a)))
     .reverse();
   for (let next = stack.pop(); next !== undefined; next = stack.pop()) {
@@ -32,7 +33,7 @@ export function orderByPotential(evaluation: Evaluation, { inputs, scales }: Ope
     } else if (!ranks.has(next)) {
       const rules = concluding.get(next);
       if (rules === undefined) ranks.set(next, ranks.size);
-      else for (const scale of rules.toReversed()) if (!taken.has(scale)) stack.push(scale);
+      else for (const state of rules.toReversed()) if (!taken.has(state)) stack.push(state);
     }
   }
   const rank = ({ input }: OpenInput): number => ranks.get(input.name) ?? ranks.size;
@@ -40,12 +41,12 @@ export function orderByPotential(evaluation: Evaluation, { inputs, scales }: Ope
 }
 
 /** A neurule's potential starts as its bias. */
-function tendencyOf(scale: Scale): number {
-  return scale.truths.some(isSettled) ? (potentialOf(scale) ?? 0) : scale.unit.rule.bias;
+function tendencyOf(state: NeuruleState): number {
+  return state.truths.some(isSettled) ? (potentialOf(state) ?? 0) : state.unit.rule.bias;
 }
 
 /** What the settled, or the open, conditions read, from the heaviest down. */
-function attributesIn({ unit, truths }: Scale, settled: boolean): string[] {
+function attributesIn({ unit, truths }: NeuruleState, settled: boolean): string[] {
   return unit.byWeight
     .filter((index) => isSettled(truths[index] as Truth) === settled)
     .flatMap((index): (Atom | DerivedAtom)[] => leavesOf(unit.checks[index] as Check<Atom | DerivedAtom>))
@@ -53,14 +54,14 @@ function attributesIn({ unit, truths }: Scale, settled: boolean): string[] {
 }
 
 /** The neurules that weighed the last answer, or a conclusion that it brought about. */
-function affectedByLastAnswer({ askable, situation, compiler }: Evaluation): Set<Scale> {
+function affectedByLastAnswer({ askable, evidence, compiler }: Evaluation): Set<NeuruleState> {
   const decided = new Set<string>();
-  const affected = new Set<Scale>();
-  const isNews = (name: string): boolean => decided.has(name) || situation.isLatest(compiler.schema.get(name));
-  for (const scale of [...askable.scales.values()].sort((a, b) => a.unit.rule.stratum - b.unit.rule.stratum)) {
-    if (!attributesIn(scale, true).some(isNews)) continue;
-    affected.add(scale);
-    if (isDecided(scale)) decided.add(scale.unit.rule.conclusions[0].relation);
+  const affected = new Set<NeuruleState>();
+  const isFromLastAnswer = (name: string): boolean => decided.has(name) || evidence.isLatest(compiler.schema.get(name));
+  for (const state of [...askable.neurules.values()].sort((a, b) => a.unit.rule.stratum - b.unit.rule.stratum)) {
+    if (!attributesIn(state, true).some(isFromLastAnswer)) continue;
+    affected.add(state);
+    if (isDecided(state)) decided.add(state.unit.rule.conclusions[0].relation);
   }
   return affected;
 }

@@ -13,7 +13,8 @@ import type { Value } from "../../../core/value.ts";
 import { GoalBudget } from "../budget.ts";
 import { admittedValues, candidateValues } from "../candidates.ts";
 import { Evaluation } from "../evaluation.ts";
-import type { Prospect, Table } from "../tables.ts";
+import { solve } from "../solve.ts";
+import type { AnswerTable, HypotheticalKind } from "../tables.ts";
 import { findOpenInputs, type OpenInput, possibleAnswers } from "./open-inputs.ts";
 
 /** An answer that stands for `count` answers which no rule tells apart. */
@@ -22,8 +23,8 @@ type Choice = { value: Value; count: number };
 /** `actual` holds the goal's answers as things stand, and `view` says which inputs may be given a value. */
 type Trial = {
   base: Evaluation;
-  view: Prospect;
-  actual: Table;
+  view: HypotheticalKind;
+  actual: AnswerTable;
   budget: GoalBudget;
   choicesOf: (input: Relation) => Choice[] | undefined;
 };
@@ -39,12 +40,12 @@ const MAX_COMPARISONS: number = 20_000;
  */
 export function lookAhead(
   base: Evaluation,
-  view: Prospect,
-  actual: Table,
+  view: HypotheticalKind,
+  actual: AnswerTable,
   open: OpenInput[],
   stepsToSolve: number,
 ): { inputs: OpenInput[]; conditionsVisited: number } {
-  const budget = new GoalBudget(base.situation.world, base.budget.limits, ALLOWED_STEPS);
+  const budget = new GoalBudget(base.evidence.world, base.budget.limits, ALLOWED_STEPS);
   const choices = new Map<Relation, Choice[] | null>();
   const choicesOf = (input: Relation): Choice[] | undefined =>
     cached(choices, input, (): Choice[] | null => findChoices(base, input, budget) ?? null) ?? undefined;
@@ -56,7 +57,7 @@ export function lookAhead(
     if (isSmall(trial, open, stepsToSolve + SETUP_STEPS)) inputs = bestOrder(trial, open);
     else {
       budget.renew(REFUTATION_STEPS);
-      if (isHopeless(trial, [], open, new Set())) inputs = [];
+      if (cannotGainAnswer(trial, [], open, new Set())) inputs = [];
     }
   } catch (error) {
     // An answer that nobody has given must not fail the goal, whether it runs out of steps or upsets a host function.
@@ -67,7 +68,7 @@ export function lookAhead(
 
 /** A neurule does not visit a condition until its input is answered, so the evaluation has not noted those. */
 function noteNeuruleAtoms({ base, view }: Trial): void {
-  for (const { unit } of base[view].scales.values()) {
+  for (const { unit } of base[view].neurules.values()) {
     for (const leaf of unit.checks.flatMap(leavesOf)) if (leaf.kind === "atom") base.missAll(leaf);
   }
 }
@@ -104,7 +105,7 @@ function isSmall({ choicesOf }: Trial, open: readonly OpenInput[], stepsForEach:
 
 function suppose({ base, budget }: Trial, values: readonly [Relation, Value][]): Evaluation {
   budget.spend(SETUP_STEPS);
-  return new Evaluation(base.compiler, base.situation.supposing(values), budget);
+  return new Evaluation(base.compiler, base.evidence.supposing(values), budget);
 }
 
 /** A state is a number with a digit for each input: 0 while it is missing, else the choice made, from 1. */
@@ -168,7 +169,7 @@ function answersInEachState(trial: Trial, digits: readonly Digit[], states: numb
     });
     const evaluation = suppose(trial, supposed);
     let set = 0n;
-    for (const { values } of evaluation.solve(evaluation.actual, trial.actual.call).answers) {
+    for (const { values } of solve(evaluation, evaluation.actual, trial.actual.call).answers) {
       if (bits.get(values) === undefined) {
         bits.set({ values, bit: nextBit });
         nextBit <<= 1n;
@@ -183,7 +184,7 @@ function answersInEachState(trial: Trial, digits: readonly Digit[], states: numb
  * Whether no answers to the `open` questions give the goal a new answer. Each input takes each of its values, and then
  * stays missing while the rest are tried. The allowance of steps bounds the depth.
  */
-function isHopeless(
+function cannotGainAnswer(
   trial: Trial,
   supposed: readonly [Relation, Value][],
   open: readonly OpenInput[],
@@ -198,11 +199,11 @@ function isHopeless(
       const values: [Relation, Value][] = [...supposed, [input, value]];
       const evaluation = suppose(trial, values);
       const view = evaluation[trial.view];
-      const possible = possibleAnswers(evaluation.solve(view, trial.actual.call), trial.actual);
+      const possible = possibleAnswers(solve(evaluation, view, trial.actual.call), trial.actual);
       if (possible.length === 0) continue;
-      if (possibleAnswers(evaluation.solve(evaluation.actual, trial.actual.call), trial.actual).length > 0)
+      if (possibleAnswers(solve(evaluation, evaluation.actual, trial.actual.call), trial.actual).length > 0)
         return false;
-      if (!isHopeless(trial, values, findOpenInputs(evaluation, view, possible).inputs, tried)) return false;
+      if (!cannotGainAnswer(trial, values, findOpenInputs(evaluation, view, possible).inputs, tried)) return false;
     }
     tried.add(input);
   }

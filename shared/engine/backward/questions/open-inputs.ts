@@ -7,155 +7,181 @@ import type { Value } from "../../../core/value.ts";
 import type { Condition } from "../../../language/program.ts";
 import type { Term } from "../../../language/terms.ts";
 import type { Evaluation } from "../evaluation.ts";
-import type { Scale } from "../scale.ts";
-import { type Derivation, type Link, linksOf, type Node, type Table, type View } from "../tables.ts";
+import {
+  type AnswerNode,
+  type AnswerTable,
+  type Derivation,
+  inWrittenOrder,
+  type NeuruleState,
+  type PassedStep,
+  type View,
+} from "../tables.ts";
 import { ANY, hasValue, isSettled, type Truth, truthOf } from "../truth.ts";
 import { truthOfLeaf } from "../weighing.ts";
 
 /** A rule's condition that waits for an input, and the condition of another rule that waits for this rule. */
-export type Reason = { way: Derivation; condition: Term; parent: Reason | undefined; depth: number };
+export type QuestionReason = {
+  derivation: Derivation;
+  condition: Term;
+  parent: QuestionReason | undefined;
+  depth: number;
+};
 
 /** `weight` is the share of the hope for the goal that passes through the input. */
 export type OpenInput = {
   input: Relation;
   weight: number;
-  reason: Reason | undefined;
+  reason: QuestionReason | undefined;
   /** The conditions on it that could be confirmed or denied. */
-  premises: Map<Condition, Reason | undefined>;
+  premises: Map<Condition, QuestionReason | undefined>;
 };
 
 /** The inputs, heaviest first, and the undecided neurules on the way to them. */
-export type OpenInputs = { inputs: OpenInput[]; scales: Scale[] };
+export type OpenInputs = { inputs: OpenInput[]; neurules: NeuruleState[] };
 
 /** Whether the goal gains from something coming to hold, from its failing, or from either: a set of two bits. */
-type Polarity = number;
-const HOLD: Polarity = 1;
-const FAIL: Polarity = 2;
-const EITHER: Polarity = 3;
+type WantedOutcome = number;
+const HOLD: WantedOutcome = 1;
+const FAIL: WantedOutcome = 2;
+const EITHER: WantedOutcome = 3;
 
-type Interest = { polarity: Polarity; weight: number; reason: Reason | undefined };
-type Visit = Interest & { node: Node };
+type Relevance = { wanted: WantedOutcome; weight: number; reason: QuestionReason | undefined };
+type NodeVisit = Relevance & { node: AnswerNode };
 
-type Search = {
+type InputSearch = {
   evaluation: Evaluation;
   view: View;
-  queue: Visit[];
-  visits: Map<Node, Visit>;
+  queue: NodeVisit[];
+  visits: Map<AnswerNode, NodeVisit>;
   inputs: Map<Relation, OpenInput>;
-  scales: Set<Scale>;
+  neurules: Set<NeuruleState>;
 };
 
 /** A condition on a missing input fails already, so the input is worth a question only where it is wished to hold. */
-export function findOpenInputs(evaluation: Evaluation, view: View, possible: readonly Node[]): OpenInputs {
-  const search: Search = { evaluation, view, queue: [], visits: new Map(), inputs: new Map(), scales: new Set() };
-  for (const node of possible) reach(search, node, { polarity: HOLD, weight: 1, reason: undefined });
+export function findOpenInputs(evaluation: Evaluation, view: View, possible: readonly AnswerNode[]): OpenInputs {
+  const search: InputSearch = {
+    evaluation,
+    view,
+    queue: [],
+    visits: new Map(),
+    inputs: new Map(),
+    neurules: new Set(),
+  };
+  for (const node of possible) reach(search, node, { wanted: HOLD, weight: 1, reason: undefined });
   for (const visit of search.queue) follow(search, visit);
   return {
     inputs: [...search.inputs.values()].sort((a, b) => b.weight - a.weight),
-    scales: [...search.scales],
+    neurules: [...search.neurules],
   };
 }
 
-function flip(polarity: Polarity): Polarity {
-  return polarity === EITHER ? EITHER : EITHER - polarity;
+function flip(wanted: WantedOutcome): WantedOutcome {
+  return wanted === EITHER ? EITHER : EITHER - wanted;
 }
 
-function reach({ queue, visits }: Search, node: Node, interest: Interest): void {
+function reach({ queue, visits }: InputSearch, node: AnswerNode, relevance: Relevance): void {
   if (node.uncertainty === undefined) return;
   const earlier = visits.get(node);
-  if (earlier !== undefined && (earlier.polarity | interest.polarity) === earlier.polarity) {
-    earlier.weight += interest.weight;
+  if (earlier !== undefined && (earlier.wanted | relevance.wanted) === earlier.wanted) {
+    earlier.weight += relevance.weight;
     return;
   }
-  const visit: Visit = { ...interest, node, polarity: interest.polarity | (earlier?.polarity ?? 0) };
+  const visit: NodeVisit = { ...relevance, node, wanted: relevance.wanted | (earlier?.wanted ?? 0) };
   visits.set(node, visit);
   queue.push(visit);
 }
 
-function reachAll(search: Search, table: Table | undefined, interest: Interest): void {
-  const nodes: readonly Node[] = table?.answers ?? [];
+function reachAll(search: InputSearch, table: AnswerTable | undefined, relevance: Relevance): void {
+  const nodes: readonly AnswerNode[] = table?.answers ?? [];
   search.evaluation.budget.spend(nodes.length);
-  for (const node of nodes) reach(search, node, { ...interest, weight: interest.weight / nodes.length });
+  for (const node of nodes) reach(search, node, { ...relevance, weight: relevance.weight / nodes.length });
 }
 
-function want({ inputs }: Search, input: Relation, { polarity, weight, reason }: Interest, premise?: Condition): void {
-  if (polarity === FAIL) return;
+function addInput(
+  { inputs }: InputSearch,
+  input: Relation,
+  { wanted, weight, reason }: Relevance,
+  premise?: Condition,
+): void {
+  if (wanted === FAIL) return;
   const open: OpenInput = cached(inputs, input, (): OpenInput => ({ input, weight: 0, reason, premises: new Map() }));
   open.weight += weight;
   if (premise !== undefined && !open.premises.has(premise)) open.premises.set(premise, reason);
 }
 
 /** A way with few open conditions is the likelier to succeed, so it passes on more of the weight. */
-function follow(search: Search, visit: Visit): void {
-  const { node, polarity } = visit;
+function follow(search: InputSearch, visit: NodeVisit): void {
+  const { node, wanted } = visit;
   if (node.uncertainty?.askable === true) {
     const [input, value]: [Relation, Value] = [node.relation as Relation, node.values[0] as Value];
-    want(search, input, visit, value === ANY ? undefined : hasValue(input, value));
+    addInput(search, input, visit, value === ANY ? undefined : hasValue(input, value));
   }
-  const ways: [Derivation, Link[]][] = (node.uncertainty?.ways ?? []).map((way): [Derivation, Link[]] => [
-    way,
-    linksOf(way.trail).filter((link) => link.open || link.node?.uncertainty !== undefined),
-  ]);
-  const total = ways.reduce(
-    (sum: number, [, links]: [Derivation, Link[]]): number => sum + 1 / Math.max(1, links.length),
+  const derivations: [Derivation, PassedStep[]][] = (node.uncertainty?.derivations ?? []).map(
+    (derivation): [Derivation, PassedStep[]] => [
+      derivation,
+      inWrittenOrder(derivation.passed).filter((each) => each.open || each.node?.uncertainty !== undefined),
+    ],
+  );
+  const total = derivations.reduce(
+    (sum: number, [, open]: [Derivation, PassedStep[]]): number => sum + 1 / Math.max(1, open.length),
     0,
   );
-  for (const [way, links] of ways) {
-    const weight = visit.weight / total / links.length ** 2;
-    const because = (condition: Term): Reason | undefined =>
+  for (const [derivation, open] of derivations) {
+    const weight = visit.weight / total / open.length ** 2;
+    const because = (condition: Term): QuestionReason | undefined =>
       node.relation === undefined
         ? visit.reason
-        : { way, condition, parent: visit.reason, depth: (visit.reason?.depth ?? 0) + 1 };
-    for (const { step, node: premise, table } of links) {
-      const interest: Interest = { polarity, weight, reason: because(step.source) };
-      if (premise !== undefined) reach(search, premise, interest);
-      else if (step.kind === "check") followCheck(search, step.check, interest);
+        : { derivation, condition, parent: visit.reason, depth: (visit.reason?.depth ?? 0) + 1 };
+    for (const { step, node: premise, table } of open) {
+      const relevance: Relevance = { wanted, weight, reason: because(step.source) };
+      if (premise !== undefined) reach(search, premise, relevance);
+      else if (step.kind === "check") followCheck(search, step.check, relevance);
       else if (step.kind === "weigh")
-        followScale(search, search.view.scales.get(step.unit.rule) as Scale, interest, because);
-      else reachAll(search, table, { ...interest, polarity: step.kind === "anti-join" ? flip(polarity) : EITHER });
+        followNeurule(search, search.view.neurules.get(step.unit.rule) as NeuruleState, relevance, because);
+      else reachAll(search, table, { ...relevance, wanted: step.kind === "anti-join" ? flip(wanted) : EITHER });
     }
   }
 }
 
-function followCheck(search: Search, check: Check, interest: Interest): void {
+function followCheck(search: InputSearch, check: Check, relevance: Relevance): void {
   const { evaluation, view } = search;
   if (isSettled(evaluation.truthOfCheck(view, check))) return;
-  if (check.kind === "atom") wantAll(search, check, interest);
-  else if (check.kind === "not") followCheck(search, check.part, { ...interest, polarity: flip(interest.polarity) });
-  else for (const part of check.parts) followCheck(search, part, interest);
+  if (check.kind === "atom") addInputsOf(search, check, relevance);
+  else if (check.kind === "not") followCheck(search, check.part, { ...relevance, wanted: flip(relevance.wanted) });
+  else for (const part of check.parts) followCheck(search, part, relevance);
 }
 
-function wantAll(search: Search, atom: Atom, interest: Interest): void {
+function addInputsOf(search: InputSearch, atom: Atom, relevance: Relevance): void {
   for (const input of atom.attributes) {
-    if (search.evaluation.situation.varies(input, search.view)) want(search, input, interest, atom.condition);
+    if (search.evaluation.evidence.varies(input, search.view)) addInput(search, input, relevance, atom.condition);
   }
 }
 
 /** A neurule gains from any open condition being settled, and no answer about its inputs takes its firing back. */
-function followScale(
-  search: Search,
-  scale: Scale,
-  { polarity, weight }: Interest,
-  because: (condition: Term) => Reason | undefined,
+function followNeurule(
+  search: InputSearch,
+  state: NeuruleState,
+  { wanted, weight }: Relevance,
+  because: (condition: Term) => QuestionReason | undefined,
 ): void {
-  const { rule, checks, byWeight } = scale.unit;
-  const followPart = (check: Check<Atom | DerivedAtom>, interest: Interest): void => {
-    if (isSettled(truthOf(check, (leaf) => truthOfLeaf(search.evaluation, scale, leaf)))) return;
-    if (check.kind === "atom") wantAll(search, check, interest);
+  const { rule, checks, byWeight } = state.unit;
+  const followPart = (check: Check<Atom | DerivedAtom>, relevance: Relevance): void => {
+    if (isSettled(truthOf(check, (leaf) => truthOfLeaf(search.evaluation, state, leaf)))) return;
+    if (check.kind === "atom") addInputsOf(search, check, relevance);
     else if (check.kind === "derived")
-      reachAll(search, scale.leaves.get(check)?.table, { ...interest, polarity: EITHER });
-    else for (const part of check.kind === "not" ? [check.part] : check.parts) followPart(part, interest);
+      reachAll(search, state.leaves.get(check)?.table, { ...relevance, wanted: EITHER });
+    else for (const part of check.kind === "not" ? [check.part] : check.parts) followPart(part, relevance);
   };
-  search.scales.add(scale);
+  search.neurules.add(state);
   for (const index of byWeight) {
-    const share = Math.abs(rule.weights[index] as number) / scale.remaining;
-    if (isSettled(scale.truths[index] as Truth) || !(share > 0)) continue;
+    const share = Math.abs(rule.weights[index] as number) / state.remaining;
+    if (isSettled(state.truths[index] as Truth) || !(share > 0)) continue;
     const reason = because(rule.conditions[index] as Condition);
-    followPart(checks[index] as Check<Atom | DerivedAtom>, { polarity, weight: weight * share, reason });
+    followPart(checks[index] as Check<Atom | DerivedAtom>, { wanted, weight: weight * share, reason });
   }
 }
 
 /** The answers that a view finds possible and that do not hold yet. */
-export function possibleAnswers(possible: Table, actual: Table): Node[] {
+export function possibleAnswers(possible: AnswerTable, actual: AnswerTable): AnswerNode[] {
   return possible.answers.filter(({ values }) => actual.nodes?.get(values) === undefined);
 }

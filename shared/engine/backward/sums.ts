@@ -1,11 +1,10 @@
 /** A neurule's sums, after Hatzilygeroudis and Prentzas: when it is decided, and which conditions decided it. */
 
-import type { DerivedAtom, Unit } from "../../compiler/ir.ts";
+import type { Unit } from "../../compiler/ir.ts";
 import { printConclusion } from "../../language/print/program.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Declarations } from "../../language/program.ts";
 import { TOLERANCE } from "../../language/weights.ts";
-import type { Table } from "./tables.ts";
 import { isSettled, type Truth, UNDECIDED } from "./truth.ts";
 import type { Weighing } from "./types.ts";
 
@@ -13,13 +12,7 @@ import type { Weighing } from "./types.ts";
 export type Sums = { unit: Unit; truths: Truth[]; known: number; remaining: number; best: number };
 
 /** The sums over a neurule's inputs. `turns` says which answer each group of conditions has last been visited for. */
-export type Tally = Sums & { turns: number[] };
-
-/** What a derived condition came to, and the table that shows it. */
-export type Finding = { truth: Truth; table: Table };
-
-/** The sums in one view. `next` counts the derived conditions that have been weighed. */
-export type Scale = Sums & { next: number; leaves: Map<DerivedAtom, Finding> };
+export type InputSums = Sums & { turns: number[] };
 
 export function newSums(unit: Unit): Sums {
   const { bias, weights } = unit.rule;

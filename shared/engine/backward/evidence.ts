@@ -6,31 +6,31 @@ import { cached } from "../../core/cached.ts";
 import type { Value } from "../../core/value.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
-import { Given, givenFrom } from "./given.ts";
-import type { Tally } from "./scale.ts";
-import { NONE, Node, type View } from "./tables.ts";
+import { GivenRelation, givenFrom } from "./given.ts";
+import type { InputSums } from "./sums.ts";
+import { AnswerNode, NONE, type View } from "./tables.ts";
 import { hasValue } from "./truth.ts";
 import type { World } from "./world.ts";
 
 /** Whether an atom holds, and the values that show it: those that pass, or all that failed. */
-export type Verdict = { holds: boolean; facts: readonly Node[]; confirmed: boolean };
+export type Verdict = { holds: boolean; facts: readonly AnswerNode[]; confirmed: boolean };
 
 /** What is given, and what the user has answered so far. It lasts for a consultation, and only ever learns more. */
-export class Situation {
+export class Evidence {
   readonly world: World;
   /** The names of the inputs that were answered "unknown". */
   readonly declined: Set<string>;
   /** Each neurule's conditions on inputs, as far as they have been visited. */
-  readonly tallies: Map<Neurule, Tally> = new Map();
-  readonly #base: Situation | undefined;
-  readonly #given: Map<Relation, Given> = new Map();
+  readonly inputSums: Map<Neurule, InputSums> = new Map();
+  readonly #base: Evidence | undefined;
+  readonly #given: Map<Relation, GivenRelation> = new Map();
   readonly #verdicts: Map<Atom, Verdict> = new Map();
   readonly #confirmed: Map<string, boolean>;
   readonly #turns: Map<string, number> = new Map();
   readonly #heldSince: Map<string, number> = new Map();
   #turn: number = 1;
 
-  constructor(world: World, declined: Set<string>, base?: Situation) {
+  constructor(world: World, declined: Set<string>, base?: Evidence) {
     this.world = world;
     this.declined = declined;
     this.#base = base;
@@ -38,14 +38,14 @@ export class Situation {
   }
 
   /** Another situation, in which some missing inputs have values. */
-  supposing(values: Iterable<[Relation, Value]>): Situation {
-    const other = new Situation(this.world, this.declined, this);
+  supposing(values: Iterable<[Relation, Value]>): Evidence {
+    const other = new Evidence(this.world, this.declined, this);
     for (const [input, value] of values) other.supply(input, value);
     return other;
   }
 
   supply(input: Relation, value: Value): void {
-    this.#given.set(input, new Given([new Node(input, [value], { kind: "answered" })]));
+    this.#given.set(input, new GivenRelation([new AnswerNode(input, [value], { kind: "answered" })]));
     this.noteAnswer(input.name);
   }
 
@@ -87,7 +87,7 @@ export class Situation {
     return kind === "conceivable" || !this.declined.has(relation.name);
   }
 
-  given(relation: Relation): readonly Node[] {
+  given(relation: Relation): readonly AnswerNode[] {
     return this.#read(relation).nodes;
   }
 
@@ -102,7 +102,7 @@ export class Situation {
   }
 
   /** The given facts that have `key` in the slots of an call. */
-  lookUp(call: Call, key: readonly Value[]): readonly Node[] {
+  lookUp(call: Call, key: readonly Value[]): readonly AnswerNode[] {
     return this.#read(call.callee as Relation).lookUp(call, key);
   }
 
@@ -114,14 +114,14 @@ export class Situation {
     }
     const known = this.#verdicts.get(atom);
     if (known !== undefined) return known;
-    const choices = atom.attributes.map((attribute): readonly Node[] => this.given(attribute));
+    const choices = atom.attributes.map((attribute): readonly AnswerNode[] => this.given(attribute));
     if (choices.some((values) => values.length === 0)) return undefined;
     const verdict = judge(atom, choices, context);
     this.#verdicts.set(atom, verdict);
     return verdict;
   }
 
-  #read(relation: Relation): Given {
+  #read(relation: Relation): GivenRelation {
     let given = this.#given.get(relation);
     if (given !== undefined) return given;
     if (this.#base !== undefined) return this.#base.#read(relation);
@@ -132,17 +132,21 @@ export class Situation {
 }
 
 /** Tries each combination of the attributes' values, counting through them as an odometer does. */
-function judge(atom: Atom, choices: (readonly Node[])[], context: Context): Verdict {
+function judge(atom: Atom, choices: (readonly AnswerNode[])[], context: Context): Verdict {
   const digits = choices.map(() => 0);
   for (;;) {
     context.spend(1 + digits.length);
-    const facts = choices.map((nodes, at) => nodes[digits[at] as number] as Node);
+    const facts = choices.map((nodes, at) => nodes[digits[at] as number] as AnswerNode);
     const frame = facts.map(({ values }) => values[0]);
     if (atom.holds(frame, context)) return { holds: true, facts, confirmed: false };
     let at = 0;
     while (at < digits.length && (digits[at] as number) + 1 === choices[at]?.length) digits[at++] = 0;
     if (at === digits.length) {
-      return { holds: false, facts: choices.length === 1 ? (choices[0] as Node[]) : choices.flat(), confirmed: false };
+      return {
+        holds: false,
+        facts: choices.length === 1 ? (choices[0] as AnswerNode[]) : choices.flat(),
+        confirmed: false,
+      };
     }
     digits[at] = (digits[at] as number) + 1;
   }
