@@ -162,9 +162,9 @@ export class BaseFacts {
     }
     rows.give(row, time, maker);
     if (expires !== undefined) {
-      for (let left = 0; left < windows.length && clock - time >= (windows[left] as number); left++)
-        rows.setDetail(row, left + 1);
-      state.schedule(row);
+      let left = 0;
+      while (left < windows.length && clock - time >= (windows[left] as number)) rows.setDetail(row, ++left);
+      state.schedule(row, time + (left < windows.length ? Math.min(expires, windows[left] as number) : expires));
     } else if (event) {
       this.passing.push(row);
       this.passing.push(rows.id(row));

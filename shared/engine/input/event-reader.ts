@@ -15,7 +15,7 @@ import type { Supported, SupportInput } from "../versions/remote-support.ts";
 import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
 import { SetReader } from "./set-reader.ts";
-import { checkNesting, collectionError, isCollection, readySlots, typedValue } from "./values.ts";
+import { checkNesting, collectionError, copySlots, isCollection, typedValue } from "./values.ts";
 
 const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
@@ -78,11 +78,9 @@ export class EventReader {
   #wellTyped(fact: unknown): Tuple | undefined {
     if (!isRecord(fact) || typeof fact.fact !== "string") return undefined;
     const relation = this.#schema.find(fact.fact);
-    const values =
-      relation?.attribute === false
-        ? readySlots(fact.slots, relation, relation.arity - Number(relation.event), this.#limits)
-        : undefined;
-    return values && { relation: relation as Relation, values };
+    if (relation === undefined || relation.attribute) return undefined;
+    const values: Value[] = new Array(relation.arity - Number(relation.event));
+    return copySlots(fact.slots, relation, values.length, this.#limits, values) ? { relation, values } : undefined;
   }
 
   #tuple(fact: unknown, field: string): Tuple {

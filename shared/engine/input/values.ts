@@ -37,19 +37,18 @@ export function isReady(value: unknown, type: ValueType | undefined, limits: Lim
   return typeof value === "boolean" && (type === "boolean" || type === undefined);
 }
 
-/** The values of the relation's first `count` slots, if a plain object has just those and each is ready. */
-export function readySlots(slots: unknown, relation: Relation, count: number, limits: Limits): Value[] | undefined {
-  if (!isRecord(slots) || Object.getPrototypeOf(slots) !== Object.prototype) return undefined;
-  const values: Value[] = new Array(count);
+/** Copies the relation's first `count` slots to `values`. False unless a plain object has just those, and each is ready. */
+export function copySlots(slots: unknown, relation: Relation, count: number, limits: Limits, values: Value[]): boolean {
+  if (!isRecord(slots) || Object.getPrototypeOf(slots) !== Object.prototype) return false;
   let found = 0;
   for (const name in slots) {
     const value = slots[name];
     const position = relation.slots[found]?.name === name ? found : relation.position(name);
-    if (position < 0 || position >= count || !isReady(value, relation.type(position), limits)) return undefined;
+    if (position < 0 || position >= count || !isReady(value, relation.type(position), limits)) return false;
     values[position] = value;
     found++;
   }
-  return found === count ? values : undefined;
+  return found === count;
 }
 
 /** Converts a value for one slot. Its place in the event is `parent.name`, joined only for an error. */

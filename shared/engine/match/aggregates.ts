@@ -8,7 +8,8 @@ import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { AGGREGATES, type AggregateDefinition } from "../../language/aggregates.ts";
 import type { Aggregate } from "../../language/program.ts";
-import { walk } from "../../language/terms.ts";
+import { patternVariables, walk } from "../../language/terms.ts";
+import { HOLDS } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
 import type { AggregateGroup, WorkingMemory } from "../memory/working-memory.ts";
 import { type Join, windowOf } from "./join.ts";
@@ -57,12 +58,23 @@ export class IncrementalAggregate {
   readonly #all: Join;
   readonly #join: Join;
   readonly #key: Value[];
+  readonly #relation: Relation;
+  /** Where it has one group and takes every fact: the slot of its value, or -1 if it takes none. */
+  readonly #slot: number | undefined;
 
-  constructor({ operator, pattern }: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor) {
+  constructor({ operator, pattern, value }: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor) {
     this.window = windowOf(relation, pattern.within);
 
     this.#definition = AGGREGATES[operator];
     this.#ofNothing = this.#definition.create().result();
+    this.#relation = relation;
+    const names = patternVariables(pattern);
+    const takesAll =
+      parameters === 0 &&
+      new Set(names).size === pattern.tests.length &&
+      new Set(pattern.tests.map(({ slot }) => slot)).size === names.length;
+    const test = value?.kind === "variable" ? pattern.tests[names.indexOf(value.name)] : undefined;
+    this.#slot = !takesAll ? undefined : value === undefined ? -1 : test && relation.position(test.slot);
     this.#all = joinFor([]);
     this.#join = joinFor([parameters]);
     this.#key = Array.from({ length: parameters }, () => "");
@@ -82,13 +94,28 @@ export class IncrementalAggregate {
 
   #build(memory: WorkingMemory): TupleMap<AggregateGroup> {
     const groups = new TupleMap<AggregateGroup>();
+    const { rows } = memory;
     let group: AggregateGroup | undefined;
-    this.#all.run(memory, (join) => {
-      if (group === undefined || this.#key.length > 0) group = this.#groupOf(groups, join);
-      group.size++;
-      group.accumulator.add(join.at(join.head.length - 1));
-      return false;
-    });
+    if (this.#slot !== undefined) {
+      const all = memory.slots.get(this.#relation.id);
+      const list = all < 0 ? memory.buckets.list(all) : [0, all];
+      const accumulator = this.#definition.create();
+      let size = 0;
+      for (let at = 1; at < list.length; at++) {
+        const row = list[at] as Row;
+        if (row <= 0 || !rows.is(row, HOLDS) || rows.detail(row) > this.window) continue;
+        accumulator.add(this.#slot < 0 ? row : rows.value(row, this.#slot));
+        size++;
+      }
+      memory.spend(list.length);
+      if (size > 0) groups.set({ values: [], size, accumulator });
+    } else
+      this.#all.run(memory, (join) => {
+        if (group === undefined || this.#key.length > 0) group = this.#groupOf(groups, join);
+        group.size++;
+        group.accumulator.add(join.at(join.head.length - 1));
+        return false;
+      });
     memory.groups ??= new Map();
     memory.groups.set(this, groups);
     return groups;

@@ -2,7 +2,7 @@ import type { Frame } from "../../compiler/expression.ts";
 import { Relation } from "../../compiler/relation.ts";
 import { LimitError } from "../../core/errors.ts";
 import { type Fact, plainFact } from "../../core/facts.ts";
-import { plain, type Stored } from "../../core/hashing.ts";
+import { plain, type Stored, store } from "../../core/hashing.ts";
 import { List } from "../../core/lists.ts";
 import type { Value } from "../../core/value.ts";
 import { allocateInts, resizeInts } from "./int-arrays.ts";
@@ -173,10 +173,22 @@ export class Rows {
     if (row < this.#makers.length) this.#makers[row] = undefined;
   }
 
-  /** Makes room for rows and values that are about to be made, and for a few more. */
-  reserve(rows: number, values: number): void {
-    if (rows * CELLS > this.#cells.length) this.#cells = resizeInts(this.#cells, (rows + (rows >> 4) + 16) * CELLS);
-    if (values > this.values.length) this.values = this.values.concat(new Array(values + (values >> 4)));
+  /** Makes rows that follow one another, each with a tag of its own, and gives the first. Their values are side by side. */
+  createAll({ id, arity }: Relation, values: readonly Value[], count: number): Row {
+    const first = this.end;
+    this.makeRoom(count, count * arity);
+    const cells = this.#cells;
+    for (let i = 0, at = first * CELLS; i < count; i++, at += CELLS) {
+      cells[at + RELATION] = id;
+      cells[at + ID] = cells[at + TAG] = this.lastId + 1 + i;
+      cells[at + START] = this.valuesEnd + i * arity;
+    }
+    for (let i = 0; i < count * arity; i++) this.values[this.valuesEnd + i] = store(values[i]);
+    this.valuesEnd += count * arity;
+    this.lastId += count;
+    this.end += count;
+    this.size += count;
+    return first;
   }
 
   /** A row with no flags, whose values the caller writes. With a `tag` of 0 it takes a tag of its own. */
@@ -289,19 +301,23 @@ export class Rows {
   }
 
   #append(arity: number): Row {
-    const row = this.end++;
-    if (row >= MAX_ROWS) throw new LimitError("facts", "a subject has no room for more facts");
-    if (this.end * CELLS > this.#cells.length) this.#cells = resizeInts(this.#cells, this.#grown(this.end) * CELLS);
-    this.#cells[row * CELLS + START] = this.valuesEnd;
+    if ((this.end + 1) * CELLS > this.#cells.length || this.valuesEnd + arity > this.values.length)
+      this.makeRoom(1, arity);
+    this.#cells[this.end * CELLS + START] = this.valuesEnd;
     this.valuesEnd += arity;
-    if (this.valuesEnd > this.values.length)
-      this.values = this.values.concat(new Array(this.#grown(this.valuesEnd) - this.values.length));
-    return row;
+    return this.end++;
   }
 
-  /** The arrays double while a transaction adds many rows, to save time, and otherwise grow slowly, to save memory. */
-  #grown(length: number): number {
-    return this.end < 4096 || 8 * (this.end - this.#committedEnd) > this.end ? 2 * length : length + (length >> 3);
+  /** The arrays double while a transaction adds many rows one by one, to save time. Otherwise they grow slowly, to save memory. */
+  makeRoom(rows: number, values: number): void {
+    if (this.end + rows > MAX_ROWS) throw new LimitError("facts", "a subject has no room for more facts");
+    const doubles = rows === 1 && (this.end < 4096 || 8 * (this.end - this.#committedEnd) > this.end);
+    const grown = (length: number): number => length + (doubles ? length : length >> 3);
+    if ((this.end + rows) * CELLS > this.#cells.length)
+      this.#cells = resizeInts(this.#cells, grown(this.end + rows) * CELLS);
+    const { length } = this.values;
+    if (this.valuesEnd + values > length)
+      this.values = this.values.concat(new Array(grown(this.valuesEnd + values) - length));
   }
 }
 

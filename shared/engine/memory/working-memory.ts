@@ -170,6 +170,16 @@ export class WorkingMemory {
     return row;
   }
 
+  /** As `Rows.createAll`, for a relation that has no index yet. */
+  insertAll(relation: Relation, values: readonly Value[], count: number): Row {
+    const first = this.rows.createAll(relation, values, count);
+    let bucket = this.slots.get(relation.id);
+    for (let row = first; row < first + count; row++) bucket = this.buckets.add(bucket, row);
+    this.slots.set(relation.id, bucket);
+    this.#count(relation, count);
+    return first;
+  }
+
   delete(row: Row): void {
     const relation = this.rows.relation(row);
     const bucket = this.slots.get(relation.id);

@@ -19,8 +19,7 @@ export class Deadlines {
     this.#memory = memory;
   }
 
-  add(cause: Row | Alarm): void {
-    const time = this.#due(cause);
+  add(cause: Row | Alarm, time: number = this.#due(cause)): void {
     if (Number.isNaN(time) || (typeof cause !== "number" && time <= this.#memory.clock)) return;
     this.#heap.push(time, cause);
     if (this.#heap.keys.length > this.#sweepAt + 2 * this.#memory.size) this.#sweep();

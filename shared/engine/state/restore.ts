@@ -1,16 +1,13 @@
 /** Takes up a saved subject, under the version that saved it or any other. */
 
-import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { type Fact, factKey, isFact, nameOf, plainFact } from "../../core/facts.ts";
-import { copyOf, isRecord } from "../../core/json.ts";
+import { copyOf } from "../../core/json.ts";
 import { convert } from "../../core/value.ts";
 import type { Engine } from "../forward/engine.ts";
-import { readySlots } from "../input/values.ts";
 import { GIVEN, HOLDS, REMOTE } from "../memory/layout.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import type { CompiledRule } from "../rules/rule.ts";
-import type { RuleNetwork } from "../rules/rule-network.ts";
 import { fromFiring } from "../rules/tokens.ts";
 import { type FormerDeclared, inferDeclared, isCoveredBy } from "../versions/declarations.ts";
 import { type Fitted, fitFact, relationOf } from "../versions/fitting.ts";
@@ -24,23 +21,26 @@ import { restoreFirings } from "../versions/saved-firings.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { restoreTimers } from "../versions/timers.ts";
 import { refuse, type SavedFact, type SavedFiring, type SavedSubject } from "./saved.ts";
+import { isSeries, readSeries, type Series } from "./series.ts";
 import type { Announced, SubjectState } from "./subject-state.ts";
 
 /** Of the declarations of other versions, a subject keeps this many: the latest. */
 const MAX_FORMER_DECLARATIONS: number = 256;
 
-/** Most facts were saved by the same version, and fit as they are. Facts of one type tend to follow one another. */
-function fitAll(facts: readonly SavedFact[], { schema, limits }: RuleNetwork): (Fitted | undefined)[] {
-  let relation: Relation | undefined;
-  return facts.map((fact, index) => {
-    if (isRecord(fact) && "fact" in fact && fact.at !== undefined && fact.to === undefined) {
-      if (relation?.name !== fact.fact) relation = schema.find(fact.fact);
-      const values =
-        relation?.attribute === false ? readySlots(fact.slots, relation, relation.arity, limits) : undefined;
-      if (values !== undefined) return { relation: relation as Relation, values, exact: true };
-    }
-    return isFact(fact) ? fitToVersion(fact, schema) : refuse(`facts[${index}] is not a fact`);
-  });
+/** Finds how this version holds each saved fact, and makes room for them. All the events of a series have that series. */
+function fitAll(facts: readonly SavedFact[], state: SubjectState): (Fitted | Series | undefined)[] {
+  const fits: (Fitted | Series | undefined)[] = new Array(facts.length);
+  let values = 0;
+  for (let index = 0; index < facts.length; ) {
+    const fact = facts[index];
+    if (!isFact(fact)) refuse(`facts[${index}] is not a fact`);
+    const series = readSeries(facts, index, state);
+    const fitted = series ?? fitToVersion(fact, state.network.schema);
+    values += fitted?.values.length ?? 0;
+    for (const end = index + (series?.count ?? 1); index < end; ) fits[index++] = fitted;
+  }
+  state.memory.rows.makeRoom(facts.length, values);
+  return fits;
 }
 
 function fitToVersion(fact: SavedFact, schema: Schema): Fitted | undefined {
@@ -80,6 +80,11 @@ function formerDeclarations(
   const known = new Set(formers.map(kindAndName));
   const clashing = clashes(saved, fits);
   for (let i = 0; i < fits.length; i++) {
+    const fitted = fits[i];
+    if (isSeries(fitted)) {
+      i += fitted.count - 1;
+      continue;
+    }
     const fact = saved.facts[i] as SavedFact;
     const plain = fits[i]?.exact && fact.hidden === undefined && !(clashing.size > 0 && clashing.has(nameOf(fact)));
     if (fact.at === undefined || plain || known.has(kindAndName(fact))) continue;
@@ -102,6 +107,22 @@ class Placement {
 
   constructor(engine: Engine) {
     this.#engine = engine;
+  }
+
+  /** Gives the first of its rows, which follow one another. */
+  placeSeries({ relation, values, count }: Series): Row {
+    const {
+      run: { memory },
+      facts,
+      propagation,
+    } = this.#engine;
+    const first = memory.insertAll(relation, values, count);
+    for (let i = 0; i < count; i++) {
+      facts.date(first + i, Number(values[(i + 1) * relation.arity - 1]), undefined);
+      propagation.enter(first + i);
+    }
+    this.#tag = memory.rows.lastId;
+    return first;
   }
 
   /** Conclusions come back as overdeleted rows: those that are derived again keep their identity. */
@@ -209,13 +230,19 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   const { state, memory, network } = engine.run;
   state.isNew = saved.new === true;
   if (saved.clock !== null) state.moveClock(saved.clock);
-  const fits = fitAll(saved.facts, network);
-  memory.rows.reserve(fits.length, fits.length * (fits.at(-1)?.values.length ?? 1));
+  const fits = fitAll(saved.facts, state);
   const formers = formerDeclarations(saved, fits, state);
   if (formers.length > 0) state.inputs = new FormerInputs(state, formers);
   const placement = new Placement(engine);
   const retractions: Announced[] = [];
-  const placed = saved.facts.map((fact, i) => placement.place(fact, fits[i], retractions));
+  const placed: Row[] = new Array(fits.length);
+  for (let i = 0; i < fits.length; ) {
+    const fact = saved.facts[i] as SavedFact;
+    const fitted = fits[i];
+    if (!isSeries(fitted) || state.inputs?.byName.has(kindAndName(fact)))
+      placed[i++] = placement.place(fact, isSeries(fitted) ? fitToVersion(fact, network.schema) : fitted, retractions);
+    else for (let row = placement.placeSeries(fitted), end = i + fitted.count; i < end; ) placed[i++] = row++;
+  }
   state.pendingRetractions = retractions;
   engine.report.settleRetractions();
   restoreRemovals(state, saved);

@@ -78,9 +78,10 @@ export class SubjectState {
     this.timed = true;
   }
 
-  schedule(cause: Row | Alarm): void {
+  /** `time` is when it is due, where the caller has that at hand. */
+  schedule(cause: Row | Alarm, time?: number): void {
     this.deadlines ??= new Deadlines(this.memory);
-    this.deadlines.add(cause);
+    this.deadlines.add(cause, time);
   }
 
   startTimer({ key, alarms }: Timer, since: number): void {
