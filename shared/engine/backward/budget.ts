@@ -2,7 +2,7 @@ import { cached } from "../../core/cached.ts";
 import type { LimitError } from "../../core/errors.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
 import type { Rule } from "../../language/program.ts";
-import type { World } from "./world.ts";
+import type { World } from "./given.ts";
 
 const RULES_TO_BLAME: number = 5;
 

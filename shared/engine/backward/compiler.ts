@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { adorn } from "../../compiler/adornment.ts";
 import type { Call, Clause, Owner, Plan, Subgoal, Vocabulary } from "../../compiler/ir.ts";
 import { lowerClause, lowerNeurule, subgoalOf, variable } from "../../compiler/lowering.ts";
@@ -16,6 +17,9 @@ export const UNBOUND: number = Number.NEGATIVE_INFINITY;
 /** A goal's answers hold the values of `variables`. */
 export type CompiledGoal = { call: Call; variables: string[] };
 
+/** The partial goals that are kept take no more than this many characters as JSON. */
+const PARTIAL_GOALS_SIZE: number = 100_000;
+
 /** Compiles a rule when a goal first reaches it, and keeps the result for every later goal. */
 export class GoalCompiler {
   readonly program: Program;
@@ -27,6 +31,7 @@ export class GoalCompiler {
   readonly #neurules: Map<Neurule, Call> = new Map();
   readonly #goals: WeakMap<readonly Condition[], CompiledGoal> = new WeakMap();
   readonly #top: Owner;
+  #partialGoals: LRUCache<string, { goal: CompiledGoal | undefined }> | undefined;
   #timers: Set<string> | undefined;
   #descriptions: Map<string, string | undefined> | undefined;
 
@@ -55,11 +60,23 @@ export class GoalCompiler {
     });
   }
 
-  /** Some of a rule's conditions as a goal, or nothing if they need one of the rule's variables and do not bind it. */
+  /**
+   * Some of a rule's conditions as a goal, or nothing if they need one of the rule's variables and do not bind it.
+   * Explaining one failure takes dozens of these, and the next failure of that goal mostly takes the same, so they are
+   * kept.
+   */
   partialGoal(conditions: readonly Condition[], ruleVariables: Iterable<string>): CompiledGoal | undefined {
-    const goal = this.#lowerGoal(conditions, [...ruleVariables]);
-    const { clauses } = goal.call.callee as Subgoal;
-    return clauses.every((clause) => this.#tryPlan(clause, goal.call) !== undefined) ? goal : undefined;
+    this.#partialGoals ??= new LRUCache({ maxSize: PARTIAL_GOALS_SIZE, sizeCalculation: (_, key) => key.length });
+    const outer = [...ruleVariables];
+    return cached<string, { goal: CompiledGoal | undefined }>(
+      this.#partialGoals,
+      JSON.stringify([conditions, outer]),
+      () => {
+        const goal = this.#lowerGoal(conditions, outer);
+        const { clauses } = goal.call.callee as Subgoal;
+        return { goal: clauses.every((clause) => this.#tryPlan(clause, goal.call) !== undefined) ? goal : undefined };
+      },
+    ).goal;
   }
 
   plan(clause: Clause, call: Call): Plan {

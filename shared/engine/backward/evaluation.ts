@@ -18,12 +18,11 @@ import type { GoalCompiler } from "./compiler.ts";
 import type { Evidence } from "./evidence.ts";
 import {
   type AnswerNode,
-  type AnswerTable,
+  AnswerTable,
   appended,
   type ClauseRun,
   type Consumer,
   type Continuation,
-  newTable,
   newView,
   type PassedStep,
   type TailChain,
@@ -164,7 +163,7 @@ export class Evaluation {
 
   #open(view: View, call: Call, key: readonly Value[]): AnswerTable {
     this.budget.spend(TABLE_STEPS);
-    const table = newTable(view, call, key);
+    const table = new AnswerTable(view, call, key);
     this.#ready.push(table);
     return table;
   }

@@ -6,11 +6,10 @@ import { cached } from "../../core/cached.ts";
 import type { Value } from "../../core/value.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
-import { GivenRelation, givenFrom } from "./given.ts";
+import { GivenRelation, type World } from "./given.ts";
 import type { InputSums } from "./sums.ts";
 import { AnswerNode, NONE, type View } from "./tables.ts";
 import { hasValue } from "./truth.ts";
-import type { World } from "./world.ts";
 
 /** Whether an atom holds, and the values that show it: those that pass, or all that failed. */
 export type Verdict = { holds: boolean; facts: readonly AnswerNode[]; confirmed: boolean };
@@ -103,7 +102,7 @@ export class Evidence {
 
   /** The given facts that have `key` in the slots of an call. */
   lookUp(call: Call, key: readonly Value[]): readonly AnswerNode[] {
-    return this.#read(call.callee as Relation).lookUp(call, key);
+    return this.#read(call.callee as Relation).lookUp(call.slots, key);
   }
 
   /** Gives nothing while an attribute that the atom reads has no value. */
@@ -125,7 +124,7 @@ export class Evidence {
     let given = this.#given.get(relation);
     if (given !== undefined) return given;
     if (this.#base !== undefined) return this.#base.#read(relation);
-    given = givenFrom(relation, this.world.given(relation));
+    given = this.world.given(relation);
     this.#given.set(relation, given);
     return given;
   }

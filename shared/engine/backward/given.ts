@@ -1,60 +1,67 @@
-import type { Call } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
-import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import { AnswerNode, appended, NONE, pick } from "./tables.ts";
-import type { GivenFact } from "./world.ts";
+import { type AnswerNode, appended, NONE } from "./tables.ts";
 
-type NodeBucket = { values: readonly Value[]; nodes: readonly AnswerNode[] };
+/** A read-only view of one subject, without its conclusions: all that backward chaining starts from. */
+export type World = {
+  subject: string;
+  /** Epoch milliseconds. */
+  clock: number;
+  /** The unexpired given facts of an attribute or fact type. An occurrence of an event may repeat another's values. */
+  given(relation: Relation): GivenRelation;
+  /** Since when the condition of a `for` has held without a break, by its key. */
+  heldSince(key: string): number | undefined;
+};
 
 /** Up to this many facts, a scan is cheaper than an index. */
-const SCANNED: number = 8;
+const MAX_SCANNED: number = 8;
 
-/** The given facts of one relation. Each index is built when it is first needed. */
+/**
+ * The given facts of one relation, or those of them that agree in some slots. An index on a slot divides the facts into
+ * smaller sets of this same kind, and is built when a look-up first needs it.
+ */
 export class GivenRelation {
-  readonly nodes: readonly AnswerNode[];
-  #indexes: Map<Call, TupleMap<NodeBucket>> | undefined;
+  nodes: readonly AnswerNode[];
+  #indexes: (Map<Value, GivenRelation> | undefined)[] | undefined;
 
   constructor(nodes: readonly AnswerNode[]) {
     this.nodes = nodes;
   }
 
-  /** Those that have `key` in the slots of an call. */
-  lookUp(call: Call, key: readonly Value[]): readonly AnswerNode[] {
-    const { nodes }: GivenRelation = this;
-    if (key.length === 0 || nodes.length === 0) return nodes;
-    if (nodes.length <= SCANNED) return scan(nodes, call, key);
-    return (this.#indexes?.get(call) ?? this.#index(call)).get(key)?.nodes ?? NONE;
+  /** The facts that have `key` in `slots`, in the order in which they were given. */
+  lookUp(slots: readonly number[], key: readonly Value[]): readonly AnswerNode[] {
+    let facts: GivenRelation | undefined = this;
+    for (let at = 0; at < slots.length && facts !== undefined; at++) {
+      if (facts.nodes.length <= MAX_SCANNED) return matching(facts.nodes, slots, key);
+      const slot = slots[at] as number;
+      facts = (facts.#indexes?.[slot] ?? facts.#buildIndex(slot)).get(key[at] as Value);
+    }
+    return facts?.nodes ?? NONE;
   }
 
-  #index(call: Call): TupleMap<NodeBucket> {
-    const index = new TupleMap<NodeBucket>();
+  #buildIndex(slot: number): Map<Value, GivenRelation> {
+    const index = new Map<Value, GivenRelation>();
     for (const node of this.nodes) {
-      const values = pick(node.values, call.slots);
-      const bucket = index.get(values);
-      if (bucket === undefined) index.set({ values, nodes: [node] });
-      else bucket.nodes = appended(bucket.nodes, node);
+      const facts = index.get(node.values[slot] as Value);
+      if (facts === undefined) index.set(node.values[slot] as Value, new GivenRelation([node]));
+      else facts.nodes = appended(facts.nodes, node);
     }
-    this.#indexes ??= new Map();
-    this.#indexes.set(call, index);
+    this.#indexes ??= [];
+    this.#indexes[slot] = index;
     return index;
   }
 }
 
-function scan(nodes: readonly AnswerNode[], { slots }: Call, key: readonly Value[]): readonly AnswerNode[] {
-  return nodes.filter(({ values }) => slots.every((slot, at) => values[slot] === key[at]));
-}
-
-const NOTHING: GivenRelation = new GivenRelation(NONE);
-const kept: WeakMap<readonly GivenFact[], GivenRelation> = new WeakMap();
-
-/** A world that hands out the same list again keeps its indexes from one goal to the next. */
-export function givenFrom(relation: Relation, facts: readonly GivenFact[]): GivenRelation {
-  if (facts.length === 0) return NOTHING;
-  const lasting = facts.length > SCANNED && facts.at(-1)?.origin.kind !== "supposed";
-  const known = lasting ? kept.get(facts) : undefined;
-  if (known !== undefined && known.nodes[0]?.relation === relation) return known;
-  const given = new GivenRelation(facts.map(({ values, origin }) => new AnswerNode(relation, values, origin)));
-  if (lasting) kept.set(facts, given);
-  return given;
+function matching(
+  nodes: readonly AnswerNode[],
+  slots: readonly number[],
+  key: readonly Value[],
+): readonly AnswerNode[] {
+  let found: readonly AnswerNode[] = NONE;
+  for (const node of nodes) {
+    let at = 0;
+    while (at < slots.length && node.values[slots[at] as number] === key[at]) at++;
+    if (at === slots.length) found = appended(found, node);
+  }
+  return found;
 }

@@ -9,13 +9,13 @@ import { GoalBudget } from "./budget.ts";
 import { type CompiledGoal, GoalCompiler } from "./compiler.ts";
 import { Evaluation } from "./evaluation.ts";
 import { Evidence } from "./evidence.ts";
+import type { World } from "./given.ts";
 import { checkAskOptions } from "./options.ts";
 import { type Asked, askNext, toQuestion } from "./questions/ask-user.ts";
 import { type Assessment, assess, type Policy } from "./questions/assessment.ts";
 import { solve } from "./solve.ts";
 import { describeSums } from "./sums.ts";
 import type { Answer, AskOptions, GoalStats, Proof } from "./types.ts";
-import type { World } from "./world.ts";
 
 const NEURULES_SHOWN: number = 200;
 

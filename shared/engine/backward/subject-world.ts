@@ -2,16 +2,17 @@
 
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
-import { TupleMap } from "../../core/tuple-map.ts";
-import type { Value } from "../../core/value.ts";
-import type { Input, Tuple } from "../input/input.ts";
+import { hashOf } from "../../core/hashing.ts";
+import type { Input } from "../input/input.ts";
 import { GIVEN } from "../memory/layout.ts";
 import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
-import type { FactOrigin, GivenFact, World } from "./world.ts";
+import { GivenRelation, type World } from "./given.ts";
+import { AnswerNode, type FactOrigin } from "./tables.ts";
 
 const FROM_EVENT: FactOrigin = { kind: "event" };
 const SUPPOSED: FactOrigin = { kind: "supposed" };
+const NO_FACTS: GivenRelation = new GivenRelation([]);
 
 function originOf(memory: WorkingMemory, row: Row): FactOrigin | undefined {
   const maker = memory.rows.maker(row);
@@ -24,51 +25,73 @@ function remoteOrigin(memory: WorkingMemory, row: Row): FactOrigin | undefined {
   return supporter && { kind: "remote", rule: supporter[1], subject: supporter[0] };
 }
 
-/** Suppositions count as an event at the subject's clock would. */
-function suppose(relation: Relation, memory: WorkingMemory, { set, assert }: Input): GivenFact[] | undefined {
-  const about = (tuple: Tuple): boolean => tuple.relation === relation;
-  const replacing = set.findLast(about);
-  const supposed: Value[][] = [
-    ...(replacing?.values.map((value): Value[] => [value]) ?? []),
-    ...assert
-      .filter(about)
-      .map(({ values }): Value[] => (values.length < relation.slots.length ? [...values, memory.clock] : values)),
-  ];
-  if (replacing === undefined && supposed.length === 0) return undefined;
-  const facts: GivenFact[] = [];
-  const places = new TupleMap<{ values: readonly Value[]; place: number }>();
-  const add = (values: readonly Value[], origin: FactOrigin | undefined): void => {
-    if (origin === undefined) return;
-    const key: readonly Value[] = relation.keyOf(values);
-    const place = places.get(key)?.place ?? facts.length;
-    if (!relation.event) places.set({ values: key, place });
-    facts[place] = { values, origin };
-  };
-  for (const row of memory.rowsOf(relation))
-    add(memory.rows.valuesOf(row), (replacing === undefined ? originOf : remoteOrigin)(memory, row));
-  const oldest = memory.clock - (relation.expires ?? Number.POSITIVE_INFINITY);
-  for (const values of supposed) if (!relation.event || Number(values.at(-1)) > oldest) add(values, SUPPOSED);
-  return facts;
+function nodesOf(relation: Relation, memory: WorkingMemory, findOrigin: typeof originOf): AnswerNode[] {
+  const nodes: AnswerNode[] = [];
+  for (const row of memory.rowsOf(relation)) {
+    const origin = findOrigin(memory, row);
+    if (origin !== undefined) nodes.push(new AnswerNode(relation, memory.rows.valuesOf(row), origin));
+  }
+  return nodes;
 }
 
-function stored(relation: Relation, memory: WorkingMemory): readonly GivenFact[] {
-  if (memory.slots.get(relation.id) === 0) return [];
+/** The subject keeps the result, and with it the indexes that goals build, until the relation's base facts change. */
+function stored(relation: Relation, memory: WorkingMemory): GivenRelation {
+  if (memory.slots.get(relation.id) === 0) return NO_FACTS;
   memory.snapshots ??= new Map();
-  return cached(memory.snapshots, relation, () => {
-    const facts: GivenFact[] = [];
-    for (const row of memory.rowsOf(relation)) {
-      const origin = originOf(memory, row);
-      if (origin !== undefined) facts.push({ values: memory.rows.valuesOf(row), origin });
-    }
-    return facts;
-  }) as GivenFact[];
+  return cached(
+    memory.snapshots,
+    relation,
+    () => new GivenRelation(nodesOf(relation, memory, originOf)),
+  ) as GivenRelation;
+}
+
+/** Suppositions count as an event at the subject's clock would. Returns nothing if none is about the relation. */
+function supposed(relation: Relation, memory: WorkingMemory, { set, assert }: Input): GivenRelation | undefined {
+  const replacing = set.findLast((tuple) => tuple.relation === relation);
+  const added = replacing?.values.map((value) => new AnswerNode(relation, [value], SUPPOSED)) ?? [];
+  const oldest = memory.clock - (relation.expires ?? Number.POSITIVE_INFINITY);
+  for (const tuple of assert) {
+    if (tuple.relation !== relation) continue;
+    const values = tuple.values.length < relation.arity ? [...tuple.values, memory.clock] : tuple.values;
+    if (!relation.event || Number(values.at(-1)) > oldest) added.push(new AnswerNode(relation, values, SUPPOSED));
+  }
+  if (replacing === undefined && added.length === 0) return undefined;
+  // Setting an attribute takes away its other values, except those that other subjects support.
+  const kept = replacing === undefined ? stored(relation, memory).nodes : nodesOf(relation, memory, remoteOrigin);
+  const all = kept.concat(added);
+  return new GivenRelation(relation.event ? all : latestByKey(all, (relation.key ?? relation.whole).slots));
+}
+
+/**
+ * Of the nodes that agree in `slots`, keeps the last one in the place of the first. An open hash table of places
+ * allocates nothing for each fact, where a `TupleMap` would make a map for each shared first value.
+ */
+function latestByKey(nodes: readonly AnswerNode[], slots: readonly number[]): readonly AnswerNode[] {
+  if (nodes.length < 2) return nodes;
+  const latest: AnswerNode[] = [];
+  const mask = -1 >>> Math.clz32(2 * nodes.length);
+  // Each cell holds a place in `latest` counted from 1, or 0 if it is empty.
+  const places = new Int32Array(mask + 1);
+  for (const node of nodes) {
+    let cell = hashOf(node.values, 0, slots) & mask;
+    while (places[cell] !== 0 && !agree(latest[(places[cell] as number) - 1] as AnswerNode, node, slots))
+      cell = (cell + 1) & mask;
+    places[cell] ||= latest.length + 1;
+    latest[(places[cell] as number) - 1] = node;
+  }
+  return latest;
+}
+
+function agree(a: AnswerNode, b: AnswerNode, slots: readonly number[]): boolean {
+  for (const slot of slots) if (a.values[slot] !== b.values[slot]) return false;
+  return true;
 }
 
 export function worldOf(memory: WorkingMemory, suppositions?: Input): World {
   return {
     subject: memory.subject,
     clock: memory.clock,
-    given: (relation) => (suppositions && suppose(relation, memory, suppositions)) ?? stored(relation, memory),
+    given: (relation) => (suppositions && supposed(relation, memory, suppositions)) ?? stored(relation, memory),
     heldSince: (key) => memory.heldSince?.get(key),
   };
 }

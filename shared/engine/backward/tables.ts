@@ -3,13 +3,20 @@
 import type { Frame } from "../../compiler/expression.ts";
 import type { Call, DerivedAtom, Plan, Step } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import type { Fact } from "../../core/facts.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { AGGREGATES } from "../../language/aggregates.ts";
 import type { Aggregate, Neurule } from "../../language/program.ts";
 import type { Sums } from "./sums.ts";
 import type { Truth } from "./truth.ts";
-import type { FactOrigin } from "./world.ts";
+
+/** Why a fact holds that no concluding rule of this subject has to support. */
+export type FactOrigin =
+  | { kind: "event" | "supposed" | "answered" }
+  /** `premises` are the facts that the action rule matched or read, as they were when it fired. */
+  | { kind: "made"; rule: string; premises: Fact[] }
+  | { kind: "remote"; rule: string; subject: string };
 
 /**
  * A fact, or (with no relation) an answer of a subgoal. It has an `origin` if it is given, and else a `derivation`.
@@ -18,13 +25,13 @@ import type { FactOrigin } from "./world.ts";
 export class AnswerNode {
   readonly relation: Relation | undefined;
   readonly values: readonly Value[];
-  readonly origin: FactOrigin | { kind: "answered" } | undefined;
+  readonly origin: FactOrigin | undefined;
   derivation: Derivation | TailAnswer | undefined = undefined;
   uncertainty: Uncertainty | undefined = undefined;
   /** The first table to hold a derived node. Most are in no other, so they need no entry in a set. */
   firstTable: AnswerTable | undefined = undefined;
 
-  constructor(relation: Relation | undefined, values: readonly Value[], origin?: AnswerNode["origin"]) {
+  constructor(relation: Relation | undefined, values: readonly Value[], origin?: FactOrigin) {
     this.relation = relation;
     this.values = values;
     this.origin = origin;
@@ -68,23 +75,30 @@ export type Consumer = Continuation & { readonly source: AnswerTable; cursor: nu
 /** The tail calls that pass their answers straight to `root`, so that a right-recursive rule takes linear work. */
 export type TailChain = { root: AnswerTable; tailCalls: TupleMap<AnswerTable>; fixpoints: number };
 
-export type AnswerTable = {
+/** The answers to one call, and the runs that wait for them. */
+export class AnswerTable {
   readonly view: View;
   readonly call: Call;
   /** The values of the call's slots. */
   readonly values: readonly Value[];
-  answers: readonly AnswerNode[];
+  answers: readonly AnswerNode[] = NONE;
   /** Finds a node by its values: among all the view's facts of the relation, or among a subgoal's own answers. */
-  nodes: TupleMap<AnswerNode> | undefined;
+  nodes: TupleMap<AnswerNode> | undefined = undefined;
   /** The answers whose `firstTable` is not this table. */
-  otherAnswers: Set<AnswerNode> | undefined;
-  consumers: readonly Consumer[];
+  otherAnswers: Set<AnswerNode> | undefined = undefined;
+  consumers: readonly Consumer[] = NONE;
   /** Whether it can get no more answers. */
-  complete: boolean;
-  chain: TailChain | undefined;
-  /** The tail call that made this table. */
-  caller: Continuation | undefined;
-};
+  complete: boolean = false;
+  chain: TailChain | undefined = undefined;
+  /** The run that made this table by a tail call. */
+  caller: Continuation | undefined = undefined;
+
+  constructor(view: View, call: Call, values: readonly Value[]) {
+    this.view = view;
+    this.call = call;
+    this.values = values;
+  }
+}
 
 /**
  * The "actual" view derives what holds. The "askable" view derives all that could hold once the user has answered
@@ -117,21 +131,6 @@ export function appended<T>(list: readonly T[], item: T): readonly T[] {
 
 export function newView(kind: View["kind"]): View {
   return { kind, tables: new Map(), facts: new Map(), neurules: new Map(), factCount: 0 };
-}
-
-export function newTable(view: View, call: Call, values: readonly Value[]): AnswerTable {
-  return {
-    view,
-    call,
-    values,
-    answers: NONE,
-    nodes: undefined,
-    otherAnswers: undefined,
-    consumers: NONE,
-    complete: false,
-    chain: undefined,
-    caller: undefined,
-  };
 }
 
 export function passedStep(
