@@ -4,6 +4,7 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 const DATASETS: string = "test/datasets/**/*.test.ts";
 const SYSTEM: string = "test/system/**/*.test.ts";
+const RELEASE: string = "test/release/**/*.test.ts";
 
 /** The installs take longest and run one after another, so they start first and the other files run beside them. */
 class InstallsFirst extends BaseSequencer {
@@ -26,9 +27,10 @@ export default defineConfig({
     sequence: { sequencer: InstallsFirst },
     env: { AWS_EC2_METADATA_DISABLED: "true" },
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [DATASETS, SYSTEM] } },
+      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [DATASETS, SYSTEM, RELEASE] } },
       { extends: true, test: { name: "datasets", include: [DATASETS] } },
       { extends: true, test: { name: "system", include: [SYSTEM] } },
+      { extends: true, test: { name: "release", include: [RELEASE] } },
     ],
   },
 });

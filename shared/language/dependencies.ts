@@ -8,7 +8,7 @@ import { Graph } from "../core/graph.ts";
 import type { Value } from "../core/value.ts";
 import type { Conclusion, Expression, FactType, Rule } from "./program.ts";
 import { constantSlots, forEachRead, type Read } from "./reads.ts";
-import { slotIndex } from "./resolve/context.ts";
+import { slotIndex } from "./terms.ts";
 
 export type Dependencies = {
   /** The first nodes are the rules, by index. */

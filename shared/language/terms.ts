@@ -1,5 +1,6 @@
 /** What conditions and expressions are made of, and which variables they bind. */
-import type { Action, Conclusion, Condition, Expression, Pattern, Rule, SlotTest } from "./program.ts";
+import { cached } from "../core/cached.ts";
+import type { Action, Conclusion, Condition, Expression, FactType, Pattern, Rule, SlotTest } from "./program.ts";
 
 export type Term = Condition | Expression;
 
@@ -159,4 +160,11 @@ export function resultExpressions(rule: Rule): Expression[] {
   return rule.conclusions.flatMap(({ values, at }: Conclusion): Expression[] =>
     at === undefined ? values : [...values, at],
   );
+}
+
+const slotIndexes: WeakMap<FactType, Map<string, number>> = new WeakMap();
+
+/** The position of a slot, or -1, in constant time however wide the fact is. */
+export function slotIndex(fact: FactType, name: string): number {
+  return cached(slotIndexes, fact, () => new Map(fact.slots.map((slot, index) => [slot.name, index]))).get(name) ?? -1;
 }

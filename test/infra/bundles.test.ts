@@ -13,6 +13,9 @@ const ALLOWED = [
   /^shared\/service\/(?!api\/|redrive)/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
   /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$/,
+  // What turns an artifact's rule into a plan, when a subject first needs it.
+  /^shared\/language\/(aggregates|dependencies|reads)\.ts$/,
+  /^shared\/compiler\/[\w-]+\.ts$/,
   /^shared\/(compiler\/partition\/literals|simulate\/(budget|notice-totals))\.ts$/,
   /node_modules\/(@aws-lambda-powertools|@smithy|@aws-sdk(?!\/client-(?!dynamodb|sqs)))\//,
   /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|lru-cache|mnemonist|obliterator|zod)\//,
@@ -21,7 +24,7 @@ const ALLOWED = [
 const strangers = ({ inputs }) =>
   Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0 && !ALLOWED.some((each) => each.test(file)));
 
-test("the queue-driven functions carry no compiler, checker, file reader, API or console, and stay small", async () => {
+test("the queue-driven functions carry no parser, checker, file reader, API or console, and stay small", async () => {
   const outputs = Object.values((await bundleFunctions(scratch({})())).outputs);
   const bundle = (name: string) => outputs.find(({ entryPoint }) => entryPoint === `functions/${name}/index.ts`);
   for (const name of ["infer", "intake", "timers"]) {

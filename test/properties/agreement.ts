@@ -66,7 +66,7 @@ export function expectAgreement(base: RuleBase, scenario: Scenario, count: Count
   const reference = new ReferenceSubject(program, SUBJECT);
   const acting = new Set(program.rules.filter(({ kind }) => kind === "act").map(({ name }) => name));
   let subject = base.createSubject(SUBJECT);
-  // A run with no trace takes short cuts, and so does a subject that is seldom read.
+  // With no trace an attribute changes in place, so this subject takes other code. It is also read less often.
   let untraced = base.createSubject(SUBJECT);
   for (const [index, step] of steps.entries()) {
     const late = "event" in step && (step.event.at as number) < reference.clock;

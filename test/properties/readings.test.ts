@@ -1,9 +1,10 @@
-/** Small bases that only calculate attributes skip the engine for a reading that changes no output. */
+/** Bases of attributes alone, whose values change in place, through streams of readings. */
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile, type Event, type Subject } from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
+import { ReferenceSubject } from "../reference/subject.ts";
 import { summarise } from "./agreement.ts";
 import { Dice, seeds } from "./dice.ts";
 import { settings } from "./scenarios.ts";
@@ -51,8 +52,7 @@ const stored = (subject: Subject) =>
     .facts.map((fact) => JSON.stringify([shown([fact]), fact.at, fact.reported !== undefined]))
     .sort();
 
-test("readings give the same changes, facts and saved state whether or not the engine runs for each", () => {
-  let skimmed = 0;
+test("readings give the reference's facts, and the same changes and saved state with a trace and without", () => {
   let news = 0;
   const { numRuns } = settings(150);
   fc.assert(
@@ -60,21 +60,21 @@ test("readings give the same changes, facts and saved state whether or not the e
       const dice = new Dice(seed);
       const base = compile(writeRules(dice));
       const [traced, plain] = [base.createSubject("s"), base.createSubject("s")];
+      const reference = new ReferenceSubject(base.program, "s");
       const timed = dice.chance(60);
       for (let step = 5; step < 45; step++) {
         const event = writeEvent(dice, step, timed);
         const [expected] = traced.apply(event, { trace: () => undefined });
         const [change] = plain.apply(event);
         expect([change.id, summarise(change), plain.clock]).toEqual([expected.id, summarise(expected), traced.clock]);
-        if (change.stats.profilesExamined < expected.stats.profilesExamined) skimmed++;
+        reference.apply(event);
         if (change.added.length > 0) news++;
-        if (dice.chance(5)) expect(shown(plain.facts())).toEqual(shown(traced.facts()));
+        expect(shown(plain.facts())).toEqual(shown(reference.facts()));
         if (dice.chance(5)) expect(plain.ask("r = ?x").status).toBe(traced.ask("r = ?x").status);
         if (dice.chance(8)) expect(stored(plain)).toEqual(stored(traced));
       }
     }),
     settings(150),
   );
-  expect(skimmed / numRuns).toBeGreaterThan(1);
   expect(news / numRuns).toBeGreaterThan(2);
 });

@@ -1,4 +1,4 @@
-/** A base of plain rules answers a new subject's first reading without storing a fact. */
+/** Decision tables: flat bases of plain rules, with a new subject for each row. */
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/index.ts";
@@ -23,7 +23,6 @@ function writeRules(dice: Dice): string {
 
 test("a first reading gives exactly what a traced run gives, and the subject goes on alike", () => {
   let added = 0;
-  let unstored = 0;
   const { numRuns } = settings(100);
   fc.assert(
     fc.property(seeds, (seed) => {
@@ -39,7 +38,6 @@ test("a first reading gives exactly what a traced run gives, and the subject goe
         expect(plain.apply(first)).toEqual(expected);
         expect([plain.clock, plain.nextDeadline()]).toEqual([traced.clock, traced.nextDeadline()]);
         added += expected[0].added.length;
-        unstored += Number(plain.approximateBytes !== traced.approximateBytes);
         if (dice.chance(50)) expect(plain.save()).toEqual(traced.save());
         const news = (subject: typeof plain) =>
           subject.apply(second).map(({ added, removed, at }) => ({ added, removed, at }));
@@ -49,7 +47,6 @@ test("a first reading gives exactly what a traced run gives, and the subject goe
     settings(100),
   );
   expect(added / numRuns).toBeGreaterThan(3);
-  expect(unstored / numRuns).toBeGreaterThan(1);
 });
 
 test("a first reading keeps to the limits", () => {

@@ -92,7 +92,7 @@ test("a subject's state does not grow past its windows", () => {
   const [early, last] = [sizes[1], sizes[19]];
   expect(early.facts).toBeGreaterThan(4);
   expect(last.facts).toBe(early.facts);
-  // The journal fills and empties, so its peaks are compared.
+  // Rows are freed and used again, so its peaks are compared.
   const peak = (laps: typeof sizes) => Math.max(...laps.map(({ memory }) => memory));
   expect(peak(sizes.slice(10))).toBeLessThan(peak(sizes.slice(0, 10)) * 1.25);
   expect(last.saved).toBeLessThan(early.saved * 1.25);

@@ -4,7 +4,7 @@
 
 import { counted, quote } from "../../core/phrases.ts";
 import type { Action, Assignment, Condition, Expression, FactType, Pattern, Rule } from "../program.ts";
-import { type Context, slotIndex } from "../resolve/context.ts";
+import type { Context } from "../resolve/context.ts";
 import { reportUnknownSlot } from "../resolve/look-up.ts";
 import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes.ts";
 import { TIME_SLOT } from "../syntax/words.ts";
@@ -14,6 +14,7 @@ import {
   MAX_ALTERNATIVES,
   opensScope,
   resultExpressions,
+  slotIndex,
   type Term,
   walk,
 } from "../terms.ts";

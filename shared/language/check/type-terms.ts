@@ -6,9 +6,9 @@ import { AGGREGATES } from "../aggregates.ts";
 import { BUILTINS, type Builtin, type ParameterType } from "../builtins.ts";
 import { printExpression } from "../print/term.ts";
 import type { Aggregate, Attribute, Condition, Expression, FactType, Pattern, Slot } from "../program.ts";
-import { type Context, slotIndex } from "../resolve/context.ts";
+import type { Context } from "../resolve/context.ts";
 import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes.ts";
-import { alternatives, operandsOf } from "../terms.ts";
+import { alternatives, operandsOf, slotIndex } from "../terms.ts";
 import { createUnknown, merge, noteUse, type Unknown } from "./type-flow.ts";
 
 /** A known type, a type to be inferred, or `undefined` for a value that may be anything. */

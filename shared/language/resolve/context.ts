@@ -1,6 +1,6 @@
 /** What the stages of the checker share. */
 import type { Limits } from "../../core/limits.ts";
-import type { Attribute, FactType, FunctionDefinition, Slot } from "../program.ts";
+import type { Attribute, FactType, FunctionDefinition } from "../program.ts";
 import type { Problems } from "../syntax/problems.ts";
 
 export type CheckOptions = { hostFunctions?: readonly string[]; limits?: Limits };
@@ -36,16 +36,4 @@ export function createContext(problems: Problems, limits: Limits, hostFunctions:
     excused: new Set(),
     expansionBudget: EXPANSION_BUDGET,
   };
-}
-
-const slotIndexes: WeakMap<FactType, Map<string, number>> = new WeakMap();
-
-/** The position of a slot, or -1, in constant time however wide the fact is. */
-export function slotIndex(fact: FactType, name: string): number {
-  let indexes: Map<string, number> | undefined = slotIndexes.get(fact);
-  if (indexes === undefined) {
-    indexes = new Map(fact.slots.map((slot: Slot, index: number): [string, number] => [slot.name, index]));
-    slotIndexes.set(fact, indexes);
-  }
-  return indexes.get(name) ?? -1;
 }

@@ -8,7 +8,8 @@ import type { Where } from "../syntax/problems.ts";
 import type { Place } from "../syntax/sources.ts";
 import type { Argument, Name, Reference, Syntax } from "../syntax/syntax.ts";
 import { AGGREGATIONS } from "../syntax/words.ts";
-import { type Context, slotIndex } from "./context.ts";
+import { slotIndex } from "../terms.ts";
+import type { Context } from "./context.ts";
 
 /**
  * The position of a term, which limits what it may contain. Each `no…` field forbids something, and its value names the
