@@ -29,7 +29,10 @@ export function partsOf(term: Term): Term[] {
     case "not":
     case "for":
       return [term.condition];
-    default:
+    case "value":
+    case "variable":
+    case "attribute":
+    case "known":
       return [];
   }
 }
@@ -147,7 +150,9 @@ export function expressionsOfAction(action: Action): Expression[] {
       return (action.kind === "emit" ? action.fields : action.slots).map(
         ({ value }: { value: Expression }): Expression => value,
       );
-    default:
+    case "remove":
+    case "unset":
+    case "halt":
       return [];
   }
 }

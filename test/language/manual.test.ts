@@ -1,15 +1,17 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { BUILTINS } from "../../shared/language/builtins.ts";
-import { KEYWORDS, RESERVED_WORDS, STRATEGIES } from "../../shared/language/syntax/words.ts";
+import { AGGREGATIONS, KEYWORDS, RESERVED_WORDS, STRATEGIES } from "../../shared/language/syntax/words.ts";
 
 const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 
-test("the manual shows every function, keyword and strategy", () => {
+test("the manual shows every function, aggregate, keyword and strategy", () => {
   const prose = `${page("language")}${page("neurules")}`.replace(/```.*?```|``.*?``/gs, "");
   const code = prose.match(/`[^`]+`/g).join(" ");
   const shown = new Set(code.match(/\w+/g));
   expect(
-    [...BUILTINS.keys(), ...KEYWORDS, ...RESERVED_WORDS, ...STRATEGIES].filter((word) => !shown.has(word)),
+    [...BUILTINS.keys(), ...AGGREGATIONS, ...KEYWORDS, ...RESERVED_WORDS, ...STRATEGIES].filter(
+      (word) => !shown.has(word),
+    ),
   ).toEqual([]);
 });

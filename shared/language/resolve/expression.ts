@@ -7,6 +7,7 @@ import { AGGREGATES, type Aggregation } from "../aggregates.ts";
 import { BUILTINS, type Builtin } from "../builtins.ts";
 import type { Expression, FactType, Pattern, Slot, SlotTest } from "../program.ts";
 import type { Argument, Name, Reference, Syntax } from "../syntax/syntax.ts";
+import { AGGREGATIONS } from "../syntax/words.ts";
 import {
   findFact,
   functionNames,
@@ -107,7 +108,10 @@ function resolveCall(setting: Setting, reference: Reference): Expression | undef
     const hint: string | undefined = context.problems.suggest(name, functionNames(context));
     return refuseUnknown(setting, reference, "function", name === "average" || name === "mean" ? 'write "avg"' : hint);
   }
-  if (over !== undefined) return refuse(setting, place, "syntax", '"over" belongs in sum, avg, min or max');
+  if (over !== undefined) {
+    const names = AGGREGATIONS.filter((one) => AGGREGATES[one].takes !== "nothing");
+    return refuse(setting, place, "syntax", `"over" belongs in ${names.slice(0, -1).join(", ")} or ${names.at(-1)}`);
+  }
   if (name === "now" && !setting.inAction) {
     const hint: string = 'in a condition, measure time with "within", "for" or "expires"';
     return refuse(setting, place, "misplaced", "now() can be used only in an action", hint);
