@@ -3,6 +3,7 @@
 import { PonensError } from "../core/errors.ts";
 import type { Conclusion, Condition, Declarations, Lasting, Program, Rule } from "../language/program.ts";
 import { resultExpressions, type Term, walk } from "../language/terms.ts";
+import { type Depth, findDepths } from "./depths.ts";
 import type { Profiled } from "./partition/literals.ts";
 import type { Partition } from "./partition/partition.ts";
 
@@ -23,6 +24,8 @@ type Summary = {
   /** The relations that rules conclude in their own subject, and those that action rules read. */
   concluded: string[];
   readByActions: string[];
+  /** Only a stored base has them, and only if it has any. Where they are absent, they are found when they are needed. */
+  depths?: Depth[];
 };
 
 type Feature = "cooldown" | "at" | "send";
@@ -103,8 +106,10 @@ export function toArtifact({ rule, uses: _uses, ...summary }: CompiledProgram): 
     if (place !== seen) places.set(text, place);
     return place === -1 ? part : place;
   };
-  const rules = summary.premises.map((_, index) => JSON.stringify(mapParts(rule(index), share)));
-  return { format: FORMAT, ...summary, shared, rules };
+  const parsed = summary.premises.map((_, index) => rule(index));
+  const rules = parsed.map((one) => JSON.stringify(mapParts(one, share)));
+  const depths = findDepths(summary.declarations.facts, parsed, summary.concluded);
+  return { format: FORMAT, ...summary, ...(depths.length > 0 && { depths }), shared, rules };
 }
 
 export function fromArtifact({ format, rules, shared = [], ...summary }: Artifact): CompiledProgram {

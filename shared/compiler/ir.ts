@@ -83,7 +83,8 @@ export type Owner = { rule: ConcludingRule | Neurule | undefined; conclusion: Co
 export type Clause = Owner & {
   head: Argument[];
   literals: Literal[];
-  plans: Map<Call, Plan>;
+  /** Those that backward chaining has made. */
+  plans: Map<Call, Plan> | undefined;
   /** The inputs whose absence makes the clause fail. Backward chaining finds them on first need. */
   contradicted: Relation[] | undefined;
 };

@@ -73,7 +73,7 @@ export function lowerClause(
     written: { source: { kind: "and", conditions: [] }, position: 0 },
     read: new Map(),
     temporaries: 0,
-    wanted: new Set(head.flatMap((one) => (one.kind === "variable" ? one.name : []))),
+    wanted: new Set(head.filter((one) => one.kind === "variable").map(({ name }) => name)),
     patterns: 0,
   };
   conditions.forEach((condition, position) => {
@@ -129,7 +129,7 @@ function atomOf(vocabulary: Vocabulary, { rule }: Owner, condition: Condition): 
 }
 
 function newClause({ rule, conclusion, level }: Owner, head: Argument[], literals: Literal[]): Clause {
-  return { rule, conclusion, level, head, literals, plans: new Map(), contradicted: undefined };
+  return { rule, conclusion, level, head, literals: literals.slice(), plans: undefined, contradicted: undefined };
 }
 
 /** The next level down that still lies above the stratum below: s - 1 + 1/2, then s - 1 + 1/3, and so on. */

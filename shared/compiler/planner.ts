@@ -69,16 +69,11 @@ export function planClause(
     order: [],
     constants: new Map(),
     replan: (literals) => planClause(clause, call, vocabulary, literals) as Plan,
-    results: new Set(clause.literals.flatMap((one): string[] => (one.kind === "aggregate" ? [one.result] : []))),
+    results: new Set(clause.literals.filter((one) => one.kind === "aggregate").map(({ result }) => result)),
     needs: new Map(clause.literals.map((literal): [Literal, string[]] => [literal, variablesIn(literal)])),
   };
   // Forward, all the plans for one call have the same frame, so that a join can switch between them as it runs.
-  if (vocabulary.runsRules === undefined) {
-    for (const name of [...namesOf(clause.head), ...[...planning.needs.values()].flat(), ...planning.results])
-      placeOf(planning, variable(name));
-    for (const arg of [...clause.head, ...clause.literals.flatMap((one) => (one.kind === "scan" ? one.args : []))])
-      if (arg !== undefined) placeOf(planning, arg);
-  }
+  if (vocabulary.runsRules === undefined) placeAll(planning);
   for (const literal of first) add(planning, literal);
   const guards = [...planning.pending].filter((literal) => planning.needs.get(literal)?.length === 0);
   for (const guard of guards.sort((a, b) => costOf(a, vocabulary) - costOf(b, vocabulary))) add(planning, guard);
@@ -93,8 +88,18 @@ export function planClause(
   return plan;
 }
 
+function placeAll(planning: Planning): void {
+  const { head, literals } = planning.plan.clause;
+  for (const arg of head) placeOf(planning, arg);
+  for (const literal of literals) {
+    for (const name of planning.needs.get(literal) as string[]) placeOf(planning, variable(name));
+    if (literal.kind === "aggregate") placeOf(planning, variable(literal.result));
+    if (literal.kind === "scan") for (const arg of literal.args) if (arg !== undefined) placeOf(planning, arg);
+  }
+}
+
 function namesOf(args: readonly (Argument | undefined)[]): string[] {
-  return args.flatMap((arg): string[] => (arg?.kind === "variable" ? [arg.name] : []));
+  return args.filter((arg) => arg?.kind === "variable").map(({ name }) => name);
 }
 
 function variablesIn(literal: Literal): string[] {

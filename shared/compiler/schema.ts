@@ -47,7 +47,7 @@ export class Schema {
   }
 
   addTokens(rule: number, arity: number): Relation {
-    const slots = Array.from({ length: arity }, () => ({ name: "" }));
+    const slots = new Array(arity).fill({ name: "" });
     const relation = new Relation(this.idOfRule(rule), { name: "", slots, event: false, derived: true, output: false });
     relation.tokens = true;
     this.relations[relation.id] = relation;

@@ -5,5 +5,5 @@ import type { Value } from "./value.ts";
  * it as a key or comparing it takes no look at its characters. A slice of the rules' source is not that copy.
  */
 export function interned<T extends Value>(value: T): T {
-  return typeof value === "string" ? (Object.keys({ [value]: true })[0] as T) : value;
+  return typeof value === "string" && value !== "" ? (Object.keys({ [value]: true })[0] as T) : value;
 }

@@ -8,6 +8,16 @@ export function operandsOf(test: SlotTest): Expression[] {
   return test.operator === "in" ? test.options : [test.value];
 }
 
+/** This is a loop because `flatMap` is several times slower, and every pass over a rule comes here. */
+export function operandsIn({ tests }: Pattern): Expression[] {
+  const operands: Expression[] = [];
+  for (const test of tests) {
+    if (test.operator !== "in") operands.push(test.value);
+    else for (const option of test.options) operands.push(option);
+  }
+  return operands;
+}
+
 export function partsOf(term: Term): Term[] {
   switch (term.kind) {
     case "negate":
@@ -22,7 +32,7 @@ export function partsOf(term: Term): Term[] {
     case "in":
       return [term.left, ...term.options];
     case "pattern":
-      return term.tests.flatMap(operandsOf);
+      return operandsIn(term);
     case "and":
     case "or":
       return term.conditions;
@@ -85,9 +95,10 @@ export function ownAttributes(terms: readonly Term[]): string[] {
 
 /** The variables that a pattern can bind: those that stand alone after a slot's `=`. */
 export function patternVariables(pattern: Pattern): string[] {
-  return pattern.tests.flatMap((test: SlotTest): string[] =>
-    test.operator === "=" && test.value.kind === "variable" ? [test.value.name] : [],
-  );
+  const names: string[] = [];
+  for (const test of pattern.tests)
+    if (test.operator === "=" && test.value.kind === "variable") names.push(test.value.name);
+  return names;
 }
 
 /** Whether an `or` must be split into alternatives, because its branches match facts or may bind variables. */

@@ -44,6 +44,28 @@ describe.each([
   });
 });
 
+describe("a stored base whose calculations read one another", () => {
+  const stored = () => JSON.parse(fixture("artifact-with-depths.json"));
+  const firings = (artifact) => {
+    const subject = load(artifact).createSubject("s");
+    subject.apply({ set: { net: 100 } });
+    const [{ added, stats }] = subject.apply({ set: { net: 200 } });
+    expect(shown(added)).toEqual(["gross = 250", "tax = 50", "total = 450"]);
+    return stats.firings;
+  };
+
+  it.each([
+    ["with their order", stored],
+    ["without it", () => ({ ...stored(), depths: undefined })],
+    ["when it is stored again", () => load({ ...stored(), depths: undefined }).artifact()],
+  ])("calculates each value once, %s", (_, artifact) => expect(firings(artifact())).toBe(3));
+
+  it("reads no rule that the events do not open", () => {
+    const artifact = load(stored()).artifact();
+    expect(firings({ ...artifact, rules: artifact.rules.with(-1, "not JSON") })).toBe(3);
+  });
+});
+
 it("a rule base stored in a later format is refused", () => {
   expect(() => load({ ...JSON.parse(fixture("artifact-format-1.json")), format: 2 })).toThrow(/format 2/);
 });

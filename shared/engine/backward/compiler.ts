@@ -80,7 +80,7 @@ export class GoalCompiler {
   }
 
   plan(clause: Clause, call: Call): Plan {
-    const plan = clause.plans.get(call) ?? this.#tryPlan(clause, call);
+    const plan = clause.plans?.get(call) ?? this.#tryPlan(clause, call);
     if (plan !== undefined) return plan;
     const where: string = clause.rule === undefined ? "the goal" : `rule ${clause.rule.name}`;
     throw new PonensError("bad-rules", `${where} reads a variable that nothing binds`);
@@ -103,7 +103,7 @@ export class GoalCompiler {
 
   #tryPlan(clause: Clause, call: Call): Plan | undefined {
     const plan = planClause(clause, call, this.#vocabulary);
-    if (plan !== undefined) clause.plans.set(call, plan);
+    if (plan !== undefined) clause.plans = (clause.plans ?? new Map<Call, Plan>()).set(call, plan);
     return plan;
   }
 

@@ -9,48 +9,30 @@ import type { Answer, Proof } from "../backward/types.ts";
 import { writeProof } from "./proof.ts";
 
 type Solution = Answer["answers"][number];
+type ProofSource = { evaluation: Evaluation; node: AnswerNode; proof: Proof | undefined };
 
-/** A constructor that returns its argument makes a subclass add its private fields to that object. */
-class Host {
-  constructor(object: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: this is the only way to give a plain object private fields.
-    return object;
-  }
-}
+const SOURCE: unique symbol = Symbol("source");
 
 /**
- * Gives a plain object a `proof` that is written when it is first read. Private fields keep the evaluation out of
- * JSON and out of comparisons. A hidden property would too, but defining one costs more than finding the answer.
+ * All answers share this getter. V8 puts a getter of one's own in the old generation, from where it would keep the
+ * whole evaluation alive through every minor collection.
  */
-class LazyProof extends Host {
-  /**
-   * All answers share this getter. V8 would put a closure for each answer in the old generation, from where it would
-   * keep the whole evaluation alive through every minor collection.
-   */
-  static readonly #property: PropertyDescriptor = {
-    enumerable: true,
-    configurable: true,
-    get(this: LazyProof): Proof {
-      this.#proof ??= writeProof(this.#evaluation, this.#node);
-      return this.#proof;
-    },
-  };
-  readonly #evaluation: Evaluation;
-  readonly #node: AnswerNode;
-  #proof: Proof | undefined;
-
-  constructor(object: object, evaluation: Evaluation, node: AnswerNode) {
-    super(Object.defineProperty(object, "proof", LazyProof.#property));
-    this.#evaluation = evaluation;
-    this.#node = node;
-  }
-}
+const PROOF: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get(this: { [SOURCE]: ProofSource }): Proof {
+    const source = this[SOURCE];
+    source.proof ??= writeProof(source.evaluation, source.node);
+    return source.proof;
+  },
+};
 
 export function toSolution(evaluation: Evaluation, { variables }: CompiledGoal, node: AnswerNode): Solution {
   const bindings: Record<string, Value> = {};
   for (let at = 0; at < variables.length; at++) {
     if (node.values[at] !== UNBOUND) setField(bindings, variables[at] as string, node.values[at] as Value);
   }
-  const solution: object = new LazyProof({ bindings }, evaluation, node);
-  return solution as Solution;
+  const source: ProofSource = { evaluation, node, proof: undefined };
+  const solution: object = Object.defineProperty({ bindings }, "proof", PROOF);
+  return Object.defineProperty(solution, SOURCE, { value: source }) as Solution;
 }

@@ -6,6 +6,8 @@ import { isRecord } from "../../core/json.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
 import { asValue, convert, type Value, type ValueType } from "../../core/value.ts";
 
+import type { Slot } from "../../language/program.ts";
+
 type Tagged = object & { [Symbol.toStringTag]?: string };
 
 const MAX_LISTED: number = 12;
@@ -37,15 +39,23 @@ export function isReady(value: unknown, type: ValueType | undefined, limits: Lim
   return typeof value === "boolean" && (type === "boolean" || type === undefined);
 }
 
-/** Copies the relation's first `count` slots to `values`. False unless a plain object has just those, and each is ready. */
-export function copySlots(slots: unknown, relation: Relation, count: number, limits: Limits, values: Value[]): boolean {
+/** Copies the relation's first `count` slots to `values`, from `start` on. False unless a plain object has just those, and each is ready. */
+export function copySlots(
+  slots: unknown,
+  relation: Relation,
+  count: number,
+  limits: Limits,
+  values: Value[],
+  start: number = 0,
+): boolean {
   if (!isRecord(slots) || Object.getPrototypeOf(slots) !== Object.prototype) return false;
+  const declared = relation.slots;
   let found = 0;
   for (const name in slots) {
     const value = slots[name];
-    const position = relation.slots[found]?.name === name ? found : relation.position(name);
-    if (position < 0 || position >= count || !isReady(value, relation.type(position), limits)) return false;
-    values[position] = value;
+    const position = found < count && (declared[found] as Slot).name === name ? found : relation.position(name);
+    if (position < 0 || position >= count || !isReady(value, (declared[position] as Slot).type, limits)) return false;
+    values[start + position] = value;
     found++;
   }
   return found === count;

@@ -7,7 +7,7 @@ import type { List } from "../../core/lists.ts";
 import { sameValues } from "../../core/tuple-map.ts";
 import { compare, type Value } from "../../core/value.ts";
 import type { Condition } from "../../language/program.ts";
-import { operandsOf } from "../../language/terms.ts";
+import { operandsIn } from "../../language/terms.ts";
 import type { Row, Rows } from "../memory/rows.ts";
 
 /** The facts that satisfy one literal. `literal` is its id in the partition's profiles, or -1. */
@@ -54,7 +54,7 @@ export class AlphaNetwork<T> {
     if (literal.kind === "pattern") {
       const relation = this.#schema.get(literal.fact);
       const slots = literal.tests.map(({ slot }) => relation.position(slot));
-      return this.equalTo(relation, slots, constantsAmong(literal.tests.flatMap(operandsOf)) as Value[]);
+      return this.equalTo(relation, slots, constantsAmong(operandsIn(literal)) as Value[]);
     }
     if (!("left" in literal) || literal.left.kind !== "attribute")
       throw new TypeError(`"${literal.kind}" is not a literal`);

@@ -11,7 +11,7 @@ import type { Condition, Expression, Neurule, Pattern } from "../../language/pro
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
 import { linkCheck, linkWeighing, weighsInputs } from "./checks.ts";
-import { allOf, anyOf, Join, type Link, linkScan, type Reorder, STOP } from "./join.ts";
+import { allOf, anyOf, Join, type Link, linkFetch, linkScan, type Reorder, STOP } from "./join.ts";
 
 export type JoinHooks = {
   /** Has the facts of a pattern reported to an aggregate. Without it, aggregates scan their facts each time. */
@@ -91,6 +91,7 @@ export class JoinCompiler {
     const { frame } = join;
     switch (step.kind) {
       case "scan":
+        if (step.fetch) return { before: (next) => linkFetch(step, join, next) };
         if (step.slots.length === 0 && step.identity === undefined)
           return { filter: linkScan(step, join, pending, STOP) };
         return { before: (next) => linkScan(step, join, pending, next, this.#reorder(step.rivals, at, join)) };

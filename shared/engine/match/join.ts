@@ -64,6 +64,26 @@ export function windowOf({ windows }: Relation, within: number | undefined): num
 /** Gives the rest of the join in another order, if that starts with far fewer facts than `count`. */
 export type Reorder = (memory: WorkingMemory, count: number) => Link | undefined;
 
+/** Reads the one fact that the caller has chosen, as every search from a changed fact first does. */
+export function linkFetch(step: ScanStep, { frame }: Join, next: Link): Link {
+  const { keys, slots, places } = step;
+  const identity = step.identity as number;
+  const keySlots = step.call.slots;
+  const window = windowOf(step.relation, step.within);
+  return (memory) => {
+    const { rows } = memory;
+    const row = frame[identity] as Row;
+    memory.budget.spend(1);
+    if (!rows.is(row, HOLDS) || (window !== NO_WINDOW && rows.detail(row) > window)) return false;
+    const { values } = rows;
+    const start = rows.start(row);
+    for (let i = 0; i < keys.length; i++)
+      if (!same(values[start + (keySlots[i] as number)], frame[keys[i] as number])) return false;
+    for (let i = 0; i < slots.length; i++) frame[places[i] as number] = values[start + (slots[i] as number)];
+    return next(memory);
+  };
+}
+
 /** The engine's innermost loop: goes through the facts that match, newest first. */
 export function linkScan(
   step: ScanStep,
@@ -72,14 +92,14 @@ export function linkScan(
   next: Link,
   reorder?: Reorder,
 ): Link {
-  const { call, keys, slots, places, fetch, identity = -1 } = step;
+  const { call, keys, slots, places, identity = -1 } = step;
   const { id } = step.relation;
   const { frame } = join;
   const keySlots = call.slots;
   const window = windowOf(step.relation, step.within);
   return (memory) => {
     const { rows } = memory;
-    let row = fetch ? (frame[identity] as Row) : memory.slots.get(id);
+    let row = memory.slots.get(id);
     let unchecked = keys.length;
     let list = NO_ROWS;
     let at = 0;
@@ -108,7 +128,7 @@ export function linkScan(
       for (let i = 0; i < slots.length; i++) frame[places[i] as number] = values[start + (slots[i] as number)];
       if (identity >= 0) {
         frame[identity] = row;
-        if (join.prune !== undefined && !fetch && join.prune(join, pending)) break;
+        if (join.prune?.(join, pending)) break;
       }
       stopped = next(memory);
     }

@@ -316,8 +316,11 @@ export class Rows {
     if ((this.end + rows) * CELLS > this.#cells.length)
       this.#cells = resizeInts(this.#cells, grown(this.end + rows) * CELLS);
     const { length } = this.values;
-    if (this.valuesEnd + values > length)
-      this.values = this.values.concat(new Array(grown(this.valuesEnd + values) - length));
+    if (this.valuesEnd + values <= length) return;
+    const longer: Frame = new Array(grown(this.valuesEnd + values));
+    longer[0] = undefined;
+    for (let at = 0; at < this.valuesEnd; at++) longer[at] = this.values[at];
+    this.values = longer;
   }
 }
 

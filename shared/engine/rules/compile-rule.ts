@@ -177,7 +177,7 @@ function compileBranch(
   };
   branch.whole = new DeltaRule(joins, rule, branch);
   branch.verify = new DeltaRule(joins, rule, branch, [...clause.head.keys()], [...clause.head.keys()]);
-  rule.branches.push(branch);
+  rule.branches = rule.branches.concat(branch);
   for (const conclusion of conclusions) branch.heads.push(addHead(rule, branch, conclusion, variables, base));
   subscribeTerms([...conditions, ...(rule.acts ? [] : resultExpressions(rule.source))], whole, base, joins, branch);
 }
@@ -232,12 +232,13 @@ function compileTokens(
   { schema }: RuleEnvironment,
 ): void {
   const { branches } = rule;
-  const shapes = branches.map(({ patterns, order, variables }) =>
-    JSON.stringify([order.map((i) => patterns[i]?.relation.name), variables]),
+  const shapes = branches.map(
+    ({ patterns, order, variables }) =>
+      branches.length > 1 && JSON.stringify([order.map((i) => patterns[i]?.relation.name), variables]),
   );
   for (const [i, branch] of branches.entries()) {
     const { patterns, order, variables } = branch;
-    branch.signature = shapes.indexOf(shapes[i] as string);
+    branch.signature = shapes.indexOf(shapes[i] ?? false);
     branch.tokenSlots = packed([
       ...patterns.map((_, at) => 1 + order.indexOf(at)),
       ...variables.map((_, at) => 1 + patterns.length + at),
@@ -258,9 +259,20 @@ function compileTokens(
 }
 
 function rankOf(strategy: Strategy, index: number, conditions: number): number {
-  return { first: index, last: 0 - index, longest: 0 - conditions, shortest: conditions, lex: 0, mea: 0, random: 0 }[
-    strategy
-  ];
+  switch (strategy) {
+    case "first":
+      return index;
+    case "last":
+      return 0 - index;
+    case "longest":
+      return 0 - conditions;
+    case "shortest":
+      return conditions;
+    case "lex":
+    case "mea":
+    case "random":
+      return 0;
+  }
 }
 
 /** Past what its bits hold, two rules may share a number. That changes a trace, never the facts. */

@@ -1,4 +1,5 @@
 import type { CompiledProgram } from "../../compiler/artifact.ts";
+import { findDepths, needsDepth } from "../../compiler/depths.ts";
 import type { ExpressionCompiler } from "../../compiler/expression.ts";
 import { patternLiteral } from "../../compiler/partition/literals.ts";
 import type { Relation } from "../../compiler/relation.ts";
@@ -7,7 +8,6 @@ import { cached } from "../../core/cached.ts";
 import { plain } from "../../core/hashing.ts";
 import type { Limits } from "../../core/limits.ts";
 import { List } from "../../core/lists.ts";
-import { findDependencies } from "../../language/dependencies.ts";
 import type { Condition, Lasting, Program } from "../../language/program.ts";
 import { forEachRead } from "../../language/reads.ts";
 import { AlphaNetwork, type AlphaNode } from "../match/alpha-network.ts";
@@ -42,7 +42,7 @@ export class RuleNetwork {
   #actionRules: Map<string, number> | undefined = undefined;
   #unwindowed: Set<string> | undefined = undefined;
   #program: Program | undefined = undefined;
-  #depths: Int32Array | undefined = undefined;
+  #depths: Map<number, number> | undefined = undefined;
 
   constructor(
     compiled: CompiledProgram,
@@ -136,18 +136,10 @@ export class RuleNetwork {
 
   /** A rule's place in a topological order of the rules, from 1. It is 0 for a rule that reads no conclusion. */
   depthOf({ index, source }: CompiledRule): number {
-    let readsConclusion = false;
-    forEachRead(source, ({ relation }) => {
-      readsConclusion ||= this.schema.get(relation).concluded;
-    });
-    if (!readsConclusion) return 0;
-    if (this.#depths === undefined) {
-      const { facts, rules } = this.program;
-      const { order } = findDependencies(new Map(facts.map((fact) => [fact.name, fact])), rules).graph.components();
-      this.#depths = new Int32Array(order.length);
-      for (const [place, node] of order.entries()) this.#depths[node] = place + 1;
-    }
-    return this.#depths[index] as number;
+    if (!needsDepth(source, (name) => this.schema.get(name).concluded)) return 0;
+    const { depths, declarations, concluded } = this.compiled;
+    this.#depths ??= new Map(depths ?? findDepths(declarations.facts, this.program.rules, concluded));
+    return this.#depths.get(index) as number;
   }
 
   #compile(index: number): CompiledRule {

@@ -47,7 +47,7 @@ export type CompiledRule = {
   test: Link | undefined;
   /** It calculates one attribute, has no patterns, and is on no cycle. So a new value can replace the old in place. */
   recomputed: boolean;
-  readonly branches: Branch[];
+  branches: Branch[];
   heads: Head[];
   /** For an action rule. A token has the `signature` of a branch, the rows that it matched and its variables. */
   tokens: Relation | undefined;

@@ -27,7 +27,7 @@ import type { Announced, SubjectState } from "./subject-state.ts";
 /** Of the declarations of other versions, a subject keeps this many: the latest. */
 const MAX_FORMER_DECLARATIONS: number = 256;
 
-/** Finds how this version holds each saved fact, and makes room for them. All the events of a series have that series. */
+/** Finds how this version holds each saved fact, and makes room for them. A series stands at the index of its first event. */
 function fitAll(facts: readonly SavedFact[], state: SubjectState): (Fitted | Series | undefined)[] {
   const fits: (Fitted | Series | undefined)[] = new Array(facts.length);
   let values = 0;
@@ -36,8 +36,9 @@ function fitAll(facts: readonly SavedFact[], state: SubjectState): (Fitted | Ser
     if (!isFact(fact)) refuse(`facts[${index}] is not a fact`);
     const series = readSeries(facts, index, state);
     const fitted = series ?? fitToVersion(fact, state.network.schema);
-    values += fitted?.values.length ?? 0;
-    for (const end = index + (series?.count ?? 1); index < end; ) fits[index++] = fitted;
+    values += (fitted?.relation.arity ?? 0) * (series?.count ?? 1);
+    fits[index] = fitted;
+    index += series?.count ?? 1;
   }
   state.memory.rows.makeRoom(facts.length, values);
   return fits;
@@ -239,8 +240,10 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   for (let i = 0; i < fits.length; ) {
     const fact = saved.facts[i] as SavedFact;
     const fitted = fits[i];
-    if (!isSeries(fitted) || state.inputs?.byName.has(kindAndName(fact)))
-      placed[i++] = placement.place(fact, isSeries(fitted) ? fitToVersion(fact, network.schema) : fitted, retractions);
+    if (!isSeries(fitted)) placed[i++] = placement.place(fact, fitted, retractions);
+    else if (state.inputs?.byName.has(kindAndName(fact)))
+      for (const one of saved.facts.slice(i, i + fitted.count))
+        placed[i++] = placement.place(one, fitToVersion(one, network.schema), retractions);
     else for (let row = placement.placeSeries(fitted), end = i + fitted.count; i < end; ) placed[i++] = row++;
   }
   state.pendingRetractions = retractions;

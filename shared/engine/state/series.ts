@@ -9,7 +9,10 @@ import type { Fitted } from "../versions/fitting.ts";
 import type { SavedFact } from "./saved.ts";
 import type { SubjectState } from "./subject-state.ts";
 
-/** `values` has those of `count` events, side by side. */
+/** This bounds the work that is wasted when a series ends early, at an event that does not fit. */
+const MAX_SERIES: number = 256;
+
+/** `values` starts with those of `count` events, side by side. */
 export type Series = Fitted & { count: number };
 
 /** The events from this index on that are of one type, fit it exactly, have not expired and have nothing else noted on them. */
@@ -23,24 +26,20 @@ export function readSeries(
   if (relation?.expires === undefined || !relation.event || relation.output) return undefined;
   const { arity } = relation;
   const oldest = memory.clock - relation.expires;
-  const values: Value[] = [];
-  const one: Value[] = new Array(arity);
+  let bare = 0;
+  while (bare < MAX_SERIES && isBare(facts[from + bare], relation.name)) bare++;
+  const values: Value[] = new Array(bare * arity);
   let count = 0;
-  for (; from + count < facts.length; count++) {
-    const saved = facts[from + count] as SavedFact & { slots: unknown };
-    if (
-      !isBare(saved, relation.name) ||
-      !copySlots(saved.slots, relation, arity, network.limits, one) ||
-      !(Number(one[arity - 1]) > oldest)
-    )
-      break;
-    for (let slot = 0; slot < arity; slot++) values.push(one[slot] as Value);
+  for (; count < bare; count++) {
+    const { slots } = facts[from + count] as SavedFact & { slots: unknown };
+    if (!copySlots(slots, relation, arity, network.limits, values, count * arity)) break;
+    if (!((values[(count + 1) * arity - 1] as number) > oldest)) break;
   }
   return count === 0 ? undefined : { relation, values, exact: true, count };
 }
 
-function isBare(saved: SavedFact, name: string): boolean {
-  if ((saved as { fact?: string } | undefined)?.fact !== name || saved.at === undefined) return false;
+function isBare(saved: SavedFact | undefined, name: string): boolean {
+  if ((saved as { fact?: string } | undefined)?.fact !== name || saved?.at === undefined) return false;
   for (const field in saved) if (field !== "fact" && field !== "slots" && field !== "at") return false;
   return true;
 }

@@ -19,8 +19,10 @@ export class ConflictSets {
   readonly sets: readonly Heap<RuleSearch>[];
   readonly #run: Run;
   readonly #selection: Selection;
-  /** By the rule's number. */
+  /** Those of the rules in the sets, by the rule's number. */
   readonly #searches: (RuleSearch | undefined)[] = [];
+  /** A search that has nothing left serves the next rule, so a long run through many rules keeps little in memory. */
+  readonly #spare: RuleSearch[] = [];
 
   constructor(run: Run, selection: Selection) {
     this.refraction = new Refraction(run, selection);
@@ -31,13 +33,7 @@ export class ConflictSets {
 
   wake(rule: CompiledRule, delta: DeltaRule | undefined, row: Row): void {
     while (this.#searches.length <= rule.number) this.#searches.push(undefined);
-    this.#searches[rule.number] ??= new RuleSearch(this.#run, this.#selection, rule);
-    const search = this.#searches[rule.number] as RuleSearch;
-    search.wake(delta, row);
-    if (search.active) return;
-    search.active = true;
-    this.size++;
-    (this.sets[rule.ruleset] as Heap<RuleSearch>).push(search);
+    (this.#searches[rule.number] ?? this.#admit(rule)).wake(delta, row);
   }
 
   /** A change of this row may end some instances of the rule, both waiting and fired. */
@@ -54,9 +50,8 @@ export class ConflictSets {
       const { strategy } = first.rule;
       if (best !== undefined)
         return strategy === "first" || strategy === "last" ? best : this.#contest(set, first, best);
-      first.active = false;
-      this.size--;
       set.pop();
+      this.#dismiss(first);
     }
     return undefined;
   }
@@ -78,6 +73,22 @@ export class ConflictSets {
     });
   }
 
+  #admit(rule: CompiledRule): RuleSearch {
+    const search = this.#spare.pop() ?? new RuleSearch(this.#run, this.#selection, rule);
+    search.rule = rule;
+    this.#searches[rule.number] = search;
+    this.size++;
+    (this.sets[rule.ruleset] as Heap<RuleSearch>).push(search);
+    return search;
+  }
+
+  /** The caller takes it out of its set before another rule is admitted. */
+  #dismiss(search: RuleSearch): void {
+    this.#searches[search.rule.number] = undefined;
+    this.size--;
+    this.#spare.push(search);
+  }
+
   /** Among the rules that priority and rank leave tied, the facts decide. */
   #contest(set: Heap<RuleSearch>, first: RuleSearch, best: Activation): Activation {
     const { items } = set;
@@ -86,8 +97,7 @@ export class ConflictSets {
     for (const rival of items) {
       if (rival === first || outranks(first, rival)) continue;
       const activation = rival.best();
-      rival.active = activation !== undefined;
-      if (activation === undefined) this.size--;
+      if (activation === undefined) this.#dismiss(rival);
       else {
         const key = orderingKey(activation, this.#run.state);
         winner ??= orderingKey(best, this.#run.state);
@@ -95,7 +105,7 @@ export class ConflictSets {
       }
     }
     this.#run.budget.spend(items.length);
-    if (this.size < size) set.keep(({ active }) => active);
+    if (this.size < size) set.keep(({ rule }) => this.#searches[rule.number] !== undefined);
     return winner?.activation ?? best;
   }
 }

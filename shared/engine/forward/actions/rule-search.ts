@@ -23,9 +23,8 @@ const bestCase: number[] = [];
  * the best instance: firing that one often ends all the others.
  */
 export class RuleSearch {
-  readonly rule: CompiledRule;
-  /** Whether it is in its ruleset's conflict set. */
-  active: boolean = false;
+  /** It may be changed once `best` has found nothing. */
+  rule: CompiledRule;
   /** Changes whenever one of its instances may have ended. */
   epoch: number = 0;
   readonly #run: Run;
