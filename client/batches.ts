@@ -12,7 +12,7 @@ export async function* inBatches<Item>(
   let timer: ReturnType<typeof setTimeout> | undefined;
   let batch: Item[] = [];
   try {
-    for (let size: number = 0, late: Promise<undefined> | undefined; ; ) {
+    for (let size = 0, late: Promise<undefined> | undefined; ; ) {
       reading ??= items.next();
       const next: IteratorResult<Item> | undefined = await (late === undefined
         ? reading

@@ -54,7 +54,7 @@ export class Transport {
     const url: string = this.#url + call.path + queryString(call.query ?? {});
     const request: RequestInit = await this.#prepare(call);
     const signal: AbortSignal = AbortSignal.any([this.#options.signal ?? [], call.signal ?? []].flat());
-    for (let tried: number = 1; ; tried++) {
+    for (let tried = 1; ; tried++) {
       const attempt: Attempt = await this.#attempt(url, request, signal);
       if ("result" in attempt) return attempt.result as Result;
       const backOff: number = (0.5 + Math.random()) * FIRST_PAUSE_MS * 2 ** (tried - 1);

@@ -94,7 +94,7 @@ export class SpillStore implements SubjectStore {
       this.#blocks += blocksFor(length);
     }
     this.#file ??= openNamelessFile();
-    for (let written: number = 0; written < slot.length; ) {
+    for (let written = 0; written < slot.length; ) {
       written += writeSync(this.#file, slot, written, slot.length - written, place * BLOCK_BYTES + written);
     }
     return place;

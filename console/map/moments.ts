@@ -41,7 +41,7 @@ export function momentsOf(happenings: Happening[]): Moment[] {
 export function marksAt(moments: Moment[], index: number): Marks {
   const now: Moment | undefined = moments[index];
   const passed: Set<string> = new Set();
-  for (let at: number = index; now && moments[at]?.happening.line === now.happening.line; at--) {
+  for (let at = index; now && moments[at]?.happening.line === now.happening.line; at--) {
     for (const id of nodesOf(moments[at] as Moment)) passed.add(id);
   }
   return { passed, current: new Set(now && nodesOf(now)) };

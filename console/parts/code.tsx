@@ -4,7 +4,7 @@ import { type Token, tokenAt } from "./tokens.ts";
 /** A fact, a condition or a rule, coloured as in the editor. */
 export function Code({ text }: { text: string }): JSX.Element {
   const parts: ComponentChild[] = [];
-  for (let start: number = 0; start < text.length; ) {
+  for (let start = 0; start < text.length; ) {
     const { end, kind }: Token = tokenAt(text, start);
     const spelling: string = text.slice(start, end);
     parts.push(kind === undefined ? spelling : <span class={`token-${kind}`}>{spelling}</span>);

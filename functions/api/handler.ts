@@ -9,7 +9,7 @@ import type { HttpRequest, HttpResponse } from "../../shared/service/api/http.ts
 import { outOfTime, problemResponse } from "../../shared/service/api/problems.ts";
 import { RateLimiter, readDefaultQuotas } from "../../shared/service/api/quotas.ts";
 import type { Api } from "../../shared/service/api/route.ts";
-import { respond, type Trail } from "../../shared/service/api/router.ts";
+import { type RequestLog, respond } from "../../shared/service/api/router.ts";
 import type { Environment } from "../../shared/service/config.ts";
 import { createService, describeFault, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import type { Quotas } from "../../shared/service/store/tenancy/tenants.ts";
@@ -31,7 +31,7 @@ const TIMEOUT_EARLY_MS: number = 250;
 /** Answers the HTTP API. */
 export function createHandler(options: ApiOptions = {}): ApiHandler {
   const api: Api = createApi(options);
-  const trails: WeakMap<APIGatewayProxyEventV2, Trail> = new WeakMap();
+  const trails: WeakMap<APIGatewayProxyEventV2, RequestLog> = new WeakMap();
 
   const log = ({ event, response }: Invocation): void => {
     const { requestId } = event.requestContext;
@@ -56,9 +56,9 @@ export function createHandler(options: ApiOptions = {}): ApiHandler {
       .onError(answerProblem)
       .handler(async (event: APIGatewayProxyEventV2, context: Context): Promise<Result> => {
         const request: HttpRequest = fromGateway(event, context);
-        const trail: Trail = {};
-        trails.set(event, trail);
-        return toGateway(fitResponse(request, await respond(api, request, trail)));
+        const logged: RequestLog = {};
+        trails.set(event, logged);
+        return toGateway(fitResponse(request, await respond(api, request, logged)));
       })
   );
 }

@@ -36,7 +36,7 @@ export async function ensureTable(dynamodb: DynamoDBClient): Promise<void> {
   await dynamodb.send(new CreateTableCommand(tableDefinition(TABLE_NAME))).catch((error: Error): void => {
     if (error.name !== "ResourceInUseException") throw error;
   });
-  for (let pause: number = 5; pause < 20_000; pause *= 2) {
+  for (let pause = 5; pause < 20_000; pause *= 2) {
     const { Table } = await dynamodb.send(new DescribeTableCommand({ TableName: TABLE_NAME }));
     if (Table?.TableStatus === "ACTIVE") return;
     await sleep(pause);

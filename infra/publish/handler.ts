@@ -54,7 +54,7 @@ function toFailure(error: unknown): Outcome {
 
 /** Without an answer the deployment waits until the resource times out. */
 async function answer(url: string, response: CloudFormationCustomResourceResponse): Promise<void> {
-  for (let attempt: number = 1; ; attempt++) {
+  for (let attempt = 1; ; attempt++) {
     try {
       // The body is sent as bytes so that fetch adds no content type, because the URL was signed without one.
       const body: Uint8Array<ArrayBuffer> = new TextEncoder().encode(JSON.stringify(response));

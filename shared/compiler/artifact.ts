@@ -3,7 +3,7 @@
 import { PonensError } from "../core/errors.ts";
 import type { Conclusion, Condition, Declarations, Lasting, Program, Rule } from "../language/program.ts";
 import { resultExpressions, type Term, walk } from "../language/terms.ts";
-import { type Depth, findDepths } from "./depths.ts";
+import { findDepths, type RuleDepth } from "./depths.ts";
 import type { Profiled } from "./partition/literals.ts";
 import type { Partition } from "./partition/partition.ts";
 
@@ -25,7 +25,7 @@ type Summary = {
   concluded: string[];
   readByActions: string[];
   /** Only a stored base has them, and only if it has any. Where they are absent, they are found when they are needed. */
-  depths?: Depth[];
+  depths?: RuleDepth[];
 };
 
 type Feature = "cooldown" | "at" | "send";

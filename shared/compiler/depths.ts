@@ -5,7 +5,7 @@ import type { FactType, Rule } from "../language/program.ts";
 import { forEachRead } from "../language/reads.ts";
 
 /** A rule's index, and its place in a topological order of the rules, from 1. */
-export type Depth = [rule: number, depth: number];
+export type RuleDepth = [rule: number, depth: number];
 
 /** Whether a rule calculates one value from what other rules conclude. Only such rules need an order. */
 export function needsDepth(rule: Rule, isConcluded: (relation: string) => boolean): boolean {
@@ -21,10 +21,14 @@ export function needsDepth(rule: Rule, isConcluded: (relation: string) => boolea
 }
 
 /** For each rule that needs one. It reads every rule, so an artifact carries the result. */
-export function findDepths(facts: readonly FactType[], rules: readonly Rule[], concluded: readonly string[]): Depth[] {
+export function findDepths(
+  facts: readonly FactType[],
+  rules: readonly Rule[],
+  concluded: readonly string[],
+): RuleDepth[] {
   const names = new Set(concluded);
   const needed = rules.map((rule) => needsDepth(rule, (name) => names.has(name)));
   if (!needed.includes(true)) return [];
   const { order } = findDependencies(new Map(facts.map((fact) => [fact.name, fact])), rules).graph.components();
-  return Array.from(order, (rule, place): Depth => [rule, place + 1]).filter(([rule]) => needed[rule]);
+  return Array.from(order, (rule, place): RuleDepth => [rule, place + 1]).filter(([rule]) => needed[rule]);
 }

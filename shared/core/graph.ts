@@ -25,7 +25,7 @@ export class Graph {
   }
 
   forEachEdge(from: number, visit: (to: number, edge: number) => void): void {
-    for (let edge: number = this.firsts[from] as number; edge >= 0; edge = this.nexts[edge] as number) {
+    for (let edge = this.firsts[from] as number; edge >= 0; edge = this.nexts[edge] as number) {
       visit(this.targets[edge] as number, edge);
     }
   }
@@ -43,7 +43,7 @@ export class Graph {
     const open: number[] = [];
     const path: number[] = [];
     let clock: number = 0;
-    for (let root: number = 0; root < this.size; root++) {
+    for (let root = 0; root < this.size; root++) {
       if (entered[root] === 0) path.push(root);
       while (path.length > 0) {
         const node: number = path.at(-1) as number;
@@ -84,7 +84,7 @@ export class Graph {
       });
     }
     const nodes: number[] = [];
-    for (let node: number = to; node >= 0; node = cameFrom.get(node) ?? -1) nodes.push(node);
+    for (let node = to; node >= 0; node = cameFrom.get(node) ?? -1) nodes.push(node);
     return nodes.reverse();
   }
 }

@@ -35,7 +35,7 @@ export class Heap<T> {
     if (last === undefined || items.length === 0) return last;
     const first: T = items[0] as T;
     let place: number = 0;
-    for (let child: number = 1; child < items.length; child = 2 * place + 1) {
+    for (let child = 1; child < items.length; child = 2 * place + 1) {
       if (child + 1 < items.length && this.#before(items[child + 1] as T, items[child] as T)) child++;
       if (!this.#before(items[child] as T, last)) break;
       items[place] = items[child] as T;

@@ -23,7 +23,7 @@ export class InputError extends PonensError {
 
   /** Returns the same error as a diagnostic, for a file of rules. */
   toDiagnostic(): Diagnostic {
-    const { code, problem, file, line }: InputError = this;
+    const { code, problem, file, line } = this;
     return { severity: "error", code, message: problem, ...(file === undefined ? {} : { file }), line, column: 1 };
   }
 }

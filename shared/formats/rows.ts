@@ -48,7 +48,7 @@ export function byLines(parser: LineParser, file: string | undefined): Parser {
   return {
     *push(text: string): Iterable<Row> {
       let start: number = 0;
-      for (let end: number = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
+      for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
         const whole: string = partial + text.slice(start, end);
         if (whole.length > MAX_RECORD_LENGTH) throw recordTooLong(file, line);
         partial = "";

@@ -39,7 +39,7 @@ export async function* readRows(
   }
 
   for await (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
-    for (let start: number = 0; start < chunk.length; start += PIECE_BYTES) {
+    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
       const piece: Uint8Array = chunk.subarray(start, start + PIECE_BYTES);
       progress.bytes += piece.length;
       yield parse(decoder.push(piece), false);

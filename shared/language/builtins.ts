@@ -38,7 +38,7 @@ function define(
 ): [string, Builtin] {
   const last: number = parameters.length - 1;
   const run = (...args: Value[]): unknown => {
-    for (let index: number = 0; index < args.length; index++) {
+    for (let index = 0; index < args.length; index++) {
       const type: ParameterType | undefined = parameters[Math.min(index, last)];
       if (type !== "any" && typeof args[index] !== type) return undefined;
     }

@@ -13,12 +13,12 @@ export function searchFor(part: string): (text: string, from: number) => number 
     while (length > 0 && part.charCodeAt(length) !== code) length = borders[length - 1] as number;
     return part.charCodeAt(length) === code ? length + 1 : 0;
   };
-  for (let index: number = 1; index < part.length; index++) {
+  for (let index = 1; index < part.length; index++) {
     borders[index] = extend(borders[index - 1] as number, part.charCodeAt(index));
   }
   return (text: string, from: number): number => {
     let matched: number = 0;
-    for (let index: number = from; index < text.length; index++) {
+    for (let index = from; index < text.length; index++) {
       matched = extend(matched, text.charCodeAt(index));
       if (matched === part.length) return index + 1 - matched;
     }
@@ -31,7 +31,7 @@ export function splitText(text: string, separator: string): string[] {
   const search: (text: string, from: number) => number = searchFor(separator);
   const pieces: string[] = [];
   let start: number = 0;
-  for (let found: number = search(text, 0); found >= 0; found = search(text, start)) {
+  for (let found = search(text, 0); found >= 0; found = search(text, start)) {
     pieces.push(text.slice(start, found));
     start = found + separator.length;
   }

@@ -32,7 +32,7 @@ export function bestCut(columns: Levels[], errors: number[], masses: number[]): 
   let bestGain: number = 1e-9;
   for (const { column, cells, indexes } of columns) {
     const tallies: Tally[] = cells.map((cell: number): Tally => ({ cell, error: 0, mass: 0 }));
-    for (let at: number = 0; at < indexes.length; at++) {
+    for (let at = 0; at < indexes.length; at++) {
       if (indexes[at] === -1) continue;
       const tally: Tally = tallies[indexes[at] as number] as Tally;
       tally.error += errors[at] as number;
@@ -47,7 +47,7 @@ export function bestCut(columns: Levels[], errors: number[], masses: number[]): 
       let mass: number = 0;
       // If some cells are blank, the set of all values is a useful cut too, as in a column of check marks.
       const most: number = order.length - (column.numeric || !indexes.includes(-1) ? 1 : 0);
-      for (let taken: number = 1; taken <= most; taken++) {
+      for (let taken = 1; taken <= most; taken++) {
         error += (order[taken - 1] as Tally).error;
         mass += (order[taken - 1] as Tally).mass;
         const gain: number = (error * Math.abs(error) * wholeMass) / (mass * (wholeMass - mass));
@@ -92,7 +92,7 @@ function cutAfter(column: Column, order: Tally[], taken: number): Cut {
 function roundBetween(low: number, high: number): number {
   const middle: number = low / 2 + high / 2;
   if (Number.isInteger(low) && high === low + 1) return high;
-  for (let digits: number = 1; digits <= 17; digits++) {
+  for (let digits = 1; digits <= 17; digits++) {
     const round: number = Number(middle.toPrecision(digits));
     if (round > low && Math.abs(round - middle) <= high / 4 - low / 4) return round;
   }

@@ -34,11 +34,11 @@ export function lossOf(examples: Example[], unit: Unit): number {
 export function train(examples: Example[], start: Unit): Unit {
   let unit: Unit = start;
   let loss: number = lossOf(examples, unit);
-  for (let step: number = 0; step < MAX_STEPS; step++) {
+  for (let step = 0; step < MAX_STEPS; step++) {
     const change: Float64Array = bestChange(examples, unit);
     const before: number = loss;
     // The change is exact only while the same examples are in error, so it is scaled down until the loss falls.
-    for (let share: number = 1; share > 1e-5 && loss === before; share /= 3) {
+    for (let share = 1; share > 1e-5 && loss === before; share /= 3) {
       const moved: Unit = {
         bias: unit.bias + share * (change[unit.weights.length] as number),
         weights: unit.weights.map((weight: number, at: number): number =>
@@ -68,7 +68,7 @@ export function dividingSum(examples: Example[], weights: number[]): number | un
 /** The smallest whole weights, in about these proportions, that still divide the examples. */
 export function roundWeights(examples: Example[], weights: number[]): WholeUnit | undefined {
   const largest: number = Math.max(...weights, Number.MIN_VALUE);
-  for (let top: number = 1; top <= MAX_WEIGHT; top += Math.ceil(top / 50)) {
+  for (let top = 1; top <= MAX_WEIGHT; top += Math.ceil(top / 50)) {
     const whole: number[] = weights.map((weight: number): number => Math.round((weight / largest) * top));
     const divide: number | undefined = dividingSum(examples, whole);
     if (divide !== undefined) return { weights: whole, least: Math.ceil(divide) };
@@ -78,7 +78,7 @@ export function roundWeights(examples: Example[], weights: number[]): WholeUnit 
 
 function sumOf(held: number[], weights: number[]): number {
   let sum: number = 0;
-  for (let at: number = 0; at < held.length; at++) sum += weights[held[at] as number] as number;
+  for (let at = 0; at < held.length; at++) sum += weights[held[at] as number] as number;
   return sum;
 }
 
@@ -130,7 +130,7 @@ function solve(products: Float64Array[], slopes: Float64Array, free: number[]): 
     for (const row of rows) {
       if (row === pivot) continue;
       const factor: number = (row[at] as number) / (pivot[at] as number);
-      for (let n: number = at; n <= size; n++) row[n] = (row[n] as number) - factor * (pivot[n] as number);
+      for (let n = at; n <= size; n++) row[n] = (row[n] as number) - factor * (pivot[n] as number);
     }
   }
   const solution: Float64Array = new Float64Array(slopes.length);

@@ -82,7 +82,7 @@ function mergersOf(members: Member[]): Merger[] {
   const mergers: Merger[] = [];
   for (const member of byCloseness(members)) {
     let joined: Merger | undefined;
-    for (let at: number = mergers.length - 1; at >= Math.max(0, mergers.length - MERGERS_TRIED) && !joined; at--) {
+    for (let at = mergers.length - 1; at >= Math.max(0, mergers.length - MERGERS_TRIED) && !joined; at--) {
       joined = join(mergers[at] as Merger, [member]);
       if (joined !== undefined) mergers[at] = joined;
     }

@@ -25,7 +25,7 @@ const SETTLED_MASS: number = 0.05;
 
 export function fires({ cuts, weights, least }: Separator, row: number): boolean {
   let sum: number = 0;
-  for (let at: number = 0; at < cuts.length; at++) if (holds(cuts[at] as Cut, row)) sum += weights[at] as number;
+  for (let at = 0; at < cuts.length; at++) if (holds(cuts[at] as Cut, row)) sum += weights[at] as number;
   return sum >= least;
 }
 
@@ -111,7 +111,7 @@ function examplesOf({ positives, negatives }: Sample, cuts: Cut[]): Example[] {
   const side = (rows: number[], target: 1 | -1): Example[] =>
     rows.map((row: number): Example => {
       const held: number[] = [];
-      for (let at: number = 0; at < cuts.length; at++) if (holds(cuts[at] as Cut, row)) held.push(at);
+      for (let at = 0; at < cuts.length; at++) if (holds(cuts[at] as Cut, row)) held.push(at);
       return { held, target, importance: larger / rows.length };
     });
   return [...side(positives, 1), ...side(negatives, -1)];

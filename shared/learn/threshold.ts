@@ -68,6 +68,6 @@ function blockersOf(terms: number[]): number[] | undefined {
 
 function bitsOf(set: number): number[] {
   const bits: number[] = [];
-  for (let rest: number = set; rest !== 0; rest &= rest - 1) bits.push(rest & -rest);
+  for (let rest = set; rest !== 0; rest &= rest - 1) bits.push(rest & -rest);
   return bits;
 }

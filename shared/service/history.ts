@@ -96,7 +96,7 @@ export async function readFeed(
     .slice(0, limit);
   const outputs: Output[] = [];
   let bytes: number = 0;
-  for (let start: number = 0; start < listed.length && bytes <= PAGE_BYTES; start += READS_AT_ONCE) {
+  for (let start = 0; start < listed.length && bytes <= PAGE_BYTES; start += READS_AT_ONCE) {
     const some: Listed[] = listed.slice(start, start + READS_AT_ONCE);
     const commits: Output[][] = await Promise.all(
       some.map((each: Listed): Promise<Output[]> => readOutputs(service, each)),

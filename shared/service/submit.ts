@@ -122,7 +122,7 @@ async function awaitReplies(
 ): Promise<{ replies: Reply[]; complete: boolean }> {
   const isLast = (reply: Reply): boolean => reply.last;
   let awaited: string | undefined = receipts.at(-1);
-  for (let pause: number = FIRST_POLL_MS; ; pause = Math.min(SLOWEST_POLL_MS, pause * 1.5)) {
+  for (let pause = FIRST_POLL_MS; ; pause = Math.min(SLOWEST_POLL_MS, pause * 1.5)) {
     await sleep(Math.max(0, Math.min(pause, until - performance.now())));
     const isLate: boolean = performance.now() >= until;
     if (!isLate && receipts.length > 1 && !(await readReplies(table, tenant, ticket, awaited)).some(isLast)) continue;

@@ -18,7 +18,7 @@ export class Deadlines {
     if ((time ?? NEVER) === this.get(subject)) return;
     while (subject >= this.#leaves) this.#grow();
     this.#tree[this.#leaves + subject] = time ?? NEVER;
-    for (let node: number = (this.#leaves + subject) >> 1; node > 0; node >>= 1) this.#update(node);
+    for (let node = (this.#leaves + subject) >> 1; node > 0; node >>= 1) this.#update(node);
   }
 
   /** The subject whose deadline is earliest, if that is no later than `time`. Among equals, the lowest number. */
@@ -39,6 +39,6 @@ export class Deadlines {
     this.#leaves *= 2;
     this.#tree = new Float64Array(2 * this.#leaves).fill(NEVER);
     this.#tree.set(times, this.#leaves);
-    for (let node: number = this.#leaves - 1; node > 0; node--) this.#update(node);
+    for (let node = this.#leaves - 1; node > 0; node--) this.#update(node);
   }
 }

@@ -66,7 +66,7 @@ export class Interner {
   /** Returns the slot of the id with the same bytes as this one, or else the empty slot where it belongs. */
   #slotOf(number: number): number {
     const mask: number = this.#slots.length - 1;
-    for (let slot: number = this.#hash(number) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = this.#hash(number) & mask; ; slot = (slot + 1) & mask) {
       const taken: number = this.#slots[slot] as number;
       if (taken === 0 || this.#same(taken - 1, number)) return slot;
     }
@@ -76,7 +76,7 @@ export class Interner {
   #hash(number: number): number {
     const end: number = this.#starts[number + 1] as number;
     let hash: number = 0x811c9dc5;
-    for (let at: number = this.#starts[number] as number; at < end; at++) {
+    for (let at = this.#starts[number] as number; at < end; at++) {
       hash = Math.imul(hash ^ (this.#bytes[at] as number), 0x01000193);
     }
     return hash ^ (hash >>> 16);
@@ -86,7 +86,7 @@ export class Interner {
   #same(one: number, other: number): boolean {
     const start: number = this.#starts[one] as number;
     const offset: number = (this.#starts[other] as number) - start;
-    for (let at: number = (this.#starts[one + 1] as number) - 1; at >= start; at--) {
+    for (let at = (this.#starts[one + 1] as number) - 1; at >= start; at--) {
       if (this.#bytes[at] !== this.#bytes[at + offset]) return false;
     }
     return true;
@@ -95,7 +95,7 @@ export class Interner {
   #grow(): void {
     this.#starts = copied(this.#starts, new Uint32Array(2 * this.#starts.length));
     this.#slots = new Uint32Array(2 * this.#slots.length);
-    for (let number: number = 0; number < this.#size; number++) this.#slots[this.#slotOf(number)] = number + 1;
+    for (let number = 0; number < this.#size; number++) this.#slots[this.#slotOf(number)] = number + 1;
   }
 }
 

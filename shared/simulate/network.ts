@@ -66,7 +66,7 @@ export class Network {
 
   /** The ids of the subjects that have received an event or a message, in order of their first one. */
   *ids(): Generator<string, void> {
-    for (let number: number = 0; number < this.#interner.size; number++) {
+    for (let number = 0; number < this.#interner.size; number++) {
       if (this.#store.has(number)) yield this.#interner.idOf(number);
     }
   }
@@ -187,7 +187,7 @@ export class Network {
     const rules: Set<string> = new Set();
     const trace = (step: TraceStep): void => void (step.kind === "fire" && rules.add(step.rule));
     try {
-      for (let tried: number = 0; tried < DEADLINES_TRIED; tried++) {
+      for (let tried = 0; tried < DEADLINES_TRIED; tried++) {
         const next: number | null = copy.nextDeadline();
         if (next !== null) copy.advance(next, { trace });
       }

@@ -83,7 +83,7 @@ export class Stepper {
   run(): boolean {
     const { number, firings, end }: Moment = this.#moment;
     let index: number = end === undefined ? number - 1 : number;
-    for (let from: number = end === undefined ? firings + 1 : 0; this.#stage(index) !== undefined; from = 0) {
+    for (let from = end === undefined ? firings + 1 : 0; this.#stage(index) !== undefined; from = 0) {
       const hit: number | undefined = this.#findBreakpoint(index, from);
       if (hit !== undefined) return this.#go(index, hit);
       const rejected: boolean = this.#stage(index)?.outcome.type === "rejected";

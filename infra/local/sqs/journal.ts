@@ -23,7 +23,7 @@ export function* readJournal(path: string): Generator<Entry> {
   if (!existsSync(path)) return;
   const bytes: Buffer = readFileSync(path);
   let start: number = 0;
-  for (let line: number = 1, end: number = bytes.indexOf(NEWLINE); end >= 0; line++) {
+  for (let line = 1, end: number = bytes.indexOf(NEWLINE); end >= 0; line++) {
     const record: Record<string, unknown> = parseLine(bytes.toString("utf8", start, end), `${path}:${line}`);
     if (line > 1) yield record as Entry;
     else if (record.format !== FORMAT) {
@@ -108,7 +108,7 @@ export class Journal {
  */
 function writeAt(file: number, position: number, text: string): number {
   const bytes: Buffer = Buffer.from(text);
-  for (let done: number = 0; done < bytes.length; ) {
+  for (let done = 0; done < bytes.length; ) {
     done += writeSync(file, bytes, done, bytes.length - done, position + done);
   }
   return position + bytes.length;

@@ -47,7 +47,7 @@ export class OverlapIndex {
     let count: number = 0;
     for (const literal of literals) {
       const holders: number[] = this.#holders.get(literal) ?? [];
-      for (let at: number = 0; at < holders.length; at++) {
+      for (let at = 0; at < holders.length; at++) {
         const set: number = holders[at] as number;
         if (set >= before) continue;
         if (shared[set] === 0) touched[count++] = set;
@@ -56,7 +56,7 @@ export class OverlapIndex {
     }
     let best: number = -1;
     let highest: number = 0;
-    for (let at: number = 0; at < count; at++) {
+    for (let at = 0; at < count; at++) {
       const set: number = touched[at] as number;
       const score: number = similarityOfSizes(shared[set] as number, literals.length, this.#sizes[set] as number);
       shared[set] = 0;

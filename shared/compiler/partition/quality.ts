@@ -19,7 +19,7 @@ export type Layout = { premises: number[][]; spans: Span[] };
 
 export function layOut({ groups, roots }: Partition, profiles: RuleProfile[]): Layout {
   const sizes: number[] = groups.map((group: Group): number => group.rules.length);
-  for (let id: number = groups.length - 1; id >= 0; id--) {
+  for (let id = groups.length - 1; id >= 0; id--) {
     for (const child of (groups[id] as Group).children) sizes[id] = (sizes[id] as number) + (sizes[child] as number);
   }
   const layout: Layout = { premises: profiles.map((): number[] => []), spans: new Array(groups.length) };
@@ -84,6 +84,6 @@ function mean(values: number[]): number | null {
 function spread(count: number, most: number): number[] {
   const picks: number[] = [];
   const length: number = Math.min(count, most);
-  for (let n: number = 0; n < length; n++) picks.push(Math.floor(((n + 0.5) * count) / length));
+  for (let n = 0; n < length; n++) picks.push(Math.floor(((n + 0.5) * count) / length));
   return picks;
 }

@@ -65,7 +65,7 @@ export function describePartition(program: Program, partition: Partition, page: 
     const { rules, children, lower }: Group = partition.groups[id] as Group;
     const span: Span = layout.spans[id] as Span;
     const upper: number[] = [];
-    for (let at: number = span.start; at < span.end; at++) {
+    for (let at = span.start; at < span.end; at++) {
       for (const literal of layout.premises[at] as number[]) {
         if (lastSeenIn[literal] !== id) upper.push(literal);
         lastSeenIn[literal] = id;

@@ -24,7 +24,7 @@ export function growTree(literals: Condition[], profiles: RuleProfile[]): Draft[
   const top: Split = split([...premises.keys()], true);
   const roots: Draft[] = top.parts.map(leaf);
   let level: Draft[] = [...roots];
-  for (let depth: number = 1; depth < MAX_DEPTH; depth++) {
+  for (let depth = 1; depth < MAX_DEPTH; depth++) {
     for (const group of level) {
       if (group.rules.length < 3) continue;
       const { parts, loose }: Split = split(group.rules, false);

@@ -139,7 +139,7 @@ function factsOf({ evidence }: Evaluation, view: View, relation: Relation): Tupl
   return facts;
 }
 
-/** Every doubtful way to a fact is kept, because each may lead to other questions. */
+/** Every uncertain derivation of a fact is kept, because each may lead to other questions. */
 function concludePossibly(evaluation: Evaluation, table: AnswerTable, head: Value[], derivation: Derivation): void {
   let open = table.values.includes(ANY);
   const uncertainties: Uncertainty[] = [];

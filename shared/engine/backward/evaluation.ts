@@ -1,10 +1,4 @@
-/**
- * Backward chaining with tabling. Each distinct call gets one table, and its callers wait on that table, so cycles
- * end and nothing is proved twice. All waiting is in two queues, never on the call stack.
- *
- * A negation, an aggregate or a neurule needs a finished table. It waits in a heap by level until nothing else is
- * left to do: by then the rules of every lower stratum have given all that they can.
- */
+/** The state of one goal's evaluation: its tables, and the work that waits for them. `solve.ts` does that work. */
 
 import type { Frame } from "../../compiler/expression.ts";
 import type { Atom, Call, Check } from "../../compiler/ir.ts";
@@ -79,7 +73,7 @@ export class Evaluation {
     if (tables === undefined) {
       tables = new TupleMap();
       view.tables.set(call, tables);
-      // Only the first call relays. Later ones share their tables, which is cheaper when there are many.
+      // Only the first call starts a chain of tail calls. Later ones share their tables, which is cheaper when there are many.
       if (view === this.actual && mayStartChain(call)) this.#startChain(table);
     }
     tables.set(table);
@@ -174,7 +168,7 @@ export class Evaluation {
     this.#chains.set(root.call, root.chain);
   }
 
-  /** A hop keeps no answers, so it serves another caller only if its whole relay has ended with none. */
+  /** The table of a tail call keeps no answers, so it serves another caller only if its whole chain has ended with none. */
   #refutedTailCall(call: Call, key: readonly Value[]): AnswerTable | undefined {
     const chain = mayStartChain(call) ? this.#chains.get(call) : undefined;
     if (chain === undefined || chain.fixpoints === this.fixpoints || chain.root.answers.length > 0) return undefined;

@@ -100,7 +100,7 @@ export class Evidence {
     return this.#given.keys();
   }
 
-  /** The given facts that have `key` in the slots of an call. */
+  /** The given facts that have `key` in the slots of a call. */
   lookUp(call: Call, key: readonly Value[]): readonly AnswerNode[] {
     return this.#read(call.callee as Relation).lookUp(call.slots, key);
   }

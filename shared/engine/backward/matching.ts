@@ -125,7 +125,7 @@ function scan(evaluation: Evaluation, run: ClauseRun, at: number, frame: Frame, 
     }
     nodes = source.answers;
   }
-  // A pattern that binds nothing needs only one fact, unless facts are being counted or that one is in doubt.
+  // A pattern that binds nothing needs only one fact, unless facts are being counted or that one is uncertain.
   const once =
     step.slots.length === 0 && step.identity === undefined && step.within === undefined && call === step.call;
   for (let i = 0; i < nodes.length && !table.complete; i++) {
@@ -156,7 +156,7 @@ function bind(
   return frame[place] !== undefined;
 }
 
-/** A step that asks a subgoal. Gives the longer trail if the step passes at once. */
+/** A step that asks a subgoal. If it passes at once, this gives the record of that. */
 function callSubgoal(
   evaluation: Evaluation,
   step: StepOf<"semi-join" | "anti-join" | "timer" | "aggregate" | "weigh">,

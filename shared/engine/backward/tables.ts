@@ -143,7 +143,7 @@ export function passedStep(
   return { step, previous, node, table, open };
 }
 
-/** A trail's links, in the order in which their conditions are written. */
+/** The steps that have been passed, in the order in which their conditions are written. */
 export function inWrittenOrder(passed: PassedStep | undefined): PassedStep[] {
   const steps: PassedStep[] = [];
   for (let at = passed; at !== undefined; at = at.previous) steps.push(at);

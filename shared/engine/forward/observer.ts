@@ -28,9 +28,9 @@ export class Observer {
     });
   }
 
-  /** Why the rule must not fire, if the run is to stop here. `doubtful` says that some conclusion may yet be withdrawn. */
-  objection(memory: WorkingMemory, rule: CompiledRule, firings: number, doubtful: boolean): Change["stopped"] {
-    if ((rule.acts || (this.#monotonic && !doubtful)) && this.#goal?.(memory)) return "goal";
+  /** Why the rule must not fire, if the run is to stop here. `unsettled` says that some conclusion may yet be withdrawn. */
+  objection(memory: WorkingMemory, rule: CompiledRule, firings: number, unsettled: boolean): Change["stopped"] {
+    if ((rule.acts || (this.#monotonic && !unsettled)) && this.#goal?.(memory)) return "goal";
     return firings >= this.#maxFirings ? "firings" : undefined;
   }
 

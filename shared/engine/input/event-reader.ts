@@ -11,7 +11,7 @@ import type { Value } from "../../core/value.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 import type { Notice } from "../types.ts";
 import { fitFact } from "../versions/fitting.ts";
-import type { Supported, SupportInput } from "../versions/remote-support.ts";
+import type { SupportedFact, SupportInput } from "../versions/remote-support.ts";
 import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
 import { SetReader } from "./set-reader.ts";
@@ -136,7 +136,7 @@ export class EventReader {
     if (!isRecord(support) || typeof support.from !== "string")
       throw new EventError("support.from", "must name a subject");
     // The sender may be under another version, so a fact that this one cannot hold is no error.
-    const read = (list: unknown, field: string): Supported[] =>
+    const read = (list: unknown, field: string): SupportedFact[] =>
       listOf(list, field).map((sent, i) => {
         if (!isFact(sent)) throw new EventError(`${field}[${i}]`, NOT_A_FACT);
         const fact = plainFact(sent);

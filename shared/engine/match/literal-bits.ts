@@ -63,7 +63,7 @@ export class Checklist {
   /** Writes the ids that pass into `found`, from `count` on, and gives the new count. */
   pass(held: Bits, found: Int32Array, count: number): number {
     const cells = this.#cells;
-    const { ids }: Checklist = this;
+    const { ids } = this;
     let end = count;
     for (let i = 0, at = 0; i < ids.length; i++, at += CELLS) {
       const id = ids[i] as number;

@@ -35,10 +35,10 @@ import type { JoinCompiler } from "../match/join-compiler.ts";
 import { masksOf } from "../match/literal-bits.ts";
 import { isClosed } from "./approximate.ts";
 import { type Branch, type CompiledRule, DeltaRule, type Head, Successors } from "./rule.ts";
-import { listOnce, type Sources, subscribe, subscribeTerms } from "./subscriptions.ts";
+import { listOnce, type SuccessorFinder, subscribe, subscribeTerms } from "./subscriptions.ts";
 
 /** What compiling a rule needs of its base. `heads` grows as rules are compiled. */
-export type RuleEnvironment = Sources & {
+export type RuleEnvironment = SuccessorFinder & {
   readonly compiled: CompiledProgram;
   readonly schema: Schema;
   readonly joins: JoinCompiler;

@@ -12,7 +12,7 @@ import { type Branch, DeltaRule, type Successors } from "./rule.ts";
 export type Polarity = 1 | -1 | 0;
 
 /** Where a rule or a timer finds the successors of what it reads. */
-export type Sources = { ofLiteral(literal: Condition): Successors; ofTimer(lasting: Lasting): Successors };
+export type SuccessorFinder = { ofLiteral(literal: Condition): Successors; ofTimer(lasting: Lasting): Successors };
 
 /**
  * Visits each attribute, pattern and timer in a term. The alpha nodes are as fine as stratification is, or a rule would
@@ -21,7 +21,7 @@ export type Sources = { ofLiteral(literal: Condition): Successors; ofTimer(lasti
 export function forEachSource(
   term: Term,
   polarity: Polarity,
-  sources: Sources,
+  sources: SuccessorFinder,
   visit: (successors: Successors, polarity: Polarity, pattern?: Pattern) => void,
 ): void {
   const literal: Condition | undefined =
@@ -56,7 +56,7 @@ export function subscribe({ entering, leaving }: Successors, delta: DeltaRule, p
 export function subscribeTerms(
   terms: readonly Term[],
   whole: DeltaRule,
-  sources: Sources,
+  sources: SuccessorFinder,
   joins: JoinCompiler,
   branch?: Branch,
 ): void {

@@ -61,7 +61,7 @@ function latestTime(facts: readonly Fact[]): number | undefined {
   return times.length === 0 ? undefined : Math.max(...times);
 }
 
-/** Whether each of the fewer, the facts or the patterns, has a partner of its own among the others. */
+/** Whether facts and patterns can be paired one to one until the shorter of the two lists is used up. */
 function pairUp(
   facts: readonly Fact[],
   firing: Described,

@@ -60,7 +60,7 @@ function passesTest(value: Value, [operator, constant]: ConstantTest): boolean {
   return compare(operator, convert(value, typeof constant as ValueType) ?? value, constant);
 }
 
-/** For what matched no fact, so that any fact may be the one that it rested on. */
+/** For a firing or a timer that matched no fact. Any fact may be the one that it rested on. */
 export function mayHaveLapsed({ mayHaveFlipped, flipped, facts }: Impact): boolean {
   return mayHaveFlipped || flipped || facts.length > 0;
 }

@@ -211,7 +211,7 @@ export class Originals {
     for (const original of this.all) if (!kept.has(slotValue(original.fact, ""))) this.#delete(original);
   }
 
-  /** The row is given no more. */
+  /** The row has stopped being a base fact. */
   take(row: Row): void {
     for (const original of this.of(row)) this.#delete(original);
   }

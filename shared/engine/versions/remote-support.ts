@@ -12,9 +12,9 @@ import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { Fitted } from "./fitting.ts";
 
 /** A fact of a support event. `rule` is empty in a withdrawal. */
-export type Supported = { fact: Fact; fitted: Fitted | undefined; rule: string };
+export type SupportedFact = { fact: Fact; fitted: Fitted | undefined; rule: string };
 
-export type SupportInput = { from: string; add: Supported[]; withdraw: Supported[]; moved: boolean };
+export type SupportInput = { from: string; add: SupportedFact[]; withdraw: SupportedFact[]; moved: boolean };
 
 /** A fact as it was sent, with each sender's rule. `row` is 0 if this version cannot hold it. */
 export type Received = { fact: Fact; from: TrailedMap<string, string>; row: Row };
@@ -37,7 +37,7 @@ export class RemoteSupport {
     return this.#received.size;
   }
 
-  /** Undefined where the row's supporters say it all. */
+  /** Undefined where every sender sent the fact exactly as the row holds it. */
   of(row: Row): Iterable<Received> | undefined {
     return this.#byRow.get(row);
   }

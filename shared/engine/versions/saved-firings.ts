@@ -113,7 +113,7 @@ function guessRules(
   }));
 }
 
-/** Leaves out a firing that the rule's other versions have often enough. Only those that pass `counts` are compared. */
+/** Leaves out a firing that enough of the rule's other versions record already. Only those that pass `counts` are compared. */
 function dropRepeats(
   histories: Iterable<SavedFormerRule[]>,
   counts: (firing: SavedFormerRule["fired"][number]) => boolean,
@@ -163,7 +163,7 @@ export function restoreFirings(
     }
   }
   dropRepeats(groupBy(formers, ({ name }) => name).values(), () => true);
-  // Rules with the same actions may be one rule under several names, or may not. What was taken over is safe to thin.
+  // Rules with the same actions may or may not be one renamed rule. Only firings that a later version took over may be dropped.
   dropRepeats(groupBy(formers, ({ effect, name }) => effect ?? name).values(), ({ takenBy }) => takenBy !== undefined);
   if (saved.draws !== undefined) context.draws = saved.draws;
   return formers.map(({ fired, firedAt, ...record }) => {

@@ -57,7 +57,7 @@ export class JsonParser implements Parser {
   }
 
   #skipToRecord(text: string, from: number): number {
-    for (let at: number = from; at < text.length; at++) {
+    for (let at = from; at < text.length; at++) {
       const character: string = text.charAt(at);
       if (character === "\n") {
         this.#line++;
@@ -88,7 +88,7 @@ export class JsonParser implements Parser {
 
   /** Gives the index after the record's last brace, or the end of the text. */
   #skipRecord(text: string, from: number): number {
-    for (let at: number = from; at < text.length; at++) {
+    for (let at = from; at < text.length; at++) {
       const character: string = text.charAt(at);
       if (character === "\n") {
         if (this.#mode === "string")

@@ -112,7 +112,7 @@ function readRule(text: string, header: Header): Omit<RsesRule, "line"> {
 function splitDescriptor(inside: string, { attributes }: Header): [string, string] | string {
   const first: number = inside.indexOf("=", inside.startsWith('"') ? inside.indexOf('"', 1) : 0);
   if (first < 0) return `${quote(inside)} has no "=" between an attribute and its value`;
-  for (let at: number = first; at >= 0 && at <= first + MAX_NAME_LENGTH; at = inside.indexOf("=", at + 1)) {
+  for (let at = first; at >= 0 && at <= first + MAX_NAME_LENGTH; at = inside.indexOf("=", at + 1)) {
     const name: string = unquote(inside.slice(0, at).trim());
     const value: string = inside.slice(at + 1).trim();
     if (attributes.size > 0 && !attributes.has(name)) continue;

@@ -61,7 +61,7 @@ function regularRows({ header, below, rowNames }: Layout): number {
 function layOut(lines: readonly string[], delimiter: string, { headerLine, wanted }: LayoutHints): Layout | undefined {
   const splitter: CellSplitter = new CellSplitter(delimiter);
   const rows: SplitRow[] = [];
-  for (let line: number = headerLine ?? 1; line <= lines.length; line++) {
+  for (let line = headerLine ?? 1; line <= lines.length; line++) {
     const row: SplitRow | undefined = splitter.take(lines[line - 1] ?? "", line);
     if (row && !isBlank(row.cells)) rows.push(row);
   }

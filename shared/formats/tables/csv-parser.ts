@@ -114,7 +114,7 @@ export class CsvParser implements LineParser {
     yield { kind: "header", format: "csv", line: header.line, columns, delimiter, rivalLine: rival?.line };
     const sample: string[] = this.#sample;
     this.#sample = [];
-    for (let line: number = header.line; line <= sample.length; line++) yield* body.take(sample[line - 1] ?? "", line);
+    for (let line = header.line; line <= sample.length; line++) yield* body.take(sample[line - 1] ?? "", line);
   }
 }
 

@@ -147,6 +147,6 @@ export function unifyLineEnds(text: string): string {
 
 export function countLineEnds(text: string): number {
   let count: number = 0;
-  for (let at: number = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
   return count;
 }

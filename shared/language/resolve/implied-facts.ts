@@ -85,7 +85,7 @@ export function declareImpliedFacts(context: Context, cursor: Cursor, spans: rea
       context.excused.add(name);
       continue;
     }
-    for (let position: number = 1; position <= positions; position++) names.add(`arg${position}`);
+    for (let position = 1; position <= positions; position++) names.add(`arg${position}`);
     const slots: Slot[] = [...names].map((slot: string): { name: string } => ({ name: slot }));
     const fact: FactType = { name, slots, event: false, derived: false, output: false };
     context.facts.set(name, context.problems.mark(fact, place));

@@ -122,7 +122,7 @@ export class Cursor {
   duration({ zero }: { zero: boolean }): number {
     if (this.current.kind !== "number") this.expected("a duration", DURATION_HINT);
     if (!zero && this.current.number === 0) this.fail("bad-duration", "this duration must be more than 0");
-    const { place }: Cursor = this;
+    const { place } = this;
     const { number, text }: Lexeme = this.next();
     if (number > 0 && /\d$/.test(text)) this.bareDurations.push(place);
     if (SPELT_OUT_UNIT.test(this.current.word)) this.fail("bad-duration", "this is not a unit here", DURATION_HINT);
@@ -165,7 +165,7 @@ export class Cursor {
 
   expected(what: string, hint?: string): never {
     // If the statement has an invalid lexeme, that is the likely cause, and it has already been reported.
-    for (let back: number = this.statementStart - this.index; back <= 0; back++) {
+    for (let back = this.statementStart - this.index; back <= 0; back++) {
       if (this.peek(back).fault !== undefined) throw ABANDON;
     }
     this.fail("syntax", `expected ${what}, found ${describe(this.current)}`, this.guess() ?? hint);

@@ -45,7 +45,7 @@ function createInterner(
   const recent: Int32Array = new Int32Array(size < 4096 ? 16 : 16_384);
   return (text: string, start: number, end: number): number => {
     let hash: number = 0;
-    for (let index: number = start; index < end; index++) hash = (Math.imul(hash, 31) + text.charCodeAt(index)) | 0;
+    for (let index = start; index < end; index++) hash = (Math.imul(hash, 31) + text.charCodeAt(index)) | 0;
     const slot: number = hash & (recent.length - 1);
     const cached: string = spellings[recent[slot] as number] as string;
     if (cached.length === end - start && text.startsWith(cached, start)) return recent[slot] as number;
@@ -70,7 +70,7 @@ export function tokenize(problems: Problems, limits: Limits): Tokens {
   all.forEach(({ text }: Source, index: number): void => {
     const base: Place = starts[index] as Place;
     let end: number = 0;
-    for (let start: number = startOfLexeme(text, 0); start < text.length; start = startOfLexeme(text, end)) {
+    for (let start = startOfLexeme(text, 0); start < text.length; start = startOfLexeme(text, end)) {
       end = endOfLexeme(text, start);
       const id: number = intern(text, start, end);
       const { kind, fault }: Lexeme = tokens.lexemes[id] as Lexeme;

@@ -65,7 +65,7 @@ function endOfNumber(text: string, start: number): number {
 
 /** Quoted text ends at the end of its line at the latest, so a missing quote affects only that line. */
 function endOfQuoted(text: string, start: number, closers: string): number {
-  for (let index: number = start + 1; index < text.length; index++) {
+  for (let index = start + 1; index < text.length; index++) {
     const code: number = text.charCodeAt(index);
     if (isLineBreak(code)) return index;
     if (code === 92 && !isLineBreak(text.charCodeAt(index + 1))) index++;

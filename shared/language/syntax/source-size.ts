@@ -7,7 +7,7 @@ function utf8Length(text: string): number {
   let bytes: number = text.length;
   const firstWide: number = text.search(/[\u0080-\uffff]/);
   if (firstWide < 0) return bytes;
-  for (let index: number = firstWide; index < text.length; index++) {
+  for (let index = firstWide; index < text.length; index++) {
     const code: number = text.charCodeAt(index);
     // A surrogate pair takes four bytes, so each half counts for two.
     if (code > 0x7f) bytes += code > 0x7ff && (code < 0xd800 || code > 0xdfff) ? 2 : 1;

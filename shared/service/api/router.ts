@@ -9,22 +9,22 @@ import type { Api, Route } from "./route.ts";
 import { ROUTES } from "./routes.ts";
 
 /** What may be logged of a request. Subjects and queries are left out, since they hold tenants' data. */
-export type Trail = { route?: string; tenant?: string; keyId?: string };
+export type RequestLog = { route?: string; tenant?: string; keyId?: string };
 
 type Match = { route: Route; path: Record<string, string> };
 
-/** Pass any error that this throws to `problemResponse`. `trail` is filled in as far as the request got. */
-export async function respond(api: Api, request: HttpRequest, trail: Trail): Promise<HttpResponse> {
+/** Pass any error that this throws to `problemResponse`. `logged` is filled in as far as the request got. */
+export async function respond(api: Api, request: HttpRequest, logged: RequestLog): Promise<HttpResponse> {
   const asset: HttpResponse | undefined = serveConsole(api.assets, request);
   if (asset !== undefined) return asset;
 
   const { route, path }: Match = findRoute(request);
-  trail.route = route.name;
+  logged.route = route.name;
   const caller: Caller =
     route.access === "public" ? { kind: "anonymous" } : await authenticate(request, api.table, api.adminKey);
-  if (caller.kind === "tenant") trail.keyId = caller.id;
+  if (caller.kind === "tenant") logged.keyId = caller.id;
   authorize(caller, route.access, path.tenant);
-  trail.tenant = path.tenant?.slice(0, 64);
+  logged.tenant = path.tenant?.slice(0, 64);
   // The admin key has no rate limit. It must still work while a tenant floods the API, to revoke a key or raise the
   // limit.
   if (caller.kind === "tenant") await api.rates.admit(caller.tenant, api.now());

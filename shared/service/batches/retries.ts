@@ -51,7 +51,7 @@ export async function acknowledge(service: Service, records: SQSRecord[]): Promi
 export async function hasten(service: Service, retries: Retry[]): Promise<void> {
   const { sqs, logger } = service;
   try {
-    for (let start: number = 0; start < retries.length; start += MESSAGES_PER_CALL) {
+    for (let start = 0; start < retries.length; start += MESSAGES_PER_CALL) {
       const some: Retry[] = retries.slice(start, start + MESSAGES_PER_CALL);
       await sqs.send(
         new ChangeMessageVisibilityBatchCommand({

@@ -65,7 +65,7 @@ export async function deliver(
   turn: Turn,
 ): Promise<number | "old base"> {
   const task: Task = { id, active, deliveries, turn, refused: new Map(), weighsEach: false, spending: new Spending() };
-  for (let conflicts: number = 0; conflicts < CONFLICTS_TRIED; ) {
+  for (let conflicts = 0; conflicts < CONFLICTS_TRIED; ) {
     try {
       const outcome: Outcome = await loadAndApply(worker, task);
       task.weighsEach ||= outcome === "too large";

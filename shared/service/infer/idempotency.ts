@@ -30,7 +30,7 @@ export function hashOf(text: string): string {
 }
 
 export function hasHash(hashes: Hashes, hash: string): boolean {
-  for (let at: number = hashes.indexOf(hash); at >= 0; at = hashes.indexOf(hash, at + 1)) {
+  for (let at = hashes.indexOf(hash); at >= 0; at = hashes.indexOf(hash, at + 1)) {
     if (at % HASH_LENGTH === 0) return true;
   }
   return false;
@@ -58,7 +58,7 @@ export function wasDelivered(record: IdempotencyRecord, { receipt, envelope }: D
 export function noteSilence(record: IdempotencyRecord, now: number): void {
   if (now - record.committedAt > SILENCE_MS) {
     const last: Hashes = latest(record.receipts, BATCH);
-    for (let at: number = 0; at < last.length; at += HASH_LENGTH) keepLonger(record, last.slice(at, at + HASH_LENGTH));
+    for (let at = 0; at < last.length; at += HASH_LENGTH) keepLonger(record, last.slice(at, at + HASH_LENGTH));
   }
   record.committedAt = now;
 }

@@ -60,7 +60,7 @@ export async function sendMessages(
   for (const round of intoRounds(messages, perGroup)) {
     const batches: Outgoing[][] = cutIntoRuns(round, messageBytes, MESSAGE_BYTES, MESSAGES_PER_CALL);
     const atOnce: number = perGroup === 1 ? CALLS_AT_ONCE : 1;
-    for (let start: number = 0; start < batches.length; start += atOnce) {
+    for (let start = 0; start < batches.length; start += atOnce) {
       const results: PromiseSettledResult<void>[] = await Promise.allSettled(
         batches
           .slice(start, start + atOnce)
@@ -86,7 +86,7 @@ function intoRounds(messages: Outgoing[], perGroup: number): Outgoing[][] {
 
 async function sendBatch(sqs: SQSClient, queueUrl: string, batch: Outgoing[], unsent: Set<Outgoing>): Promise<void> {
   let pending: Outgoing[] = batch;
-  for (let attempt: number = 1; ; attempt++) {
+  for (let attempt = 1; ; attempt++) {
     const answer: SendMessageBatchCommandOutput = await sqs.send(
       new SendMessageBatchCommand({ QueueUrl: queueUrl, Entries: pending.map(toEntry) }),
     );

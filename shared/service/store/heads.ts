@@ -81,7 +81,7 @@ export async function readHead(
   pk: string,
   wanted: readonly Part[] = PARTS,
 ): Promise<HeadItem | undefined> {
-  for (let attempt: number = 0; attempt < READ_ATTEMPTS; attempt++) {
+  for (let attempt = 0; attempt < READ_ATTEMPTS; attempt++) {
     const { Item: item } = await table.client.send(
       new GetItemCommand({ TableName: table.name, Key: keyItem({ pk, sk: HEAD }), ConsistentRead: true }),
     );

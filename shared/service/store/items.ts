@@ -45,9 +45,9 @@ export function remove(key: Key): WriteRequest {
 
 /** Makes every write, or throws. No two may have the same key. */
 export async function writeItems(table: DynamoTable, writes: WriteRequest[]): Promise<void> {
-  for (let start: number = 0; start < writes.length; start += WRITES_PER_CALL) {
+  for (let start = 0; start < writes.length; start += WRITES_PER_CALL) {
     let pending: WriteRequest[] = writes.slice(start, start + WRITES_PER_CALL);
-    for (let attempt: number = 0, fruitless: number = 0; pending.length > 0; attempt++) {
+    for (let attempt = 0, fruitless: number = 0; pending.length > 0; attempt++) {
       if (fruitless === BATCH_ATTEMPTS) throw new Error(`DynamoDB left ${pending.length} writes unprocessed`);
       if (attempt > 0) await backOff(attempt);
       const answer: BatchWriteItemCommandOutput = await table.client.send(

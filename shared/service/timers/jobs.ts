@@ -72,7 +72,7 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
         limit: PURGED_PER_PAGE,
         sharded: true,
       });
-      for (let start: number = 0; start < page.length; start += PURGED_AT_ONCE) {
+      for (let start = 0; start < page.length; start += PURGED_AT_ONCE) {
         const some: Listed[] = page.slice(start, start + PURGED_AT_ONCE);
         await Promise.all(some.map((listed: Listed): Promise<void> => purgeSubject(service.table, id, listed)));
         if (performance.now() > until) return queueJob(service, { ...id, type: "purge" });

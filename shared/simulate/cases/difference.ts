@@ -29,8 +29,8 @@ export function listDifference<Expected, Actual>(
   const width: number = got.length + 1;
   const lengths: Uint16Array = new Uint16Array((wanted.length + 1) * width);
   const common = (row: number, column: number): number => lengths[row * width + column] ?? 0;
-  for (let row: number = wanted.length - 1; row >= 0; row -= 1) {
-    for (let column: number = got.length - 1; column >= 0; column -= 1) {
+  for (let row = wanted.length - 1; row >= 0; row -= 1) {
+    for (let column = got.length - 1; column >= 0; column -= 1) {
       lengths[row * width + column] = agreeAt(row, column)
         ? common(row + 1, column + 1) + 1
         : Math.max(common(row + 1, column), common(row, column + 1));
@@ -38,7 +38,7 @@ export function listDifference<Expected, Actual>(
   }
 
   const lines: string[] = start > 0 ? [`  (${start} as expected)`] : [];
-  for (let row: number = 0, column: number = 0; row < wanted.length || column < got.length; ) {
+  for (let row = 0, column: number = 0; row < wanted.length || column < got.length; ) {
     if (lines.length === MAX_LINES) return [...lines, "  ..."];
     if (agreeAt(row, column)) {
       lines.push(`  ${show.actual(got[column++] as Actual)}`);

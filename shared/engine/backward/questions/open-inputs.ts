@@ -1,4 +1,4 @@
-/** Follows the doubtful ways to a goal down to the missing inputs that they rest on. */
+/** Follows the uncertain derivations of a goal down to the missing inputs that they rest on. */
 
 import type { Atom, Check, DerivedAtom } from "../../../compiler/ir.ts";
 import type { Relation } from "../../../compiler/relation.ts";
@@ -27,7 +27,7 @@ export type QuestionReason = {
   depth: number;
 };
 
-/** `weight` is the share of the hope for the goal that passes through the input. */
+/** `weight` estimates how much the goal's possible answers depend on the input. */
 export type OpenInput = {
   input: Relation;
   weight: number;
@@ -57,7 +57,7 @@ type InputSearch = {
   neurules: Set<NeuruleState>;
 };
 
-/** A condition on a missing input fails already, so the input is worth a question only where it is wished to hold. */
+/** A condition on a missing input fails already, so the input is worth a question only where the goal needs the condition to hold. */
 export function findOpenInputs(evaluation: Evaluation, view: View, possible: readonly AnswerNode[]): OpenInputs {
   const search: InputSearch = {
     evaluation,
@@ -109,7 +109,7 @@ function addInput(
   if (premise !== undefined && !open.premises.has(premise)) open.premises.set(premise, reason);
 }
 
-/** A way with few open conditions is the likelier to succeed, so it passes on more of the weight. */
+/** A derivation with few open conditions is the likelier to succeed, so it passes on more of the weight. */
 function follow(search: InputSearch, visit: NodeVisit): void {
   const { node, wanted } = visit;
   if (node.uncertainty?.askable === true) {
