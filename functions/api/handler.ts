@@ -31,18 +31,18 @@ const TIMEOUT_EARLY_MS: number = 250;
 /** Answers the HTTP API. */
 export function createHandler(options: ApiOptions = {}): ApiHandler {
   const api: Api = createApi(options);
-  const trails: WeakMap<APIGatewayProxyEventV2, RequestLog> = new WeakMap();
+  const logs: WeakMap<APIGatewayProxyEventV2, RequestLog> = new WeakMap();
 
   const log = ({ event, response }: Invocation): void => {
     const { requestId } = event.requestContext;
-    api.logger.info("request", { requestId, ...trails.get(event), status: response?.statusCode });
+    api.logger.info("request", { requestId, ...logs.get(event), status: response?.statusCode });
   };
   const answerProblem = (invocation: Invocation): void => {
     const { error, event }: Invocation = invocation;
     const { requestId } = event.requestContext;
     const response: HttpResponse = problemResponse(error, requestId);
     if (response.status >= 500) {
-      api.logger.error("request failed", { requestId, ...trails.get(event), fault: describeFault(error) });
+      api.logger.error("request failed", { requestId, ...logs.get(event), fault: describeFault(error) });
     }
     invocation.response = toGateway(response);
     log(invocation);
@@ -57,7 +57,7 @@ export function createHandler(options: ApiOptions = {}): ApiHandler {
       .handler(async (event: APIGatewayProxyEventV2, context: Context): Promise<Result> => {
         const request: HttpRequest = fromGateway(event, context);
         const logged: RequestLog = {};
-        trails.set(event, logged);
+        logs.set(event, logged);
         return toGateway(fitResponse(request, await respond(api, request, logged)));
       })
   );

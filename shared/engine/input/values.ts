@@ -39,7 +39,7 @@ export function isReady(value: unknown, type: ValueType | undefined, limits: Lim
   return typeof value === "boolean" && (type === "boolean" || type === undefined);
 }
 
-/** Copies the relation's first `count` slots to `values`, from `start` on. False unless a plain object has just those, and each is ready. */
+/** Copies the relation's first `count` slots to `values`, from `start` on. False unless an object has just those, and each is ready. */
 export function copySlots(
   slots: unknown,
   relation: Relation,
@@ -48,10 +48,12 @@ export function copySlots(
   values: Value[],
   start: number = 0,
 ): boolean {
-  if (!isRecord(slots) || Object.getPrototypeOf(slots) !== Object.prototype) return false;
+  if (!isRecord(slots) || count === 0) return false;
   const declared = relation.slots;
   let found = 0;
   for (const name in slots) {
+    // biome-ignore lint/suspicious/noPrototypeBuiltins: inside `for…in`, V8 makes this form free, and not `Object.hasOwn`.
+    if (!Object.prototype.hasOwnProperty.call(slots, name)) return false;
     const value = slots[name];
     const position = found < count && (declared[found] as Slot).name === name ? found : relation.position(name);
     if (position < 0 || position >= count || !isReady(value, (declared[position] as Slot).type, limits)) return false;
