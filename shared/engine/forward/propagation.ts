@@ -113,10 +113,14 @@ export class Propagation {
     memory.delete(row);
   }
 
-  /** Tells the successors of an alarm that it has rung. */
+  /**
+   * Tells the successors of an alarm that it has rung. The clock has moved already, so a fact that expired at this same
+   * time could not find the matches that the alarm ends. That is why a rule hears of it even if its premises now fail.
+   */
   signal(successors: Successors): void {
     if (!this.#run.state.started) return;
-    this.#invalidate(successors.entering.invalidates, 0, 0, NO_WINDOW);
+    this.#run.budget.spend(successors.entering.invalidates.length);
+    for (const delta of successors.entering.invalidates) this.#suspect(delta, 0);
     this.#wake(successors, successors.entering.wakes, 0, 0, NO_WINDOW);
   }
 
@@ -171,10 +175,14 @@ export class Propagation {
     for (let i = 0; i < deltas.length; i++) {
       const delta = deltas[i] as DeltaRule;
       // A rule whose premises fail was invalidated when the first of them stopped holding.
-      if (delta.window < first || delta.window > last || !this.#selection.admits(delta.rule)) continue;
-      if (delta.rule.acts) this.#queues.conflicts.invalidate(delta, row);
-      else this.#suspects.invalidate(delta, row);
+      if (delta.window >= first && delta.window <= last && this.#selection.admits(delta.rule))
+        this.#suspect(delta, row);
     }
+  }
+
+  #suspect(delta: DeltaRule, row: Row): void {
+    if (delta.rule.acts) this.#queues.conflicts.invalidate(delta, row);
+    else this.#suspects.invalidate(delta, row);
   }
 
   #wake({ timers }: Successors, deltas: readonly DeltaRule[], row: Row, first: number, last: number): void {

@@ -7,6 +7,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { PonensError } from "../../core/errors.ts";
 import { store } from "../../core/hashing.ts";
+import type { Value } from "../../core/value.ts";
 import type { Condition, Expression, Neurule, Pattern } from "../../language/program.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
@@ -180,9 +181,14 @@ function linkBind({ place, options }: StepOf<"bind">, frame: Frame): Linked {
   return {
     before: (next) => (memory) => {
       memory.spend(options.length);
+      // Two options may come to one value, and an aggregate must not meet its facts twice.
+      const tried = new Set<Value>();
       for (const option of options) {
-        frame[place] = store(option(frame, memory));
-        if (frame[place] !== undefined && next(memory)) return true;
+        const value = option(frame, memory);
+        if (value === undefined || tried.has(value)) continue;
+        tried.add(value);
+        frame[place] = store(value);
+        if (next(memory)) return true;
       }
       return false;
     },

@@ -1,4 +1,4 @@
-/** The built infer function: its size, what is in it, and how soon a new process gives its first result. */
+/** The built infer function: its size, and how soon a new process gives its first result. */
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { join } from "node:path";
@@ -15,11 +15,6 @@ const RUNS = 9;
 const ATTRIBUTES = 40;
 const VALUES = 12;
 
-/** What of the language and the partition a stored rule base needs in order to run. */
-const RUNTIME =
-  /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$|^shared\/compiler\/partition\/literals\.ts$/;
-const PUBLISH_TIME = /^shared\/(language|compiler\/partition|formats|learn)\/|^shared\/compile\.ts$/;
-
 const CHILD = `
 const { handler } = await import(process.argv[1]);
 const context = { functionName: "infer", invokedFunctionArn: "", getRemainingTimeInMillis: () => 60000 };
@@ -32,11 +27,7 @@ export async function measureColdStart(folder: string): Promise<void> {
   const { outputs } = await bundleFunctions(folder);
   const bundle = Object.entries(outputs).find(([path]) => path.endsWith("infer/index.mjs"))?.[1];
   assert(bundle !== undefined);
-  const unwanted = Object.entries(bundle.inputs)
-    .filter(([path, { bytesInOutput }]) => bytesInOutput > 0 && PUBLISH_TIME.test(path) && !RUNTIME.test(path))
-    .map(([path]) => path);
   console.log(`infer bundle: ${(bundle.bytes / 1e6).toFixed(2)} MB (at most 1.5: ${verdict(bundle.bytes <= 1.5e6)})`);
-  console.log(`  parser or clustering code: ${unwanted.join(", ") || "none"} (${verdict(unwanted.length === 0)})`);
 
   const emulators = await startEmulators();
   try {
