@@ -78,7 +78,7 @@ export class Subject {
 
   /** The given facts that it keeps, but which this version of the rules cannot hold. */
   unmapped(): Fact[] {
-    return saveUnmapped(this.#transactions.state).map(plainFact);
+    return saveUnmapped(this.#transactions.state).map(({ fact }) => plainFact(fact));
   }
 
   /** What changes have reported as added, and not yet as removed. */

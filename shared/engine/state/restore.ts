@@ -142,6 +142,7 @@ class Placement {
       at: at as number,
       maker,
       row: 0,
+      after: rows.lastId,
       hidden: fact.hidden?.slice(),
     };
     let row = 0;

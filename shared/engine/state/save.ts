@@ -54,12 +54,16 @@ function saveRow(row: Row, state: SubjectState): SavedFact[] {
   return forms;
 }
 
-/** What was given or sent, and has no row under this version. */
-export function saveUnmapped({ inputs, received }: SubjectState): SavedFact[] {
-  const facts = received?.unmapped().map(saveReceived) ?? [];
+/** `after` is the id of the last row that is older. */
+type Unmapped = { fact: SavedFact; after: number };
+
+/** What was given or sent, and has no row under this version, oldest first. */
+export function saveUnmapped({ inputs, received }: SubjectState): Unmapped[] {
+  const facts = received?.unmapped().map((one) => ({ fact: saveReceived(one), after: one.after })) ?? [];
   for (const originals of inputs?.byName.values() ?? [])
-    for (const one of originals.all) if (one.row === 0 && !originals.hasExpired(one)) facts.push(saveOriginal(one));
-  return facts;
+    for (const one of originals.all)
+      if (one.row === 0 && !originals.hasExpired(one)) facts.push({ fact: saveOriginal(one), after: one.after });
+  return facts.sort((a, b) => a.after - b.after);
 }
 
 /** An attribute's declaration is left out where its saved value shows as much. */
@@ -100,13 +104,16 @@ export function saveState(state: SubjectState): SavedSubject {
   const { memory } = state;
   const { rows } = memory;
   const acts = state.network.compiled.actionRules.length > 0;
-  const facts = saveUnmapped(state);
+  const facts: SavedFact[] = [];
+  const unmapped = saveUnmapped(state).reverse();
   const places = new Map<Row, number>();
   const all = rows.all();
   let tag = 0;
   for (const row of all) {
     // A conclusion is derived again, so it is saved only if it was reported, or if actions may ask how recent it is.
     if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !rows.relation(row).readByActions) continue;
+    while (unmapped.length > 0 && (unmapped.at(-1) as Unmapped).after < rows.id(row))
+      facts.push((unmapped.pop() as Unmapped).fact);
     if (acts) places.set(row, facts.length);
     for (const fact of saveRow(row, state)) {
       if (tag === rows.tag(row)) fact.tied = true;
@@ -114,6 +121,7 @@ export function saveState(state: SubjectState): SavedSubject {
       facts.push(fact);
     }
   }
+  for (const { fact } of unmapped.reverse()) facts.push(fact);
   for (const { fact, rule, to } of state.pendingRetractions)
     facts.push({ ...plainFact(fact), reported: rule, ...(to === undefined ? {} : { to }) });
   const saved: SavedSubject = {

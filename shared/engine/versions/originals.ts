@@ -21,6 +21,8 @@ export type Original = {
   maker: Maker | undefined;
   /** 0 while it is unmapped. */
   row: Row;
+  /** While it is unmapped, the id of the last row that is older. A rollback then finds it as recent as it was. */
+  after: number;
   /** The fingerprints of the declarations under which it must not hold, since a later fact has its key there, say. */
   hidden: string[] | undefined;
 };
@@ -136,6 +138,7 @@ export class Originals {
   unmap(row: Row): void {
     for (const original of this.of(row)) {
       this.#trail.assign(original, "row", 0);
+      this.#trail.assign(original, "after", this.#context.memory.rows.id(row));
       this.hideHere(original);
     }
     this.#byRow.delete(row);
@@ -343,7 +346,14 @@ export class Originals {
   }
 
   #add(fact: Fact, at: number, row: Row): Original {
-    const original: Original = { fact, at, maker: undefined, row, hidden: undefined };
+    const original: Original = {
+      fact,
+      at,
+      maker: undefined,
+      row,
+      after: this.#context.memory.rows.lastId,
+      hidden: undefined,
+    };
     this.keep(original);
     this.#context.differences?.push({ fact: fact, added: true });
     return original;

@@ -16,8 +16,8 @@ export type SupportedFact = { fact: Fact; fitted: Fitted | undefined; rule: stri
 
 export type SupportInput = { from: string; add: SupportedFact[]; withdraw: SupportedFact[]; moved: boolean };
 
-/** A fact as it was sent, with each sender's rule. `row` is 0 if this version cannot hold it. */
-export type Received = { fact: Fact; from: TrailedMap<string, string>; row: Row };
+/** A fact as it was sent, with each sender's rule. `row` is 0 if this version cannot hold it. `after` is the id of the last row that is older. */
+export type Received = { fact: Fact; from: TrailedMap<string, string>; row: Row; after: number };
 
 export class RemoteSupport {
   readonly #memory: WorkingMemory;
@@ -89,11 +89,12 @@ export class RemoteSupport {
   }
 
   #record(fact: Fact, row: Row): Received {
-    const { trail } = this.#memory;
+    const { trail, rows } = this.#memory;
     const received = cached(this.#received, factKey(fact), () => ({
       fact,
       from: new TrailedMap<string, string>(trail),
       row,
+      after: rows.lastId,
     }));
     if (row !== 0) cached(this.#byRow, row, () => new TrailedSet(trail)).add(received);
     return received;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { compile } from "../../../shared/index.ts";
-import { shown } from "../helpers.ts";
+import { moved, shown } from "../helpers.ts";
 import { fact, History } from "./history.ts";
 
 const orders = (slots: string, key = "key id") => `fact order(${slots}) ${key} rule any: if order() then busy`;
@@ -159,4 +159,17 @@ describe("what a device concludes at its site", () => {
       expect(run([90, 90, 90, 90])).toEqual(["alarm", 'warm(id = "device")']);
     });
   });
+});
+
+it.each([
+  ["gives it a key", "fact job(id: number, line: number) key line"],
+  ["lacks its type", "fact other(id: number)"],
+])("a fact is as recent as it was after a rollback from a version that %s", (_, later) => {
+  const first = compile(`fact job(id: number, line: number) fact rush(id: number) input go: boolean
+    rule next: if go and (job(id = ?id) or rush(?id)) then emit start(?id)`);
+  const job = (id: number, line: number) => fact("job", { id, line });
+  const stayed = first.createSubject("s");
+  stayed.apply({ assert: [job(1, 1), fact("rush", { id: 2 }), job(3, 2), job(4, 2)] });
+  const back = moved(moved(stayed, compile(`${later} fact rush(id: number)`)), first);
+  expect(back.apply({ set: { go: true } })[0].emitted.map(({ fields }) => fields.id)).toEqual([4, 3, 2, 1]);
 });
