@@ -208,6 +208,9 @@ test("with no event between, a rollback fires nothing, and the subject goes on a
       // An edited rule does not tell two equal events apart, so one that waits for a cooldown counts as fired.
       if (new Set(shown(stayed.facts())).size < stayed.facts().length)
         for (const [rule] of stayed.save().cooling ?? []) uncompared.add(rule);
+      // Nor does it always tell apart the sides of an `or`, or two patterns of one type.
+      for (const [, rule] of source.matchAll(/^rule (\w+)[^:]* cooldown .*( or |\b(\w+)\([xy] .*\b\3\([xy] )/gm))
+        uncompared.add(rule);
       for (const round of [1, 2]) {
         for (const base of later) {
           subject = moved(subject, base);
