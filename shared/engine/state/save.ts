@@ -29,20 +29,24 @@ function saveReceived({ fact, from }: Received): SavedFact {
   return { ...plainFact(fact), from: from.entries() };
 }
 
-/** One fact for most rows; several for one that stands for facts given or sent in other forms. */
+/** Those that are worth saving, oldest first. */
+function originalsOf(row: Row, { inputs, memory: { rows } }: SubjectState): Original[] {
+  const originals = inputs?.of(rows.relation(row));
+  return originals?.of(row).filter((one) => !originals.hasExpired(one) || one.at === rows.givenAt(row)) ?? [];
+}
+
+/** One fact for most rows; several for one that stands for facts sent in other forms. Of its originals, only the first. */
 function saveRow(row: Row, state: SubjectState): SavedFact[] {
   const { rows, supporters } = state.memory;
   const givenAt = rows.givenAt(row);
   const { fact, to } = state.announce(row, "");
   const reported = rows.reported(row) === 0 ? undefined : state.nameOf(rows.reported(row));
-  const originals = state.inputs?.of(rows.relation(row));
+  const original = state.inputs && originalsOf(row, state)[0];
   const remote = rows.is(row, REMOTE) ? supporters?.get(row) : undefined;
   const received = remote && state.received?.of(row);
   const own: SavedFact = fact;
   const forms: SavedFact[] = [];
-  if (originals !== undefined)
-    for (const one of originals.of(row))
-      if (!originals.hasExpired(one) || one.at === givenAt) forms.push(saveOriginal(one));
+  if (original !== undefined) forms.push(saveOriginal(original));
   if (rows.is(row, GIVEN) && forms.length === 0) saveGiven(own, givenAt, rows.maker(row));
   if (received !== undefined) for (const one of received) forms.push(saveReceived(one));
   else if (remote !== undefined) own.from = remote.entries();
@@ -55,14 +59,23 @@ function saveRow(row: Row, state: SubjectState): SavedFact[] {
 }
 
 /** `after` is the id of the last row that is older. */
-type Unmapped = { fact: SavedFact; after: number };
+type Placed = { fact: SavedFact; after: number };
 
-/** What was given or sent, and has no row under this version, oldest first. */
-export function saveUnmapped({ inputs, received }: SubjectState): Unmapped[] {
+/** What was given or sent, and has no row under this version. */
+export function saveUnmapped({ inputs, received }: SubjectState): Placed[] {
   const facts = received?.unmapped().map((one) => ({ fact: saveReceived(one), after: one.after })) ?? [];
   for (const originals of inputs?.byName.values() ?? [])
     for (const one of originals.all)
       if (one.row === 0 && !originals.hasExpired(one)) facts.push({ fact: saveOriginal(one), after: one.after });
+  return facts;
+}
+
+/** The unmapped facts, and the originals that share a row with an older one, oldest first. */
+function withoutOwnRow(state: SubjectState, all: readonly Row[]): Placed[] {
+  const facts = saveUnmapped(state);
+  for (const row of state.inputs === undefined ? [] : all)
+    for (const one of originalsOf(row, state).slice(1))
+      facts.push({ fact: saveOriginal(one), after: Math.max(one.after, state.memory.rows.id(row)) });
   return facts.sort((a, b) => a.after - b.after);
 }
 
@@ -105,15 +118,16 @@ export function saveState(state: SubjectState): SavedSubject {
   const { rows } = memory;
   const acts = state.network.compiled.actionRules.length > 0;
   const facts: SavedFact[] = [];
-  const unmapped = saveUnmapped(state).reverse();
+
   const places = new Map<Row, number>();
   const all = rows.all();
+  const waiting = withoutOwnRow(state, all).reverse();
   let tag = 0;
   for (const row of all) {
     // A conclusion is derived again, so it is saved only if it was reported, or if actions may ask how recent it is.
     if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !rows.relation(row).readByActions) continue;
-    while (unmapped.length > 0 && (unmapped.at(-1) as Unmapped).after < rows.id(row))
-      facts.push((unmapped.pop() as Unmapped).fact);
+    while (waiting.length > 0 && (waiting.at(-1) as Placed).after < rows.id(row))
+      facts.push((waiting.pop() as Placed).fact);
     if (acts) places.set(row, facts.length);
     for (const fact of saveRow(row, state)) {
       if (tag === rows.tag(row)) fact.tied = true;
@@ -121,7 +135,7 @@ export function saveState(state: SubjectState): SavedSubject {
       facts.push(fact);
     }
   }
-  for (const { fact } of unmapped.reverse()) facts.push(fact);
+  for (const { fact } of waiting.reverse()) facts.push(fact);
   for (const { fact, rule, to } of state.pendingRetractions)
     facts.push({ ...plainFact(fact), reported: rule, ...(to === undefined ? {} : { to }) });
   const saved: SavedSubject = {

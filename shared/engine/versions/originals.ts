@@ -21,7 +21,7 @@ export type Original = {
   maker: Maker | undefined;
   /** 0 while it is unmapped. */
   row: Row;
-  /** While it is unmapped, the id of the last row that is older. A rollback then finds it as recent as it was. */
+  /** The id of the last row that is older, for one that has no row of its own. A rollback then finds it as recent as it was. */
   after: number;
   /** The fingerprints of the declarations under which it must not hold, since a later fact has its key there, say. */
   hidden: string[] | undefined;

@@ -163,13 +163,14 @@ describe("what a device concludes at its site", () => {
 
 it.each([
   ["gives it a key", "fact job(id: number, line: number) key line"],
+  ["lacks the slot that tells it from another", "fact job(line: number)"],
   ["lacks its type", "fact other(id: number)"],
 ])("a fact is as recent as it was after a rollback from a version that %s", (_, later) => {
   const first = compile(`fact job(id: number, line: number) fact rush(id: number) input go: boolean
     rule next: if go and (job(id = ?id) or rush(?id)) then emit start(?id)`);
   const job = (id: number, line: number) => fact("job", { id, line });
   const stayed = first.createSubject("s");
-  stayed.apply({ assert: [job(1, 1), fact("rush", { id: 2 }), job(3, 2), job(4, 2)] });
+  stayed.apply({ assert: [job(1, 1), fact("rush", { id: 2 }), job(3, 1), job(4, 2), job(5, 2)] });
   const back = moved(moved(stayed, compile(`${later} fact rush(id: number)`)), first);
-  expect(back.apply({ set: { go: true } })[0].emitted.map(({ fields }) => fields.id)).toEqual([4, 3, 2, 1]);
+  expect(back.apply({ set: { go: true } })[0].emitted.map(({ fields }) => fields.id)).toEqual([5, 4, 3, 2, 1]);
 });
