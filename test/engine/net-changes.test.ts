@@ -21,3 +21,13 @@ test("a conclusion that expires in skipped time and comes back with the next eve
   subject.skipTo(5000);
   expect(subject.apply({ assert })).toMatchObject(NOTHING);
 });
+
+test("a fact that one rule withdraws, another brings back and an action takes away is reported as removed once", () => {
+  const subject = compile(`input f: boolean input go: boolean output f
+    rule until: if not go then f = false
+    rule cycle: if f then f = false and f = true
+    rule clear: if go then set f = false and unset f`).createSubject("s");
+  subject.apply({});
+  const [{ removed }] = subject.apply({ set: { go: true, f: true } });
+  expect(removed.filter(({ value }) => value === false)).toHaveLength(1);
+});

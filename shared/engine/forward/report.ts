@@ -6,7 +6,7 @@ import { List } from "../../core/lists.ts";
 import { formatTime } from "../../core/time.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
-import type { Announced, Retraction, SubjectState } from "../state/subject-state.ts";
+import type { Announced, PendingRetraction, Retraction, SubjectState } from "../state/subject-state.ts";
 import type { Change, DerivedFact, Emitted, Sent, Support } from "../types.ts";
 import type { Run } from "./run.ts";
 
@@ -36,6 +36,10 @@ export function supportEvents(
 
 function timeOf({ timed, memory }: SubjectState): { at?: string } {
   return timed ? { at: formatTime(memory.clock) } : {};
+}
+
+function keyOf({ relation, values }: Retraction): string {
+  return JSON.stringify([relation.id, values]);
 }
 
 export class Report {
@@ -99,16 +103,22 @@ export class Report {
       const of = this.#retractions.at(i);
       const { relation, values, reported } = of;
       if (this.#holdsAgain(of)) continue;
-      // Actions may take away a fact, give it again and take it once more, while a rule keeps its row.
+      // While a rule keeps a fact's row, an action may take away what has been withdrawn or taken once already.
       if (reported === 0 && relation.concluded) {
-        taken ??= new Set();
-        if (taken.size === taken.add(JSON.stringify([relation.id, values])).size) continue;
+        taken ??= this.#withdrawn(pending);
+        if (taken.size === taken.add(keyOf(of)).size) continue;
       }
       const fact = relation.remote?.toFact(values, 1) ?? relation.toFact(values);
       pending.push({ fact, rule: state.nameOf(reported), to: relation.remote && (values[0] as string), of });
     }
     this.#retractions.clear();
     memory.trail.assign(state, "pendingRetractions", pending);
+  }
+
+  /** The keys of the reported facts that are about to be listed as removed. */
+  #withdrawn(pending: readonly PendingRetraction[]): Set<string> {
+    const all = [...pending.flatMap(({ of }) => of ?? []), ...this.#retractions.items.slice(0, this.#retractions.size)];
+    return new Set(all.filter(({ reported }) => reported !== 0).map(keyOf));
   }
 
   /** If it does, its new row counts as reported. */

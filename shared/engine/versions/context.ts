@@ -1,5 +1,6 @@
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
+import type { RemovedKey, RemovedKeys } from "../state/removed-keys.ts";
 import type { Bases } from "./basis.ts";
 import type { Difference } from "./differences.ts";
 import type { SuspendedFirings } from "./suspended-firings.ts";
@@ -14,4 +15,6 @@ export type VersionContext = {
   /** Whether this run follows from a change of version, here or at a supporter, and from no event. */
   followsMove: boolean;
   suspended: SuspendedFirings | undefined;
+  readonly removedKeys: RemovedKeys | undefined;
+  noteRemoved(removed: RemovedKey, expires?: number): void;
 };

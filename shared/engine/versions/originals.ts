@@ -6,7 +6,7 @@
 
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
-import { type Fact, factKey } from "../../core/facts.ts";
+import { type Fact, factKey, nameOf } from "../../core/facts.ts";
 import { convert, type Value } from "../../core/value.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import { type Trail, TrailedMap, TrailedSet } from "../memory/trail.ts";
@@ -69,6 +69,15 @@ function fingerprintOf(declared: Declared): string {
 
 function keyNamesOf(declared: Declared): string | undefined {
   return "fact" in declared ? JSON.stringify(declared.key?.toSorted()) : undefined;
+}
+
+/** Empty if the declaration has no key. */
+function keyUnder(declared: Declared, fact: Fact): (Value | undefined)[] {
+  if (!("fact" in declared)) return [];
+  return (declared.key ?? []).map((name) => {
+    const value = slotValue(fact, name);
+    return value === undefined ? undefined : convert(value, declared.slots.find((slot) => slot.name === name)?.type);
+  });
 }
 
 /** Whether the first fact says nothing that the second does not. */
@@ -246,11 +255,17 @@ export class Originals {
     const matches = ({ fact }: Original): boolean =>
       named.every((position) => (valueAt(fact, relation, position) ?? values[position]) === values[position]);
     this.#context.memory.budget.spend(found.length);
+    const names = JSON.stringify(named.map((position) => relation.slots[position]?.name).sort());
+    if (this.formers.some((former) => keyNamesOf(former) === names))
+      this.#noteRemoved({ fact: relation.toFact(values), hidden: undefined }, time);
     let took = false;
     for (const original of found.filter(matches)) {
       took ||= relation.event || original.at <= time;
-      if (original.at <= time) this.#delete(original);
-      else this.#retractLate(original);
+      if (original.at > time) this.#retractLate(original);
+      else {
+        this.#noteRemoved(original, time);
+        this.#delete(original);
+      }
     }
     return took;
   }
@@ -306,12 +321,11 @@ export class Originals {
     for (const former of this.formers) {
       if (!("fact" in former) || former.key === undefined) continue;
       const slots = former.slots.filter(({ name }) => former.key?.includes(name));
-      const keyOf = (fact: Fact): (Value | undefined)[] =>
-        slots.map(({ name, type }) => {
-          const value = slotValue(fact, name);
-          return value === undefined ? undefined : convert(value, type);
-        });
-      const lookup = this.#lookup(JSON.stringify(slots), keyOf);
+      const lookup = this.#lookup(JSON.stringify(slots), (fact) => keyUnder(former, fact));
+      if (this.#isLateUnder(former, original)) {
+        this.#hide(original, fingerprintOf(former));
+        continue;
+      }
       for (const rival of lookup.like(original.fact)) {
         if (rival === original) continue;
         const older = rival.at > original.at ? original : rival;
@@ -319,6 +333,22 @@ export class Originals {
           this.#context.differences?.push({ fact: older.fact, added: false });
         if (!this.#isNeeded(older)) this.#delete(older);
       }
+    }
+  }
+
+  /** A version with no key takes a fact that is dated before the removal of its former key. The former version would not. */
+  #isLateUnder(former: Declared, { fact, at }: Original): boolean {
+    if (this.relation?.key !== undefined) return false;
+    return (this.#context.removedKeys?.removedAt(nameOf(former), keyUnder(former, fact) as Value[]) ?? at) > at;
+  }
+
+  /** Where this version has no key, the removals of former keys are noted all the same. */
+  #noteRemoved({ fact, hidden }: Pick<Original, "fact" | "hidden">, time: number): void {
+    if (this.relation === undefined || this.relation.key !== undefined) return;
+    for (const former of this.formers) {
+      const key = keyUnder(former, fact);
+      if (key.length > 0 && !key.includes(undefined) && !hidden?.includes(fingerprintOf(former)))
+        this.#context.noteRemoved([nameOf(former), key as Value[], time], former.expires);
     }
   }
 

@@ -174,3 +174,20 @@ it.each([
   const back = moved(moved(stayed, compile(`${later} fact rush(id: number)`)), first);
   expect(back.apply({ set: { go: true } })[0].emitted.map(({ fields }) => fields.id)).toEqual([5, 4, 3, 2, 1]);
 });
+
+it.each([
+  ["before the deploy", true, {}],
+  ["under it", false, {}],
+  ["under it, by that key", false, { id: 1 }],
+])("a rollback from a version with no key drops a late fact whose key was removed %s", (_, before, slots) => {
+  const [first, later] = [FIRST, orders("id: number, total: number", "")].map((text) => compile(text));
+  const retraction = { at: 9000, retract: [fact("order", slots)] };
+  let subject = first.createSubject("s");
+  subject.apply({ at: 1000, assert: "id" in slots ? [] : [order(1, 10)] });
+  if (before) subject.apply(retraction);
+  subject = moved(subject, later);
+  if (!before) subject.apply(retraction);
+  subject.apply({ at: 5000, assert: [order(1, 20), order(2, 20)] });
+  expect(shown(subject.facts())).toContain("order(id = 1, total = 20)");
+  expect(shown(moved(subject, first).facts())).toEqual(["busy", "order(id = 2, total = 20)"]);
+});
