@@ -342,10 +342,11 @@ export class Originals {
     return (this.#context.removedKeys?.removedAt(nameOf(former), keyUnder(former, fact) as Value[]) ?? at) > at;
   }
 
-  /** Where this version has no key, the removals of former keys are noted all the same. */
+  /** Notes the removal of a former key, unless it would be mistaken for another key that this version has. */
   #noteRemoved({ fact, hidden }: Pick<Original, "fact" | "hidden">, time: number): void {
-    if (this.relation === undefined || this.relation.key !== undefined) return;
+    const own = this.relation && keyNamesOf(declare(this.relation));
     for (const former of this.formers) {
+      if (own !== undefined && own !== keyNamesOf(former)) continue;
       const key = keyUnder(former, fact);
       if (key.length > 0 && !key.includes(undefined) && !hidden?.includes(fingerprintOf(former)))
         this.#context.noteRemoved([nameOf(former), key as Value[], time], former.expires);

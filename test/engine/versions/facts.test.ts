@@ -191,3 +191,12 @@ it.each([
   expect(shown(subject.facts())).toContain("order(id = 1, total = 20)");
   expect(shown(moved(subject, first).facts())).toEqual(["busy", "order(id = 2, total = 20)"]);
 });
+
+it("the retraction of an unmapped fact keeps a late one with its key out", () => {
+  const before = compile(FIRST).createSubject("s");
+  before.apply({ at: 1000, assert: [order(1, 10)] });
+  const subject = moved(before, compile(orders("id: number, total: number, tax: number")));
+  subject.apply({ at: 9000, retract: [fact("order", {})] });
+  subject.apply({ at: 5000, assert: [fact("order", { id: 1, total: 20, tax: 2 })] });
+  expect(subject.facts()).toEqual([]);
+});
