@@ -3,15 +3,12 @@
 import type { Value } from "../../shared/core/value.ts";
 import type { Condition, Neurule, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
-import { evaluate, holds, matches, product, type Row, readings, rowsOf, type World } from "./match.ts";
+import { Beyond, evaluate, holds, matches, product, type Row, readings, rowsOf, type World } from "./match.ts";
 
 /** `to` is the subject of a conclusion with `at`. */
 export type Derivation = Row & { rule: string; to?: string };
 
 export const keyOf = ({ relation, values }: Row) => JSON.stringify([relation, values]);
-
-/** The case is more than this slow engine can decide. */
-export class Beyond extends Error {}
 
 const MAX_CONCLUSIONS = 100;
 

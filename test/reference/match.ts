@@ -81,12 +81,16 @@ function call(world: World, name: string, args: Value[]): Value | undefined {
 /** Scaled by this, any number from 2^-200 to 2^700 is a whole one, so a sum of big integers is rounded only once. */
 const SCALE = 2 ** 256;
 
+/** The case is more than this slow engine can decide. */
+export class Beyond extends Error {}
+
 function aggregate(world: World, { operator, pattern, value }: Aggregate, bindings: Values): Value | undefined {
   const found = matches(world, [pattern], bindings);
   if (value === undefined) return found.length;
   const values = found.flatMap((match) => evaluate(world, value, match.bindings, {}) ?? []).sort(orderValues);
   if (operator === "min" || operator === "max") return values.at(operator === "min" ? 0 : -1);
   const numbers = values.filter((one) => typeof one === "number");
+  if (numbers.some((one) => !Number.isFinite(one * SCALE * 2 ** 80))) throw new Beyond();
   const sum = numbers.reduce((total, one) => total + BigInt(one * SCALE), 0n);
   if (operator === "sum") return asValue(Number(sum) / SCALE);
   // What the division drops is too far down to change how the quotient rounds.

@@ -7,9 +7,9 @@ import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { Emitted, Event, Fact } from "../../shared/engine/types.ts";
 import type { Action, Expression, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
-import { Beyond, conclude, type Derivation, keyOf } from "./conclude.ts";
+import { conclude, type Derivation, keyOf } from "./conclude.ts";
 import { best, type Instance, instancesOf } from "./conflict-set.ts";
-import { evaluate, holds, patternsOf, type Row, rowsOf, slotsOf } from "./match.ts";
+import { Beyond, evaluate, holds, patternsOf, type Row, rowsOf, slotsOf } from "./match.ts";
 import { type Held, isGiven, Memory, rulesOf } from "./memory.ts";
 
 export type Firing = { rule: string; bindings: Record<string, Value | undefined>; facts: Fact[] };
