@@ -275,6 +275,8 @@ test("with no event between, a rollback repeats no firing of any action, whateve
         subject = moved(subject, compile(text, LIMITS));
         subject.apply({});
       }
+      // A `halt` may leave an instance on facts that were made anew. It is due under either version.
+      if (subject.conflictSet().length > 0) return;
       const changed = givenTo(subject) !== before;
       count(changed ? "firings at stake after the facts changed" : "firings at stake", standing.length);
       const again = firingsIn(moved(subject, first), first, EMPTY).map(identityOf);
