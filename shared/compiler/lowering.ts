@@ -129,6 +129,7 @@ function atomOf(vocabulary: Vocabulary, { rule }: Owner, condition: Condition): 
 }
 
 function newClause({ rule, conclusion, level }: Owner, head: Argument[], literals: Literal[]): Clause {
+  // The copy frees the spare capacity that `push` leaves in an array.
   return { rule, conclusion, level, head, literals: literals.slice(), plans: undefined, contradicted: undefined };
 }
 

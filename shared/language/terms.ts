@@ -11,10 +11,7 @@ export function operandsOf(test: SlotTest): Expression[] {
 /** This is a loop because `flatMap` is several times slower, and every pass over a rule comes here. */
 export function operandsIn({ tests }: Pattern): Expression[] {
   const operands: Expression[] = [];
-  for (const test of tests) {
-    if (test.operator !== "in") operands.push(test.value);
-    else for (const option of test.options) operands.push(option);
-  }
+  for (const test of tests) for (const operand of operandsOf(test)) operands.push(operand);
   return operands;
 }
 

@@ -75,10 +75,9 @@ export function linkFetch(step: ScanStep, { frame }: Join, next: Link): Link {
     const row = frame[identity] as Row;
     memory.budget.spend(1);
     if (!rows.is(row, HOLDS) || (window !== NO_WINDOW && rows.detail(row) > window)) return false;
+    if (!memory.hasKey(row, keySlots, frame, keys)) return false;
     const { values } = rows;
     const start = rows.start(row);
-    for (let i = 0; i < keys.length; i++)
-      if (!same(values[start + (keySlots[i] as number)], frame[keys[i] as number])) return false;
     for (let i = 0; i < slots.length; i++) frame[places[i] as number] = values[start + (slots[i] as number)];
     return next(memory);
   };

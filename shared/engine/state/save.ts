@@ -6,7 +6,7 @@ import { copyOf } from "../../core/json.ts";
 import { GIVEN, REMOTE } from "../memory/layout.ts";
 import { type Maker, premisesOf, type Row } from "../memory/rows.ts";
 import type { Declared } from "../versions/declarations.ts";
-import type { Original } from "../versions/originals.ts";
+import type { Original } from "../versions/original.ts";
 import type { Received } from "../versions/remote-support.ts";
 import { saveFirings, saveFormerRules } from "../versions/saved-firings.ts";
 import { recordTimers } from "../versions/timers.ts";
@@ -118,7 +118,6 @@ export function saveState(state: SubjectState): SavedSubject {
   const { rows } = memory;
   const acts = state.network.compiled.actionRules.length > 0;
   const facts: SavedFact[] = [];
-
   const places = new Map<Row, number>();
   const all = rows.all();
   const waiting = withoutOwnRow(state, all).reverse();

@@ -4,9 +4,11 @@
  */
 
 import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { ValueType } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
+import { fingerprint } from "./fingerprint.ts";
 
 /** An event's `slots` include its time. */
 export type Declared = (
@@ -60,4 +62,14 @@ export function isCoveredBy(declared: Declared, relation: Relation | undefined):
   if (relation === undefined) return false;
   if (!("attribute" in declared)) return signatureOf(declared) === signatureOf(declare(relation));
   return relation.type(0) === undefined || relation.type(0) === declared.type;
+}
+
+const fingerprints: WeakMap<Declared, string> = new WeakMap();
+
+export function fingerprintOf(declared: Declared): string {
+  return cached(fingerprints, declared, () => fingerprint(signatureOf(declared)));
+}
+
+export function keyNamesOf(declared: Declared): string | undefined {
+  return "fact" in declared ? JSON.stringify(declared.key?.toSorted()) : undefined;
 }

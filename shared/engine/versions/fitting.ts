@@ -3,6 +3,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { type Fact, nameOf } from "../../core/facts.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
+import type { Declared } from "./declarations.ts";
 
 /** `exact` says that nothing was converted or left out. */
 export type Fitted = { relation: Relation; values: Value[]; exact: boolean };
@@ -61,4 +62,13 @@ export function valueAt(fact: Fact, relation: Relation, position: number): Value
       position,
     );
   return value === undefined ? undefined : (convert(value, relation.type(position)) ?? value);
+}
+
+/** The fact's key under a declaration. It is empty if the declaration has no key. */
+export function keyUnder(declared: Declared, fact: Fact): (Value | undefined)[] {
+  if (!("fact" in declared)) return [];
+  return (declared.key ?? []).map((name) => {
+    const value = slotValue(fact, name);
+    return value === undefined ? undefined : convert(value, declared.slots.find((slot) => slot.name === name)?.type);
+  });
 }

@@ -7,78 +7,16 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { type Fact, factKey, nameOf } from "../../core/facts.ts";
-import { convert, type Value } from "../../core/value.ts";
+import type { Value } from "../../core/value.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import { type Trail, TrailedMap, TrailedSet } from "../memory/trail.ts";
 import type { VersionContext } from "./context.ts";
-import { type Declared, declare, type FormerDeclared, isRead, signatureOf } from "./declarations.ts";
-import { fingerprint } from "./fingerprint.ts";
-import { relationOf, slotValue, valueAt } from "./fitting.ts";
-
-export type Original = {
-  fact: Fact;
-  at: number;
-  maker: Maker | undefined;
-  /** 0 while it is unmapped. */
-  row: Row;
-  /** The id of the last row that is older, for one that has no row of its own. A rollback then finds it as recent as it was. */
-  after: number;
-  /** The fingerprints of the declarations under which it must not hold, since a later fact has its key there, say. */
-  hidden: string[] | undefined;
-};
-
-/** Finds originals by some of their values. One for which `keyOf` gives nothing is left out. */
-class OriginalIndex {
-  readonly #keyOf: (fact: Fact) => (Value | undefined)[];
-  readonly #buckets: Map<string, Set<Original>> = new Map();
-
-  constructor(keyOf: (fact: Fact) => (Value | undefined)[]) {
-    this.#keyOf = keyOf;
-  }
-
-  find(key: readonly (Value | undefined)[]): Original[] {
-    return key.includes(undefined) ? [] : [...(this.#buckets.get(JSON.stringify(key)) ?? [])];
-  }
-
-  like(fact: Fact): Original[] {
-    return this.find(this.#keyOf(fact));
-  }
-
-  add(original: Original): void {
-    const key = JSON.stringify(this.#keyOf(original.fact));
-    this.#buckets.set(key, (this.#buckets.get(key) ?? new Set<Original>()).add(original));
-  }
-
-  delete(original: Original): void {
-    const key = JSON.stringify(this.#keyOf(original.fact));
-    const bucket = this.#buckets.get(key);
-    if (bucket?.delete(original) && bucket.size === 0) this.#buckets.delete(key);
-  }
-}
+import { type Declared, declare, type FormerDeclared, fingerprintOf, isRead, keyNamesOf } from "./declarations.ts";
+import { keyUnder, relationOf, slotValue, valueAt } from "./fitting.ts";
+import { type Original, OriginalIndex } from "./original.ts";
 
 /** Events add no more unmapped facts of one name than this. */
 const MAX_UNMAPPED: number = 1000;
-
-const fingerprints: WeakMap<Declared, string> = new WeakMap();
-
-function fingerprintOf(declared: Declared): string {
-  const declaration = fingerprints.get(declared) ?? fingerprint(signatureOf(declared));
-  fingerprints.set(declared, declaration);
-  return declaration;
-}
-
-function keyNamesOf(declared: Declared): string | undefined {
-  return "fact" in declared ? JSON.stringify(declared.key?.toSorted()) : undefined;
-}
-
-/** Empty if the declaration has no key. */
-function keyUnder(declared: Declared, fact: Fact): (Value | undefined)[] {
-  if (!("fact" in declared)) return [];
-  return (declared.key ?? []).map((name) => {
-    const value = slotValue(fact, name);
-    return value === undefined ? undefined : convert(value, declared.slots.find((slot) => slot.name === name)?.type);
-  });
-}
 
 /** Whether the first fact says nothing that the second does not. */
 function isPartOf(part: Fact, whole: Fact): boolean {
@@ -386,7 +324,7 @@ export class Originals {
       hidden: undefined,
     };
     this.keep(original);
-    this.#context.differences?.push({ fact: fact, added: true });
+    this.#context.differences?.push({ fact, added: true });
     return original;
   }
 
