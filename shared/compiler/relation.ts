@@ -2,7 +2,7 @@ import type { Fact } from "../core/facts.ts";
 import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { setField } from "../core/json.ts";
-import type { Value, ValueType } from "../core/value.ts";
+import { ABSENT, type Value, type ValueType } from "../core/value.ts";
 import type { Attribute, FactType, Slot } from "../language/program.ts";
 import { type Adornment, adorn, firstNumbers } from "./adornment.ts";
 
@@ -84,8 +84,11 @@ export class Relation {
 
   toSlots(values: readonly unknown[], start: number): Record<string, Value> {
     const slots: Record<string, Value> = {};
-    for (let i = 0; i < this.arity; i++)
-      setField(slots, (this.slots[i] as Slot).name, plain(values[start + i] as Stored));
+    for (let i = 0; i < this.arity; i++) {
+      const { name, optional } = this.slots[i] as Slot;
+      const value = plain(values[start + i] as Stored);
+      if (optional === undefined || value !== ABSENT) setField(slots, name, value);
+    }
     return slots;
   }
 }

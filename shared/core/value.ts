@@ -61,3 +61,6 @@ function toNumber(text: string): Value | undefined {
   if (!Number.isSafeInteger(number) && WHOLE.test(text) && BigInt(text) !== BigInt(number)) return undefined;
   return number + 0;
 }
+
+/** What stands in an optional slot that has no value. In any other slot it is a string like the rest. */
+export const ABSENT: string = "\0\uffffabsent";

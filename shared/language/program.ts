@@ -98,7 +98,11 @@ export type Attribute = {
   name: string;
   /** Declared, or inferred from use; absent where use leaves it open or mixes types. */
   type?: ValueType;
+  /** It was declared as a `time`, and its type is number. */
+  time?: true;
   values?: Value[];
+  /** Its value whenever it has no other. */
+  default?: Value;
   from?: string;
   expires?: number;
   ask?: string;
@@ -109,13 +113,25 @@ export type Attribute = {
   output: boolean;
 };
 
-export type Slot = { name: string; type?: ValueType; from?: string };
+export type Slot = {
+  name: string;
+  type?: ValueType;
+  from?: string;
+  /** It was declared as a `time`, and its type is number. */
+  time?: true;
+  /** A fact may lack it. A row then has `ABSENT` in its place. */
+  optional?: true;
+  /** The implicit `index` of a fact that an array feeds. It is optional, and follows the declared slots. */
+  index?: true;
+};
 
 export type FactType = {
   name: string;
   /** An event's last slot is its implicit `time`. */
   slots: Slot[];
   event: boolean;
+  /** A path. Each value that it leads to gives one fact, whose slots are read from that value. */
+  from?: string;
   key?: string[];
   /** For an event, how long it is kept: its own `expires`, else the longest `within` on it. */
   expires?: number;
@@ -134,6 +150,9 @@ export type Declarations = {
   facts: FactType[];
   functions: FunctionDefinition[];
   rulesets: Ruleset[];
+  /** The zone of times that name none. Absent for UTC. */
+  zone?: string;
+  arithmetic?: "decimal";
 };
 
 export type Program = Declarations & { rules: Rule[] };

@@ -34,7 +34,7 @@ export class BaseFacts {
   }
 
   /** Gives back the parts that had no effect because of their time, if there are any. */
-  apply({ at: stated, retract, support, set, assert, unmapped }: Input, time: number): Late[] | undefined {
+  apply({ at: stated, retract, support, set, assert, arrays, unmapped }: Input, time: number): Late[] | undefined {
     const { inputs } = this.#run.state;
     this.#late = undefined;
     this.#applying = true;
@@ -43,6 +43,8 @@ export class BaseFacts {
     if (support !== undefined) this.#support(support);
     for (const { relation, values, at = time, originals } of set) this.set(relation, values, at, undefined, originals);
     if (unmapped !== undefined) inputs?.give(unmapped, time);
+    for (const { tuples } of arrays ?? [])
+      for (const { relation, values, originals } of tuples) this.assert(relation, values, time, undefined, originals);
     for (const { relation, values, originals } of assert) this.assert(relation, values, time, undefined, originals);
     this.#applying = false;
     return this.#late;

@@ -26,12 +26,14 @@ export type Input = {
   support: SupportInput | undefined;
   set: Tuple[];
   assert: Tuple[];
+  /** For each array of the record that feeds a type of fact: all the facts that it now gives. Events are in `assert`. */
+  arrays?: { relation: Relation; tuples: Tuple[] }[];
   /** What only a former declaration takes from it. For an attribute, `facts` are all its values. */
   unmapped?: { name: string; facts: Fact[] }[];
   /** Those that the event alone gives cause for. */
   notices?: Notice[];
 };
 
-export function isEmpty({ unmapped, set, assert, retract, support }: Input): boolean {
-  return set.length + assert.length + retract.length === 0 && (support ?? unmapped) === undefined;
+export function isEmpty({ unmapped, set, assert, arrays, retract, support }: Input): boolean {
+  return set.length + assert.length + retract.length === 0 && (support ?? arrays ?? unmapped) === undefined;
 }

@@ -11,7 +11,7 @@ import type { Lexeme } from "./lexeme.ts";
 import { parseResult } from "./parse-term.ts";
 import type { Place } from "./sources.ts";
 import type { FunctionSyntax, Name } from "./syntax.ts";
-import { STATEMENT_WORDS, STRATEGIES, TIME_SLOT, TYPE_WORDS } from "./words.ts";
+import { INDEX_SLOT, STATEMENT_WORDS, STRATEGIES, TIME_SLOT, TYPE_WORDS } from "./words.ts";
 
 export type Declaration =
   | { kind: "input"; place: Place; attribute: Attribute }
@@ -24,6 +24,7 @@ const FOREIGN_TYPES: readonly [RegExp, string][] = [
   [/^(?:int|integer|float|double|real|decimal|long)$/i, "number"],
   [/^(?:text|str|symbol)$/i, "string"],
   [/^bool$/i, "boolean"],
+  [/^(?:date|datetime|timestamp|instant)$/i, "time"],
 ];
 
 function parseChoice(cursor: Cursor, what: string, choices: readonly string[]): string {
@@ -37,8 +38,9 @@ function parseChoice(cursor: Cursor, what: string, choices: readonly string[]): 
   return cursor.expected(what, near ?? `the choices are ${quoteAll(choices)}`);
 }
 
-function parseType(cursor: Cursor): ValueType {
-  return parseChoice(cursor, "a type", TYPE_WORDS) as ValueType;
+function parseType(cursor: Cursor): Pick<Slot, "type" | "time"> {
+  const word = parseChoice(cursor, "a type", TYPE_WORDS);
+  return word === "time" ? { type: "number", time: true } : { type: word as ValueType };
 }
 
 function parseConstant(cursor: Cursor, type: ValueType | undefined): Value {
@@ -76,7 +78,7 @@ function parseInput(cursor: Cursor): Declaration {
   }
   const { name, place }: Name = cursor.name("the input's name");
   const attribute: Attribute = { name, input: true, derived: false, output: false };
-  if (cursor.take(":")) attribute.type = parseType(cursor);
+  if (cursor.take(":")) Object.assign(attribute, parseType(cursor));
   for (;;) {
     if (attribute.values === undefined && cursor.take("in")) attribute.values = parseValues(cursor, attribute.type);
     else if (attribute.from === undefined && cursor.take("from")) attribute.from = cursor.string("a field's name");
@@ -103,9 +105,12 @@ function parseSlots(cursor: Cursor, event: boolean): Slot[] {
     if (names.has(name)) cursor.fail("duplicate-slot", `the slot ${quote(name)} is declared twice`, undefined, place);
     names.add(name);
     const slot: Slot = { name };
-    if (cursor.take(":")) slot.type = parseType(cursor);
-    if (cursor.take("from")) slot.from = cursor.string("a field's name");
-    return slot;
+    if (cursor.take(":")) Object.assign(slot, parseType(cursor));
+    for (;;) {
+      if (slot.from === undefined && cursor.take("from")) slot.from = cursor.string("a field's name");
+      else if (slot.optional === undefined && cursor.take("optional")) slot.optional = true;
+      else return cursor.problems.mark(slot, place);
+    }
   });
 }
 
@@ -121,11 +126,28 @@ function parseKey(cursor: Cursor, fact: FactType): string[] {
     if (!slots.has(name)) {
       const message: string = `${quote(fact.name)} has no slot ${quote(name)}`;
       cursor.problems.add(place, "unknown-slot", message, cursor.problems.suggest(name, slots));
+    } else if (fact.slots.find((slot) => slot.name === name)?.optional) {
+      cursor.problems.add(place, "bad-key", `${quote(name)} is optional, so it cannot be in the key`);
     } else if (key.has(name)) cursor.problems.add(place, "bad-key", `${quote(name)} is in the key twice`);
     key.add(name);
   } while (cursor.take(","));
   if (enclosed) cursor.expect(")");
   return [...key];
+}
+
+function addIndexSlot({ problems }: Cursor, { slots, event }: FactType): void {
+  const namesake = slots.find(({ name }) => name === INDEX_SLOT);
+  if (namesake === undefined) {
+    slots.splice(slots.length - Number(event), 0, { name: INDEX_SLOT, type: "number", optional: true, index: true });
+    return;
+  }
+  const message = `each element of an array has an "${INDEX_SLOT}" slot already`;
+  problems.add(
+    namesake,
+    "duplicate-slot",
+    message,
+    `leave it out, or read the field by: position from "${INDEX_SLOT}"`,
+  );
 }
 
 function parseFactType(cursor: Cursor, event: boolean): Declaration {
@@ -136,9 +158,11 @@ function parseFactType(cursor: Cursor, event: boolean): Declaration {
   for (;;) {
     if (fact.key === undefined && cursor.take("key")) fact.key = parseKey(cursor, fact);
     else if (fact.expires === undefined && cursor.take("expires")) fact.expires = cursor.duration({ zero: false });
+    else if (fact.from === undefined && cursor.take("from")) fact.from = cursor.string("the path of an array");
     else break;
   }
-  expectEnd(cursor, ["key", "expires"]);
+  expectEnd(cursor, ["key", "expires", "from"]);
+  if (fact.from !== undefined && fact.key === undefined) addIndexSlot(cursor, fact);
   return { kind: "fact", place, fact };
 }
 

@@ -6,7 +6,7 @@ export const STATEMENT_WORDS: readonly string[] = "input fact event output funct
 export const ACTION_WORDS: readonly string[] = "make modify remove set unset emit send halt".split(" ");
 export const AGGREGATIONS: readonly Aggregation[] = Object.keys(AGGREGATES) as Aggregation[];
 export const STRATEGIES: readonly Strategy[] = ["first", "last", "longest", "shortest", "lex", "mea", "random"];
-export const TYPE_WORDS: readonly string[] = ["number", "string", "boolean"];
+export const TYPE_WORDS: readonly string[] = ["number", "string", "boolean", "time"];
 
 /** These need backticks to be a name. Every other keyword is one only where the grammar expects it. */
 export const RESERVED_WORDS: ReadonlySet<string> = new Set([
@@ -30,3 +30,6 @@ export const DEFAULT_RULESET: string = "default";
 
 /** The implicit last slot of an event. */
 export const TIME_SLOT: string = "time";
+
+/** The implicit slot of a fact that an array feeds and that has no key. */
+export const INDEX_SLOT: string = "index";
