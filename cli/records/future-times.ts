@@ -110,7 +110,7 @@ export class FutureTimes {
     if (clock === null || othersAgree) return "right";
     if (this.#wrong.has(subject)) return "wrong";
     // A record with only a time is meant to advance the clock.
-    const givesNothing = Object.keys(event.set ?? {}).length === 0 && !event.assert && !event.retract;
+    const givesNothing = Object.keys(event.set ?? event.payload ?? {}).length === 0 && !event.assert && !event.retract;
     if (givesNothing || first.time <= this.#now() + YEAR_MS) return "right";
     const isNew = this.#clocks.clockOf(subject) === null;
     return agreeing === 0 || isNew || input === "paused" ? "wrong" : "right";

@@ -16,6 +16,8 @@ export class Relation {
   readonly slots: readonly Slot[];
   readonly arity: number;
   readonly event: boolean;
+  /** For a type of fact: the path of the array that feeds it. */
+  readonly from: string | undefined;
   readonly expires: number | undefined;
   readonly allowed: readonly Value[] | undefined;
   readonly ask: string | undefined;
@@ -44,6 +46,7 @@ export class Relation {
     this.slots = fact?.slots.map((slot) => ({ ...slot, name: interned(slot.name) })) ?? [declared];
     this.arity = this.slots.length;
     this.event = fact?.event ?? false;
+    this.from = fact?.from;
     this.expires = declared.expires;
     this.allowed = attribute?.values?.map(interned);
     this.ask = attribute?.ask;

@@ -9,6 +9,8 @@ export class Schema {
   readonly declared: readonly Relation[];
   /** By id. Hidden relations are made when they are first needed. */
   readonly relations: (Relation | undefined)[];
+  /** The zone of times that name none. */
+  readonly zone: string | undefined;
   readonly #byName: Map<string, Relation> = new Map();
 
   constructor({ declarations, windows, concluded, readByActions, premises }: CompiledProgram) {
@@ -16,6 +18,7 @@ export class Schema {
     this.relations = (this.declared as (Relation | undefined)[]).concat(
       new Array(this.declared.length + premises.length),
     );
+    this.zone = declarations.zone;
     for (const relation of this.declared) this.#byName.set(relation.name, relation);
     for (const [name, durations] of windows) this.get(name).windows = durations;
     for (const name of concluded) this.get(name).concluded = true;

@@ -18,6 +18,8 @@ export type Event = {
   /** ISO 8601, epoch milliseconds or a Date. */
   at?: string | number | Date;
   set?: Record<string, unknown>;
+  /** In place of `set`: a record from outside, which is read only through `input`, `fact` and `event` declarations. */
+  payload?: Record<string, unknown>;
   assert?: Fact[];
   /** Taken away before the rest of the event. A fact that names only some slots takes every fact that fits them. */
   retract?: Fact[];

@@ -1,12 +1,12 @@
 /** The types and steps shared by the readers of events from tables and from JSON. */
 
+import { composed } from "../core/records/spellings.ts";
 import type { Value } from "../core/value.ts";
 import type { Event } from "../engine/types.ts";
 import type { Feeds, Need } from "./feeds.ts";
 import { CellError, quote, quoteList } from "./input-error.ts";
 import { type ReadOptions, warn } from "./options.ts";
 import { findColumn } from "./records.ts";
-import { composed } from "./text/cells.ts";
 import type { TimeReader } from "./text/times.ts";
 
 export type EventOptions = ReadOptions & {

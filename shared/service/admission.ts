@@ -7,7 +7,7 @@ import type { RuleBase } from "../engine/rule-base.ts";
 import type { Event } from "../engine/types.ts";
 import { overServiceLimit, type ServiceLimits } from "./limits.ts";
 
-const FIELDS: readonly string[] = ["id", "at", "set", "assert", "retract"];
+const FIELDS: readonly string[] = ["id", "at", "set", "payload", "assert", "retract"];
 const ID_CHARACTERS: number = 256;
 
 /** Throws a `PonensError` that names the cause. */

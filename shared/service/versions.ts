@@ -26,9 +26,9 @@ export function takeUp(
  * Whether all the event's changes are caused by a change of version. `isMoving` means that the subject moves with this
  * event.
  */
-export function followsMove({ set, assert, retract, support }: Event, isMoving: boolean): boolean {
+export function followsMove({ set, payload, assert, retract, support }: Event, isMoving: boolean): boolean {
   if (support !== undefined) return support.moved === true;
-  return isMoving && Object.keys(set ?? {}).length === 0 && !assert?.length && !retract?.length;
+  return isMoving && Object.keys(set ?? payload ?? {}).length === 0 && !assert?.length && !retract?.length;
 }
 
 /** Tells the receivers that a change of version caused this support, so that a rollback repeats none of their actions. */

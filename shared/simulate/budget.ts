@@ -42,8 +42,8 @@ export function splitWithdrawal(event: Event): [withdrawal: Event | undefined, r
   ];
 }
 
-export function actsBesideSupport({ set, assert, retract }: Event): boolean {
-  return set !== undefined || (assert?.length ?? 0) + (retract?.length ?? 0) > 0;
+export function actsBesideSupport({ set, payload, assert, retract }: Event): boolean {
+  return (set ?? payload) !== undefined || (assert?.length ?? 0) + (retract?.length ?? 0) > 0;
 }
 
 function hasSupport(sent: Sent[]): boolean {

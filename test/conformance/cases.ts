@@ -1,7 +1,7 @@
 /**
  * The conformance cases, for any entry point to run. Each file in cases/ maps the name of a case to its `rules` and
  * either the `errors` that refuse them or a list of `steps`. A step gives some of `subject`, `at` (a duration since
- * START), `set`, `assert`, `retract` and new `rules`, and expects some of what `Expected` lists. Facts and emitted
+ * START), `set` or `payload`, `assert`, `retract` and new `rules`, and expects some of what `Expected` lists. Facts and emitted
  * events are written as in a rule and joined by `and`; `none` is the empty list.
  */
 import { readdirSync, readFileSync } from "node:fs";
@@ -30,6 +30,8 @@ const Expected = z
     facts: z.string(),
     /** The rules that fired, in order. */
     fires: z.array(z.string()),
+    /** The codes of the notices on the step's changes. */
+    notices: z.array(z.string()),
     /** Words from the reason for a rejection. */
     rejected: z.string(),
     status: z.enum(["proved", "refuted", "unknown"]),
@@ -43,6 +45,7 @@ const WrittenStep = Expected.extend({
   at: time,
   rules: z.string(),
   set: z.record(z.string(), z.unknown()),
+  payload: z.record(z.string(), z.unknown()),
   assert: z.string(),
   retract: z.string(),
   ask: z.string(),
@@ -76,8 +79,8 @@ function readSteps(source: string, steps: z.infer<typeof WrittenStep>[]): Step[]
   let program = readProgram([{ text: source }]);
   let subject = "main";
   let clock = START;
-  return steps.map(({ subject: named, at, rules, set, assert, retract, ask, suppose, unknown, ...written }) => {
-    const { added, removed, facts, emitted, ...expected } = written;
+  return steps.map(({ subject: named, at, rules, set, payload, assert, retract, ...written }) => {
+    const { ask, suppose, unknown, added, removed, facts, emitted, ...expected } = written;
     const before = program;
     if (rules !== undefined) program = readProgram([{ text: rules }]);
     const factsIn = (text: string, declared = program) => (text === "none" ? [] : readFacts(text, declared));
@@ -90,8 +93,14 @@ function readSteps(source: string, steps: z.infer<typeof WrittenStep>[]): Step[]
     };
     subject = named ?? subject;
     clock = Math.max(clock, at ?? clock);
-    const gives = (rules ?? set ?? assert ?? retract) !== undefined;
-    const event = { at: at ?? clock, set, assert: assert && factsIn(assert), retract: retract && factsIn(retract) };
+    const gives = (rules ?? set ?? payload ?? assert ?? retract) !== undefined;
+    const event = {
+      at: at ?? clock,
+      set,
+      payload,
+      assert: assert && factsIn(assert),
+      retract: retract && factsIn(retract),
+    };
     const goal = ask && { text: ask, set: suppose, unknown };
     const step = {
       subject,
@@ -120,11 +129,12 @@ export const CASES: Case[] = readdirSync(FOLDER)
   );
 
 /** What a subject's changes amount to, in the form of `Expected`. */
-export function reportOf(changes: Pick<Change, "at" | "added" | "removed" | "emitted">[]): Expected {
+export function reportOf(changes: Pick<Change, "at" | "added" | "removed" | "emitted" | "notices">[]): Expected {
   return {
     added: changes.flatMap(({ added }) => added.map(describeFact)).sort(),
     removed: changes.flatMap(({ removed }) => removed.map(describeFact)).sort(),
     emitted: changes.flatMap(({ emitted }) => emitted.map(describeEmitted)),
+    notices: changes.flatMap(({ notices = [] }) => notices.map(({ code }) => code)),
     times: changes.map(({ at }) => Date.parse(at)),
   };
 }

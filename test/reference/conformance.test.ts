@@ -5,7 +5,7 @@ import { shown } from "../engine/helpers.ts";
 import { ReferenceSubject } from "./subject.ts";
 
 /** The reference has one subject and one version, takes only clean events, asks nothing, and traces only actions. */
-const BEYOND = ["inputs", "subjects", "versions", "goals", "limits", "order-of-conclusions"];
+const BEYOND = ["inputs", "payloads", "subjects", "versions", "goals", "limits", "order-of-conclusions"];
 const cases = CASES.filter(
   ({ topic, rules, errors, steps }) =>
     !BEYOND.includes(topic) && !errors && !rules.includes("strategy random") && steps.every(({ goal }) => !goal),

@@ -4,20 +4,21 @@ import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { EventError } from "../../core/errors.ts";
 import { isFact, plainFact } from "../../core/facts.ts";
-import { isRecord } from "../../core/json.ts";
+import { collectionError, isCollection, isRecord } from "../../core/json.ts";
 import type { Limits } from "../../core/limits.ts";
 import { looksLikeSeconds, parseTime } from "../../core/time.ts";
-import type { Value } from "../../core/value.ts";
+import { ABSENT, type Value } from "../../core/value.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 import type { Notice } from "../types.ts";
 import { fitFact } from "../versions/fitting.ts";
 import type { SupportedFact, SupportInput } from "../versions/remote-support.ts";
 import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
-import { SetReader } from "./set-reader.ts";
-import { checkNesting, collectionError, copySlots, isCollection, typedValue } from "./values.ts";
+import { RecordReader } from "./record-reader.ts";
+import { ValueReader } from "./value-reader.ts";
+import { checkNesting, copySlots } from "./values.ts";
 
-const PARTS: readonly string[] = ["id", "at", "set", "assert", "retract", "support", "subject"];
+const PARTS: readonly string[] = ["id", "at", "set", "payload", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
 const NO_TEMPLATES: readonly Template[] = [];
 const NONE: readonly unknown[] = [];
@@ -25,12 +26,17 @@ const NONE: readonly unknown[] = [];
 export class EventReader {
   readonly #schema: Schema;
   readonly #limits: Limits;
-  readonly #sets: SetReader;
+  /** The types of fact that have a slot of the type `time`, where a number may need converting too. */
+  readonly #timed: Set<Relation>;
+  readonly #values: ValueReader;
+  readonly #records: RecordReader;
 
   constructor(schema: Schema, limits: Limits) {
     this.#schema = schema;
     this.#limits = limits;
-    this.#sets = new SetReader(schema, limits);
+    this.#timed = new Set(schema.declared.filter(({ slots }) => slots.some(({ time }) => time)));
+    this.#values = new ValueReader(limits, schema.zone);
+    this.#records = new RecordReader(schema, limits, this.#values);
   }
 
   read(event: unknown): Input {
@@ -44,11 +50,12 @@ export class EventReader {
         );
       }
     }
-    const { id, at, set, assert, retract, support } = event;
+    const { id, at, set, payload, assert, retract, support } = event;
     if (id != null && typeof id !== "string") throw new EventError("id", "must be a string");
+    if (payload != null && set != null) throw new EventError("payload", 'stands in place of "set", so give only one');
     const input: Input = {
       id: id ?? null,
-      at: at == null ? undefined : parseTime(at),
+      at: at == null ? undefined : parseTime(at, "at", this.#schema.zone),
       retract:
         retract == null
           ? NO_TEMPLATES
@@ -57,7 +64,8 @@ export class EventReader {
       set: [],
       assert: [],
     };
-    const partial = set == null ? undefined : this.#sets.read(set, input);
+    const record = set ?? payload;
+    const partial = record == null ? undefined : this.#records.read(record, set == null ? "payload" : "set", input);
     let seconds = looksLikeSeconds(at) ? at : undefined;
     if (assert != null) {
       const facts = listOf(assert, "assert");
@@ -68,7 +76,7 @@ export class EventReader {
         if (tuple.relation.event) seconds ??= secondsIn(fact);
       }
     }
-    const unused = partial ?? (isEmpty(input) && isRecord(set) ? unfed(set) : undefined);
+    const unused = partial ?? (isEmpty(input) && isRecord(record) ? unfed(record) : undefined);
     if (unused !== undefined) input.notices = [unused];
     if (seconds !== undefined) input.notices = [secondsNotice(seconds), ...(input.notices ?? [])];
     return input;
@@ -78,7 +86,7 @@ export class EventReader {
   #wellTyped(fact: unknown): Tuple | undefined {
     if (!isRecord(fact) || typeof fact.fact !== "string") return undefined;
     const relation = this.#schema.find(fact.fact);
-    if (relation === undefined || relation.attribute) return undefined;
+    if (relation === undefined || relation.attribute || this.#timed.has(relation)) return undefined;
     const values: Value[] = new Array(relation.arity - Number(relation.event));
     return copySlots(fact.slots, relation, values.length, this.#limits, values) ? { relation, values } : undefined;
   }
@@ -92,28 +100,30 @@ export class EventReader {
     throw new EventError(`${field}.${place}`, `is missing, and "${relation.name}" needs it`);
   }
 
-  #template(fact: unknown, field: string, strict: boolean): Template {
+  #template(fact: unknown, field: string, retracts: boolean): Template {
     const relation = this.#relation(fact, field);
     const { value, slots = {} } = fact as Record<string, unknown>;
     if (relation.attribute) {
       return {
         relation,
-        values: [value == null ? undefined : typedValue(value, relation, 0, this.#limits, field, "value")],
+        values: [value == null ? undefined : this.#values.exact(value, relation, 0, field, "value")],
       };
     }
     if (!isRecord(slots)) throw new EventError(`${field}.slots`, "must be an object");
     if (isCollection(slots)) throw collectionError(slots, `${field}.slots`);
     for (const name in slots) {
       // A misspelt slot in a retraction would match every fact.
-      if (strict && relation.position(name) < 0)
+      if (retracts && relation.position(name) < 0)
         throw new EventError(`${field}.slots.${name}`, `is not a slot of "${relation.name}"`);
       if (typeof slots[name] === "object") checkNesting(slots[name], this.#limits, 4);
     }
-    const values: (Value | undefined)[] = relation.slots.map(({ name }, position): Value | undefined => {
+    const values: (Value | undefined)[] = relation.slots.map(({ name, optional }, position): Value | undefined => {
       const given = Object.hasOwn(slots, name) ? slots[name] : undefined;
-      if (given == null) return undefined;
-      if (relation.event && position === relation.slots.length - 1) return parseTime(given, `${field}.slots.${name}`);
-      return typedValue(given, relation, position, this.#limits, `${field}.slots`, name);
+      // In a retraction, a slot that is left out fits any value, and `null` fits only a fact that lacks it.
+      if (given == null) return optional && (!retracts || given === null) ? ABSENT : undefined;
+      if (relation.event && position === relation.slots.length - 1)
+        return parseTime(given, `${field}.slots.${name}`, this.#schema.zone);
+      return this.#values.exact(given, relation, position, `${field}.slots`, name);
     });
     return { relation, values };
   }
@@ -160,8 +170,8 @@ function secondsIn(event: unknown): number | undefined {
   return looksLikeSeconds(time) ? time : undefined;
 }
 
-function unfed(set: Record<string, unknown>): Notice | undefined {
-  const fields = Object.keys(set).filter((field) => set[field] !== undefined);
+function unfed(record: Record<string, unknown>): Notice | undefined {
+  const fields = Object.keys(record).filter((field) => record[field] !== undefined);
   return fields.length === 0 ? undefined : unfedNotice(fields);
 }
 

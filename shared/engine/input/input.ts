@@ -14,6 +14,8 @@ export type Tuple = {
   at?: number;
   /** As it was given, where a former declaration takes more of it. For a `set`, one for each value. */
   originals?: Fact[];
+  /** The element of an array that it was read from. */
+  element?: unknown;
 };
 
 /** `undefined` matches any value. */

@@ -10,8 +10,8 @@ const MAX_PARTS: number = 5;
 /** What the service allows by default between an event's arrival and its time. */
 const SKEW_MS: number = 5 * 60_000;
 
-/** A declaration for which a record had only some of the fields. */
-export type PartialRecord = { relation: Relation; present: string[]; missing: string[] };
+/** A declaration for which a record, or the element of an array at `place`, had only some of the fields. */
+export type PartialRecord = { relation: Relation; present: string[]; missing: string[]; place?: string };
 
 /** A part of an event that had no effect because of its time. `since` is the time that it lost to. */
 export type Late = { relation: Relation; time: number; since: number } & (
@@ -54,12 +54,15 @@ export function unfedNotice(fields: readonly string[]): Notice {
   return { code: "unfed", message: `the event fed no input: the rules take nothing from ${quoteAll(fields)}` };
 }
 
+function describePartial({ relation, present, missing, place }: PartialRecord): string {
+  const lacks = `lacks ${quoteAll(missing)}`;
+  if (place !== undefined) return `no ${quote(relation.name)} was made of ${place}, which ${lacks}`;
+  return `no ${quote(relation.name)} was made: the record has ${quoteAll(present)} but ${lacks}`;
+}
+
 export function partialNotice(partials: readonly PartialRecord[]): Notice {
-  const parts = partials.map(
-    ({ relation, present, missing }) =>
-      `no ${quote(relation.name)} was made: the record has ${quoteAll(present)} but lacks ${quoteAll(missing)}`,
-  );
-  return { code: "partial-record", message: listed(parts) };
+  const parts = listed(partials.slice(0, MAX_PARTS).map(describePartial), partials.length);
+  return { code: "partial-record", message: parts };
 }
 
 function describeLate(late: Late): string {

@@ -1,6 +1,7 @@
 /** JSON records as events. The keys `set`, `assert` and `retract` mark a whole Event; any other record is a `set`. */
 
 import { findPath, isRecord, setField } from "../../core/json.ts";
+import { composed } from "../../core/records/spellings.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
 import type { Event } from "../../engine/types.ts";
 import {
@@ -20,7 +21,7 @@ import { CellError } from "../input-error.ts";
 import { findColumn } from "../records.ts";
 import { looseName, type ObjectRow } from "../rows.ts";
 import type { CellGuard } from "../tables/look-ahead.ts";
-import { composed, readCell } from "../text/cells.ts";
+import { readCell } from "../text/cells.ts";
 import { NumberReader } from "../text/numbers.ts";
 
 type Fields = Record<string, unknown>;

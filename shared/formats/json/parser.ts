@@ -1,5 +1,6 @@
 /** JSON records as they arrive: one array, one object, JSON Lines, or objects back to back. */
 
+import { parseExactly } from "../../core/json.ts";
 import { InputError, quote } from "../input-error.ts";
 import { MAX_RECORD_LENGTH, type ObjectRow, type Parser, type Row, recordTooLong } from "../rows.ts";
 import { countLineEnds } from "../text/decode.ts";
@@ -113,7 +114,6 @@ export class JsonParser implements Parser {
 }
 
 const STRING: string = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
-const STRING_OR_NUMBER: RegExp = new RegExp(`${STRING}|-?\\d[\\d.eE+-]*`, "g");
 const STRING_OR_COMMENT: RegExp = new RegExp(`${STRING}|//.*`, "g");
 const STRING_OR_SLIP: RegExp = new RegExp(`${STRING}|,(?=\\s*[}\\]])|\\bNaN\\b`, "g");
 
@@ -128,15 +128,6 @@ function parseRecord(text: string, file: string | undefined, line: number): Obje
       throw syntaxError(mended, error, file, line);
     }
   }
-}
-
-/** A whole number too long for a double, such as an identifier, becomes text and keeps its digits. */
-function parseExactly(text: string): Record<string, unknown> {
-  const fields: Record<string, unknown> = JSON.parse(text);
-  if (!/[:,[]\s*-?\d{16}/.test(text)) return fields;
-  const keepDigits = (token: string): string =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
-  return JSON.parse(text.replace(STRING_OR_NUMBER, keepDigits));
 }
 
 /** Removes comments and trailing commas, which people type, and replaces NaN, which Python writes, with null. */

@@ -1,4 +1,5 @@
 /** A cell's text to a value of the type that its column should have. */
+import { composed, isNoValue, MISSING, spelledBoolean } from "../../core/records/spellings.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 import { CellError, quote } from "../input-error.ts";
 import type { NumberReader } from "./numbers.ts";
@@ -13,45 +14,6 @@ export type CellType = {
   /** Called with text that was read as missing, but might have been meant as a value. */
   onMissing?: (text: string) => void;
 };
-
-/** Missing in any column. */
-const MISSING: ReadonlySet<string> = new Set([
-  "?",
-  "NA",
-  "N/A",
-  "n/a",
-  "#N/A",
-  "<NA>",
-  "NaN",
-  "NULL",
-  "null",
-  "\\N",
-  "MISSING",
-]);
-
-/** These also mean missing, in upper or lower case, in a column that cannot hold strings. */
-const NO_VALUE: RegExp = /^(?:na|n\/a|n\.a\.|nan|null|none|nil|missing|[-–—.]|--)$/i;
-
-const TRUE: string[] = [
-  "true",
-  "t",
-  "yes",
-  "y",
-  "on",
-  "1",
-  "wahr",
-  "ja",
-  "vrai",
-  "oui",
-  "verdadero",
-  "sí",
-  "prawda",
-  "tak",
-];
-const FALSE: string[] = ["false", "f", "no", "n", "off", "0", "falsch", "nein", "faux", "non", "falso", "fałsz", "nie"];
-const BOOLEANS: ReadonlyMap<string, boolean> = new Map(
-  [...TRUE, ...FALSE].map((word: string): [string, boolean] => [word, TRUE.includes(word)]),
-);
 
 /** Returns `undefined` for a missing value. Throws CellError. */
 export function readCell(cell: string, column: CellType, numbers: NumberReader): Value | undefined {
@@ -71,14 +33,8 @@ export function readCell(cell: string, column: CellType, numbers: NumberReader):
   return numbers.readIfNumber(text) ?? readTrueOrFalse(text) ?? text;
 }
 
-/** Whether a cell that should hold a number or a boolean says that it has none. */
-export function isNoValue(cell: string): boolean {
-  return MISSING.has(cell) || NO_VALUE.test(cell);
-}
-
 export function readBoolean(cell: string): boolean {
-  const value: boolean | undefined =
-    BOOLEANS.get(cell) ?? BOOLEANS.get(cell.toLowerCase().replace(/^([01])[.,]0+$/, "$1"));
+  const value = spelledBoolean(cell);
   if (value === undefined)
     throw new CellError(`${quote(cell)} is not true or false (nor yes or no, on or off, 1 or 0)`);
   return value;
@@ -98,12 +54,4 @@ function knownSpelling(text: string, { knows }: CellType): string | undefined {
   const truth: boolean | undefined = readTrueOrFalse(text);
   if (truth === undefined) return undefined;
   return (truth ? ["true", "True", "TRUE"] : ["false", "False", "FALSE"]).find(knows);
-}
-
-/**
- * Normalizes text to match rule text. macOS stores an accent separately from its letter, and fixed-width exports pad
- * with NULs.
- */
-export function composed(text: string): string {
-  return /[^ -\u02ff]/.test(text) ? text.replaceAll("\0", "").normalize() : text;
 }

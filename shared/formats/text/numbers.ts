@@ -1,22 +1,12 @@
 /** Reads numbers in local formats. A file has one decimal mark, and the first unambiguous number decides which. */
-import { convert } from "../../core/value.ts";
+import { type Mark, readWith, toAscii, withoutAccounting } from "../../core/records/spellings.ts";
 import { type Ambiguity, CellError, quote } from "../input-error.ts";
 import { type ReadOptions, spellOption } from "../options.ts";
-
-type Mark = "point" | "comma";
 
 const SHORT_WHOLE: RegExp = /^-?\d{1,15}$/;
 const SHORT_DECIMALS: Readonly<Record<Mark, RegExp>> = { point: /^-?\d{1,15}\.\d+$/, comma: /^-?\d{1,15},\d+$/ };
 /** A negative number in accounting style must have a fraction, as in (3.25), because (3) may be a footnote. */
 const ACCOUNTING_MINUS: RegExp = /^\([\d,. ]+[.,]\d{1,9}\)$|^[\d,. ]+[.,]\d{1,9}-$/;
-const MAX_NUMBER_LENGTH: number = 400;
-
-/** Groups are of three digits, or of two before the last as in India. */
-const SPELLINGS: Readonly<Record<Mark, RegExp>> = {
-  point: /^[+-]?(?:\d*|[1-9]\d{0,2}([, '])(?:\d{2,3}\1)*\d{3})(?:\.\d*)?(?:e[+-]?\d+)?$/i,
-  comma: /^[+-]?(?:\d*|[1-9]\d{0,2}([. '])(?:\d{3}\1)*\d{3})(?:,\d+)?(?:e[+-]?\d+)?$/i,
-};
-
 export class NumberReader {
   readonly #options: ReadOptions;
   readonly #delimiter: string | undefined;
@@ -105,25 +95,4 @@ export class NumberReader {
   #bothMarks(): string {
     return spellOption(this.#options, "decimal", "point", "comma");
   }
-}
-
-function readWith(mark: Mark, text: string): number | undefined {
-  if (text.length > MAX_NUMBER_LENGTH || !SPELLINGS[mark].test(text)) return undefined;
-  const plain: string = mark === "point" ? text.replace(/[, ']/g, "") : text.replace(/[. ']/g, "").replace(",", ".");
-  return convert(plain, "number") as number | undefined;
-}
-
-/** Full-width forms, typographic minus signs and apostrophes, and no-break spaces. */
-function toAscii(cell: string): string {
-  if (/^[ -~]*$/.test(cell)) return cell;
-  return cell
-    .replace(/[！-～]/g, (wide: string): string => wide.normalize("NFKC"))
-    .replace(/[−–]/g, "-")
-    .replace(/’/g, "'")
-    .replace(/\s/g, " ");
-}
-
-/** A currency sign, and a minus written as (12) or 12-. */
-function withoutAccounting(text: string): string {
-  return text.replace(/ ?\p{Sc} ?/u, "").replace(/^\((.+)\)$|^(.+)-$/, "-$1$2");
 }
