@@ -22,6 +22,8 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     bundle: true,
     splitting: true,
     packages: "external",
+    // A CommonJS file stays as it is, because an ES module has no `require`.
+    loader: { ".cjs": "copy" },
     format: "esm",
     platform: "node",
     target: "node20",

@@ -1,12 +1,13 @@
 /** Turns expressions into closures over a frame of values. No tenant's text ever becomes code. */
 
+import * as decimal from "../core/decimal/arithmetic.ts";
 import { PonensError } from "../core/errors.ts";
 import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { type Limits, overLimit } from "../core/limits.ts";
 import { asValue, type Value } from "../core/value.ts";
-import { BUILTINS } from "../language/builtins.ts";
-import type { Aggregate, Arithmetic, Expression, FunctionDefinition } from "../language/program.ts";
+import { BUILTINS, type Builtin } from "../language/builtins.ts";
+import type { Aggregate, Arithmetic, Declarations, Expression, FunctionDefinition } from "../language/program.ts";
 
 /** A function that the host program lends to rules. It must be pure. Whatever is not a value counts as missing. */
 export type HostFunction = (...args: never[]) => unknown;
@@ -31,14 +32,19 @@ const CHARACTERS_IN_A_STEP: number = 16;
 
 /** Compiles the expressions of one rule base; each function is compiled once. */
 export class ExpressionCompiler {
+  /** Whether the base says `arithmetic decimal`. */
+  readonly decimal: boolean;
+  readonly #zone: string | undefined;
   readonly #definitions: Map<string, FunctionDefinition>;
   readonly #host: Record<string, HostFunction>;
   readonly #limits: Limits;
   readonly #calls: Map<string, Call> = new Map();
 
-  constructor(definitions: readonly FunctionDefinition[], host: Record<string, HostFunction>, limits: Limits) {
+  constructor({ functions, zone, arithmetic }: Declarations, host: Record<string, HostFunction>, limits: Limits) {
+    this.decimal = arithmetic === "decimal";
+    this.#zone = zone;
     this.#definitions = new Map(
-      definitions.map((definition): [string, FunctionDefinition] => [definition.name, definition]),
+      functions.map((definition): [string, FunctionDefinition] => [definition.name, definition]),
     );
     this.#host = host;
     this.#limits = limits;
@@ -56,21 +62,34 @@ export class ExpressionCompiler {
         return (frame) => plain(frame[place]);
       }
       case "negate":
-        return arithmetic("-", () => 0, this.compile(expression.operand, resolver));
+        return (this.decimal ? decimalArithmetic : arithmetic)(
+          "-",
+          () => 0,
+          this.compile(expression.operand, resolver),
+        );
       case "arithmetic":
-        return arithmetic(
+        return (this.decimal ? decimalArithmetic : arithmetic)(
           expression.operator,
           this.compile(expression.left, resolver),
           this.compile(expression.right, resolver),
         );
       case "aggregate":
         return resolver.aggregate(expression);
-      case "call":
-        return apply(
-          this.#call(expression.name),
-          expression.args.map((arg) => this.compile(arg, resolver)),
-        );
+      case "call": {
+        const operands = expression.args.map((arg) => this.compile(arg, resolver));
+        const builtin = this.builtin(expression.name);
+        if (builtin?.takesMissing) return firstPresent(operands);
+        const zone = this.#zone;
+        if (zone !== undefined && builtin?.takesZone && operands.length < builtin.parameters.length)
+          operands.push(() => zone);
+        return apply(this.#call(expression.name), operands);
+      }
     }
+  }
+
+  /** The built-in function that a name calls, unless the base or the host has its own function of that name. */
+  builtin(name: string): Builtin | undefined {
+    return this.#definitions.has(name) || Object.hasOwn(this.#host, name) ? undefined : BUILTINS.get(name);
   }
 
   #call(name: string): Call {
@@ -85,9 +104,16 @@ export class ExpressionCompiler {
     if (Object.hasOwn(this.#host, name)) return this.#native(guarded(name, this.#host[name] as HostFunction));
     if (name === "subject") return (_, context) => context.subject;
     if (name === "now") return (_, context) => context.clock;
-    const run = BUILTINS.get(name)?.run;
-    if (run === undefined) throw new PonensError("unknown-function", `the function "${name}" was not supplied`);
-    return this.#native(run);
+    const builtin = BUILTINS.get(name);
+    if (builtin === undefined) throw new PonensError("unknown-function", `the function "${name}" was not supplied`);
+    const { run, runDecimal = run, readsClock, steps } = builtin;
+    const call = this.#native(this.decimal ? runDecimal : run);
+    if (readsClock) return (args, context) => call([context.clock, ...args], context);
+    if (steps === undefined) return call;
+    return (args, context) => {
+      context.spend(steps(args));
+      return call(args, context);
+    };
   }
 
   #defined({ name, parameters, body }: FunctionDefinition): Call {
@@ -131,6 +157,18 @@ function apply<C extends Context>(call: Call, operands: Evaluate<C>[]): Evaluate
   };
 }
 
+/** `coalesce`, which evaluates no more of its arguments than it needs. */
+function firstPresent<C extends Context>(operands: Evaluate<C>[]): Evaluate<C> {
+  return (frame, context): Value | undefined => {
+    context.spend(1 + operands.length);
+    for (const operand of operands) {
+      const value = operand(frame, context);
+      if (value !== undefined) return value;
+    }
+    return undefined;
+  };
+}
+
 /** Every value, or `undefined` if one is missing. */
 export function evaluateAll<C>(operands: readonly Evaluate<C>[], frame: Frame, context: C): Value[] | undefined {
   const values: Value[] = new Array(operands.length);
@@ -165,4 +203,21 @@ function calculate(operator: Arithmetic, a: number, b: number): number {
     case "%":
       return a % b;
   }
+}
+
+const DECIMAL_OPERATIONS: Readonly<Record<Arithmetic, (a: number, b: number) => number>> = {
+  "+": decimal.add,
+  "-": decimal.subtract,
+  "*": decimal.multiply,
+  "/": decimal.divide,
+  "%": (a, b) => decimal.modulo(a, b, "dividend"),
+};
+
+function decimalArithmetic<C>(operator: Arithmetic, left: Evaluate<C>, right: Evaluate<C>): Evaluate<C> {
+  const operate = DECIMAL_OPERATIONS[operator];
+  return (frame, context): Value | undefined => {
+    const a = left(frame, context);
+    const b = right(frame, context);
+    return typeof a === "number" && typeof b === "number" ? asValue(operate(a, b)) : undefined;
+  };
 }

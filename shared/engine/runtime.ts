@@ -52,7 +52,7 @@ export class Runtime {
 
   constructor(compiled: CompiledProgram, options: LoadOptions) {
     const limits = resolveLimits(options.limits);
-    const expressions = new ExpressionCompiler(compiled.declarations.functions, options.functions ?? {}, limits);
+    const expressions = new ExpressionCompiler(compiled.declarations, options.functions ?? {}, limits);
     this.threshold = options.approximate ?? 1;
     this.network = new RuleNetwork(compiled, expressions, limits, this.threshold !== 1, (memory, rule) => {
       memory.firesNeurule ??= this.prover.firesNeurule(worldOf(memory));

@@ -1,11 +1,15 @@
 /** The table of aggregates. The checker, forward chaining and backward chaining all read it, and nothing else lists them. */
 
-import { ExactSum } from "../core/exact-sum.ts";
-import { Heap } from "../core/heap.ts";
-import { asValue, orderValues, type Value } from "../core/value.ts";
+import { orderValues, type Value } from "../core/value.ts";
+import type { Accumulator, Order } from "./aggregates/accumulator.ts";
+import { Deviation } from "./aggregates/deviation.ts";
+import { Distinct } from "./aggregates/distinct.ts";
+import { End, Rate } from "./aggregates/ends.ts";
+import { Extreme } from "./aggregates/extreme.ts";
+import { Percentile } from "./aggregates/percentile.ts";
+import { Count, Sum } from "./aggregates/sums.ts";
 
-/** The running result over one group of facts. Values come and go in any order. */
-export type Accumulator = { add(value: Value): void; remove(value: Value): void; result(): Value | undefined };
+export type { Accumulator, Order };
 
 export type AggregateDefinition = {
   /**
@@ -13,101 +17,43 @@ export type AggregateDefinition = {
    * type of its values. The others give a number.
    */
   takes: "nothing" | "number" | "any";
-  create(): Accumulator;
+  /** Release 0.1.0 did not have it, so a base's own function, fact or host function of that name wins. */
+  added?: true;
+  /** It orders events by their time, so its pattern must be an event's. */
+  byTime?: true;
+  /** A constant from 0 to 100 stands before its value. */
+  parameter?: true;
+  create(decimal: boolean, parameter: number | undefined): Accumulator;
 };
 
-export type Aggregation = "count" | "sum" | "avg" | "min" | "max";
+export type Aggregation =
+  "count" | "sum" | "avg" | "min" | "max" | "median" | "stddev" | "percentile" | "first" | "last" | "rate";
 
 export const AGGREGATES: Readonly<Record<Aggregation, AggregateDefinition>> = {
   count: { takes: "nothing", create: () => new Count() },
-  sum: { takes: "number", create: () => new Sum((sum) => sum.value) },
-  avg: { takes: "number", create: () => new Sum((sum, count) => sum.mean(count)) },
-  min: { takes: "any", create: () => new Extreme((a, b) => orderValues(a, b) < 0) },
-  max: { takes: "any", create: () => new Extreme((a, b) => orderValues(a, b) > 0) },
+  sum: { takes: "number", create: (decimal) => new Sum("total", decimal) },
+  avg: { takes: "number", create: (decimal) => new Sum("mean", decimal) },
+  min: { takes: "any", create: () => new Extreme<Value>((a, b) => orderValues(a, b) < 0) },
+  max: { takes: "any", create: () => new Extreme<Value>((a, b) => orderValues(a, b) > 0) },
+  median: { takes: "number", added: true, create: (decimal) => new Percentile(50, decimal) },
+  stddev: { takes: "number", added: true, create: () => new Deviation() },
+  percentile: {
+    takes: "number",
+    added: true,
+    parameter: true,
+    create: (decimal, percent = Number.NaN) => new Percentile(percent, decimal),
+  },
+  first: { takes: "any", added: true, byTime: true, create: () => new End("first") },
+  last: { takes: "any", added: true, byTime: true, create: () => new End("last") },
+  rate: { takes: "number", added: true, byTime: true, create: (decimal) => new Rate(decimal) },
 };
 
-class Count {
-  #count: number = 0;
-
-  add(): void {
-    this.#count++;
-  }
-
-  remove(): void {
-    this.#count--;
-  }
-
-  result(): number {
-    return this.#count;
-  }
-}
-
-/** Values that are not numbers are left out. */
-class Sum {
-  readonly #sum: ExactSum = new ExactSum();
-  readonly #finish: (sum: ExactSum, count: number) => number;
-  #count: number = 0;
-
-  constructor(finish: (sum: ExactSum, count: number) => number) {
-    this.#finish = finish;
-  }
-
-  add(value: Value, sign: number = 1): void {
-    if (typeof value !== "number") return;
-    this.#sum.add(sign * value);
-    this.#count += sign;
-  }
-
-  remove(value: Value): void {
-    this.add(value, -1);
-  }
-
-  result(): Value | undefined {
-    return asValue(this.#finish(this.#sum, this.#count));
-  }
-}
-
-/** A heap with lazy deletion. Values enter the heap only when the best one is removed, so adding takes constant time. */
-class Extreme {
-  readonly #before: (a: Value, b: Value) => boolean;
-  readonly #added: Heap<Value>;
-  readonly #removed: Heap<Value>;
-  #unsorted: Value[] = [];
-  #best: Value | undefined = undefined;
-  #size: number = 0;
-
-  constructor(before: (a: Value, b: Value) => boolean) {
-    this.#before = before;
-    this.#added = new Heap(before);
-    this.#removed = new Heap(before);
-  }
-
-  add(value: Value): void {
-    this.#size++;
-    this.#unsorted.push(value);
-    if (this.#best === undefined || this.#before(value, this.#best)) this.#best = value;
-  }
-
-  remove(value: Value): void {
-    this.#removed.push(value);
-    if (this.#removed.items.length > --this.#size + 16) {
-      const kept: Value[] = [];
-      while (this.#findBest() !== undefined) kept.push(this.#added.pop() as Value);
-      this.#unsorted = kept;
-      this.#best = kept[0];
-    } else if (value === this.#best) this.#best = this.#findBest();
-  }
-
-  result(): Value | undefined {
-    return this.#best;
-  }
-
-  #findBest(): Value | undefined {
-    while (this.#unsorted.length > 0) this.#added.push(this.#unsorted.pop() as Value);
-    while (this.#removed.items.length > 0 && this.#removed.peek() === this.#added.peek()) {
-      this.#removed.pop();
-      this.#added.pop();
-    }
-    return this.#added.peek();
-  }
+/** `decimal` is whether the base says `arithmetic decimal`. */
+export function createAccumulator(
+  { operator, distinct, parameter }: { operator: Aggregation; distinct?: true; parameter?: number },
+  decimal: boolean,
+): Accumulator {
+  const { create, byTime } = AGGREGATES[operator];
+  // The first and the last event are the same whether or not their values are repeated.
+  return distinct && !byTime ? new Distinct(create(decimal, parameter)) : create(decimal, parameter);
 }

@@ -15,10 +15,11 @@ const ALLOWED = [
   /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$/,
   // What turns an artifact's rule into a plan, when a subject first needs it.
   /^shared\/language\/(aggregates|dependencies|reads)\.ts$/,
+  /^shared\/language\/(aggregates|builtins)\//,
   /^shared\/compiler\/[\w-]+\.ts$/,
   /^shared\/(compiler\/partition\/literals|simulate\/(budget|notice-totals))\.ts$/,
   /node_modules\/(@aws-lambda-powertools|@smithy|@aws-sdk(?!\/client-(?!dynamodb|sqs)))\//,
-  /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|lru-cache|mnemonist|obliterator|zod)\//,
+  /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|decimal\.js|re2js|fastest-levenshtein|lru-cache|mnemonist|obliterator|zod)\//,
 ];
 
 const strangers = ({ inputs }) =>

@@ -172,7 +172,7 @@ export function withKey(values: readonly Value[], { call, values: key }: AnswerT
 
 /** Each answer of an aggregate's table ends with its fact's value. */
 export function aggregateOf({ operator }: Aggregate, { answers }: AnswerTable): Value | undefined {
-  const accumulator = AGGREGATES[operator].create();
+  const accumulator = AGGREGATES[operator].create(false, undefined);
   for (const { values } of answers) accumulator.add(values.at(-1) as Value);
   return accumulator.result();
 }

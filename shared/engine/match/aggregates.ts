@@ -34,7 +34,7 @@ export function scanningAggregate({ operator }: Aggregate, parameters: number, j
   const join = joinFor([...Array(parameters).keys()]);
   return {
     result(memory, frame, places) {
-      const accumulator = AGGREGATES[operator].create();
+      const accumulator = AGGREGATES[operator].create(false, undefined);
       // A fact may match by several values of an attribute, and counts once.
       const seen = new Set<Value>();
       join.load(frame, 0, places).run(memory, () => {
@@ -66,7 +66,7 @@ export class IncrementalAggregate {
     this.window = windowOf(relation, pattern.within);
 
     this.#definition = AGGREGATES[operator];
-    this.#ofNothing = this.#definition.create().result();
+    this.#ofNothing = this.#definition.create(false, undefined).result();
     this.#relation = relation;
     const names = patternVariables(pattern);
     const takesAll =
@@ -99,7 +99,7 @@ export class IncrementalAggregate {
     if (this.#slot !== undefined) {
       const all = memory.slots.get(this.#relation.id);
       const list = all < 0 ? memory.buckets.list(all) : [0, all];
-      const accumulator = this.#definition.create();
+      const accumulator = this.#definition.create(false, undefined);
       let size = 0;
       for (let at = 1; at < list.length; at++) {
         const row = list[at] as Row;
@@ -137,7 +137,7 @@ export class IncrementalAggregate {
     const key = this.#keyAt(frame, head);
     let group = groups.get(key);
     if (group === undefined) {
-      group = { values: key.slice(), size: 0, accumulator: this.#definition.create() };
+      group = { values: key.slice(), size: 0, accumulator: this.#definition.create(false, undefined) };
       groups.set(group);
     }
     return group;

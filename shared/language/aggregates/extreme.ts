@@ -1,0 +1,50 @@
+import { Heap } from "../../core/heap.ts";
+
+/** A heap with lazy deletion. Ts enter the heap only when the best one is removed, so adding takes constant time. */
+export class Extreme<T> {
+  readonly #before: (a: T, b: T) => boolean;
+  readonly #added: Heap<T>;
+  readonly #removed: Heap<T>;
+  #unsorted: T[] = [];
+  #best: T | undefined = undefined;
+  #size: number = 0;
+
+  constructor(before: (a: T, b: T) => boolean) {
+    this.#before = before;
+    this.#added = new Heap(before);
+    this.#removed = new Heap(before);
+  }
+
+  get size(): number {
+    return this.#size;
+  }
+
+  add(value: T): void {
+    this.#size++;
+    this.#unsorted.push(value);
+    if (this.#best === undefined || this.#before(value, this.#best)) this.#best = value;
+  }
+
+  remove(value: T): void {
+    this.#removed.push(value);
+    if (this.#removed.items.length > --this.#size + 16) {
+      const kept: T[] = [];
+      while (this.#findBest() !== undefined) kept.push(this.#added.pop() as T);
+      this.#unsorted = kept;
+      this.#best = kept[0];
+    } else if (value === this.#best) this.#best = this.#findBest();
+  }
+
+  result(): T | undefined {
+    return this.#best;
+  }
+
+  #findBest(): T | undefined {
+    while (this.#unsorted.length > 0) this.#added.push(this.#unsorted.pop() as T);
+    while (this.#removed.items.length > 0 && this.#removed.peek() === this.#added.peek()) {
+      this.#removed.pop();
+      this.#added.pop();
+    }
+    return this.#added.peek();
+  }
+}
