@@ -1,5 +1,6 @@
 /** Turns expressions into closures over a frame of values. No tenant's text ever becomes code. */
 
+import { cached } from "../core/cached.ts";
 import * as decimal from "../core/decimal/arithmetic.ts";
 import { PonensError } from "../core/errors.ts";
 import { plain, type Stored } from "../core/hashing.ts";
@@ -8,6 +9,7 @@ import { type Limits, overLimit } from "../core/limits.ts";
 import { asValue, type Value } from "../core/value.ts";
 import { BUILTINS, type Builtin } from "../language/builtins.ts";
 import type { Aggregate, Arithmetic, Declarations, Expression, FunctionDefinition } from "../language/program.ts";
+import { walk } from "../language/terms.ts";
 
 /** A function that the host program lends to rules. It must be pure. Whatever is not a value counts as missing. */
 export type HostFunction = (...args: never[]) => unknown;
@@ -39,6 +41,7 @@ export class ExpressionCompiler {
   readonly #host: Record<string, HostFunction>;
   readonly #limits: Limits;
   readonly #calls: Map<string, Call> = new Map();
+  readonly #clockReaders: Map<string, boolean> = new Map();
 
   constructor({ functions, zone, arithmetic }: Declarations, host: Record<string, HostFunction>, limits: Limits) {
     this.decimal = arithmetic === "decimal";
@@ -90,6 +93,19 @@ export class ExpressionCompiler {
   /** The built-in function that a name calls, unless the base or the host has its own function of that name. */
   builtin(name: string): Builtin | undefined {
     return this.#definitions.has(name) || Object.hasOwn(this.#host, name) ? undefined : BUILTINS.get(name);
+  }
+
+  /** Whether a function's result depends on the subject's clock, directly or through the functions that it calls. */
+  readsClock(name: string): boolean {
+    const body = this.#definitions.get(name)?.body;
+    if (body === undefined) return name === "now" || this.builtin(name)?.readsClock === true;
+    return cached(this.#clockReaders, name, () => {
+      let reads = false;
+      walk(body, (term) => {
+        reads ||= term.kind === "call" && this.readsClock(term.name);
+      });
+      return reads;
+    });
   }
 
   #call(name: string): Call {

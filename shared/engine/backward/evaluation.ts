@@ -7,6 +7,7 @@ import { cached } from "../../core/cached.ts";
 import { Heap } from "../../core/heap.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
+import type { Order } from "../../language/aggregates.ts";
 import type { GoalBudget } from "./budget.ts";
 import type { GoalCompiler } from "./compiler.ts";
 import type { Evidence } from "./evidence.ts";
@@ -43,6 +44,9 @@ export class Evaluation {
   /** The missing inputs that were looked for. While there is none, no answer to a question could change anything. */
   readonly missed: Map<Relation, Readings> = new Map();
   readonly #identities: Map<AnswerNode, number> = new Map();
+  /** The nodes by their identities. */
+  readonly #identified: AnswerNode[] = [];
+  readonly #arrivals: Map<Relation, Map<AnswerNode, number>> = new Map();
   readonly #deferred: Heap<Deferred> = new Heap((a: Deferred, b: Deferred): boolean =>
     a.level === b.level ? a.order < b.order : a.level < b.level,
   );
@@ -133,7 +137,18 @@ export class Evaluation {
   }
 
   identityOf(node: AnswerNode): number {
-    return cached(this.#identities, node, () => this.#identities.size);
+    return cached(this.#identities, node, () => this.#identified.push(node) - 1);
+  }
+
+  /** Where an event stands among those of its type, which are given in the order of their arrival. */
+  orderOf(identity: number): Order {
+    const event = this.#identified[identity] as AnswerNode;
+    const arrivals = cached(this.#arrivals, event.relation as Relation, (relation) => {
+      const events = this.evidence.given(relation);
+      this.budget.spend(events.length);
+      return new Map(events.map((node, place) => [node, place]));
+    });
+    return { time: event.values.at(-1) as number, arrival: arrivals.get(event) as number };
   }
 
   miss(input: Relation): Readings {

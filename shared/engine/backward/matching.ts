@@ -3,12 +3,15 @@
 import { adorn } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { ScanStep, Step, StepOf } from "../../compiler/ir.ts";
+import type { Value } from "../../core/value.ts";
+import { AGGREGATES, createAccumulator } from "../../language/aggregates.ts";
+import type { Aggregate } from "../../language/program.ts";
 import { conclude } from "./answers.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { isBlocked, isFired } from "./sums.ts";
 import {
   type AnswerNode,
-  aggregateOf,
+  type AnswerTable,
   type ClauseRun,
   type Consumer,
   type Continuation,
@@ -186,6 +189,15 @@ function callSubgoal(
     return isCertain(first) ? undefined : passedStep(step, passed, undefined, source, first !== undefined);
   evaluation.budget.spend(source.answers.length);
   const open = !source.answers.every(isCertain);
-  frame[step.place] = open ? ANY : aggregateOf(step.aggregate, source);
+  frame[step.place] = open ? ANY : aggregateOf(evaluation, step.aggregate, source);
   return passedStep(step, passed, undefined, source, open);
+}
+
+/** Each answer of an aggregate's table ends with its fact's identity, and then the value if it takes one. */
+function aggregateOf(evaluation: Evaluation, aggregate: Aggregate, { answers }: AnswerTable): Value | undefined {
+  const accumulator = createAccumulator(aggregate, evaluation.compiler.program.arithmetic === "decimal");
+  const { byTime } = AGGREGATES[aggregate.operator];
+  for (const { values } of answers)
+    accumulator.add(values.at(-1) as Value, byTime && evaluation.orderOf(values.at(-2) as number));
+  return accumulator.result();
 }

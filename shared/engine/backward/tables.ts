@@ -6,8 +6,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import { AGGREGATES } from "../../language/aggregates.ts";
-import type { Aggregate, Neurule } from "../../language/program.ts";
+import type { Neurule } from "../../language/program.ts";
 import type { Sums } from "./sums.ts";
 import type { Truth } from "./truth.ts";
 
@@ -168,11 +167,4 @@ export function withKey(values: readonly Value[], { call, values: key }: AnswerT
   const result = values.slice();
   for (let at = 0; at < key.length; at++) result[call.slots[at] as number] = key[at] as Value;
   return result;
-}
-
-/** Each answer of an aggregate's table ends with its fact's value. */
-export function aggregateOf({ operator }: Aggregate, { answers }: AnswerTable): Value | undefined {
-  const accumulator = AGGREGATES[operator].create(false, undefined);
-  for (const { values } of answers) accumulator.add(values.at(-1) as Value);
-  return accumulator.result();
 }

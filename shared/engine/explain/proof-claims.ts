@@ -7,6 +7,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { type Fact, nameOf } from "../../core/facts.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
+import { asValue } from "../../core/value.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Expression, Rule } from "../../language/program.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
@@ -14,7 +15,6 @@ import { describeSums, isBlocked, isFired, necessaryConditions } from "../backwa
 import {
   AnswerNode,
   type AnswerTable,
-  aggregateOf,
   type Derivation,
   inWrittenOrder,
   type NeuruleState,
@@ -89,7 +89,7 @@ function claimsOfStep(evaluation: Evaluation, { step, node, table }: PassedStep,
       const { answers } = table as AnswerTable;
       const unfold = (): Unfolded => ({
         text: printTerm(step.aggregate, bindings()),
-        detail: { kind: "aggregate", value: aggregateOf(step.aggregate, table as AnswerTable) ?? null },
+        detail: { kind: "aggregate", value: asValue(derivation.frame[step.place]) ?? null },
         premises: answers.flatMap((row) => claimsBehind(evaluation, row)),
       });
       return [{ key: table, unfold }];

@@ -1,12 +1,12 @@
 /** The two ways to find an aggregate's value: by keeping it up as facts come and go, or by scanning its facts. */
 
-import type { Frame } from "../../compiler/expression.ts";
+import type { ExpressionCompiler, Frame } from "../../compiler/expression.ts";
 import type { Subgoal } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { plain, type Stored } from "../../core/hashing.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
-import { AGGREGATES, type AggregateDefinition } from "../../language/aggregates.ts";
+import { type Accumulator, AGGREGATES, createAccumulator, type Order } from "../../language/aggregates.ts";
 import type { Aggregate } from "../../language/program.ts";
 import { patternVariables, walk } from "../../language/terms.ts";
 import { HOLDS } from "../memory/layout.ts";
@@ -21,26 +21,42 @@ export type Aggregator = { result(memory: WorkingMemory, frame: Frame, places: r
 type JoinFor = (bound: number[]) => Join;
 
 /** Whether each fact belongs to one group for good, which its own slots name. */
-export function isIncremental({ parameters, clauses }: Subgoal, aggregate: Aggregate): boolean {
+export function isIncremental(
+  { parameters, clauses }: Subgoal,
+  aggregate: Aggregate,
+  expressions: ExpressionCompiler,
+): boolean {
   let steady = true;
   walk(aggregate, (term) => {
-    steady &&= term.kind !== "attribute" && !(term.kind === "call" && term.name === "now");
+    steady &&= term.kind !== "attribute" && !(term.kind === "call" && expressions.readsClock(term.name));
   });
   const args = clauses[0]?.literals.flatMap((literal) => (literal.kind === "scan" ? literal.args : [])) ?? [];
   return steady && parameters.every((name) => args.some((arg) => arg?.kind === "variable" && arg.name === name));
 }
 
-export function scanningAggregate({ operator }: Aggregate, parameters: number, joinFor: JoinFor): Aggregator {
+/** An event's time is its last slot. Ids ascend in the order of arrival, and a restored subject keeps that order. */
+function orderOf({ rows }: WorkingMemory, row: Row): Order {
+  return { time: rows.value(row, rows.relation(row).arity - 1) as number, arrival: rows.id(row) };
+}
+
+export function scanningAggregate(
+  aggregate: Aggregate,
+  parameters: number,
+  joinFor: JoinFor,
+  decimal: boolean,
+): Aggregator {
+  const { byTime } = AGGREGATES[aggregate.operator];
   const join = joinFor([...Array(parameters).keys()]);
   return {
     result(memory, frame, places) {
-      const accumulator = AGGREGATES[operator].create(false, undefined);
+      const accumulator = createAccumulator(aggregate, decimal);
       // A fact may match by several values of an attribute, and counts once.
-      const seen = new Set<Value>();
+      const seen = new Set<Row>();
       join.load(frame, 0, places).run(memory, () => {
         memory.spend(4);
-        if (!seen.has(join.at(parameters))) accumulator.add(join.at(join.head.length - 1));
-        seen.add(join.at(parameters));
+        const row = join.at(parameters) as Row;
+        if (!seen.has(row)) accumulator.add(join.at(join.head.length - 1), byTime && orderOf(memory, row));
+        seen.add(row);
         return false;
       });
       return accumulator.result();
@@ -52,7 +68,8 @@ export function scanningAggregate({ operator }: Aggregate, parameters: number, j
 export class IncrementalAggregate {
   readonly window: number;
 
-  readonly #definition: AggregateDefinition;
+  readonly #create: () => Accumulator;
+  readonly #byTime: true | undefined;
   readonly #ofNothing: Value | undefined;
   /** These find all its facts, and test one. */
   readonly #all: Join;
@@ -62,15 +79,18 @@ export class IncrementalAggregate {
   /** Where it has one group and takes every fact: the slot of its value, or -1 if it takes none. */
   readonly #slot: number | undefined;
 
-  constructor({ operator, pattern, value }: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor) {
+  constructor(aggregate: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor, decimal: boolean) {
+    const { operator, pattern, value } = aggregate;
     this.window = windowOf(relation, pattern.within);
 
-    this.#definition = AGGREGATES[operator];
-    this.#ofNothing = this.#definition.create(false, undefined).result();
+    this.#create = () => createAccumulator(aggregate, decimal);
+    this.#byTime = AGGREGATES[operator].byTime;
+    this.#ofNothing = this.#create().result();
     this.#relation = relation;
     const names = patternVariables(pattern);
     const takesAll =
       parameters === 0 &&
+      !pattern.tests.some(({ slot }) => relation.slots[relation.position(slot)]?.optional) &&
       new Set(names).size === pattern.tests.length &&
       new Set(pattern.tests.map(({ slot }) => slot)).size === names.length;
     const test = value?.kind === "variable" ? pattern.tests[names.indexOf(value.name)] : undefined;
@@ -99,12 +119,12 @@ export class IncrementalAggregate {
     if (this.#slot !== undefined) {
       const all = memory.slots.get(this.#relation.id);
       const list = all < 0 ? memory.buckets.list(all) : [0, all];
-      const accumulator = this.#definition.create(false, undefined);
+      const accumulator = this.#create();
       let size = 0;
       for (let at = 1; at < list.length; at++) {
         const row = list[at] as Row;
         if (row <= 0 || !rows.is(row, HOLDS) || rows.detail(row) > this.window) continue;
-        accumulator.add(this.#slot < 0 ? row : rows.value(row, this.#slot));
+        accumulator.add(this.#slot < 0 ? row : rows.value(row, this.#slot), this.#byTime && orderOf(memory, row));
         size++;
       }
       memory.spend(list.length);
@@ -113,7 +133,8 @@ export class IncrementalAggregate {
       this.#all.run(memory, (join) => {
         if (group === undefined || this.#key.length > 0) group = this.#groupOf(groups, join);
         group.size++;
-        group.accumulator.add(join.at(join.head.length - 1));
+        const order = this.#byTime && orderOf(memory, join.at(this.#key.length) as Row);
+        group.accumulator.add(join.at(join.head.length - 1), order);
         return false;
       });
     memory.groups ??= new Map();
@@ -127,17 +148,18 @@ export class IncrementalAggregate {
     if (!join.first(memory)) return;
     const group = this.#groupOf(groups, join);
     const value = join.at(join.head.length - 1);
+    const order = this.#byTime && orderOf(memory, row);
     group.size += change;
     if (group.size === 0) groups.delete(group.values);
-    else if (change > 0) group.accumulator.add(value);
-    else group.accumulator.remove(value);
+    else if (change > 0) group.accumulator.add(value, order);
+    else group.accumulator.remove(value, order);
   }
 
   #groupOf(groups: TupleMap<AggregateGroup>, { frame, head }: Join): AggregateGroup {
     const key = this.#keyAt(frame, head);
     let group = groups.get(key);
     if (group === undefined) {
-      group = { values: key.slice(), size: 0, accumulator: this.#definition.create(false, undefined) };
+      group = { values: key.slice(), size: 0, accumulator: this.#create() };
       groups.set(group);
     }
     return group;

@@ -149,12 +149,19 @@ export class JoinCompiler {
   #aggregator({ aggregate, call: { callee } }: StepOf<"aggregate">): Aggregator {
     const { parameters, clauses } = callee;
     const { subscribe } = this.#hooks;
+    const { expressions } = this.vocabulary;
     const joinFor = (bound: number[]): Join => this.join(clauses[0] as Clause, bound);
-    if (subscribe === undefined || !isIncremental(callee, aggregate))
-      return scanningAggregate(aggregate, parameters.length, joinFor);
+    if (subscribe === undefined || !isIncremental(callee, aggregate, expressions))
+      return scanningAggregate(aggregate, parameters.length, joinFor, expressions.decimal);
     return cached(this.#incremental, JSON.stringify([aggregate, parameters]), () => {
       const relation = this.vocabulary.schema.get(aggregate.pattern.fact);
-      const incremental = new IncrementalAggregate(aggregate, relation, parameters.length, joinFor);
+      const incremental = new IncrementalAggregate(
+        aggregate,
+        relation,
+        parameters.length,
+        joinFor,
+        expressions.decimal,
+      );
       subscribe(aggregate.pattern, incremental);
       return incremental;
     });
