@@ -23,7 +23,7 @@ export function inWorker<Job extends keyof Jobs>(
 }
 
 function start(): Worker {
-  const started: Worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
+  const started: Worker = new Worker(new URL("worker.js", import.meta.url));
   started.onerror = (): void => abandon("The engine could not be loaded into this browser.");
   started.onmessage = ({ data }: MessageEvent<Reply>): void => settle(data);
   return started;

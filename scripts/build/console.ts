@@ -1,27 +1,35 @@
 import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "esbuild";
+import { type BuildOptions, build } from "esbuild";
+import { LIBRARIES, librariesApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
-/** Writes index.html, style.css, main.js and worker.js to `folder`. */
+/** The global variable that a library's script sets. */
+const LOADED: string = "loadedLibrary";
+
+/** Writes index.html, style.css, main.js, worker.js and the libraries that the worker loads on first use to `folder`. */
 export async function buildConsole(folder: string, source: string = join(ROOT, "console")): Promise<void> {
-  const entryPoints: string[] = ["main.tsx", "worker.ts", "style.css"]
-    .map((name: string): string => join(source, name))
-    .filter(existsSync);
-  if (!existsSync(join(source, "index.html")) || entryPoints.length === 0) return;
-  await build({
+  const existing = (...names: string[]): string[] => names.map((name) => join(source, name)).filter(existsSync);
+  const [page, worker] = [existing("main.tsx", "style.css"), existing("worker.ts")];
+  if (!existsSync(join(source, "index.html")) || page.length + worker.length === 0) return;
+  const options: BuildOptions = {
     absWorkingDir: ROOT,
-    entryPoints,
     outdir: folder,
     bundle: true,
     minify: true,
-    format: "esm",
     platform: "browser",
     target: "es2022",
     jsx: "automatic",
     jsxImportSource: "preact",
     loader: { ".rules": "text", ".csv": "text", ".jsonl": "text", ".svg": "dataurl" },
+    // Only the worker runs rules. It is not a module, because a module cannot load a script and wait for it.
+    plugins: [librariesApart((file) => `importScripts("${file}.js"); module.exports = ${LOADED};`)],
     logLevel: "silent",
-  });
+  };
+  await Promise.all([
+    build({ ...options, entryPoints: page, format: "esm" }),
+    build({ ...options, entryPoints: worker, format: "iife" }),
+    build({ ...options, entryPoints: LIBRARIES, format: "iife", globalName: LOADED }),
+  ]);
   copyFileSync(join(source, "index.html"), join(folder, "index.html"));
 }

@@ -1,7 +1,8 @@
 import { rmSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { type BuildOptions, build, type Metafile } from "esbuild";
 import { buildConsole } from "./console.ts";
+import { LIBRARIES, librariesApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
 const ENTRY_POINTS: Record<string, string> = {
@@ -33,7 +34,10 @@ export async function buildHandlers(folder: string): Promise<void> {
   await Promise.all([bundleFunctions(folder), buildConsole(join(folder, "api", "console"))]);
 }
 
-/** Writes NAME/index.mjs for each function, with the AWS SDK inside: Lambda's own copy changes without notice. */
+/**
+ * Writes NAME/index.mjs for each function, with the AWS SDK inside: Lambda's own copy changes without notice. The
+ * libraries that few rule bases need are beside it.
+ */
 export async function bundleFunctions(folder: string): Promise<Metafile> {
   const { metafile } = await build({
     ...BUNDLING,
@@ -44,7 +48,17 @@ export async function bundleFunctions(folder: string): Promise<Metafile> {
     banner: {
       js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
     },
+    plugins: [librariesApart((file) => `module.exports = require("./${file}.cjs");`)],
     metafile: true,
+  });
+  await build({
+    ...BUNDLING,
+    entryPoints: Object.keys(ENTRY_POINTS).flatMap((entry) =>
+      Object.entries(LIBRARIES).map(([file, name]) => ({ in: name, out: `${dirname(entry)}/${file}` })),
+    ),
+    outdir: folder,
+    outExtension: { ".js": ".cjs" },
+    format: "cjs",
   });
   return metafile;
 }

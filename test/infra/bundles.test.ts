@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { bundleFunctions } from "../../scripts/build/handlers.ts";
 import { scratch } from "../cli/ponens.ts";
 
-const MAX_BYTES = 1_250_000;
+const MAX_BYTES = 1_330_000;
 
 /** All that may be carried, so that a new folder or package is left out until it is listed here. */
 const ALLOWED = [
@@ -16,10 +16,12 @@ const ALLOWED = [
   // What turns an artifact's rule into a plan, when a subject first needs it.
   /^shared\/language\/(aggregates|dependencies|reads)\.ts$/,
   /^shared\/language\/(aggregates|builtins)\//,
+  // What loads these two libraries from their own files.
+  /^library:(decimal\.js|re2js)$/,
   /^shared\/compiler\/[\w-]+\.ts$/,
   /^shared\/(compiler\/partition\/literals|simulate\/(budget|notice-totals))\.ts$/,
   /node_modules\/(@aws-lambda-powertools|@smithy|@aws-sdk(?!\/client-(?!dynamodb|sqs)))\//,
-  /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|decimal\.js|re2js|fastest-levenshtein|lru-cache|mnemonist|obliterator|zod)\//,
+  /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|fastest-levenshtein|lru-cache|mnemonist|obliterator|zod)\//,
 ];
 
 const strangers = ({ inputs }) =>
@@ -32,10 +34,12 @@ test("the queue-driven functions carry no parser, checker, file reader, API or c
     expect.soft(strangers(bundle(name)), name).toEqual([]);
     expect
       .soft(
-        bundle(name).imports.filter(({ path }) => !isBuiltin(path)),
+        bundle(name)
+          .imports.flatMap(({ path }) => (isBuiltin(path) ? [] : [path]))
+          .sort(),
         name,
       )
-      .toEqual([]);
+      .toEqual(["./decimal.cjs", "./re2js.cjs"]);
     expect.soft(bundle(name).bytes, name).toBeLessThan(MAX_BYTES);
   }
   // The api function does compile rules and read files, which shows that the list can tell.

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
@@ -10,6 +11,8 @@ test("the package imports exactly the dependencies that it declares", async () =
     .flatMap(({ imports }) => imports)
     .filter(({ external, path }) => external && !isBuiltin(path))
     .map(({ path }) => path.split("/", path.startsWith("@") ? 2 : 1).join("/"));
+  const loadedLater = [...readFileSync("shared/core/libraries/load.cjs", "utf8").matchAll(/require\("(.+?)"\)/g)];
+  imported.push(...loadedLater.map(([, name]) => name));
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
   expect([...new Set(imported)].sort()).toEqual(declared.sort());
 });
