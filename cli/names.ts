@@ -1,4 +1,4 @@
-import { type Feeds, feedsOf } from "../shared/formats/feeds.ts";
+import { type Feeds, feedsOf } from "../shared/engine/input/feeds.ts";
 import type { Declarations } from "../shared/language/program.ts";
 import { hintFor } from "../shared/simulate/cases/names.ts";
 import { UsageError } from "./errors.ts";

@@ -130,9 +130,9 @@ function toLine(event: AddressedEvent): Line {
   }
 }
 
-/** `set` is always included, because it distinguishes an event from a plain record. */
+/** `set` or `assert` is always included, because that distinguishes an event from a plain record. */
 function toText(event: AddressedEvent): string {
-  return toJson({ ...event, set: event.set ?? {} });
+  return toJson(event.payload == null ? { ...event, set: event.set ?? {} } : { ...event, assert: event.assert ?? [] });
 }
 
 /** `randomUUID` is not used, because browsers do not provide it on pages that are served without TLS. */

@@ -29,7 +29,7 @@ A cases file:
       holds: offline
       emits: page
 
-A step may give subject, wait, at, set, assert and retract, and may expect holds,
+A step may give subject, wait, at, set, payload, assert and retract, and may expect holds,
 emits, fires, firings, rejected, and ask with status, answers and questions.`;
 
 export function register(program: Command, terminal: Terminal): void {

@@ -3,7 +3,14 @@ import type { Command } from "commander";
 import { kebabCase, READ_OPTIONS, type ReadSettings } from "../../shared/formats/options.ts";
 import { addEncodingFlag } from "./rules.ts";
 
-export type InputFlags = ReadSettings & { input?: string; subject?: string; time?: string; expect?: string };
+export type InputFlags = ReadSettings & {
+  input?: string;
+  subject?: string;
+  time?: string;
+  id?: string;
+  each?: string;
+  expect?: string;
+};
 
 const INPUT_HELP: string = "the records: CSV, TSV, JSON, JSON Lines or an RSES table; - for standard input";
 const SUBJECT_HELP: string = "the field that names each record's subject";
@@ -14,7 +21,9 @@ export function addInputFlags(
 ): Command {
   command[required ? "requiredOption" : "option"]("--input <file>", INPUT_HELP)
     .option("--subject <field>", subject)
-    .option("--time <field>", "the field that holds each record's time");
+    .option("--time <field>", "the field that holds each record's time")
+    .option("--id <field>", "the field that holds each record's id; a repeat changes nothing")
+    .option("--each <path>", "the records inside each JSON batch, such as 'Records[*]'");
   return addReaderFlags(command);
 }
 

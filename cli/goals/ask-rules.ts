@@ -11,7 +11,7 @@ import { finalTime } from "../flags/clock.ts";
 import { checkSupposedNames } from "../names.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { eachRecord, isAlone, reportRejection, withRecordNotice } from "../records/feed.ts";
-import { type GoodRecord, reportBadRecord, shareStandardInput } from "../records/input.ts";
+import { type GoodRecord, type Place, reportBadRecord, shareStandardInput } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
 import { SpillStore } from "../records/spill-store.ts";
 import { checkGoal, loadRules } from "../rules.ts";
@@ -34,7 +34,11 @@ export async function askRules(paths: string[], flags: AskFlags, terminal: Termi
       const subject: Subject = base.createSubject("1");
       await consultation.answer(undefined, askerOf(subject, flags));
     } else {
-      const network: Network = new Network(base, { separateClocks: flags.separateClocks, store: spillStore });
+      const network: Network = new Network(base, {
+        separateClocks: flags.separateClocks,
+        dropRepeats: true,
+        store: spillStore,
+      });
       await askEachSubject(network, consultation, flags, terminal);
     }
   } finally {
@@ -56,11 +60,11 @@ async function askEachSubject(
   const { base }: Network = network;
   const finishesAtOnce: boolean = !base.crossesSubjects && flags.advance === undefined;
   const notices = new NoticeLog(flags, terminal);
-  let line: number = 0;
+  let place: Place = { line: 0 };
 
   function report(outcome: Outcome): void {
-    if (outcome.type === "rejected") reportRejection(outcome, line, flags, terminal);
-    else notices.addChange(outcome.change, line);
+    if (outcome.type === "rejected") reportRejection(outcome, place, flags, terminal);
+    else notices.addChange(outcome.change, place.line);
   }
 
   async function answer(id: string): Promise<void> {
@@ -70,13 +74,13 @@ async function askEachSubject(
     } catch (error) {
       if (!(error instanceof PonensError) || error.code !== "limit-exceeded") throw error;
       const named: PonensError = new PonensError(error.code, `the goal at ${describeSubject(id)}: ${error.message}`);
-      reportBadRecord({ line, error: named }, flags, terminal);
+      reportBadRecord({ line: place.line, error: named }, flags, terminal);
     }
   }
 
   const clockOf = (subject: string): number | null => network.subject(subject).clock;
   await eachRecord(base, flags, terminal, clockOf, async (record: GoodRecord): Promise<void> => {
-    line = record.line;
+    place = record;
     const passing: boolean = finishesAtOnce && isAlone(record, network);
     for (const outcome of network.applyInSteps(record.subject, record.event)) report(withRecordNotice(outcome, record));
     if (!passing || !network.has(record.subject)) return;

@@ -18,6 +18,8 @@ export type Findings = { nearMatches?: NearMatch[]; verdict?: Verdict };
 export type Totals = Stats & {
   records: number;
   rejected: number;
+  /** Records that were dropped for their id. Absent if there were none. */
+  duplicates?: number;
   added: number;
   removed: number;
   emitted: number;
@@ -65,12 +67,13 @@ export function printTotals(
   if (score !== undefined) terminal.print(`\n${describeScore(score)}`);
 }
 
-function describeTotals({ records, rejected, added, removed, emitted, firings }: Totals): string {
+function describeTotals({ records, rejected, duplicates, added, removed, emitted, firings }: Totals): string {
   const parts: string[] = [
     `${counted(added, "fact")} added`,
     `${removed.toLocaleString("en-US")} removed`,
     `${counted(emitted, "event")} emitted`,
     counted(firings, "firing"),
+    ...(duplicates ? [counted(duplicates, "duplicate")] : []),
     ...(rejected > 0 ? [counted(rejected, "error")] : []),
   ];
   return `${counted(records, "record")}: ${parts.join(", ")}`;

@@ -13,7 +13,7 @@ import { Progress } from "../output/progress.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { takeChecked } from "./checked-records.ts";
 import { type Clocks, FutureTimes } from "./future-times.ts";
-import { type BadRecord, type GoodRecord, readInput, reportBadRecord } from "./input.ts";
+import { type BadRecord, type GoodRecord, type Place, readInput, reportBadRecord } from "./input.ts";
 
 export type Tally = { records: number; bad: number };
 
@@ -56,7 +56,7 @@ export function withRecordNotice(outcome: Outcome, { notice }: GoodRecord): Outc
 /** A rejection, at the line of the record that led to it. */
 export function reportRejection(
   { cause, subject, event, error }: Outcome & { type: "rejected" },
-  line: number,
+  { line, element }: Place,
   flags: InputFlags & JsonFlag,
   terminal: Terminal,
 ): void {
@@ -64,7 +64,7 @@ export function reportRejection(
   const what: string =
     cause === "message" ? `a message to ${whose}` : `the deadline of ${whose} at ${formatTime(Number(event.at) || 0)}`;
   const explained: PonensError = cause === "event" ? error : new PonensError(error.code, `${what}: ${error.message}`);
-  reportBadRecord({ line, error: explained }, flags, terminal);
+  reportBadRecord({ line, element, error: explained }, flags, terminal);
 }
 
 /**

@@ -24,16 +24,19 @@ import type { Terminal } from "../output/terminal.ts";
  * `alone` means that the record names no subject, and so gets one of its own. `notice` says that its time was replaced.
  */
 export type GoodRecord = ReadEvent & { subject: string; alone: boolean; notice?: Notice };
+/** Where a record is in the input. `element` is its place in a batch. */
+export type Place = { line: number; element?: string };
 /** The error's message has no place in it: `reportBadRecord` adds that. */
-export type BadRecord = { line: number; error: PonensError };
+export type BadRecord = Place & { error: PonensError };
 
 /** Bad records are passed on only when a good one is read, so this bounds the memory for a file with no good record. */
 const MAX_REASONS_HELD: number = 10_000;
 
 /**
  * A record with no subject uses its own number, from 1, as its subject. With `--time`, all such records share subject
- * 1. Pass the whole program if there is one, so that the reader knows which strings the rules test for. With
- * `printsNotices`, a reader's warning is left out if the engine gives a notice about the same thing.
+ * 1, and otherwise with `--id`, each uses its id, so that a repeat meets the first. Pass the whole program if there is
+ * one, so that the reader knows which strings the rules test for. With `printsNotices`, a reader's warning is left out
+ * if the engine gives a notice about the same thing.
  */
 export async function* readInput(
   flags: InputFlags & JsonFlag,
@@ -41,7 +44,7 @@ export async function* readInput(
   terminal: Terminal,
   printsNotices: boolean = false,
 ): AsyncGenerator<GoodRecord | BadRecord> {
-  const { input = "-", subject, time, expect } = flags;
+  const { input = "-", subject, time, id, each, expect } = flags;
   const another: PonensError = new PonensError("bad-input", "another bad record, of a long run of them");
   const bad: BadRecord[] = [];
   const onBadRecord = ({ line, code, problem }: InputError): void => {
@@ -52,6 +55,8 @@ export async function* readInput(
     ...options,
     subject,
     time,
+    id,
+    each,
     expect,
     onBadRecord,
     onWarning: (warning) => {
@@ -68,9 +73,9 @@ export async function* readInput(
         yield* bad.splice(0, earlier === -1 ? bad.length : earlier);
       }
       count += 1;
-      const alone: boolean = record.subject === undefined && time === undefined;
-      const id: string = record.subject ?? (alone ? String(count) : "1");
-      yield { line: record.line, subject: id, alone, event: record.event, expected: record.expected };
+      const { line, element, event, expected } = record;
+      const name = record.subject ?? (time !== undefined ? "1" : id === undefined ? undefined : event.id);
+      yield { line, element, subject: name ?? String(count), alone: name === undefined, event, expected };
     }
   } catch (error) {
     yield* bad;
@@ -82,11 +87,15 @@ export async function* readInput(
 }
 
 /** Reports a bad record with its line, and sets a failing exit code. The command still processes the other records. */
-export function reportBadRecord({ line, error }: BadRecord, flags: InputFlags & JsonFlag, terminal: Terminal): void {
+export function reportBadRecord(
+  { line, element, error }: BadRecord,
+  flags: InputFlags & JsonFlag,
+  terminal: Terminal,
+): void {
   const file: string = nameOf(flags.input ?? "-");
   terminal.exitCode = EXIT_FAILED;
-  if (flags.json) terminal.note(JSON.stringify({ error: { ...describeError(error), file, line } }));
-  else terminal.note(`${file}:${line}: error: ${error.message}`, "red");
+  if (flags.json) terminal.note(JSON.stringify({ error: { ...describeError(error), file, line, element } }));
+  else terminal.note(`${file}:${line}: error: ${element === undefined ? "" : `${element}: `}${error.message}`, "red");
 }
 
 export function reportWarning(warning: InputWarning, { json }: JsonFlag, terminal: Terminal): void {

@@ -16,7 +16,7 @@ import { type Findings, printOutcome, printTotals, type Totals } from "../output
 import type { Terminal } from "../output/terminal.ts";
 import type { CompileFlags } from "../rules.ts";
 import { eachRecord, isAlone, reportRejection, type Tally, withRecordNotice } from "./feed.ts";
-import { type GoodRecord, reportWarning } from "./input.ts";
+import { type GoodRecord, type Place, reportWarning } from "./input.ts";
 import { NoticeLog } from "./notice-log.ts";
 import { Scorer } from "./score.ts";
 import { SpillStore } from "./spill-store.ts";
@@ -56,7 +56,7 @@ export class Replay {
    * column.
    */
   #scorer: Scorer | undefined;
-  #line: number = 0;
+  #place: Place = { line: 0 };
   /** The latest deadline that was passed by the record of another subject. */
   #othersDeadline: number = Number.NEGATIVE_INFINITY;
   #warnedOfOrder: boolean = false;
@@ -67,7 +67,14 @@ export class Replay {
     this.#flags = flags;
     this.#terminal = terminal;
     this.#spillStore = new SpillStore(base);
-    this.#network = new Network(base, { trace, until, maxFirings, separateClocks, store: this.#spillStore });
+    this.#network = new Network(base, {
+      trace,
+      until,
+      maxFirings,
+      separateClocks,
+      dropRepeats: true,
+      store: this.#spillStore,
+    });
     this.#notices = new NoticeLog(flags, terminal);
     this.#crosses = base.crossesSubjects;
   }
@@ -98,7 +105,11 @@ export class Replay {
   }
 
   async #take(record: GoodRecord): Promise<void> {
-    this.#line = record.line;
+    if (this.#network.isRepeat(record.subject, record.event)) {
+      this.#totals.duplicates = (this.#totals.duplicates ?? 0) + 1;
+      return;
+    }
+    this.#place = record;
     this.#warnOfOrder(record);
     const passing: boolean = !this.#crosses && isAlone(record, this.#network);
     for (const outcome of this.#network.applyInSteps(record.subject, record.event)) {
@@ -155,7 +166,7 @@ export class Replay {
     const totals: Totals = this.#totals;
     if (outcome.type === "rejected") {
       totals.rejected += 1;
-      reportRejection(outcome, this.#line, this.#flags, this.#terminal);
+      reportRejection(outcome, this.#place, this.#flags, this.#terminal);
       return;
     }
     const { added, removed, emitted, stats }: Change = outcome.change;
@@ -167,7 +178,7 @@ export class Replay {
     totals.profilesExamined += stats.profilesExamined;
     const timed: boolean = this.#network.clock !== null || outcome.cause === "deadline";
     if (!this.#flags.summary) printOutcome(outcome, findings, { json: this.#flags.json, timed }, this.#terminal);
-    this.#notices.addChange(outcome.change, this.#line);
+    this.#notices.addChange(outcome.change, this.#place.line);
   }
 
   /**

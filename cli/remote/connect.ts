@@ -39,13 +39,14 @@ export function namedBase(flags: ServiceFlags, { env }: Terminal): string | unde
  * `run`.
  */
 export async function declarationsOf(base: BaseClient): Promise<Declarations> {
-  const { attributes, facts }: BaseDeclarations = await base.declarations();
+  const { attributes, facts, zone }: BaseDeclarations = await base.declarations();
   return {
     attributes: attributes.map(({ texts, ...attribute }: Attribute & { texts: string[] }) => ({
       ...attribute,
       values: texts,
     })),
     facts,
+    zone,
     functions: [],
     rulesets: [],
   };

@@ -11,7 +11,7 @@ import { addInputFlags, type InputFlags } from "../flags/input.ts";
 import { printChange } from "../output/print.ts";
 import { Progress } from "../output/progress.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { type BadRecord, readInput, reportBadRecord, reportWarning } from "../records/input.ts";
+import { type BadRecord, type Place, readInput, reportBadRecord, reportWarning } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
 import { addressOf, declarationsOf, labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
@@ -37,8 +37,8 @@ class Sending {
   readonly #terminal: Terminal;
   readonly #notices: NoticeLog;
   readonly #totals: Totals = { records: 0, accepted: 0, rejected: 0, applied: 0, duplicates: 0 };
-  /** The line of each event that has been read but not yet confirmed by the service. */
-  readonly #lines: Map<AddressedEvent, number> = new Map();
+  /** The place of each event that has been read but not yet confirmed by the service. */
+  readonly #places: Map<AddressedEvent, Place> = new Map();
 
   constructor(base: BaseClient, flags: Flags, terminal: Terminal) {
     this.#base = base;
@@ -82,20 +82,20 @@ class Sending {
         this.#warn("numbered-subjects", "records that name no subject are numbered from 1; see --subject");
       }
       const event: AddressedEvent = { ...record.event, subject: record.subject };
-      this.#lines.set(event, record.line);
+      this.#places.set(event, { line: record.line, element: record.element });
       yield event;
     }
   }
 
   #report({ events, receipt, rejected, notices = [] }: Batch): void {
     for (const { event, error } of rejected) {
-      this.#reject({ line: this.#lines.get(event) ?? 0, error: new PonensError(error.code, error.message) });
+      this.#reject({ line: 0, ...this.#places.get(event), error: new PonensError(error.code, error.message) });
     }
     for (const { code, count, last, event } of notices) {
       const { subject, at, message } = last;
-      this.#notices.add({ code, count, last: { subject, at, message, line: event && this.#lines.get(event) } });
+      this.#notices.add({ code, count, last: { subject, at, message, line: event && this.#places.get(event)?.line } });
     }
-    for (const event of events) this.#lines.delete(event);
+    for (const event of events) this.#places.delete(event);
     if (receipt === undefined) return;
     this.#totals.accepted += receipt.accepted;
     this.#totals.applied += receipt.applied ?? 0;
@@ -122,7 +122,7 @@ class Sending {
   /** Tells the user where to resume, because sending the whole file again would apply its first records twice. */
   #noteStop(): void {
     if (this.#totals.accepted === 0) return;
-    const [line]: Iterable<number> = this.#lines.values();
+    const line = this.#places.values().next().value?.line;
     const rest: string = line === undefined ? "" : `; those from line ${line} on were not confirmed`;
     this.#warn("partly-sent", `${counted(this.#totals.accepted, "event")} sent before the error${rest}`);
   }

@@ -10,6 +10,7 @@ import { type FunctionOptions, type IFunction, RecursiveLoop } from "aws-cdk-lib
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue, Queue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
+import { parseEach } from "../../shared/core/records/batches.ts";
 import { INTAKE_TIMEOUT_SECONDS, RULES_MIB, type Source, VARIABLES } from "../../shared/service/config.ts";
 import { DUE_INDEX, LIST_INDEX } from "../../shared/service/store/table.ts";
 import { RULES_FILE, RULES_PATH_VARIABLE, type RuleBaseResource } from "../publish/resource.ts";
@@ -188,14 +189,18 @@ export class Ponens extends Construct {
     return this.adminKey.grantRead(grantee);
   }
 
-  #addSource(id: string, { tenant, base, subject, time, id: idPath, topicLevel }: SourceProps & Source): SourceQueue {
+  #addSource(
+    id: string,
+    { tenant, base, subject, time, id: idPath, each, topicLevel }: SourceProps & Source,
+  ): SourceQueue {
     checkName("tenant", tenant);
     checkName("base", base);
     if (!subject) throw new Error(`the source "${id}" needs a subject: the field that names each payload's subject`);
+    if (each !== undefined) parseEach(each);
     const scope: Construct = new Construct(this, `Source.${id}`);
     return {
       scope,
-      queue: this.#addIntake(scope, `from-${id}`, { tenant, base, subject, time, id: idPath, topicLevel }),
+      queue: this.#addIntake(scope, `from-${id}`, { tenant, base, subject, time, id: idPath, each, topicLevel }),
     };
   }
 

@@ -53,8 +53,8 @@ export type RuleBaseProps = {
   reevaluate?: boolean;
 };
 
-/** Each payload is a `set`. `subject`, `time` and `id` name its fields, or are dotted paths into it. */
-export type SourceProps = { tenant: string; base: string; subject: string; time?: string; id?: string };
+/** `subject`, `time` and `id` are paths in each payload. `each` splits a batch, as `Records[*]` does. */
+export type SourceProps = { tenant: string; base: string; subject: string; time?: string; id?: string; each?: string };
 
 export type IotSourceProps = Omit<SourceProps, "subject"> & {
   /** A topic filter, in which `+` stands for one level and `#` for the rest. */
@@ -63,6 +63,6 @@ export type IotSourceProps = Omit<SourceProps, "subject"> & {
   subject: string | { topicLevel: number };
 };
 
-/** The payload is the event's `detail`. By default its time and id are the event's own. */
+/** Rules read the event whole, or by the fields of its `detail`. By default its time and id are the event's own. */
 export type EventBridgeSourceProps = SourceProps &
   ({ rule: Rule } | { eventPattern: EventPattern; eventBus?: IEventBus });

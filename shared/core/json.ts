@@ -10,17 +10,6 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** A field of exactly this name, or else a dotted path, as in a rule's `from`. */
-export function findPath(json: unknown, path: string): unknown {
-  if (isRecord(json) && Object.hasOwn(json, path)) return json[path];
-  let value: unknown = json;
-  for (const name of path.split(".")) {
-    if (typeof value !== "object" || value === null || !Object.hasOwn(value, name)) return undefined;
-    value = (value as Record<string, unknown>)[name];
-  }
-  return value;
-}
-
 /** Sets a field safely. Plain assignment would lose a field named `__proto__`. */
 export function setField<T>(record: Record<string, T>, name: string, value: NoInfer<T>): void {
   if (name !== "__proto__") record[name] = value;

@@ -2,27 +2,34 @@
 
 import { composed } from "../core/records/spellings.ts";
 import type { Value } from "../core/value.ts";
+import type { Feeds, Need } from "../engine/input/feeds.ts";
 import type { Event } from "../engine/types.ts";
-import type { Feeds, Need } from "./feeds.ts";
 import { CellError, quote, quoteList } from "./input-error.ts";
 import { type ReadOptions, warn } from "./options.ts";
 import { findColumn } from "./records.ts";
 import type { TimeReader } from "./text/times.ts";
 
 export type EventOptions = ReadOptions & {
-  /** The column that names each record's subject. In JSON, this and the next two may be dotted paths. */
+  /** The column that names each record's subject. In JSON, this and the next three may be paths. */
   subject?: string;
   /** The column that holds each record's time. */
   time?: string;
+  /** The column that holds each record's id, by which a repeat is dropped. */
+  id?: string;
   /** A column that is not given to the rules, and is returned as `expected`. By default, an RSES table's decision. */
   expect?: string;
+  /** For JSON: the path of the records inside each batch, such as `Records[*]`. */
+  each?: string;
 };
 
 /** `attribute` is the rule base's name for the held-back column, if it has one. `value` is absent for a missing cell. */
 export type Expected = { column: string; attribute?: string; value?: Value };
 
-/** `event` has not been checked against the rule base: `apply` and `checkEvent` do that. */
-export type ReadEvent = { line: number; subject?: string; event: Event; expected?: Expected };
+/**
+ * `event` has not been checked against the rule base: `apply` and `checkEvent` do that. `element` is the
+ * record's place in its batch, such as `Records[2]`.
+ */
+export type ReadEvent = { line: number; element?: string; subject?: string; event: Event; expected?: Expected };
 
 export type EventContext = { feeds: Feeds; options: EventOptions; times: TimeReader };
 
@@ -31,6 +38,11 @@ const MAX_UNFED_NAMES: number = 20;
 export function readSubject(cell: string): string {
   if (cell === "") throw new CellError("the subject is missing");
   return composed(cell);
+}
+
+export function readId(cell: string): string {
+  if (cell === "") throw new CellError("the id is missing");
+  return cell;
 }
 
 export function readTime(cell: string, times: TimeReader): number {
@@ -47,21 +59,23 @@ export function expectation(column: string, { attributes }: Feeds): Expected {
  * Returns the `set` for a record in which no field matches an input. It lists the record's field names, so that
  * applying it gives the notice "unfed". The values are left out, because the rules do not use them.
  */
-export function unfedSet(names: readonly string[], { byField }: Feeds): Record<string, unknown> {
-  const unfed = names.filter((name) => !byField.has(name)).slice(0, MAX_UNFED_NAMES);
+export function unfedSet(names: readonly string[], { byField, starts }: Feeds): Record<string, unknown> {
+  const unfed = names.filter((name) => !byField.has(name) && !starts.has(name)).slice(0, MAX_UNFED_NAMES);
   return Object.fromEntries(unfed.map((name) => [name, null]));
 }
 
 /**
  * Warns of inputs that no column feeds. It also lists the unused columns, `spare`, because one is often the input's
- * name misspelt.
+ * name misspelt. `advice` ends the message.
  */
 export function warnOfUnfed(
-  needs: readonly Need[],
+  unfed: readonly Need[],
   spare: readonly string[],
   noun: "column" | "field",
   options: ReadOptions,
+  advice: string = "",
 ): void {
+  const needs = unfed.filter(({ optional }) => !optional);
   if (needs.length === 0) return;
   const names: string[] = needs
     .slice(0, 12)
@@ -73,6 +87,6 @@ export function warnOfUnfed(
   warn(
     options,
     "unfed-input",
-    `no ${noun} feeds the ${needs.length === 1 ? "input" : "inputs"} ${names.join(", ")}${more}${unused}`,
+    `no ${noun} feeds the ${needs.length === 1 ? "input" : "inputs"} ${names.join(", ")}${more}${unused}${advice}`,
   );
 }

@@ -3,12 +3,12 @@
  */
 
 import { isRecord } from "../core/json.ts";
+import { looseName } from "../core/records/spellings.ts";
 import { looksLikeSeconds } from "../core/time.ts";
+import type { Feed } from "../engine/input/feeds.ts";
 import type { EventContext } from "./event-parts.ts";
-import type { Feed } from "./feeds.ts";
 import { quote, quoteList } from "./input-error.ts";
 import { warn } from "./options.ts";
-import { looseName } from "./rows.ts";
 
 const MAX_STRAYS: number = 100;
 
@@ -31,7 +31,7 @@ export class EventWarnings {
     }
     if (!isRecord(set)) return;
     for (const name of Object.keys(set)) {
-      if (feeds.byField.has(name)) this.#hasFed = true;
+      if (feeds.byField.has(name) || feeds.starts.has(name) || feeds.readsWholeRecord) this.#hasFed = true;
       else if (this.#strays.size < MAX_STRAYS && !this.#strays.has(name)) this.#strays.set(name, line);
     }
   }
@@ -43,10 +43,8 @@ export class EventWarnings {
   end(): void {
     if (this.#strays.size === 0) return;
     const { feeds, options }: EventContext = this.#context;
-    for (const path of [options.subject, options.time, options.expect]) this.#strays.delete(path?.split(".")[0] ?? "");
-    for (const path of feeds.byField.keys()) {
-      if (path.includes(".") && this.#strays.delete(path.slice(0, path.indexOf(".")))) this.#hasFed = true;
-    }
+    for (const path of [options.subject, options.time, options.id, options.expect])
+      this.#strays.delete(path?.split(".")[0] ?? "");
     const others: string[] = [];
     for (const [name, line] of this.#strays) {
       const meant: Feed | undefined = feeds.byLooseName.get(looseName(name))?.[0];

@@ -45,7 +45,7 @@ export const READ_OPTIONS: readonly ReadOption[] = [
 ];
 
 /** Writes an option with a value as the user would type it, for messages. */
-export type Spell = (option: ReadOptionName | "subject" | "time" | "expect", value: string) => string;
+export type Spell = (option: ReadOptionName | "subject" | "time" | "id" | "each" | "expect", value: string) => string;
 
 export type InputWarning = { code: string; message: string; line?: number };
 
@@ -69,7 +69,9 @@ export function kebabCase(option: string): string {
   return option.replace(/[A-Z]/g, (letter: string): string => `-${letter.toLowerCase()}`);
 }
 
-export const spellAsFlag: Spell = (option: string, value: string): string => `--${kebabCase(option)} ${value}`;
+export const spellAsFlag: Spell = (option: string, value: string): string =>
+  // A shell would take the brackets of a path for a pattern of file names.
+  `--${kebabCase(option)} ${option === "each" ? `'${value.replaceAll("'", "'\\''")}'` : value}`;
 
 export const spellAsParameter: Spell = (option: string, value: string): string => `?${option}=${value}`;
 

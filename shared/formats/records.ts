@@ -1,10 +1,11 @@
 /** Any data file as records of named values, for callers that have no rule base to type them by. */
 
 import { setField } from "../core/json.ts";
+import { looseName } from "../core/records/spellings.ts";
 import type { Value } from "../core/value.ts";
 import { InputError, quote } from "./input-error.ts";
 import { type ReadOptions, resolveOptions, warn } from "./options.ts";
-import { type Header, looseName } from "./rows.ts";
+import type { Header } from "./rows.ts";
 import type { Bytes } from "./source.ts";
 import { type CellGuard, type Converter, convertRows, type DataRow } from "./tables/look-ahead.ts";
 import { type CellType, readCell } from "./text/cells.ts";

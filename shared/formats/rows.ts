@@ -1,4 +1,5 @@
 /** What the parser of each format makes of text, before any cell is given a type. */
+import type { Element } from "../core/records/batches.ts";
 import type { ValueType } from "../core/value.ts";
 import { InputError } from "./input-error.ts";
 
@@ -20,7 +21,14 @@ export type Header = {
 /** One trimmed cell for each column. */
 export type CellRow = { kind: "cells"; line: number; cells: string[] };
 
-export type ObjectRow = { kind: "object"; line: number; fields: Record<string, unknown> };
+/** `isListed` says that it stood in the file's own array, and `element` that it was split from a batch. */
+export type ObjectRow = {
+  kind: "object";
+  line: number;
+  fields: Record<string, unknown>;
+  isListed?: true;
+  element?: Element;
+};
 
 /** A table gives its header first. JSON has none. */
 export type Row = Header | CellRow | ObjectRow;
@@ -63,12 +71,4 @@ export function byLines(parser: LineParser, file: string | undefined): Parser {
       yield* parser.end();
     },
   };
-}
-
-/** Normalizes a column's name by removing differences of case, spaces and underscores. */
-export function looseName(name: string): string {
-  return name
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[\s_\uFEFF]+/g, "");
 }

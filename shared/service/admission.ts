@@ -25,13 +25,16 @@ export function admitEvent(rules: RuleBase, event: unknown, arrival: number, lim
   if (Buffer.byteLength(JSON.stringify(event)) > limits.eventBytes) {
     throw overServiceLimit(limits, "eventBytes", "bytes in one event");
   }
-  const { at }: Event = event;
-  if (at !== undefined && at !== null && parseTime(at) - arrival > limits.futureMs) {
+  if (event.at === undefined || event.at === null) return event;
+  const { zone } = rules.declarations;
+  const at = parseTime(event.at, "at", zone);
+  if (at - arrival > limits.futureMs) {
     throw new LimitError(
       "futureMs",
-      `at: ${formatTime(parseTime(at))} is more than ${limits.futureMs / 1000} s ahead of the event's arrival at ` +
+      `at: ${formatTime(at)} is more than ${limits.futureMs / 1000} s ahead of the event's arrival at ` +
         `${formatTime(arrival)} (limit "futureMs"); check the sender's clock and time zone`,
     );
   }
-  return event;
+  // What follows has no rules at hand, and would read a time that names no zone as UTC.
+  return zone === undefined ? event : { ...event, at };
 }

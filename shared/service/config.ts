@@ -8,8 +8,8 @@ import { type ServiceLimits, splitLimits } from "./limits.ts";
 export type Environment = Record<string, string | undefined>;
 
 /**
- * The settings of an intake queue, which apply to all its messages. `subject`, `time` and `id` are dotted paths in a
- * raw payload.
+ * The settings of an intake queue, which apply to all its messages. `subject`, `time` and `id` are paths in a raw
+ * payload, or in each of its records if `each` says where those are.
  */
 export type Source = {
   tenant: string;
@@ -17,6 +17,7 @@ export type Source = {
   subject?: string;
   time?: string;
   id?: string;
+  each?: string;
   /** For IoT Core: the level of the topic, from 1, that its rule takes the subject from. */
   topicLevel?: number;
 };

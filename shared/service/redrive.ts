@@ -33,7 +33,7 @@ export type Redrive = { redriven: number; skipped: number; more: boolean; letter
 
 type Run = RedriveOptions & { began: number; until: number; result: Redrive };
 type Again = { queueUrl: string; message: Outgoing };
-type Read = { letter: Letter; again?: Again };
+type Read = { letter: Letter; again?: Again[] };
 
 const MAX_REASON: number = 1000;
 const DEFAULT_LIMIT: number = 1000;
@@ -82,7 +82,7 @@ async function redriveQueue(
   const held: Set<Message> = new Set();
   try {
     for (let messages = await receive(sqs, QueueUrl); messages.length > 0; messages = await receive(sqs, QueueUrl)) {
-      const chosen: Map<Message, Again> = new Map();
+      const chosen: Map<Message, Again[]> = new Map();
       for (const message of messages) held.add(message);
       for (const message of messages) {
         const { letter, again } = read(message, config);
@@ -95,7 +95,7 @@ async function redriveQueue(
         else if (!dryRun) chosen.set(message, again);
       }
       if (chosen.size > 0) {
-        for (const [queueUrl, some] of groupBy([...chosen.values()], ({ queueUrl }) => queueUrl)) {
+        for (const [queueUrl, some] of groupBy([...chosen.values()].flat(), ({ queueUrl }) => queueUrl)) {
           await sendMessages(
             sqs,
             queueUrl,
@@ -147,7 +147,7 @@ function readUndeliveredLetter(message: Message, config: Config): Read {
     const body = read();
     if (queue === lastName(config.timersQueueUrl) && code === "gave-up") {
       const letter = { ...salvageAddress(readTimersMessage(body)), ...about, readable: true };
-      return { letter, again: { queueUrl: config.timersQueueUrl, message: { body } } };
+      return { letter, again: [{ queueUrl: config.timersQueueUrl, message: { body } }] };
     }
     const record = { messageId: message.MessageId, body, attributes: message.Attributes, eventSourceARN: queue };
     const accepted = accept(config, record as SQSRecord, "behind", Number(message.Attributes?.SentTimestamp));
@@ -155,8 +155,12 @@ function readUndeliveredLetter(message: Message, config: Config): Read {
       address = accepted.address;
       throw accepted.error;
     }
-    const { letter, again } = readDeadLetter({ ...message, Body: accepted.message.body }, config);
-    return { letter: { ...letter, ...about }, again };
+    // A batch gives a message for each subject. The id of each must differ, or SQS would drop all but the first.
+    const parts = accepted.messages.map(({ body: Body }, i) =>
+      readDeadLetter({ ...message, MessageId: `${message.MessageId}${i === 0 ? "" : ` ${i}`}`, Body }, config),
+    );
+    const letter = { ...address, readable: true, ...parts[0]?.letter, ...about };
+    return { letter, again: letter.readable ? parts.flatMap(({ again = [] }) => again) : undefined };
   } catch (error) {
     if (!isUnreadable(error)) throw error;
     return { letter: { ...address, code, reason: clip(`${reason}; ${error.message}`, MAX_REASON), readable: false } };
@@ -177,14 +181,16 @@ function readDeadLetter({ Body = "", MessageId = "", MessageAttributes, Attribut
     const fits: boolean = messageBytes(again) <= MESSAGE_BYTES;
     return {
       letter: { tenant, base, subject, code, reason, readable: true },
-      again: {
-        queueUrl: config.factsQueueUrl,
-        message: {
-          ...again,
-          body: fits ? again.body : Body,
-          deduplication: digest(`redrive ${MessageId} ${Attributes?.SentTimestamp}`),
+      again: [
+        {
+          queueUrl: config.factsQueueUrl,
+          message: {
+            ...again,
+            body: fits ? again.body : Body,
+            deduplication: digest(`redrive ${MessageId} ${Attributes?.SentTimestamp}`),
+          },
         },
-      },
+      ],
     };
   } catch (error) {
     if (!isUnreadable(error)) throw error;

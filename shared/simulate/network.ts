@@ -10,6 +10,7 @@ import type { ApplyOptions, Change, Event, TraceStep } from "../engine/types.ts"
 import { refuseFanOut, splitWithdrawal, whyStopped } from "./budget.ts";
 import { Deadlines } from "./deadlines.ts";
 import { Interner } from "./interner.ts";
+import { RecentIds } from "./recent-ids.ts";
 
 /** What reached a subject: the caller's event, a message from another subject, or a deadline (an event of only `at`). */
 export type Delivery = { cause: "event" | "message" | "deadline"; subject: string; event: Event };
@@ -31,11 +32,23 @@ export type NetworkOptions = Pick<ApplyOptions, "until" | "maxFirings"> & {
   trace?: boolean;
   /** An event's time passes the deadlines of its own subject only. For input that is not in order of time. */
   separateClocks?: boolean;
+  /**
+   * Drop an event whose id its subject has had lately, as the service does. By default, only an event with a
+   * `payload` is dropped.
+   */
+  dropRepeats?: boolean;
   store?: SubjectStore;
 };
 
 const DEADLINES_TRIED: number = 4;
-const OPTIONS: readonly (keyof NetworkOptions)[] = ["until", "maxFirings", "trace", "separateClocks", "store"];
+const OPTIONS: readonly (keyof NetworkOptions)[] = [
+  "until",
+  "maxFirings",
+  "trace",
+  "separateClocks",
+  "dropRepeats",
+  "store",
+];
 
 export class Network {
   readonly base: RuleBase;
@@ -46,6 +59,7 @@ export class Network {
   /** For each subject with more deadlines due, the number of firings at its deadlines since the last event. */
   readonly #firingsInWaiting: Map<string, number> = new Map();
   readonly #refuseFanOut = (changes: Change[]): void => refuseFanOut(changes.at(-1)?.sent ?? [], this.base.limits);
+  #recentIds: RecentIds | undefined = undefined;
   #clock: number | null = null;
 
   constructor(base: RuleBase, chosen?: NetworkOptions | null) {
@@ -91,10 +105,20 @@ export class Network {
     return number !== undefined && this.#store.has(number);
   }
 
+  /** Whether `apply` would drop this event for its id. */
+  isRepeat(id: string, event: Event): boolean {
+    return this.#hasCheckedId(event) && this.#recentIds?.has(id, event.id) === true;
+  }
+
+  #hasCheckedId(event: Event): event is Event & { id: string } {
+    return typeof event?.id === "string" && event.id !== "" && (this.#options.dropRepeats ?? event.payload != null);
+  }
+
   /** Drops a subject's state. What it supports elsewhere stays. */
   forget(id: string): void {
     const number: number | undefined = this.#interner.find(id);
     if (number === undefined) return;
+    this.#recentIds?.forget(id);
     this.#store.delete(number);
     this.#deadlines.set(number, null);
     if (number === this.#interner.size - 1) this.#interner.removeNewest();
@@ -102,7 +126,8 @@ export class Network {
 
   /**
    * Passes the deadlines up to the event's time, applies the event, and delivers every message that follows from it.
-   * Bad input gives a "rejected" outcome and does not throw, because the earlier outcomes have already happened.
+   * Bad input gives a "rejected" outcome and does not throw, because the earlier outcomes have already happened. A repeat
+   * gives no outcome.
    */
   apply(id: string, event: Event): Outcome[] {
     return [...this.applyInSteps(id, event)];
@@ -118,11 +143,12 @@ export class Network {
    * them all.
    */
   *applyInSteps(id: string, event: Event): Generator<Outcome, void> {
+    if (this.isRepeat(id, event)) return;
     if (event?.at !== undefined && event.at !== null) {
       // A bad event must not move time, or one wrong year would expire everything.
       const time: number | PonensError = attempt((): number => {
         this.base.checkEvent(event);
-        return parseTime(event.at as string | number);
+        return parseTime(event.at, "at", this.base.declarations.zone);
       });
       if (time instanceof PonensError) {
         yield { cause: "event", subject: id, event, type: "rejected", error: time };
@@ -138,7 +164,7 @@ export class Network {
 
   /** A lazy `advance`, like `applyInSteps`. */
   advanceInSteps(time: string | number | Date): Generator<Outcome, void> {
-    return this.#passTime(parseTime(time), undefined);
+    return this.#passTime(parseTime(time, "at", this.base.declarations.zone), undefined);
   }
 
   *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
@@ -244,6 +270,10 @@ export class Network {
       return made;
     });
     if (changes instanceof PonensError) return [{ cause, subject: id, event, type: "rejected", error: changes }];
+    if (cause === "event" && this.#hasCheckedId(event)) {
+      this.#recentIds ??= new RecentIds();
+      this.#recentIds.add(id, event.id);
+    }
     return changes.map(
       (change: Change, index: number): Outcome =>
         index === changes.length - 1

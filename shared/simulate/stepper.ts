@@ -170,6 +170,7 @@ function* stagesOf(base: RuleBase, events: Iterable<{ subject: string; event: Ev
   const subjects: Map<number, Subject> = new Map();
   const states: Map<string, { saved: SavedSubject; earlier: SavedSubject | undefined }> = new Map();
   const network: Network = new Network(base, {
+    dropRepeats: true,
     store: {
       has: (number: number): boolean => subjects.has(number),
       get: (number: number): Subject | undefined => subjects.get(number),

@@ -17,7 +17,7 @@ export class PathFollower {
   /** The path's value, `null` if it meets one on the way, or `undefined` if a step is missing or is `[*]`. */
   one(start: unknown, { literals, steps }: Path, place: string): unknown {
     const named = this.#literal(start, literals, place);
-    return named !== undefined ? named : this.#walk(start, steps, place);
+    return named !== undefined ? named : this.walk(start, steps, place);
   }
 
   /**
@@ -61,13 +61,13 @@ export class PathFollower {
     for (let i = 0; i < literals.length; i++) {
       const names = literals[i] as readonly string[];
       if (typeof start !== "object" || start === null || !Object.hasOwn(start, names[0] as string)) continue;
-      const value = this.#walk(start, names, place);
+      const value = this.walk(start, names, place);
       if (value !== undefined) return value;
     }
     return undefined;
   }
 
-  #walk(start: unknown, steps: readonly Step[], place: string): unknown {
+  walk(start: unknown, steps: readonly Step[], place: string): unknown {
     let value = start;
     for (let i = 0; i < steps.length; i++) {
       if (typeof value === "string") value = this.open(value);
@@ -89,7 +89,7 @@ export class PathFollower {
   #collect(start: Found, steps: readonly Step[], found: Found[]): boolean {
     const each = steps.indexOf(EACH);
     const before = each < 0 ? steps : steps.slice(0, each);
-    const reached = { value: this.#walk(start.value, before, start.place), place: placeOf(start.place, before) };
+    const reached = { value: this.walk(start.value, before, start.place), place: placeOf(start.place, before) };
     if (reached.value === undefined) return false;
     if (each < 0) return found.push(reached) > 0;
     const members = this.members(reached);

@@ -1,4 +1,4 @@
-/** The ways in which data from outside writes booleans, numbers and missing values as text. */
+/** The ways in which data from outside writes booleans, numbers, missing values and names. */
 
 import { convert } from "../value.ts";
 
@@ -96,4 +96,12 @@ export function withoutAccounting(text: string): string {
  */
 export function composed(text: string): string {
   return /[^ -\u02ff]/.test(text) ? text.replaceAll("\0", "").normalize() : text;
+}
+
+/** Normalizes a column's name by removing differences of case, spaces and underscores. */
+export function looseName(name: string): string {
+  return name
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s_\uFEFF]+/g, "");
 }

@@ -98,7 +98,7 @@ export class FactReader {
       }
       const values = slots.map(({ path }, i) => this.#slotValue(given[i], relation, i, path, element, part));
       if (relation.slots[values.length]?.index) values.push(index);
-      tuples.push({ relation, values, element: element.value });
+      tuples.push({ relation, values, element: index });
     }
     // An empty array of events has been read too, so its record is not one that fed nothing.
     input.arrays ??= [];

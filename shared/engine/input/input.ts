@@ -4,6 +4,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
 import type { Notice } from "../types.ts";
+import type { Declared } from "../versions/declarations.ts";
 import type { SupportInput } from "../versions/remote-support.ts";
 
 /** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
@@ -14,12 +15,15 @@ export type Tuple = {
   at?: number;
   /** As it was given, where a former declaration takes more of it. For a `set`, one for each value. */
   originals?: Fact[];
-  /** The element of an array that it was read from. */
-  element?: unknown;
+  /** For one that an array gave: the index of its element. */
+  element?: number;
 };
 
 /** `undefined` matches any value. */
 export type Template = { relation: Relation; values: (Value | undefined)[] };
+
+/** For an attribute, `facts` are all its values. With `array`, they are all that the array of that declaration gives. */
+export type Unmapped = { name: string; facts: Fact[]; array?: Declared };
 
 export type Input = {
   id: string | null;
@@ -30,8 +34,8 @@ export type Input = {
   assert: Tuple[];
   /** For each array of the record that feeds a type of fact: all the facts that it now gives. Events are in `assert`. */
   arrays?: { relation: Relation; tuples: Tuple[] }[];
-  /** What only a former declaration takes from it. For an attribute, `facts` are all its values. */
-  unmapped?: { name: string; facts: Fact[] }[];
+  /** What only a former declaration takes from it. */
+  unmapped?: Unmapped[];
   /** Those that the event alone gives cause for. */
   notices?: Notice[];
 };

@@ -12,8 +12,8 @@ import { fingerprint } from "./fingerprint.ts";
 
 /** An event's `slots` include its time. */
 export type Declared = (
-  | { attribute: string; type?: ValueType; from?: string }
-  | { fact: string; slots: Slot[]; key?: string[]; event?: true }
+  | { attribute: string; type?: ValueType; time?: true; from?: string }
+  | { fact: string; slots: Slot[]; key?: string[]; event?: true; from?: string }
 ) & { expires?: number };
 
 /** `since` is the first time that the subject saw under a version without it, and `renamed` its name there. */
@@ -27,11 +27,14 @@ export function isRead({ since }: FormerDeclared, time: number): boolean {
 }
 
 export function declare(relation: Relation): Declared {
-  const { name, slots, key, event, expires } = relation;
+  const { name, slots, key, event, from, expires } = relation;
   const lasts = expires === undefined ? {} : { expires };
-  const source = ({ type, from }: Slot): Omit<Slot, "name"> => ({
+  const source = ({ type, from, time, optional, index }: Slot): Omit<Slot, "name"> => ({
     ...(type === undefined ? {} : { type }),
     ...(from === undefined ? {} : { from }),
+    ...(time && { time }),
+    ...(optional && { optional }),
+    ...(index && { index }),
   });
   if (relation.attribute) return { attribute: name, ...source(slots[0] as Slot), ...lasts };
   return {
@@ -39,6 +42,7 @@ export function declare(relation: Relation): Declared {
     slots: slots.map((slot) => ({ name: slot.name, ...source(slot) })),
     ...(key === undefined ? {} : { key: key.slots.map((position) => (slots[position] as Slot).name) }),
     ...(event ? { event } : {}),
+    ...(from === undefined ? {} : { from }),
     ...lasts,
   };
 }
@@ -50,18 +54,35 @@ export function inferDeclared(fact: Fact): Declared {
   return { fact: fact.fact, slots };
 }
 
-/** Equal for two declarations that take the same facts from any event. */
+/**
+ * Equal for two declarations that take the same facts from any event. Its hash is stored, so a part that a declaration
+ * lacks adds nothing to it.
+ */
 export function signatureOf(declared: Declared): string {
-  if ("attribute" in declared) return JSON.stringify([declared.attribute, declared.type, declared.from]);
-  const slots = declared.slots.map(({ name, type, from }) => JSON.stringify([name, type, from])).sort();
-  return JSON.stringify([declared.fact, slots, declared.key?.toSorted(), declared.event]);
+  if ("attribute" in declared) return signatureOfSlot({ ...declared, name: declared.attribute });
+  const { fact, slots, key, event, from } = declared;
+  return JSON.stringify([
+    fact,
+    slots.map(signatureOfSlot).sort(),
+    key?.toSorted(),
+    event,
+    ...(from === undefined ? [] : [from]),
+  ]);
+}
+
+function signatureOfSlot({ name, type, from, time, optional }: Slot): string {
+  return JSON.stringify([name, time ? "time" : type, from, ...(optional ? ["optional"] : [])]);
 }
 
 /** Whether the relation keeps all that the declaration would. An attribute's `from` is the current version's alone. */
 export function isCoveredBy(declared: Declared, relation: Relation | undefined): boolean {
   if (relation === undefined) return false;
   if (!("attribute" in declared)) return signatureOf(declared) === signatureOf(declare(relation));
-  return relation.type(0) === undefined || relation.type(0) === declared.type;
+  return relation.type(0) === undefined || haveOneType(relation.slots[0] as Slot, declared);
+}
+
+export function haveOneType(one: Pick<Slot, "type" | "time">, other: Pick<Slot, "type" | "time">): boolean {
+  return one.type === other.type && one.time === other.time;
 }
 
 const fingerprints: WeakMap<Declared, string> = new WeakMap();

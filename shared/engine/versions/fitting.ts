@@ -2,7 +2,8 @@
 import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { type Fact, nameOf } from "../../core/facts.ts";
-import { asValue, convert, type Value } from "../../core/value.ts";
+import { ABSENT, asValue, type Value } from "../../core/value.ts";
+import { convertGiven, type Typed } from "../input/value-reader.ts";
 import type { Declared } from "./declarations.ts";
 
 /** `exact` says that nothing was converted or left out. */
@@ -24,20 +25,35 @@ export function slotValue(fact: Fact, slot: string): Value | undefined {
   return Object.hasOwn(fact.slots, slot) ? asValue(fact.slots[slot]) : undefined;
 }
 
+/** A kept value as a slot of this type holds it. A number is a time in milliseconds already, however small it is. */
+export function fitValue(value: Value, slot: Typed, zone: string | undefined): Value | undefined {
+  if (slot.type === undefined || typeof value === slot.type) return value;
+  return convertGiven(value, slot, zone);
+}
+
 export function fitFact(fact: Fact, origin: FactSource, schema: Schema): Fitted | undefined {
   const relation = relationOf(fact, schema);
   if (relation === undefined || (relation.event && origin === "conclusion")) return undefined;
   const values: Value[] = [];
-  let exact = "attribute" in fact || Object.keys(fact.slots).length === relation.slots.length;
-  for (const { name, type } of relation.slots) {
-    const stored = slotValue(fact, name);
-    if (stored === undefined) return undefined;
+  let exact = true;
+  let absent = 0;
+  for (const slot of relation.slots) {
+    const stored = slotValue(fact, slot.name);
+    if (stored === undefined) {
+      if (!slot.optional) return undefined;
+      values.push(ABSENT);
+      absent++;
+      continue;
+    }
     const value =
-      origin === "conclusion" ? stored : (convert(stored, type) ?? (origin === "action" ? stored : undefined));
+      origin === "conclusion"
+        ? stored
+        : (fitValue(stored, slot, schema.zone) ?? (origin === "action" ? stored : undefined));
     if (value === undefined) return undefined;
     values.push(value);
     exact &&= value === stored;
   }
+  exact &&= "attribute" in fact || Object.keys(fact.slots).length + absent === relation.arity;
   return { relation, values, exact };
 }
 
@@ -53,22 +69,26 @@ export function renamedValue(fact: Fact, slots: readonly string[], position: num
 }
 
 /** The value that a relation would see at one position of a fact, even of one that does not fit as a whole. */
-export function valueAt(fact: Fact, relation: Relation, position: number): Value | undefined {
+export function valueAt(fact: Fact, relation: Relation, position: number, zone?: string): Value | undefined {
+  const slot = relation.slots[position] ?? { name: "" };
   const value =
-    slotValue(fact, relation.slots[position]?.name ?? "") ??
+    slotValue(fact, slot.name) ??
+    (slot.optional && ABSENT) ??
     renamedValue(
       fact,
       relation.slots.map(({ name }) => name),
       position,
     );
-  return value === undefined ? undefined : (convert(value, relation.type(position)) ?? value);
+  return value === undefined ? undefined : (fitValue(value, slot, zone) ?? value);
 }
 
 /** The fact's key under a declaration. It is empty if the declaration has no key. */
-export function keyUnder(declared: Declared, fact: Fact): (Value | undefined)[] {
+export function keyUnder(declared: Declared, fact: Fact, zone: string | undefined): (Value | undefined)[] {
   if (!("fact" in declared)) return [];
   return (declared.key ?? []).map((name) => {
     const value = slotValue(fact, name);
-    return value === undefined ? undefined : convert(value, declared.slots.find((slot) => slot.name === name)?.type);
+    return value === undefined
+      ? undefined
+      : fitValue(value, declared.slots.find((slot) => slot.name === name) ?? {}, zone);
   });
 }

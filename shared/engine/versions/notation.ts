@@ -1,9 +1,10 @@
 /**
  * Declarations as short texts, since every saved subject carries some. The form is stored, so it must never change.
  *
- *     level:n<tank.level~60000   an attribute: its type's initial, its `from`, and `expires` in milliseconds
- *     order(id:n*,total:n)       a fact; `*` marks the slots of its key
- *     reading[celsius:n]         an event, without its time
+ *     level:n<tank.level~60000      an attribute: its type's initial, its `from`, and `expires` in milliseconds
+ *     order(id:n*,total:n)          a fact; `*` marks the slots of its key
+ *     reading[celsius:n]            an event, without its time
+ *     item<lines(due:t?,index:n#)   a fact from an array; `t` is a time, `?` marks an optional slot and `#` the index
  */
 
 import type { Relation } from "../../compiler/relation.ts";
@@ -17,9 +18,9 @@ export const MAX_NOTED: number = 2048;
 /** Events seldom set an attribute that rules derive, and a base may have thousands, so those get less room. */
 const MAX_NOTED_DERIVED: number = 128;
 
-const TYPES: Record<string, ValueType> = { n: "number", s: "string", b: "boolean" };
+const TYPES: Record<string, ValueType> = { n: "number", s: "string", b: "boolean", t: "number" };
 const PUNCTUATION: RegExp = /[%:<*~,()[\]]/g;
-const SLOT: RegExp = /^([^:<*]*)(?::([nsb]))?(?:<([^*]*))?(\*)?$/;
+const SLOT: RegExp = /^([^:<*]*)(?::([nsbt])?([?#])?)?(?:<([^*]*))?(\*)?$/;
 const DECLARATION: RegExp = /^([^([~]*)(?:([([])([^)\]]*)[)\]])?(?:~([\d.e+]+))?$/;
 
 function encode(name: string): string {
@@ -30,16 +31,20 @@ function decode(text: string): string {
   return text.replace(/%([\da-f]{2})/g, (_, code) => String.fromCharCode(Number.parseInt(code, 16)));
 }
 
-function writeSlot({ name, type, from }: Slot): string {
-  return encode(name) + (type === undefined ? "" : `:${type[0]}`) + (from === undefined ? "" : `<${encode(from)}`);
+function writeSlot({ name, type, from, time, optional, index }: Slot): string {
+  const marks = (time ? "t" : (type?.[0] ?? "")) + (index ? "#" : optional ? "?" : "");
+  return encode(name) + (marks && `:${marks}`) + (from === undefined ? "" : `<${encode(from)}`);
 }
 
 function readSlot(text: string): Slot {
-  const [, name = "", type, from] = SLOT.exec(text) ?? [];
+  const [, name = "", type, mark, from] = SLOT.exec(text) ?? [];
   return {
     name: decode(name),
     ...(type === undefined ? {} : { type: TYPES[type] }),
     ...(from === undefined ? {} : { from: decode(from) }),
+    ...(type === "t" && { time: true }),
+    ...(mark !== undefined && { optional: true }),
+    ...(mark === "#" && { index: true }),
   };
 }
 
@@ -47,7 +52,11 @@ export function writeDeclared(declared: Declared): string {
   const expires = declared.expires === undefined ? "" : `~${declared.expires}`;
   if ("attribute" in declared) return writeSlot({ ...declared, name: declared.attribute }) + expires;
   const slots = declared.slots.map((slot) => writeSlot(slot) + (declared.key?.includes(slot.name) ? "*" : ""));
-  return encode(declared.fact) + (declared.event ? `[${slots.slice(0, -1)}]` : `(${slots})`) + expires;
+  return (
+    writeSlot({ name: declared.fact, from: declared.from }) +
+    (declared.event ? `[${slots.slice(0, -1)}]` : `(${slots})`) +
+    expires
+  );
 }
 
 export function isWrittenDeclared(text: unknown): boolean {
@@ -62,9 +71,9 @@ export function readDeclared(text: string): Declared {
   const parts = body ? body.split(",") : [];
   const slots = parts.map(readSlot);
   if (bracket === "[")
-    return { fact: name, slots: [...slots, { name: "time", type: "number" }], event: true, ...lasts };
+    return { fact: name, slots: [...slots, { name: "time", type: "number" }], event: true, ...source, ...lasts };
   const key = parts.filter((part) => part.endsWith("*")).map((part) => readSlot(part).name);
-  return { fact: name, slots, ...(key.length === 0 ? {} : { key }), ...lasts };
+  return { fact: name, slots, ...(key.length === 0 ? {} : { key }), ...source, ...lasts };
 }
 
 /** The types of fact, the inputs and then the other attributes, as many as a subject notes, by their texts. */

@@ -8,6 +8,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { type Fact, factKey, nameOf } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
+import { INDEX_SLOT } from "../../language/syntax/words.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import { type Trail, TrailedMap, TrailedSet } from "../memory/trail.ts";
 import type { VersionContext } from "./context.ts";
@@ -38,6 +39,7 @@ export class Originals {
   readonly #context: VersionContext;
   readonly #declaration: string | undefined;
   readonly #trail: Trail;
+  readonly #zone: string | undefined;
   readonly #byRow: TrailedMap<Row, TrailedSet<Original>>;
   readonly #lookups: Map<string, OriginalIndex> = new Map();
   /** Whether equal facts are separate occurrences, under some declaration. */
@@ -48,6 +50,7 @@ export class Originals {
   constructor(context: VersionContext, relation: Relation | undefined, formers: readonly FormerDeclared[]) {
     this.#context = context;
     this.#trail = context.memory.trail;
+    this.#zone = context.network.schema.zone;
     this.all = new TrailedSet(this.#trail);
     this.#byRow = new TrailedMap(this.#trail);
     this.relation = relation;
@@ -155,6 +158,19 @@ export class Originals {
     this.keepOnly(facts);
   }
 
+  /** A record has the array that feeds a former declaration. Under that one, the facts that it gave before are gone. */
+  endArray(former: Declared, kept: readonly Fact[], at: number): void {
+    const keys = new Set(kept.map(factKey));
+    const isKeyed = "key" in former;
+    for (const original of [...this.all]) {
+      const { fact, maker } = original;
+      if (maker !== undefined || original.at > at || keys.has(factKey(fact))) continue;
+      if (!isKeyed && slotValue(fact, INDEX_SLOT) === undefined) continue;
+      this.#hide(original, fingerprintOf(former));
+      if (!this.#isNeeded(original)) this.#delete(original);
+    }
+  }
+
   /** After a `set`: the attribute has no other values. */
   keepOnly(facts: readonly Fact[]): void {
     const kept = new Set(facts.map((fact) => slotValue(fact, "")));
@@ -191,7 +207,9 @@ export class Originals {
         found.push(...this.#at(present).find(present.map((position) => values[position])));
     }
     const matches = ({ fact }: Original): boolean =>
-      named.every((position) => (valueAt(fact, relation, position) ?? values[position]) === values[position]);
+      named.every(
+        (position) => (valueAt(fact, relation, position, this.#zone) ?? values[position]) === values[position],
+      );
     this.#context.memory.budget.spend(found.length);
     const names = JSON.stringify(named.map((position) => relation.slots[position]?.name).sort());
     if (this.formers.some((former) => keyNamesOf(former) === names))
@@ -250,7 +268,7 @@ export class Originals {
     if (this.#hasOccurrences) return [];
     const equal = this.#lookup("whole", (one) => [factKey(one)]).like(fact);
     if (row === 0 || equal.length > 0 || "attribute" in fact) return equal;
-    const bare = Object.keys(fact.slots).length === this.relation?.arity;
+    const bare = Object.keys(fact.slots).every((slot) => this.relation?.position(slot) !== -1);
     return bare ? this.of(row) : [];
   }
 
@@ -259,7 +277,7 @@ export class Originals {
     for (const former of this.formers) {
       if (!("fact" in former) || former.key === undefined) continue;
       const slots = former.slots.filter(({ name }) => former.key?.includes(name));
-      const lookup = this.#lookup(JSON.stringify(slots), (fact) => keyUnder(former, fact));
+      const lookup = this.#lookup(JSON.stringify(slots), (fact) => keyUnder(former, fact, this.#zone));
       if (this.#isLateUnder(former, original)) {
         this.#hide(original, fingerprintOf(former));
         continue;
@@ -277,7 +295,9 @@ export class Originals {
   /** A version with no key takes a fact that is dated before the removal of its former key. The former version would not. */
   #isLateUnder(former: Declared, { fact, at }: Original): boolean {
     if (this.relation?.key !== undefined) return false;
-    return (this.#context.removedKeys?.removedAt(nameOf(former), keyUnder(former, fact) as Value[]) ?? at) > at;
+    return (
+      (this.#context.removedKeys?.removedAt(nameOf(former), keyUnder(former, fact, this.#zone) as Value[]) ?? at) > at
+    );
   }
 
   /** Notes the removal of a former key, unless it would be mistaken for another key that this version has. */
@@ -285,7 +305,7 @@ export class Originals {
     const own = this.relation && keyNamesOf(declare(this.relation));
     for (const former of this.formers) {
       if (own !== undefined && own !== keyNamesOf(former)) continue;
-      const key = keyUnder(former, fact);
+      const key = keyUnder(former, fact, this.#zone);
       if (key.length > 0 && !key.includes(undefined) && !hidden?.includes(fingerprintOf(former)))
         this.#context.noteRemoved([nameOf(former), key as Value[], time], former.expires);
     }
@@ -301,7 +321,9 @@ export class Originals {
 
   #at(positions: readonly number[]): OriginalIndex {
     const relation = this.retractedAs as Relation;
-    return this.#lookup(`${positions}`, (fact) => positions.map((position) => valueAt(fact, relation, position)));
+    return this.#lookup(`${positions}`, (fact) =>
+      positions.map((position) => valueAt(fact, relation, position, this.#zone)),
+    );
   }
 
   #lookup(name: string, keyOf: (fact: Fact) => (Value | undefined)[]): OriginalIndex {

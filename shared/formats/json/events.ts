@@ -1,41 +1,51 @@
-/** JSON records as events. The keys `set`, `assert` and `retract` mark a whole Event; any other record is a `set`. */
+/** JSON records as events. A record is either a whole Event, or data from outside that becomes a `set`. */
 
-import { findPath, isRecord, setField } from "../../core/json.ts";
-import { composed } from "../../core/records/spellings.ts";
+import { isRecord, setField } from "../../core/json.ts";
+import { type Element, findInElement, idOfElement } from "../../core/records/batches.ts";
+import { PathFollower } from "../../core/records/follow.ts";
+import { EACH, type Path, parseValuePath } from "../../core/records/path.ts";
+import { composed, isNoValue, looseName } from "../../core/records/spellings.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
+import { type Feed, isRead, type Need } from "../../engine/input/feeds.ts";
+import { RecordMatcher } from "../../engine/input/record-matcher.ts";
 import type { Event } from "../../engine/types.ts";
 import {
   type EventContext,
-  type EventOptions,
   type Expected,
   expectation,
   type ReadEvent,
+  readId,
   readSubject,
   readTime,
   unfedSet,
   warnOfUnfed,
 } from "../event-parts.ts";
 import { EventWarnings } from "../event-warnings.ts";
-import type { Feed, Need } from "../feeds.ts";
 import { CellError } from "../input-error.ts";
+import { spellOption } from "../options.ts";
 import { findColumn } from "../records.ts";
-import { looseName, type ObjectRow } from "../rows.ts";
+import type { ObjectRow } from "../rows.ts";
 import type { CellGuard } from "../tables/look-ahead.ts";
 import { readCell } from "../text/cells.ts";
 import { NumberReader } from "../text/numbers.ts";
+import { findBatch } from "./batches.ts";
 
 type Fields = Record<string, unknown>;
+type Role = (typeof ROLES)[number];
 
-const EVENT_FIELDS: readonly string[] = ["subject", "id", "at", "set", "assert", "retract"];
-const MAX_REMEMBERED_NAMES: number = 10_000;
+/** The options that name a field of each record. */
+const ROLES = ["subject", "time", "id", "expect"] as const;
+const EVENT_FIELDS: readonly string[] = ["subject", "id", "at", "set", "payload", "assert", "retract"];
 
 export class JsonEvents {
   readonly #context: EventContext;
   readonly #numbers: NumberReader;
   readonly #expected: Expected | undefined;
   readonly #warnings: EventWarnings;
-  /** A cache of the feeds that match a field name loosely, for names with no exact match. */
-  readonly #alike: Map<string, readonly Feed[]> = new Map();
+  readonly #matcher: RecordMatcher;
+  readonly #paths: Partial<Record<Role, Path>> = {};
+  /** The path of an array in the first plain record, whose elements the rules could read. */
+  #batch: string | undefined;
   /**
    * The inputs that no record has fed so far. Undefined until the first plain record, because an Event may set only
    * some inputs.
@@ -45,60 +55,70 @@ export class JsonEvents {
   constructor(context: EventContext) {
     this.#context = context;
     this.#warnings = new EventWarnings(context);
+    this.#matcher = new RecordMatcher(context.feeds);
+    for (const role of ROLES) {
+      const text = context.options[role];
+      if (text !== undefined) this.#paths[role] = parseValuePath(text);
+    }
     this.#numbers = new NumberReader(context.options, undefined);
     this.#expected =
       context.options.expect === undefined ? undefined : expectation(context.options.expect, context.feeds);
   }
 
-  convert({ line, fields }: ObjectRow, guard: CellGuard): ReadEvent {
-    const { subject, time, expect }: EventOptions = this.#context.options;
-    const isEvent: boolean = this.#isEvent(fields);
+  convert({ line, fields, element }: ObjectRow, guard: CellGuard): ReadEvent {
+    const { subject, time, id, expect } = this.#paths;
+    const follower = new PathFollower();
+    const isEvent = element === undefined && this.#isEvent(fields);
     const result: ReadEvent = isEvent
       ? this.#readEvent(line, fields, guard)
-      : { line, event: { set: this.#readSet(fields, guard) } };
-    const find = (name: string): unknown =>
-      findField(fields, name) ?? (isEvent && isRecord(fields.set) ? findField(fields.set, name) : undefined);
-    if (subject !== undefined)
-      result.subject ??= guard.read(subject, find(subject), (value: unknown): string =>
-        readSubject(asText(value).trim()),
-      );
-    if (time !== undefined)
-      result.event.at ??= guard.read(time, find(time), (value: unknown): number =>
-        readTime(asText(value).trim(), this.#context.times),
-      );
+      : { line, event: { set: this.#readSet(fields, guard, follower) } };
+    if (element !== undefined) result.element = element.place;
+    const { event } = result;
+    const inner = isEvent ? (fields.set ?? fields.payload) : undefined;
+    const find = (path: Path): unknown =>
+      findField(fields, path, follower, element) ?? (isRecord(inner) ? findField(inner, path, follower) : undefined);
+    const read = <Result>(path: Path, reader: (text: string) => Result): Result | undefined =>
+      guard.read(path.text, find(path), (value) => reader(asText(value).trim()));
+    if (subject !== undefined) result.subject ??= read(subject, readSubject);
+    if (time !== undefined) event.at ??= read(time, (text) => readTime(text, this.#context.times));
+    if (id !== undefined && typeof event.id !== "string")
+      event.id = read(id, (text) => (element ? idOfElement(readId(text), element, id, follower) : readId(text)));
     if (expect !== undefined && this.#expected) {
-      const value: Value | undefined = guard.read(expect, find(expect), (found: unknown): Value | undefined =>
-        this.#readExpected(found),
-      );
+      const value = guard.read(expect.text, find(expect), (found) => this.#readExpected(found));
       result.expected = value === undefined ? this.#expected : { ...this.#expected, value };
-      if (isRecord(result.event.set)) result.event.set = withoutField(result.event.set, expect);
+      if (isRecord(event.set)) event.set = withoutField(event.set, expect.text);
+      if (isRecord(event.payload)) event.payload = withoutField(event.payload, expect.text);
     }
     return result;
   }
 
   /** Gives the warnings that need the whole file, such as that no record had a certain field. */
   end(): void {
-    const { subject, time, expect }: EventOptions = this.#context.options;
-    const paths: (string | undefined)[] = [subject, time, expect, ...this.#context.feeds.byField.keys()];
-    const used: Set<string | undefined> = new Set(
-      paths.flatMap((path?: string): (string | undefined)[] => [path, path?.split(".")[0]]),
-    );
-    const spare: string[] = [...this.#alike.keys()].filter(
-      (name: string): boolean => this.#alike.get(name)?.length === 0 && !used.has(name),
-    );
-    warnOfUnfed(this.#unfed ?? [], spare, "field", this.#context.options);
+    const { feeds, options } = this.#context;
+    const chosen = new Set(Object.values(this.#paths).flatMap(({ fields }) => fields));
+    const spare = [...this.#matcher.alike]
+      .filter(([name, alike]) => alike.length === 0 && !chosen.has(name) && !feeds.starts.has(name))
+      .map(([name]) => name);
+    const advice =
+      this.#batch && `; to make an event of each element, use ${spellOption(options, "each", this.#batch)}`;
+    warnOfUnfed(this.#unfed ?? [], spare, "field", options, advice);
     this.#warnings.end();
   }
 
-  /** A record of nothing but a subject and `at` is an Event too: it moves the clock. */
+  /**
+   * The keys `set`, `assert` and `retract` mark an Event. A record of nothing but a subject and `at` is one too: it moves
+   * the clock. Many sources have a `payload` of their own, so that marks an Event only if the rules read no such field.
+   */
   #isEvent(fields: Fields): boolean {
     if (Object.hasOwn(fields, "set") || Object.hasOwn(fields, "assert") || Object.hasOwn(fields, "retract"))
       return true;
-    return (
-      Object.hasOwn(fields, "at") &&
-      Object.keys(fields).every(
-        (name: string): boolean => EVENT_FIELDS.includes(name) && !this.#context.feeds.byField.has(name),
-      )
+    const { feeds, options } = this.#context;
+    const hasPayload = Object.hasOwn(fields, "payload");
+    if (!hasPayload && !Object.hasOwn(fields, "at")) return false;
+    if (hasPayload && (!isRecord(fields.payload) || isRead("payload", feeds))) return false;
+    const isAddressed = hasPayload && Object.hasOwn(fields, "subject") && options.subject === undefined;
+    return Object.keys(fields).every(
+      (name) => EVENT_FIELDS.includes(name) && (isAddressed || !feeds.byField.has(name)),
     );
   }
 
@@ -107,7 +127,7 @@ export class JsonEvents {
     const { options, times }: EventContext = this.#context;
     const event: Fields = {};
     for (const name of Object.keys(fields)) {
-      const isChosen: boolean = name === options.subject || name === options.time || name === options.expect;
+      const isChosen: boolean = ROLES.some((role) => name === options[role]);
       if (name !== "subject" && (!isChosen || EVENT_FIELDS.includes(name))) setField(event, name, fields[name]);
     }
     if (Object.hasOwn(event, "support")) guard.read("support", undefined, refuseSupport);
@@ -120,46 +140,32 @@ export class JsonEvents {
     return result;
   }
 
-  #readSet(fields: Fields, guard: CellGuard): Fields {
-    const { feeds }: EventContext = this.#context;
-    const set: Fields = {};
-    for (const name of Object.keys(fields)) {
-      const value: unknown = fields[name];
-      const exact: Feed | undefined = feeds.byField.get(name);
-      if (exact) this.#put(set, exact, name, value, guard);
-      // A nested object is kept, because a dotted `from` path may refer to a field inside it.
-      else if (typeof value === "object" && value !== null) setField(set, name, value);
-      for (const feed of exact ? [] : this.#feedsLike(name)) {
-        if (!Object.hasOwn(fields, feed.field)) this.#put(set, feed, name, value, guard);
-      }
-    }
+  #readSet(fields: Fields, guard: CellGuard, follower: PathFollower): Fields {
+    const { feeds, options } = this.#context;
+    const set = this.#matcher.toSet(
+      fields,
+      (text, feed, name) => guard.read(name, text, () => this.#readText(text, feed)),
+      false,
+    );
+    const isFirst = this.#unfed === undefined;
     this.#unfed ??= feeds.needs;
-    if (this.#unfed.length > 0) {
-      this.#unfed = this.#unfed.filter((need: Need): boolean =>
-        need.fields.every((field: string): boolean => findPath(set, field) === undefined),
-      );
-    }
+    if (this.#unfed.length > 0)
+      this.#unfed = this.#unfed.filter(({ paths }) => !paths.some((path) => hasPath(set, path, follower)));
+    if (isFirst && this.#unfed.length > 0 && options.each === undefined) this.#batch = findBatch(fields, feeds);
     return Object.keys(set).length > 0 ? set : unfedSet(this.#spareFields(fields), feeds);
   }
 
   #spareFields(fields: Fields): string[] {
-    const { subject, time, expect } = this.#context.options;
-    const chosen = [subject, time, expect].map((name) => name && looseName(name));
+    const chosen = Object.values(this.#paths).map(({ text }) => looseName(text));
     return Object.keys(fields).filter(
-      (name) => fields[name] !== null && !chosen.includes(looseName(name)) && this.#feedsLike(name).length === 0,
+      (name) =>
+        fields[name] !== null && !chosen.includes(looseName(name)) && this.#matcher.feedsLike(name).length === 0,
     );
-  }
-
-  #put(set: Fields, feed: Feed, name: string, value: unknown, guard: CellGuard): void {
-    const clean: unknown =
-      typeof value === "string"
-        ? guard.read(name, value, (text: string): Value | undefined => this.#readText(text, feed))
-        : value;
-    if (clean !== undefined) setField(set, feed.field, clean);
   }
 
   /** JSON has its own types, so a string stays a string unless the input is a number or a boolean. */
   #readText(text: string, feed: Feed | undefined): Value | undefined {
+    if (feed?.time) return text.trim() === "" || isNoValue(text.trim()) ? undefined : text;
     return feed?.type === "number" || feed?.type === "boolean"
       ? readCell(text.trim(), feed, this.#numbers)
       : composed(text);
@@ -170,12 +176,6 @@ export class JsonEvents {
     if (typeof found === "string") return this.#readText(found, feed);
     const value: Value | undefined = asValue(found);
     return value === undefined ? undefined : (convert(value, feed?.type) ?? value);
-  }
-
-  #feedsLike(name: string): readonly Feed[] {
-    const feeds: readonly Feed[] = this.#alike.get(name) ?? this.#context.feeds.byLooseName.get(looseName(name)) ?? [];
-    if (this.#alike.size < MAX_REMEMBERED_NAMES) this.#alike.set(name, feeds);
-    return feeds;
   }
 }
 
@@ -202,8 +202,17 @@ function composeTexts(set: Fields): void {
   }
 }
 
-function findField(fields: Fields, name: string): unknown {
-  return findPath(fields, name) ?? findPath(fields, findColumn(Object.keys(fields), name) ?? name);
+/** For a path with `[*]`, the array is enough: it may rightly be empty. */
+function hasPath(set: Fields, path: Path, follower: PathFollower): boolean {
+  if (follower.one(set, path, "set") !== undefined) return true;
+  return path.many && follower.walk(set, path.steps.slice(0, path.steps.indexOf(EACH)), "set") !== undefined;
+}
+
+function findField(fields: Fields, path: Path, follower: PathFollower, element?: Element): unknown {
+  const found = element ? findInElement(element, path, follower) : follower.one(fields, path, "$");
+  if (found != null) return found;
+  const alike = findColumn(Object.keys(fields), path.text);
+  return alike === undefined ? undefined : fields[alike];
 }
 
 function withoutField(fields: Fields, path: string): Fields {
@@ -211,6 +220,6 @@ function withoutField(fields: Fields, path: string): Fields {
   if (name !== undefined)
     return Object.fromEntries(Object.entries(fields).filter(([key]: [string, unknown]): boolean => key !== name));
   const [head = "", ...rest]: string[] = path.split(".");
-  const inner: unknown = findPath(fields, head);
+  const inner: unknown = Object.hasOwn(fields, head) ? fields[head] : undefined;
   return rest.length > 0 && isRecord(inner) ? { ...fields, [head]: withoutField(inner, rest.join(".")) } : fields;
 }

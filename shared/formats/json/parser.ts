@@ -35,7 +35,9 @@ export class JsonParser implements Parser {
       if (this.#depth > 0) return;
       const record: string = this.#earlier;
       this.#earlier = "";
-      yield this.#parse(record);
+      const row = this.#parse(record);
+      if (this.#arrayLine !== undefined) row.isListed = true;
+      yield row;
     }
   }
 

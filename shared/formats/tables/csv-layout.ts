@@ -1,6 +1,6 @@
 /** Detects a table's delimiter, its header, and whether its rows start with R's row names, from its first lines. */
 
-import { looseName } from "../rows.ts";
+import { looseName } from "../../core/records/spellings.ts";
 import { CellSplitter, isBlank, NO_DELIMITER, type SplitRow } from "./csv-cells.ts";
 
 export type Layout = {

@@ -1,24 +1,28 @@
 /** The rows of a table as events: matches its columns to the rule base once, then converts each row. */
 
 import { setField } from "../../core/json.ts";
+import { isNoValue, looseName } from "../../core/records/spellings.ts";
+import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
+import type { Feed, Feeds, Need } from "../../engine/input/feeds.ts";
 import {
   type EventContext,
   type EventOptions,
   type Expected,
   expectation,
   type ReadEvent,
+  readId,
   readSubject,
   readTime,
   unfedSet,
   warnOfUnfed,
 } from "../event-parts.ts";
-import type { Feed, Feeds, Need } from "../feeds.ts";
 import { InputError, quote, quoteList } from "../input-error.ts";
 import { spellOption, warn } from "../options.ts";
-import { type CellRow, type Header, looseName } from "../rows.ts";
+import type { CellRow, Header } from "../rows.ts";
 import { type CellType, readCell } from "../text/cells.ts";
 import { NumberReader } from "../text/numbers.ts";
+import { TimeReader } from "../text/times.ts";
 import type { CellGuard, Converter, DataRow } from "./look-ahead.ts";
 
 type Column = { index: number; name: string };
@@ -28,15 +32,22 @@ type FedColumn = Column & { feed: Feed };
 export function tableEvents(header: Header, { feeds, options, times }: EventContext): Converter<ReadEvent> {
   const subject: Column | undefined = chosenColumn(header, "subject", options);
   const time: Column | undefined = chosenColumn(header, "time", options);
+  const id: Column | undefined = chosenColumn(header, "id", options);
   const expect: Column | undefined = chosenColumn(header, "expect", options) ?? decisionColumn(header, feeds);
   const fed: FedColumn[] = matchColumns(header, feeds, options).filter(
     ({ index }: Column): boolean => index !== expect?.index,
   );
-  const used = new Set([...fed, subject, time, expect].map((column) => column?.index));
+  const typed = new Set([...fed, expect].map((column) => column?.index));
+  // These are passed on as text, for the paths that start at them.
+  const nested = namedColumns(header).filter(
+    ({ name, index }) =>
+      !typed.has(index) && (feeds.starts.has(name) || (feeds.readsWholeRecord && !feeds.byField.has(name))),
+  );
+  const used = new Set([...fed, ...nested, subject, time, id, expect].map((column) => column?.index));
   const spare = namedColumns(header).filter(({ index }) => !used.has(index));
-  warnOfColumns(fed, spare, feeds, options);
+  warnOfColumns(fed, nested, spare, feeds, options);
 
-  const readerFor: (column: Column, feed: Feed | undefined) => ReadValue = cellReaders(header, options);
+  const readerFor: (column: Column, feed: Feed | undefined) => ReadValue = cellReaders(header, options, feeds.zone);
   const columns: (FedColumn & { read: ReadValue })[] = fed.map(
     (column: FedColumn): FedColumn & { read: ReadValue } => ({ ...column, read: readerFor(column, column.feed) }),
   );
@@ -51,7 +62,14 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
     const result: ReadEvent = { line, event: { set } };
     if (subject) result.subject = guard.read(subject.name, cells[subject.index] ?? "", readSubject);
     if (time) result.event.at = guard.read(time.name, cells[time.index] ?? "", readAt);
+    if (id) result.event.id = guard.read(id.name, cells[id.index] ?? "", readId);
     let hasFed = false;
+    for (const { name, index } of nested) {
+      const cell = cells[index] ?? "";
+      if (cell === "" || !(feeds.readsWholeRecord || feeds.starts.get(name) || /^[[{]/.test(cell))) continue;
+      setField(set, name, cell);
+      hasFed = true;
+    }
     for (const { name, index, feed, read } of columns) {
       const value: Value | undefined = guard.read(name, cells[index] ?? "", read);
       if (value === undefined) continue;
@@ -70,10 +88,19 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
   };
 }
 
-function cellReaders(header: Header, options: EventOptions): (column: Column, feed: Feed | undefined) => ReadValue {
+function cellReaders(
+  header: Header,
+  options: EventOptions,
+  zone: string | undefined,
+): (column: Column, feed: Feed | undefined) => ReadValue {
   const numbers: NumberReader = new NumberReader(options, header.delimiter);
   let warned: boolean = false;
   return ({ name }: Column, feed: Feed | undefined): ReadValue => {
+    if (feed?.time) {
+      const times = new TimeReader(options, zone);
+      // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
+      return (cell) => (cell === "" || isNoValue(cell) ? undefined : formatTime(times.read(cell)));
+    }
     const type: CellType = {
       type: feed?.type,
       onMissing: (text: string): void => {
@@ -118,7 +145,7 @@ function onlyColumn(
 
 function chosenColumn(
   header: Header,
-  option: "subject" | "time" | "expect",
+  option: "subject" | "time" | "id" | "expect",
   options: EventOptions,
 ): Column | undefined {
   const wanted: string | undefined = options[option];
@@ -171,10 +198,17 @@ function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedC
     );
 }
 
-function warnOfColumns(fed: readonly FedColumn[], spare: readonly Column[], feeds: Feeds, options: EventOptions): void {
-  const fields: Set<string> = new Set(fed.map(({ feed }: FedColumn): string => feed.field));
-  const unfed: Need[] = feeds.needs.filter(
-    (need: Need): boolean => !need.fields.some((field: string): boolean => fields.has(field)),
+function warnOfColumns(
+  fed: readonly FedColumn[],
+  nested: readonly Column[],
+  spare: readonly Column[],
+  feeds: Feeds,
+  options: EventOptions,
+): void {
+  const fields = new Set(fed.map(({ feed }) => feed.field));
+  const starts = new Set(nested.map(({ name }) => name));
+  const unfed = feeds.needs.filter(({ paths }) =>
+    paths.every((path) => !fields.has(path.text) && !path.fields.some((field) => starts.has(field))),
   );
   warnOfUnfed(
     unfed,

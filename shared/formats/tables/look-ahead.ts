@@ -18,6 +18,8 @@ export type Converter<Result> = (row: DataRow, cells: CellGuard) => Result;
 export type Conversion<Result> = {
   /** Loose names of the columns that will be looked for. */
   wanted: ReadonlySet<string>;
+  /** Replaces each batch by its records. */
+  split?: ((rows: Iterable<Row>) => Iterable<Row>) | undefined;
   /** Called once, with no header for JSON. */
   start: (header: Header | undefined) => Converter<Result>;
 };
@@ -48,7 +50,8 @@ export async function* convertRows<Result>(
 ): AsyncGenerator<Iterable<Result>> {
   const progress: Progress = { bytes: 0, rows: 0 };
   const queue: LookAhead<Result> = new LookAhead(options, conversion, progress);
-  for await (const rows of readRows(bytes, options, conversion.wanted, progress)) yield queue.take(rows);
+  for await (const rows of readRows(bytes, options, conversion.wanted, progress))
+    yield queue.take(conversion.split?.(rows) ?? rows);
   yield queue.end();
   options.onProgress?.({ ...progress });
 }
@@ -93,7 +96,8 @@ class LookAhead<Result> {
   #refuse(row: DataRow, column: string, { message, ambiguity }: CellError): void {
     const units: string =
       this.#progress.rows === 0 && looksLikeUnits(row) ? "; if this row holds units, remove it" : "";
-    const problem: string = `${row.kind === "cells" ? "column" : "field"} ${quote(column)}: ${message}${units}`;
+    const element = row.kind === "object" && row.element ? `${row.element.place}: ` : "";
+    const problem: string = `${element}${row.kind === "cells" ? "column" : "field"} ${quote(column)}: ${message}${units}`;
     const error: InputError = new InputError(
       this.#options.file,
       row.line,

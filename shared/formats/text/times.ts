@@ -24,8 +24,9 @@ export class TimeReader {
   /** Looking up a zone's offset is slow, so the offsets around the latest day are cached. */
   #around: { day: number; offsets: number[] } | undefined;
 
-  constructor(options: ReadOptions) {
-    const { zone = "UTC", dateOrder, timeUnit }: ReadOptions = options;
+  /** `baseZone` is the rule base's, which counts unless the options name one. */
+  constructor(options: ReadOptions, baseZone: string = "UTC") {
+    const { zone = baseZone, dateOrder, timeUnit }: ReadOptions = options;
     // In a query string, the plus of an offset arrives as a space.
     const offset: number | undefined = readOffset(zone.replace(/^ /, "+"));
     if (offset === undefined && !IANAZone.isValidZone(zone))

@@ -120,6 +120,9 @@ export const eventSchema = z
     id: z.string().optional().describe("A resend of one of the subject's recent ids is dropped"),
     at: z.union([z.string(), z.number()]).optional().describe("ISO 8601 or epoch milliseconds; by default, arrival"),
     set: fields.optional(),
+    payload: fields
+      .optional()
+      .describe("In place of set: a record from outside, read only through input, fact and event declarations"),
     assert: z.array(factSchema).optional(),
     retract: z
       .array(factSchema)
@@ -142,6 +145,8 @@ export const eventsQuery = z.strictObject({
   wait: flag.optional().describe("Answer once the events are applied"),
   subject: z.string().optional().describe("The column or field that names each record's subject"),
   time: z.string().optional().describe("The column or field that holds each record's time"),
+  id: z.string().optional().describe("The column or field that holds each record's id, by which a repeat is dropped"),
+  each: z.string().max(1024).optional().describe("The path of the records inside each JSON batch, such as Records[*]"),
   ...readSettings,
 });
 

@@ -120,6 +120,7 @@ export const declarationsSchema = z.object({
     }),
   ),
   facts: z.array(outline<FactType>("FactType", { name: z.string(), event: z.boolean(), output: z.boolean() })),
+  zone: z.string().optional().describe("The zone of times that name none, unless it is UTC"),
 });
 
 export const warnings = {

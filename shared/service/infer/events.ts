@@ -11,6 +11,7 @@ import type { Change, Event, Fact, Support } from "../../engine/types.ts";
 import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../simulate/budget.ts";
 import { admitEvent } from "../admission.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
+import { readRawRecord, withoutRawField } from "../intake/raw-record.ts";
 import type { Envelope, Reason, RelayHeader, Stamp } from "../queue/messages.ts";
 import { changesOutput } from "../queue/outputs.ts";
 import type { Cause } from "../store/history-entry.ts";
@@ -36,7 +37,7 @@ export async function takeEvents(unit: UnitOfWork, message: Message): Promise<bo
   const isResent: boolean = pack !== undefined && hasHash(metadata.packs, pack);
   const reply: Reply = newReply(message.receipt, eventsDone(metadata, message));
   const lag = lagOf(metadata);
-  const times = readTimes(metadata, message, unit.config.serviceLimits.futureMs);
+  const times = readTimes(metadata, message, unit.config.serviceLimits.futureMs, unit.active.rules.declarations.zone);
   let index: number = reply.from;
   for (; index < events.length; index++) {
     const id: string | undefined = ids[index];
@@ -83,8 +84,10 @@ async function takeEvent(unit: UnitOfWork, message: Message, index: number, time
   const given: unknown = envelope.events[index];
   const work: string = `${receipt} ${index}`;
   const event: Event | PonensError = attempt(unit, `${work} check`, (): Event => {
-    if (relay === undefined) return admitEvent(unit.active.rules, given, arrival, unit.config.serviceLimits);
-    unit.active.rules.checkEvent(given);
+    const { rules } = unit.active;
+    if (relay === undefined)
+      return admitEvent(rules, readRawRecord(given, rules.declarations), arrival, unit.config.serviceLimits);
+    rules.checkEvent(given);
     return given as Event;
   });
   if (event instanceof PonensError) return event;
@@ -219,5 +222,5 @@ function rejectEvent(
   const origin: Stamp =
     envelope.relay === undefined ? {} : { relay: { ...envelope.relay, budgets: [], causes: undefined } };
   const again: Stamp = { ...origin, generation: unit.active.generation, arrived: arrival, redriven: true };
-  return unit.outbox.reject(event, error, { ...again, events: [event] }, record?.body);
+  return unit.outbox.reject(withoutRawField(event), error, { ...again, events: [event] }, record?.body);
 }

@@ -3,13 +3,14 @@
 import type { SQSRecord } from "aws-lambda";
 import { PonensError } from "../../core/errors.ts";
 import { groupBy } from "../../core/group-by.ts";
-import { isRecord } from "../../core/json.ts";
+import { isRecord, parseExactly } from "../../core/json.ts";
+import type { Event } from "../../engine/types.ts";
 import { readRecord, sentAt, type Unreadable } from "../batches/delivery.ts";
 import { refuse } from "../batches/refusals.ts";
 import { queueName, type Retry, retryLater } from "../batches/retries.ts";
 import type { Config, Source } from "../config.ts";
 import type { Address } from "../queue/address.ts";
-import { factsMessage } from "../queue/enqueue.ts";
+import { factsMessage, packEvents } from "../queue/enqueue.ts";
 import { type IntakeState, MESSAGE_FORMAT, salvageAddress } from "../queue/messages.ts";
 import { MESSAGE_BYTES, messageBytes, type Outgoing, SendError, sendMessages } from "../queue/send.ts";
 import { toBody } from "../queue/sizes.ts";
@@ -18,7 +19,7 @@ import { digest } from "../store/table.ts";
 import type { IntakeBacklog } from "./backlog.ts";
 import { type Intake, readIntake } from "./sources.ts";
 
-type Accepted = { record: SQSRecord; tenant: string; message: Outgoing };
+type Accepted = { record: SQSRecord; tenant: string; messages: Outgoing[] };
 
 /** Every event carries its time, so one subject's messages can share an SQS call even though that may reorder them. */
 const PER_GROUP: number = 10;
@@ -51,21 +52,14 @@ export function accept(config: Config, record: SQSRecord, state: IntakeState, no
     if (source === undefined && queue !== config.sharedIntake) {
       throw new PonensError("unknown-source", `the queue "${queue}" is not one of the service's intake queues`);
     }
-    const { events, ...address }: Intake = readIntake(json, source);
-    const arrived: number = sentAt(record, now);
-    // A standard queue keeps no order. Each event gets its time here, so that one that was overtaken cannot overwrite a
-    // newer one.
-    const dated: unknown[] = events.map((event: unknown): unknown =>
-      isRecord(event) ? { ...event, at: event.at ?? arrived } : event,
+    const intakes = readIntake(json, source, () => parseExactly(record.body.replace(/^\ufeff/, "")));
+    const messages = toMessages(intakes, digest(record.messageId), sentAt(record, now), config).map(
+      (message): Outgoing => ({ ...message, attributes: { intake: state } }),
     );
-    const message: Outgoing = {
-      ...factsMessage(address, digest(record.messageId), { arrived, events: dated }),
-      attributes: { intake: state },
-    };
-    if (messageBytes(message) > MESSAGE_BYTES) {
+    if (messages.some((message) => messageBytes(message) > MESSAGE_BYTES)) {
       throw new PonensError("bad-message", "the message leaves no room for its address within SQS's 1 MiB");
     }
-    return { record, tenant: address.tenant, message };
+    return { record, tenant: intakes[0]?.tenant ?? "", messages };
   });
   if (!("error" in read)) return read;
   if (source === undefined && queue === config.sharedIntake) {
@@ -77,12 +71,25 @@ export function accept(config: Config, record: SQSRecord, state: IntakeState, no
   return { ...read, address: { tenant: source?.tenant, base: source?.base ?? base, subject } };
 }
 
+/** The receipts follow from the record's own id, so a batch that is delivered again applies nothing twice. */
+function toMessages(intakes: Intake[], receipt: string, arrived: number, { serviceLimits }: Config): Outgoing[] {
+  // A standard queue keeps no order. Each event gets its time here, so that one that was overtaken cannot overwrite a
+  // newer one.
+  const dated = (event: unknown): unknown => (isRecord(event) ? { ...event, at: event.at ?? arrived } : event);
+  const [first] = intakes;
+  if (first === undefined) return [];
+  if (intakes.length === 1) return [factsMessage(first, receipt, { arrived, events: first.events.map(dated) })];
+  const events = intakes.map(({ subject, events: [event] }) => ({ subject, event: dated(event) as Event }));
+  const options = { eventsPerMessage: serviceLimits.eventsPerMessage, stamp: { arrived }, idempotencyKey: receipt };
+  return packEvents(first, events, options).map(({ message }) => message);
+}
+
 async function forward({ sqs, config, logger }: Service, accepted: Accepted[]): Promise<SQSRecord[]> {
   try {
     await sendMessages(
       sqs,
       config.factsQueueUrl,
-      accepted.map(({ message }: Accepted): Outgoing => message),
+      accepted.flatMap(({ messages }) => messages),
       PER_GROUP,
     );
     return [];
@@ -90,7 +97,7 @@ async function forward({ sqs, config, logger }: Service, accepted: Accepted[]): 
     if (!(error instanceof SendError)) throw error;
     logger.warn("Messages will be tried again", { tenant: accepted[0]?.tenant, fault: describeFault(error) });
     return accepted
-      .filter(({ message }: Accepted): boolean => error.unsent.has(message))
+      .filter(({ messages }) => messages.some((message) => error.unsent.has(message)))
       .map(({ record }: Accepted): SQSRecord => record);
   }
 }

@@ -105,19 +105,24 @@ export type Times = {
 };
 
 /** Reads the times of a message's events, and records in the metadata what they show about the sender's clock. */
-export function readTimes(metadata: SubjectMetadata, { envelope, arrival }: Message, futureMs: number): Times {
+export function readTimes(
+  metadata: SubjectMetadata,
+  { envelope, arrival }: Message,
+  futureMs: number,
+  zone?: string,
+): Times {
   if (envelope.relay !== undefined) return { near: [], offset: 0 };
-  const times = envelope.events.map(timeOf);
+  const times = envelope.events.map((event) => timeOf(event, zone));
   const near = times.map((time) => (time !== undefined && Math.abs(time - arrival) <= futureMs ? time : undefined));
   const newest = times.reduce((latest: number, time) => Math.max(latest, time ?? arrival), -Infinity);
   const tellsNothing = envelope.redriven || times.length === 0;
   return { near, offset: tellsNothing ? 0 : noteSenderTime(metadata, newest, arrival) };
 }
 
-function timeOf(event: unknown): number | undefined {
+function timeOf(event: unknown, zone: string | undefined): number | undefined {
   if (!isRecord(event) || event.at == null) return undefined;
   try {
-    return parseTime(event.at);
+    return parseTime(event.at, "at", zone);
   } catch (error) {
     if (error instanceof PonensError) return undefined;
     throw error;

@@ -10,12 +10,12 @@ import type { Fact } from "../../engine/types.ts";
 import type { Attribute, Declarations, Program, Rule } from "../../language/program.ts";
 import type { Case, CaseStep, EmitPattern, Placed } from "./case.ts";
 import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";
-import { readSet } from "./set.ts";
+import { readPayload, readSet } from "./set.ts";
 import { declareEmits, readConditions, readEmitPattern, readFacts } from "./terms.ts";
 
 type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rules: Set<string> };
 
-const GIVEN: string[] = ["subject", "wait", "at", "set", "assert", "retract"];
+const GIVEN: string[] = ["subject", "wait", "at", "set", "payload", "assert", "retract"];
 const EXPECTED: string[] = ["holds", "emits", "fires", "firings", "rejected", "ask"];
 const OF_ASK: (keyof CaseStep)[] = ["status", "answers", "questions"];
 const STATUSES: Answer["status"][] = ["proved", "refuted", "unknown"];
@@ -68,6 +68,7 @@ function checkKey(name: string, beside: string[]): boolean {
     throw new BadCase(`"${name}" needs a goal`, `add "ask" to this step`);
   }
   if (name === "wait" && beside.includes("at")) throw new BadCase(`a step has "wait" or "at", not both`);
+  if (name === "payload" && beside.includes("set")) throw new BadCase(`a step has "set" or "payload", not both`);
   return true;
 }
 
@@ -86,10 +87,13 @@ function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: 
       if (step.wait === undefined) throw new BadCase("expected a duration", "write 500ms, 30s, 1h 30m or 7d");
       break;
     case "at":
-      step.at = readTime(node, yaml);
+      step.at = readTime(node, yaml, program.zone);
       break;
     case "set":
       step.event = { ...step.event, set: readSet(node, yaml, program) };
+      break;
+    case "payload":
+      step.event = { ...step.event, payload: readPayload(node, yaml) };
       break;
     case "assert":
     case "retract":
@@ -140,9 +144,9 @@ function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: 
   }
 }
 
-function readTime(node: Node, yaml: CaseDocument): number {
+function readTime(node: Node, yaml: CaseDocument, zone: string | undefined): number {
   const text: string = yaml.text(node, "a time, such as 2026-03-01T10:00:00Z");
-  return parseTime(typeof yaml.json(node) === "number" ? Number(text) : text);
+  return parseTime(typeof yaml.json(node) === "number" ? Number(text) : text, "at", zone);
 }
 
 function readGoalText(node: Node, { yaml, program }: Reading): string {

@@ -1,5 +1,5 @@
 import { isScalar, type Node } from "yaml";
-import { type Feeds, feedsOf } from "../../formats/feeds.ts";
+import { type Feeds, feedsOf } from "../../engine/input/feeds.ts";
 import type { Program } from "../../language/program.ts";
 import { type CaseDocument, type Entry, unknownName } from "./document.ts";
 
@@ -8,11 +8,12 @@ import { type CaseDocument, type Entry, unknownName } from "./document.ts";
  * typos.
  */
 export function readSet(node: Node, yaml: CaseDocument, program: Program): Record<string, unknown> {
-  const { byField }: Feeds = feedsOf(program);
+  const { byField, starts, readsWholeRecord }: Feeds = feedsOf(program);
   const entries: Entry[] = yaml.entries(node, "names and values, such as { rpm: 1300 }");
   return Object.fromEntries(
     entries.map(({ name, key, value }: Entry): [string, unknown] => {
-      if (!byField.has(name)) yaml.read(key, (): void => checkStartOfPath(name, [...byField.keys()]));
+      if (!byField.has(name) && !starts.has(name) && !readsWholeRecord)
+        yaml.read(key, () => refuseName(name, [...byField.keys(), ...starts.keys()]));
       // A string input is read as written, because YAML would turn the code 007 into 7 and the version 1.10 into 1.1.
       const asWritten: boolean = byField.get(name)?.type === "string" && isScalar(value) && value.value !== null;
       return [name, asWritten ? yaml.text(value, "text") : yaml.json(value)];
@@ -20,6 +21,12 @@ export function readSet(node: Node, yaml: CaseDocument, program: Program): Recor
   );
 }
 
-function checkStartOfPath(name: string, fields: string[]): void {
-  if (!fields.some((field: string): boolean => field.startsWith(`${name}.`))) throw unknownName("input", name, fields);
+/** A payload is pasted in as its source sends it, so it may have any fields. */
+export function readPayload(node: Node, yaml: CaseDocument): Record<string, unknown> {
+  const entries = yaml.entries(node, "a record, such as { order: { total: 12 } }");
+  return Object.fromEntries(entries.map(({ name, value }) => [name, yaml.json(value)]));
+}
+
+function refuseName(name: string, fields: string[]): never {
+  throw unknownName("input", name, fields);
 }

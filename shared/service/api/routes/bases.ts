@@ -1,7 +1,7 @@
 /** Rule bases: publish, describe, delete. */
 
 import { describePartition, type PartitionReport } from "../../../compiler/partition/report.ts";
-import { type Feeds, feedsOf } from "../../../formats/feeds.ts";
+import { type Feeds, feedsOf } from "../../../engine/input/feeds.ts";
 import type { Attribute } from "../../../language/program.ts";
 import type { ActiveBase } from "../../store/bases.ts";
 import { type ActivePointer, listPointers } from "../../store/pointers.ts";
@@ -93,7 +93,7 @@ export const BASE_ROUTES: Route[] = [
         ...attribute,
         texts: [...(byField.get(attribute.name)?.texts ?? [])],
       }));
-      return { version, attributes, facts: rules.declarations.facts };
+      return { version, attributes, facts: rules.declarations.facts, zone: rules.declarations.zone };
     },
   }),
   defineRoute({

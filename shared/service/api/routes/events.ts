@@ -10,11 +10,12 @@ import type { Declarations } from "../../../language/program.ts";
 import { admitEvent } from "../../admission.ts";
 import { subjectProblem } from "../../queue/address.ts";
 import type { SubjectEvent } from "../../queue/enqueue.ts";
+import { jsonBytes } from "../../queue/sizes.ts";
 import type { ActiveBase } from "../../store/bases.ts";
 import { readNoticeCounts } from "../../store/notices/counts.ts";
 import { type Outcome, type Rejection, submitEvents } from "../../submit.ts";
 import { hasScope } from "../access.ts";
-import { type BodyLimit, readBytes, refuseIfFlattened } from "../bodies.ts";
+import { type BodyLimit, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
 import { charset, type HttpRequest, mediaType, waitingTime } from "../http.ts";
 import { findBase, loadBase } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
@@ -103,6 +104,7 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   const arrival: number = api.now();
   const events: Admitted[] = [];
   const faults: Fault[] = [];
+  let bytes = 0;
   const addFault = (line: number, error: PonensError, message: string): void => {
     const field: string | undefined = error instanceof EventError ? error.field : undefined;
     const limit: string | undefined = error instanceof LimitError ? error.limit : undefined;
@@ -114,7 +116,7 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   // Only table cells need the string constants in the rules. Loading all the rules of a large base takes a second, so
   // JSON uses only the declarations.
   const known: Declarations = options.inputFormat === "json" ? rules.declarations : rules.program;
-  for await (const { line, subject, event } of readEvents(body, known, { ...options, onBadRecord })) {
+  for await (const { line, element, subject, event } of readEvents(body, known, { ...options, onBadRecord })) {
     if (events.length === MAX_EVENTS) {
       const detail: string = `more than ${MAX_EVENTS.toLocaleString("en-US")} events in one request (limit "eventsPerRequest")`;
       throw new Refusal("body-too-large", detail, { limit: "eventsPerRequest" });
@@ -127,8 +129,12 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
       });
     } catch (error) {
       if (!(error instanceof PonensError)) throw error;
-      addFault(line, error, error.message);
+      addFault(line, error, element === undefined ? error.message : `${element}: ${error.message}`);
+      continue;
     }
+    // Each element of a batch has a copy of the fields around it, so the events may be far larger than the body.
+    if (element !== undefined) bytes += jsonBytes(event);
+    if (bytes > EVENTS_BODY_LIMIT.bytes) throw tooLarge(EVENTS_BODY_LIMIT);
   }
   if (faults.length > 0) throw refuseFaults(faults);
   return events;
@@ -137,7 +143,7 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
 function checkSubject(subject: string | undefined): string {
   if (subject === undefined) {
     const advice: string = 'write {"subject": NAME, "set": {...}}, or name its field with ?subject=FIELD';
-    throw new EventError("subject", `is missing, or is in a record with no "set"; ${advice}`);
+    throw new EventError("subject", `is missing, or is in a record with no "set" or "payload"; ${advice}`);
   }
   const problem: string | undefined = subjectProblem(subject);
   if (problem !== undefined) throw new EventError("subject", problem);

@@ -1,0 +1,164 @@
+/** The fields that a rule base takes from a `set`, and the type that each should have. */
+import { groupBy } from "../../core/group-by.ts";
+import { fieldPath, type Path, parseValuePath, readsWholeRecord } from "../../core/records/path.ts";
+import { looseName } from "../../core/records/spellings.ts";
+import type { Value, ValueType } from "../../core/value.ts";
+import type { Condition, Declarations, Expression, Program, Slot } from "../../language/program.ts";
+import { factPathsOf } from "./fact-paths.ts";
+
+export type Feed = {
+  /** The key in `set`: a `from`, or an attribute's own name. */
+  field: string;
+  type: ValueType | undefined;
+  time?: true | undefined;
+  /** Text that the rule base declares for this field, or compares it with. */
+  texts: Set<string>;
+  /** The attribute is not an input, so a column feeds it only if the names match exactly. */
+  derived: boolean;
+  /** For an input's own name: the fields at which its path starts. A record that has one is not read by the name. */
+  rivals?: readonly string[] | undefined;
+};
+
+/** An input, a slot or an array that some field should feed. `paths` can, in this order, and `fields` are their texts. */
+export type Need = { name: string; fields: string[]; paths: Path[]; optional?: true | undefined };
+
+export type Feeds = {
+  byField: ReadonlyMap<string, Feed>;
+  byLooseName: ReadonlyMap<string, Feed[]>;
+  /** The fields at which paths start. One is `true` if any text in it is read, and `false` if only JSON is. */
+  starts: ReadonlyMap<string, boolean>;
+  /** Some path may start at any field, as `$` does. */
+  readsWholeRecord: boolean;
+  zone: string | undefined;
+  needs: readonly Need[];
+  attributes: readonly string[];
+  /** The attributes that rules give values to. */
+  concluded: ReadonlySet<string>;
+};
+
+const cache: WeakMap<Declarations, Feeds> = new WeakMap();
+
+/** If it is given a whole Program, it also collects the string constants in the rules. */
+export function feedsOf(declarations: Declarations | Program): Feeds {
+  const feeds: Feeds = cache.get(declarations) ?? collectFeeds(declarations);
+  cache.set(declarations, feeds);
+  return feeds;
+}
+
+/** Whether some declaration reads this field of a record, or something inside it. */
+export function isRead(field: string, { byField, starts }: Feeds): boolean {
+  return starts.has(field) || byField.get(field)?.derived === false;
+}
+
+function collectFeeds(declarations: Declarations | Program): Feeds {
+  const used: Map<string, Set<Value>> = "rules" in declarations ? constantsByAttribute(declarations) : new Map();
+  const byField = new Map<string, Feed>();
+  const starts = new Map<string, boolean>();
+  const needs: Need[] = [];
+  const concluded = new Set<string>();
+  let isWhole = false;
+
+  function add(
+    field: string,
+    { type, time }: Slot,
+    values: readonly Value[],
+    derived: boolean,
+    rivals?: readonly string[],
+  ): void {
+    const known = byField.get(field);
+    const feed: Feed = known ?? { field, type, time, texts: new Set(), derived, rivals };
+    // If one field feeds inputs of two types, it is read as a string. That loses nothing, and the engine converts it.
+    if (type === "string" || feed.type === undefined) Object.assign(feed, { type, time });
+    else if (feed.time !== time) Object.assign(feed, { type: "string", time: undefined });
+    for (const value of values) if (typeof value === "string") feed.texts.add(value);
+    feed.derived &&= derived;
+    if (known !== undefined) feed.rivals = undefined;
+    byField.set(field, feed);
+  }
+
+  function addStarts(path: Path, takesText: boolean): void {
+    isWhole ||= readsWholeRecord(path) && (path.absolute || path.many || takesText);
+    for (const field of path.fields)
+      if (takesText || field !== path.text) starts.set(field, takesText || starts.get(field) === true);
+  }
+
+  /** `$.total` and `["total"]` read the column `total`. */
+  function withColumn(path: Path): Path[] {
+    const [only, ...rest] = path.steps;
+    if (typeof only === "string" && rest.length === 0 && only !== path.text) return [path, fieldPath(only)];
+    addStarts(path, path.many);
+    return [path];
+  }
+
+  for (const attribute of declarations.attributes) {
+    const { name, from, values = [], input, derived } = attribute;
+    const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
+    const paths = withColumn(path);
+    const constants = [...values, ...(used.get(name) ?? [])];
+    for (const { text } of paths) add(text, attribute, constants, !input);
+    if (from !== undefined) {
+      add(name, attribute, constants, !input, path.fields);
+      paths.push(fieldPath(name));
+    }
+    if (input) needs.push(needOf(name, paths, attribute.default === undefined ? undefined : true));
+    if (derived) concluded.add(name);
+  }
+  for (const fact of declarations.facts) {
+    const { array, slots = [] } = factPathsOf(fact) ?? {};
+    if (array !== undefined) {
+      for (const path of [array, ...slots.map((one) => one.path).filter(({ absolute }) => absolute)])
+        addStarts(path, true);
+      needs.push(needOf(fact.name, [array], readsWholeRecord(array) || undefined));
+      continue;
+    }
+    for (const { slot, path } of slots) {
+      const paths = withColumn(path);
+      for (const { text } of paths) add(text, slot, [], false);
+      needs.push(needOf(`${fact.name}.${slot.name}`, paths, slot.optional));
+    }
+  }
+  const attributes = declarations.attributes.map(({ name }) => name);
+  const inputs = [...byField.values()].filter(({ derived }) => !derived);
+  const byLooseName = groupBy(inputs, ({ field }) => looseName(field));
+  return {
+    byField,
+    byLooseName,
+    starts,
+    readsWholeRecord: isWhole,
+    zone: declarations.zone,
+    needs,
+    attributes,
+    concluded,
+  };
+}
+
+function needOf(name: string, paths: Path[], optional: true | undefined): Need {
+  return { name, fields: paths.map(({ text }) => text), paths, optional };
+}
+
+function constantsByAttribute({ rules }: Program): Map<string, Set<Value>> {
+  const constants: Map<string, Set<Value>> = new Map();
+
+  function add(attribute: string, other: Expression): void {
+    if (other.kind === "value")
+      constants.set(attribute, (constants.get(attribute) ?? new Set<Value>()).add(other.value));
+  }
+
+  function visit(condition: Condition): void {
+    if (condition.kind === "and" || condition.kind === "or") condition.conditions.forEach(visit);
+    else if (condition.kind === "not" || condition.kind === "for") visit(condition.condition);
+    else if (condition.kind === "compare") {
+      if (condition.left.kind === "attribute") add(condition.left.name, condition.right);
+      if (condition.right.kind === "attribute") add(condition.right.name, condition.left);
+    } else if (condition.kind === "in" && condition.left.kind === "attribute") {
+      for (const option of condition.options) add(condition.left.name, option);
+    }
+  }
+
+  for (const rule of rules) {
+    rule.conditions.forEach(visit);
+    if (rule.kind === "act") continue;
+    for (const { relation, values } of rule.conclusions) for (const value of values) add(relation, value);
+  }
+  return constants;
+}
