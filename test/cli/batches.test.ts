@@ -81,6 +81,12 @@ test("a table's cells may hold JSON and times, and may leave an optional slot em
   expect(await run(rules, table)).toMatchObject({ effects: [`1 1234.5,${Date.UTC(2026, 2, 14)},3,2`], stderr: "" });
 });
 
+test("a time before 1998 in seconds is the same in a table and in JSON", async () => {
+  const rules = "input born: time rule r: then at = born";
+  for (const input of ["born\n631152000\n", '{"born": 631152000}'])
+    expect((await run(rules, input)).effects).toEqual([`1 at=${Date.UTC(1990, 0, 1)}`]);
+});
+
 test("a case's step may carry a payload with any fields", async () => {
   const path = scratch({
     "a.rules": 'fact item(price: number) from "order.items[*]" rule r: if item(price > 100) then costly',

@@ -98,8 +98,13 @@ function cellReaders(
   return ({ name }: Column, feed: Feed | undefined): ReadValue => {
     if (feed?.time) {
       const times = new TimeReader(options, zone);
-      // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
-      return (cell) => (cell === "" || isNoValue(cell) ? undefined : formatTime(times.read(cell)));
+      return (cell) => {
+        if (cell === "" || isNoValue(cell)) return undefined;
+        // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
+        if (options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(cell)) return cell;
+        // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
+        return formatTime(times.read(cell));
+      };
     }
     const type: CellType = {
       type: feed?.type,
