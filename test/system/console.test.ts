@@ -48,6 +48,19 @@ test("notices are shown for a send and for the base, and a dry run shows what wo
   await textOf(panel(page, "Send an event")).toContain("(unfed)");
 });
 
+test("the library of patterns and that of decimals are fetched only for rules that need them", async () => {
+  await published("libraries", FAST);
+  const page = await open("libraries");
+  const fetched: string[] = [];
+  page.context().on("request", (request) => fetched.push(...(request.url().match(/(re2js|decimal)\.js$/g) ?? [])));
+  await page.getByLabel("Sample events").fill('{"set": {"rpm": 1300}}');
+  await textOf(panel(page, "Try")).toContain("+ fast");
+  expect(fetched).toEqual([]);
+  await write(page, 'arithmetic decimal input rpm rule r: if matches(string(rpm), "^13") then third = rpm / 3e20');
+  await textOf(panel(page, "Try")).toContain("+ third = 4.33333333333333e-18");
+  expect(fetched.sort()).toEqual(["decimal.js", "re2js.js"]);
+});
+
 test("a search by output says that a subject has yet to move, until it has", async () => {
   const base = await published("behind", FAST);
   await base.send({ subject: "press", set: { rpm: 900 } }, { wait: true });

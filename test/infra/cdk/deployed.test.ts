@@ -100,6 +100,13 @@ test("an event runs through the bundles, across subjects, and can be asked about
   expect((await acme.call("GET", "/bases/plant/subjects/a/history")).body.history).toHaveLength(1);
 });
 
+test("the bundles find the libraries of patterns and decimals beside them", async () => {
+  const rules = 'arithmetic decimal input code rule r: if matches(code, "^E") and 1e20 + 1e5 = 1e20 then fault';
+  await acme.call("PUT", "/bases/codes", rules);
+  await acme.call("POST", "/bases/codes/events?wait=true", { subject: "pump", set: { code: "E7" } });
+  expect(await take(1)).toEqual(["pump +fault"]);
+});
+
 test("what IoT Core, EventBridge and the shared intake deliver reaches the base", async () => {
   await send("SourceSensors", { ...HOT, ponens_subject: "iot", ponens_time: Date.now() });
   const envelope = { id: "e-1", "detail-type": "Reading", source: "mes", time: new Date().toISOString() };
