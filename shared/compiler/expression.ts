@@ -31,6 +31,7 @@ export type Resolver<C> = {
 type Call = (args: Value[], context: Context) => Value | undefined;
 
 const CHARACTERS_IN_A_STEP: number = 16;
+const STEPS_IN_A_DECIMAL_OPERATION: number = 4;
 
 /** Compiles the expressions of one rule base; each function is compiled once. */
 export class ExpressionCompiler {
@@ -229,11 +230,16 @@ const DECIMAL_OPERATIONS: Readonly<Record<Arithmetic, (a: number, b: number) => 
   "%": (a, b) => decimal.modulo(a, b, "dividend"),
 };
 
-function decimalArithmetic<C>(operator: Arithmetic, left: Evaluate<C>, right: Evaluate<C>): Evaluate<C> {
+function decimalArithmetic<C extends Context>(
+  operator: Arithmetic,
+  left: Evaluate<C>,
+  right: Evaluate<C>,
+): Evaluate<C> {
   const operate = DECIMAL_OPERATIONS[operator];
   return (frame, context): Value | undefined => {
     const a = left(frame, context);
     const b = right(frame, context);
+    context.spend(STEPS_IN_A_DECIMAL_OPERATION);
     return typeof a === "number" && typeof b === "number" ? asValue(operate(a, b)) : undefined;
   };
 }

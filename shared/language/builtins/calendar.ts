@@ -11,6 +11,8 @@ import type { Value } from "../../core/value.ts";
 import { type Builtin, define, type Entry } from "./define.ts";
 
 const MAX_SCHEDULES: number = 1024;
+/** A zone or an offset that is not cached takes microseconds to find. */
+const ZONE_STEPS: number = 20;
 
 let schedules: LRUCache<string, Field<boolean>> | undefined;
 
@@ -39,6 +41,7 @@ function changeAfter<T>(field: Field<T> | undefined, time: number, zoneName: Val
 function zoned(checkFirst?: (value: Value) => string | undefined): Partial<Builtin> {
   return {
     takesZone: true,
+    steps: (args) => (args.length > 1 ? ZONE_STEPS : 0),
     checkConstant(index, value) {
       if (index === 0) return checkFirst?.(value);
       return typeof value === "string" ? zoneProblem(value) : undefined;

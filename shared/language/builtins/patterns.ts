@@ -13,7 +13,7 @@ const MAX_INSTRUCTIONS: number = 10_000;
 const MAX_CACHED_PATTERNS: number = 4096;
 const MAX_CACHED_INSTRUCTIONS: number = 500_000;
 /** A match step is charged for trying so many instructions on one character. */
-const INSTRUCTIONS_IN_A_STEP: number = 16;
+const INSTRUCTIONS_IN_A_STEP: number = 8;
 
 let patterns: LRUCache<string, RE2JS> | undefined;
 
