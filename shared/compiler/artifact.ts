@@ -1,13 +1,13 @@
 /** Everything about a rule base that is worked out once, at publish time, and its stored form. */
 
 import { PonensError } from "../core/errors.ts";
-import type { Conclusion, Condition, Declarations, Lasting, Program, Rule } from "../language/program.ts";
+import { dependsOnClock, type FixedLasting, isFixed, relationOfPattern } from "../language/internal.ts";
+import type { Conclusion, Condition, Declarations, Program, Rule } from "../language/program.ts";
 import { resultExpressions, type Term, walk } from "../language/terms.ts";
+import { formatOf, LATEST_FORMAT } from "./artifact-format.ts";
 import { findDepths, type RuleDepth } from "./depths.ts";
 import type { Profiled } from "./partition/literals.ts";
 import type { Partition } from "./partition/partition.ts";
-
-const FORMAT: number = 1;
 
 /** What the engine must know of all the rules before it has looked at any one of them. */
 type Summary = {
@@ -17,8 +17,15 @@ type Summary = {
   literals: Condition[];
   premises: number[][];
   actionRules: [name: string, index: number][];
-  /** Every distinct `for`: its timer runs whether or not its rule's group is open. */
-  timers: Lasting[];
+  /** Every distinct fixed `for`: its timer runs whether or not its rule's group is open. */
+  timers: FixedLasting[];
+  /**
+   * The rules whose conditions test the clock or that have `every`, the transitions of machines, and the internal
+   * rules. Each list is absent if it would be empty.
+   */
+  clockRules?: number[];
+  transitions?: number[];
+  internalRules?: number[];
   /** For each event type, the durations of its windows, ascending. */
   windows: [fact: string, durations: number[]][];
   /** The relations that rules conclude in their own subject, and those that action rules read. */
@@ -55,25 +62,34 @@ type Part = Condition | Conclusion;
 
 export function summarize(program: Program, profiled: Profiled, partition: Partition): CompiledProgram {
   const { rules, ...declarations } = program;
-  const timers = new Map<string, Lasting>();
+  const timers = new Map<string, FixedLasting>();
   const windows = new Map<string, Set<number>>();
   const concluded = new Set<string>();
   const readByActions = new Set<string>();
   const actionRules: [string, number][] = [];
+  const lists: Pick<Summary, "clockRules" | "transitions" | "internalRules"> = {};
   rules.forEach((rule, index) => {
+    const list = (name: keyof typeof lists): void => {
+      lists[name] ??= [];
+      lists[name].push(index);
+    };
+    const terms = [...rule.conditions, ...resultExpressions(rule)];
+    if (terms.some(dependsOnClock) || (rule.kind === "act" && rule.every !== undefined)) list("clockRules");
+    if (rule.kind === "act" && rule.transition !== undefined) list("transitions");
+    if (rule.internal !== undefined) list("internalRules");
     if (rule.kind === "act") actionRules.push([rule.name, index]);
     else for (const { relation, at } of rule.conclusions) if (at === undefined) concluded.add(relation);
     const visit = (term: Term): void => {
-      if (term.kind === "for") timers.set(`${term.duration} ${term.key}`, term);
+      if (term.kind === "for" && isFixed(term)) timers.set(`${term.duration} ${term.key}`, term);
       if (term.kind === "pattern" && term.within !== undefined) {
         windows.set(term.fact, (windows.get(term.fact) ?? new Set<number>()).add(term.within));
       }
       if (rule.kind !== "act") return;
-      if (term.kind === "pattern") readByActions.add(term.fact);
+      if (term.kind === "pattern") readByActions.add(relationOfPattern(term));
       if (term.kind === "attribute") readByActions.add(term.name);
       if (term.kind === "known") readByActions.add(term.attribute);
     };
-    for (const term of [...rule.conditions, ...resultExpressions(rule)]) walk(term, visit);
+    for (const term of terms) walk(term, visit);
   });
   return {
     declarations,
@@ -82,6 +98,7 @@ export function summarize(program: Program, profiled: Profiled, partition: Parti
     premises: profiled.profiles.map((profile): number[] => profile.premises),
     actionRules,
     timers: [...timers.values()],
+    ...lists,
     windows: [...windows].map(([fact, durations]): [string, number[]] => [fact, [...durations].sort((a, b) => a - b)]),
     concluded: [...concluded],
     readByActions: [...readByActions],
@@ -109,14 +126,20 @@ export function toArtifact({ rule, uses: _uses, ...summary }: CompiledProgram): 
   const parsed = summary.premises.map((_, index) => rule(index));
   const rules = parsed.map((one) => JSON.stringify(mapParts(one, share)));
   const depths = findDepths(summary.declarations.facts, parsed, summary.concluded);
-  return { format: FORMAT, ...summary, ...(depths.length > 0 && { depths }), shared, rules };
+  return {
+    format: formatOf(summary.declarations, parsed),
+    ...summary,
+    ...(depths.length > 0 && { depths }),
+    shared,
+    rules,
+  };
 }
 
 export function fromArtifact({ format, rules, shared = [], ...summary }: Artifact): CompiledProgram {
-  if (format !== FORMAT) {
+  if (format !== 1 && format !== LATEST_FORMAT) {
     throw new PonensError(
       "unknown-format",
-      `this rule base is stored in format ${format}, and this release reads format ${FORMAT}`,
+      `this rule base is stored in format ${format}, and this release reads formats 1 and ${LATEST_FORMAT}`,
     );
   }
   const expand = (part: Part | number): Part => (typeof part === "number" ? JSON.parse(shared[part] as string) : part);

@@ -4,6 +4,7 @@ import { type Comparison, compare, type Value } from "../core/value.ts";
 import type { Condition, Expression } from "../language/program.ts";
 import { constantTest } from "../language/reads.ts";
 import { ownAttributes } from "../language/terms.ts";
+import { reportingChanges } from "./clock.ts";
 import type { Context, Evaluate, ExpressionCompiler, Resolver } from "./expression.ts";
 import type { Atom, Check, DerivedAtom, Holds, Vocabulary } from "./ir.ts";
 import { exactLiteral } from "./partition/literals.ts";
@@ -23,14 +24,15 @@ export function attributesOf(condition: Condition): string[] {
   return condition.kind === "known" ? [condition.attribute] : ownAttributes([condition]);
 }
 
-export function compileAtom(condition: Condition, { schema, expressions }: Vocabulary): Atom {
+export function compileAtom(condition: Condition, vocabulary: Vocabulary): Atom {
+  const { schema, expressions } = vocabulary;
   const names = attributesOf(condition);
   const resolver = placing((name) => names.indexOf(name));
   return {
     kind: "atom",
     condition,
     attributes: names.map((name) => schema.get(name)),
-    holds: compileTest(condition, expressions, resolver),
+    holds: reportingChanges(compileTest(condition, expressions, resolver), condition, vocabulary, resolver),
     constants: constantsOf(condition),
   };
 }

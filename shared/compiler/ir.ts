@@ -5,7 +5,8 @@
  */
 
 import type { Value } from "../core/value.ts";
-import type { Aggregate, ConcludingRule, Conclusion, Condition, Lasting, Neurule } from "../language/program.ts";
+import type { FixedLasting } from "../language/internal.ts";
+import type { Aggregate, ConcludingRule, Conclusion, Condition, Neurule } from "../language/program.ts";
 import type { Term } from "../language/terms.ts";
 import type { Adornment } from "./adornment.ts";
 import type { Context, Evaluate, ExpressionCompiler, Frame } from "./expression.ts";
@@ -69,7 +70,7 @@ export type Literal = Written &
     /** Reads variables only. */
     | { kind: "test"; test: Extract<Condition, { kind: "compare" | "in" }> }
     | { kind: "semi-join" | "anti-join"; subgoal: Subgoal }
-    | { kind: "timer"; subgoal: Subgoal; lasting: Lasting }
+    | { kind: "timer"; subgoal: Subgoal; lasting: FixedLasting }
     | { kind: "aggregate"; subgoal: Subgoal; aggregate: Aggregate; result: string }
     | { kind: "weigh"; unit: Unit }
   );
@@ -122,7 +123,7 @@ export type Step =
         | { kind: "bind"; place: number; options: Evaluate<Context>[]; reads: number[] }
         | ({ kind: "semi-join" } & SubgoalCall)
         | ({ kind: "anti-join" } & SubgoalCall)
-        | ({ kind: "timer"; lasting: Lasting } & SubgoalCall)
+        | ({ kind: "timer"; lasting: FixedLasting } & SubgoalCall)
         | ({ kind: "aggregate"; aggregate: Aggregate; place: number } & SubgoalCall)
         | { kind: "weigh"; unit: Unit }
       ));

@@ -1,6 +1,8 @@
 /** Breaks conditions down into literals, in which attributes and aggregates have become variables. */
 
 import { cached } from "../core/cached.ts";
+import { ABSENT } from "../core/value.ts";
+import { conditionsOfHeld, isFixed, relationOfPattern } from "../language/internal.ts";
 import type { Aggregate, Condition, Expression, Neurule, Pattern } from "../language/program.ts";
 import { alternatives, ownVariables, partsOf, type Term, variablesOf, walk } from "../language/terms.ts";
 import { attributesOf, compileAtom, compileCheck, equalityOf, leavesOf } from "./checks.ts";
@@ -162,7 +164,8 @@ function isCheck({ schema }: Vocabulary, condition: Condition): boolean {
   walk(condition, (part) => {
     if (part.kind === "attribute") plain &&= !schema.get(part.name).concluded;
     else if (part.kind === "known") plain &&= !schema.get(part.attribute).concluded;
-    else if (part.kind === "pattern" || part.kind === "variable" || part.kind === "for") plain = false;
+    else if (part.kind === "pattern" || part.kind === "variable" || part.kind === "for" || part.kind === "until")
+      plain = false;
     return plain;
   });
   return plain;
@@ -179,11 +182,16 @@ function lowerCondition(lowering: Lowering, condition: Condition, accompanied: b
   } else if (equality !== undefined) {
     const args: Argument[] = [{ kind: "value", value: equality.value }];
     literals.push({ kind: "scan", relation: vocabulary.schema.get(equality.attribute), args, ...written });
-  } else if (condition.kind === "pattern") lowerPattern(lowering, condition);
+  } else if (condition.kind === "pattern") lowerPattern(lowering, condition, identityOf(lowering.patterns++));
   else if (condition.kind === "not") {
     literals.push({ kind: "anti-join", subgoal: subgoal(condition.condition, below(owner)), ...written });
-  } else if (condition.kind === "for") {
+  } else if (condition.kind === "for" && isFixed(condition)) {
     literals.push({ kind: "timer", subgoal: subgoal(condition.condition, owner), lasting: condition, ...written });
+  } else if (condition.kind === "for" || condition.kind === "until") {
+    // The rows of internal relations are not among the facts of an instance.
+    for (const part of conditionsOfHeld(condition))
+      if (part.kind === "pattern") lowerPattern(lowering, part, undefined);
+      else lowerCondition(lowering, part, false);
   } else if (
     condition.kind === "and" ||
     condition.kind === "or" ||
@@ -216,8 +224,16 @@ function isExistential(condition: Condition, { runsRules }: Vocabulary): boolean
   return !sides.some(({ kind }) => kind === "variable");
 }
 
-function lowerPattern(lowering: Lowering, pattern: Pattern): void {
-  const relation = lowering.vocabulary.schema.get(pattern.fact);
+/** Every test on a slot that has no value fails. */
+function requireValues(lowering: Lowering, { slots }: Relation, args: readonly (Argument | undefined)[]): void {
+  for (const [at, left] of args.entries())
+    if (left?.kind === "variable" && slots[at]?.optional)
+      addTest(lowering, { kind: "compare", operator: "!=", left, right: { kind: "value", value: ABSENT } });
+}
+
+function lowerPattern(lowering: Lowering, pattern: Pattern, matched: Variable | undefined): void {
+  const relation = lowering.vocabulary.schema.get(relationOfPattern(pattern));
+  const firstTest = lowering.literals.length;
   const args = relation.slots.map((): Argument | undefined => undefined);
   for (const test of pattern.tests) {
     const at = relation.position(test.slot);
@@ -236,8 +252,11 @@ function lowerPattern(lowering: Lowering, pattern: Pattern): void {
       addTest(lowering, { kind: "compare", operator: test.operator, left: args[at], right });
     }
   }
-  const { name } = identityOf(lowering.patterns++);
-  const identity = lowering.wanted.has(name) ? name : undefined;
+  // These tests come first, so that no function is called with what stands for no value.
+  const others = lowering.literals.splice(firstTest);
+  requireValues(lowering, relation, args);
+  for (const literal of others) lowering.literals.push(literal);
+  const identity = matched !== undefined && lowering.wanted.has(matched.name) ? matched.name : undefined;
   lowering.literals.push({ kind: "scan", relation, args, within: pattern.within, identity, ...lowering.written });
 }
 

@@ -4,9 +4,10 @@ import { cached } from "../core/cached.ts";
 import { interned } from "../core/interned.ts";
 import type { Value } from "../core/value.ts";
 import type { Expression } from "../language/program.ts";
-import { variablesOf } from "../language/terms.ts";
+import { bareClockReads, variablesOf } from "../language/terms.ts";
 import { adorn, packed } from "./adornment.ts";
 import { compileTest, placing } from "./checks.ts";
+import { reportingChanges } from "./clock.ts";
 import type { Context, Evaluate } from "./expression.ts";
 import type { Argument, Call, Clause, Literal, Plan, Rival, ScanStep, Step, Vocabulary } from "./ir.ts";
 import { variable } from "./lowering.ts";
@@ -175,7 +176,9 @@ function binderOf({ grounded, results }: Planning, { test }: Test): Binder | und
   for (const [target, options] of sides) {
     if (target.kind !== "variable" || grounded.has(target.name) || results.has(target.name)) continue;
     const reads: string[] = options.flatMap((option): string[] => [...variablesOf(option)]);
-    if (reads.every((name) => grounded.has(name))) return { name: target.name, options, reads };
+    // A value that follows the clock would change all the time. Only the result of a comparison with it has a next change.
+    if (reads.every((name) => grounded.has(name)) && bareClockReads(test).length === 0)
+      return { name: target.name, options, reads };
   }
   return undefined;
 }
@@ -233,6 +236,7 @@ function toStep(planning: Planning, literal: Exclude<Literal, Scan>): Step {
 
 function toTestStep(planning: Planning, literal: Test, place: (name: string) => number): Step {
   const { source, position, test } = literal;
+  const { vocabulary } = planning;
   const resolver = placing(place);
   const binder = binderOf(planning, literal);
   if (binder === undefined || planning.bound.has(binder.name)) {
@@ -242,7 +246,7 @@ function toTestStep(planning: Planning, literal: Test, place: (name: string) => 
       kind: "test",
       source,
       position,
-      holds: compileTest(test, planning.vocabulary.expressions, resolver),
+      holds: reportingChanges(compileTest(test, vocabulary.expressions, resolver), test, vocabulary, resolver),
       reads,
     };
   }
@@ -254,7 +258,8 @@ function toTestStep(planning: Planning, literal: Test, place: (name: string) => 
     source,
     position,
     options: binder.options.map(
-      (option): Evaluate<Context> => planning.vocabulary.expressions.compile(option, resolver),
+      (option): Evaluate<Context> =>
+        reportingChanges(vocabulary.expressions.compile(option, resolver), option, vocabulary, resolver),
     ),
     reads: binder.reads.map(place),
     place: ground(planning, binder.name),

@@ -3,22 +3,30 @@ import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { setField } from "../core/json.ts";
 import { ABSENT, type Value, type ValueType } from "../core/value.ts";
-import type { Attribute, FactType, Slot } from "../language/program.ts";
+import type { Attribute, FactType, InternalRelation, Slot } from "../language/program.ts";
 import { type Adornment, adorn, firstNumbers } from "./adornment.ts";
 
 const NO_WINDOWS: readonly number[] = [];
+
+/** The internal relations that follow another. `new` is absent for an event that is not kept, and so is always new. */
+export type Companions = Partial<Record<"previous" | "changed" | "entered" | "new" | "fed" | "since", Relation>>;
 
 /** An attribute or a type of fact. To the engine an attribute is a relation with one slot. */
 export class Relation {
   readonly id: number;
   readonly name: string;
+  /** The name that its facts have when they are shown. It differs only for an internal relation. */
+  label: string;
   readonly attribute: boolean;
   readonly slots: readonly Slot[];
   readonly arity: number;
   readonly event: boolean;
   /** For a type of fact: the path of the array that feeds it. */
   readonly from: string | undefined;
-  readonly expires: number | undefined;
+  expires: number | undefined;
+  readonly default: Value | undefined;
+  /** For a machine: its first state. */
+  readonly starts: string | undefined;
   readonly allowed: readonly Value[] | undefined;
   readonly ask: string | undefined;
   readonly input: boolean;
@@ -32,6 +40,8 @@ export class Relation {
   readByActions: boolean = false;
   /** A hidden relation in which an action rule's fired instances are kept. */
   tokens: boolean = false;
+  internal: InternalRelation | undefined = undefined;
+  companions: Companions | undefined = undefined;
   adornments: Map<string, Adornment<Relation>> | undefined = undefined;
   readonly key: Adornment<Relation> | undefined;
   /** The adornment in which every slot is known, and the one by which a fact is found: its key, or else that. */
@@ -41,13 +51,15 @@ export class Relation {
   constructor(id: number, declared: Attribute | FactType, remote?: Relation) {
     const [fact, attribute] = "slots" in declared ? [declared, undefined] : [undefined, declared];
     this.id = id;
-    this.name = declared.name;
+    this.name = this.label = declared.name;
     this.attribute = attribute !== undefined;
     this.slots = fact?.slots.map((slot) => ({ ...slot, name: interned(slot.name) })) ?? [declared];
     this.arity = this.slots.length;
     this.event = fact?.event ?? false;
     this.from = fact?.from;
     this.expires = declared.expires;
+    this.default = attribute?.default;
+    this.starts = attribute?.starts;
     this.allowed = attribute?.values?.map(interned);
     this.ask = attribute?.ask;
     this.input = attribute?.input ?? false;
@@ -81,8 +93,8 @@ export class Relation {
 
   /** The fact whose values begin at `start`. */
   toFact(values: readonly unknown[], start: number = 0): Fact {
-    if (this.attribute) return { attribute: this.name, value: plain(values[start] as Stored) };
-    return { fact: this.name, slots: this.toSlots(values, start) };
+    if (this.attribute) return { attribute: this.label, value: plain(values[start] as Stored) };
+    return { fact: this.label, slots: this.toSlots(values, start) };
   }
 
   toSlots(values: readonly unknown[], start: number): Record<string, Value> {

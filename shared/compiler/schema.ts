@@ -1,43 +1,58 @@
+import { internalName } from "../language/internal.ts";
+import type { Attribute, FactType, InternalRelation } from "../language/program.ts";
 import type { CompiledProgram } from "./artifact.ts";
+import { declareInternal } from "./internal-relations.ts";
 import { Relation } from "./relation.ts";
 
 /**
- * The relations of one rule base. With n declared ones, these have the ids from 0, their remote relations those from
- * n, and the relations for the tokens of rules those from 2n.
+ * The relations of one rule base. With n declared and internal ones, these have the ids from 0, their remote relations
+ * those from n, and the relations for the tokens of rules those from 2n.
  */
 export class Schema {
   readonly declared: readonly Relation[];
-  /** By id. Hidden relations are made when they are first needed. */
-  readonly relations: (Relation | undefined)[];
+  readonly internal: Relation[] = [];
   /** The zone of times that name none. */
   readonly zone: string | undefined;
+  /** By id. Hidden relations are made when they are first needed. */
+  readonly relations: (Relation | undefined)[];
   readonly #byName: Map<string, Relation> = new Map();
+  readonly #internalByName: Map<string, Relation> = new Map();
+  readonly #count: number;
 
   constructor({ declarations, windows, concluded, readByActions, premises }: CompiledProgram) {
-    this.declared = [...declarations.attributes, ...declarations.facts].map((one, id) => new Relation(id, one));
-    this.relations = (this.declared as (Relation | undefined)[]).concat(
-      new Array(this.declared.length + premises.length),
-    );
     this.zone = declarations.zone;
+    const written = [...declarations.attributes, ...declarations.facts];
+    this.declared = written.map((one, id) => new Relation(id, one));
     for (const relation of this.declared) this.#byName.set(relation.name, relation);
+    for (const internal of declarations.internal ?? []) this.#addInternal(internal, written);
+    this.#count = this.declared.length + this.internal.length;
+    this.relations = (this.declared as (Relation | undefined)[]).concat(
+      this.internal,
+      new Array(this.#count + premises.length),
+    );
     for (const [name, durations] of windows) this.get(name).windows = durations;
     for (const name of concluded) this.get(name).concluded = true;
     for (const name of readByActions) this.get(name).readByActions = true;
   }
 
+  /** A declared relation. No event or saved fact can name an internal one. */
   find(name: string): Relation | undefined {
     return this.#byName.get(name);
+  }
+
+  findInternal(kind: InternalRelation["kind"], of: string): Relation | undefined {
+    return this.#internalByName.get(internalName(kind, of));
   }
 
   /** A name that the base never mentions, as a goal may, is an attribute that has no value and cannot get one. */
   get(name: string): Relation {
     const absent = { name, input: false, derived: false, output: false };
-    return this.#byName.get(name) ?? new Relation(this.relations.length, absent);
+    return this.#byName.get(name) ?? this.#internalByName.get(name) ?? new Relation(this.relations.length, absent);
   }
 
   /** The hidden relation that holds what a subject concludes of `relation` at other subjects. */
   remote(relation: Relation): Relation {
-    const id = this.declared.length + relation.id;
+    const id = this.#count + relation.id;
     const declared = { name: relation.name, slots: [{ name: "" }, ...relation.slots], event: false };
     this.relations[id] ??= new Relation(id, { ...declared, derived: true, output: true }, relation);
     this.relations[id].concluded = true;
@@ -46,7 +61,7 @@ export class Schema {
 
   /** Each rule has an id of its own among those of the relations. */
   idOfRule(index: number): number {
-    return 2 * this.declared.length + index;
+    return 2 * this.#count + index;
   }
 
   addTokens(rule: number, arity: number): Relation {
@@ -55,5 +70,23 @@ export class Schema {
     relation.tokens = true;
     this.relations[relation.id] = relation;
     return relation;
+  }
+
+  #addInternal(internal: InternalRelation, written: readonly (Attribute | FactType)[]): void {
+    const { kind, of } = internal;
+    const followed = kind === "since" ? this.findInternal("held", of) : this.find(of);
+    // An event that is not kept lasts for its own run only, so every one is new.
+    if (kind === "new" && followed !== undefined && followed.expires === undefined) {
+      this.#internalByName.set(internalName(kind, of), followed);
+      return;
+    }
+    const id = this.declared.length + this.internal.length;
+    const relation = new Relation(id, declareInternal(internal, followed && written[followed.id]));
+    relation.internal = internal;
+    relation.label = kind === "new" ? of : `${kind}(${of})`;
+    this.internal.push(relation);
+    this.#internalByName.set(relation.name, relation);
+    if (followed !== undefined && kind !== "rows" && kind !== "held" && kind !== "pause")
+      followed.companions = { ...followed.companions, [kind]: relation };
   }
 }

@@ -30,18 +30,18 @@ export class RuleBase {
     this.declarations = compiled.declarations;
     this.partition = compiled.partition;
     this.limits = this.#runtime.network.limits;
-    this.ruleCount = compiled.premises.length;
+    this.ruleCount = compiled.premises.length - (compiled.internalRules?.length ?? 0);
   }
 
   get program(): Program {
     return this.#runtime.network.program;
   }
 
-  /** Whether time alone can change a subject: some declaration expires, or some rule has a window, a `for` or a cooldown. */
+  /** Whether time alone can change a subject: some declaration expires, or some rule tests or waits for the clock. */
   get usesTime(): boolean {
-    const { declarations, windows, timers, uses } = this.#compiled;
+    const { declarations, windows, timers, clockRules = [], uses } = this.#compiled;
     this.#usesTime ??=
-      windows.length + timers.length > 0 ||
+      windows.length + timers.length + clockRules.length > 0 ||
       [...declarations.attributes, ...declarations.facts].some(({ expires }) => expires !== undefined) ||
       uses("cooldown");
     return this.#usesTime;

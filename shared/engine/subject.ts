@@ -66,7 +66,7 @@ export class Subject {
 
   /** When time alone may next change something, in epoch milliseconds. */
   nextDeadline(): number | null {
-    return this.#transactions.state.deadlines?.next() ?? null;
+    return this.#transactions.nextDeadline() ?? null;
   }
 
   /** All that holds, oldest first. */
@@ -178,8 +178,10 @@ export class Subject {
 
 function factsOf(transactions: Transactions): Fact[] {
   const { rows } = transactions.settled().state.memory;
-  const isFact = (row: Row): boolean =>
-    rows.is(row, HOLDS) && !rows.relation(row).tokens && rows.relation(row).remote === undefined;
+  const isFact = (row: Row): boolean => {
+    const { tokens, remote, internal } = rows.relation(row);
+    return rows.is(row, HOLDS) && !tokens && (remote ?? internal) === undefined;
+  };
   return rows
     .all()
     .filter(isFact)

@@ -2,7 +2,6 @@ import { PonensError } from "../core/errors.ts";
 import type { Engine } from "./forward/engine.ts";
 import type { Observer } from "./forward/observer.ts";
 import type { Input } from "./input/input.ts";
-import { addToken } from "./rules/tokens.ts";
 import type { Runtime } from "./runtime.ts";
 import { restoreState } from "./state/restore.ts";
 import { saveState } from "./state/save.ts";
@@ -49,6 +48,23 @@ export class Transactions {
     return this.#engine?.waiting() ?? [];
   }
 
+  /** The deadlines of tests of the clock are known only once the conclusions are. */
+  nextDeadline(): number | undefined {
+    const { network, isNew, started, deadlines } = this.state;
+    if (network.compiled.clockRules === undefined || isNew) return deadlines?.next();
+    if (!started) this.#prepare();
+    const engine = this.#take();
+    engine.run.budget.reset();
+    // These searches were within the limits when they were last made.
+    engine.run.budget.waived = true;
+    try {
+      return engine.nextDeadline(Number.POSITIVE_INFINITY);
+    } finally {
+      engine.run.budget.waived = false;
+      this.#release();
+    }
+  }
+
   make(move: Move, observer: Observer | undefined, accept?: (changes: Change[]) => void): Change[] {
     const { rows } = this.state.memory;
     if (rows.lastId > MAX_ID || (rows.end > MANY_ROWS && rows.end > 16 * rows.size)) this.#reload(this.state);
@@ -79,14 +95,14 @@ export class Transactions {
 
   /** Moves the clock past deadlines without running them. The actions that they call for count as done. */
   skipTo(time: number): void {
-    if (!((this.state.deadlines?.next() ?? Number.POSITIVE_INFINITY) <= time)) return void this.make(time, undefined);
+    if (!((this.nextDeadline() ?? Number.POSITIVE_INFINITY) <= time)) return void this.make(time, undefined);
     this.state.moveClock(time);
     this.state.waitingTimers = undefined;
     this.#reload(this.state);
     this.#prepare();
     if (!this.state.started) return;
     try {
-      for (const activation of this.#take().conflicts.list()) addToken(this.state.memory, activation, true);
+      this.#take().dropWaiting();
     } catch (error) {
       if (!(error instanceof PonensError)) throw error;
     }
@@ -110,10 +126,10 @@ export class Transactions {
     engine.run.budget.waived = true;
     restoreState(engine, saved);
     engine.run.budget.waived = false;
-    if (timeless && !state.isNew && state.network.timers.size > 0)
-      state.waitingTimers = new Set(
-        [...state.network.timers.values()].filter(({ key }) => !state.memory.heldSince?.has(key)),
-      );
+    const { timers, schema } = state.network;
+    if (!timeless || state.isNew || timers.size + schema.internal.length === 0) return;
+    state.waitingTimers = new Set([...timers.values()].filter(({ key }) => !state.memory.heldSince?.has(key)));
+    state.waitingBindings = [];
   }
 
   /** Builds the subject again from what would be saved of it. Its conclusions are derived when they are next needed. */

@@ -115,6 +115,14 @@ function addRead(builder: Builder, rule: number, read: Read, fact: FactType | un
   else for (const value of read.values) link(new Map<number, Value>().set(0, value));
 }
 
+/** A default gives way to any other value, so its rule reads every writer of the attribute but itself. */
+function addDefault(builder: Builder, index: number, rule: Rule): void {
+  forEachRead(rule, (read) => {
+    for (const writer of builder.relations.get(read.relation)?.everything.writers ?? [])
+      if (writer.rule !== index) builder.barriers.set(builder.graph.addEdge(index, writer.rule), read);
+  });
+}
+
 export function findDependencies(facts: ReadonlyMap<string, FactType>, rules: readonly Rule[]): Dependencies {
   const graph: Graph = new Graph(rules.length);
   const builder: Builder = { graph, barriers: new Map(), remote: new Map(), relations: new Map(), budget: BUDGET };
@@ -122,7 +130,8 @@ export function findDependencies(facts: ReadonlyMap<string, FactType>, rules: re
     if (rule.kind !== "act") for (const conclusion of rule.conclusions) addWriter(builder, { rule: index, conclusion });
   });
   rules.forEach((rule: Rule, index: number): void => {
-    if (rule.kind !== "act")
+    if (rule.internal === "default") addDefault(builder, index, rule);
+    else if (rule.kind !== "act")
       forEachRead(rule, (read: Read): void => addRead(builder, index, read, facts.get(read.relation)));
   });
   return builder;

@@ -1,7 +1,9 @@
 import { CompileError } from "../core/errors.ts";
 import { DEFAULT_LIMITS } from "../core/limits.ts";
+import { checkRemembered } from "./check/owners.ts";
 import { checkGoalSafety } from "./check/safety.ts";
 import { checkGoalTypes } from "./check/types.ts";
+import { internalName } from "./internal.ts";
 import type { Condition, Declarations } from "./program.ts";
 import { resolveParts } from "./resolve/condition.ts";
 import { type CheckOptions, type Context, createContext } from "./resolve/context.ts";
@@ -15,7 +17,7 @@ import { checkSourceSize } from "./syntax/source-size.ts";
 import { Sources } from "./syntax/sources.ts";
 import type { Name, Syntax } from "./syntax/syntax.ts";
 
-type Names = Pick<Context, "attributes" | "facts" | "functions">;
+type Names = Pick<Context, "attributes" | "facts" | "functions" | "settings" | "internal">;
 
 /**
  * Goals are frequent and a base may have many names, so its name tables are cached for as long as its declarations
@@ -28,11 +30,13 @@ function byName<T extends { name: string }>(items: readonly T[]): Map<string, T>
 }
 
 function namesOf(declarations: Declarations): Names {
-  const { attributes, facts, functions }: Declarations = declarations;
+  const { attributes, facts, functions, zone, arithmetic, internal = [] }: Declarations = declarations;
   const names: Names = tables.get(declarations) ?? {
     attributes: byName(attributes),
     facts: byName(facts),
     functions: byName(functions),
+    settings: { zone, arithmetic },
+    internal: new Map(internal.map((relation) => [internalName(relation.kind, relation.of), relation])),
   };
   tables.set(declarations, names);
   return names;
@@ -57,7 +61,9 @@ function resolveGoal(context: Context): Condition[] {
   };
   const setting: Setting = { context, mention, outcome: { failed: false } };
   const goal: Condition[] = resolveParts(setting, "and", syntax);
-  if (!setting.outcome.failed && checkGoalSafety(context, goal)) checkGoalTypes(context, goal);
+  if (setting.outcome.failed || !checkGoalSafety(context, goal)) return goal;
+  checkGoalTypes(context, goal);
+  checkRemembered(context, goal);
   return goal;
 }
 

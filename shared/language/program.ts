@@ -19,32 +19,58 @@ export type Expression =
   | { kind: "attribute"; name: string }
   | { kind: "negate"; operand: Expression }
   | { kind: "arithmetic"; operator: Arithmetic; left: Expression; right: Expression }
-  | { kind: "call"; name: string; args: Expression[] }
+  | Call
   | Aggregate;
 
-/** `value` is absent for `count`. Aggregates stand only in comparisons, conclusions and actions, never in a pattern. */
-export type Aggregate = { kind: "aggregate"; operator: Aggregation; value?: Expression; pattern: Pattern };
+/** Outside actions, `clock` marks `now()`, `during`, and a calendar function whose time is calculated from `now()`. */
+export type Call = { kind: "call"; name: string; args: Expression[]; clock?: true };
+
+/** `value` is absent for a plain `count`. No written aggregate stands in a pattern. */
+export type Aggregate = {
+  kind: "aggregate";
+  operator: Aggregation;
+  value?: Expression;
+  pattern: Pattern;
+  distinct?: true;
+  /** The 95 of `percentile(95, …)`. */
+  parameter?: number;
+  /**
+   * Its pattern names an attribute, and matches each value. It was written as `count(tags)`, or as a plain attribute
+   * inside `coalesce`, where it gives the greatest value, and a missing one does not fail the condition.
+   */
+  of?: "values" | "attribute";
+};
+
+/** Milliseconds. */
+export type Duration = number | Expression;
 
 /** Tests by position are resolved to slot names, and `_` leaves no test. */
 export type SlotTest =
   { slot: string; operator: Comparison; value: Expression } | { slot: string; operator: "in"; options: Expression[] };
 
 /** `as` names a handle for `modify` and `remove`; a handle is never a value. */
-export type Pattern = { kind: "pattern"; fact: string; tests: SlotTest[]; within?: number; as?: string };
+export type Pattern = { kind: "pattern"; fact: string; tests: SlotTest[]; within?: number; as?: string; new?: true };
 
-/** A bare name is a comparison with `true`. */
+/** A bare name is a comparison with `true`. `VALUE in ATTRIBUTE` is a comparison by `=`, with `member`. */
 export type Condition =
-  | { kind: "compare"; operator: Comparison; left: Expression; right: Expression }
+  | { kind: "compare"; operator: Comparison; left: Expression; right: Expression; member?: true }
   | { kind: "in"; left: Expression; options: Expression[] }
   | { kind: "known"; attribute: string }
   | Pattern
   | { kind: "and"; conditions: Condition[] }
   | { kind: "or"; conditions: Condition[] }
   | { kind: "not"; condition: Condition }
-  | Lasting;
+  | Lasting
+  | Latch;
 
-/** `CONDITION for D`. `key` is the printed inner condition. It identifies the timer, also across versions. */
-export type Lasting = { kind: "for"; condition: Condition; duration: number; key: string };
+/**
+ * `CONDITION for D`. `key` is the printed inner condition. It identifies the timer, also across versions. With
+ * `variables`, which are in alphabetical order, there is a timer for each binding of them.
+ */
+export type Lasting = { kind: "for"; condition: Condition; duration: Duration; key: string; variables?: string[] };
+
+/** `A until B`. `condition` is A, `unless` is `not B`, and `key` is the whole as it is printed. */
+export type Latch = { kind: "until"; condition: Condition; unless: Condition & { kind: "not" }; key: string };
 
 export type Assignment = { name: string; value: Expression };
 
@@ -74,6 +100,8 @@ type RuleHead = {
   ruleset?: number;
   line: number;
   file?: string;
+  /** The compiler added it, to serve the form that it is named after. Such rules come last. */
+  internal?: "default" | "row" | "held";
 };
 
 /**
@@ -83,10 +111,29 @@ type RuleHead = {
  */
 type Stratified = { stratum: number; recursive?: true };
 
-export type ConcludingRule = RuleHead &
-  Stratified & { kind: "conclude"; conditions: Condition[]; conclusions: Conclusion[] };
+/** A row of a `decide`, from 1. After the first row, the last condition says that no row above holds. */
+export type DecisionRow = { number: number; otherwise?: true };
 
-export type ActionRule = RuleHead & { kind: "act"; conditions: Condition[]; actions: Action[]; cooldown?: number };
+export type ConcludingRule = RuleHead &
+  Stratified & { kind: "conclude"; conditions: Condition[]; conclusions: Conclusion[]; row?: DecisionRow };
+
+/**
+ * The first condition of its rule tests the state, unless `from` is absent, which is `from any`. With `after`, the last
+ * condition tests the time in the state. The first action sets the new state.
+ */
+export type Transition = { machine: string; from?: string[]; to: string; after?: Duration };
+
+export type ActionRule = RuleHead & {
+  kind: "act";
+  conditions: Condition[];
+  actions: Action[];
+  cooldown?: Duration;
+  /** The variables for whose values the cooldown runs. */
+  per?: Expression[];
+  every?: Duration;
+  once?: true;
+  transition?: Transition;
+};
 
 /** Its conditions read only attributes and have no variables; its one conclusion is an attribute and a constant. */
 export type Neurule = RuleHead &
@@ -103,6 +150,8 @@ export type Attribute = {
   values?: Value[];
   /** Its value whenever it has no other. */
   default?: Value;
+  /** It is a state machine, which starts in this state. `values` are its states. */
+  starts?: string;
   from?: string;
   expires?: number;
   ask?: string;
@@ -144,6 +193,20 @@ export type FunctionDefinition = { name: string; parameters: string[]; body: Exp
 
 export type Ruleset = { name: string; strategy: Strategy };
 
+/**
+ * A relation that the engine keeps for a form of the language. No event reaches it, and no change reports it.
+ * internal.ts gives each its name.
+ */
+export type InternalRelation =
+  /** Attributes: the value before the latest `set`, whether this run changed it, and when a machine entered its state. */
+  | { kind: "previous" | "changed" | "entered"; of: string }
+  /** The events that arrive in this run, when an array last fed a fact, and the rows of a `decide` that hold. */
+  | { kind: "new" | "fed" | "rows"; of: string }
+  /** The bindings for which the condition with the key `of` holds, and since when. */
+  | { kind: "held" | "since"; of: string; variables: string[]; rules: string[]; latch?: true }
+  /** The cooldowns that the rule `of` has running, with their start and end. */
+  | { kind: "pause"; of: string; variables: string[] };
+
 /** Attributes and facts share one name space. There is always a ruleset 0. */
 export type Declarations = {
   attributes: Attribute[];
@@ -153,6 +216,7 @@ export type Declarations = {
   /** The zone of times that name none. Absent for UTC. */
   zone?: string;
   arithmetic?: "decimal";
+  internal?: InternalRelation[];
 };
 
 export type Program = Declarations & { rules: Rule[] };

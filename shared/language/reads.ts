@@ -1,6 +1,7 @@
 /** Lists what a rule reads, in as much detail as stratification needs. */
 
 import type { Value } from "../core/value.ts";
+import { internalName, isFixed } from "./internal.ts";
 import type { Expression, Pattern, Rule } from "./program.ts";
 import { partsOf, resultExpressions, type Term } from "./terms.ts";
 
@@ -45,6 +46,8 @@ function visitReads(term: Term, barrier: Barrier | undefined, visit: (read: Read
   else if (term.kind === "known") visit({ relation: term.attribute, values: undefined, barrier, term });
   else {
     if (term.kind === "pattern") visit({ relation: term.fact, values: undefined, barrier, term });
+    if ((term.kind === "for" || term.kind === "until") && !isFixed(term))
+      visit({ relation: internalName("held", term.key), values: undefined, barrier, term });
     const inner: Barrier | undefined = term.kind === "not" || term.kind === "aggregate" ? term.kind : undefined;
     for (const part of partsOf(term)) visitReads(part, barrier ?? inner, visit);
   }

@@ -1,6 +1,16 @@
 /** What conditions and expressions are made of, and which variables they bind. */
 import { cached } from "../core/cached.ts";
-import type { Action, Conclusion, Condition, Expression, FactType, Pattern, Rule, SlotTest } from "./program.ts";
+import type {
+  Action,
+  ActionRule,
+  Conclusion,
+  Condition,
+  Expression,
+  FactType,
+  Pattern,
+  Rule,
+  SlotTest,
+} from "./program.ts";
 
 export type Term = Condition | Expression;
 
@@ -34,8 +44,11 @@ export function partsOf(term: Term): Term[] {
     case "or":
       return term.conditions;
     case "not":
-    case "for":
       return [term.condition];
+    case "for":
+      return typeof term.duration === "number" ? [term.condition] : [term.condition, term.duration];
+    case "until":
+      return [term.condition, term.unless];
     case "value":
     case "variable":
     case "attribute":
@@ -50,6 +63,28 @@ export function walk(term: Term, visit: (term: Term) => unknown): void {
   for (const part of partsOf(term)) walk(part, visit);
 }
 
+/** Whether the term, or any part of it, passes the test. */
+export function hasPart(term: Term, test: (part: Term) => boolean): boolean {
+  return test(term) || partsOf(term).some((part) => hasPart(part, test));
+}
+
+/** Whether time alone can change its value. The timer of a `for` is not meant. */
+export function readsClock(term: Term): boolean {
+  return hasPart(term, (part) => part.kind === "call" && part.clock === true);
+}
+
+/** `now()`, outside an action. */
+export function isNow(term: Term): boolean {
+  return term.kind === "call" && term.name === "now" && term.clock === true;
+}
+
+/** The calls of `now()` whose values reach the term as numbers, and not through a calendar function or an aggregate. */
+export function bareClockReads(term: Term): Term[] {
+  if (isNow(term)) return [term];
+  const isClosed = term.kind === "aggregate" || (term.kind === "call" && term.clock === true);
+  return isClosed ? [] : partsOf(term).flatMap(bareClockReads);
+}
+
 /** Every variable mentioned, at any depth. */
 export function variablesOf(term: Term): Set<string> {
   const names: Set<string> = new Set();
@@ -60,18 +95,20 @@ export function variablesOf(term: Term): Set<string> {
 }
 
 export function opensScope(term: Term): boolean {
-  return term.kind === "not" || term.kind === "aggregate" || term.kind === "for";
+  return term.kind === "not" || term.kind === "aggregate" || term.kind === "for" || term.kind === "until";
 }
 
 /**
  * The variables that a conjunction owns: those it mentions outside any `not` or aggregate. A variable inside one of
- * those belongs to the nearest conjunction around it that owns the name, whatever the written order.
+ * those belongs to the nearest conjunction around it that owns the name, whatever the written order. The variables
+ * for which a `for` has its timers are mentioned outside it too.
  */
 export function ownVariables(terms: readonly Term[]): Set<string> {
   const names: Set<string> = new Set();
   for (const term of terms) {
     walk(term, (part: Term): boolean => {
       if (part.kind === "variable") names.add(part.name);
+      else if (part.kind === "for") for (const name of part.variables ?? []) names.add(name);
       return !opensScope(part);
     });
   }
@@ -102,7 +139,7 @@ export function patternVariables(pattern: Pattern): string[] {
 function branches(condition: Condition): boolean {
   let found: boolean = false;
   walk(condition, (part: Term): boolean => {
-    found ||= part.kind === "pattern" || part.kind === "variable";
+    found ||= part.kind === "pattern" || part.kind === "variable" || (part.kind === "for" && "variables" in part);
     return !opensScope(part);
   });
   return found;
@@ -165,9 +202,15 @@ export function expressionsOfAction(action: Action): Expression[] {
   }
 }
 
-/** The expressions after a rule's `then`. */
+/** The durations of an action rule that are calculated when it fires. */
+export function calculatedDurations({ cooldown, every }: ActionRule): Expression[] {
+  return [cooldown, every].filter((duration) => typeof duration === "object");
+}
+
+/** The expressions that are evaluated once a rule's conditions hold: those after `then`, and those in its head. */
 export function resultExpressions(rule: Rule): Expression[] {
-  if (rule.kind === "act") return rule.actions.flatMap(expressionsOfAction);
+  if (rule.kind === "act")
+    return [...rule.actions.flatMap(expressionsOfAction), ...calculatedDurations(rule), ...(rule.per ?? [])];
   const [first]: Conclusion[] | [Conclusion] = rule.conclusions;
   if (rule.conclusions.length === 1 && first !== undefined && first.at === undefined) return first.values;
   return rule.conclusions.flatMap(({ values, at }: Conclusion): Expression[] =>

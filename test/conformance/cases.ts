@@ -1,10 +1,11 @@
 /**
- * The conformance cases, for any entry point to run. Each file in cases/ maps the name of a case to its `rules` and
+ * The conformance cases, for any entry point to run. Each file under cases/ maps the name of a case to its `rules` and
  * either the `errors` that refuse them or a list of `steps`. A step gives some of `subject`, `at` (a duration since
  * START), `set` or `payload`, `assert`, `retract` and new `rules`, and expects some of what `Expected` lists. Facts and emitted
  * events are written as in a rule and joined by `and`; `none` is the empty list.
  */
 import { readdirSync, readFileSync } from "node:fs";
+import { basename } from "node:path";
 import { parse } from "yaml";
 import { z } from "zod";
 import { parseDuration } from "../../shared/core/duration.ts";
@@ -114,14 +115,15 @@ function readSteps(source: string, steps: z.infer<typeof WrittenStep>[]): Step[]
   });
 }
 
-export const CASES: Case[] = readdirSync(FOLDER)
+export const CASES: Case[] = readdirSync(FOLDER, { recursive: true })
+  .filter((file) => file.endsWith(".yaml"))
   .sort()
   .flatMap((file) =>
     Object.entries(parse(readFileSync(new URL(file, FOLDER), "utf8"))).map(([name, content]) => {
       try {
         const written = WrittenCase.parse(content);
         const steps = "steps" in written ? readSteps(written.rules, written.steps) : [];
-        return { topic: file.replace(/\.yaml$/, ""), name, ...written, steps };
+        return { topic: basename(file, ".yaml"), name, ...written, steps };
       } catch (cause) {
         throw new Error(`${file}: ${name}: ${(cause as Error).message}`, { cause });
       }

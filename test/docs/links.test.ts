@@ -33,6 +33,7 @@ test.each(PAGES)("every link of %s leads somewhere", (page) => {
   expect(broken).toEqual([]);
 });
 
-test("the README leads to every page", () => {
-  expect(["README.md", ...linksOf("README.md").map(({ file }) => file)]).toEqual(expect.arrayContaining(PAGES));
+test("the README leads to every page, directly or through the language's page", () => {
+  const linked = ["README.md", "docs/language.md"].flatMap(linksOf).map(({ file }) => file);
+  expect(["README.md", ...linked]).toEqual(expect.arrayContaining(PAGES));
 });

@@ -67,7 +67,7 @@ describe("a stored base whose calculations read one another", () => {
 });
 
 it("a rule base stored in a later format is refused", () => {
-  expect(() => load({ ...JSON.parse(fixture("artifact-format-1.json")), format: 2 })).toThrow(/format 2/);
+  expect(() => load({ ...JSON.parse(fixture("artifact-format-1.json")), format: 3 })).toThrow(/format 3/);
 });
 
 it("an artifact stores a repeated condition once, and loads as the same rules", () => {

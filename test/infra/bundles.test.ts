@@ -12,9 +12,9 @@ const ALLOWED = [
   /^shared\/(core|engine)\//,
   /^shared\/service\/(?!api\/|redrive)/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
-  /^shared\/language\/(builtins|print\/program|print\/term|syntax\/words|terms|text-search)\.ts$/,
+  /^shared\/language\/(builtins|print\/(program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
   // What turns an artifact's rule into a plan, when a subject first needs it.
-  /^shared\/language\/(aggregates|dependencies|reads)\.ts$/,
+  /^shared\/language\/(aggregates|dependencies|internal|reads)\.ts$/,
   /^shared\/language\/(aggregates|builtins)\//,
   // What loads these two libraries from their own files.
   /^library:(decimal\.js|re2js)$/,

@@ -3,10 +3,20 @@ import { expect, test } from "vitest";
 import { BUILTINS } from "../../shared/language/builtins.ts";
 import { AGGREGATIONS, KEYWORDS, RESERVED_WORDS, STRATEGIES } from "../../shared/language/syntax/words.ts";
 
+const PAGES = [
+  "language",
+  "language/payloads",
+  "language/calendar",
+  "language/change",
+  "language/machines",
+  "neurules",
+];
 const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 
 test("the manual shows every function, aggregate, keyword and strategy", () => {
-  const prose = `${page("language")}${page("neurules")}`.replace(/```.*?```|``.*?``/gs, "");
+  const prose = PAGES.map(page)
+    .join("")
+    .replace(/```.*?```|``.*?``/gs, "");
   const code = prose.match(/`[^`]+`/g).join(" ");
   const shown = new Set(code.match(/\w+/g));
   expect(

@@ -6,6 +6,7 @@ import { ReferenceSubject } from "./subject.ts";
 
 /** The reference has one subject and one version, takes only clean events, asks nothing, and traces only actions. */
 const BEYOND = ["inputs", "payloads", "subjects", "versions", "goals", "limits", "order-of-conclusions"];
+BEYOND.push("functions", "calendar", "decisions", "history", "repetition", "machines");
 const cases = CASES.filter(
   ({ topic, rules, errors, steps }) =>
     !BEYOND.includes(topic) && !errors && !rules.includes("strategy random") && steps.every(({ goal }) => !goal),

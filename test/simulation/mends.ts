@@ -7,7 +7,7 @@ export const MENDS: Record<string, Patch[]> = {
   /** A withdrawal reaches support that the receiver's version has no declaration for. */
   "withdrawals-across-versions": [
     {
-      file: "shared/engine/forward/base-facts.ts",
+      file: "shared/engine/forward/facts/support.ts",
       from: "for (const { fact, fitted } of withdraw) {",
       to: "for (const { fact, fitted } of withdraw) { if (fitted === undefined) continue;",
     },

@@ -1,6 +1,7 @@
 /** Reduces rules to literals: simple positive conditions that one fact satisfies on its own. */
 
 import { MIRRORED } from "../../core/value.ts";
+import { isFixed, patternOfHeld, relationOfPattern } from "../../language/internal.ts";
 import type { Conclusion, Condition, Expression, Pattern, Program, Rule, SlotTest } from "../../language/program.ts";
 import { ownAttributes } from "../../language/terms.ts";
 import type { RuleProfile } from "./partition.ts";
@@ -28,7 +29,7 @@ export function patternLiteral(pattern: Pattern): Pattern {
   for (const test of pattern.tests)
     if (test.operator === "=" && test.value.kind === "value") bySlot.set(test.slot, test);
   const tests: SlotTest[] = [...bySlot.values()].sort((a: SlotTest, b: SlotTest): number => (a.slot < b.slot ? -1 : 1));
-  return { kind: "pattern", fact: pattern.fact, tests };
+  return { kind: "pattern", fact: pattern.fact, tests, ...(pattern.new && { new: true }) };
 }
 
 /** Equal for equal literals, whatever order their fields were written in. */
@@ -46,7 +47,7 @@ export function literalKey(literal: Condition): string {
       return `known ${literal.attribute}`;
     case "pattern":
       return JSON.stringify([
-        literal.fact,
+        relationOfPattern(literal),
         ...literal.tests.map((test: SlotTest) => [test.slot, "value" in test && text(test.value)]),
       ]);
     default:
@@ -62,7 +63,8 @@ function necessary(condition: Condition): Condition[] {
     case "and":
       return condition.conditions.flatMap(necessary);
     case "for":
-      return necessary(condition.condition);
+    case "until":
+      return isFixed(condition) ? necessary(condition.condition) : [patternLiteral(patternOfHeld("held", condition))];
     case "or":
       return condition.conditions.map(necessary).reduce((shared: Condition[], branch: Condition[]): Condition[] => {
         const keys: Set<string> = new Set(branch.map(literalKey));

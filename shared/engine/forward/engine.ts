@@ -9,9 +9,16 @@ import type { SubjectState } from "../state/subject-state.ts";
 import type { Change, Instance } from "../types.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { Actions } from "./actions/actions.ts";
+import type { Activation } from "./actions/activation.ts";
 import type { ConflictSets } from "./actions/conflict-sets.ts";
-import { BaseFacts } from "./base-facts.ts";
+import { Machines } from "./actions/machines.ts";
+import { markNewEvents } from "./actions/marks.ts";
+import { nextFiring, pauseAfter, scheduleFiring, scheduleInherited } from "./actions/repetition.ts";
+import { ClockTests } from "./clock-tests.ts";
 import { Conclusions } from "./conclusions.ts";
+import { applyInput } from "./facts/apply-input.ts";
+import { BaseFacts } from "./facts/base-facts.ts";
+import { judgeBindings } from "./facts/held.ts";
 import { Firings } from "./firing.ts";
 import type { Observer } from "./observer.ts";
 import { Propagation } from "./propagation.ts";
@@ -39,6 +46,9 @@ export class Engine {
   readonly #selection: Selection;
   readonly #firings: Firings;
   readonly #conclusions: Conclusions;
+  /** Each is there only if the base has such rules. */
+  readonly #clock: ClockTests | undefined;
+  readonly #machines: Machines | undefined;
   #firstId: number = 0;
 
   constructor(state: SubjectState) {
@@ -54,6 +64,9 @@ export class Engine {
     this.#selection = selection;
     this.#firings = new Firings(run, selection, suspects);
     this.#conclusions = new Conclusions(run, selection, queues, suspects, this.propagation, this.report, this.#firings);
+    const { clockRules, transitions } = run.network.compiled;
+    this.#clock = clockRules && new ClockTests(run, selection, this.propagation);
+    this.#machines = transitions && new Machines(run, selection);
   }
 
   /** How many rows it has made in this subject. */
@@ -71,14 +84,11 @@ export class Engine {
 
   /** Passes each deadline up to the move's time, as a run of its own. False if one of those was interrupted. */
   passDeadlines(time: number, observer: Observer | undefined, changes: Change[]): boolean {
-    const { state, memory } = this.run;
-    if (state.waitingTimers !== undefined) {
-      for (const timer of state.waitingTimers)
-        if (!memory.heldSince?.has(timer.key))
-          state.startTimer(timer, state.timed ? Math.max(time, memory.clock) : time);
-      memory.trail.assign(state, "waitingTimers", undefined);
-    }
-    for (let due = state.deadlines?.next(); due !== undefined && due <= time; due = state.deadlines?.next()) {
+    const { state } = this.run;
+    if (state.waitingTimers !== undefined) this.#startWaiting(state.waitingTimers, time);
+    // A subject that has seen no time goes straight to its first, and not through every change of a test since 1970.
+    const first = this.#clock !== undefined && !state.timed && state.started ? time : undefined;
+    for (let due = first ?? this.nextDeadline(time); due !== undefined && due <= time; due = this.nextDeadline(time)) {
       if (this.run.interrupted) return false;
       const change = this.#passDeadline(due, observer);
       const { added, removed, emitted, sent } = change;
@@ -88,15 +98,24 @@ export class Engine {
     return true;
   }
 
+  /** One that is later than `limit` may turn out to change nothing. */
+  nextDeadline(limit: number): number | undefined {
+    const next = this.run.state.deadlines?.next();
+    if (this.#clock === undefined || !this.run.state.started) return next;
+    const change = this.#clock.next(this.run.interrupted ? Number.NEGATIVE_INFINITY : Math.min(limit, next ?? limit));
+    return change === undefined ? next : Math.min(change, next ?? change);
+  }
+
   applyEvent(input: Input, observer: Observer | undefined): Change {
     const { state, memory } = this.run;
-    this.#begin(observer);
+    this.#begin(observer, false);
     state.followsMove = input.support?.moved ?? isEmpty(input);
     if (input.support?.moved) state.suspended ??= new SuspendedFirings(memory.trail);
     if (input.at !== undefined) state.moveClock(input.at);
-    const late = this.facts.apply(input, input.at ?? memory.clock);
+    const late = applyInput(this.run, this.facts, this.propagation, input, input.at ?? memory.clock);
     const change = this.#finish(input.id);
     if (state.former !== undefined && !isEmpty(input)) state.former.forgetLapsed();
+    if (state.foreign !== undefined && !isEmpty(input)) memory.trail.assign(state, "foreign", undefined);
     const ahead = input.assert.length === 0 ? undefined : aheadNotice(input.assert, memory.clock, state.timed);
     if ((input.notices ?? ahead ?? late) !== undefined)
       change.notices = [...(input.notices ?? []), ...(ahead ? [ahead] : []), ...(late ? [lateNotice(late)] : [])];
@@ -106,23 +125,52 @@ export class Engine {
   /** Brings conclusions, timers and refraction up to date with the base facts. False if the run was stopped. */
   settle(): boolean {
     const { state, memory, network, budget } = this.run;
-    const { timers } = this.propagation;
+    const { timers, bindings } = this.propagation;
+    const { started } = state;
     memory.firesNeurule = undefined;
     state.former?.absorb();
-    if (!state.started && network.timers.size > 0) for (const timer of network.timers.values()) timers.add(timer);
+    if (!started && network.timers.size > 0) for (const timer of network.timers.values()) timers.add(timer);
     if (network.anyChange.entering.wakes.length > 0) this.propagation.signal(network.anyChange);
     if (!this.#conclusions.settle()) return false;
+    const defers = !started && state.waitingTimers !== undefined;
+    while (bindings.length > 0 && judgeBindings(this.run, this.facts, bindings.splice(0), memory.clock, defers))
+      if (!this.#conclusions.settle()) return false;
     budget.checkFacts(memory.size, memory.remoteSize);
     if (timers.size > 0) this.#judgeTimers(timers);
     this.conflicts.refraction.review();
     memory.rows.recycle();
     state.former?.handOver((rule) => this.#selection.admits(rule));
+    if (!started && this.#clock !== undefined) {
+      scheduleInherited(state);
+      this.#clock.watchActionRules();
+    }
     return true;
+  }
+
+  /** The instances that wait do not fire, and count as if they had. */
+  dropWaiting(): void {
+    const { state, memory } = this.run;
+    for (const activation of this.conflicts.list()) {
+      addToken(memory, activation, true);
+      if (activation.branch.rule.repeats) scheduleFiring(activation, nextFiring(activation, state), state);
+    }
   }
 
   /** The instances that wait after a run that was stopped: conclusions, and then each ruleset's in order. */
   waiting(): Instance[] {
     return [...this.#conclusions.waiting(), ...this.conflicts.list().map((one) => one.describe(this.run.memory.rows))];
+  }
+
+  /** Starts the timers that a new version has brought. */
+  #startWaiting(timers: ReadonlySet<Timer>, time: number): void {
+    const { state, memory } = this.run;
+    const since = state.timed ? Math.max(time, memory.clock) : time;
+    for (const timer of timers) if (!memory.heldSince?.has(timer.key)) state.startTimer(timer, since);
+    memory.trail.assign(state, "waitingTimers", undefined);
+    if (!judgeBindings(this.run, this.facts, state.waitingBindings?.splice(0) ?? [], since, false)) return;
+    this.atRest = false;
+    this.settle();
+    this.#clock?.watchActionRules();
   }
 
   /** Timers are judged on settled facts only. */
@@ -141,12 +189,14 @@ export class Engine {
   #passDeadline(time: number, observer: Observer | undefined): Change {
     const { state, memory, budget } = this.run;
     const { rows } = memory;
-    this.#begin(observer);
-    state.moveClock(time);
+    this.#begin(observer, true);
+    if (this.#clock === undefined) state.moveClock(time);
+    else this.#clock.moveClock(time);
     observer?.trace?.({ kind: "deadline", at: formatTime(memory.clock) });
     for (let cause = state.deadlines?.takeDue(); cause !== undefined; cause = state.deadlines?.takeDue()) {
       budget.spend(4);
       if (typeof cause !== "number") this.propagation.signal(cause.successors);
+      else if (rows.relation(cause).tokens) this.#clock?.wakeInstance(cause);
       else if (rows.givenAt(cause) + (rows.relation(cause).expires as number) <= memory.clock)
         this.facts.take(cause, false);
       else {
@@ -157,7 +207,7 @@ export class Engine {
     return this.#finish(null);
   }
 
-  #begin(observer: Observer | undefined): void {
+  #begin(observer: Observer | undefined, isDeadline: boolean): void {
     const { run } = this;
     run.observer = observer;
     run.state.isNew = false;
@@ -165,18 +215,22 @@ export class Engine {
     run.stopped = undefined;
     run.network.profiles.runs++;
     this.report.begin();
+    this.#machines?.begin(isDeadline);
   }
 
   #finish(id: string | null): Change {
     const { run } = this;
-    const { passing } = this.facts;
+    const machines = this.#machines;
+    if (machines !== undefined) {
+      machines.start(this.facts);
+      this.conflicts.wokeTransition = true;
+    }
     while (this.settle()) {
       this.#act();
-      if (run.interrupted || passing.size === 0) break;
-      for (let i = 0; i < passing.size; i += 2)
-        if (run.memory.rows.id(passing.at(i)) === passing.at(i + 1)) this.facts.take(passing.at(i), false);
-      passing.clear();
+      if (run.interrupted || this.facts.passing.size === 0) break;
+      this.facts.takePassing();
     }
+    if (this.#clock !== undefined) this.#watchClock(this.#clock);
     run.observer = undefined;
     run.state.former?.endRun();
     const change = this.report.close(id);
@@ -186,28 +240,71 @@ export class Engine {
     return change;
   }
 
-  /** In each cycle, each ruleset fires its best instance. */
+  /** At the end of a run, makes sure that each change which time alone can bring has its deadline. */
+  #watchClock(clock: ClockTests): void {
+    const { state, memory, stopped, interrupted } = this.run;
+    if (interrupted) return;
+    scheduleInherited(state);
+    if (stopped === "halt") clock.watchActionRules();
+    else for (const rule of this.#machines?.transitionsAfterMoves() ?? []) clock.watch(rule);
+    if (memory.watches !== undefined) memory.watches.version++;
+  }
+
+  /** Machines move first. Then, in each cycle, each ruleset fires its best instance. */
   #act(): void {
     const { run, conflicts } = this;
-    const { rows } = run.memory;
+    if (conflicts.wokeTransition) this.#move();
     while (conflicts.size > 0 && run.stopped === undefined) {
       run.budget.spend(conflicts.sets.length);
       for (const set of conflicts.sets) {
         const activation = run.stopped === undefined ? conflicts.choose(set) : undefined;
-        if (activation === undefined) continue;
-        const { branch } = activation;
-        if (!this.#firings.begin(branch.rule, run.observer && activation.describe(rows))) return;
-        conflicts.commit(activation);
-        const actions =
-          compiledActions.get(branch) ?? cached(compiledActions, branch, () => new Actions(branch, run.network.joins));
-        // An instance that takes away one of its own facts seldom needs a token.
-        const token = actions.consumes ? 0 : addToken(run.memory, activation, false);
-        const id = rows.id(token);
-        actions.perform(run, this.facts, this.report, activation);
-        if (actions.consumes && activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
-        this.settle();
-        if (id !== 0 && rows.id(token) === id) rows.flag(token, HOLDS, true);
+        if (activation !== undefined) this.#fire(activation);
+        if (conflicts.wokeTransition) this.#move();
       }
     }
+  }
+
+  #move(): void {
+    const { run } = this;
+    while (run.stopped === undefined) {
+      const activation = this.#machines?.next();
+      if (activation === undefined || !this.#begins(activation)) break;
+      this.#actionsOf(activation).perform(run, this.facts, this.report, activation);
+      this.settle();
+    }
+    this.conflicts.wokeTransition = false;
+  }
+
+  #fire(activation: Activation): void {
+    const { run, conflicts } = this;
+    const { state, memory } = run;
+    const { rows } = memory;
+    const { rule } = activation.branch;
+    if (!this.#begins(activation)) return;
+    conflicts.commit(activation);
+    const actions = this.#actionsOf(activation);
+    // An instance that takes away one of its own facts seldom needs a token.
+    const token = actions.consumes ? 0 : addToken(memory, activation, false);
+    const id = rows.id(token);
+    const due = rule.repeats ? nextFiring(activation, state) : 0;
+    if (rule.marks) markNewEvents(activation, state);
+    if (rule.pauses !== undefined) this.facts.assert(rule.pauses, ...pauseAfter(activation, state), undefined);
+    actions.perform(run, this.facts, this.report, activation);
+    if (actions.consumes && activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
+    if (rule.repeats) scheduleFiring(activation, due, state);
+    this.settle();
+    if (id !== 0 && rows.id(token) === id) rows.flag(token, HOLDS, true);
+  }
+
+  /** False if the run stops instead. */
+  #begins(activation: Activation): boolean {
+    const { observer, memory } = this.run;
+    return this.#firings.begin(activation.branch.rule, observer && activation.describe(memory.rows));
+  }
+
+  #actionsOf({ branch }: Activation): Actions {
+    return (
+      compiledActions.get(branch) ?? cached(compiledActions, branch, () => new Actions(branch, this.run.network.joins))
+    );
   }
 }

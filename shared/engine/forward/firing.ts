@@ -28,6 +28,10 @@ export class Firings {
   begin(rule: CompiledRule, instance?: Instance): boolean {
     const run = this.#run;
     const { observer, stats, memory } = run;
+    if (rule.isInternal) {
+      run.budget.fire(rule.name, memory.size);
+      return true;
+    }
     const objection = observer?.objection(memory, rule, stats.firings, !this.#suspects.none);
     if (objection !== undefined) {
       run.stopped = objection;

@@ -24,7 +24,7 @@ export class Observer {
     this.#maxFirings = maxFirings ?? Number.POSITIVE_INFINITY;
     this.#goal = goal && new JoinCompiler(vocabulary).exists(goal);
     walk({ kind: "and", conditions: goal ?? [] }, ({ kind }) => {
-      this.#monotonic &&= kind !== "not" && kind !== "aggregate";
+      this.#monotonic &&= kind !== "not" && kind !== "aggregate" && kind !== "until";
     });
   }
 
@@ -35,7 +35,8 @@ export class Observer {
   }
 
   changed(kind: "add" | "remove", rows: Rows, row: Row, rule?: string): void {
-    if (rows.relation(row).remote === undefined)
+    const { remote, internal } = rows.relation(row);
+    if (remote === undefined && internal === undefined)
       this.trace?.({ kind, fact: rows.toFact(row), ...(rule === undefined ? {} : { rule }) });
   }
 }

@@ -4,6 +4,7 @@ import type { AlphaNode } from "../match/alpha-network.ts";
 import { GIVEN, HOLDS, NO_WINDOW, REMOTE } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
 import type { DeltaRule, Successors, Timer } from "../rules/rule.ts";
+import type { Binding } from "../state/subject-state.ts";
 import type { Report } from "./report.ts";
 import type { RuleQueues } from "./rule-queues.ts";
 import type { Run } from "./run.ts";
@@ -24,6 +25,8 @@ export class Propagation {
   overdeletedRemote: number = 0;
   /** The timers whose condition may have changed. */
   readonly timers: Set<Timer> = new Set();
+  /** The bindings that may have started or stopped holding. */
+  readonly bindings: Binding[] = [];
   readonly #run: Run;
   readonly #selection: Selection;
   readonly #queues: RuleQueues;
@@ -45,7 +48,9 @@ export class Propagation {
     const { rows } = memory;
     const nodes = this.#entered;
     network.alpha.match(rows, row, nodes);
-    const left = rows.relation(row).event ? rows.detail(row) : 0;
+    const relation = rows.relation(row);
+    const left = relation.event ? rows.detail(row) : 0;
+    if (relation.internal !== undefined) this.#noteBinding(row);
     if (nodes.size > 0) this.#before(nodes, true, row, left, NO_WINDOW);
     rows.flag(row, HOLDS, true);
     if (nodes.size > 0) this.#after(nodes, true, row, left, NO_WINDOW);
@@ -87,7 +92,8 @@ export class Propagation {
     // While the fact was given, a recursive justification was free to rest on the fact itself.
     if (head?.rule.recursive) this.#suspects.add(row, head.rule);
     if (head !== undefined) return;
-    const { event, concluded } = rows.relation(row);
+    const { event, concluded, internal } = rows.relation(row);
+    if (internal !== undefined) this.#noteBinding(row);
     this.#leave(row, event ? rows.detail(row) : 0, NO_WINDOW);
     this.#report.retract(row);
     if (concluded) this.overdelete(row);
@@ -122,6 +128,22 @@ export class Propagation {
     this.#run.budget.spend(successors.entering.invalidates.length);
     for (const delta of successors.entering.invalidates) this.#suspect(delta, 0);
     this.#wake(successors, successors.entering.wakes, 0, 0, NO_WINDOW);
+  }
+
+  /** The clock is about to end some matches of this search, from the row or, if that is 0, from the top. */
+  invalidateFrom(delta: DeltaRule, row: Row): void {
+    if (this.#selection.admits(delta.rule)) this.#suspect(delta, row);
+  }
+
+  /** The clock may have brought new matches of this search. */
+  wakeFrom(delta: DeltaRule, row: Row): void {
+    if (!delta.rule.recomputed || !this.#suspects.hasRule(delta.rule)) this.#queues.wake(delta, row);
+  }
+
+  #noteBinding(row: Row): void {
+    const { rows } = this.#run.memory;
+    const held = rows.relation(row);
+    if (held.companions?.since !== undefined) this.bindings.push({ held, values: rows.valuesOf(row) });
   }
 
   /** The row leaves the windows from `first` to `last`. With `NO_WINDOW` it stops holding. */

@@ -187,11 +187,11 @@ export class Report {
     return supported;
   }
 
-  /** The number for the rule by which a fact holds, or 0 if only an event gave it. */
+  /** The number for the rule by which a fact holds, or 0 if only an event gave it, or it is a default. */
   #ruleOf(row: Row): number {
     const { memory, state, network } = this.#run;
     const head = network.heads[memory.rows.support(row)];
-    if (head !== undefined) return head.rule.index + 1;
+    if (head !== undefined && !head.rule.isInternal) return head.rule.index + 1;
     const name = memory.rows.maker(row)?.rule ?? memory.firstSupporter(row)?.[1];
     return name === undefined ? 0 : state.numberOf(name);
   }

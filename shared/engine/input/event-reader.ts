@@ -93,6 +93,8 @@ export class EventReader {
 
   #tuple(fact: unknown, field: string): Tuple {
     const { relation, values } = this.#template(fact, field, false);
+    if (relation.starts !== undefined)
+      throw new EventError(field, `"${relation.name}" is a machine, so it has one state; give it in "set"`);
     if (relation.event && values.at(-1) === undefined) values.pop();
     const gap = values.indexOf(undefined);
     if (gap < 0) return { relation, values: values as Value[] };

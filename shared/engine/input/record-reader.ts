@@ -108,6 +108,8 @@ export class RecordReader {
       input.set.push({ relation, values: [this.#values.exact(given, relation, 0, part, field)] });
       return;
     }
+    if (relation.starts !== undefined && given !== null && given.length > 1)
+      throw new EventError(`${part}.${field}`, `"${relation.name}" is a machine, so it has one state`);
     const values = Array.from(given ?? [], (one: unknown, i) =>
       this.#values.exact((isOutside ? respelled(one, slot) : one) ?? one, relation, 0, part, `${field}[${i}]`),
     );

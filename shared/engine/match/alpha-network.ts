@@ -6,6 +6,7 @@ import { cached } from "../../core/cached.ts";
 import type { List } from "../../core/lists.ts";
 import { sameValues } from "../../core/tuple-map.ts";
 import { compare, type Value } from "../../core/value.ts";
+import { relationOfPattern } from "../../language/internal.ts";
 import type { Condition } from "../../language/program.ts";
 import { operandsIn } from "../../language/terms.ts";
 import type { Row, Rows } from "../memory/rows.ts";
@@ -45,14 +46,14 @@ export class AlphaNetwork<T> {
 
   constructor(schema: Schema) {
     this.#schema = schema;
-    this.#tests = new Array(2 * schema.declared.length);
+    this.#tests = new Array(schema.idOfRule(0));
   }
 
   /** The node for a literal, as `exactLiteral` and `patternLiteral` give them. */
   node(literal: Condition): AlphaNode<T> {
     if (literal.kind === "known") return this.equalTo(this.#schema.get(literal.attribute), [], []);
     if (literal.kind === "pattern") {
-      const relation = this.#schema.get(literal.fact);
+      const relation = this.#schema.get(relationOfPattern(literal));
       const slots = literal.tests.map(({ slot }) => relation.position(slot));
       return this.equalTo(relation, slots, constantsAmong(operandsIn(literal)) as Value[]);
     }

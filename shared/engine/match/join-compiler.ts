@@ -8,11 +8,13 @@ import { cached } from "../../core/cached.ts";
 import { PonensError } from "../../core/errors.ts";
 import { store } from "../../core/hashing.ts";
 import type { Value } from "../../core/value.ts";
+import { dependsOnClock, relationOfPattern } from "../../language/internal.ts";
 import type { Condition, Expression, Neurule, Pattern } from "../../language/program.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
 import { linkCheck, linkWeighing, weighsInputs } from "./checks.ts";
-import { allOf, anyOf, Join, type Link, linkFetch, linkScan, type Reorder, STOP } from "./join.ts";
+import { allOf, anyOf, Join, type Link, linkFetch, linkScan, type Reorder, STOP, type Watcher } from "./join.ts";
+import { watched, watchStep } from "./watching.ts";
 
 export type JoinHooks = {
   /** Has the facts of a pattern reported to an aggregate. Without it, aggregates scan their facts each time. */
@@ -37,23 +39,27 @@ export class JoinCompiler {
   }
 
   /** A join for a clause, where the caller gives the `bound` slots of its head. */
-  join(clause: Clause, bound: readonly number[]): Join {
+  join(clause: Clause, bound: readonly number[], watcher?: Watcher): Join {
     const plan = planClause(clause, adorn(subgoalOf([clause]), bound), this.vocabulary);
     if (plan === undefined) throw new PonensError("unbound-variable", "a condition uses a variable that nothing binds");
     const join = new Join(plan, bound);
+    join.watcher = watcher;
     join.first = this.#linkFrom(plan, 0, join);
     return join;
   }
 
-  #linkFrom({ steps, head }: Plan, from: number, join: Join): Link {
+  #linkFrom(plan: Plan, from: number, join: Join): Link {
+    const { steps, head } = plan;
     const pending: (Relation | undefined)[] = [];
     let links: Link[] = [];
     let rest: Link = () => join.visit(join);
     for (let at = steps.length - 1; at >= from; at--) {
       const step = steps[at] as Step;
       const linked = this.#link(step, at, join, [...pending]);
-      if ("filter" in linked) links.push(linked.filter);
-      else [rest, links] = [linked.before(sequence(links.reverse(), rest)), []];
+      const watcher = step.kind !== "scan" && join.watcher && dependsOnClock(step.source) ? join.watcher : undefined;
+      const watch = (link: Link): Link => (watcher ? watchStep(link, watcher, plan, at, join.frame) : link);
+      if ("filter" in linked) links.push(watch(linked.filter));
+      else [rest, links] = [watch(linked.before(sequence(links.reverse(), rest))), []];
       if (step.kind === "scan" && step.identity !== undefined) pending[head.indexOf(step.identity)] = step.relation;
     }
     return sequence(links.reverse(), rest);
@@ -77,15 +83,16 @@ export class JoinCompiler {
     };
   }
 
-  /** Whether the conditions can be satisfied. */
-  exists(conditions: Condition[]): Link {
-    return this.#exists(lowerSubgoal(this.vocabulary, NO_OWNER, { kind: "and", conditions }, []), [], []);
+  /** Whether the conditions can be satisfied. If time can change that, the moment is noted for `target`. */
+  exists(conditions: Condition[], target?: object): Link {
+    const link = this.#exists(lowerSubgoal(this.vocabulary, NO_OWNER, { kind: "and", conditions }, []), [], []);
+    return target !== undefined && conditions.some(dependsOnClock) ? watched(link, target) : link;
   }
 
   /** A join whose head has the values of `parameters`, which the caller gives, and then each combination of those of `terms`. */
-  calculation(terms: readonly Expression[], parameters: readonly string[]): Join {
+  calculation(terms: readonly Expression[], parameters: readonly string[], target?: object): Join {
     const clause = lowerClause(this.vocabulary, NO_OWNER, [], [...parameters.map(variable), ...terms], parameters);
-    return this.join(clause, [...parameters.keys()]);
+    return this.join(clause, [...parameters.keys()], target && { whole: target });
   }
 
   #link(step: Step, at: number, join: Join, pending: readonly (Relation | undefined)[]): Linked {
@@ -151,10 +158,11 @@ export class JoinCompiler {
     const { subscribe } = this.#hooks;
     const { expressions } = this.vocabulary;
     const joinFor = (bound: number[]): Join => this.join(clauses[0] as Clause, bound);
-    if (subscribe === undefined || !isIncremental(callee, aggregate, expressions))
+    // An attribute's value is replaced in place, which no accumulator hears of.
+    if (subscribe === undefined || aggregate.of !== undefined || !isIncremental(callee, aggregate, expressions))
       return scanningAggregate(aggregate, parameters.length, joinFor, expressions.decimal);
     return cached(this.#incremental, JSON.stringify([aggregate, parameters]), () => {
-      const relation = this.vocabulary.schema.get(aggregate.pattern.fact);
+      const relation = this.vocabulary.schema.get(relationOfPattern(aggregate.pattern));
       const incremental = new IncrementalAggregate(
         aggregate,
         relation,

@@ -15,6 +15,12 @@ export type Link = (memory: WorkingMemory) => boolean;
 /** Called for each match, which it reads from the join's frame. True ends the search. */
 export type Visit = (join: Join) => boolean;
 
+/**
+ * What must be searched again when a test changes: `whole`, or else only the matches that have the row which a scan
+ * has found. `ofScan` gives nothing for a scan from which no search can start.
+ */
+export type Watcher = { whole: object; ofScan?(step: ScanStep, plan: Plan): object | undefined };
+
 export const STOP: () => boolean = () => true;
 
 /** A plan, ready to run on any subject's memory. It keeps no partial matches: its frame holds the one being built. */
@@ -26,6 +32,8 @@ export class Join {
   /** For a branch of a rule: the places that each of its conclusions reads. */
   outputs: readonly (readonly number[])[] = [];
   first: Link = STOP;
+  /** For a join that tests the clock, and whose matches the engine keeps up to date. */
+  watcher: Watcher | undefined = undefined;
   visit: Visit = STOP;
   /** Says whether to skip the fact just matched and all older ones. It is given the relations that are yet to be matched, by pattern. */
   prune: ((join: Join, pending: readonly (Relation | undefined)[]) => boolean) | undefined = undefined;

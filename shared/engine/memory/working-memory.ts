@@ -14,6 +14,7 @@ import { FEW_ROWS, HOLDS } from "./layout.ts";
 import { type Room, type Row, Rows } from "./rows.ts";
 import { Slots } from "./slots.ts";
 import { Trail, type TrailedMap } from "./trail.ts";
+import type { Watches } from "./watches.ts";
 
 /**
  * What rules are matched against: one subject's facts, clock and timers. Each relation has a slot with the bucket of
@@ -37,6 +38,11 @@ export class WorkingMemory {
   heldSince: TrailedMap<string, number> | undefined = undefined;
   /** When each rule with a cooldown last fired, by name. */
   firedAt: TrailedMap<string, number> | undefined = undefined;
+  /** When tests of the clock will change, and the earliest such time in the step that is running. It is NaN in no step. */
+  watches: Watches | undefined = undefined;
+  changesAt: number = Number.NaN;
+  /** The tokens of rules with `every` that have no time for their next firing yet. */
+  untimedTokens: Row[] | undefined = undefined;
   /** For each row that other subjects support, their names and rules. */
   supporters: TrailedMap<Row, TrailedMap<string, string>> | undefined = undefined;
   /** For each aggregate that has been read: an accumulator for each key. */

@@ -6,8 +6,10 @@ import { PonensError } from "../../core/errors.ts";
 import type { Rule } from "../../language/program.ts";
 import { ownVariables } from "../../language/terms.ts";
 
-export function isClosed({ kind, conditions }: Rule): boolean {
-  if (kind !== "conclude" || conditions.length < 2) return false;
+export function isClosed(rule: Rule): boolean {
+  const { conditions } = rule;
+  // The rows of a `decide` stay exact, or several of them would hold at once.
+  if (rule.kind !== "conclude" || conditions.length < 2 || (rule.internal ?? rule.row) !== undefined) return false;
   return ownVariables(conditions).size === 0 && conditions.every((condition) => condition.kind !== "pattern");
 }
 

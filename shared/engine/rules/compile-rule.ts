@@ -10,6 +10,7 @@ import type { Schema } from "../../compiler/schema.ts";
 import { store } from "../../core/hashing.ts";
 import { interned } from "../../core/interned.ts";
 import { orderValues, type Value } from "../../core/value.ts";
+import { dependsOnClock, hasPauses } from "../../language/internal.ts";
 import type {
   ActionRule,
   ConcludingRule,
@@ -21,6 +22,7 @@ import type {
 } from "../../language/program.ts";
 import {
   alternatives,
+  hasPart,
   opensScope,
   ownAttributes,
   ownVariables,
@@ -35,6 +37,7 @@ import type { JoinCompiler } from "../match/join-compiler.ts";
 import { masksOf } from "../match/literal-bits.ts";
 import { isClosed } from "./approximate.ts";
 import { type Branch, type CompiledRule, DeltaRule, type Head, Successors } from "./rule.ts";
+import { fromVariables, watcherOf } from "./searches.ts";
 import { listOnce, type SuccessorFinder, subscribe, subscribeTerms } from "./subscriptions.ts";
 
 /** What compiling a rule needs of its base. `heads` grows as rules are compiled. */
@@ -64,6 +67,7 @@ export function compileRule(index: number, number: number, group: number, base: 
     group,
     premises: masksOf(premises),
     acts,
+    isInternal: source.internal !== undefined,
     stratum: acts ? 0 : source.stratum,
     recursive: !acts && source.recursive === true,
     priority: source.priority ?? 0,
@@ -80,8 +84,14 @@ export function compileRule(index: number, number: number, group: number, base: 
     heads: [],
     tokens: undefined,
     cooldown: undefined,
+    pauses: undefined,
+    repeats: acts && source.every !== undefined,
+    marks: acts && (source.once === true || source.conditions.some((one) => hasPart(one, isNewEvent))),
+    moves: acts && source.transition !== undefined,
+    whole: undefined,
   };
   const whole = new DeltaRule(joins, rule);
+  rule.whole = whole;
   // The bits of the premises decide a condition that is a literal, so no join tests it again.
   const decided = new Set(base.approximate || source.kind === "neurule" ? [] : source.conditions.filter(exactLiteral));
   const conditions = source.conditions.filter((one) => !decided.has(one));
@@ -93,7 +103,8 @@ export function compileRule(index: number, number: number, group: number, base: 
     for (const one of approximate ? [[]] : alternatives(source.conditions))
       compileBranch(rule, one, decided, whole, base);
     if (approximate) compileTest(rule, conditions, whole, base);
-    if (source.kind === "act") compileTokens(rule, source, whole, base);
+    if (source.kind === "act") compileTokens(rule, base);
+    if (source.kind === "act") compileCooldown(rule, source, whole, base);
     const [head] = rule.heads;
     rule.recomputed =
       rule.heads.length === 1 &&
@@ -106,10 +117,17 @@ export function compileRule(index: number, number: number, group: number, base: 
   return rule;
 }
 
+function isNewEvent(term: Term): boolean {
+  return term.kind === "pattern" && term.new === true;
+}
+
 function isGround(conditions: readonly Condition[], conclusions: readonly Conclusion[]): boolean {
   const isConstant = ({ values, at }: Conclusion): boolean => at === undefined && constantsAmong(values) !== undefined;
   const matches = (term: Term): boolean =>
-    term.kind === "pattern" || term.kind === "variable" || (!opensScope(term) && partsOf(term).some(matches));
+    term.kind === "pattern" ||
+    term.kind === "variable" ||
+    (term.kind === "for" && term.variables !== undefined) ||
+    (!opensScope(term) && partsOf(term).some(matches));
   return conclusions.every(isConstant) && !conditions.some(matches);
 }
 
@@ -137,9 +155,9 @@ function compileTest(rule: CompiledRule, conditions: Condition[], whole: DeltaRu
     return;
   }
   if (base.approximate && isClosed(source)) {
-    const tests = conditions.map((condition) => joins.exists([condition]));
+    const tests = conditions.map((condition) => joins.exists([condition], whole));
     rule.test = (memory) => tests.filter((test) => test(memory)).length / tests.length >= memory.threshold;
-  } else rule.test = joins.exists(conditions);
+  } else rule.test = joins.exists(conditions, whole);
   subscribeTerms(conditions, whole, base, joins);
 }
 
@@ -174,7 +192,10 @@ function compileBranch(
     heads: [],
     whole,
     verify: whole,
+    watcher: undefined,
+    fromRows: undefined,
   };
+  if (conditions.some(dependsOnClock)) branch.watcher = watcherOf(joins, branch, whole);
   branch.whole = new DeltaRule(joins, rule, branch);
   branch.verify = new DeltaRule(joins, rule, branch, [...clause.head.keys()], [...clause.head.keys()]);
   rule.branches = rule.branches.concat(branch);
@@ -201,7 +222,7 @@ function addHead(
   const given = new Map(slotsOf("variable").map((slot) => [slotOf((terms[slot] as { name: string }).name), slot]));
   const plain = constants.length + slotsOf("variable").length === terms.length;
   const inputs = plain ? [] : variables.filter((name) => terms.some((term) => variablesOf(term).has(name)));
-  const calculation = plain ? undefined : joins.calculation(terms, inputs);
+  const calculation = plain ? undefined : joins.calculation(terms, inputs, rule.whole);
   const plainSlot = (term: Expression): number =>
     term.kind === "variable" ? slotOf(term.name) : (branch?.clause.head.push(term as Argument) ?? 0) - 1;
   const exact = plain || branch?.patterns.length === 0 || inputs.every((name) => given.has(slotOf(name)));
@@ -225,12 +246,7 @@ function addHead(
 }
 
 /** All the branches of a rule share one relation of tokens, which has room for the widest. */
-function compileTokens(
-  rule: CompiledRule,
-  { name, cooldown }: ActionRule,
-  whole: DeltaRule,
-  { schema }: RuleEnvironment,
-): void {
+function compileTokens(rule: CompiledRule, { schema }: RuleEnvironment): void {
   const { branches } = rule;
   const shapes = branches.map(
     ({ patterns, order, variables }) =>
@@ -253,9 +269,21 @@ function compileTokens(
     (_, at) => at < patterns.length || !settled.has(variables[at - patterns.length] as string),
   );
   if (branches.length === 1) tokens.identity = adorn(tokens, distinguishing);
-  if (cooldown === undefined) return;
-  rule.cooldown = { kind: "cooldown", key: name, duration: cooldown, successors: new Successors() };
-  rule.cooldown.successors.entering.wakes.push(whole);
+  if (rule.repeats) tokens.expires = 0;
+}
+
+/** The end of a cooldown wakes the instances that waited for it. */
+function compileCooldown(rule: CompiledRule, source: ActionRule, whole: DeltaRule, base: RuleEnvironment): void {
+  const { name, cooldown } = source;
+  rule.pauses = hasPauses(source) ? base.schema.findInternal("pause", name) : undefined;
+  if (rule.pauses?.internal?.kind === "pause") {
+    const { leaving } = base.ofLiteral({ kind: "pattern", fact: rule.pauses.name, tests: [] });
+    for (const branch of rule.branches)
+      leaving.wakes.push(fromVariables(base.joins, branch, rule.pauses.internal.variables));
+  } else if (typeof cooldown === "number") {
+    rule.cooldown = { kind: "cooldown", key: name, duration: cooldown, successors: new Successors() };
+    rule.cooldown.successors.entering.wakes.push(whole);
+  }
 }
 
 function rankOf(strategy: Strategy, index: number, conditions: number): number {

@@ -8,9 +8,11 @@ import { cached } from "../../core/cached.ts";
 import { plain } from "../../core/hashing.ts";
 import type { Limits } from "../../core/limits.ts";
 import { List } from "../../core/lists.ts";
-import type { Condition, Lasting, Program } from "../../language/program.ts";
+import type { FixedLasting } from "../../language/internal.ts";
+import type { Condition, Program } from "../../language/program.ts";
 import { forEachRead } from "../../language/reads.ts";
 import { AlphaNetwork, type AlphaNode } from "../match/alpha-network.ts";
+import { STOP } from "../match/join.ts";
 import { JoinCompiler, type JoinHooks } from "../match/join-compiler.ts";
 import { ProfileIndex } from "../match/profile-index.ts";
 import type { Row, Rows } from "../memory/rows.ts";
@@ -68,13 +70,11 @@ export class RuleNetwork {
     this.profiles = new ProfileIndex(this.compiled);
     this.#rules = compiled.premises.map(() => undefined);
     for (const { key, condition, duration } of compiled.timers) {
-      const timer = cached(this.timers, key, () => ({
-        key,
-        number: this.timers.size,
-        condition,
-        holds: this.joins.exists([condition]),
-        alarms: new Map(),
-      }));
+      const timer = cached(this.timers, key, () => {
+        const made: Timer = { key, number: this.timers.size, condition, holds: STOP, alarms: new Map() };
+        made.holds = this.joins.exists([condition], made);
+        return made;
+      });
       timer.alarms.set(duration, { kind: "for", key, duration, successors: new Successors() });
     }
     // One timer's condition may read another's alarm, so all are made first.
@@ -110,7 +110,7 @@ export class RuleNetwork {
     return successorsAt(this.#literals[literal] as AlphaNode<Successors>);
   }
 
-  ofTimer({ key, duration }: Lasting): Successors {
+  ofTimer({ key, duration }: FixedLasting): Successors {
     return this.timers.get(key)?.alarms.get(duration)?.successors ?? new Successors();
   }
 
@@ -119,7 +119,10 @@ export class RuleNetwork {
     if (this.#unwindowed === undefined) {
       const names = new Set<string>();
       for (const rule of this.program.rules)
-        forEachRead(rule, ({ term }) => term.kind === "pattern" && term.within === undefined && names.add(term.fact));
+        forEachRead(
+          rule,
+          ({ term }) => term.kind === "pattern" && term.within === undefined && !term.new && names.add(term.fact),
+        );
       this.#unwindowed = names;
     }
     return this.#unwindowed.has(name);

@@ -8,7 +8,7 @@ import { setField } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
 import type { Condition, Pattern, Rule, Strategy } from "../../language/program.ts";
 import type { IncrementalAggregate } from "../match/aggregates.ts";
-import type { Join, Link } from "../match/join.ts";
+import type { Join, Link, Watcher } from "../match/join.ts";
 import type { JoinCompiler } from "../match/join-compiler.ts";
 import type { Masks } from "../match/literal-bits.ts";
 import { NO_WINDOW } from "../memory/layout.ts";
@@ -29,6 +29,8 @@ export type CompiledRule = {
   readonly group: number;
   readonly premises: Masks;
   readonly acts: boolean;
+  /** The compiler added it, so no trace or count shows it. */
+  readonly isInternal: boolean;
   readonly stratum: number;
   readonly recursive: boolean;
   readonly priority: number;
@@ -51,8 +53,17 @@ export type CompiledRule = {
   heads: Head[];
   /** For an action rule. A token has the `signature` of a branch, the rows that it matched and its variables. */
   tokens: Relation | undefined;
-  /** For an action rule with a cooldown. */
+  /** For an action rule with one cooldown of a constant length. For any other cooldown, the relation of its pauses. */
   cooldown: Alarm | undefined;
+  pauses: Relation | undefined;
+  /** It has `every`. Its tokens are then dated by their next firing. */
+  readonly repeats: boolean;
+  /** It fires only once on some of its facts: it has `once`, or matches `new` events. */
+  readonly marks: boolean;
+  /** It is a transition of a machine, so it is in no conflict set and has no refraction. */
+  readonly moves: boolean;
+  /** Searches for every match. */
+  whole: DeltaRule | undefined;
 };
 
 /** One alternative of a rule's conditions. The head of its clause has the matched rows, the variables, and then what its conclusions read. */
@@ -74,6 +85,10 @@ export type Branch = {
   /** Searches for every match, and checks one match. */
   whole: DeltaRule;
   verify: DeltaRule;
+  /** For a branch that tests the clock. */
+  watcher: Watcher | undefined;
+  /** The searches from one row that a deadline starts, by the head's slots that the row binds. */
+  fromRows: Map<string, DeltaRule> | undefined;
 };
 
 /** One conclusion of one branch. */
@@ -144,8 +159,8 @@ export class DeltaRule {
     return join;
   }
 
-  #compile({ clause, heads }: Branch): Join {
-    const join = this.#joins.join(clause, this.bound);
+  #compile({ clause, heads, watcher }: Branch): Join {
+    const join = this.#joins.join(clause, this.bound, watcher);
     join.outputs = heads.map(({ reads }) => packed(reads.map((slot) => join.head[slot] as number)));
     this.#join = join;
     return join;

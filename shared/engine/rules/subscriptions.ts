@@ -2,7 +2,14 @@
 
 import { exactLiteral, patternLiteral } from "../../compiler/partition/literals.ts";
 import { cached } from "../../core/cached.ts";
-import type { Condition, Lasting, Pattern } from "../../language/program.ts";
+import {
+  conditionsOfHeld,
+  type FixedLasting,
+  isFixed,
+  isInternalName,
+  relationOfPattern,
+} from "../../language/internal.ts";
+import type { Condition, Pattern } from "../../language/program.ts";
 import { partsOf, type Term } from "../../language/terms.ts";
 import { windowOf } from "../match/join.ts";
 import type { JoinCompiler } from "../match/join-compiler.ts";
@@ -12,7 +19,7 @@ import { type Branch, DeltaRule, type Successors } from "./rule.ts";
 export type Polarity = 1 | -1 | 0;
 
 /** Where a rule or a timer finds the successors of what it reads. */
-export type SuccessorFinder = { ofLiteral(literal: Condition): Successors; ofTimer(lasting: Lasting): Successors };
+export type SuccessorFinder = { ofLiteral(literal: Condition): Successors; ofTimer(lasting: FixedLasting): Successors };
 
 /**
  * Visits each attribute, pattern and timer in a term. The alpha nodes are as fine as stratification is, or a rule would
@@ -31,9 +38,11 @@ export function forEachSource(
     return;
   }
   if (term.kind === "pattern") visit(sources.ofLiteral(patternLiteral(term)), polarity, term);
-  if (term.kind === "for") visit(sources.ofTimer(term), polarity);
+  if (term.kind === "for" && isFixed(term)) visit(sources.ofTimer(term), polarity);
   const inner = term.kind === "aggregate" ? 0 : term.kind === "not" ? 0 - polarity : polarity;
-  for (const part of partsOf(term)) forEachSource(part, inner as Polarity, sources, visit);
+  const isHeld = (term.kind === "for" || term.kind === "until") && !isFixed(term);
+  for (const part of isHeld ? conditionsOfHeld(term) : partsOf(term))
+    forEachSource(part, inner as Polarity, sources, visit);
 }
 
 /** A rule that reads the same thing several times is listed once. */
@@ -65,14 +74,14 @@ export function subscribeTerms(
   const unmatched = new Set(patterns.keys());
   const shared = new Map<string, DeltaRule>();
   const deltaFor = (pattern: Pattern): DeltaRule => {
-    const relation = joins.vocabulary.schema.get(pattern.fact);
+    const relation = joins.vocabulary.schema.get(relationOfPattern(pattern));
     const window = windowOf(relation, pattern.within);
     const position = [...unmatched].find((one) => patterns[one]?.source === pattern);
     if (position !== undefined && unmatched.delete(position))
       return new DeltaRule(joins, rule, branch, [position], undefined, window);
     // Inside `not` or an aggregate, a fact concerns only the matches whose variables agree with it.
     const joined = new Map<number, number>();
-    for (const test of patterns.length === 0 ? [] : pattern.tests) {
+    for (const test of patterns.length === 0 && !isInternalName(pattern.fact) ? [] : pattern.tests) {
       const at = test.operator === "=" && test.value.kind === "variable" ? variables.indexOf(test.value.name) : -1;
       if (at >= 0) joined.set(patterns.length + at, relation.position(test.slot));
     }

@@ -29,9 +29,16 @@ function toTuple({ branch: { rule, signature, tokenSlots }, values }: Match): Fr
   return tuple;
 }
 
-export function hasFired(memory: WorkingMemory, match: Match): boolean {
+/** 0 if the instance has none. */
+export function tokenOf(memory: WorkingMemory, match: Match): Row {
   const { id, identity } = match.branch.rule.tokens as Relation;
-  return memory.slots.get(id) !== 0 && memory.locate(identity, toTuple(match), identity.slots) > 0;
+  return memory.slots.get(id) === 0 ? 0 : Math.max(0, memory.locate(identity, toTuple(match), identity.slots));
+}
+
+/** With `every`, an instance whose next firing is due counts as one that has not fired. */
+export function hasFired(memory: WorkingMemory, match: Match): boolean {
+  const token = tokenOf(memory, match);
+  return token !== 0 && !(match.branch.rule.repeats && memory.rows.givenAt(token) <= memory.clock);
 }
 
 /** Gives the new token, or 0 if there is one already. A token holds once it has outlasted a settling. */
@@ -41,6 +48,10 @@ export function addToken(memory: WorkingMemory, match: Match, holds: boolean): R
   if (vacancy > 0) return 0;
   const token = memory.insert(tokens, tuple, tokens.whole.slots, 0, vacancy);
   memory.rows.flag(token, HOLDS, holds);
+  if (match.branch.rule.repeats) {
+    memory.untimedTokens ??= [];
+    memory.untimedTokens.push(token);
+  }
   return token;
 }
 

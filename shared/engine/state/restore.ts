@@ -4,11 +4,12 @@ import type { Schema } from "../../compiler/schema.ts";
 import { type Fact, factKey, isFact, nameOf, plainFact } from "../../core/facts.ts";
 import { copyOf } from "../../core/json.ts";
 import { convert } from "../../core/value.ts";
+import { keyOfRepeat } from "../forward/actions/repetition.ts";
 import type { Engine } from "../forward/engine.ts";
 import { GIVEN, HOLDS, REMOTE } from "../memory/layout.ts";
 import type { Maker, Row } from "../memory/rows.ts";
 import type { CompiledRule } from "../rules/rule.ts";
-import { fromFiring } from "../rules/tokens.ts";
+import { fromFiring, tokenOf } from "../rules/tokens.ts";
 import { type FormerDeclared, inferDeclared, isCoveredBy } from "../versions/declarations.ts";
 import { type Fitted, fitFact, relationOf } from "../versions/fitting.ts";
 import { FormerInputs, kindAndName } from "../versions/former-inputs.ts";
@@ -21,6 +22,7 @@ import { withRenamings } from "../versions/renaming.ts";
 import { restoreFirings } from "../versions/saved-firings.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { restoreTimers } from "../versions/timers.ts";
+import { restoreInternal, rowsAsHeld } from "./internal-facts.ts";
 import { refuse, type SavedFact, type SavedFiring, type SavedSubject } from "./saved.ts";
 import { isSeries, readSeries, type Series } from "./series.ts";
 import type { Announced, SubjectState } from "./subject-state.ts";
@@ -171,6 +173,7 @@ class Placement {
       else if (rows.reported(row) === 0) rows.setReported(row, state.numberOf(reported));
     }
     if (row === 0) return row;
+    if (fact.marks !== undefined && rows.is(row, GIVEN)) state.mark(row, copyOf(fact.marks));
     if (!rows.is(row, GIVEN | REMOTE)) propagation.overdelete(row);
     else if (!rows.is(row, HOLDS)) propagation.enter(row);
     report.touch(row);
@@ -251,16 +254,24 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   state.pendingRetractions = retractions;
   engine.report.settleRetractions();
   restoreRemovals(state, saved);
+  if (saved.internal !== undefined || network.schema.internal.length > 0) restoreInternal(engine, saved);
+  for (const { rule, bindings, due } of saved.fired ?? []) {
+    if (due === undefined) continue;
+    state.formerRepeats ??= new Map();
+    state.formerRepeats.set(keyOfRepeat(rule, bindings), due);
+  }
   if (saved.former?.suspended) state.suspended = new SuspendedFirings(memory.trail, saved.former.suspended);
-  const inherit = (rule: CompiledRule, { facts: indexes, bindings }: SavedFiring): void => {
+  const inherit = (rule: CompiledRule, { facts: indexes, bindings, due }: SavedFiring): void => {
     const facts = indexes.map((index) => placed[index] ?? 0);
     const match = facts.some((row) => memory.rows.id(row) === 0)
       ? undefined
       : fromFiring(rule, memory.rows, { facts, bindings });
-    if (match !== undefined) engine.conflicts.refraction.addUnverified(match);
+    if (match === undefined) return;
+    engine.conflicts.refraction.addUnverified(match);
+    if (rule.repeats && due !== undefined) memory.rows.give(tokenOf(memory, match), due, undefined);
   };
   const rules = restoreFirings(state, saved, inherit, placement.expired.length > 0);
-  const timers = restoreTimers(state, saved);
+  const timers = restoreTimers(state, saved, rowsAsHeld(saved));
   if (rules.length + timers.length === 0) return;
   state.former = new FormerVersions(state, rules, timers);
   for (const fact of placement.expired) state.differences?.push({ fact, added: false });

@@ -10,6 +10,7 @@ import type { Original } from "../versions/original.ts";
 import type { Received } from "../versions/remote-support.ts";
 import { saveFirings, saveFormerRules } from "../versions/saved-firings.ts";
 import { recordTimers } from "../versions/timers.ts";
+import { saveInternal } from "./internal-facts.ts";
 import { SAVED_FORMAT, type SavedFact, type SavedSubject } from "./saved.ts";
 import type { SubjectState } from "./subject-state.ts";
 
@@ -55,6 +56,8 @@ function saveRow(row: Row, state: SubjectState): SavedFact[] {
   if (reported !== undefined) first.reported = reported;
   if (reported !== undefined && first !== own && factKey(first) !== factKey(own)) first.as = plainFact(own);
   if (to !== undefined) first.to = to;
+  const marks = state.marks?.get(row);
+  if ((marks?.apart ?? marks?.rules) !== undefined) first.marks = copyOf(marks);
   return forms;
 }
 
@@ -123,8 +126,10 @@ export function saveState(state: SubjectState): SavedSubject {
   const waiting = withoutOwnRow(state, all).reverse();
   let tag = 0;
   for (const row of all) {
+    const { tokens, internal, readByActions } = rows.relation(row);
+    if (tokens || internal !== undefined) continue;
     // A conclusion is derived again, so it is saved only if it was reported, or if actions may ask how recent it is.
-    if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !rows.relation(row).readByActions) continue;
+    if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !readByActions) continue;
     while (waiting.length > 0 && (waiting.at(-1) as Placed).after < rows.id(row))
       facts.push((waiting.pop() as Placed).fact);
     if (acts) places.set(row, facts.length);
@@ -155,6 +160,8 @@ export function saveState(state: SubjectState): SavedSubject {
     saved.held = memory.heldSince.entries();
     saved.timers = recordTimers(state);
   }
+  const internal = state.foreign !== undefined || state.network.schema.internal.length > 0 ? saveInternal(state) : [];
+  if (internal.length > 0) saved.internal = internal;
   saveRemovals(state, saved);
   const declared = saveDeclarations(state, all);
   if (declared.length > 0) saved.declared = declared;

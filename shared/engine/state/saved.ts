@@ -3,7 +3,8 @@
 import { PonensError } from "../../core/errors.ts";
 import { type Fact, isFact } from "../../core/facts.ts";
 import { copyOf, isRecord } from "../../core/json.ts";
-import type { Value } from "../../core/value.ts";
+import { asValue, type Value } from "../../core/value.ts";
+import type { InternalRelation } from "../../language/program.ts";
 import type { FormerDeclared } from "../versions/declarations.ts";
 import type { FormerFiring, RuleRecord } from "../versions/former-rule.ts";
 import type { FormerTimer, TimerRecord } from "../versions/former-versions.ts";
@@ -12,6 +13,15 @@ import type { SuspendedFiring } from "../versions/suspended-firings.ts";
 import type { RemovedKey } from "./removed-keys.ts";
 
 export const SAVED_FORMAT: number = 1;
+
+/** A rule's name, and the fingerprint of its actions. */
+export type RuleMark = [name: string, effect: string];
+
+/**
+ * What is noted on a given fact, and goes on to the fact that `modify` makes of it. `apart` says that no array gave it.
+ * `rules` are done with it: they have `once` and made it, or have fired on it as a new event.
+ */
+export type Marks = { apart?: true; rules?: RuleMark[] };
 
 /** With none of `at`, `made` and `from` it is a conclusion, kept only for its place in the order or for `reported`. */
 export type SavedFact = Fact & {
@@ -30,10 +40,20 @@ export type SavedFact = Fact & {
   to?: string;
   /** It is as recent as the fact before it. */
   tied?: true;
+  marks?: Marks;
 };
 
-/** `facts` are indexes into `SavedSubject.facts`, ordered by the name of their type. */
-export type SavedFiring = { rule: string; facts: number[]; bindings: Record<string, Value> };
+/** The rows of one internal relation that cannot be derived again. Each has its time, and then its values. */
+export type SavedInternal = InternalRelation & {
+  rows: [at: number, ...values: Value[]][];
+  /** For new events: the marks of each row. */
+  marks?: Marks[];
+  /** For pauses: the fingerprint of the rule's actions, by which a renamed rule is found. */
+  effect?: string;
+};
+
+/** `facts` are indexes into `SavedSubject.facts`, ordered by the name of their type. With `every`, it fires next at `due`. */
+export type SavedFiring = { rule: string; facts: number[]; bindings: Record<string, Value>; due?: number };
 
 /** Plain JSON. Empty lists are left out. */
 export type SavedSubject = {
@@ -50,6 +70,7 @@ export type SavedSubject = {
   cooling?: [rule: string, time: number][];
   /** Since when the condition of each `for` has held. */
   held?: [condition: string, time: number][];
+  internal?: SavedInternal[];
   /** When attributes lost their values. */
   unset?: [attribute: string, time: number][];
   /** When keyed facts were taken out. */
@@ -77,7 +98,7 @@ export type SavedFormerRule = RuleRecord & {
   firedAt?: number;
 };
 
-const LISTS = ["fired", "cooling", "held", "unset", "removed", "declared", "rules", "timers"] as const;
+const LISTS = ["fired", "cooling", "held", "internal", "unset", "removed", "declared", "rules", "timers"] as const;
 const FORMER_LISTS = ["declared", "rules", "timers", "suspended"] as const;
 
 export function refuse(problem: string): never {
@@ -112,6 +133,14 @@ export function readSaved(saved: SavedSubject): SavedSubject {
     refuse("its record of a rule or a timer is damaged");
   if (!(saved.former?.suspended ?? []).every((one) => Array.isArray(one) && typeof one[1] === "number"))
     refuse("one of its firings is damaged");
+  const isRow = (row: unknown): boolean =>
+    Array.isArray(row) && Number.isFinite(row[0]) && row.every((value) => asValue(value) !== undefined);
+  if (
+    !(saved.internal ?? []).every(
+      (one) => typeof one?.of === "string" && Array.isArray(one.rows) && one.rows.every(isRow),
+    )
+  )
+    refuse('its "internal" is damaged');
   const { facts, ...rest } = saved;
   return { ...copyOf(rest), facts };
 }

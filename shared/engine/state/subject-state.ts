@@ -16,6 +16,7 @@ import type { RemoteSupport } from "../versions/remote-support.ts";
 import type { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { Deadlines } from "./deadlines.ts";
 import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
+import type { Marks, SavedInternal } from "./saved.ts";
 
 /** A fact as it was reported or, with `to`, sent. */
 export type Announced = { fact: Fact; rule: string; to: string | undefined };
@@ -25,6 +26,9 @@ export type Retraction = { relation: Relation; values: Value[]; reported: number
 
 /** With `of`, it is no retraction after all if that fact holds again when the next change is reported. */
 export type PendingRetraction = Announced & { of?: Retraction };
+
+/** A row of a `held` relation, which may since have gone. */
+export type Binding = { held: Relation; values: Value[] };
 
 const NONE: readonly PendingRetraction[] = [];
 
@@ -53,6 +57,13 @@ export class SubjectState {
    * brought them, so they start at the next time that the subject sees, and not at its old clock.
    */
   waitingTimers: Set<Timer> | undefined = undefined;
+  /** The same for the bindings of a `for` that is not fixed. */
+  waitingBindings: Binding[] | undefined = undefined;
+  marks: TrailedMap<Row, Marks> | undefined = undefined;
+  /** Internal facts of another version. They are saved again until an event comes, so that a rollback finds them. */
+  foreign: SavedInternal[] | undefined = undefined;
+  /** When the instances of rules with `every` were to fire next, as they were saved. */
+  formerRepeats: Map<string, number> | undefined = undefined;
   /** What it keeps of other versions: declarations, firings and timers, firings that a sender's move ended, and support. */
   inputs: FormerInputs | undefined = undefined;
   former: FormerVersions | undefined = undefined;
@@ -103,6 +114,15 @@ export class SubjectState {
       cooldown !== undefined &&
       (this.memory.firedAt?.get(cooldown.key) ?? Number.NaN) + cooldown.duration > this.memory.clock
     );
+  }
+
+  /** Adds to the marks of a row. */
+  mark(row: Row, { apart, rules = [] }: Marks): void {
+    this.marks ??= new TrailedMap(this.memory.trail);
+    const marks = { ...this.marks.get(row), ...(apart && { apart }) };
+    const added = rules.filter(([name]) => !marks.rules?.some(([other]) => other === name));
+    if (added.length > 0) marks.rules = [...(marks.rules ?? []), ...added];
+    this.marks.set(row, marks);
   }
 
   noteUnset(relation: Relation, time: number): void {

@@ -6,8 +6,9 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { groupBy } from "../../core/group-by.ts";
 import { type Comparison, MIRRORED, type Value } from "../../core/value.ts";
+import { isFixed, readInternalName } from "../../language/internal.ts";
 import type { ActionRule, ConcludingRule, Condition, Lasting, Neurule, Pattern } from "../../language/program.ts";
-import { partsOf, type Term, walk } from "../../language/terms.ts";
+import { opensScope, partsOf, type Term, walk } from "../../language/terms.ts";
 import type { CompiledRule } from "../rules/rule.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
 import { declare } from "./declarations.ts";
@@ -73,6 +74,19 @@ function testOf(term: Term): BasisRead | undefined {
     return { attribute: left.name, test: [operator, right.value] };
   if (right.kind !== "attribute" || left.kind !== "value") return undefined;
   return { attribute: right.name, test: [MIRRORED[operator], left.value] };
+}
+
+function readsOf(term: Term, polarities: Polarities): BasisRead[] {
+  if (term.kind === "attribute") return [{ attribute: term.name }];
+  if (term.kind === "known") return [{ attribute: term.attribute }];
+  if (term.kind === "aggregate" && term.of !== undefined) return [{ attribute: term.pattern.fact }];
+  return term.kind === "pattern" ? readsOfPattern(term, polarities) : [];
+}
+
+/** Any change of an attribute may change what is remembered of it, such as its previous value. */
+function withoutHistory(read: BasisRead): BasisRead {
+  const history = "attribute" in read ? readInternalName(read.attribute) : undefined;
+  return history === undefined ? read : { attribute: history.of };
 }
 
 /** What a rule does, whatever its variables and handles are called. */
@@ -141,7 +155,8 @@ export class Bases {
   #uses(): { rule: string; key: string }[] {
     this.#timerUses ??= this.#network.program.rules.flatMap(({ name, conditions }) => {
       const keys = new Set<string>();
-      for (const condition of conditions) walk(condition, (term) => void (term.kind === "for" && keys.add(term.key)));
+      for (const condition of conditions)
+        walk(condition, (term) => void (term.kind === "for" && isFixed(term) && keys.add(term.key)));
       return [...keys].map((key) => ({ rule: name, key }));
     });
     return this.#timerUses;
@@ -168,10 +183,7 @@ export class Bases {
     let calls = false;
     const visit = (term: Term, polarities: Polarities, matched: boolean): void => {
       const test = testOf(term);
-      let found: BasisRead[] = test === undefined ? [] : [test];
-      if (term.kind === "attribute") found = [{ attribute: term.name }];
-      else if (term.kind === "known") found = [{ attribute: term.attribute }];
-      else if (term.kind === "pattern") found = readsOfPattern(term, polarities);
+      const found = (test === undefined ? readsOf(term, polarities) : [test]).map(withoutHistory);
       calls ||= term.kind === "call";
       for (const read of found) {
         const name = "fact" in read ? read.fact : read.attribute;
@@ -179,8 +191,8 @@ export class Bases {
         for (const negated of polarities) followed.set(`${negated} ${name}`, [name, negated]);
         if (!matched || term.kind !== "pattern") reads.set(JSON.stringify(read), read);
       }
-      if (test !== undefined) return;
-      const direct = matched && term.kind !== "not" && term.kind !== "aggregate" && term.kind !== "for";
+      if (test !== undefined || (term.kind === "aggregate" && term.of !== undefined)) return;
+      const direct = matched && !opensScope(term);
       const inner =
         term.kind === "aggregate" ? BOTH_WAYS : polarities.map((negated) => negated !== (term.kind === "not"));
       for (const part of partsOf(term)) visit(part, inner, direct);
@@ -198,8 +210,10 @@ export class Bases {
       fingerprint([rule.conditions, rule.conclusions, rule.kind === "neurule" && [rule.bias, rule.weights]]),
     );
     const declared = [...names].sort().map((name) => declare(schema.get(name)));
+    const { functions, zone, arithmetic } = compiled.declarations;
+    const settings = [zone, arithmetic].filter((setting) => setting !== undefined);
     return {
-      id: fingerprint([conditions, behind.sort(), declared, calls && compiled.declarations.functions]),
+      id: fingerprint([conditions, behind.sort(), declared, calls && functions, ...settings]),
       reads: reads.size > MAX_READS || rules.size > MAX_RULES ? undefined : [...reads.values()],
       names,
     };

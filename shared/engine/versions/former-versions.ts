@@ -83,6 +83,12 @@ export class FormerVersions {
     );
   }
 
+  /** The clock may have ended any instance of the rule. Those that still hold have tokens of their own. */
+  forgetFor(successor: CompiledRule): void {
+    for (const { former } of this.#formers.get(successor) ?? [])
+      for (const firing of former.firings) former.firings.delete(firing);
+  }
+
   /** After an event that gave or took something. */
   forgetLapsed(): void {
     for (const rule of this.rules) rule.forgetLapsed();

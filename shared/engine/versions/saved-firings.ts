@@ -54,7 +54,8 @@ export function saveFirings(
     const { facts, bindings } = toFiring(matchOf(rule, rows, token), rows);
     const indexes = facts.map((row) => places.get(row) ?? -1);
     if (indexes.includes(-1)) continue;
-    fired.push({ rule: rule.name, facts: indexes, bindings });
+    const due = rows.givenAt(token);
+    fired.push({ rule: rule.name, facts: indexes, bindings, ...(!Number.isNaN(due) && { due }) });
     recorded.add(rule);
   }
   for (const [name, time] of firedAt?.entries() ?? []) {

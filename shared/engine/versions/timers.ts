@@ -24,7 +24,7 @@ export function recordTimers({ network, bases, memory }: VersionContext): TimerR
 }
 
 /** The attributes and types of fact of this version that a printed condition names. */
-function namesIn(key: string, { network }: VersionContext): string[] {
+export function namesIn(key: string, { network }: VersionContext): string[] {
   const words = [...key.matchAll(TOKEN)].map((token) => token[1] ?? token[2] ?? "");
   return [...new Set(words.filter((word) => network.schema.find(word) !== undefined))].sort();
 }
@@ -59,8 +59,12 @@ function successorsOf(
   return [...alike, ...[...rules].flatMap((rule) => editedIn(rule, false))];
 }
 
-/** Starts the timers that run on; the first settling stops those that do not hold. Gives back those of other versions. */
-export function restoreTimers(context: SubjectState, saved: SavedSubject): FormerTimer[] {
+/** Starts the timers that run on; the first settling stops those that do not hold. `others` had a calculated duration. Gives back those of other versions. */
+export function restoreTimers(
+  context: SubjectState,
+  saved: SavedSubject,
+  others: [key: string, since: number][],
+): FormerTimer[] {
   const {
     bases,
     network: { timers },
@@ -72,7 +76,7 @@ export function restoreTimers(context: SubjectState, saved: SavedSubject): Forme
     const timer = timers.get(key);
     return timer !== undefined && (basis === undefined || basis === bases.ofTimer(timer).id);
   };
-  const starts = new Map<string, number>();
+  const starts = new Map(others.filter(([key]) => timers.has(key)));
   for (const { key, since } of [...held, ...earlier.filter(isBack)]) if (timers.has(key)) starts.set(key, since);
   const running = new Set(starts.keys());
   for (const timer of held) {

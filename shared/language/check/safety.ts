@@ -3,7 +3,8 @@
  */
 
 import { counted, quote } from "../../core/phrases.ts";
-import type { Action, Assignment, Condition, Expression, FactType, Pattern, Rule } from "../program.ts";
+import { variablesOfHeld } from "../internal.ts";
+import type { Action, Assignment, Condition, Expression, FactType, Lasting, Latch, Pattern, Rule } from "../program.ts";
 import type { Context } from "../resolve/context.ts";
 import { reportUnknownSlot } from "../resolve/look-up.ts";
 import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes.ts";
@@ -86,10 +87,29 @@ function checkUses(check: Check, terms: readonly Term[], scope: Bound, branched:
     } else if (term.kind === "aggregate") {
       const parts: Term[] = term.value === undefined ? [term.pattern] : [term.pattern, term.value];
       checkUses(check, parts, bind(check, [term.pattern], scope), false);
-    } else if (term.kind === "not" || term.kind === "for") checkConjunctions(check, [term.condition], [], scope);
+    } else if (term.kind === "not") checkConjunctions(check, [term.condition], [], scope);
+    else if (term.kind === "for" || term.kind === "until") checkRemembering(check, term, scope, branched);
     return !opensScope(term);
   };
   for (const term of terms) walk(term, visit);
+}
+
+/** The condition of a `for` or an `until` is followed whether or not the rest of its rule holds, so it stands alone. */
+function checkRemembering(check: Check, term: Lasting | Latch, scope: Bound, branched: boolean): void {
+  const parts = term.kind === "for" ? [term.condition] : [term.condition, term.unless];
+  const own = variablesOfHeld(term);
+  for (const part of parts) {
+    walk(part, (inner) => {
+      if (inner.kind !== "variable" || own.includes(inner.name) || ownerOf(scope, inner.name) === undefined) return;
+      const hint =
+        term.kind === "for"
+          ? "put the pattern that binds it inside too, as in (order(id = ?i) and not shipped(id = ?i)) for 1d"
+          : "give the inner variable another name";
+      report(check, inner, inner.name, "unbound-variable", `has its value outside this "${term.kind}"`, hint);
+    });
+    checkConjunctions(check, [part], []);
+  }
+  if (term.kind === "for" && typeof term.duration !== "number") checkUses(check, [term.duration], scope, branched);
 }
 
 function checkConjunctions(

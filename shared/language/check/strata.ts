@@ -5,6 +5,7 @@
 
 import { clip, quote, showCycle } from "../../core/phrases.ts";
 import { type Dependencies, findDependencies } from "../dependencies.ts";
+import { readInternalName } from "../internal.ts";
 import { printCondition, printExpression } from "../print/term.ts";
 import type { Conclusion, Rule } from "../program.ts";
 import type { Barrier, Read } from "../reads.ts";
@@ -19,6 +20,9 @@ const REASONS: Readonly<Record<Barrier | "at", { through: string; hint: string }
 };
 
 function showRead(term: Term): string {
+  const internal = term.kind === "pattern" ? readInternalName(term.fact) : undefined;
+  if (internal !== undefined) return quote(internal.of);
+  if (term.kind === "pattern" && term.tests[0]?.slot === term.fact) return quote(term.fact);
   if (term.kind === "attribute") return clip(printExpression(term));
   return clip(printCondition(term as Parameters<typeof printCondition>[0]));
 }
@@ -27,7 +31,9 @@ function reportCycle(context: Context, cycle: readonly Rule[], cause: Read | Con
   const read: Read | undefined = "term" in cause ? cause : undefined;
   const { through, hint } = REASONS[read?.barrier ?? "at"];
   const what: string = read === undefined ? quote(cause.relation) : showRead(read.term);
-  const steps: string = showCycle([...cycle, cycle[0] as Rule], (rule: Rule): string => quote(rule.name), " needs ");
+  // An internal rule has the name of the rule that it serves.
+  const names = cycle.map(({ name }) => name).filter((name, index, all) => index === 0 || name !== all[index - 1]);
+  const steps: string = showCycle([...names, names[0] as string], quote, " needs ");
   const message: string = `${what} depends on itself through ${through}: rule ${steps}`;
   context.problems.add(
     read?.term ?? cause,

@@ -3,10 +3,23 @@
 import { clip, quote, quoteAll } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 import { AGGREGATES } from "../aggregates.ts";
-import { BUILTINS, type Builtin, type ParameterType } from "../builtins.ts";
+import type { Builtin, ParameterType } from "../builtins.ts";
+import { readInternalName } from "../internal.ts";
 import { printExpression } from "../print/term.ts";
-import type { Aggregate, Attribute, Condition, Expression, FactType, Pattern, Slot } from "../program.ts";
+import type {
+  Aggregate,
+  Attribute,
+  Call,
+  Condition,
+  Duration,
+  Expression,
+  FactType,
+  Lasting,
+  Pattern,
+  Slot,
+} from "../program.ts";
 import type { Context } from "../resolve/context.ts";
+import { findBuiltin } from "../resolve/look-up.ts";
 import { openScope, orderBindings, ownerOf, type Scope } from "../resolve/scopes.ts";
 import { alternatives, operandsOf, slotIndex } from "../terms.ts";
 import { createUnknown, merge, noteUse, type Unknown } from "./type-flow.ts";
@@ -49,8 +62,21 @@ export function slotOf(fact: FactType | undefined, name: string): Slot | undefin
   return fact?.slots[slotIndex(fact, name)];
 }
 
+/** `previous(a)` has the type of `a`. */
+function typeAttribute(typer: Typer, name: string): Typing {
+  const history = readInternalName(name);
+  if (history !== undefined && history.kind !== "previous") return history.kind === "changed" ? "boolean" : "number";
+  return typingOf(typer, typer.context.attributes.get(history?.of ?? name));
+}
+
+function typeSlot(typer: Typer, { fact }: Pattern, slot: string): Typing {
+  const type = typer.context.facts.get(fact);
+  return type === undefined ? typeAttribute(typer, fact) : typingOf(typer, slotOf(type, slot));
+}
+
 export function show(expression: Expression): string {
-  return expression.kind === "attribute" ? quote(expression.name) : clip(printExpression(expression));
+  const isPlain = expression.kind === "attribute" && readInternalName(expression.name) === undefined;
+  return isPlain ? quote(expression.name) : clip(printExpression(expression));
 }
 
 /** Reports that `expression`, of type `found`, is used with something called `other`, of type `wanted`. */
@@ -66,6 +92,8 @@ export function reportMismatch(
     hint = `text goes in quotes: ${quote(String(expression.value))}`;
   else if (found === "string" && wanted === "number") {
     hint = expression.kind === "value" ? "a number has no quotes" : "convert it with number(…)";
+    if (expression.kind === "value" && /^\d{4}-\d\d-\d\d/.test(String(expression.value)))
+      hint = `for a date or a time, write time(${quote(expression.value)})`;
   }
   if (expression.kind === "value" && expression.value === true)
     hint = 'a name alone means "= true"; known(…) asks for any value';
@@ -75,7 +103,8 @@ export function reportMismatch(
 
 /** Refuses a constant that is not among an input's declared values. */
 export function checkAllowed(typer: Typer, name: string, constant: Expression): void {
-  const attribute: Attribute | undefined = typer.context.attributes.get(name);
+  const history = readInternalName(name);
+  const attribute = typer.context.attributes.get(history?.kind === "previous" ? history.of : name);
   if (attribute?.values === undefined || constant.kind !== "value" || !typer.trustsDeclarations) return;
   const allowed: Set<Value> = typer.allowed.get(attribute) ?? new Set(attribute.values);
   typer.allowed.set(attribute, allowed);
@@ -84,7 +113,7 @@ export function checkAllowed(typer: Typer, name: string, constant: Expression): 
   if (allowed.has(value) || problems.full || (attribute.type !== undefined && typeof value !== attribute.type)) return;
   const near: string | undefined =
     attribute.type === "string" ? problems.suggest(value as string, allowed as Set<string>) : undefined;
-  const message: string = `${quote(value)} is not a value of ${quote(name)}`;
+  const message: string = `${quote(value)} is not a ${attribute.starts === undefined ? "value" : "state"} of ${quote(attribute.name)}`;
   problems.add(constant, "unknown-value", message, near ?? `its values are ${quoteAll(attribute.values)}`);
 }
 
@@ -102,8 +131,26 @@ function demandNumber(typer: Typer, expression: Expression, variables: Variables
   return "number";
 }
 
-function typeCall(typer: Typer, { name, args }: Expression & { kind: "call" }, variables: Variables): Typing {
-  const type: FunctionType | Builtin | undefined = BUILTINS.get(name) ?? typer.functions.get(name);
+export function typeDuration(typer: Typer, duration: Duration | undefined, variables: Variables, user: string): void {
+  if (typeof duration === "object") demandNumber(typer, duration, variables, user);
+}
+
+/** The arguments of `coalesce` have one type, which is its own. */
+function typeChoice(typer: Typer, [first, ...others]: Expression[], variables: Variables): Typing {
+  let typing = first && typeExpression(typer, first, variables);
+  for (const other of others) {
+    const next = typeExpression(typer, other, variables);
+    if (typing === undefined || next === undefined) typing = undefined;
+    else typeComparison(typer, typing, () => show(first as Expression), "=", other, next);
+    if (typeof typing === "object" && typeof next === "string") typing = next;
+  }
+  return typing;
+}
+
+function typeCall(typer: Typer, { name, args }: Call, variables: Variables): Typing {
+  const builtin = findBuiltin(typer.context, name);
+  if (builtin?.takesMissing) return typeChoice(typer, args, variables);
+  const type: FunctionType | Builtin | undefined = builtin ?? typer.functions.get(name);
   const typings: Typing[] = args.map((argument: Expression, index: number): Typing => {
     const typing: Typing = typeExpression(typer, argument, variables);
     const wanted: ParameterType = type?.parameters[index] ?? type?.parameters.at(-1) ?? "any";
@@ -113,11 +160,15 @@ function typeCall(typer: Typer, { name, args }: Expression & { kind: "call" }, v
   return typeof type?.result === "number" ? typings[type.result] : type?.result;
 }
 
-function typeAggregate(typer: Typer, { operator, value, pattern }: Aggregate, outer: Variables): Typing {
+function typeAggregate(typer: Typer, { operator, value, pattern, of }: Aggregate, outer: Variables): Typing {
   const variables: Variables = typeConjunction(typer, [pattern], outer);
   if (value === undefined) return "number";
-  if (AGGREGATES[operator].takes === "any") return typeExpression(typer, value, variables);
-  return demandNumber(typer, value, variables, operator);
+  const { takes } = AGGREGATES[operator];
+  const shown: Expression = of === undefined ? value : { kind: "attribute", name: pattern.fact };
+  if (of !== undefined) typer.context.problems.markLike(shown, value);
+  if (takes === "number") return demandNumber(typer, shown, variables, operator);
+  const typing = typeExpression(typer, value, variables);
+  return takes === "any" ? typing : "number";
 }
 
 export function typeExpression(typer: Typer, expression: Expression, variables: Variables): Typing {
@@ -127,7 +178,7 @@ export function typeExpression(typer: Typer, expression: Expression, variables: 
     case "variable":
       return ownerOf(variables, expression.name)?.own.get(expression.name);
     case "attribute":
-      return typingOf(typer, typer.context.attributes.get(expression.name));
+      return typeAttribute(typer, expression.name);
     case "negate":
       return demandNumber(typer, expression.operand, variables, "-");
     case "arithmetic":
@@ -150,9 +201,8 @@ function typeComparison(
   describe: () => string,
   operator: string,
   operand: Expression,
-  variables: Variables,
+  right: Typing,
 ): void {
-  const right: Typing = typeExpression(typer, operand, variables);
   if (typeof left === "object") {
     if (typeof right === "object") merge(left, right);
     else if (right !== undefined) noteUse(left, right);
@@ -167,12 +217,26 @@ function typeComparison(
 }
 
 function typePattern(typer: Typer, pattern: Pattern, variables: Variables): void {
-  const fact: FactType | undefined = typer.context.facts.get(pattern.fact);
   for (const test of pattern.tests) {
-    const slot: Typing = typingOf(typer, slotOf(fact, test.slot));
+    const slot = typeSlot(typer, pattern, test.slot);
     for (const operand of operandsOf(test)) {
-      typeComparison(typer, slot, (): string => `the slot ${quote(test.slot)}`, test.operator, operand, variables);
+      const typing = typeExpression(typer, operand, variables);
+      typeComparison(typer, slot, (): string => `the slot ${quote(test.slot)}`, test.operator, operand, typing);
     }
+  }
+}
+
+/** For a condition that shares no variables with those around it. Gives the variables of each alternative. */
+function typeAlone(typer: Typer, condition: Condition): Variables[] {
+  return alternatives([condition]).map((conjunction) => typeConjunction(typer, conjunction, undefined));
+}
+
+/** Checks the condition of a `for` with variables, and gives those the typings that they have there. */
+function typeTimerVariables(typer: Typer, { condition, variables = [] }: Lasting, own: Map<string, Typing>): void {
+  const scopes = typeAlone(typer, condition);
+  for (const name of variables) {
+    const typings = new Set(scopes.map((scope) => scope?.own.get(name)));
+    if (own.has(name) && typeof own.get(name) !== "string" && typings.size === 1) own.set(name, [...typings][0]);
   }
 }
 
@@ -182,7 +246,7 @@ function typeCondition(typer: Typer, condition: Condition, variables: Variables)
     const operator: string = condition.kind === "in" ? "=" : condition.operator;
     const typing: Typing = typeExpression(typer, left, variables);
     for (const right of condition.kind === "in" ? condition.options : [condition.right]) {
-      typeComparison(typer, typing, (): string => show(left), operator, right, variables);
+      typeComparison(typer, typing, (): string => show(left), operator, right, typeExpression(typer, right, variables));
       if (operator !== "=" && operator !== "!=") continue;
       if (left.kind === "attribute") checkAllowed(typer, left.name, right);
       if (right.kind === "attribute") checkAllowed(typer, right.name, left);
@@ -190,7 +254,11 @@ function typeCondition(typer: Typer, condition: Condition, variables: Variables)
   } else if (condition.kind === "pattern") typePattern(typer, condition, variables);
   else if (condition.kind === "not") {
     for (const conjunction of alternatives([condition.condition])) typeConjunction(typer, conjunction, variables);
-  } else if (condition.kind === "for") typeCondition(typer, condition.condition, variables);
+  } else if (condition.kind === "for") {
+    if (condition.variables === undefined) typeAlone(typer, condition.condition);
+    typeDuration(typer, condition.duration, variables, "for");
+  } else if (condition.kind === "until")
+    for (const part of [condition.condition, condition.unless]) typeAlone(typer, part);
   else if (condition.kind !== "known") for (const part of condition.conditions) typeCondition(typer, part, variables);
 }
 
@@ -198,6 +266,8 @@ function typeCondition(typer: Typer, condition: Condition, variables: Variables)
 export function typeConjunction(typer: Typer, conjunction: readonly Condition[], outer: Variables): Variables {
   const variables: Scope<Typing> = openScope<Typing>(conjunction, outer, undefined);
   const { own }: Scope<Typing> = variables;
+  for (const condition of conjunction)
+    if (condition.kind === "for" && condition.variables !== undefined) typeTimerVariables(typer, condition, own);
   if (own.size > 0) {
     for (const condition of conjunction) {
       if (condition.kind !== "pattern") continue;
@@ -205,7 +275,7 @@ export function typeConjunction(typer: Typer, conjunction: readonly Condition[],
         if (test.operator !== "=" || test.value.kind !== "variable" || !own.has(test.value.name)) continue;
         // A declared slot wins over an undeclared one, so that written order changes nothing.
         if (typeof own.get(test.value.name) === "string") continue;
-        own.set(test.value.name, typingOf(typer, slotOf(typer.context.facts.get(condition.fact), test.slot)));
+        own.set(test.value.name, typeSlot(typer, condition, test.slot));
       }
     }
     for (const { variable, source } of orderBindings(conjunction, variables)) {

@@ -4,7 +4,7 @@
  */
 
 import { quote } from "../../core/phrases.ts";
-import type { Value, ValueType } from "../../core/value.ts";
+import { ABSENT, type Value, type ValueType } from "../../core/value.ts";
 import type { Action, Attribute, Condition, Expression, FactType, FunctionDefinition, Rule, Slot } from "../program.ts";
 import type { Context } from "../resolve/context.ts";
 import { alternatives } from "../terms.ts";
@@ -18,6 +18,7 @@ import {
   type Typer,
   type Typing,
   typeConjunction,
+  typeDuration,
   typeExpression,
   typingOf,
   type Variables,
@@ -39,6 +40,7 @@ function typeFunction(typer: Typer, { name, parameters, body }: FunctionDefiniti
 }
 
 function give({ typer, flows, variables }: Results, holder: Attribute | Slot | undefined, value: Expression): void {
+  if (value.kind === "value" && value.value === ABSENT) return;
   const to: Typing = typingOf(typer, holder);
   const from: Typing = typeExpression(typer, value, variables);
   if (holder === undefined || to === undefined) return;
@@ -81,6 +83,8 @@ function typeRule(typer: Typer, flows: Flow[], rule: Rule): void {
       const handles: Map<string | undefined, string> = new Map();
       for (const condition of conjunction) if (condition.kind === "pattern") handles.set(condition.as, condition.fact);
       for (const action of rule.actions) typeAction(results, action, handles);
+      typeDuration(typer, rule.cooldown, results.variables, "cooldown");
+      typeDuration(typer, rule.every, results.variables, "every");
       continue;
     }
     for (const { relation, values, at } of rule.conclusions) {
@@ -90,8 +94,10 @@ function typeRule(typer: Typer, flows: Flow[], rule: Rule): void {
   }
 }
 
-/** A list of values declares their type too. */
+/** A list of values, or a default, declares its type too. */
 function typeByValues(typer: Typer, attribute: Attribute): void {
+  if (attribute.values === undefined && attribute.default !== undefined)
+    attribute.type ??= typeof attribute.default as ValueType;
   if (attribute.values === undefined || attribute.type !== undefined) return;
   const types: Set<ValueType> = new Set(attribute.values.map((value: Value): ValueType => typeof value as ValueType));
   if (types.size === 1) attribute.type = [...types][0];

@@ -127,10 +127,11 @@ function keyOf(attribute: string, what: "some" | "computed" | { value: Value }):
 }
 
 function keysNeeded({ attributes }: Context, condition: Condition): string[] {
-  if (condition.kind === "known")
-    return attributes.get(condition.attribute)?.input ? [] : [keyOf(condition.attribute, "some")];
+  // What is not declared is the history of an attribute.
+  const isGiven = (name: string): boolean => attributes.get(name)?.input ?? true;
+  if (condition.kind === "known") return isGiven(condition.attribute) ? [] : [keyOf(condition.attribute, "some")];
   const test: ReturnType<typeof constantTest> = constantTest(condition);
-  if (test === undefined || attributes.get(test.attribute)?.input) return [];
+  if (test === undefined || isGiven(test.attribute)) return [];
   return [
     keyOf(test.attribute, "computed"),
     ...test.values.map((value: Value): string => keyOf(test.attribute, { value })),
@@ -165,15 +166,16 @@ function warnOfUnreached(context: Context, rules: readonly Rule[]): void {
     return waiter;
   });
   const reached: Waiter[] = waiters.filter(({ unmet }: Waiter): boolean => unmet === 0);
-  for (const { rule } of reached) {
-    for (const key of keysOffered(rule)) {
-      for (const need of waiting.get(key) ?? []) {
-        if (!need.met && --need.waiter.unmet === 0) reached.push(need.waiter);
-        need.met = true;
-      }
-      waiting.delete(key);
+  const offer = (key: string): void => {
+    for (const need of waiting.get(key) ?? []) {
+      if (!need.met && --need.waiter.unmet === 0) reached.push(need.waiter);
+      need.met = true;
     }
-  }
+    waiting.delete(key);
+  };
+  for (const { name, starts } of context.attributes.values())
+    if (starts !== undefined) for (const what of ["some", { value: starts }] as const) offer(keyOf(name, what));
+  for (const { rule } of reached) for (const key of keysOffered(rule)) offer(key);
   for (const { rule, needs } of waiters) {
     const need: Need | undefined = needs.find(({ met }: Need): boolean => !met);
     if (need === undefined) continue;

@@ -59,7 +59,7 @@ function warnOfLoneVariables({ problems }: Context, rule: Rule): void {
 
 function warnOfLostEvents({ problems, facts }: Context, rule: Rule): void {
   forEachRead(rule, ({ term }: Read): void => {
-    if (term.kind !== "pattern") return;
+    if (term.kind !== "pattern" || !facts.has(term.fact)) return;
     const { name, event, expires }: FactType = facts.get(term.fact) as FactType;
     if (event && expires === undefined && rule.kind !== "act") {
       const message: string = `${quote(name)} is not kept, so no conclusion can rest on it for longer than its own event`;

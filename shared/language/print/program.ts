@@ -1,153 +1,41 @@
 /** Rules and programs as text that reads back to the same program. */
 
-import type {
-  Action,
-  Assignment,
-  Attribute,
-  Conclusion,
-  Condition,
-  Declarations,
-  Expression,
-  FactType,
-  FunctionDefinition,
-  Program,
-  Rule,
-  Ruleset,
-  Slot,
-} from "../program.ts";
-import {
-  type FactNames,
-  printDuration,
-  printExpression,
-  printName,
-  printPart,
-  printSlotName,
-  printValue,
-} from "./term.ts";
+import { formatTime } from "../../core/time.ts";
+import type { Attribute, Declarations, FactType, FunctionDefinition, Program, Ruleset, Slot } from "../program.ts";
+import { clause, LINE_WIDTH, printRule, printStatementPart } from "./rule.ts";
+import { printDuration, printExpression, printName, printSlotName, printValue } from "./term.ts";
 
+export { printAction, printConclusion, printRule } from "./rule.ts";
 export { printCondition, printDuration, printExpression, printName, printSlotName, printValue } from "./term.ts";
 
-const LINE_WIDTH: number = 100;
-
-/** Rules are printed one at a time, so the look-up table is kept for as long as its declarations are. */
-const factTables: WeakMap<FactType[], Map<string, FactType>> = new WeakMap();
-
-function factsOf({ facts }: Declarations): Map<string, FactType> {
-  let table: Map<string, FactType> | undefined = factTables.get(facts);
-  if (table === undefined) {
-    table = new Map(facts.map((fact: FactType): [string, FactType] => [fact.name, fact]));
-    factTables.set(facts, table);
-  }
-  return table;
+function printType({ type, time }: Slot): string {
+  return clause(": ", time ? "time" : type, String);
 }
 
-function clause<T>(word: string, value: T | undefined, print: (value: T) => string): string {
-  return value === undefined ? "" : `${word}${print(value)}`;
-}
-
-function printAssignments(assignments: readonly Assignment[]): string {
-  const each: string[] = assignments.map(
-    ({ name, value }: Assignment): string => `${printSlotName(name)} = ${printExpression(value)}`,
-  );
-  return `(${each.join(", ")})`;
-}
-
-function printTuple(name: string, values: readonly Expression[], declarations: Declarations): string {
-  const slots: Slot[] = factsOf(declarations).get(name)?.slots ?? [];
-  const each: string[] = values.map(
-    (value: Expression, index: number): string =>
-      `${clause("", slots[index], (slot: Slot): string => `${printSlotName(slot.name)} = `)}${printExpression(value)}`,
-  );
-  return `${printName(name)}(${each.join(", ")})`;
-}
-
-export function printConclusion({ relation, values, at, support }: Conclusion, declarations: Declarations): string {
-  const [value]: Expression[] = values;
-  let text: string = printName(relation);
-  if (value === undefined || values.length > 1 || factsOf(declarations).has(relation)) {
-    text = printTuple(relation, values, declarations);
-  } else if (value.kind !== "value" || value.value !== true) text += ` = ${printExpression(value)}`;
-  return `${text}${clause(" at ", at, printExpression)}${clause(" support ", support, String)}`;
-}
-
-export function printAction(action: Action, declarations: Declarations): string {
-  switch (action.kind) {
-    case "make":
-      return `make ${printTuple(action.fact, action.values, declarations)}`;
-    case "modify":
-      return `modify ?${action.handle} ${printAssignments(action.slots)}`;
-    case "remove":
-      return `remove ?${action.handle}`;
-    case "set":
-      return `set ${printName(action.attribute)} = ${printExpression(action.value)}`;
-    case "unset":
-      return `unset ${printName(action.attribute)}`;
-    case "emit":
-      return `emit ${printName(action.name)}${printAssignments(action.fields)}`;
-    case "send":
-      return `send ${printTuple(action.fact, action.values, declarations)} to ${printExpression(action.to)}`;
-    case "halt":
-      return "halt";
-  }
-}
-
-function printHead(rule: Rule): string {
-  return [
-    `${rule.kind === "neurule" ? "neurule" : "rule"} ${printName(rule.name)}`,
-    clause(" priority ", rule.priority, String),
-    rule.kind === "act" ? clause(" cooldown ", rule.cooldown, printDuration) : "",
-    rule.kind === "neurule" ? ` bias ${rule.bias}` : "",
-    clause(" ", rule.description, printValue),
-    ":",
-  ].join("");
-}
-
-function printPremises(rule: Rule, facts: FactNames): string[] {
-  return rule.conditions.map((condition: Condition, index: number): string =>
-    rule.kind === "neurule"
-      ? `${printPart(condition, "not", facts)} weight ${rule.weights[index]}`
-      : printPart(condition, rule.conditions.length === 1 ? "or" : "and", facts),
-  );
-}
-
-/** `if A and B` on one line where it fits, and otherwise one part to a line. */
-function wrap(word: string, parts: readonly string[]): string {
-  const line: string = `  ${word} ${parts.join(" and ")}`;
-  return line.length <= LINE_WIDTH ? line : `  ${word} ${parts.join("\n    and ")}`;
-}
-
-export function printRule(rule: Rule, declarations: Declarations): string {
-  const head: string = printHead(rule);
-  const premises: string[] = printPremises(rule, factsOf(declarations));
-  const results: string[] =
-    rule.kind === "act"
-      ? rule.actions.map((action: Action): string => printAction(action, declarations))
-      : rule.conclusions.map((conclusion: Conclusion): string => printConclusion(conclusion, declarations));
-  const conditional: boolean = premises.length > 0;
-  const line: string = `${head}${conditional ? ` if ${premises.join(" and ")}` : ""} then ${results.join(" and ")}`;
-  if (line.length <= LINE_WIDTH) return line;
-  return `${head}\n${conditional ? `${wrap("if", premises)}\n` : ""}${wrap("then", results)}`;
-}
-
-function printInput({ name, type, values, from, expires, ask }: Attribute): string {
+function printInput(attribute: Attribute): string {
+  const { name, time, values, from, expires, ask } = attribute;
   return [
     `input ${printName(name)}`,
-    clause(": ", type, String),
+    printType(attribute),
     values === undefined ? "" : ` in [${values.map(printValue).join(", ")}]`,
+    clause(" default ", attribute.default, (value) => printValue(time ? formatTime(value as number) : value)),
     clause(" from ", from, printValue),
     clause(" expires ", expires, printDuration),
     clause(" ask ", ask, printValue),
   ].join("");
 }
 
-function printSlot({ name, type, from }: Slot): string {
-  return `${printSlotName(name)}${clause(": ", type, String)}${clause(" from ", from, printValue)}`;
+function printSlot(slot: Slot): string {
+  const optional = slot.optional ? " optional" : "";
+  return `${printSlotName(slot.name)}${printType(slot)}${optional}${clause(" from ", slot.from, printValue)}`;
 }
 
-function printFactType({ name, slots, event, key, expires }: FactType): string {
+function printFactType({ name, slots, event, key, expires, from }: FactType): string {
+  const declared = (event ? slots.slice(0, -1) : slots).filter(({ index }) => index === undefined);
   return [
     `${event ? "event" : "fact"} ${printName(name)}`,
-    `(${(event ? slots.slice(0, -1) : slots).map(printSlot).join(", ")})`,
+    `(${declared.map(printSlot).join(", ")})`,
+    clause(" from ", from, printValue),
     key === undefined ? "" : ` key ${key.map(printSlotName).join(", ")}`,
     clause(" expires ", expires, printDuration),
   ].join("");
@@ -188,11 +76,16 @@ function printRules(program: Program): string[] {
     current = index;
   };
   if ((rulesets[0]?.strategy ?? "first") !== "first") open(0);
+  let head: string | undefined;
   for (const rule of program.rules) {
+    if (rule.internal !== undefined) break;
     const index: number = rule.ruleset ?? 0;
     while (declared <= index) open(declared++);
     if (index !== current) open(index);
-    lines.push(printRule(rule, program));
+    const part = printStatementPart(rule, program);
+    if (part !== undefined && part[0] !== head) lines.push(part[0]);
+    lines.push(part === undefined ? printRule(rule, program) : `  ${part[1]}`);
+    head = part?.[0];
   }
   while (declared < rulesets.length) open(declared++);
   return lines;
@@ -201,6 +94,7 @@ function printRules(program: Program): string[] {
 /** Comments are not part of a program, and inferred types come out as declared ones. */
 export function printProgram(program: Program): string {
   const sections: string[][] = [
+    [clause("zone ", program.zone, printValue), clause("arithmetic ", program.arithmetic, String)].filter(Boolean),
     program.attributes.filter((attribute: Attribute): boolean => attribute.input).map(printInput),
     program.facts.map(printFactType),
     program.functions.map(printFunction),

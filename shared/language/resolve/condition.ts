@@ -1,11 +1,11 @@
 /** From syntax to the program's conditions. */
 
-import { BUILTINS } from "../builtins.ts";
 import { printCondition } from "../print/term.ts";
-import type { Condition, Expression } from "../program.ts";
+import type { Condition, Expression, Lasting, Latch } from "../program.ts";
 import type { Argument, Reference, Syntax } from "../syntax/syntax.ts";
-import { resolveExpression, resolvePattern } from "./expression.ts";
-import { refuse, type Setting, standsForPattern, useAttribute } from "./look-up.ts";
+import { alternatives, countAlternatives, MAX_ALTERNATIVES, ownVariables } from "../terms.ts";
+import { resolveDuration, resolveExpression, resolvePattern } from "./expression.ts";
+import { findBuiltin, refuse, type Setting, standsForPattern, useAttribute } from "./look-up.ts";
 
 function resolveKnown(setting: Setting, reference: Reference): Condition | undefined {
   const [argument, ...rest]: Argument[] = reference.args ?? [];
@@ -24,8 +24,13 @@ function resolveAlone(setting: Setting, syntax: Syntax): Condition | undefined {
   }
   const left: Expression = resolveExpression(setting, syntax);
   const type: string | undefined =
-    left.kind === "value" ? typeof left.value : left.kind === "call" ? BUILTINS.get(left.name)?.result : undefined;
-  if (["arithmetic", "negate", "aggregate"].includes(left.kind) || (type !== undefined && type !== "boolean")) {
+    left.kind === "value"
+      ? typeof left.value
+      : left.kind === "call" && left.name !== "coalesce"
+        ? findBuiltin(setting.context, left.name)?.result
+        : undefined;
+  const isNumber = left.kind === "aggregate" ? left.operator !== "first" && left.operator !== "last" : false;
+  if (left.kind === "arithmetic" || left.kind === "negate" || isNumber || (type !== undefined && type !== "boolean")) {
     const message: string = "this is a value, where a condition is needed";
     return refuse(setting, syntax.place, "not-a-condition", message, 'compare it with something, as in "… > 0"');
   }
@@ -43,6 +48,34 @@ export function resolveParts(
   if (syntax.kind !== kind) parts.push(resolveCondition(setting, syntax));
   else for (const part of syntax.parts) resolveParts(setting, kind, part, parts);
   return parts;
+}
+
+/** The variables to which every alternative of a condition gives a value. */
+function sharedVariables(condition: Condition): string[] {
+  // The safety check reports a condition with too many.
+  if (countAlternatives([condition]) > MAX_ALTERNATIVES) return [];
+  const [first = new Set<string>(), ...others] = alternatives([condition]).map(ownVariables);
+  return [...first].filter((name) => others.every((names) => names.has(name))).sort();
+}
+
+function resolveLasting(setting: Setting, syntax: Syntax & { kind: "for" }): Lasting {
+  const condition = resolveCondition({ ...setting, noHandles: '"for"' }, syntax.operand);
+  const duration = resolveDuration(setting, syntax.duration);
+  const lasting: Lasting = { kind: "for", condition, duration, key: printCondition(condition) };
+  const variables = sharedVariables(condition);
+  return variables.length === 0 ? lasting : { ...lasting, variables };
+}
+
+function resolveLatch(setting: Setting, { left, right, place }: Syntax & { kind: "until" }): Latch | undefined {
+  const inside: Setting = { ...setting, noHandles: '"until"' };
+  const [condition, end] = [resolveCondition(inside, left), resolveCondition(inside, right)];
+  if (ownVariables([condition, end]).size > 0) {
+    const hint = "for a state of each value, make a fact in one rule and remove it in another";
+    return refuse(setting, place, "misplaced", 'a condition with "until" cannot have variables', hint);
+  }
+  const unless = setting.context.problems.mark({ kind: "not", condition: end } as const, right.place);
+  const latch: Latch = { kind: "until", condition, unless, key: "" };
+  return { ...latch, key: printCondition(latch) };
 }
 
 function toCondition(setting: Setting, syntax: Syntax): Condition | undefined {
@@ -64,12 +97,15 @@ function toCondition(setting: Setting, syntax: Syntax): Condition | undefined {
       return { kind: syntax.kind, conditions: resolveParts(setting, syntax.kind, syntax) };
     case "not":
       return { kind: "not", condition: resolveCondition({ ...setting, noHandles: '"not"' }, syntax.operand) };
-    case "for": {
-      if (setting.noFacts) return refuse(setting, syntax.place, "misplaced", `${setting.noFacts} cannot use "for"`);
-      const inside: Setting = { ...setting, noHandles: '"for"', noVariables: 'a condition with "for"' };
-      const condition: Condition = resolveCondition(inside, syntax.operand);
-      return { kind: "for", condition, duration: syntax.duration, key: printCondition(condition) };
+    case "member": {
+      const [left, right] = [resolveExpression(setting, syntax.left), resolveExpression(setting, syntax.right)];
+      return { kind: "compare", operator: "=", left, right, member: true };
     }
+    case "for":
+    case "until":
+      if (setting.noFacts)
+        return refuse(setting, syntax.place, "misplaced", `${setting.noFacts} cannot use "${syntax.kind}"`);
+      return syntax.kind === "for" ? resolveLasting(setting, syntax) : resolveLatch(setting, syntax);
     default:
       return resolveAlone(setting, syntax);
   }

@@ -1,6 +1,7 @@
 /** What the stages of the checker share. */
 import type { Limits } from "../../core/limits.ts";
-import type { Attribute, FactType, FunctionDefinition } from "../program.ts";
+import type { Attribute, FactType, FunctionDefinition, InternalRelation } from "../program.ts";
+import type { Settings } from "../syntax/parse-declaration.ts";
 import type { Problems } from "../syntax/problems.ts";
 
 export type CheckOptions = { hostFunctions?: readonly string[]; limits?: Limits };
@@ -13,6 +14,9 @@ export type Context = {
   /** Each comes after the functions that it calls, once they have been ordered. */
   functions: Map<string, FunctionDefinition>;
   hostFunctions: ReadonlySet<string>;
+  settings: Settings;
+  /** By their names. They are known once every rule has been checked. */
+  internal: Map<string, InternalRelation>;
   /**
    * The names in statements with syntax errors. They may have been declared there, so they are not reported as unknown.
    */
@@ -33,6 +37,8 @@ export function createContext(problems: Problems, limits: Limits, hostFunctions:
     facts: new Map(),
     functions: new Map(),
     hostFunctions: new Set(hostFunctions),
+    settings: {},
+    internal: new Map(),
     excused: new Set(),
     expansionBudget: EXPANSION_BUDGET,
   };

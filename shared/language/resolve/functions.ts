@@ -32,6 +32,7 @@ function resolveBody(context: Context, { name, parameters, body }: FunctionSynta
     outcome: { failed: false },
     noAttributes: where,
     noAggregates: where,
+    noClock: where,
   };
   const names: Set<string> = new Set();
   for (const parameter of parameters) {

@@ -2,17 +2,19 @@
 
 import { quote } from "../../core/phrases.ts";
 import { AGGREGATES } from "../aggregates.ts";
+import { BUILTINS } from "../builtins.ts";
 import type { FactType, Slot } from "../program.ts";
 import type { Cursor } from "../syntax/cursor.ts";
 import type { Lexeme } from "../syntax/lexeme.ts";
-import type { RuleSpan } from "../syntax/outline.ts";
-import { parseRule } from "../syntax/parse-rule.ts";
+import type { Outline, RuleSpan } from "../syntax/outline.ts";
+import { parseRuleStatement, type RuleStatement } from "../syntax/parse-statement.ts";
 import type { Place } from "../syntax/sources.ts";
 import type { Argument, Reference, RuleSyntax, Syntax } from "../syntax/syntax.ts";
 import type { Context } from "./context.ts";
-import { isAggregation, isFunction, standsForPattern } from "./look-up.ts";
+import { isAggregation, isFunction, isOwnFunction, isReservedFunction, standsForPattern } from "./look-up.ts";
 
 type Usage = { place: Place; positions: number; names: Set<string> };
+type Reading = { context: Context; outline: Outline };
 type Note = (reference: Reference) => void;
 
 function findInValue(syntax: Syntax | undefined, note: Note): void {
@@ -30,17 +32,55 @@ function findInArguments(args: readonly Argument[] | undefined, note: Note): voi
   for (const { values } of args ?? []) for (const value of values) findInValue(value, note);
 }
 
-function findInCondition(context: Context, syntax: Syntax, note: Note): void {
-  if ("parts" in syntax) for (const part of syntax.parts) findInCondition(context, part, note);
-  else if (syntax.kind === "not" || syntax.kind === "for") findInCondition(context, syntax.operand, note);
-  else if (syntax.kind === "compare") for (const side of [syntax.left, syntax.right]) findInValue(side, note);
+/** Whether the name is that of a built-in which the first release lacked, and so took for a fact's. */
+function isLaterFunction(context: Context, name: string): boolean {
+  return isFunction(context, name) && !isReservedFunction(name) && !isOwnFunction(context, name);
+}
+
+/** `during("Mon-Fri 08:00-18:00")`. One word, such as "sat", could be the value of a fact. */
+function hasSchedule({ name, args }: Reference): boolean {
+  const first = args?.[0]?.values[0];
+  if (name !== "during" || first?.kind !== "value" || !/\W/.test(String(first.value))) return false;
+  return typeof first.value === "string" && BUILTINS.get(name)?.checkConstant?.(0, first.value, []) === undefined;
+}
+
+/** A base that the first release may have compiled keeps its facts, whatever their names. */
+function isFact({ context, outline }: Reading, reference: Reference): boolean {
+  if (standsForPattern(context, reference)) return true;
+  return !outline.hasLaterStatements && isLaterFunction(context, reference.name) && !hasSchedule(reference);
+}
+
+function findInCondition(reading: Reading, syntax: Syntax, note: Note): void {
+  if ("parts" in syntax) for (const part of syntax.parts) findInCondition(reading, part, note);
+  else if (syntax.kind === "not" || syntax.kind === "for") findInCondition(reading, syntax.operand, note);
+  else if (syntax.kind === "until")
+    for (const side of [syntax.left, syntax.right]) findInCondition(reading, side, note);
+  else if (syntax.kind === "compare" || syntax.kind === "member")
+    for (const side of [syntax.left, syntax.right]) findInValue(side, note);
   else if (syntax.kind === "in") for (const value of [syntax.left, ...syntax.options]) findInValue(value, note);
-  else if (syntax.kind === "reference" && standsForPattern(context, syntax)) note(syntax);
+  else if (syntax.kind === "reference" && isFact(reading, syntax)) note(syntax);
   else findInValue(syntax, note);
 }
 
-function findInRule(context: Context, { conditions, results }: RuleSyntax, note: Note): void {
-  for (const condition of conditions) findInCondition(context, condition, note);
+function findInStatement(reading: Reading, statement: RuleStatement, note: Note): void {
+  const findIn = (condition: Syntax | undefined): void => condition && findInCondition(reading, condition, note);
+  if ("rows" in statement) {
+    for (const { condition, value } of statement.rows) {
+      findIn(condition);
+      findInValue(value, note);
+    }
+  } else if ("transitions" in statement) {
+    for (const { condition, results } of statement.transitions) {
+      findIn(condition);
+      findInResults(results, note);
+    }
+  } else {
+    for (const condition of statement.conditions) findIn(condition);
+    findInResults(statement.results, note);
+  }
+}
+
+function findInResults(results: RuleSyntax["results"], note: Note): void {
   for (const result of results) {
     if (result.kind === "conclude" || result.kind === "make" || result.kind === "send") note(result.target);
     if ("target" in result && "args" in result.target) findInArguments(result.target.args, note);
@@ -58,12 +98,17 @@ function mayNameFact(context: Context, cursor: Cursor, { start, end }: RuleSpan)
     concluding ||= cursor.at("then");
     if (!cursor.at("(")) continue;
     const { kind, text }: Lexeme = cursor.peek(-1);
-    if (kind === "name" && text !== "known" && (concluding || !isFunction(context, text))) return true;
+    if (
+      kind === "name" &&
+      text !== "known" &&
+      (concluding || !(isReservedFunction(text) || isOwnFunction(context, text)))
+    )
+      return true;
   }
   return false;
 }
 
-export function declareImpliedFacts(context: Context, cursor: Cursor, spans: readonly RuleSpan[]): void {
+export function declareImpliedFacts(context: Context, cursor: Cursor, outline: Outline): void {
   const usages: Map<string, Usage> = new Map();
   const note: Note = ({ name, place, args }: Reference): void => {
     if (args === undefined || name === "known" || context.functions.has(name)) return;
@@ -72,11 +117,11 @@ export function declareImpliedFacts(context: Context, cursor: Cursor, spans: rea
     for (const { slot } of args) if (slot !== undefined) usage.names.add(slot.name);
     usage.positions ||= args.filter(({ slot }: Argument): boolean => slot === undefined).length;
   };
-  for (const span of spans) {
+  for (const span of outline.rules) {
     if (context.problems.full || !mayNameFact(context, cursor, span)) continue;
     cursor.moveTo(span.start);
-    const rule: RuleSyntax | undefined = cursor.attempt(parseRule);
-    if (rule !== undefined) findInRule(context, rule, note);
+    const statement = cursor.attempt(parseRuleStatement);
+    if (statement !== undefined) findInStatement({ context, outline }, statement, note);
   }
   for (const [name, { place, positions, names }] of usages) {
     if (positions > 0 && names.size > 0) {

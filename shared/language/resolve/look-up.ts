@@ -1,8 +1,8 @@
 /** Looks up the names in a statement, and reports unknown ones with a helpful message. */
 
 import { counted, quote, quoteAll } from "../../core/phrases.ts";
-import type { Aggregation } from "../aggregates.ts";
-import { BUILTINS } from "../builtins.ts";
+import { AGGREGATES, type Aggregation } from "../aggregates.ts";
+import { BUILTINS, type Builtin } from "../builtins.ts";
 import type { FactType, Slot } from "../program.ts";
 import type { Where } from "../syntax/problems.ts";
 import type { Place } from "../syntax/sources.ts";
@@ -22,6 +22,9 @@ export type Setting = {
   /** Set by any error. The statement's terms then contain placeholders. */
   outcome: { failed: boolean };
   inAction?: boolean;
+  /** In an argument of `coalesce`, where an attribute may be missing. */
+  inCoalesce?: boolean;
+  noClock?: string;
   noAttributes?: string;
   noAggregates?: string;
   noHandles?: string;
@@ -47,8 +50,28 @@ export function refuseUnknown(
   return refuse(setting, place, `unknown-${what}`, `unknown ${what} ${quote(name)}`, hint);
 }
 
-export function isFunction({ functions, hostFunctions }: Context, name: string): boolean {
-  return BUILTINS.has(name) || functions.has(name) || hostFunctions.has(name) || isAggregation(name);
+/** These are written like calls, and take the name of an attribute. */
+export const HISTORY_WORDS: readonly string[] = ["previous", "changed"];
+
+/** The base's own functions and the host's win over a built-in that came after the first release. */
+export function isOwnFunction({ functions, hostFunctions }: Context, name: string): boolean {
+  return functions.has(name) || hostFunctions.has(name);
+}
+
+export function isFunction(context: Context, name: string): boolean {
+  return BUILTINS.has(name) || isOwnFunction(context, name) || isAggregation(name) || HISTORY_WORDS.includes(name);
+}
+
+/** Whether the first release had this function, so that no base has taken its name. */
+export function isReservedFunction(name: string): boolean {
+  if (name === "known") return true;
+  const known = BUILTINS.get(name) ?? (isAggregation(name) ? AGGREGATES[name] : undefined);
+  return known !== undefined && known.added === undefined;
+}
+
+export function findBuiltin(context: Context, name: string): Builtin | undefined {
+  const builtin = BUILTINS.get(name);
+  return builtin?.added && isOwnFunction(context, name) ? undefined : builtin;
 }
 
 export function isAggregation(name: string): name is Aggregation {
@@ -60,6 +83,7 @@ export function* functionNames({ functions, hostFunctions }: Context): Iterable<
   yield* hostFunctions;
   yield* AGGREGATIONS;
   yield* BUILTINS.keys();
+  yield* HISTORY_WORDS;
   yield "known";
 }
 
@@ -105,7 +129,7 @@ export function placeArguments(setting: Setting, fact: FactType, reference: Refe
   const args: Argument[] = reference.args ?? [];
   const firstNamed: number = args.findIndex((argument: Argument): boolean => argument.slot !== undefined);
   const positional: number = firstNamed < 0 ? args.length : firstNamed;
-  const declared: number = fact.slots.length - (fact.event ? 1 : 0);
+  const declared = fact.slots.filter(({ index }) => index === undefined).length - (fact.event ? 1 : 0);
   if (positional > fact.slots.length || (firstNamed < 0 && positional > 0 && positional < declared)) {
     const message: string = `${quote(fact.name)} has ${counted(declared, "slot")}, not ${positional}`;
     refuse(setting, reference.place, "wrong-slot-count", message, describeSlots(fact));
@@ -137,8 +161,30 @@ export function useAttribute(setting: Setting, attribute: Name): boolean {
 }
 
 /** Whether a reference that stands alone as a condition is a pattern. A fact hides a function of the same name. */
-export function standsForPattern(context: Context, { name, args, within, handle }: Reference): boolean {
-  if (context.facts.has(name)) return true;
+export function standsForPattern(context: Context, reference: Reference): boolean {
+  const { name, args, within, handle } = reference;
+  if (context.facts.has(name) || reference.new) return true;
   if (args === undefined) return within !== undefined || handle !== undefined;
   return name !== "known" && !isFunction(context, name);
+}
+
+/** The arguments of a call, which go by position. */
+export function plainArguments(setting: Setting, { name, args = [] }: Reference): Syntax[] | undefined {
+  const named = args.find((argument) => argument.slot !== undefined)?.slot;
+  if (named === undefined) return args.map((argument) => argument.values[0] as Syntax);
+  const hint = name === "count" ? "write count(FACT(SLOT > VALUE))" : undefined;
+  return refuse(setting, named.place, "syntax", `${quote(name)} takes values, not tests or named slots`, hint);
+}
+
+/** Whether the syntax is a name and nothing more. */
+export function isBareName(syntax: Syntax | undefined): syntax is Reference {
+  return syntax?.kind === "reference" && !syntax.new && (syntax.args ?? syntax.within ?? syntax.handle) === undefined;
+}
+
+/** Whether the name is an attribute's, and one may be read here. */
+export function mayRead(setting: Setting, attribute: Reference): boolean {
+  if (!setting.noAttributes) return useAttribute(setting, attribute);
+  const message = `${setting.noAttributes} cannot read the attribute ${quote(attribute.name)}`;
+  refuse(setting, attribute.place, "misplaced", message, 'use a variable, which starts with "?"');
+  return false;
 }

@@ -1,6 +1,7 @@
 /** Settles the properties of attributes and facts that are known only after every rule has been read. */
 
-import { quote } from "../../core/phrases.ts";
+import { quote, quoteAll } from "../../core/phrases.ts";
+import { toTime } from "../../core/time.ts";
 import type { Attribute, FactType, Rule } from "../program.ts";
 import { forEachRead, type Read } from "../reads.ts";
 import type { Place } from "../syntax/sources.ts";
@@ -59,6 +60,23 @@ export function settleAttributes(
       const attribute: Attribute | undefined = action.kind === "unset" ? attributes.get(action.attribute) : undefined;
       if (attribute !== undefined) attribute.derived = true;
     }
+  }
+}
+
+/** A default is one of the input's values. For a time it may be text, which is read in the base's zone. */
+export function settleDefaults({ attributes, problems, settings }: Context): void {
+  for (const attribute of attributes.values()) {
+    const { name, default: written, values, time } = attribute;
+    if (written === undefined) continue;
+    const value = time ? toTime(written, settings.zone) : written;
+    if (value === undefined) {
+      const message = `the default of ${quote(name)}, ${quote(written)}, is not a time`;
+      problems.add(attribute, "type-mismatch", message, 'write a date or a time, as in "2026-11-27"');
+    } else if (values !== undefined && !values.includes(value)) {
+      const message = `the default of ${quote(name)}, ${quote(value)}, is not one of its values`;
+      problems.add(attribute, "unknown-value", message, `its values are ${quoteAll(values)}`);
+    }
+    attribute.default = value;
   }
 }
 

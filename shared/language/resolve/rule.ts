@@ -1,8 +1,10 @@
 /** From the syntax of a rule to the program's rule. */
 
 import { quote, quoteAll } from "../../core/phrases.ts";
+import { ABSENT } from "../../core/value.ts";
 import type {
   Action,
+  ActionRule,
   Assignment,
   Attribute,
   Conclusion,
@@ -12,7 +14,7 @@ import type {
   Rule,
   Slot,
 } from "../program.ts";
-import type { Location } from "../syntax/sources.ts";
+import type { Location, Place } from "../syntax/sources.ts";
 import type {
   ActionSyntax,
   Argument,
@@ -24,12 +26,12 @@ import type {
 } from "../syntax/syntax.ts";
 import { resolveCondition, resolveParts } from "./condition.ts";
 import type { Context } from "./context.ts";
-import { resolveExpression } from "./expression.ts";
+import { resolveDuration, resolveExpression } from "./expression.ts";
 import { findFact, placeArguments, refuse, type Setting, useAttribute } from "./look-up.ts";
 
 type Result = ConclusionSyntax | ActionSyntax;
 
-function deriveAttribute(setting: Setting, target: Name): boolean {
+export function deriveAttribute(setting: Setting, target: Name): boolean {
   if (!useAttribute(setting, target)) return false;
   (setting.context.attributes.get(target.name) as Attribute).derived = true;
   return true;
@@ -60,6 +62,7 @@ function resolveTuple(setting: Setting, fact: FactType, reference: Reference): E
     values[index] = resolveGiven(setting, argument);
     if (values[index] === undefined) return undefined;
   }
+  for (const [index, { optional }] of slots.entries()) if (optional) values[index] ??= { kind: "value", value: ABSENT };
   if (!values.includes(undefined)) return values as Expression[];
   const missing: string[] = slots.flatMap((slot: Slot, index: number): string[] => (values[index] ? [] : [slot.name]));
   return refuse(setting, place, "missing-slot", `${quote(fact.name)} needs a value for ${quoteAll(missing)}`);
@@ -140,7 +143,7 @@ function resolveAction(setting: Setting, syntax: ActionSyntax): Action | undefin
   }
 }
 
-function resolveResults(
+export function resolveResults(
   setting: Setting,
   results: readonly Result[],
 ): { conclusions: Conclusion[]; actions: Action[] } {
@@ -168,10 +171,10 @@ function resolveResults(
   return { conclusions: conclusions.slice(), actions: actions.slice() };
 }
 
-function resolveNeurule(setting: Setting, syntax: RuleSyntax, line: number): Rule | undefined {
+function resolveNeurule(setting: Setting, syntax: RuleSyntax): Rule | undefined {
   const { name, weights, results }: RuleSyntax = syntax;
   const where: string = "a neurule";
-  const inside: Setting = { ...setting, noVariables: where, noFacts: where, noAggregates: where };
+  const inside: Setting = { ...setting, noVariables: where, noFacts: where, noAggregates: where, noClock: where };
   const conditions: Condition[] = syntax.conditions.map((part: Syntax): Condition => resolveCondition(inside, part));
   const [conclusion]: Conclusion[] = resolveResults(setting, results).conclusions;
   if (setting.outcome.failed) return undefined;
@@ -186,29 +189,52 @@ function resolveNeurule(setting: Setting, syntax: RuleSyntax, line: number): Rul
   ) {
     return refuse(setting, syntax.place, "bad-neurule", "these weights are too large to add up");
   }
-  return { kind: "neurule", name, line, bias, conditions, weights, conclusions: [conclusion], stratum: 0 };
+  return { kind: "neurule", name, line: 0, bias, conditions, weights, conclusions: [conclusion], stratum: 0 };
 }
 
-function resolvePlainRule(setting: Setting, syntax: RuleSyntax, line: number): Rule {
-  const { name, conditions: written }: RuleSyntax = syntax;
-  const conditions: Condition[] = written[0] === undefined ? [] : resolveParts(setting, "and", written[0]).slice();
+/** What follows `if`. */
+export function resolveConditions(setting: Setting, syntax: Syntax | undefined): Condition[] {
+  return syntax === undefined ? [] : resolveParts(setting, "and", syntax).slice();
+}
+
+function resolvePlainRule(setting: Setting, syntax: RuleSyntax): Rule {
+  const { name }: RuleSyntax = syntax;
+  const conditions = resolveConditions(setting, syntax.conditions[0]);
   const { conclusions, actions } = resolveResults(setting, syntax.results);
-  if (syntax.results[0]?.kind !== "conclude") return { kind: "act", name, line, conditions, actions };
-  return { kind: "conclude", name, line, conditions, conclusions, stratum: 0 };
+  if (syntax.results[0]?.kind !== "conclude") return { kind: "act", name, line: 0, conditions, actions };
+  return { kind: "conclude", name, line: 0, conditions, conclusions, stratum: 0 };
+}
+
+/** The options that say how often a rule fires. */
+function resolveRepetition(setting: Setting, { cooldown, per, every, once }: RuleSyntax, rule: ActionRule): void {
+  const inAction: Setting = { ...setting, inAction: true };
+  if (cooldown) rule.cooldown = resolveDuration(inAction, cooldown);
+  if (cooldown && per !== undefined)
+    rule.per = per.map(({ name, place }) => setting.context.problems.mark({ kind: "variable", name }, place));
+  if (every !== undefined) rule.every = resolveDuration(inAction, every);
+  if (once) rule.once = true;
+}
+
+/** Gives a rule its file, line and ruleset. */
+export function placeRule<T extends Rule>({ problems }: Context, rule: T, place: Place, ruleset: number): T {
+  const { file, line }: Location = problems.sources.locate(place);
+  rule.line = line;
+  if (file !== undefined) rule.file = file;
+  if (ruleset > 0) rule.ruleset = ruleset;
+  return problems.mark(rule, place);
 }
 
 export function resolveRule(setting: Setting, syntax: RuleSyntax, ruleset: number): Rule | undefined {
-  const { problems }: Context = setting.context;
-  const { file, line }: Location = problems.sources.locate(syntax.place);
-  const rule: Rule | undefined = (syntax.bias === undefined ? resolvePlainRule : resolveNeurule)(setting, syntax, line);
+  const rule: Rule | undefined = (syntax.bias === undefined ? resolvePlainRule : resolveNeurule)(setting, syntax);
   if (rule === undefined) return undefined;
-  if (file !== undefined) rule.file = file;
+  placeRule(setting.context, rule, syntax.place, ruleset);
   if (syntax.description !== undefined) rule.description = syntax.description;
   if (syntax.priority) rule.priority = syntax.priority;
-  if (ruleset > 0) rule.ruleset = ruleset;
-  if (syntax.cooldown !== undefined && rule.kind !== "act") {
+  if (rule.kind === "act") resolveRepetition(setting, syntax, rule);
+  else if (syntax.cooldown !== undefined || syntax.every !== undefined || syntax.once) {
+    const option = syntax.cooldown !== undefined ? 'a "cooldown"' : syntax.once ? '"once"' : '"every"';
     const hint: string = "a conclusion holds exactly while its conditions do";
-    refuse(setting, syntax.place, "misplaced", 'only a rule with actions can have a "cooldown"', hint);
-  } else if (syntax.cooldown && rule.kind === "act") rule.cooldown = syntax.cooldown;
-  return problems.mark(rule, syntax.place);
+    refuse(setting, syntax.place, "misplaced", `only a rule with actions can have ${option}`, hint);
+  }
+  return rule;
 }

@@ -5,7 +5,7 @@ import { ownVariables, patternVariables, type Term, variablesOf } from "../terms
 /** Variables in scope: a conjunction's own, and through `outer` those of the conjunctions around it. */
 export type Scope<T> = { own: Map<string, T>; outer: Scope<T> | undefined };
 
-/** `source` is absent where a pattern binds the variable, and has several entries after `in`. */
+/** `source` is absent where a pattern or a `for` binds the variable, and has several entries after `in`. */
 export type Binding = { variable: string; source?: Expression[] };
 
 export function ownerOf<T>(scope: Scope<T> | undefined, variable: string): Scope<T> | undefined {
@@ -40,6 +40,7 @@ export function orderBindings<T>(conjunction: readonly Condition[], { own }: Sco
   const waiting: Map<string, Waiting[]> = new Map();
   for (const condition of conjunction) {
     if (condition.kind === "pattern") for (const variable of patternVariables(condition)) ready.push({ variable });
+    else if (condition.kind === "for") for (const variable of condition.variables ?? []) ready.push({ variable });
   }
   const offered: Binding[] = [];
   for (const condition of conjunction) offered.push(...offers(condition));

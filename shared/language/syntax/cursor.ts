@@ -17,7 +17,12 @@ const STATEMENTS: ReadonlySet<string> = new Set(STATEMENT_WORDS);
 const AFTER_A_NAME: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ) ] , in not and or then".split(" "));
 /** These cannot end a statement. */
 const UNFINISHED: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ( [ , if then and or not".split(" "));
+const ELSE_HINT: string = 'only "decide" has an "else": write decide NAME: if … then VALUE else VALUE';
 const SPELT_OUT_UNIT: RegExp = /^(?:ms|[smhd]|(?:milli)?sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?)$/;
+
+function hasUnit(spelling: string): boolean {
+  return !/\d$/.test(spelling);
+}
 
 function describe({ kind, text }: Lexeme): string {
   if (kind === "end") return "the end of the text";
@@ -123,8 +128,10 @@ export class Cursor {
     if (this.current.kind !== "number") this.expected("a duration", DURATION_HINT);
     if (!zero && this.current.number === 0) this.fail("bad-duration", "this duration must be more than 0");
     const { place } = this;
-    const { number, text }: Lexeme = this.next();
-    if (number > 0 && /\d$/.test(text)) this.bareDurations.push(place);
+    let { number, text }: Lexeme = this.next();
+    if (number > 0 && !hasUnit(text)) this.bareDurations.push(place);
+    // `1h 30m` is one duration.
+    while (hasUnit(text) && this.current.kind === "number" && hasUnit(this.current.text)) number += this.next().number;
     if (SPELT_OUT_UNIT.test(this.current.word)) this.fail("bad-duration", "this is not a unit here", DURATION_HINT);
     return number;
   }
@@ -142,12 +149,32 @@ export class Cursor {
   }
 
   atStatementWord(): boolean {
-    return this.current.kind === "end" || STATEMENTS.has(this.current.word);
+    return this.current.kind === "end" || STATEMENTS.has(this.current.word) || this.atContextualStatement();
+  }
+
+  /** No text in which these words are names has them in such a sequence. */
+  atContextualStatement(ahead: number = 0): boolean {
+    switch (this.peek(ahead).word) {
+      case "zone":
+        return this.peek(ahead + 1).kind === "string";
+      case "arithmetic":
+        return this.peek(ahead + 1).word === "decimal";
+      case "decide":
+        return this.peek(ahead + 1).kind === "name" && [":", "if"].includes(this.peek(ahead + 2).word);
+      case "machine": {
+        const state = this.peek(ahead + 3);
+        const isState = state.kind === "string" || (state.kind === "name" && state.word !== "support");
+        return this.peek(ahead + 1).kind === "name" && this.peek(ahead + 2).word === "starts" && isState;
+      }
+      default:
+        return false;
+    }
   }
 
   /** Moves to the next statement or the end of the source, passing keywords that stand where a name would. */
   skipToStatement(): void {
     for (; this.current.kind !== "end"; this.next()) {
+      if (this.current.kind === "name" && this.atContextualStatement()) return;
       if (this.current.kind !== "reserved" || !STATEMENTS.has(this.current.word)) continue;
       if (this.peek(-1).kind === "end") return;
       const after: Lexeme = this.peek(1);
@@ -196,6 +223,6 @@ export class Cursor {
     if (word === "-" && before.kind === "name" && this.placeAt(-1) + before.word.length === this.place) {
       return 'a name with "-" in it goes in backticks';
     }
-    return word === "else" ? 'there is no "else": write a second rule with "not"' : undefined;
+    return word === "else" ? ELSE_HINT : undefined;
   }
 }

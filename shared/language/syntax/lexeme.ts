@@ -3,7 +3,7 @@
  * meant.
  */
 
-import { DURATION_UNITS } from "../../core/duration.ts";
+import { DURATION_UNITS, parseDuration } from "../../core/duration.ts";
 import { quote } from "../../core/phrases.ts";
 import { QUOTES } from "./scan.ts";
 import { PLAIN_NAME, RESERVED_WORDS } from "./words.ts";
@@ -73,13 +73,16 @@ const ESCAPES: ReadonlyMap<string, string> = new Map(
   Object.entries({ n: "\n", r: "\r", t: "\t", b: "\b", f: "\f", '"': '"', "'": "'", "`": "`", "\\": "\\", "/": "/" }),
 );
 const NUMBER: RegExp = /^((?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?)(ms|s|m|h|d)?$/;
-export const DURATION_HINT: string = "a duration is a number with one of ms, s, m, h and d right after it, as in 90m";
+export const DURATION_HINT: string =
+  "a duration is a number with one of ms, s, m, h and d right after it, as in 90m or 1h30m";
 
 function readNumber(spelling: string): Lexeme {
   const fail = (message: string, hint?: string): Lexeme =>
     lexeme("number", "", spelling, { code: "bad-number", message: `${quote(spelling)} ${message}`, hint }, 1);
   const [, digits, unit]: RegExpExecArray | [] = NUMBER.exec(spelling) ?? [];
   if (digits === undefined) {
+    const sum = parseDuration(spelling);
+    if (sum !== undefined && Number.isFinite(sum)) return lexeme("number", "", spelling, undefined, sum);
     const timeLike: boolean = /^[\d.]+[smhdwy]/i.test(spelling);
     return fail(
       "is not a number",

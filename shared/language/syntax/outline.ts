@@ -1,17 +1,17 @@
 /** The first pass: reads the declarations, and only finds the rules, which may use names declared after them. */
 
 import { counted, quote } from "../../core/phrases.ts";
-import { BUILTINS } from "../builtins.ts";
-import type { Ruleset } from "../program.ts";
+import type { Attribute, Ruleset } from "../program.ts";
 import type { Context } from "../resolve/context.ts";
-import { isAggregation } from "../resolve/look-up.ts";
+import { isReservedFunction } from "../resolve/look-up.ts";
 import type { Cursor } from "./cursor.ts";
 import { type Declaration, parseDeclaration } from "./parse-declaration.ts";
+import { parseMachine } from "./parse-machine.ts";
 import type { Place } from "./sources.ts";
 import type { FunctionSyntax, Name } from "./syntax.ts";
 import { DEFAULT_RULESET } from "./words.ts";
 
-/** A rule's tokens, from `start` up to `end`. */
+/** The tokens of a rule, a `decide` or a `machine`, from `start` up to `end`. */
 export type RuleSpan = { start: number; end: number; ruleset: number };
 
 export type Outline = {
@@ -23,6 +23,8 @@ export type Outline = {
   hasInputs: boolean;
   /** With no `input`, `fact` or `event` statement, facts too are declared by their use. */
   hasFacts: boolean;
+  /** It has a `zone`, `arithmetic`, `decide` or `machine` statement, so it was not written for the first release. */
+  hasLaterStatements: boolean;
 };
 
 type Reader = {
@@ -34,6 +36,8 @@ type Reader = {
   rulesets: Map<string, { index: number; chosen: boolean }>;
   ruleset: number;
 };
+
+const RULE_WORDS: readonly string[] = ["rule", "neurule", "decide", "machine"];
 
 function claim({ context, declared }: Reader, name: string, place: Place): boolean {
   const first: Place | undefined = declared.get(name);
@@ -47,7 +51,7 @@ function claim({ context, declared }: Reader, name: string, place: Place): boole
 
 function declareFunction(reader: Reader, definition: FunctionSyntax): void {
   const { name, place }: FunctionSyntax = definition;
-  const builtIn: boolean = BUILTINS.has(name) || name === "known" || isAggregation(name);
+  const builtIn: boolean = isReservedFunction(name);
   if (builtIn || reader.context.hostFunctions.has(name)) {
     const message: string = `${quote(name)} is already a ${builtIn ? "built-in" : "host"} function`;
     reader.context.problems.add(place, "duplicate-name", message, "choose another name");
@@ -72,6 +76,34 @@ function openRuleset(reader: Reader, { name, place, strategy }: Declaration & { 
   entry.chosen = true;
 }
 
+/** Several files may each state a setting, if they agree. */
+function applySetting({ context }: Reader, { place, settings }: Declaration & { kind: "setting" }): void {
+  const { zone } = context.settings;
+  if (zone !== undefined && (settings.zone ?? zone) !== zone) {
+    const hint = "a base has one zone; give another to a function as its last argument";
+    context.problems.add(place, "duplicate-name", `the zone is already ${quote(zone)}`, hint);
+  } else Object.assign(context.settings, settings);
+}
+
+/** A machine is an attribute whose values are its states. Its transitions are read later, with the rules. */
+function declareMachine(reader: Reader, cursor: Cursor): void {
+  const start = cursor.index;
+  const machine = cursor.attempt(parseMachine);
+  cursor.moveTo(start);
+  if (machine === undefined || !claim(reader, machine.name, machine.place)) return;
+  const states = [machine.starts, ...machine.transitions.flatMap(({ from = [], to }) => [...from, to])];
+  const attribute: Attribute = {
+    name: machine.name,
+    type: "string",
+    values: [...new Set(states.map(({ name }) => name))],
+    starts: machine.starts.name,
+    input: false,
+    derived: true,
+    output: false,
+  };
+  reader.context.attributes.set(machine.name, reader.context.problems.mark(attribute, machine.place));
+}
+
 function declare(reader: Reader, declaration: Declaration): void {
   const { attributes, facts, problems }: Context = reader.context;
   if (declaration.kind === "input") {
@@ -83,6 +115,7 @@ function declare(reader: Reader, declaration: Declaration): void {
     else if (claim(reader, fact.name, place)) facts.set(fact.name, problems.mark(fact, place));
   } else if (declaration.kind === "output") for (const name of declaration.names) reader.outline.outputs.push(name);
   else if (declaration.kind === "function") declareFunction(reader, declaration.definition);
+  else if (declaration.kind === "setting") applySetting(reader, declaration);
   else openRuleset(reader, declaration);
 }
 
@@ -95,9 +128,10 @@ export function excuseNames(context: Context, cursor: Cursor, start: number, end
 
 function findRule(reader: Reader, cursor: Cursor): void {
   const start: number = cursor.index;
+  if (cursor.at("machine")) declareMachine(reader, cursor);
   cursor.next();
   // Its name may be a keyword.
-  if (cursor.current.kind === "reserved") cursor.next();
+  if (cursor.current.kind === "reserved" || cursor.current.kind === "name") cursor.next();
   cursor.skipToStatement();
   reader.outline.rules.push({ start, end: cursor.index, ruleset: reader.ruleset });
 }
@@ -116,21 +150,33 @@ function readDeclaration(reader: Reader, cursor: Cursor): void {
   excuseNames(reader.context, cursor, start, cursor.index);
 }
 
+export function reportTooManyRules({ limits, problems }: Context, place: Place): void {
+  problems.add(place, "limit-exceeded", `more than ${counted(limits.rules, "rule")} in one base (limit "rules")`);
+}
+
 /** Returns `undefined` if the base has too many rules. */
 export function readOutline(context: Context, cursor: Cursor): Outline | undefined {
   const rulesets: Ruleset[] = [{ name: DEFAULT_RULESET, strategy: "first" }];
-  const outline: Outline = { rules: [], rulesets, outputs: [], functions: [], hasInputs: false, hasFacts: false };
+  const outline: Outline = {
+    rules: [],
+    rulesets,
+    outputs: [],
+    functions: [],
+    hasInputs: false,
+    hasFacts: false,
+    hasLaterStatements: false,
+  };
   const reader: Reader = { context, outline, declared: new Map(), rulesets: new Map(), ruleset: 0 };
   reader.rulesets.set(DEFAULT_RULESET, { index: 0, chosen: false });
   while (!cursor.done && !context.problems.full) {
+    outline.hasLaterStatements ||= cursor.atContextualStatement();
     if (cursor.current.kind === "end") {
       reader.ruleset = 0;
       cursor.next();
-    } else if (!cursor.at("rule") && !cursor.at("neurule")) readDeclaration(reader, cursor);
+    } else if (!RULE_WORDS.includes(cursor.current.word)) readDeclaration(reader, cursor);
     else if (outline.rules.length + 1 <= context.limits.rules) findRule(reader, cursor);
     else {
-      const message: string = `more than ${counted(context.limits.rules, "rule")} in one base (limit "rules")`;
-      context.problems.add(cursor.place, "limit-exceeded", message);
+      reportTooManyRules(context, cursor.place);
       return undefined;
     }
   }

@@ -3,20 +3,25 @@
  * program.
  */
 
+import { zoneProblem } from "../../core/calendar/zone-problem.ts";
 import { quote, quoteAll } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
-import type { Attribute, FactType, Slot, Strategy } from "../program.ts";
+import type { Attribute, Declarations, FactType, Slot, Strategy } from "../program.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Lexeme } from "./lexeme.ts";
 import { parseResult } from "./parse-term.ts";
 import type { Place } from "./sources.ts";
 import type { FunctionSyntax, Name } from "./syntax.ts";
-import { INDEX_SLOT, STATEMENT_WORDS, STRATEGIES, TIME_SLOT, TYPE_WORDS } from "./words.ts";
+import { CONTEXTUAL_STATEMENT_WORDS, INDEX_SLOT, STATEMENT_WORDS, STRATEGIES, TIME_SLOT, TYPE_WORDS } from "./words.ts";
+
+/** What holds for a whole base. */
+export type Settings = Pick<Declarations, "zone" | "arithmetic">;
 
 export type Declaration =
   | { kind: "input"; place: Place; attribute: Attribute }
   | { kind: "fact"; place: Place; fact: FactType }
   | { kind: "output"; names: Name[] }
+  | { kind: "setting"; place: Place; settings: Settings }
   | { kind: "function"; definition: FunctionSyntax }
   | ({ kind: "ruleset"; strategy: Strategy | undefined } & Name);
 
@@ -83,14 +88,19 @@ function parseInput(cursor: Cursor): Declaration {
     if (attribute.values === undefined && cursor.take("in")) attribute.values = parseValues(cursor, attribute.type);
     else if (attribute.from === undefined && cursor.take("from")) attribute.from = cursor.string("a field's name");
     else if (attribute.ask === undefined && cursor.take("ask")) attribute.ask = cursor.string("a question");
-    else if (attribute.expires === undefined && cursor.take("expires")) {
+    else if (attribute.default === undefined && cursor.take("default")) {
+      // A time may be written as text. It is read once the base's zone is known.
+      attribute.default = parseConstant(cursor, attribute.time ? undefined : attribute.type);
+    } else if (attribute.expires === undefined && cursor.take("expires")) {
       attribute.expires = cursor.duration({ zero: false });
     } else break;
   }
   let hint: string = 'a name with spaces goes in backticks, and a type follows ":"';
   if (cursor.at(",")) hint = 'each input has an "input" statement of its own';
+  else if (cursor.at("=")) hint = 'a value to start with follows "default"';
+  else if (cursor.at("optional")) hint = "any input may have no value, so only a slot is declared optional";
   else if (cursor.at("(")) hint = 'what has slots is declared by "fact" or "event"';
-  expectEnd(cursor, ["in", "from", "ask", "expires"], hint);
+  expectEnd(cursor, ["in", "from", "ask", "expires", "default"], hint);
   return { kind: "input", place, attribute };
 }
 
@@ -194,16 +204,33 @@ function parseRuleset(cursor: Cursor): Declaration {
   return { kind: "ruleset", name, place, strategy };
 }
 
+function parseSetting(cursor: Cursor): Declaration {
+  const { place } = cursor;
+  const settings: Settings = {};
+  if (cursor.next().word === "arithmetic") {
+    cursor.expect("decimal", "write arithmetic decimal");
+    settings.arithmetic = "decimal";
+  } else {
+    if (cursor.current.kind !== "string") cursor.expected("a zone in double quotes", 'write zone "Europe/Berlin"');
+    const problem = zoneProblem(cursor.current.text);
+    if (problem !== undefined) cursor.fail("bad-zone", problem);
+    settings.zone = cursor.next().text;
+  }
+  expectEnd(cursor, []);
+  return { kind: "setting", place, settings };
+}
+
 export function parseDeclaration(cursor: Cursor): Declaration {
+  if (cursor.at("zone") || cursor.at("arithmetic")) return parseSetting(cursor);
   if (cursor.take("input")) return parseInput(cursor);
   if (cursor.take("fact")) return parseFactType(cursor, false);
   if (cursor.take("event")) return parseFactType(cursor, true);
   if (cursor.take("output")) return parseOutput(cursor);
   if (cursor.take("function")) return parseFunction(cursor);
   if (cursor.take("ruleset")) return parseRuleset(cursor);
+  const words = [...STATEMENT_WORDS, ...CONTEXTUAL_STATEMENT_WORDS];
   const hint: string = cursor.at("if")
     ? "a rule starts with its name: rule NAME: if … then …"
-    : (cursor.problems.suggest(cursor.current.word, STATEMENT_WORDS) ??
-      `a statement starts with one of ${quoteAll(STATEMENT_WORDS)}`);
+    : (cursor.problems.suggest(cursor.current.word, words) ?? `a statement starts with one of ${quoteAll(words)}`);
   return cursor.expected("a statement", hint);
 }

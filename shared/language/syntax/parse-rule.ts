@@ -4,6 +4,7 @@ import {
   hintAfterConditions,
   parseArguments,
   parseCondition,
+  parseDuration,
   parseExpression,
   parseReference,
   parseResult,
@@ -65,6 +66,18 @@ function parseAction(cursor: Cursor): ActionSyntax {
   }
 }
 
+function parseCooldown(cursor: Cursor, rule: RuleSyntax): void {
+  rule.cooldown = parseDuration(cursor, { zero: true });
+  if (!cursor.take("per")) return;
+  rule.per = [];
+  do {
+    if (cursor.current.kind === "name") {
+      cursor.expected("a variable", `bind one in the conditions, as in ?x = ${cursor.current.text}, and write per ?x`);
+    }
+    rule.per.push(cursor.variable("a variable"));
+  } while (cursor.take(","));
+}
+
 function parseHead(cursor: Cursor): RuleSyntax {
   const weighted: boolean = cursor.next().word === "neurule";
   const { kind }: Lexeme = cursor.current;
@@ -79,6 +92,9 @@ function parseHead(cursor: Cursor): RuleSyntax {
     description: undefined,
     priority: undefined,
     cooldown: undefined,
+    per: undefined,
+    every: undefined,
+    once: false,
     bias: undefined,
     weights: [],
     conditions: [],
@@ -86,7 +102,9 @@ function parseHead(cursor: Cursor): RuleSyntax {
   };
   for (;;) {
     if (rule.priority === undefined && cursor.take("priority")) rule.priority = cursor.number("a number");
-    else if (rule.cooldown === undefined && cursor.take("cooldown")) rule.cooldown = cursor.duration({ zero: true });
+    else if (rule.cooldown === undefined && cursor.take("cooldown")) parseCooldown(cursor, rule);
+    else if (rule.every === undefined && cursor.take("every")) rule.every = parseDuration(cursor, { zero: false });
+    else if (!rule.once && cursor.take("once")) rule.once = true;
     else if (weighted && rule.bias === undefined && cursor.take("bias")) rule.bias = cursor.number("a number");
     else if (rule.description === undefined && cursor.current.kind === "string") rule.description = cursor.next().text;
     else break;
@@ -95,7 +113,7 @@ function parseHead(cursor: Cursor): RuleSyntax {
   if (!cursor.take(":")) {
     const { word }: Lexeme = cursor.current;
     const hint: string | undefined = word === "salience" ? 'write "priority"' : undefined;
-    cursor.expected('":"', hint ?? cursor.problems.suggest(word, ["priority", "cooldown"]));
+    cursor.expected('":"', hint ?? cursor.problems.suggest(word, ["priority", "cooldown", "every", "once"]));
   }
   return rule;
 }
@@ -108,7 +126,7 @@ function parseWeighted(cursor: Cursor, rule: RuleSyntax): void {
   } while (cursor.take("and"));
 }
 
-function hintAfterResults(cursor: Cursor): string | undefined {
+export function hintAfterResults(cursor: Cursor): string | undefined {
   const { word }: Lexeme = cursor.current;
   if (word === "or") return "a rule draws all of its conclusions; for a choice, write two rules";
   if (word === "if") return 'conditions come before "then", and each rule starts with: rule NAME:';
@@ -123,6 +141,14 @@ function hintAfterResults(cursor: Cursor): string | undefined {
   );
 }
 
+/** What follows `then`. */
+export function parseResults(cursor: Cursor): RuleSyntax["results"] {
+  const results: RuleSyntax["results"] = [];
+  do results.push(atAction(cursor) ? parseAction(cursor) : parseConclusion(cursor));
+  while (cursor.take("and"));
+  return results;
+}
+
 /** A `rule` or a `neurule`, from its keyword on. */
 export function parseRule(cursor: Cursor): RuleSyntax {
   const rule: RuleSyntax = parseHead(cursor);
@@ -131,8 +157,7 @@ export function parseRule(cursor: Cursor): RuleSyntax {
     else parseWeighted(cursor, rule);
     if (!cursor.take("then")) cursor.expected('"then"', hintAfterConditions(cursor));
   } else if (!cursor.take("then")) cursor.expected('"if" or "then"', cursor.at("when") ? 'write "if"' : undefined);
-  do rule.results.push(atAction(cursor) ? parseAction(cursor) : parseConclusion(cursor));
-  while (cursor.take("and"));
+  rule.results = parseResults(cursor);
   if (!cursor.atStatementWord()) cursor.expected('"and" or the next statement', hintAfterResults(cursor));
   return rule;
 }

@@ -1,12 +1,18 @@
-/** Conditions and expressions. From loosest to tightest: or, and, for, not, comparisons, + -, * / %, unary -. */
+/** Conditions and expressions. From loosest to tightest: until, or, and, for, not, comparisons, + -, * / %, unary -. */
 
 import type { Arithmetic, Comparison } from "../program.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Lexeme } from "./lexeme.ts";
 import type { Place } from "./sources.ts";
-import type { Argument, Name, Reference, Syntax } from "./syntax.ts";
+import type { Argument, DurationSyntax, Name, Reference, Syntax } from "./syntax.ts";
 
 const COMPARISONS: ReadonlySet<string> = new Set(["=", "!=", "<", "<=", ">", ">="]);
+
+const OPERATORS: ReadonlySet<string> = new Set(["+", "-", "*", "/", "%"]);
+/** The keywords that may follow a value, and so an attribute that is named `new` or `distinct`. */
+const AFTER_A_VALUE: ReadonlySet<string> = new Set(
+  "for within as at over support weight until else after from per every once priority cooldown".split(" "),
+);
 
 function tooDeep(cursor: Cursor, place: Place): never {
   const message: string = `this is nested more than ${cursor.nestingLimit} deep (limit "ruleNesting")`;
@@ -50,6 +56,12 @@ function parseOptions(cursor: Cursor): Syntax[] {
   return options;
 }
 
+/** The attribute after `in`. */
+function parseList(cursor: Cursor): Reference {
+  if (cursor.peek(1).word === "(") parseOptions(cursor);
+  return parseReference(cursor, "an attribute");
+}
+
 function parseArgument(cursor: Cursor): Argument {
   const { kind }: Lexeme = cursor.current;
   const after: string = cursor.peek(1).word;
@@ -57,6 +69,8 @@ function parseArgument(cursor: Cursor): Argument {
   if ((kind === "name" || kind === "reserved") && (COMPARISONS.has(after) || after === "in" || negated)) {
     const slot: Argument["slot"] = cursor.anyName("a slot");
     cursor.moveTo(cursor.index + (negated ? 2 : 1));
+    // An attribute may have several values, and `=` holds for any of them.
+    if (after === "in" && cursor.current.kind === "name") return { slot, operator: "=", values: [parseList(cursor)] };
     if (negated || after === "in") return { slot, operator: negated ? "not in" : "in", values: parseOptions(cursor) };
     return { slot, operator: after as Comparison, values: [parseExpression(cursor)] };
   }
@@ -73,6 +87,15 @@ export function parseArguments(cursor: Cursor): Argument[] {
   return inside(cursor, (): Argument[] => cursor.list(")", parseArgument));
 }
 
+/** Whether the current word is a keyword before a name, and not itself a name before a keyword. */
+function precedesName(cursor: Cursor): boolean {
+  const { kind, word } = cursor.peek(1);
+  if (kind !== "name" || cursor.atContextualStatement(1)) return false;
+  if (!AFTER_A_VALUE.has(word)) return true;
+  const hasSlots = cursor.peek(3).word === ")" || (word !== "until" && COMPARISONS.has(cursor.peek(4).word));
+  return cursor.peek(2).word === "(" && hasSlots;
+}
+
 /** `NAME`, `NAME(ARGUMENT, …)` or `NAME(EXPRESSION over PATTERN)`. */
 export function parseReference(cursor: Cursor, what: string): Reference {
   const { name, place }: Name = cursor.name(what);
@@ -85,11 +108,17 @@ export function parseReference(cursor: Cursor, what: string): Reference {
     over: undefined,
     within: undefined,
     handle: undefined,
+    new: false,
+    distinct: false,
   };
   if (!cursor.at("(")) return reference;
   let depth: number = 0;
   reference.args = inside(cursor, (): Argument[] =>
     cursor.list(")", (): Argument => {
+      if (cursor.at("distinct") && (cursor.peek(1).kind === "variable" || precedesName(cursor))) {
+        reference.distinct = true;
+        cursor.next();
+      }
       const argument: Argument = parseArgument(cursor);
       if (reference.over === undefined && cursor.take("over")) reference.over = parsePrimary(cursor);
       depth = Math.max(depth, deepest(argument.values), reference.over?.depth ?? 0);
@@ -111,6 +140,10 @@ function parsePatternEnding(cursor: Cursor, reference: Reference): Reference {
 function parsePrimary(cursor: Cursor): Syntax {
   const lexeme: Lexeme = cursor.current;
   const place: Place = cursor.place;
+  if (lexeme.word === "new" && precedesName(cursor)) {
+    cursor.next();
+    return parsePatternEnding(cursor, { ...parseReference(cursor, "an event"), new: true });
+  }
   if (lexeme.kind === "name") return parsePatternEnding(cursor, parseReference(cursor, "a name"));
   if (lexeme.kind === "number") return { kind: "value", place, depth: 0, value: cursor.next().number };
   if (lexeme.kind === "string") return { kind: "value", place, depth: 0, value: cursor.next().text };
@@ -184,9 +217,11 @@ function parseComparison(cursor: Cursor): Syntax {
   }
   const negated: boolean = cursor.peek(1).word === "in" && cursor.take("not");
   if (!cursor.take("in")) return left;
-  const options: Syntax[] = parseOptions(cursor);
+  const right = cursor.current.kind === "name" ? parseList(cursor) : undefined;
+  const options: Syntax[] = right === undefined ? parseOptions(cursor) : [];
   const depth: number = above(cursor, place, Math.max(left.depth, deepest(options)));
-  const operand: Syntax = { kind: "in", place, depth, left, options };
+  const operand: Syntax =
+    right === undefined ? { kind: "in", place, depth, left, options } : { kind: "member", place, depth, left, right };
   return negated ? { kind: "not", place, depth: above(cursor, place, depth), operand } : operand;
 }
 
@@ -197,14 +232,23 @@ function parseNegation(cursor: Cursor): Syntax {
   return { kind: "not", place, depth: above(cursor, place, operand.depth), operand };
 }
 
+/** A duration, or an expression that gives one in milliseconds. */
+export function parseDuration(cursor: Cursor, options: { zero: boolean }): DurationSyntax {
+  const { kind, word } = cursor.current;
+  const calculated =
+    kind === "number" ? OPERATORS.has(cursor.peek(1).word) : kind === "name" || kind === "variable" || word === "(";
+  return calculated ? parseExpression(cursor) : cursor.duration(options);
+}
+
 /** A condition with no `and` or `or` outside parentheses. */
 export function parseSingleCondition(cursor: Cursor): Syntax {
   let operand: Syntax = parseNegation(cursor);
   while (cursor.at("for")) {
     const place: Place = cursor.place;
     cursor.next();
-    const duration: number = cursor.duration({ zero: true });
-    operand = { kind: "for", place, depth: above(cursor, place, operand.depth), operand, duration };
+    const duration = parseDuration(cursor, { zero: true });
+    const depth = above(cursor, place, Math.max(operand.depth, typeof duration === "number" ? 0 : duration.depth));
+    operand = { kind: "for", place, depth, operand, duration };
   }
   if (cursor.at("within")) {
     cursor.fail("syntax", '"within" follows the pattern of an event', 'for a condition that has lasted, write "for"');
@@ -226,7 +270,13 @@ function parseConjunction(cursor: Cursor): Syntax {
 }
 
 export function parseCondition(cursor: Cursor): Syntax {
-  return parseJoined(cursor, "or", parseConjunction);
+  const left = parseJoined(cursor, "or", parseConjunction);
+  if (!cursor.at("until")) return left;
+  const { place } = cursor;
+  cursor.next();
+  const right = parseJoined(cursor, "or", parseConjunction);
+  if (cursor.at("until")) cursor.fail("syntax", '"until" cannot be chained', "put one of them in parentheses");
+  return { kind: "until", place, depth: above(cursor, place, deepest([left, right]) + 1), left, right };
 }
 
 /** Why a list of conditions may have ended sooner than its author meant. */

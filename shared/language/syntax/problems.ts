@@ -39,6 +39,7 @@ export class Problems {
   private page: Page = createPage(0);
   private readonly found: Problem[] = [];
   private readonly seen: Map<Where, Set<string>> = new Map();
+  private readonly models: Map<Where, object> = new Map();
   private overflow: Where | undefined;
   private budget: number = SUGGESTION_BUDGET;
 
@@ -65,7 +66,14 @@ export class Problems {
     return piece;
   }
 
-  add(where: Where, code: string, message: string, hint?: string): void {
+  /** Gives a piece that the compiler made the place of the one that it was made for. */
+  markLike<T extends object>(piece: T, model: object): T {
+    this.models.set(piece, model);
+    return piece;
+  }
+
+  add(given: Where, code: string, message: string, hint?: string): void {
+    const where = this.models.get(given) ?? given;
     if (this.seen.get(where)?.has(code)) return;
     if (this.found.length >= MAX_DIAGNOSTICS) {
       this.overflow ??= where;

@@ -9,6 +9,8 @@ export type Name = { name: string; place: Place };
 /** `VALUE`, or `SLOT OPERATOR VALUE`. After `in` and `not in` there is a list of values, and otherwise one. */
 export type Argument = { slot: Name | undefined; operator: Comparison | "in" | "not in"; values: Syntax[] };
 
+export type DurationSyntax = number | Syntax;
+
 /** `depth` counts the levels of operators, and is 0 for a leaf. */
 type Located = { place: Place; depth: number };
 
@@ -20,6 +22,9 @@ export type Reference = Located & {
   over: Syntax | undefined;
   within: number | undefined;
   handle: Name | undefined;
+  /** Whether `new` stands before it, and `distinct` before one of its arguments. */
+  new: boolean;
+  distinct: boolean;
 };
 
 /**
@@ -37,8 +42,10 @@ export type Syntax =
         | { kind: "arithmetic"; operator: Arithmetic; left: Syntax; right: Syntax }
         | { kind: "compare"; operator: Comparison; left: Syntax; right: Syntax }
         | { kind: "in"; left: Syntax; options: Syntax[] }
+        | { kind: "member"; left: Syntax; right: Reference }
         | { kind: "and" | "or"; parts: Syntax[] }
-        | { kind: "for"; operand: Syntax; duration: number }
+        | { kind: "for"; operand: Syntax; duration: DurationSyntax }
+        | { kind: "until"; left: Syntax; right: Syntax }
       ));
 
 export type ConclusionSyntax = {
@@ -63,12 +70,30 @@ export type ActionSyntax = { place: Place } & (
 export type RuleSyntax = Name & {
   description: string | undefined;
   priority: number | undefined;
-  cooldown: number | undefined;
+  cooldown: DurationSyntax | undefined;
+  per: Name[] | undefined;
+  every: DurationSyntax | undefined;
+  once: boolean;
   /** Present for a neurule, which has a weight for each condition. */
   bias: number | undefined;
   weights: number[];
   conditions: Syntax[];
   results: (ConclusionSyntax | ActionSyntax)[];
 };
+
+/** A row with no condition is the `else`. */
+export type DecisionSyntax = Name & { rows: { place: Place; condition: Syntax | undefined; value: Syntax }[] };
+
+/** `from` is absent for `any`. */
+export type TransitionSyntax = {
+  place: Place;
+  from: Name[] | undefined;
+  to: Name;
+  condition: Syntax | undefined;
+  after: DurationSyntax | undefined;
+  results: (ConclusionSyntax | ActionSyntax)[];
+};
+
+export type MachineSyntax = Name & { starts: Name; transitions: TransitionSyntax[] };
 
 export type FunctionSyntax = Name & { parameters: Name[]; body: Syntax };

@@ -3,6 +3,8 @@ import { AGGREGATES, type Aggregation } from "../aggregates.ts";
 import type { Strategy } from "../program.ts";
 
 export const STATEMENT_WORDS: readonly string[] = "input fact event output function ruleset rule neurule".split(" ");
+/** These start a statement only where the words after them show it, so they need no backticks as names. */
+export const CONTEXTUAL_STATEMENT_WORDS: readonly string[] = "zone arithmetic decide machine".split(" ");
 export const ACTION_WORDS: readonly string[] = "make modify remove set unset emit send halt".split(" ");
 export const AGGREGATIONS: readonly Aggregation[] = Object.keys(AGGREGATES) as Aggregation[];
 export const STRATEGIES: readonly Strategy[] = ["first", "last", "longest", "shortest", "lex", "mea", "random"];
@@ -17,9 +19,11 @@ export const RESERVED_WORDS: ReadonlySet<string> = new Set([
 /** Every keyword, for highlighting and completion. */
 export const KEYWORDS: readonly string[] = [
   ...STATEMENT_WORDS,
+  ...CONTEXTUAL_STATEMENT_WORDS,
   ...ACTION_WORDS,
   ..."if then and or not in known as over within for at to support".split(" "),
   ..."from expires ask key priority cooldown strategy bias weight".split(" "),
+  ..."optional default decimal else new until per every once distinct starts after any".split(" "),
 ];
 
 /** A name that needs no backticks, unless it is reserved. */

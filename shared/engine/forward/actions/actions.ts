@@ -5,7 +5,7 @@ import type { Relation } from "../../../compiler/relation.ts";
 import type { Schema } from "../../../compiler/schema.ts";
 import type { Fact } from "../../../core/facts.ts";
 import { setField } from "../../../core/json.ts";
-import type { Value } from "../../../core/value.ts";
+import { ABSENT, type Value } from "../../../core/value.ts";
 import type { Action, ActionRule, Assignment, Slot } from "../../../language/program.ts";
 import { expressionsOfAction } from "../../../language/terms.ts";
 import { STOP } from "../../match/join.ts";
@@ -13,11 +13,14 @@ import type { JoinCompiler } from "../../match/join-compiler.ts";
 import { HOLDS } from "../../memory/layout.ts";
 import type { Maker, Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
-import type { Branch } from "../../rules/rule.ts";
-import type { BaseFacts } from "../base-facts.ts";
+import type { Branch, CompiledRule } from "../../rules/rule.ts";
+import type { Marks } from "../../state/saved.ts";
+import type { SubjectState } from "../../state/subject-state.ts";
+import type { BaseFacts } from "../facts/base-facts.ts";
 import type { Report } from "../report.ts";
 import type { Run } from "../run.ts";
 import { type Activation, attributesIn } from "./activation.ts";
+import { isOnce, markOf } from "./marks.ts";
 
 /** What the actions of one firing work on. `handles` starts as the matched rows, and follows each `modify`. */
 export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[] };
@@ -26,10 +29,26 @@ type Effect = (scene: Scene, values: Value[]) => unknown;
 
 type CompiledAction = { operands: Evaluate<WorkingMemory>[]; effect: Effect; needsAll: boolean };
 
-function modify(relation: Relation, pattern: number, patterns: number, slots: readonly number[]): Effect {
+/** Marks a fact that the rule has made, and the row by which `new` matches it. */
+function markMade({ facts, run: { state } }: Scene, rule: CompiledRule, row: Row, inherited: Marks[] = []): void {
+  const all = isOnce(rule) ? [...inherited, { rules: [markOf(rule, state)] }] : inherited;
+  for (const one of [row, facts.twins.get(row) ?? 0]) for (const marks of one === 0 ? [] : all) state.mark(one, marks);
+}
+
+function marksOf({ marks }: SubjectState, rows: readonly Row[]): Marks[] | undefined {
+  return marks && rows.flatMap((row) => marks.get(row) ?? []);
+}
+
+function modify({ rule, patterns }: Branch, relation: Relation, pattern: number, slots: readonly number[]): Effect {
   const changesKey = slots.some((slot) => relation.key?.slots.includes(slot));
-  return ({ run: { memory, state }, facts, maker, handles }, assigned) => {
+  const once = isOnce(rule);
+  return (scene, assigned) => {
+    const { run, facts, maker, handles } = scene;
+    const { memory, state } = run;
     const old = handles[pattern] as Row;
+    const twin = relation.companions?.new && facts.twins.get(old);
+    const isNew = twin !== undefined || memory.rows.relation(old) !== relation;
+    const inherited = state.marks && marksOf(state, [old, twin ?? 0]);
     const values = memory.rows.valuesOf(old);
     for (let i = 0; i < slots.length; i++) values[slots[i] as number] = assigned[i] as Value;
     // Slots that only another version has go on to the new fact.
@@ -43,16 +62,23 @@ function modify(relation: Relation, pattern: number, patterns: number, slots: re
       });
     if (changesKey) facts.remove(old);
     else facts.take(old, true);
-    const made = facts.assert(relation, values, memory.clock, maker, forms?.length ? forms : undefined) || old;
-    for (let i = 0; i < patterns; i++) if (handles[i] === old) handles[i] = made;
+    let made = facts.assert(relation, values, memory.clock, maker, forms?.length ? forms : undefined);
+    if (isNew) made = facts.announce(relation, values, memory.clock, made);
+    if (once || inherited !== undefined) markMade(scene, rule, made, inherited);
+    for (let i = 0; i < patterns.length; i++) if (handles[i] === old || handles[i] === twin) handles[i] = made || old;
   };
 }
 
-function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect {
+function effectOf(action: Action, branch: Branch, schema: Schema): Effect {
+  const { rule, patterns } = branch;
   switch (action.kind) {
     case "make": {
       const relation = schema.get(action.fact);
-      return ({ run, facts, maker }, values) => facts.assert(relation, values, run.memory.clock, maker);
+      const once = isOnce(rule);
+      return (scene, values) => {
+        const row = scene.facts.add(relation, values, scene.run.memory.clock, scene.maker);
+        if (once) markMade(scene, rule, row);
+      };
     }
     case "set":
     case "unset": {
@@ -62,13 +88,13 @@ function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect 
     case "modify":
     case "remove": {
       const pattern = patterns.findIndex(({ source }) => source.as === action.handle);
-      const relation = patterns[pattern]?.relation;
-      if (relation === undefined) return () => undefined;
+      if (pattern < 0) return () => undefined;
+      const relation = schema.get(patterns[pattern]?.source.fact as string);
       if (action.kind === "remove") return ({ facts, handles }) => facts.remove(handles[pattern] as Row);
       return modify(
+        branch,
         relation,
         pattern,
-        patterns.length,
         action.slots.map(({ name }) => relation.position(name)),
       );
     }
@@ -83,7 +109,9 @@ function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect 
       const relation = schema.get(action.fact);
       return ({ report, maker }, values) => {
         const to = String(values.pop());
-        const slots = Object.fromEntries(values.map((value, i) => [(relation.slots[i] as Slot).name, value]));
+        const given = values.map((value, i) => [relation.slots[i] as Slot, value] as const);
+        const present = given.filter(([{ optional }, value]) => optional === undefined || value !== ABSENT);
+        const slots = Object.fromEntries(present.map(([{ name }, value]) => [name, value]));
         report.send(to, { fact: relation.name, slots }, maker.rule);
       };
     }
@@ -92,6 +120,15 @@ function effectOf(action: Action, { patterns }: Branch, schema: Schema): Effect 
         run.stopped = "halt";
       };
   }
+}
+
+/** The slot that an action's operand fills, if it fills one. */
+function slotOf(action: Action, operand: number, { patterns }: Branch, schema: Schema): Slot | undefined {
+  if (action.kind === "make" || action.kind === "send")
+    return operand < action.values.length ? schema.get(action.fact).slots[operand] : undefined;
+  if (action.kind !== "modify") return undefined;
+  const relation = patterns.find(({ source }) => source.as === action.handle)?.relation;
+  return relation?.slots[relation.position(action.slots[operand]?.name ?? "")];
 }
 
 /** The actions of one branch, compiled. Their frame has an activation's values, and then the attributes that they read. */
@@ -127,7 +164,12 @@ export class Actions {
     this.#read = attributesIn(terms, schema);
     this.#shown = makes ? attributesIn([...conditions, ...terms], schema) : undefined;
     this.#actions = actions.map((action) => ({
-      operands: expressionsOfAction(action).map((expression) => expressions.compile(expression, resolver)),
+      operands: expressionsOfAction(action).map((expression, i) => {
+        const operand = expressions.compile(expression, resolver);
+        return slotOf(action, i, branch, schema)?.optional
+          ? (frame, memory) => operand(frame, memory) ?? ABSENT
+          : operand;
+      }),
       effect: effectOf(action, branch, schema),
       needsAll: action.kind !== "emit",
     }));

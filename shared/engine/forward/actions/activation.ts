@@ -131,7 +131,7 @@ export function orderingKey(activation: Activation, { memory, draws, network }: 
   if (strategy === "random")
     return { activation, lead: hash(`${draws} ${name} ${memory.subject}`), tags: [], tests: 0 };
   const { attributes, tests } = cached(traits, rule, ({ source: { conditions } }) => ({
-    attributes: attributesIn(conditions, network.schema),
+    attributes: attributesIn(conditions, network.schema).filter(({ internal }) => internal === undefined),
     tests: strategy === "lex" || strategy === "mea" ? countTests({ kind: "and", conditions }) : 0,
   }));
   const tags = activation.marks.slice(0, patterns.length);

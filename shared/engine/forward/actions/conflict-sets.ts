@@ -16,6 +16,8 @@ export class ConflictSets {
   readonly refraction: Refraction;
   /** How many rules are in the sets. */
   size: number = 0;
+  /** Whether a transition of a machine may have come to hold. */
+  wokeTransition: boolean = false;
   readonly sets: readonly Heap<RuleSearch>[];
   readonly #run: Run;
   readonly #selection: Selection;
@@ -32,6 +34,10 @@ export class ConflictSets {
   }
 
   wake(rule: CompiledRule, delta: DeltaRule | undefined, row: Row): void {
+    if (rule.moves) {
+      this.wokeTransition = true;
+      return;
+    }
     while (this.#searches.length <= rule.number) this.#searches.push(undefined);
     (this.#searches[rule.number] ?? this.#admit(rule)).wake(delta, row);
   }

@@ -3,11 +3,13 @@ import { Heap } from "../../../core/heap.ts";
 import { type Join, STOP } from "../../match/join.ts";
 import type { Row } from "../../memory/rows.ts";
 import type { Branch, CompiledRule, DeltaRule } from "../../rules/rule.ts";
-import { addToken, hasFired, toFiring } from "../../rules/tokens.ts";
+import { addToken, hasFired, toFiring, tokenOf } from "../../rules/tokens.ts";
 import { Deltas } from "../deltas.ts";
 import type { Run } from "../run.ts";
 import type { Selection } from "../selection.ts";
 import { Activation, compareTags, goesBefore, insertTag } from "./activation.ts";
+import { isMarked } from "./marks.ts";
+import { isPaused } from "./repetition.ts";
 
 /** An instance that waits takes memory as well as time, so it costs this many steps. */
 const STEPS_TO_KEEP: number = 50;
@@ -82,7 +84,7 @@ export class RuleSearch {
       branch.whole.join.run(memory, (join) => {
         memory.spend(STEPS_TO_KEEP);
         const activation = new Activation(branch, join, memory.rows, epoch);
-        if (!hasFired(memory, activation)) found.set(JSON.stringify(toFiring(activation, memory.rows)), activation);
+        if (this.#mayFire(activation)) found.set(JSON.stringify(toFiring(activation, memory.rows)), activation);
         return false;
       });
     }
@@ -93,14 +95,22 @@ export class RuleSearch {
     return this.#run.state.isCooling(this.rule) || !this.#selection.passes(this.rule);
   }
 
+  #mayFire(activation: Activation): boolean {
+    const { memory, state } = this.#run;
+    const { marks, pauses } = this.rule;
+    if (hasFired(memory, activation) || (marks && isMarked(activation, state))) return false;
+    return pauses === undefined || !isPaused(activation, state);
+  }
+
   #isEligible(activation: Activation): boolean {
     const { memory, state } = this.#run;
     const { epoch } = this;
     const { verify } = activation.branch;
-    if (!activation.hasItsFacts(memory.rows) || hasFired(memory, activation)) return false;
+    if (!activation.hasItsFacts(memory.rows) || !this.#mayFire(activation)) return false;
     if (activation.checked !== epoch && !verify.join.load(activation.values, 0, verify.slots).run(memory, STOP))
       return false;
     activation.checked = epoch;
+    if (this.rule.repeats && tokenOf(memory, activation) !== 0) return true;
     // It may repeat a firing from before a change of version.
     const wasSuspended = state.suspended?.take(activation, memory) === true && state.followsMove;
     if (!state.former?.covers(activation) && !wasSuspended) return true;
@@ -140,7 +150,7 @@ export class RuleSearch {
     const { epoch } = this;
     memory.spend(this.#bestOnly ? 4 : STEPS_TO_KEEP);
     const activation = new Activation(this.#branch as Branch, join, memory.rows, epoch);
-    if (hasFired(memory, activation)) return false;
+    if (!this.#mayFire(activation)) return false;
     if (!this.#bestOnly) this.#candidates.push(activation);
     else {
       this.#more ||= this.#best !== undefined;

@@ -158,10 +158,6 @@ A function cannot call itself:
   rules: "function f(?x) = f(?x)"
   errors: [cannot be recursive]
 
-The time can be read only in an action:
-  rules: "rule r: if now() > 0 then late"
-  errors: [only in an action]
-
 An in whose list reads a missing attribute does not hold, wherever it stands:
   rules: |
     fact p(x)

@@ -108,12 +108,11 @@ A conclusion cannot keep itself alive through for:
     - set: { a: true }
     - { at: 5s, set: { a: null }, facts: none }
 
-A condition with for has no variables, and a window needs an event:
+A window needs an event:
   rules: |
     fact p(x)
-    rule r: if p(?x) for 1s then a
     rule s: if p() within 1s then b
-  errors: [cannot have variables, needs an event]
+  errors: [needs an event]
 
 A cooldown holds a rule back, and an instance that still holds fires when it ends:
   rules: &page "rule page cooldown 30m: if hot then emit page()"
