@@ -13,7 +13,7 @@ export function runCases(base: RuleBase, cases: Case[]): CaseReport {
   const results: CaseResult[] = cases.map(({ name, file, line, steps }: Case): CaseResult => {
     return { name, file, line, failures: runSteps(base, steps, fired) };
   });
-  const unfired: Rule[] = base.program.rules.filter(({ name }: Rule): boolean => !fired.has(name));
+  const unfired: Rule[] = base.program.rules.filter(({ name, internal }) => !internal && !fired.has(name));
   return { results, unfired: unfired.map(({ name, file, line }: Rule) => ({ rule: name, file, line })) };
 }
 
