@@ -3,6 +3,7 @@ import type { Limits } from "../../shared/core/limits.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import { type RuleSources, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
 import { readProgram } from "../../shared/language/check.ts";
+import { writtenRules } from "../../shared/language/internal.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import type { Conclusion, Program, Rule } from "../../shared/language/program.ts";
 import type { Source } from "../../shared/language/syntax/sources.ts";
@@ -47,17 +48,18 @@ async function convert(paths: string[], flags: Flags, terminal: Terminal): Promi
   // each may start a ruleset.
   const rules: string =
     flags.to === "rules" && sources.length === 1 ? (sources[0] as Source).text : printProgram(written);
-  if (written.rules.length < read.rules.length && read.rules.some(hasSupport)) {
+  const [before, after] = [writtenRules(read).length, writtenRules(written).length];
+  if (after < before && read.rules.some(hasSupport)) {
     const message: string = "a neurule keeps only the greatest support of its rules, so a vote may come out otherwise";
     reportWarning({ code: "supports-merged", message }, flags, terminal);
   }
-  if (flags.json) return terminal.printJson({ rules, ruleCount: written.rules.length });
+  if (flags.json) return terminal.printJson({ rules, ruleCount: after });
 
   terminal.print(rules.trim());
   if (flags.to === "neurules") {
     const neurules: number = written.rules.filter(({ kind }: Rule): boolean => kind === "neurule").length;
-    const others: string = counted(written.rules.length - neurules, "other rule");
-    terminal.note(`${counted(read.rules.length, "rule")} in; ${counted(neurules, "neurule")} and ${others} out`);
+    const others: string = counted(after - neurules, "other rule");
+    terminal.note(`${counted(before, "rule")} in; ${counted(neurules, "neurule")} and ${others} out`);
   }
 }
 

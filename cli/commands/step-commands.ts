@@ -6,7 +6,7 @@ import { formatTime, parseTime } from "../../shared/core/time.ts";
 import type { Answer } from "../../shared/engine/backward/types.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Fact, Instance } from "../../shared/engine/types.ts";
-import type { Rule } from "../../shared/language/program.ts";
+import { writtenRules } from "../../shared/language/internal.ts";
 import { describeFact, describeSubject } from "../../shared/simulate/describe.ts";
 import type { Moment, Stepper } from "../../shared/simulate/stepper.ts";
 import { describeError, UsageError, withSources } from "../errors.ts";
@@ -107,7 +107,7 @@ export function showMoment({ stepper, json, terminal }: Stepping): void {
 }
 
 export function addBreakpoint(name: string, { base, stepper }: Stepping): void {
-  const names: string[] = base.program.rules.map((rule: Rule): string => rule.name);
+  const names: string[] = writtenRules(base.program).map(({ name }) => name);
   stepper.breakpoints.add(knownName("rule", name, names));
 }
 

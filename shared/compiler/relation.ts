@@ -27,6 +27,7 @@ export class Relation {
   readonly default: Value | undefined;
   /** For a machine: its first state. */
   readonly starts: string | undefined;
+  readonly decided: boolean;
   readonly allowed: readonly Value[] | undefined;
   readonly ask: string | undefined;
   readonly input: boolean;
@@ -60,6 +61,7 @@ export class Relation {
     this.expires = declared.expires;
     this.default = attribute?.default;
     this.starts = attribute?.starts;
+    this.decided = attribute?.decided ?? false;
     this.allowed = attribute?.values?.map(interned);
     this.ask = attribute?.ask;
     this.input = attribute?.input ?? false;

@@ -126,8 +126,8 @@ export class Transactions {
     engine.run.budget.waived = true;
     restoreState(engine, saved);
     engine.run.budget.waived = false;
-    const { timers, schema } = state.network;
-    if (!timeless || state.isNew || timers.size + schema.internal.length === 0) return;
+    const { timers, schema, compiled } = state.network;
+    if (!timeless || state.isNew || (timers.size + schema.internal.length === 0 && !compiled.clockRules)) return;
     state.waitingTimers = new Set([...timers.values()].filter(({ key }) => !state.memory.heldSince?.has(key)));
     state.waitingBindings = [];
   }

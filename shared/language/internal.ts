@@ -9,6 +9,7 @@ import type {
   Lasting,
   Latch,
   Pattern,
+  Program,
   Rule,
 } from "./program.ts";
 import { hasPart, type Term } from "./terms.ts";
@@ -92,6 +93,11 @@ export function conditionsOfHeld(term: Lasting | Latch): Condition[] {
   const since = patternOfHeld("since", term);
   since.tests.push({ slot: SINCE_SLOT, operator: "=", value: start });
   return [held, since, hasLasted(start, term.duration)];
+}
+
+/** The rules that the author wrote, with the rows of each `decide` and the transitions of each machine. */
+export function writtenRules({ rules }: Pick<Program, "rules">): Rule[] {
+  return rules.filter(({ internal }) => internal === undefined);
 }
 
 /** A rule's conditions without those that a `decide` or a `machine` has added. */

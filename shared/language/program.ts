@@ -152,6 +152,8 @@ export type Attribute = {
   default?: Value;
   /** It is a state machine, which starts in this state. `values` are its states. */
   starts?: string;
+  /** A `decide` gives its value. */
+  decided?: true;
   from?: string;
   expires?: number;
   ask?: string;

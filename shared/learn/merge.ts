@@ -46,6 +46,7 @@ export function toNeurules(program: Program, options?: CheckOptions): Program {
 /** A neurule may be on no cycle, and concludes one constant for the subject itself. */
 function isMergeable(rule: Rule, { facts }: Program): rule is ConcludingRule {
   if (rule.kind !== "conclude" || rule.recursive || rule.conclusions.length !== 1) return false;
+  if ((rule.row ?? rule.internal) !== undefined) return false;
   const { relation, values, at }: Conclusion = rule.conclusions[0] as Conclusion;
   if (at !== undefined || values[0]?.kind !== "value" || facts.some(({ name }: FactType): boolean => name === relation))
     return false;

@@ -31,7 +31,7 @@ export function holdElection(program: Program, attribute: string): Election {
 
   const rules: Rule[] = program.rules.map(
     (rule: Rule): Rule =>
-      rule.kind === "conclude"
+      rule.kind === "conclude" && (rule.row ?? rule.internal) === undefined
         ? { ...rule, conclusions: [...rule.conclusions, ...rule.conclusions.flatMap(ballotFor)] }
         : rule,
   );

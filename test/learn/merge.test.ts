@@ -66,3 +66,8 @@ test("merged rules decide the same, whichever inputs are missing or have several
   fc.assert(property, { seed: 5, numRuns: 60 });
   expect(saved).toBeGreaterThan(40);
 });
+
+test("the rows of a decision stay as they are", () => {
+  const text = "decide z:\n  if a and b then 1\n  if a and c then 1\n  else 0\nrule r: if a and d then y";
+  expect(printProgram(merged(text))).toBe(printProgram(readProgram([{ text }])));
+});

@@ -43,3 +43,21 @@ test("pages add up to the whole report", () => {
   expect([...first.groups, ...rest.groups]).toEqual(describePartition(program, partition).groups);
   expect(() => describePartition(program, partition, { from: -1 })).toThrow("whole number from 0");
 });
+
+test("the report shows the rules and the conditions that the author wrote", () => {
+  const { groups, ruleCount } = reportOf(`
+    input limit default 1
+    input a
+    decide d: if a > limit then 1 else 2
+    rule low: if a < 1 until a > 2 then low
+    machine m starts s: from s to t after 1m`);
+  expect(ruleCount).toBe(4);
+  expect(groups.flatMap(({ rules }) => rules).sort()).toEqual(["d: else", "d: row 1", "low", "m: s to t"]);
+  expect(groups.flatMap(({ upper }) => upper).sort()).toEqual([
+    "a < 1 until a > 2",
+    "known(a)",
+    "known(limit)",
+    "known(m)",
+    'm = "s"',
+  ]);
+});

@@ -7,7 +7,13 @@ import { ownAttributes } from "../../language/terms.ts";
 import type { RuleProfile } from "./partition.ts";
 
 /** Premises take the ids below `premiseCount`; literals that are only concluded follow. */
-export type Profiled = { literals: Condition[]; profiles: RuleProfile[]; premiseCount: number };
+export type Profiled = {
+  literals: Condition[];
+  profiles: RuleProfile[];
+  premiseCount: number;
+  /** The indexes of the internal rules, which come last. */
+  internal?: number[];
+};
 
 /** Returns the literal that is equivalent to a condition on one attribute, if there is one. */
 export function exactLiteral(condition: Condition): Condition | undefined {
@@ -133,5 +139,6 @@ export function profileRules(program: Program): Profiled {
           : intern(rule.conclusions.map((one: Conclusion): Condition => concluded(one, slots.get(one.relation)))),
     }),
   );
-  return { literals, profiles, premiseCount };
+  const internal = [...program.rules.keys()].filter((index) => program.rules[index]?.internal !== undefined);
+  return { literals, profiles, premiseCount, ...(internal.length > 0 && { internal }) };
 }

@@ -1,7 +1,8 @@
 /** A partition as people read it: names in place of indexes, every profile, and the quality of each group. */
 
 import { badOption } from "../../core/options.ts";
-import { printCondition } from "../../language/print/program.ts";
+import { readInternalName } from "../../language/internal.ts";
+import { printCondition, printName } from "../../language/print/term.ts";
 import type { Condition, Program, Rule } from "../../language/program.ts";
 import type { Profiled } from "./literals.ts";
 import { profileRules } from "./literals.ts";
@@ -50,15 +51,31 @@ const PAGE_GROUPS: number = 2500;
 /** A page also ends once its names and literals pass this many characters, so that it fits in an HTTP response. */
 const PAGE_CHARACTERS: number = 2_000_000;
 
-export function describePartition(program: Program, partition: Partition, page: ReportPage = {}): PartitionReport {
+/** Without the group of the internal rules. */
+function writtenPart(partition: Partition, { internal }: Profiled): Partition {
+  const { groups, roots } = partition;
+  return internal === undefined ? partition : { ...partition, groups: groups.slice(0, -1), roots: roots.slice(0, -1) };
+}
+
+/** A literal on an internal relation is shown as the part of the rule that it stands for. */
+function printLiteral(literal: Condition): string {
+  const name = literal.kind === "pattern" ? literal.fact : literal.kind === "known" ? literal.attribute : "";
+  const internal = readInternalName(name);
+  if (internal?.kind === "held") return internal.of;
+  return internal?.kind === "entered" ? `known(${printName(internal.of)})` : printCondition(literal);
+}
+
+export function describePartition(program: Program, whole: Partition, page: ReportPage = {}): PartitionReport {
   const { from = 0, limit = PAGE_GROUPS }: ReportPage = page;
   if (!Number.isInteger(from) || from < 0) throw badOption("the first group to list must be a whole number from 0");
   if (!(limit >= 1)) throw badOption("the number of groups to list must be at least 1");
-  const { literals, profiles }: Profiled = profileRules(program);
-  const layout: Layout = layOut(partition, profiles);
+  const profiled = profileRules(program);
+  const { literals, profiles, internal = [] } = profiled;
+  const partition = writtenPart(whole, profiled);
+  const layout: Layout = layOut(partition, profiles.slice(0, internal[0]));
   const { parents, depths }: Ancestry = ancestryOf(partition);
   const printed: string[] = new Array(literals.length);
-  const print = (literal: number): string => (printed[literal] ??= printCondition(literals[literal] as Condition));
+  const print = (literal: number): string => (printed[literal] ??= printLiteral(literals[literal] as Condition));
   const lastSeenIn: Int32Array = new Int32Array(literals.length).fill(-1);
 
   const describeGroup = (id: number): GroupReport => {
@@ -97,7 +114,7 @@ export function describePartition(program: Program, partition: Partition, page: 
   return {
     strategy: partition.strategy,
     ...(partition.threshold === undefined ? {} : { threshold: partition.threshold }),
-    ruleCount: program.rules.length,
+    ruleCount: program.rules.length - internal.length,
     groupCount: partition.groups.length,
     rootCount: partition.roots.length,
     depth: depths.reduce((most: number, depth: number): number => Math.max(most, depth + 1), 0),

@@ -9,15 +9,21 @@ import { growTree } from "./tree.ts";
 
 const DEFAULT_THRESHOLD: number = 0.5;
 
-/** Divides a base's rules into groups. The same rules and options always give the same partition. */
+/**
+ * Divides a base's rules into groups. The same rules and options always give the same partition. The internal rules
+ * have the last group to themselves, so that the others are as the author's rules alone would make them.
+ */
 export function partitionRules(profiled: Profiled, options?: PartitionOptions): Partition {
   const choice: PartitionChoice = resolvePartitionOptions(options);
   if (choice.strategy === "simple" || choice.strategy === "mahc") choice.threshold ??= DEFAULT_THRESHOLD;
-  const drafts: Draft[] = draftGroups(profiled, choice).filter(
+  const { profiles, internal = [] } = profiled;
+  const written = { ...profiled, profiles: profiles.slice(0, internal[0]) };
+  const drafts: Draft[] = draftGroups(written, choice).filter(
     ({ rules, children }: Draft): boolean => rules.length + children.length > 0,
   );
   const { strategy, threshold }: PartitionChoice = choice;
-  const { groups, roots }: Pick<Partition, "groups" | "roots"> = profileForest(drafts, profiled.profiles);
+  const { groups, roots }: Pick<Partition, "groups" | "roots"> = profileForest(drafts, profiles);
+  if (internal.length > 0) roots.push(groups.push(...profileForest([leaf(internal)], profiles).groups) - 1);
   // Plain forward chaining looks at every rule, even where all of them share a premise.
   if (strategy === "none") for (const group of groups) group.lower = [];
   return threshold === undefined ? { strategy, groups, roots } : { strategy, threshold, groups, roots };

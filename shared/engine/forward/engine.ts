@@ -141,7 +141,7 @@ export class Engine {
     memory.rows.recycle();
     state.former?.handOver((rule) => this.#selection.admits(rule));
     if (!started && this.#clock !== undefined) {
-      scheduleInherited(state);
+      scheduleInherited(state, defers ? undefined : memory.clock);
       this.#clock.watchActionRules();
     }
     return true;
@@ -167,6 +167,7 @@ export class Engine {
     const since = state.timed ? Math.max(time, memory.clock) : time;
     for (const timer of timers) if (!memory.heldSince?.has(timer.key)) state.startTimer(timer, since);
     memory.trail.assign(state, "waitingTimers", undefined);
+    scheduleInherited(state, since);
     if (!judgeBindings(this.run, this.facts, state.waitingBindings?.splice(0) ?? [], since, false)) return;
     this.atRest = false;
     this.settle();
@@ -244,7 +245,7 @@ export class Engine {
   #watchClock(clock: ClockTests): void {
     const { state, memory, stopped, interrupted } = this.run;
     if (interrupted) return;
-    scheduleInherited(state);
+    scheduleInherited(state, memory.clock);
     if (stopped === "halt") clock.watchActionRules();
     else for (const rule of this.#machines?.transitionsAfterMoves() ?? []) clock.watch(rule);
     if (memory.watches !== undefined) memory.watches.version++;

@@ -1,5 +1,6 @@
 /** Takes up a saved subject, under the version that saved it or any other. */
 
+import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { type Fact, factKey, isFact, nameOf, plainFact } from "../../core/facts.ts";
 import { copyOf } from "../../core/json.ts";
@@ -34,6 +35,7 @@ const MAX_FORMER_DECLARATIONS: number = 256;
 function fitAll(facts: readonly SavedFact[], state: SubjectState): (Fitted | Series | undefined)[] {
   const fits: (Fitted | Series | undefined)[] = new Array(facts.length);
   let values = 0;
+  let states: Map<Relation, number> | undefined;
   for (let index = 0; index < facts.length; ) {
     const fact = facts[index];
     if (!isFact(fact)) refuse(`facts[${index}] is not a fact`);
@@ -41,6 +43,13 @@ function fitAll(facts: readonly SavedFact[], state: SubjectState): (Fitted | Ser
     const fitted = series ?? fitToVersion(fact, state.network.schema);
     values += (fitted?.relation.arity ?? 0) * (series?.count ?? 1);
     fits[index] = fitted;
+    if (fitted?.relation.starts !== undefined) {
+      // Of the values that an attribute had before it was a machine, the latest is its state.
+      states ??= new Map();
+      const earlier = states.get(fitted.relation);
+      if (earlier !== undefined) fits[earlier] = undefined;
+      states.set(fitted.relation, index);
+    }
     index += series?.count ?? 1;
   }
   state.memory.rows.makeRoom(facts.length, values);

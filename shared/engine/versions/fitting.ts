@@ -31,9 +31,16 @@ export function fitValue(value: Value, slot: Typed, zone: string | undefined): V
   return convertGiven(value, slot, zone);
 }
 
+function isState(fact: Fact, origin: FactSource, machine: Relation): boolean {
+  return origin !== "conclusion" && machine.allowed?.includes(slotValue(fact, "") as Value) === true;
+}
+
 export function fitFact(fact: Fact, origin: FactSource, schema: Schema): Fitted | undefined {
   const relation = relationOf(fact, schema);
   if (relation === undefined || (relation.event && origin === "conclusion")) return undefined;
+  // No action of this version could have set such a value, so none could take it away.
+  if (relation.decided && origin === "action") return undefined;
+  if (relation.starts !== undefined && !isState(fact, origin, relation)) return undefined;
   const values: Value[] = [];
   let exact = true;
   let absent = 0;

@@ -17,14 +17,13 @@ function targetsOf(rule: Rule): [name: string, where: object][] {
 
 export function checkOwners({ attributes, problems }: Context, rules: readonly Rule[]): void {
   const isRow = (rule: Rule): boolean => rule.kind === "conclude" && rule.row !== undefined;
-  const decided = new Set(rules.filter(isRow).flatMap((rule) => targetsOf(rule).map(([name]) => name)));
-  if (decided.size === 0 && ![...attributes.values()].some(({ starts }) => starts !== undefined)) return;
+  if (![...attributes.values()].some(({ starts, decided }) => (starts ?? decided) !== undefined)) return;
   for (const rule of rules) {
     for (const [name, where] of targetsOf(rule)) {
       if (attributes.get(name)?.starts !== undefined) {
         const message = `${quote(name)} is a machine, so only its transitions change it`;
         problems.add(where, "cannot-conclude", message, 'add a transition; "from any" leaves every state');
-      } else if (decided.has(name) && !isRow(rule)) {
+      } else if (attributes.get(name)?.decided && !isRow(rule)) {
         const message = `${quote(name)} has a "decide", so no rule can give it a value`;
         problems.add(where, "cannot-conclude", message, "add a row to the decide");
       }

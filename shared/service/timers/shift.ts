@@ -1,11 +1,22 @@
 /** Moves all of a subject's times by the same amount, for a sender whose clock has been put forward. */
+import { NEVER } from "../../engine/forward/actions/repetition.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
-import type { SavedFiring } from "../../engine/state/saved.ts";
+import type { SavedFiring, SavedInternal } from "../../engine/state/saved.ts";
 import type { Subject } from "../../engine/subject.ts";
 import type { Fact } from "../../engine/types.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 
-type Firing = Pick<SavedFiring, "bindings"> & { facts: (number | Fact)[] };
+type Firing = Pick<SavedFiring, "bindings" | "due"> & { facts: (number | Fact)[] };
+
+/** The rows of these end with a time: an event's, the start of a timer, or that of a firing. */
+const END_WITH_A_TIME: readonly SavedInternal["kind"][] = ["new", "since", "pause"];
+
+function shiftRows({ kind, rows }: SavedInternal, by: number): void {
+  for (const row of rows) {
+    if (row[0] < NEVER) row[0] += by;
+    if (END_WITH_A_TIME.includes(kind)) row[row.length - 1] = Number(row.at(-1)) + by;
+  }
+}
 
 /**
  * Returns a copy in which values, windows, timers and cooldowns have the same time left. Of a fact's slots, only an
@@ -29,6 +40,7 @@ export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subje
     for (const [name, value] of Object.entries(firing.bindings))
       if (typeof value === "number" && times.includes(value)) firing.bindings[name] = value + by;
     for (const fact of firing.facts) if (typeof fact !== "number") shiftEvent(fact);
+    if (firing.due !== undefined && firing.due < NEVER) firing.due += by;
   };
 
   for (const firing of [...(saved.fired ?? []), ...(former.rules ?? []).flatMap(({ fired }) => fired)])
@@ -40,6 +52,7 @@ export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subje
   }
   for (const pairs of [saved.cooling, saved.held, saved.unset, former.suspended])
     for (const pair of pairs ?? []) pair[1] += by;
+  for (const internal of saved.internal ?? []) shiftRows(internal, by);
   for (const removal of saved.removed ?? []) removal[2] += by;
   for (const each of [...(former.declared ?? []), ...(former.timers ?? [])])
     if (each.since !== undefined) each.since += by;

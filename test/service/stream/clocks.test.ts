@@ -181,6 +181,27 @@ describe("a slow clock that is put forward", () => {
     const at = (second: number) => `${second + error / SECOND}s m1`;
     expect(timed(outputs)).toEqual([`${at(90)} !nag()`, `${at(100)} -shaky=true`, `${at(110)} -open=true`]);
   });
+
+  test("leaves the timers of keys, pauses, periods and states as long to run", async () => {
+    const rig = await startRig(`
+      input tick: number
+      fact job(id: number)
+      output stuck
+      rule stuck: if job(?_id) for 50s then stuck
+      rule nag cooldown 60s per ?id: if job(?id) and ?n = tick and ?n > 1 then emit nag()
+      rule remind every 70s: if job(_) then emit remind()
+      machine work starts idle:
+        from idle to busy if job(_)
+        from busy to late after 80s then emit late()`);
+    const send = (event: object, by: number) => rig.apply("m1", { ...event, at: Date.now() + by });
+    await send({ set: { tick: 1 } }, -2 * HOUR);
+    rig.pass(10 * SECOND);
+    await send({ set: { tick: 2 }, assert: [{ fact: "job", slots: { id: 1 } }] }, -2 * HOUR);
+    rig.pass(10 * SECOND);
+    const outputs = await send({ set: { tick: 3 } }, 0);
+    outputs.push(...(await every(rig, 10 * SECOND, 2 * MINUTE, () => rig.settle())));
+    expect(timed(outputs)).toEqual(["60s m1 +stuck=true", "70s m1 !nag()", "80s m1 !remind()", "90s m1 !late()"]);
+  });
 });
 
 describe("events that are older than the subject's newest", () => {

@@ -16,9 +16,15 @@ export function markOf(rule: CompiledRule, { bases }: SubjectState): RuleMark {
 
 /** A mark whose rule is gone belongs to the rule with the same actions, which is that rule under a new name. */
 function isMarkedBy(row: Row, rule: CompiledRule, state: SubjectState): boolean {
-  const isOwn = ([name, effect]: RuleMark): boolean =>
-    name === rule.name || (state.network.actionRule(name) === undefined && effect === state.bases.ofRule(rule).effect);
-  return state.marks?.get(row)?.rules?.some(isOwn) === true;
+  const marks = state.marks?.get(row)?.rules;
+  if (marks === undefined) return false;
+  if (marks.some(([name]) => name === rule.name)) return true;
+  const isRenamed = ([name, effect]: RuleMark): boolean =>
+    state.network.actionRule(name) === undefined && effect === state.bases.ofRule(rule).effect;
+  if (!marks.some(isRenamed)) return false;
+  // A later version may change the actions, and will then know the rule only by this name.
+  state.mark(row, { rules: [markOf(rule, state)] });
+  return true;
 }
 
 /** Whether the rule is done with one of the instance's facts. */

@@ -48,10 +48,10 @@ export function pauseAfter(match: Match, state: SubjectState): [values: Value[],
   return [[...keyOfPause(match), clock], Math.min(NEVER, clock + Math.ceil(length))];
 }
 
-/** When an instance that fires now fires next. */
-export function nextFiring(match: Match, state: SubjectState): number {
+/** When an instance fires next, if it fires at the given time. */
+export function nextFiring(match: Match, state: SubjectState, time: number = state.memory.clock): number {
   const period = evaluate((match.branch.rule.source as ActionRule).every, match, state);
-  return period === 0 ? NEVER : Math.min(NEVER, state.memory.clock + Math.ceil(period));
+  return period === 0 ? NEVER : Math.min(NEVER, time + Math.ceil(period));
 }
 
 function dateToken(token: Row, due: number, state: SubjectState): void {
@@ -70,11 +70,14 @@ export function keyOfRepeat(rule: string, bindings: Record<string, Value>): stri
   return JSON.stringify([rule, bindings]);
 }
 
-/** An instance that has its token from another version keeps its time, unless this version's period ends sooner. */
-export function scheduleInherited(state: SubjectState): void {
+/**
+ * An instance that has its token from another version keeps its time, unless this version's period ends sooner. That
+ * period starts at the move, whose time is `undefined` while it is not known.
+ */
+export function scheduleInherited(state: SubjectState, move: number | undefined): void {
   const { memory, network } = state;
   const { rows } = memory;
-  for (const token of memory.untimedTokens?.splice(0) ?? []) {
+  for (const token of (move === undefined ? memory.untimedTokens : memory.untimedTokens?.splice(0)) ?? []) {
     if (rows.id(token) === 0 || !rows.relation(token).tokens) continue;
     const rule = network.ruleOfTokens(rows.relation(token));
     if (!rule.repeats) continue;
@@ -83,6 +86,7 @@ export function scheduleInherited(state: SubjectState): void {
     const kept = rows.is(token, GIVEN) ? rows.givenAt(token) : (inherited ?? NEVER);
     // A calculated period is the one that the instance had when it fired.
     const stays = typeof (rule.source as ActionRule).every !== "number" && (rows.is(token, GIVEN) || kept < NEVER);
-    dateToken(token, stays ? kept : Math.min(kept, nextFiring(match, state)), state);
+    if (move !== undefined) dateToken(token, stays ? kept : Math.min(kept, nextFiring(match, state, move)), state);
+    else if (stays || kept < NEVER) dateToken(token, kept, state);
   }
 }
