@@ -8,6 +8,7 @@ import { DEFAULT_LIMITS } from "../core/limits.ts";
 import { quote } from "../core/phrases.ts";
 import { checkClock } from "./check/clock.ts";
 import { checkHistories, checkOwners } from "./check/owners.ts";
+import { checkPaths, type PathPlaces } from "./check/paths.ts";
 import { checkRuleSafety } from "./check/safety.ts";
 import { stratify } from "./check/strata.ts";
 import { checkTypes } from "./check/types.ts";
@@ -42,7 +43,13 @@ export type { CheckOptions } from "./resolve/context.ts";
 export type { Source } from "./syntax/sources.ts";
 
 /** A program, with what is needed to point at its parts. */
-export type CheckedProgram = { program: Program; context: Context; outputs: Name[]; bareDurations: Place[] };
+export type CheckedProgram = {
+  program: Program;
+  context: Context;
+  outputs: Name[];
+  bareDurations: Place[];
+  pathPlaces: PathPlaces;
+};
 
 type Draft = {
   context: Context;
@@ -54,6 +61,10 @@ type Draft = {
    */
   rules: Rule[];
 };
+
+function checkArrayPaths({ context, cursor }: Draft): void {
+  checkPaths(context, cursor.pathPlaces);
+}
 
 function readFunctions({ context, outline }: Draft): void {
   declareFunctions(context, outline.functions);
@@ -146,6 +157,7 @@ function assignStrata({ context, rules }: Draft): void {
 }
 
 const STAGES: readonly ((draft: Draft) => void)[] = [
+  checkArrayPaths,
   readFunctions,
   implyFacts,
   readRules,
@@ -183,7 +195,8 @@ export function checkProgram(sources: readonly Source[], options: CheckOptions =
     ...(context.internal.size > 0 && { internal: [...context.internal.values()] }),
     rules: draft.rules,
   };
-  return { program, context, outputs: draft.outline.outputs, bareDurations: draft.cursor.bareDurations };
+  const { bareDurations, pathPlaces } = draft.cursor;
+  return { program, context, outputs: draft.outline.outputs, bareDurations, pathPlaces };
 }
 
 /** Reads the sources as one rule base. Throws a `CompileError` with every error. */

@@ -31,6 +31,7 @@ export type PathProblem = { message: string; offset: number };
 
 const NAME: RegExp = /[^.[\]]+/y;
 const BRACKET: RegExp = /\[\s*(?:(\*)|(-?\d+)|"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)')\s*\]/y;
+const WORD: RegExp = /^[\p{L}\p{N}_-]+$/u;
 const START: RegExp = /^[$@](?=$|[.[])/;
 
 /** Never throws: any text may be the name of a column. */
@@ -70,6 +71,19 @@ export function readsWholeRecord({ steps }: Path): boolean {
   return typeof steps[0] !== "string";
 }
 
+/** The text that `parsePath` reads as these steps. A name that is not a plain word goes in quotes. */
+export function printPath(steps: readonly Step[]): string {
+  const parts = steps.map((step) => {
+    if (typeof step !== "string") return step === EACH ? "[*]" : `[${step}]`;
+    return WORD.test(step) ? `.${step}` : `['${JSON.stringify(step).slice(1, -1).replace(/\\.|'/g, requote)}']`;
+  });
+  return parts.join("").replace(/^\./, "");
+}
+
+function requote(mark: string): string {
+  return mark === "'" ? "\\'" : mark === '\\"' ? '"' : mark;
+}
+
 function parseSteps(text: string): Step[] | PathProblem {
   if (text === "") return { message: "it is empty", offset: 0 };
   const steps: Step[] = [];
@@ -106,7 +120,7 @@ function strayCharacter(text: string, offset: number): PathProblem {
 
 function missingName(text: string, offset: number): PathProblem {
   if (text[offset] === "]") return strayCharacter(text, offset);
-  if (offset === 0) return { message: 'it starts with "."', offset };
+  if (offset === 0) return { message: 'it starts with ".", so leave that out or put "$" before it', offset };
   if (text[offset] === ".") return { message: '".." is not supported, so name each step', offset: offset - 1 };
   return { message: 'a name must follow "."', offset: offset - 1 };
 }
@@ -115,6 +129,7 @@ function badBracket(text: string, offset: number): PathProblem {
   const rest = text.slice(offset + 1).trimStart();
   let message = "brackets hold an index, * or a name in quotes";
   if (rest.startsWith("?")) message = "filters are not supported, so take every element with [*] and test it in a rule";
+  else if (rest.startsWith("]")) message = "the brackets are empty, so write [*] for every element";
   else if (!rest.includes("]")) message = '"[" is not closed';
   else if (/^-?\d*\s*:/.test(rest)) message = "slices are not supported, so use [*] or one index";
   else if (/^[^\]]*,/.test(rest)) message = "lists are not supported, so use [*] or one index";

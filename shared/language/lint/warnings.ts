@@ -2,6 +2,7 @@
 
 import type { Diagnostic } from "../../core/errors.ts";
 import { quote } from "../../core/phrases.ts";
+import { warnOfPaths } from "../check/paths.ts";
 import { type CheckedProgram, type CheckOptions, checkProgram, type Source } from "../check.ts";
 import { printDuration } from "../print/term.ts";
 import type { Attribute, FactType, Rule } from "../program.ts";
@@ -79,6 +80,7 @@ export function findWarnings(sources: readonly Source[], options: CheckOptions =
 export function warningsOf(checked: CheckedProgram): Diagnostic[] {
   const { context, program }: CheckedProgram = checked;
   warnOfUnusedInputs(checked);
+  warnOfPaths(context, checked.pathPlaces);
   warnOfIdleOutputs(checked);
   warnOfBareDurations(checked);
   for (const rule of program.rules) {

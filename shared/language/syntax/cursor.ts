@@ -1,4 +1,5 @@
 import { quote } from "../../core/phrases.ts";
+import type { Attribute, FactType, Slot } from "../program.ts";
 import { DURATION_HINT, END, type Lexeme } from "./lexeme.ts";
 import type { Tokens } from "./lexer.ts";
 import type { Problems } from "./problems.ts";
@@ -40,6 +41,8 @@ export class Cursor {
   current: Lexeme;
   /** Where a duration was written with no unit. */
   readonly bareDurations: Place[] = [];
+  /** Where the string after each `from` is, by the input, fact or slot that has it. */
+  readonly pathPlaces: Map<Attribute | FactType | Slot, Place> = new Map();
   private readonly tokens: Tokens;
   private statementStart: number = 0;
 

@@ -77,6 +77,12 @@ function expectEnd(cursor: Cursor, clauses: readonly string[], hint?: string): v
   cursor.expected("the next statement", near ?? hint);
 }
 
+function parseFrom(cursor: Cursor, owner: Attribute | FactType | Slot, what: string): void {
+  // A string with a fault has been reported, and its text may not be what was meant.
+  if (cursor.current.fault === undefined) cursor.pathPlaces.set(owner, cursor.place);
+  owner.from = cursor.string(what);
+}
+
 function parseInput(cursor: Cursor): Declaration {
   if (cursor.current.kind === "reserved" && cursor.peek(1).kind !== "name") {
     cursor.expected("the input's name", `write a keyword in backticks: \`${cursor.current.word}\``);
@@ -86,7 +92,7 @@ function parseInput(cursor: Cursor): Declaration {
   if (cursor.take(":")) Object.assign(attribute, parseType(cursor));
   for (;;) {
     if (attribute.values === undefined && cursor.take("in")) attribute.values = parseValues(cursor, attribute.type);
-    else if (attribute.from === undefined && cursor.take("from")) attribute.from = cursor.string("a field's name");
+    else if (attribute.from === undefined && cursor.take("from")) parseFrom(cursor, attribute, "a field's name");
     else if (attribute.ask === undefined && cursor.take("ask")) attribute.ask = cursor.string("a question");
     else if (attribute.default === undefined && cursor.take("default")) {
       // A time may be written as text. It is read once the base's zone is known.
@@ -117,7 +123,7 @@ function parseSlots(cursor: Cursor, event: boolean): Slot[] {
     const slot: Slot = { name };
     if (cursor.take(":")) Object.assign(slot, parseType(cursor));
     for (;;) {
-      if (slot.from === undefined && cursor.take("from")) slot.from = cursor.string("a field's name");
+      if (slot.from === undefined && cursor.take("from")) parseFrom(cursor, slot, "a field's name");
       else if (slot.optional === undefined && cursor.take("optional")) slot.optional = true;
       else return cursor.problems.mark(slot, place);
     }
@@ -168,7 +174,7 @@ function parseFactType(cursor: Cursor, event: boolean): Declaration {
   for (;;) {
     if (fact.key === undefined && cursor.take("key")) fact.key = parseKey(cursor, fact);
     else if (fact.expires === undefined && cursor.take("expires")) fact.expires = cursor.duration({ zero: false });
-    else if (fact.from === undefined && cursor.take("from")) fact.from = cursor.string("the path of an array");
+    else if (fact.from === undefined && cursor.take("from")) parseFrom(cursor, fact, "the path of an array");
     else break;
   }
   expectEnd(cursor, ["key", "expires", "from"]);

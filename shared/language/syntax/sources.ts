@@ -58,6 +58,15 @@ export class Sources {
     return location;
   }
 
+  /** The place of a character in the content of the string that starts at `place`. An escape is one character. */
+  inString(place: Place, offset: number): Place {
+    const index = floorIndex(this.starts, place);
+    const [{ text }, start] = [this.all[index] as Source, this.starts[index] as Place];
+    let at = place - start + 1;
+    for (let left = offset; left > 0; left--) at += text[at] !== "\\" ? 1 : text[at + 1] === "u" ? 6 : 2;
+    return start + at;
+  }
+
   /** `line 3`, or `line 3 of plant.rules` where there are several files. */
   describe(place: Place): string {
     const { file, line }: Location = this.locate(place);
