@@ -65,7 +65,7 @@ export class EventReader {
       assert: [],
     };
     const record = set ?? payload;
-    const partial = record == null ? undefined : this.#records.read(record, set == null ? "payload" : "set", input);
+    if (record != null) this.#records.read(record, set == null ? "payload" : "set", input);
     let seconds = looksLikeSeconds(at) ? at : undefined;
     if (assert != null) {
       const facts = listOf(assert, "assert");
@@ -76,7 +76,7 @@ export class EventReader {
         if (tuple.relation.event) seconds ??= secondsIn(fact);
       }
     }
-    const unused = partial ?? (isEmpty(input) && isRecord(record) ? unfed(record) : undefined);
+    const unused = input.notices === undefined && isEmpty(input) && isRecord(record) ? unfed(record) : undefined;
     if (unused !== undefined) input.notices = [unused];
     if (seconds !== undefined) input.notices = [secondsNotice(seconds), ...(input.notices ?? [])];
     return input;

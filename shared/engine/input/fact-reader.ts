@@ -6,12 +6,12 @@ import { LimitError } from "../../core/errors.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
 import { type Found, type PathFollower, placeOf } from "../../core/records/follow.ts";
 import type { Path } from "../../core/records/path.ts";
+import { TupleMap } from "../../core/tuple-map.ts";
 import { ABSENT, type Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { Notice } from "../types.ts";
 import { elementsOf, type FactPaths, factPathsOf, pathsIn } from "./fact-paths.ts";
 import type { Input, Tuple } from "./input.ts";
-import { type PartialRecord, partialNotice } from "./notices.ts";
+import { type DuplicateKey, duplicateNotice, type PartialRecord, partialNotice } from "./notices.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
 
 export type Fields = Record<string, unknown>;
@@ -39,19 +39,20 @@ export class FactReader {
     this.isEmpty = this.#facts.length === 0;
   }
 
-  /** Gives a notice if some fact was not made for want of a field. */
-  read(reading: Reading): Notice | undefined {
+  /** Adds a notice to the input if some fact was not made, for want of a field or because of its key. */
+  read(reading: Reading): void {
+    const { input } = reading;
     const partials: PartialRecord[] = [];
+    const duplicates: DuplicateKey[] = [];
     for (const fed of this.#facts) {
       if (fed.array === undefined) this.#readRecord(fed, reading, partials);
-      else this.#readArray(fed, reading, partials);
+      else this.#readArray(fed, reading, partials, duplicates);
     }
-    if (partials.length === 0) return undefined;
+    if (duplicates.length > 0) input.notices = [duplicateNotice(duplicates)];
+    if (partials.length === 0) return;
     // Records of several kinds often share a field, such as an id. One that fed something else is no sign of a gap.
-    const gaps = partials.filter(
-      ({ place, present }) => place || !present.every((from) => hasFed(from, reading.input)),
-    );
-    return gaps.length === 0 ? undefined : partialNotice(gaps);
+    const gaps = partials.filter(({ place, present }) => place || !present.every((from) => hasFed(from, input)));
+    if (gaps.length > 0) input.notices = [partialNotice(gaps), ...(input.notices ?? [])];
   }
 
   #readRecord(
@@ -76,7 +77,7 @@ export class FactReader {
     input.assert.push({ relation, values });
   }
 
-  #readArray(fed: FedFact, reading: Reading, partials: PartialRecord[]): void {
+  #readArray(fed: FedFact, reading: Reading, partials: PartialRecord[], duplicates: DuplicateKey[]): void {
     const { relation, array } = fed;
     const { record, part, follower, input } = reading;
     const elements = elementsOf(fed, record, part, follower);
@@ -103,13 +104,29 @@ export class FactReader {
     // An empty array of events has been read too, so its record is not one that fed nothing.
     input.arrays ??= [];
     if (relation.event) for (const tuple of tuples) input.assert.push(tuple);
-    else input.arrays.push({ relation, tuples });
+    else input.arrays.push({ relation, tuples: lastOfEachKey(tuples, elements, duplicates) });
   }
 
   #slotValue(given: unknown, relation: Relation, position: number, path: Path, element: Found, part: Part): Value {
     if (given == null) return ABSENT;
     return this.#values.exact(given, relation, position, placeOf(path.absolute ? part : element.place, path.steps));
   }
+}
+
+/** Asserting the earlier ones too would replace the fact, and fire its rules again, each time that the array is sent. */
+function lastOfEachKey(tuples: Tuple[], elements: readonly Found[], duplicates: DuplicateKey[]): Tuple[] {
+  if (tuples[0]?.relation.key === undefined) return tuples;
+  const keyed = tuples.map((tuple) => ({ tuple, values: tuple.relation.keyOf(tuple.values) }));
+  const latest = new TupleMap<(typeof keyed)[number]>();
+  for (const one of keyed) latest.set(one);
+  const placeIn = ({ element }: Tuple): string => (elements[element as number] as Found).place;
+  const kept: Tuple[] = [];
+  for (const { tuple, values: key } of keyed) {
+    const last = latest.get(key)?.tuple as Tuple;
+    if (last === tuple) kept.push(tuple);
+    else duplicates.push({ relation: tuple.relation, key, place: placeIn(tuple), later: placeIn(last) });
+  }
+  return kept;
 }
 
 function givenIn(element: Found, slot: Slot, path: Path, { record, part, follower }: Reading): unknown {

@@ -13,6 +13,9 @@ const SKEW_MS: number = 5 * 60_000;
 /** A declaration for which a record, or the element of an array at `place`, had only some of the fields. */
 export type PartialRecord = { relation: Relation; present: string[]; missing: string[]; place?: string };
 
+/** The element of an array at `place` has the same key as a later one, at `later`. */
+export type DuplicateKey = { relation: Relation; key: readonly Value[]; place: string; later: string };
+
 /** A part of an event that had no effect because of its time. `since` is the time that it lost to. */
 export type Late = { relation: Relation; time: number; since: number } & (
   | { cause: "superseded" | "removed" | "retraction"; key?: readonly Value[] }
@@ -63,6 +66,15 @@ function describePartial({ relation, present, missing, place }: PartialRecord): 
 export function partialNotice(partials: readonly PartialRecord[]): Notice {
   const parts = listed(partials.slice(0, MAX_PARTS).map(describePartial), partials.length);
   return { code: "partial-record", message: parts };
+}
+
+function describeDuplicate({ relation, key, place, later }: DuplicateKey): string {
+  return `no ${quote(relation.name)} was made of ${place}, because ${later} has the same key, ${quoteAll(key)}`;
+}
+
+export function duplicateNotice(duplicates: readonly DuplicateKey[]): Notice {
+  const parts = listed(duplicates.slice(0, MAX_PARTS).map(describeDuplicate), duplicates.length);
+  return { code: "duplicate-key", message: parts };
 }
 
 function describeLate(late: Late): string {

@@ -11,7 +11,6 @@ import { PathFollower } from "../../core/records/follow.ts";
 import { fieldPath, type Path, parseValuePath, readsWholeRecord } from "../../core/records/path.ts";
 import type { Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
-import type { Notice } from "../types.ts";
 import { FactReader, type Fields, type Part } from "./fact-reader.ts";
 import type { Input } from "./input.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
@@ -54,8 +53,7 @@ export class RecordReader {
     if (!path.fields.includes(name)) add(name, "name", path.fields);
   }
 
-  /** Gives a notice if some fact was not made for want of a field. */
-  read(record: unknown, part: Part, input: Input): Notice | undefined {
+  read(record: unknown, part: Part, input: Input): void {
     if (!isRecord(record)) throw new EventError(part, "must be an object");
     if (isCollection(record)) throw collectionError(record, part);
     const isSet = part === "set";
@@ -75,12 +73,12 @@ export class RecordReader {
           this.#set(relation, given, part, field, !isSet, input);
       }
     }
-    if (this.#wholeFeeds.length === 0 && this.#facts.isEmpty) return undefined;
+    if (this.#wholeFeeds.length === 0 && this.#facts.isEmpty) return;
     follower ??= new PathFollower();
     for (const feed of this.#wholeFeeds)
       if (!hasAny(record, feed.rivals) && (isSet || feed.relation.input) && !(isSet && isNamed(feed, record)))
         this.#follow(feed, record, part, follower, input);
-    return this.#facts.read({ record, part, follower, input });
+    this.#facts.read({ record, part, follower, input });
   }
 
   #follow({ relation, path }: Feed, record: Fields, part: Part, follower: PathFollower, input: Input): void {

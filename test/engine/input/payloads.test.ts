@@ -118,3 +118,34 @@ test("a network drops a repeated payload, keeps no id of a rejected one, and dro
   expect(types(new Network(base), ["a", set], ["a", set])).toEqual(["change", "change"]);
   expect(types(new Network(base, { dropRepeats: true }), ["a", set], ["a", set])).toEqual(["change", undefined]);
 });
+
+test("a notice names each element whose key a later one has, beside the notice of those that lack a slot", () => {
+  const subject = compile('fact f(a: number, b, c optional) key a, b from "x[*].y[*]"').createSubject("s");
+  const x = [{ y: [{ a: 1, b: "p", c: 1 }, { a: 1, b: "q" }, { b: "p" }] }, { y: [{ a: "1", b: "p" }] }];
+  expect(subject.apply({ payload: { x } })[0].notices).toEqual([
+    { code: "partial-record", message: 'no "f" was made of payload.x[0].y[2], which lacks "a"' },
+    {
+      code: "duplicate-key",
+      message: 'no "f" was made of payload.x[0].y[0], because payload.x[1].y[0] has the same key, 1 and "p"',
+    },
+  ]);
+});
+
+test.each([
+  ['fact f(a) from "x[*]"', { x: [1, 2, 3, 4, 5, 6] }, "payload.x[*]: more than 5 elements in an array"],
+  ['event f(a) from "x[*]"', { x: "[1, 2, 3, 4, 5, 6]" }, "payload.x[*]: more than 5 elements in an array"],
+  ['fact f(a) from "x[*]" fact g(a) from "x[*]"', { x: [1, 2, 3] }, "more than 5 facts in one subject"],
+  ['input a from "x[*]"', { x: [1, 2, 3, 4, 5, 6] }, "more than 5 facts in one subject"],
+])("under %s, %j is past the limit and leaves the subject as it was", (rules, payload, message) => {
+  const subject = compile(rules, { limits: { facts: 5 } }).createSubject("s");
+  subject.apply({ payload: { x: [0] } });
+  const before = subject.facts();
+  expect(thrown(() => subject.apply({ payload })).message).toBe(`${message} (limit "facts")`);
+  expect(subject.facts()).toEqual(before);
+});
+
+test("the facts that an array replaces do not count towards the limit", () => {
+  const subject = compile('fact f(a) from "x[*]"', { limits: { facts: 5 } }).createSubject("s");
+  for (const first of [1, 5]) subject.apply({ payload: { x: [first, first + 1, first + 2, first + 3] } });
+  expect(subject.facts().map((fact) => "slots" in fact && fact.slots.a)).toEqual([5, 6, 7, 8]);
+});

@@ -80,3 +80,16 @@ test("a subject notes arrays, times and optional slots in a form that stays, and
   expect(history.subject.save().declared).toEqual(["item<x%5b%2a%5d(due:t?<a?,note:?,index:n#)", "e<y[a:n,index:n#]"]);
   expect(compile(rules).restoreSubject(history.subject.save()).save().former).toBeUndefined();
 });
+
+test.each([
+  ["the last one, if it has that key too", "key sku", ['item(sku = "a", price = 2)']],
+  ["both, if it has no key", "", ['item(sku = "a", price = 1, index = 0)', 'item(sku = "a", price = 2, index = 1)']],
+])("of two elements with one key, a rollback finds %s", (_, key, facts) => {
+  const first = `fact item(sku, price: number) ${key} from "items[*]"`;
+  const history = new History(first, { payload: { items: [] } });
+  const items = [1, 2].map((price) => ({ sku: "a", price }));
+  history.deploy('fact item(sku) key sku from "items[*]"', { payload: { items } });
+  expect(history.facts).toEqual(['item(sku = "a")']);
+  history.deploy(first);
+  expect(history.facts).toEqual(facts);
+});

@@ -114,6 +114,18 @@ An element that lacks a required slot gives a notice, and the others their facts
       added: lines = 1
       notices: [partial-record]
 
+Of two elements with one key the last gives the fact, with a notice, and sending them again fires nothing:
+  rules: |
+    fact item(sku: string, price: number) key sku from "items[*]"
+    rule r: if item(price = ?price) then emit priced(?price)
+  steps:
+    - payload: { items: [{ sku: a, price: 1 }, { sku: a, price: 2 }] }
+      emitted: priced(price = 2)
+      notices: [duplicate-key]
+    - payload: { items: [{ sku: a, price: 1 }, { sku: a, price: 2 }] }
+      emitted: none
+      notices: [duplicate-key]
+
 Times compare as instants, whatever their offsets and units:
   rules: |
     input due: time
