@@ -1,5 +1,5 @@
 /** Finds and reads what `RULES` names. */
-import type { Dirent, Stats } from "node:fs";
+import { type Dirent, readFileSync, type Stats } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
@@ -35,6 +35,16 @@ export async function readTextFile(path: string, terminal: Terminal, encoding?: 
     },
   );
   return { file, text: decodeText(bytes, { encoding, file, spell: spellAsFlag }) };
+}
+
+export function readTextFileSync(file: string): string {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+  return decodeText(bytes, { file, spell: spellAsFlag });
 }
 
 export async function isFolder(path: string): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { format, parse } from "node:path";
+import { dirname, format, isAbsolute, join, parse } from "node:path";
 import type { Command } from "commander";
 import { PonensError } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/phrases.ts";
@@ -11,7 +11,7 @@ import { EXIT_FAILED, withSources } from "../errors.ts";
 import { addCommand, type JsonFlag, repeated } from "../flags/flags.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { isFolder, listFiles, readTextFile, type TextFile } from "../rule-files.ts";
+import { isFolder, listFiles, readTextFile, readTextFileSync, type TextFile } from "../rule-files.ts";
 import { type CompileFlags, loadRules } from "../rules.ts";
 
 type Flags = JsonFlag & CompileFlags & { cases?: string[]; only?: string; strict?: boolean };
@@ -55,7 +55,8 @@ async function testRules(paths: string[], flags: Flags, terminal: Terminal): Pro
   let cases: Case[] = [];
   for (const path of await findCases(named, rulePaths)) {
     const file: TextFile = await readTextFile(path, terminal, flags.encoding);
-    cases = cases.concat(withSources([file], (): Case[] => readCases(file, base.program)));
+    const readBeside = (name: string): string => readTextFileSync(isAbsolute(name) ? name : join(dirname(path), name));
+    cases = cases.concat(withSources([file], () => readCases(file, base.program, readBeside)));
   }
   const only: string = flags.only?.toLowerCase() ?? "";
   const chosen: Case[] = cases.filter(({ name }: Case): boolean => name.toLowerCase().includes(only));

@@ -91,11 +91,11 @@ export class Network {
     return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
   }
 
-  /** Like `subject`, with its clock advanced to the network's, because a goal may have a window that no rule has. */
+  /** Like `subject`, with its clock advanced to the network's, because a goal may read the clock where no rule does. */
   subjectNow(id: string): Subject {
     const subject: Subject = this.subject(id);
     const now: number | null = this.#clock;
-    if (now === null || (subject.clock ?? now) >= now) return subject;
+    if (now === null || (this.has(id) && (subject.clock ?? now) >= now)) return subject;
     if ((subject.nextDeadline() ?? Number.POSITIVE_INFINITY) > now) subject.skipTo(now);
     return subject;
   }

@@ -12,8 +12,11 @@ export type Placed<Content> = Place & { value: Content };
 export type EmitPattern = {
   text: string;
   name: string;
-  tests: { field: string; operator: Comparison; value: Value }[];
+  tests: { field: string; operator: Comparison; value: Value; isTime: boolean }[];
 };
+
+/** Conditions as the case has them, and as a subject is asked. */
+export type CaseGoal = { written: string; goal: string };
 
 /** Time passes, then the event is applied, then the expectations are checked. Each part may be absent. */
 export type CaseStep = Place & {
@@ -23,13 +26,13 @@ export type CaseStep = Place & {
   at?: number;
   event?: Event;
   /** Conditions, each of which must hold. */
-  holds: Placed<string>[];
+  holds: Placed<CaseGoal>[];
   emits?: Placed<EmitPattern[]>;
   fires?: Placed<string[]>;
   firings?: Placed<number>;
   /** Something in this step must be rejected, with a reason that contains this text. */
   rejected?: Placed<string>;
-  ask?: Placed<string>;
+  ask?: Placed<CaseGoal>;
   status?: Placed<Answer["status"]>;
   answers?: Placed<Record<string, Value>[]>;
   questions?: Placed<string[]>;

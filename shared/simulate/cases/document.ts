@@ -8,6 +8,8 @@ import {
   LineCounter,
   type Node,
   parseDocument,
+  type Scalar,
+  visit,
   type YAMLError,
 } from "yaml";
 import { CompileError, type Diagnostic, PonensError } from "../../core/errors.ts";
@@ -44,7 +46,10 @@ export class CaseDocument {
     this.#document = parseDocument(withPlainSpaces(text), { lineCounter: this.#lines, prettyErrors: false });
     // Only the first YAML error is reported, because the later ones mostly follow from it.
     const error: YAMLError | undefined = this.#document.errors[0];
-    if (error === undefined) return;
+    if (error === undefined) {
+      visit(this.#document, { Scalar: (_, scalar) => keepDigits(scalar) });
+      return;
+    }
     const hint: string | undefined = YAML_HINTS[error.code];
     const message: string = error.code === "DUPLICATE_KEY" ? "this name is given twice" : error.message;
     throw new CompileError([{ severity: "error", code: "bad-yaml", message, hint, file, ...this.#at(error.pos[0]) }]);
@@ -131,6 +136,12 @@ export class CaseDocument {
     const { line, col } = this.#lines.linePos(offset);
     return { line: Math.max(line, 1), column: Math.max(col, 1) };
   }
+}
+
+/** As in JSON input, a whole number too long for a double, such as an identifier, becomes text. */
+function keepDigits(scalar: Scalar): void {
+  const { value, source = "" } = scalar;
+  if (typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(source)) scalar.value = source;
 }
 
 /** Text copied from a web page has no-break spaces where YAML needs plain ones: in the margin and after a key. */

@@ -9,13 +9,15 @@ import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
 import type { Emitted, Fact, TraceStep } from "../../engine/types.ts";
 import { readGoal } from "../../language/goal.ts";
+import { readInternalName } from "../../language/internal.ts";
 import { printName } from "../../language/print/term.ts";
 import type { Rule } from "../../language/program.ts";
 import { type Term, walk } from "../../language/terms.ts";
 import { describeBindings, describeEmitted, describeFact, describeSubject } from "../describe.ts";
 import type { Outcome } from "../network.ts";
-import type { CaseStep, EmitPattern, Failure, Place, Placed } from "./case.ts";
+import type { CaseGoal, CaseStep, EmitPattern, Failure, Place, Placed } from "./case.ts";
 import { listDifference, textDifference } from "./difference.ts";
+import { expectedBeside, showTime, timeOfText, withTimesShown } from "./times.ts";
 
 /** A step's subject after the step, and the step's outcomes for all subjects. */
 export type Happened = { base: RuleBase; subject: Subject; outcomes: Outcome[] };
@@ -26,11 +28,12 @@ const LEGEND: string = "(- expected, + actual)";
 export function checkStep(step: CaseStep, happened: Happened): Failure[] {
   const rejections: Failure[] = checkRejections(step, happened.outcomes);
   if (rejections.length > 0) return rejections;
+  const { zone } = happened.base.program;
   return [
-    ...step.holds.flatMap((goal: Placed<string>): Failure[] => checkHolds(goal, happened)),
-    ...(step.emits ? checkEmits(step.emits, happened.outcomes) : []),
+    ...step.holds.flatMap((goal: Placed<CaseGoal>): Failure[] => checkHolds(goal, happened)),
+    ...(step.emits ? checkEmits(step.emits, happened.outcomes, zone) : []),
     ...checkFirings(step, happened),
-    ...(step.ask ? asking(step.ask, happened.subject, (answer: Answer): Failure[] => checkAnswer(step, answer)) : []),
+    ...(step.ask ? asking(step.ask, happened.subject, (answer) => checkAnswer(step, answer, zone)) : []),
   ];
 }
 
@@ -60,20 +63,20 @@ function checkRejections(step: CaseStep, outcomes: Outcome[]): Failure[] {
   return failure(rejected, `the reason does not say ${JSON.stringify(rejected.value)}`, reasons);
 }
 
-function asking(goal: Placed<string>, subject: Subject, check: (answer: Answer) => Failure[]): Failure[] {
+function asking(goal: Placed<CaseGoal>, subject: Subject, check: (answer: Answer) => Failure[]): Failure[] {
   try {
-    return check(subject.ask(goal.value));
+    return check(subject.ask(goal.value.goal));
   } catch (error) {
     if (error instanceof PonensError) return failure(goal, error.message);
     throw error;
   }
 }
 
-function checkHolds(goal: Placed<string>, happened: Happened): Failure[] {
+function checkHolds(goal: Placed<CaseGoal>, happened: Happened): Failure[] {
   return asking(goal, happened.subject, (answer: Answer): Failure[] => {
     if (answer.status === "proved") return [];
-    const message: string = `does not hold at ${describeSubject(happened.subject.id)}: ${goal.value}`;
-    return failure(goal, message, [...factsAbout(goal.value, happened), ...reasonsAgainst(answer)]);
+    const message: string = `does not hold at ${describeSubject(happened.subject.id)}: ${goal.value.written}`;
+    return failure(goal, message, [...factsAbout(goal.value.goal, happened), ...reasonsAgainst(answer)]);
   });
 }
 
@@ -86,35 +89,54 @@ function factsAbout(goal: string, { base, subject }: Happened): string[] {
   const names: Set<string> = new Set();
   for (const condition of readGoal(goal, base.declarations)) {
     walk(condition, (term: Term): void => {
-      if (term.kind === "attribute") names.add(term.name);
+      if (term.kind === "attribute") names.add(readInternalName(term.name)?.of ?? term.name);
       else if (term.kind === "known") names.add(term.attribute);
-      else if (term.kind === "pattern") names.add(term.fact);
+      else if (term.kind === "pattern") names.add(readInternalName(term.fact)?.of ?? term.fact);
     });
   }
-  const facts: Fact[] = subject.facts();
+  const facts = subject.facts();
   return [...names].flatMap((name: string): string[] => {
     const found: Fact[] = facts.filter((fact: Fact): boolean => nameOf(fact) === name);
     if (found.length === 0) return [`found no ${printName(name)}`];
-    const shown: string[] = found.slice(0, MAX_FACTS).map((fact: Fact): string => `found ${describeFact(fact)}`);
+    const shown: string[] = found
+      .slice(0, MAX_FACTS)
+      .map((fact) => `found ${describeFact(withTimesShown(fact, base.declarations))}`);
     return found.length > MAX_FACTS ? [...shown, `and ${found.length - MAX_FACTS} more`] : shown;
   });
 }
 
-function checkEmits(expected: Placed<EmitPattern[]>, outcomes: Outcome[]): Failure[] {
+function checkEmits(expected: Placed<EmitPattern[]>, outcomes: Outcome[], zone: string | undefined): Failure[] {
   const emitted: Emitted[] = outcomes.flatMap((outcome: Outcome): Emitted[] =>
     outcome.type === "change" ? outcome.change.emitted : [],
   );
-  const show = { expected: ({ text }: EmitPattern): string => text, actual: describeEmitted };
-  return differing(expected, "the emitted events", listDifference(expected.value, emitted, show, matches));
+  const show = {
+    expected: ({ text }: EmitPattern): string => text,
+    actual: (actual: Emitted): string => describeEmitted(withExpectedTimes(actual, expected.value, zone)),
+  };
+  const agree = (pattern: EmitPattern, actual: Emitted): boolean => matches(pattern, actual, zone);
+  return differing(expected, "the emitted events", listDifference(expected.value, emitted, show, agree));
 }
 
-function matches(pattern: EmitPattern, { name, fields }: Emitted): boolean {
-  const field = (wanted: string): Value | undefined => (Object.hasOwn(fields, wanted) ? fields[wanted] : undefined);
+/** Shows a field as a time if the case expects a time there. */
+function withExpectedTimes(emitted: Emitted, patterns: EmitPattern[], zone: string | undefined): Emitted {
+  const tests = patterns.filter(({ name }) => name === emitted.name).flatMap((pattern) => pattern.tests);
+  const fields = Object.entries(emitted.fields).map(([name, value]) => [
+    name,
+    tests.some(({ field, isTime }) => isTime && field === name) ? showTime(value, zone) : value,
+  ]);
+  return { ...emitted, fields: Object.fromEntries(fields) };
+}
+
+function matches(pattern: EmitPattern, { name, fields }: Emitted, zone: string | undefined): boolean {
   return (
     pattern.name === name &&
-    pattern.tests.every((test: EmitPattern["tests"][number]): boolean =>
-      compare(test.operator, field(test.field), test.value),
-    )
+    pattern.tests.every(({ field, operator, value, isTime }) => {
+      const actual = Object.hasOwn(fields, field) ? fields[field] : undefined;
+      if (!isTime || actual === undefined) return compare(operator, actual, value);
+      // A field that `iso` wrote is text, and a time without quotes matches it too.
+      const comparable = typeof value === "number" ? (timeOfText(actual, zone) ?? actual) : actual;
+      return compare(operator, comparable, expectedBeside(value, actual, zone));
+    })
   );
 }
 
@@ -137,7 +159,11 @@ function checkFirings({ fires, firings }: CaseStep, { base, outcomes }: Happened
   return failures;
 }
 
-function checkAnswer({ ask, status, answers, questions }: CaseStep, answer: Answer): Failure[] {
+function checkAnswer(
+  { ask, status, answers, questions }: CaseStep,
+  answer: Answer,
+  zone: string | undefined,
+): Failure[] {
   const expected: Answer["status"] | undefined = status?.value ?? (answers || questions ? undefined : "proved");
   if (expected !== undefined && answer.status !== expected) {
     return failure(status ?? (ask as Place), `the goal is ${answer.status}, not ${expected}`, reasonsAgainst(answer));
@@ -145,13 +171,26 @@ function checkAnswer({ ask, status, answers, questions }: CaseStep, answer: Answ
   const bound: Record<string, Value>[] = answer.answers.map(
     ({ bindings }: { bindings: Record<string, Value>; proof: Proof }): Record<string, Value> => bindings,
   );
+  const wanted = (answers?.value ?? []).map((bindings) => besideAnswers(bindings, bound, zone));
   const asked: string[] = answer.questions.map(({ attribute }: Question): string => attribute);
   return [
-    ...(answers ? differing(answers, "the answers", textDifference(inOrder(answers.value), inOrder(bound))) : []),
+    ...(answers ? differing(answers, "the answers", textDifference(inOrder(wanted), inOrder(bound))) : []),
     ...(questions
       ? differing(questions, "the questions", textDifference(questions.value.toSorted(), asked.sort()))
       : []),
   ];
+}
+
+type Bindings = Record<string, Value>;
+
+/** An expected answer, with each time and duration as a number unless some answer has that very text. */
+function besideAnswers(expected: Bindings, actual: Bindings[], zone: string | undefined): Bindings {
+  const entries = Object.entries(expected).map(([name, value]) => {
+    const values = actual.map((bindings) => bindings[name]);
+    const number = values.find((one) => typeof one === "number");
+    return [name, values.includes(value) ? value : expectedBeside(value, number, zone)];
+  });
+  return Object.fromEntries(entries);
 }
 
 function inOrder(answers: Record<string, Value>[]): string[] {

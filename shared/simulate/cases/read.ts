@@ -1,30 +1,34 @@
 /** Reads a cases file against the rules that it tests, so that a misspelt name is an error and not a silent pass. */
 
-import type { Node } from "yaml";
+import { isMap, type Node } from "yaml";
 import { parseDuration } from "../../core/duration.ts";
 import { CompileError } from "../../core/errors.ts";
 import { parseTime } from "../../core/time.ts";
 import { asValue, type Value } from "../../core/value.ts";
 import type { Answer } from "../../engine/backward/types.ts";
 import type { Fact } from "../../engine/types.ts";
-import type { Attribute, Declarations, Program, Rule } from "../../language/program.ts";
-import type { Case, CaseStep, EmitPattern, Placed } from "./case.ts";
+import type { Attribute, Declarations, Program } from "../../language/program.ts";
+import type { Case, CaseGoal, CaseStep, EmitPattern, Placed } from "./case.ts";
 import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";
-import { readPayload, readSet } from "./set.ts";
-import { declareEmits, readConditions, readEmitPattern, readFacts } from "./terms.ts";
+import { type ReadFile, readPayload, readSet } from "./set.ts";
+import { declareEmits, readCaseGoal, readEmitPattern, readFacts } from "./terms.ts";
 
-type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rules: Set<string> };
+type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rules: Set<string>; readFile: ReadFile };
 
 const GIVEN: string[] = ["subject", "wait", "at", "set", "payload", "assert", "retract"];
 const EXPECTED: string[] = ["holds", "emits", "fires", "firings", "rejected", "ask"];
 const OF_ASK: (keyof CaseStep)[] = ["status", "answers", "questions"];
 const STATUSES: Answer["status"][] = ["proved", "refuted", "unknown"];
 
-/** Throws a `CompileError` with every problem in the file. */
-export function readCases({ file, text }: { file?: string; text: string }, program: Program): Case[] {
+/** Throws a `CompileError` with every problem in the file. `readFile` reads the payload files that it names. */
+export function readCases(
+  { file, text }: { file?: string; text: string },
+  program: Program,
+  readFile: ReadFile,
+): Case[] {
   const yaml: CaseDocument = new CaseDocument(text, file);
-  const rules: Set<string> = new Set(program.rules.map(({ name }: Rule): string => name));
-  const reading: Reading = { yaml, program, emits: declareEmits(program), rules };
+  const rules = new Set(program.rules.filter(({ internal }) => !internal).map(({ name }) => name));
+  const reading: Reading = { yaml, program, emits: declareEmits(program), rules, readFile };
   const entries: Entry[] | null | undefined =
     yaml.root &&
     yaml.read(yaml.root, (root: Node): Entry[] => yaml.entries(root, "the name of a case, a colon, and its steps"));
@@ -93,20 +97,17 @@ function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: 
       step.event = { ...step.event, set: readSet(node, yaml, program) };
       break;
     case "payload":
-      step.event = { ...step.event, payload: readPayload(node, yaml) };
+      step.event = { ...step.event, payload: readPayload(node, yaml, reading.readFile) };
       break;
     case "assert":
     case "retract":
       step.event = { ...step.event, [name]: each("a fact", (text: string): Fact[] => readFacts(text, program)).flat() };
       break;
     case "holds":
-      step.holds = yaml.readEach(
-        node,
-        (item: Node): Placed<string> => ({
-          ...yaml.place(item),
-          value: readGoalText(item, reading),
-        }),
-      );
+      step.holds = yaml.readEach(node, (item) => ({
+        ...yaml.place(item),
+        value: readGoalText(item, reading),
+      }));
       break;
     case "emits":
       step.emits = placed(
@@ -114,9 +115,7 @@ function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: 
       );
       break;
     case "fires":
-      step.fires = placed(
-        each("the name of a rule, or [] for none", (text: string): string => oneOf("rule", text, reading.rules)),
-      );
+      step.fires = placed(yaml.readEach(node, (item) => oneOf("rule", readRuleName(item, yaml), reading.rules)));
       break;
     case "firings":
       if (!/^\d+$/.test(yaml.text(node, "a whole number"))) throw new BadCase("expected a whole number");
@@ -149,10 +148,18 @@ function readTime(node: Node, yaml: CaseDocument, zone: string | undefined): num
   return parseTime(typeof yaml.json(node) === "number" ? Number(text) : text, "at", zone);
 }
 
-function readGoalText(node: Node, { yaml, program }: Reading): string {
-  const text: string = yaml.text(node, `conditions, such as failure = "heat" and not stopped`);
-  readConditions(text, program);
-  return text;
+/** A row or a transition has a colon in its name, as in `discount: row 2`, so YAML takes it for a key and a value. */
+function readRuleName(node: Node, yaml: CaseDocument): string {
+  const expected = "the name of a rule, or [] for none";
+  const [entry, ...others] = isMap(node) ? yaml.entries(node, expected) : [];
+  return entry && others.length === 0
+    ? `${entry.name}: ${yaml.text(entry.value, expected)}`
+    : yaml.text(node, expected);
+}
+
+function readGoalText(node: Node, { yaml, program }: Reading): CaseGoal {
+  const written = yaml.text(node, `conditions, such as failure = "heat" and not stopped`);
+  return { written, goal: readCaseGoal(written, program).goal };
 }
 
 function readBindings(node: Node, yaml: CaseDocument): Record<string, Value> {

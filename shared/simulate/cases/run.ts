@@ -1,4 +1,5 @@
 /** Runs cases, each on subjects of its own. */
+import { parseTime } from "../../core/time.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Rule } from "../../language/program.ts";
 import { Network, type Outcome } from "../network.ts";
@@ -6,7 +7,7 @@ import type { Case, CaseReport, CaseResult, CaseStep, Failure } from "./case.ts"
 import { checkStep, firedRules } from "./expectations.ts";
 
 const DEFAULT_SUBJECT: string = "test";
-const DEFAULT_START: number = Date.UTC(2026, 0, 1);
+const DEFAULT_START: string = "2026-01-01";
 
 export function runCases(base: RuleBase, cases: Case[]): CaseReport {
   const fired: Set<string> = new Set();
@@ -21,7 +22,7 @@ export function runCases(base: RuleBase, cases: Case[]): CaseReport {
 function runSteps(base: RuleBase, steps: CaseStep[], fired: Set<string>): Failure[] {
   const network: Network = new Network(base, { trace: true });
   let id: string = DEFAULT_SUBJECT;
-  let now: number = startOf(steps);
+  let now: number = startOf(steps, base.program.zone);
   for (const step of steps) {
     id = step.subject ?? id;
     const at: number = step.at ?? now + (step.wait ?? 0);
@@ -37,11 +38,11 @@ function runSteps(base: RuleBase, steps: CaseStep[], fired: Set<string>): Failur
 }
 
 /** Returns the start time, chosen so that the waits before the first `at` end exactly at it. */
-function startOf(steps: CaseStep[]): number {
+function startOf(steps: CaseStep[], zone: string | undefined): number {
   let waited: number = 0;
   for (const { at, wait = 0 } of steps) {
     if (at !== undefined) return at - waited;
     waited += wait;
   }
-  return DEFAULT_START;
+  return parseTime(DEFAULT_START, "at", zone);
 }
