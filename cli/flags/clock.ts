@@ -2,11 +2,13 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../shared/core/duration.ts";
 import { formatTime, parseTime } from "../../shared/core/time.ts";
+import type { Network } from "../../shared/simulate/network.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { reportWarning } from "../records/input.ts";
 import type { JsonFlag } from "./flags.ts";
 
-export type Advance = { by: number } | { to: number };
+/** A time is kept as it was written, since it is read in the zone of the rules. */
+export type Advance = { by: number } | { to: string };
 export type ClockFlags = { advance?: Advance; separateClocks?: boolean; trustTimes?: boolean };
 
 export function addClockFlags(command: Command): Command {
@@ -23,14 +25,15 @@ export function addTrustFlag(command: Command): Command {
  * Returns the time up to which deadlines fire after the last record, or null. Without `--advance` it is the shared
  * clock, because a subject whose records come late in the input but early in time may still have deadlines before that.
  */
-export function finalTime(flags: ClockFlags & JsonFlag, clock: number | null, terminal: Terminal): number | null {
+export function finalTime(flags: ClockFlags & JsonFlag, { clock, base }: Network, terminal: Terminal): number | null {
   const { advance, separateClocks } = flags;
   const reached = separateClocks ? null : clock;
   if (advance === undefined) return reached;
   if ("by" in advance) return (clock ?? 0) + advance.by;
-  if (reached === null || advance.to >= reached) return advance.to;
+  const to = parseTime(advance.to, "at", base.declarations.zone);
+  if (reached === null || to >= reached) return to;
   const message =
-    `--advance ${formatTime(advance.to)} has no effect: ` +
+    `--advance ${formatTime(to)} has no effect: ` +
     `the records have already moved the clock to ${formatTime(reached)}`;
   reportWarning({ code: "advance-in-past", message }, flags, terminal);
   return reached;
@@ -38,8 +41,10 @@ export function finalTime(flags: ClockFlags & JsonFlag, clock: number | null, te
 
 function readAdvance(text: string): Advance {
   const by: number | undefined = parseDuration(text);
+  if (by !== undefined) return { by };
   try {
-    return by === undefined ? { to: parseTime(text) } : { by };
+    parseTime(text);
+    return { to: text };
   } catch {
     throw new InvalidArgumentError("Give a duration such as 90s or 1d, or a time such as 2026-03-01T10:00:00Z.");
   }

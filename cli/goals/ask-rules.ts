@@ -32,6 +32,7 @@ export async function askRules(paths: string[], flags: AskFlags, terminal: Termi
   try {
     if (flags.input === undefined) {
       const subject: Subject = base.createSubject("1");
+      if (base.readsClock) subject.skipTo(Date.now());
       await consultation.answer(undefined, askerOf(subject, flags));
     } else {
       const network: Network = new Network(base, {
@@ -87,7 +88,7 @@ async function askEachSubject(
     await answer(record.subject);
     network.forget(record.subject);
   });
-  const time = finalTime(flags, network.clock, terminal);
+  const time = finalTime(flags, network, terminal);
   if (time !== null) for (const outcome of network.advanceInSteps(time)) report(outcome);
   notices.finish();
   for (const id of network.ids()) await answer(id);

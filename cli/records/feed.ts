@@ -14,6 +14,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { takeChecked } from "./checked-records.ts";
 import { type Clocks, FutureTimes } from "./future-times.ts";
 import { type BadRecord, type GoodRecord, type Place, readInput, reportBadRecord } from "./input.ts";
+import { dateUndated } from "./undated.ts";
 
 export type Tally = { records: number; bad: number };
 
@@ -28,13 +29,15 @@ export async function eachRecord(
   const progress: Progress = new Progress(terminal);
   const tally: Tally = { records: 0, bad: 0 };
   const describe = (): string => `${counted(tally.records, "record")} so far`;
+  const date =
+    base.readsClock && flags.time === undefined ? dateUndated(flags, base.declarations.zone, terminal) : undefined;
   const takeAny = async (record: GoodRecord | BadRecord): Promise<void> => {
     tally.records += 1;
     if ("error" in record) {
       tally.bad += 1;
       reportBadRecord(record, flags, terminal);
     } else {
-      await take(record);
+      await take(date?.(record) ?? record);
     }
     if (terminal.congested) await terminal.drain();
     if (!flags.json || terminal.showsStatus) progress.update(describe);

@@ -130,7 +130,7 @@ export class Replay {
   }
 
   async #advance(): Promise<void> {
-    const time = finalTime(this.#flags, this.#network.clock, this.#terminal);
+    const time = finalTime(this.#flags, this.#network, this.#terminal);
     if (time === null) return;
     for (const outcome of this.#network.advanceInSteps(time)) {
       this.#report(outcome, {});

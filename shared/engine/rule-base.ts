@@ -47,6 +47,11 @@ export class RuleBase {
     return this.#usesTime;
   }
 
+  /** Whether some condition or conclusion has `now()` or `during`, and so needs to be told the time. */
+  get readsClock(): boolean {
+    return this.#runtime.network.readsClock;
+  }
+
   /** Whether one subject can reach another, by a conclusion with `at` or by `send`. */
   get crossesSubjects(): boolean {
     this.#crossesSubjects ??= this.#compiled.uses("at") || this.#compiled.uses("send");
@@ -74,7 +79,8 @@ export class RuleBase {
     for (const name in others)
       throw new PonensError("bad-option", `unknown option ${JSON.stringify(name)}; the only option is at`);
     const own = readSaved(saved);
-    if (at != null) own.clock = Math.max(parseTime(at), own.clock ?? Number.NEGATIVE_INFINITY);
+    if (at != null)
+      own.clock = Math.max(parseTime(at, "at", this.declarations.zone), own.clock ?? Number.NEGATIVE_INFINITY);
     return new Subject(this.#runtime, own.id, own, at == null);
   }
 }

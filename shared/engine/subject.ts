@@ -56,12 +56,12 @@ export class Subject {
 
   /** Lets time pass with no event. */
   advance(time: string | number | Date, options?: ApplyOptions): Change[] {
-    return this.#make(parseTime(time, "time"), options);
+    return this.#make(this.#readTime(time), options);
   }
 
   /** Moves the clock past deadlines whose rules run away, and fires nothing. The next change reports what went. */
   skipTo(time: string | number | Date): void {
-    this.#transactions.skipTo(parseTime(time, "time"));
+    this.#transactions.skipTo(this.#readTime(time));
   }
 
   /** When time alone may next change something, in epoch milliseconds. */
@@ -128,6 +128,10 @@ export class Subject {
   /** Plain JSON, which `restoreSubject` takes up under this or any later version of the rules. */
   save(): SavedSubject {
     return saveState(this.#transactions.state);
+  }
+
+  #readTime(time: string | number | Date): number {
+    return parseTime(time, "time", this.#runtime.network.schema.zone);
   }
 
   #make(move: Move, options: ApplyOptions | undefined): Change[] {

@@ -169,6 +169,9 @@ export class Network {
 
   *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
     if (this.#firingsInWaiting.size > 0) this.#firingsInWaiting.clear();
+    // A subject that has seen no time has no deadline, though the first time may change any test of the clock.
+    if (this.#clock === null && only === undefined && this.base.readsClock)
+      for (const id of [...this.ids()]) yield* this.#wake(id, time, time);
     for (let due: number | undefined = this.#nextDue(time, only); due !== undefined; due = this.#nextDue(time, only)) {
       yield* this.#wake(this.#interner.idOf(due), this.#deadlines.get(due), time);
     }

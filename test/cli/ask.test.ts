@@ -97,3 +97,10 @@ describe("--interactive", () => {
     ]);
   });
 });
+
+test("with no records, rules that read the clock are asked at the present time", async () => {
+  const path = scratch({ "a.rules": "input due: time\nrule late: if now() > due + 30d then late" });
+  const late = async (due) => (await ponens(["ask", path("a.rules"), "--goal", "late", "--set", `due=${due}`])).stdout;
+  expect(await late("2020-01-01")).toMatch(/^proved/);
+  expect(await late("2999-01-01")).toMatch(/^refuted/);
+});

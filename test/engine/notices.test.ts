@@ -122,3 +122,21 @@ test("readings that take a short cut have the same notices, and accept sees them
     subject.apply(event, { accept });
   expect(seen).toEqual([["unfed"], undefined, ["unfed"], undefined, ["late-event"], ["time-in-seconds"]]);
 });
+
+test.each([
+  ["rule r: if now() > x then late", ["no-time"]],
+  ['input x rule r: if x > 0 and during("Mon") then emit open()', ["no-time"]],
+  ["rule r: if x > 0 then today = day(now())", ["no-time"]],
+  ["rule r: if x > 0 for x then lasting", undefined],
+  ["machine m starts a: from a to b after x", undefined],
+])("an event with no time, under %s, gets the notices %s until the subject has one", (rules, codes) => {
+  const subject = compile(rules).createSubject("s");
+  const codesOf = (event: Event) =>
+    subject
+      .apply(event)
+      .at(-1)
+      ?.notices?.map(({ code }) => code);
+  expect(codesOf({ set: { x: 1 } })).toEqual(codes);
+  subject.advance(NOW);
+  expect(codesOf({ set: { x: 2 } })).toBeUndefined();
+});

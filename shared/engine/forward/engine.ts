@@ -1,7 +1,7 @@
 import { cached } from "../../core/cached.ts";
 import { formatTime } from "../../core/time.ts";
 import { type Input, isEmpty } from "../input/input.ts";
-import { aheadNotice, lateNotice } from "../input/notices.ts";
+import { aheadNotice, lateNotice, noTimeNotice } from "../input/notices.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Branch, Timer } from "../rules/rule.ts";
 import { addToken } from "../rules/tokens.ts";
@@ -119,6 +119,8 @@ export class Engine {
     const ahead = input.assert.length === 0 ? undefined : aheadNotice(input.assert, memory.clock, state.timed);
     if ((input.notices ?? ahead ?? late) !== undefined)
       change.notices = [...(input.notices ?? []), ...(ahead ? [ahead] : []), ...(late ? [lateNotice(late)] : [])];
+    if (this.#clock !== undefined && !state.timed && this.run.network.readsClock)
+      change.notices = [...(change.notices ?? []), noTimeNotice()];
     return change;
   }
 

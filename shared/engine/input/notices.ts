@@ -53,6 +53,13 @@ export function aheadNotice(asserted: readonly Tuple[], clock: number, timed: bo
   return { code: "future-time", message: `${listed(parts)}. ${advice}` };
 }
 
+export function noTimeNotice(): Notice {
+  return {
+    code: "no-time",
+    message: 'the rules read the clock, and no event has had a time, so now() is 1970. Give the time in "at"',
+  };
+}
+
 export function unfedNotice(fields: readonly string[]): Notice {
   return { code: "unfed", message: `the event fed no input: the rules take nothing from ${quoteAll(fields)}` };
 }

@@ -8,9 +8,10 @@ import { cached } from "../../core/cached.ts";
 import { plain } from "../../core/hashing.ts";
 import type { Limits } from "../../core/limits.ts";
 import { List } from "../../core/lists.ts";
-import type { FixedLasting } from "../../language/internal.ts";
+import { type FixedLasting, writtenConditions } from "../../language/internal.ts";
 import type { Condition, Program } from "../../language/program.ts";
 import { forEachRead } from "../../language/reads.ts";
+import { readsClock, resultExpressions } from "../../language/terms.ts";
 import { AlphaNetwork, type AlphaNode } from "../match/alpha-network.ts";
 import { STOP } from "../match/join.ts";
 import { JoinCompiler, type JoinHooks } from "../match/join-compiler.ts";
@@ -42,6 +43,7 @@ export class RuleNetwork {
   readonly #rules: (CompiledRule | undefined)[];
   #count: number = 0;
   #actionRules: Map<string, number> | undefined = undefined;
+  #readsClock: boolean | undefined = undefined;
   #unwindowed: Set<string> | undefined = undefined;
   #program: Program | undefined = undefined;
   #depths: Map<number, number> | undefined = undefined;
@@ -112,6 +114,16 @@ export class RuleNetwork {
 
   ofTimer({ key, duration }: FixedLasting): Successors {
     return this.timers.get(key)?.alarms.get(duration)?.successors ?? new Successors();
+  }
+
+  /** Whether the author has written `now()` or `during` in a condition or a conclusion. */
+  get readsClock(): boolean {
+    const { compiled } = this;
+    this.#readsClock ??= (compiled.clockRules ?? []).some((index) => {
+      const rule = compiled.rule(index);
+      return [...writtenConditions(rule), ...resultExpressions(rule)].some(readsClock);
+    });
+    return this.#readsClock;
   }
 
   /** Whether some rule reads a type of event however old it is. */

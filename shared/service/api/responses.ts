@@ -34,7 +34,15 @@ export const effects = {
   emitted: z.array(z.object({ name: z.string(), fields: values, rule: z.string() })),
 };
 
-const noticeCode = z.enum(["late-event", "future-time", "time-in-seconds", "partial-record", "duplicate-key", "unfed"]);
+const noticeCode = z.enum([
+  "late-event",
+  "future-time",
+  "time-in-seconds",
+  "no-time",
+  "partial-record",
+  "duplicate-key",
+  "unfed",
+]);
 
 const change = outline<Change>("Change", {
   subject: z.string(),

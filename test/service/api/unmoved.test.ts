@@ -48,3 +48,10 @@ test("each search for a subject that has yet to move goes on from where the last
   await report(busy);
   await expect.poll(holders, PATIENCE).toMatchObject({ unmoved: { subject: "idle" } });
 });
+
+test("with no subject, rules that read the clock are asked at the present time", async () => {
+  const { base } = await service.newBase();
+  await base.publish("input due: time\nrule late: if now() > due + 30d then late");
+  expect(await base.ask({ goal: "late", set: { due: "2020-01-01" } })).toMatchObject({ status: "proved" });
+  expect(await base.ask({ goal: "late", set: { due: "2999-01-01" } })).toMatchObject({ status: "refuted" });
+});

@@ -153,6 +153,7 @@ export const SUBJECT_ROUTES: Route[] = [
         stored === undefined
           ? rules.createSubject(SUPPOSED_SUBJECT)
           : restoreAtPresent(rules, stored, isUnmoved ? found.activatedAt : undefined);
+      if (stored === undefined && rules.readsClock) asked.skipTo(api.now());
       // The engine checks each slot against its declaration.
       const answer = asGoal(() =>
         asked.ask(goal, { maxAnswers: DEFAULT_MAX_ANSWERS, ...options, assert: assert as Fact[] }),
