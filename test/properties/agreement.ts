@@ -6,8 +6,8 @@ import type { Subject } from "../../shared/engine/subject.ts";
 import type { Change, TraceStep } from "../../shared/engine/types.ts";
 import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { moved, shown } from "../engine/helpers.ts";
-import { Beyond } from "../reference/match.ts";
 import { type Firing, type Message, ReferenceSubject, type Run } from "../reference/subject.ts";
+import { Beyond } from "../reference/world.ts";
 import type { Count, Scenario } from "./scenarios.ts";
 import type { Step } from "./streams.ts";
 

@@ -1,12 +1,13 @@
 /** The conclusions of a set of facts, from nothing: each stratum's rules run over and over until none adds anything. */
 
 import type { Value } from "../../shared/core/value.ts";
-import type { Condition, Neurule, Program } from "../../shared/language/program.ts";
+import type { ConcludingRule, Condition, Neurule, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
-import { Beyond, evaluate, holds, matches, product, type Row, readings, rowsOf, type World } from "./match.ts";
+import { evaluate, holds, matches, readings } from "./match.ts";
+import { Beyond, product, type Row, rowsOf, type World } from "./world.ts";
 
-/** `to` is the subject of a conclusion with `at`. */
-export type Derivation = Row & { rule: string; to?: string };
+/** `to` is the subject of a conclusion with `at`. A default has no rule. */
+export type Derivation = Row & { rule?: string; to?: string };
 
 export const keyOf = ({ relation, values }: Row) => JSON.stringify([relation, values]);
 
@@ -18,7 +19,13 @@ export function conclude(given: World, below = Infinity): Derivation[] {
   const known = new Set(world.rows.map(keyOf));
   const rules = world.program.rules.filter((rule) => rule.kind !== "act").filter((rule) => rule.stratum < below);
   const all: Derivation[] = [];
-  for (const stratum of [...new Set(rules.map((rule) => rule.stratum))].sort((a, b) => a - b)) {
+  const add = (row: Derivation) => {
+    if (row.to === undefined && known.size < known.add(keyOf(row)).size) world.rows.push(row);
+  };
+  for (const stratum of [...new Set(rules.map((rule) => rule.stratum)), below].sort((a, b) => a - b)) {
+    const defaults = defaultsAt(world, stratum);
+    defaults.forEach(add);
+    all.push(...defaults);
     let found: Derivation[];
     let size: number;
     do {
@@ -28,7 +35,9 @@ export function conclude(given: World, below = Infinity): Derivation[] {
         .flatMap((rule) => {
           const ways =
             rule.kind === "conclude"
-              ? matches(world, rule.conditions)
+              ? isOverruled(world, rule)
+                ? []
+                : matches(world, rule.conditions)
               : fires(given, world, rule)
                 ? [{ bindings: {} }]
                 : [];
@@ -43,16 +52,30 @@ export function conclude(given: World, below = Infinity): Derivation[] {
             ),
           );
         });
-      for (const row of found) {
-        if (row.to !== undefined || known.has(keyOf(row))) continue;
-        known.add(keyOf(row));
-        world.rows.push(row);
-      }
+      found.forEach(add);
       if (known.size > given.rows.length + MAX_CONCLUSIONS) throw new Beyond("too many conclusions");
     } while (known.size > size);
     all.push(...found);
   }
   return all;
+}
+
+/** The defaults of the inputs that have no other value, and that no rule from this stratum on could give one. */
+function defaultsAt(world: World, stratum: number): Derivation[] {
+  const later = world.program.rules.flatMap((rule) =>
+    rule.kind !== "act" && rule.stratum >= stratum ? rule.conclusions : [],
+  );
+  return world.program.attributes.flatMap(({ name, default: value }) => {
+    if (value === undefined || later.some(({ relation }) => relation === name)) return [];
+    return rowsOf(world, name).every(({ values }) => values[0] === value) ? [{ relation: name, values: [value] }] : [];
+  });
+}
+
+/** Whether it is a row of a `decide`, and a row above it holds. */
+function isOverruled(world: World, rule: ConcludingRule): boolean {
+  const { rules } = world.program;
+  const above = rule.row ? rules.slice(rules.indexOf(rule) - rule.row.number + 1, rules.indexOf(rule)) : [];
+  return above.some(({ conditions }) => matches(world, conditions).length > 0);
 }
 
 /** The sum must reach 0 even if every open condition turns out against it. */
@@ -92,7 +115,8 @@ function namesIn(terms: Term[]): string[] {
 
 const missingAmong = (world: World, names: string[]) =>
   world.program.attributes.filter(
-    ({ name, input }) => input && names.includes(name) && rowsOf(world, name).length === 0,
+    ({ name, input, default: value }) =>
+      input && value === undefined && names.includes(name) && rowsOf(world, name).length === 0,
   );
 
 /** The inputs that were given no value and that the terms read, themselves or through any chain of rules. */

@@ -3,7 +3,8 @@
 import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { ActionRule, Strategy } from "../../shared/language/program.ts";
 import { walk } from "../../shared/language/terms.ts";
-import { type Match, matches, type Row, rowsOf, type World } from "./match.ts";
+import { type Match, matches, patternsOf } from "./match.ts";
+import { type Row, rowsOf, type World } from "./world.ts";
 
 /** `id` tells a fact from a later one with the same values; `tag` is its recency. */
 export type Tagged = Row & { id: number; tag: number };
@@ -16,7 +17,8 @@ export function instancesOf<R extends Tagged>(world: World<R>): Instance<R>[] {
     .filter((rule) => rule.kind === "act")
     .flatMap((rule) =>
       matches(world, rule.conditions).map((match) => {
-        const facts = match.rows.toSorted((a, b) => orderValues(a.relation, b.relation)).map((row) => row.id);
+        const sources = patternsOf(match.conjunction).map((pattern) => `${pattern.fact} ${pattern.new ? "new" : ""}`);
+        const facts = match.rows.map(({ id }, index) => [sources[index], id]).sort(([a], [b]) => orderValues(a, b));
         const key = JSON.stringify([rule.name, facts, variablesByName(match)]);
         return { ...match, rule, key };
       }),
@@ -38,7 +40,7 @@ const tagsOf = ({ rows }: Instance) => rows.map((row) => row.tag);
 
 function withinRule(strategy: Strategy, a: Instance, b: Instance): number {
   const values = (instance: Instance) => [
-    ...instance.rows.flatMap((row) => row.values),
+    ...instance.rows.flatMap((row) => row.values.map((value) => value ?? "")),
     ...variablesByName(instance).map(([, value]) => value as Value),
   ];
   return (
@@ -48,14 +50,14 @@ function withinRule(strategy: Strategy, a: Instance, b: Instance): number {
   );
 }
 
-/** The newest tag of each attribute that the conditions mention outside `not`, aggregates and `for`. */
+/** The newest tag of each attribute that the conditions mention outside `not`, aggregates, `for` and `until`. */
 function attributeTags(world: World<Tagged>, { rule }: Instance): number[] {
   const names = new Set<string>();
   for (const condition of rule.conditions) {
     walk(condition, (term) => {
       if (term.kind === "attribute") names.add(term.name);
       if (term.kind === "known") names.add(term.attribute);
-      return !["not", "aggregate", "for"].includes(term.kind);
+      return !["not", "aggregate", "for", "until"].includes(term.kind);
     });
   }
   return [...names].map((name) => Math.max(...rowsOf(world, name).map((row) => row.tag))).filter(Number.isFinite);

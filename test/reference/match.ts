@@ -1,46 +1,32 @@
 /** Matching by generate and test: guess a fact for each pattern and a value for each variable, then check it all. */
 
-import { asValue, compare, orderValues, type Value } from "../../shared/core/value.ts";
+import { asValue, type Comparison, compare, orderValues, type Value } from "../../shared/core/value.ts";
 import { BUILTINS } from "../../shared/language/builtins.ts";
-import type { Aggregate, Condition, Expression, Pattern, Program } from "../../shared/language/program.ts";
-import { operandsOf, ownAttributes, ownVariables, type Term, variablesOf } from "../../shared/language/terms.ts";
+import type { Aggregate, Condition, Expression, Lasting, Pattern } from "../../shared/language/program.ts";
+import {
+  hasPart,
+  operandsOf,
+  ownAttributes,
+  ownVariables,
+  type Term,
+  variablesOf,
+} from "../../shared/language/terms.ts";
+import { callCalendar, isOfCalendar, MINUTE } from "./calendar.ts";
+import { calculate, hasDecimalForm, summarise } from "./numbers.ts";
+import { product, type Row, rowsOf, slotsOf, type Values, valuesOf, type World } from "./world.ts";
 
-/** An attribute's value is a row of one. */
-export type Row = { relation: string; values: Value[] };
-export type Values = Record<string, Value | undefined>;
-export type World<R extends Row = Row> = {
-  program: Program;
-  subject: string;
-  clock: number;
-  rows: R[];
-  /** Since when the condition of each `for` has held. */
-  since: Map<string, number>;
-};
 export type Match<R extends Row = Row> = { conjunction: Condition[]; rows: R[]; bindings: Values };
 
-export const rowsOf = <R extends Row>(world: World<R>, name: string) =>
-  world.rows.filter((row) => row.relation === name);
-export const slotsOf = (program: Program, name: string) =>
-  program.facts.find((fact) => fact.name === name)?.slots.map((slot) => slot.name);
 export const patternsOf = (conjunction: Condition[]) => conjunction.filter((part) => part.kind === "pattern");
-
-export function product<T>(lists: T[][]): T[][] {
-  return lists.reduce<T[][]>((heads, list) => heads.flatMap((head) => list.map((item) => [...head, item])), [[]]);
-}
+const isDecimal = (world: World) => world.program.arithmetic === "decimal";
+const mentionsNow = (term: Term) => hasPart(term, (part) => part.kind === "call" && part.name === "now");
+const atTime = (world: World, clock: number): World => ({ ...world, clock, clockReads: undefined });
 
 /** Each way to give every attribute in these terms one of its values: none, if one of them has no value. */
 export function readings(world: World, terms: Term[]): Values[] {
-  const choices = ownAttributes(terms).map((name) => rowsOf(world, name).map((row) => [name, row.values[0]]));
+  const choices = ownAttributes(terms).map((name) => valuesOf(world, name).map((value) => [name, value]));
   return product(choices).map((entries) => Object.fromEntries(entries));
 }
-
-const OPERATIONS: Record<string, (a: number, b: number) => number> = {
-  "+": (a, b) => a + b,
-  "-": (a, b) => a - b,
-  "*": (a, b) => a * b,
-  "/": (a, b) => a / b,
-  "%": (a, b) => a % b,
-};
 
 export function evaluate(world: World, expression: Expression, bindings: Values, reading: Values): Value | undefined {
   const of = (part: Expression) => evaluate(world, part, bindings, reading);
@@ -52,49 +38,55 @@ export function evaluate(world: World, expression: Expression, bindings: Values,
     case "attribute":
       return reading[expression.name];
     case "negate":
-      return of({ kind: "arithmetic", operator: "-", left: { kind: "value", value: 0 }, right: expression.operand });
-    case "arithmetic": {
-      const [a, b] = [of(expression.left), of(expression.right)];
-      if (typeof a !== "number" || typeof b !== "number") return undefined;
-      return asValue(OPERATIONS[expression.operator](a, b));
-    }
+      return calculate("-", [0, of(expression.operand)], false);
+    case "arithmetic":
+      return calculate(expression.operator, [of(expression.left), of(expression.right)], isDecimal(world));
     case "aggregate":
       return aggregate(world, expression, bindings);
-    case "call": {
-      const args = expression.args.map(of);
-      return args.includes(undefined) ? undefined : call(world, expression.name, args as Value[]);
-    }
+    case "call":
+      if (isOfCalendar(expression.name) && (expression.name === "during" || mentionsNow(expression)))
+        world.clockReads?.push({
+          at: (clock) => evaluate(atTime(world, clock), expression, bindings, reading),
+          stride: MINUTE,
+        });
+      return call(world, expression.name, expression.args.map(of));
   }
 }
 
-function call(world: World, name: string, args: Value[]): Value | undefined {
+function call(world: World, name: string, args: (Value | undefined)[]): Value | undefined {
   const defined = world.program.functions.find((definition) => definition.name === name);
+  if (name === "coalesce" && !defined) return args.find((value) => value !== undefined);
+  if (!args.every((value) => value !== undefined)) return undefined;
   if (defined) {
     const bindings = Object.fromEntries(defined.parameters.map((parameter, index) => [parameter, args[index]]));
     return evaluate(world, defined.body, bindings, {});
   }
   if (name === "subject") return world.subject;
   if (name === "now") return world.clock;
+  if (isOfCalendar(name)) return callCalendar(name, args[0], args[1] ?? world.program.zone ?? "UTC", world.clock);
+  if (isDecimal(world) && hasDecimalForm(name)) return calculate(name, args, true);
   return asValue(BUILTINS.get(name)?.run(...args));
 }
 
-/** Scaled by this, any number from 2^-200 to 2^700 is a whole one, so a sum of big integers is rounded only once. */
-const SCALE = 2 ** 256;
+function aggregate(world: World, term: Aggregate, bindings: Values): Value | undefined {
+  const samples = term.of
+    ? valuesOf(world, term.pattern.fact).map((value) => ({ value, time: 0 }))
+    : matches(world, [term.pattern], bindings).flatMap((match) => {
+        const value = term.value ? evaluate(world, term.value, match.bindings, {}) : true;
+        return value === undefined ? [] : [{ value, time: match.rows[0].values.at(-1) as number }];
+      });
+  return summarise(term, samples, isDecimal(world));
+}
 
-/** The case is more than this slow engine can decide. */
-export class Beyond extends Error {}
-
-function aggregate(world: World, { operator, pattern, value }: Aggregate, bindings: Values): Value | undefined {
-  const found = matches(world, [pattern], bindings);
-  if (value === undefined) return found.length;
-  const values = found.flatMap((match) => evaluate(world, value, match.bindings, {}) ?? []).sort(orderValues);
-  if (operator === "min" || operator === "max") return values.at(operator === "min" ? 0 : -1);
-  const numbers = values.filter((one) => typeof one === "number");
-  if (numbers.some((one) => !Number.isFinite(one * SCALE * 2 ** 80))) throw new Beyond();
-  const sum = numbers.reduce((total, one) => total + BigInt(one * SCALE), 0n);
-  if (operator === "sum") return asValue(Number(sum) / SCALE);
-  // What the division drops is too far down to change how the quotient rounds.
-  return numbers.length === 0 ? undefined : asValue(Number((sum << 64n) / BigInt(numbers.length)) / SCALE / 2 ** 64);
+/** Compares two expressions, and notes what it has read from the clock. */
+function compares(world: World, operator: Comparison, sides: Expression[], bindings: Values, reading: Values): boolean {
+  const valuesIn = (when: World) => sides.map((side) => evaluate(when, side, bindings, reading) as Value);
+  const [left, right] = valuesIn(world);
+  if (left !== undefined && right !== undefined && sides.some(mentionsNow)) {
+    const at = (clock: number) => orderValues(...(valuesIn(atTime(world, clock)) as [Value, Value]));
+    world.clockReads?.push({ at, stride: Infinity });
+  }
+  return compare(operator, left, right);
 }
 
 /** Conditions with every `or` spelt out. */
@@ -113,8 +105,15 @@ export function matches<R extends Row>(world: World<R>, conditions: Condition[],
     let guesses: Match<R>[] = [{ conjunction, rows: [], bindings: outer }];
     for (const pattern of patterns) {
       guesses = guesses.flatMap((guess) =>
-        rowsOf(world, pattern.fact).flatMap((row) => take(world, guess, pattern, row)),
+        rowsOf(pattern.new ? { ...world, rows: world.arrived } : world, pattern.fact).flatMap((row) =>
+          take(world, guess, pattern, row),
+        ),
       );
+    }
+    for (const part of conjunction) {
+      if (part.kind !== "for" || part.variables === undefined) continue;
+      const timed = timedBindings(world, part);
+      guesses = guesses.flatMap((guess) => timed.map((own) => ({ ...guess, bindings: { ...own, ...guess.bindings } })));
     }
     return guesses
       .flatMap((guess) => bindTheRest(world, conjunction, guess.bindings).map((bindings) => ({ ...guess, bindings })))
@@ -128,6 +127,33 @@ export function matches<R extends Row>(world: World<R>, conditions: Condition[],
   });
 }
 
+export const timerKey = ({ key, variables = [] }: Lasting, bindings: Values) =>
+  JSON.stringify([key, variables.map((name) => bindings[name])]);
+
+/** The bindings of its variables for which the condition of a `for` holds now. */
+export function timedBindings(world: World, { condition, variables = [] }: Lasting): Values[] {
+  const all = matches(world, [condition]).map(({ bindings }) => variables.map((name) => [name, bindings[name]]));
+  return [...new Map(all.map((entries) => [JSON.stringify(entries), Object.fromEntries(entries)])).values()];
+}
+
+function hasLasted(world: World, lasting: Lasting, bindings: Values): boolean {
+  const key = timerKey(lasting, bindings);
+  if (!timedBindings(world, lasting).some((own) => timerKey(lasting, own) === key)) return false;
+  return hasPassed(world, world.since.get(key) ?? world.clock, lasting.duration, bindings);
+}
+
+/** Whether the duration, as it is now, has passed since the start. */
+export function hasPassed(world: World, start: number, duration: Lasting["duration"], bindings: Values): boolean {
+  if (typeof duration === "number") {
+    world.clockReads?.push({ at: (clock) => clock - start >= duration, stride: Infinity });
+    return world.clock - start >= duration;
+  }
+  return readings(world, [duration]).some((reading) => {
+    const length = evaluate(world, duration, bindings, reading);
+    return typeof length === "number" && hasPassed(world, start, length, bindings);
+  });
+}
+
 const slotValue = (world: World, row: Row, slot: string) =>
   row.values[(slotsOf(world.program, row.relation) as string[]).indexOf(slot)];
 
@@ -135,6 +161,7 @@ function take<R extends Row>(world: World, guess: Match<R>, pattern: Pattern, ro
   const bindings = { ...guess.bindings };
   for (const test of pattern.tests) {
     if (test.operator !== "=" || test.value.kind !== "variable") continue;
+    if (slotValue(world, row, test.slot) === undefined) return [];
     bindings[test.value.name] ??= slotValue(world, row, test.slot);
     if (bindings[test.value.name] !== slotValue(world, row, test.slot)) return [];
   }
@@ -167,12 +194,11 @@ function bindTheRest(world: World, conjunction: Condition[], bindings: Values): 
 function fits(world: World, pattern: Pattern, row: Row, bindings: Values): boolean {
   if (pattern.within !== undefined && world.clock - (row.values.at(-1) as number) >= pattern.within) return false;
   return readings(world, [pattern]).some((reading) =>
-    pattern.tests.every((test) =>
-      operandsOf(test).some((operand) => {
-        const wanted = evaluate(world, operand, bindings, reading);
-        return compare(test.operator === "in" ? "=" : test.operator, slotValue(world, row, test.slot), wanted);
-      }),
-    ),
+    pattern.tests.every((slotTest) => {
+      const left: Expression = { kind: "value", value: slotValue(world, row, slotTest.slot) };
+      const operator = slotTest.operator === "in" ? "=" : slotTest.operator;
+      return operandsOf(slotTest).some((operand) => compares(world, operator, [left, operand], bindings, reading));
+    }),
   );
 }
 
@@ -182,19 +208,18 @@ export function holds(world: World, condition: Condition, bindings: Values = {})
     case "in": {
       const [operator, others] =
         condition.kind === "in" ? (["=", condition.options] as const) : [condition.operator, [condition.right]];
-      return readings(world, [condition]).some((reading) => {
-        const left = evaluate(world, condition.left, bindings, reading);
-        return others.some((other) => compare(operator, left, evaluate(world, other, bindings, reading)));
-      });
+      return readings(world, [condition]).some((reading) =>
+        others.some((other) => compares(world, operator, [condition.left, other], bindings, reading)),
+      );
     }
     case "known":
       return rowsOf(world, condition.attribute).length > 0;
     case "not":
       return matches(world, [condition.condition], bindings).length === 0;
-    case "for": {
-      const since = world.since.get(condition.key) ?? world.clock;
-      return holds(world, condition.condition) && world.clock - since >= condition.duration;
-    }
+    case "for":
+      return hasLasted(world, condition, bindings);
+    case "until":
+      return (world.latched.has(condition.key) || holds(world, condition.condition)) && holds(world, condition.unless);
     default:
       return matches(world, [condition], bindings).length > 0;
   }

@@ -1,17 +1,38 @@
 /** A subject's facts, and what it means to give one or take it away. */
 
-import type { Value } from "../../shared/core/value.ts";
+import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { Event, Fact } from "../../shared/engine/types.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { keyOf } from "./conclude.ts";
 import type { Tagged } from "./conflict-set.ts";
-import { type Row, rowsOf, slotsOf, type World } from "./match.ts";
+import { attributesIn, clean, rowsIn } from "./records.ts";
+import { type ClockRead, type Row, rowsOf, slotsOf, type World } from "./world.ts";
+import { asWritten } from "./written.ts";
 
-/** A fact holds while it is given (by an event, or by the rule `maker`), supported from elsewhere, or concluded. */
-export type Held = Tagged & { givenAt?: number; maker?: string; remote: Map<string, string>; concludedBy: string[] };
+/** What is noted on a given fact. It passes to the fact that a `modify` makes of it. */
+export type Notes = {
+  /** An array gave it, so the next array replaces it. */
+  fed: boolean;
+  /** The rules that have made or modified it. */
+  madeBy: string[];
+  /** The rules that have fired on it as a new event. */
+  seenBy: string[];
+};
+
+/**
+ * A fact holds while it is given (by an event, or by the rule `maker`), supported from elsewhere, concluded, or the
+ * default.
+ */
+export type Held = Tagged &
+  Notes & { givenAt?: number; maker?: string; remote: Map<string, string>; concludedBy: string[]; isDefault?: boolean };
+
+const NO_NOTES: Notes = { fed: false, madeBy: [], seenBy: [] };
 
 export const isGiven = (row: Held) => row.givenAt !== undefined;
 export const rulesOf = ({ maker, remote, concludedBy }: Held) => [maker ?? [], ...remote.values(), concludedBy].flat();
+
+export const oldestFirst = (rows: Held[]) =>
+  rows.toSorted((a, b) => a.tag - b.tag || orderValues(a.values[0], b.values[0]));
 
 export class Memory implements World<Held> {
   readonly program: Program;
@@ -19,14 +40,21 @@ export class Memory implements World<Held> {
   clock = 0;
   /** A row that has lost all its reasons stays here until the next settling. */
   rows: Held[] = [];
+  arrived: Held[] = [];
+  readonly previous = new Map<string, Value[]>();
+  readonly changed = new Set<string>();
   since = new Map<string, number>();
+  latched = new Set<string>();
+  clockReads: ClockRead[] = [];
+  /** When each attribute was last set, which for a machine is when it entered its state. */
+  readonly setAt = new Map<string, number>();
   lastTag = 0;
   #lastId = 0;
-  /** When each attribute, and each key of a keyed fact, was last set or unset. */
+  /** When each attribute, each array, and each key of a keyed fact was last set or unset. */
   readonly #written = new Map<string, number>();
 
   constructor(program: Program, subject: string) {
-    this.program = program;
+    this.program = asWritten(program);
     this.subject = subject;
   }
 
@@ -34,39 +62,52 @@ export class Memory implements World<Held> {
     return this.rows.map((row) => this.toFact(row));
   }
 
-  take({ retract = [], support, set = {}, assert = [] }: Event, time: number): void {
+  take(event: Event, time: number): void {
+    const { retract = [], support, assert = [] } = event;
     for (const fact of retract) this.#retract(this.#toRow(fact), time);
     if (support) {
       for (const fact of support.withdraw) this.find(this.#toRow(fact))?.remote.delete(support.from);
       for (const fact of support.add) this.#arrive(this.#toRow(fact)).remote.set(support.from, fact.rule);
     }
-    for (const [field, given] of Object.entries(set)) {
-      const attribute = this.program.attributes.find(({ name, from }) => (from ?? name) === field);
-      if (attribute) this.set(attribute.name, [given ?? []].flat() as Value[], time);
+    for (const [name, values] of attributesIn(event, this.program)) this.set(name, values, time);
+    for (const type of this.program.facts) {
+      const rows = rowsIn(event, type, this.program);
+      if (rows && type.from !== undefined && !type.event) this.#feed(type.name, rows, time);
+      else for (const row of rows ?? []) this.add(row, time);
     }
-    for (const { name, slots, event } of this.program.facts) {
-      const values = (event ? slots.slice(0, -1) : slots).map(({ from }) => from && set[from]) as Value[];
-      if (values.length > 0 && values.every((value) => value != null)) this.assert({ relation: name, values }, time);
-    }
-    for (const fact of assert) this.assert(this.#toRow(fact), time);
+    for (const fact of assert) this.add(this.#toRow(fact), time);
   }
 
   set(relation: string, values: Value[], time: number, maker?: string): void {
     if (!this.#write(relation, time)) return;
+    const before = this.#valuesSet(relation);
     this.withdraw(rowsOf(this, relation).filter((row) => !values.includes(row.values[0])));
     for (const value of values) this.#give({ relation, values: [value] }, time, maker);
+    this.previous.set(relation, before);
+    this.setAt.set(relation, time);
+    const after = this.#valuesSet(relation);
+    if (![...before, ...after].every((value) => before.includes(value) && after.includes(value)))
+      this.changed.add(relation);
   }
 
-  assert(row: Row, time: number, maker?: string): Held | undefined {
-    const type = this.typeOf(row);
-    if (type?.event) {
-      const occurred = (row.values[type.slots.length - 1] as number | undefined) ?? time;
-      return this.#give({ ...row, values: [...row.values.slice(0, type.slots.length - 1), occurred] }, occurred, maker);
-    }
-    const place = this.#placeOf(row);
-    if (!this.#write(place, time)) return undefined;
-    if (type?.key) this.withdraw(this.rows.filter((one) => this.#placeOf(one) === place && keyOf(one) !== keyOf(row)));
-    return this.#give(row, time, maker);
+  /** An event asserts the fact, or an action makes it. */
+  add(row: Row, time: number, maker?: string): void {
+    const held = this.#assert(row, time, maker, true);
+    if (held) Object.assign(held, { fed: false, madeBy: held.madeBy.concat(maker ?? []) });
+  }
+
+  /** Gives the fact that takes the old one's place, if there is one. */
+  modify(old: Held, values: Value[], maker: string): Held | undefined {
+    const { fed, madeBy, seenBy } = old;
+    const isNew = this.arrived.includes(old);
+    this.remove([old], this.clock);
+    const row = { relation: old.relation, values };
+    const twin = this.rows.find((other) => isGiven(other) && this.identity(other) === this.identity(row));
+    const held = this.#assert(row, this.clock, maker, isNew);
+    return (
+      held &&
+      Object.assign(held, { fed: fed && (twin?.fed ?? true), madeBy: [...held.madeBy, ...madeBy, maker], seenBy })
+    );
   }
 
   remove(rows: Held[], time: number): void {
@@ -75,11 +116,12 @@ export class Memory implements World<Held> {
   }
 
   withdraw(rows: Held[]): void {
-    for (const row of rows) Object.assign(row, { givenAt: undefined, maker: undefined });
+    for (const row of rows) Object.assign(row, { givenAt: undefined, maker: undefined, ...NO_NOTES });
+    this.arrived = this.arrived.filter((row) => !rows.includes(row));
   }
 
   create({ relation, values }: Row, tag: number): Held {
-    const row = { relation, values, tag, id: ++this.#lastId, remote: new Map(), concludedBy: [] };
+    const row = { relation, values, tag, id: ++this.#lastId, remote: new Map(), concludedBy: [], ...NO_NOTES };
     this.rows.push(row);
     return row;
   }
@@ -108,14 +150,50 @@ export class Memory implements World<Held> {
   toFact({ relation, values }: Row): Fact {
     const slots = slotsOf(this.program, relation);
     if (slots === undefined) return { attribute: relation, value: values[0] };
-    return { fact: relation, slots: Object.fromEntries(values.map((value, index) => [slots[index], value])) };
+    const present = values.flatMap((value, index) => (value === undefined ? [] : [[slots[index], value]]));
+    return { fact: relation, slots: Object.fromEntries(present) };
   }
 
   /** A slot that the fact leaves out is `undefined`. */
   #toRow(fact: Fact): Row {
     if ("attribute" in fact) return { relation: fact.attribute, values: [fact.value] };
-    const slots = slotsOf(this.program, fact.fact) as string[];
-    return { relation: fact.fact, values: slots.map((slot) => fact.slots[slot]) };
+    const values = this.typeOf({ relation: fact.fact, values: [] })?.slots.map((slot) =>
+      slot.time && slot.name in fact.slots ? clean(fact.slots[slot.name], slot, this.program) : fact.slots[slot.name],
+    );
+    return { relation: fact.fact, values: values as Value[] };
+  }
+
+  /** The values that were given, oldest first, or else the default. */
+  #valuesSet(relation: string): Value[] {
+    const values = oldestFirst(rowsOf(this, relation).filter(isGiven)).map((row) => row.values[0]);
+    return values.length > 0
+      ? values
+      : [this.program.attributes.find(({ name }) => name === relation)?.default ?? []].flat();
+  }
+
+  #feed(relation: string, rows: Row[], time: number): void {
+    if (!this.#write(relation, time)) return;
+    for (const row of rows) Object.assign(this.#assert(row, time, undefined, false) ?? {}, { fed: true });
+    const identify = (row: Row) => this.#placeOf(row) ?? keyOf(row);
+    this.withdraw(rowsOf(this, relation).filter((old) => old.fed && !rows.map(identify).includes(identify(old))));
+  }
+
+  #assert(row: Row, time: number, maker: string | undefined, isNew: boolean): Held | undefined {
+    const type = this.typeOf(row);
+    if (type?.event) {
+      const occurred = (row.values[type.slots.length - 1] as number | undefined) ?? time;
+      const dated = { ...row, values: [...row.values.slice(0, type.slots.length - 1), occurred] };
+      const kept = this.#give(dated, occurred, maker);
+      if (!isNew) return kept;
+      // An event that has expired is new all the same. Nothing gives it, so the next settling drops its row.
+      const held = kept ?? this.create(dated, ++this.lastTag);
+      this.arrived.push(held);
+      return held;
+    }
+    const place = this.#placeOf(row);
+    if (!this.#write(place, time)) return undefined;
+    if (type?.key) this.withdraw(this.rows.filter((one) => this.#placeOf(one) === place && keyOf(one) !== keyOf(row)));
+    return this.#give(row, time, maker);
   }
 
   /** A late retraction spares what was given after it. One that names just a key unsets it, whether or not it is there. */
@@ -142,7 +220,7 @@ export class Memory implements World<Held> {
   /** A fact that still holds stays the same fact. One that has gone, even since the last settling, is a new one. */
   #arrive(row: Row): Held {
     const known = this.find({ relation: row.relation, values: row.values });
-    if (known && (isGiven(known) || rulesOf(known).length > 0)) return known;
+    if (known && (isGiven(known) || known.isDefault || rulesOf(known).length > 0)) return known;
     this.rows = this.rows.filter((other) => other !== known);
     return this.create(row, ++this.lastTag);
   }
