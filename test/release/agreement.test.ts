@@ -1,5 +1,4 @@
-/** Compares this code with an earlier release. `PONENS_RELEASE` names a checkout of it that has its packages installed. */
-import { resolve } from "node:path";
+/** Compares this code with an earlier release. */
 import { isDeepStrictEqual } from "node:util";
 import { expect, test } from "vitest";
 import { loadRuleBase } from "../../shared/engine/rule-base.ts";
@@ -9,9 +8,7 @@ import { describeFiring, expectAgreement, SUBJECT, summarise, take } from "../pr
 import { forScenarios, settings } from "../properties/scenarios.ts";
 import type { Step } from "../properties/streams.ts";
 import type { Features } from "../properties/vocabulary.ts";
-
-if (process.env.PONENS_RELEASE === undefined) throw new Error("set PONENS_RELEASE to a checkout of a release");
-const release: typeof current = await import(resolve(process.env.PONENS_RELEASE, "shared/index.ts"));
+import { release } from "./release.ts";
 
 const RUNS = 300;
 const options = { limits: { firings: 1000, facts: 1000 } };

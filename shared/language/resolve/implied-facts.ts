@@ -11,7 +11,14 @@ import { parseRuleStatement, type RuleStatement } from "../syntax/parse-statemen
 import type { Place } from "../syntax/sources.ts";
 import type { Argument, Reference, RuleSyntax, Syntax } from "../syntax/syntax.ts";
 import type { Context } from "./context.ts";
-import { isAggregation, isFunction, isOwnFunction, isReservedFunction, standsForPattern } from "./look-up.ts";
+import {
+  isAggregation,
+  isBareName,
+  isFunction,
+  isOwnFunction,
+  isReservedFunction,
+  standsForPattern,
+} from "./look-up.ts";
 
 type Usage = { place: Place; positions: number; names: Set<string> };
 type Reading = { context: Context; outline: Outline };
@@ -37,11 +44,20 @@ function isLaterFunction(context: Context, name: string): boolean {
   return isFunction(context, name) && !isReservedFunction(name) && !isOwnFunction(context, name);
 }
 
-/** `during("Mon-Fri 08:00-18:00")`. One word, such as "sat", could be the value of a fact. */
-function hasSchedule({ name, args }: Reference): boolean {
-  const first = args?.[0]?.values[0];
-  if (name !== "during" || first?.kind !== "value" || !/\W/.test(String(first.value))) return false;
-  return typeof first.value === "string" && BUILTINS.get(name)?.checkConstant?.(0, first.value, []) === undefined;
+function isConstantOfDuring(syntax: Syntax | undefined, index: number): boolean {
+  if (syntax?.kind !== "value" || typeof syntax.value !== "string") return false;
+  // One word, such as "sat", could be the value of a fact. A misspelt zone is still a zone, and gets its error.
+  if (index === 0 && !/\W/.test(syntax.value)) return false;
+  if (index === 1 && syntax.value.includes("/")) return true;
+  return BUILTINS.get("during")?.checkConstant?.(index, syntax.value, []) === undefined;
+}
+
+/** `during("Mon-Fri 08:00-18:00")`, perhaps with a zone, and with nothing that only a pattern has. */
+function hasSchedule({ name, args = [], within, handle }: Reference): boolean {
+  if (name !== "during" || args.length > 2 || (within ?? handle) !== undefined) return false;
+  if (args.some(({ slot }) => slot !== undefined)) return false;
+  const [schedule, zone] = args.map(({ values }) => values[0]);
+  return isConstantOfDuring(schedule, 0) && (zone === undefined || isBareName(zone) || isConstantOfDuring(zone, 1));
 }
 
 /** A base that the first release may have compiled keeps its facts, whatever their names. */

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { CompileError, compile } from "../../shared/index.ts";
-import { BUILTINS } from "../../shared/language/builtins.ts";
-import { AGGREGATIONS, KEYWORDS } from "../../shared/language/syntax/words.ts";
+import { CompileError, compile } from "../../../shared/index.ts";
+import { BUILTINS } from "../../../shared/language/builtins.ts";
+import { AGGREGATIONS, KEYWORDS } from "../../../shared/language/syntax/words.ts";
 
 /** The names that no released base can have given to a function. This list never grows. */
 const TAKEN = `abs acos and asin atan atan2 avg ceil clamp concat contains cos count ends_with event exp fact floor
