@@ -1,5 +1,7 @@
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
+import { compile } from "../../shared/index.ts";
 import { BUILTINS } from "../../shared/language/builtins.ts";
+import { moved } from "../engine/helpers.ts";
 
 const during = BUILTINS.get("during");
 const MINUTE = 60_000;
@@ -64,17 +66,56 @@ function firstDifference(expected, valueAt, nextChange) {
   return undefined;
 }
 
+/** The changes of a subject that gets one event, then wakes only at its own deadlines, and is often restored. */
+function changesOfSubject(zone, schedule) {
+  const base = compile(`zone "${zone}" input site: string
+    rule own: if during("${schedule}") then own
+    rule given: if during("${schedule}", site) then given
+    rule closes: if not during("${schedule}") then emit closed`);
+  let subject = base.createSubject("s");
+  const changes = subject.apply({ at: START, set: { site: zone } });
+  for (
+    let next = subject.nextDeadline();
+    next !== null && next < START + MINUTES * MINUTE;
+    next = subject.nextDeadline()
+  ) {
+    changes.push(...subject.advance(next));
+    if (changes.length % 7 === 0) subject = moved(subject, base);
+  }
+  return changes.map(
+    ({ at, added, removed, emitted }) => `${at} +${added.length} -${removed.length} !${emitted.length}`,
+  );
+}
+
 describe.each(["Europe/Berlin", "America/New_York", "Australia/Lord_Howe", "America/Santiago", "America/Havana"])(
   "in each minute of a year in %s",
   (zone) => {
-    test("a schedule holds and changes as the clocks on the wall say", () => {
-      const clockAt = wallClocks(zone);
-      const [days, times] = [new Uint8Array(MINUTES), new Uint16Array(MINUTES)];
+    const [days, times] = [new Uint8Array(MINUTES), new Uint16Array(MINUTES)];
+    let clockAt: ReturnType<typeof wallClocks>;
+
+    beforeAll(() => {
+      clockAt = wallClocks(zone);
       for (let at = 0; at < MINUTES; at++) {
         const { weekday, hour, minute } = clockAt(at);
         days[at] = weekday;
         times[at] = hour * 100 + minute;
       }
+    });
+
+    test("a subject's deadlines change what it concludes and emits exactly when a schedule starts or stops holding", () => {
+      for (const [schedule, holds] of SCHEDULES) {
+        const expected = [];
+        for (let at = 0, before: boolean; at < MINUTES; at++) {
+          const now = holds(days[at], times[at]);
+          const effect = now ? "+2 -0 !0" : at === 0 ? "+0 -0 !1" : "+0 -2 !1";
+          if (now !== before) expected.push(`${new Date(START + at * MINUTE).toISOString()} ${effect}`);
+          before = now;
+        }
+        expect(changesOfSubject(zone, schedule), schedule).toEqual(expected);
+      }
+    });
+
+    test("a schedule holds and changes as the clocks on the wall say", () => {
       for (const [schedule, holds] of SCHEDULES) {
         const difference = firstDifference(
           (at) => holds(days[at], times[at]),
@@ -86,7 +127,6 @@ describe.each(["Europe/Berlin", "America/New_York", "Australia/Lord_Howe", "Amer
     });
 
     test("each part of a time changes when the clocks on the wall say", () => {
-      const clockAt = wallClocks(zone);
       for (const name of ["hour", "weekday", "day", "month", "year"]) {
         const { run, nextChange } = BUILTINS.get(name);
         const [expected, found] = [[], []];

@@ -1,17 +1,13 @@
 import Decimal from "decimal.js";
 import { expect, test } from "vitest";
-import { ExpressionCompiler } from "../../shared/compiler/expression.ts";
-import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
 import { asValue } from "../../shared/core/value.ts";
+import { compile } from "../../shared/index.ts";
 import { printExpression } from "../../shared/language/print/term.ts";
 import { seeded } from "../seeded.ts";
 
 const Exact = Decimal.clone({ precision: 700, rounding: Decimal.ROUND_HALF_UP });
 const Rounded = Exact.clone({ precision: 15 });
 const Floored = Exact.clone({ modulo: Decimal.ROUND_FLOOR });
-
-const compiler = new ExpressionCompiler({ functions: [], arithmetic: "decimal" }, {}, DEFAULT_LIMITS);
-const evaluate = (expression) => compiler.compile(expression, {})([], { spend() {} });
 
 const OPERATIONS = {
   "+": (a, b) => new Exact(a).plus(b),
@@ -27,7 +23,7 @@ const OPERATIONS = {
 };
 
 function byDecimalJs({ kind, value, operator, name, left, right, args }) {
-  if (kind === "value") return value;
+  if (kind === "value" || kind === "attribute") return value;
   const values = (args ?? [left, right]).map(byDecimalJs);
   if (values.includes(undefined)) return undefined;
   return asValue(
@@ -53,9 +49,11 @@ function randomNumber(random) {
   return (random(4) === 0 ? -1 : 1) * Number(texts[random(texts.length)]()) + 0;
 }
 
-function randomExpression(random, depth) {
-  if (depth === 0) return { kind: "value", value: randomNumber(random) };
-  const part = () => randomExpression(random, random(depth));
+/** A number is written in the rule, or is one of the inputs. */
+function randomExpression(random, inputs, depth) {
+  if (depth === 0)
+    return random(2) === 0 ? inputs[random(inputs.length)] : { kind: "value", value: randomNumber(random) };
+  const part = () => randomExpression(random, inputs, random(depth));
   const name = Object.keys(OPERATIONS)[random(2) === 0 ? random(4) : random(10)];
   if (name.length === 1) return { kind: "arithmetic", operator: name, left: part(), right: part() };
   const args = name === "mod" ? [part(), part()] : [part()];
@@ -63,13 +61,44 @@ function randomExpression(random, depth) {
   return { kind: "call", name, args };
 }
 
-test("decimal arithmetic agrees with decimal.js on 100,000 random expressions", () => {
-  const random = seeded(1);
-  const differences = [];
-  for (let run = 0; run < 100_000 && differences.length < 5; run++) {
-    const expression = randomExpression(random, 1 + random(4));
-    const [found, wanted] = [evaluate(expression), byDecimalJs(expression)];
-    if (!Object.is(found, wanted)) differences.push(`${printExpression(expression)} is ${wanted}, not ${found}`);
+const FIELDS = 20;
+
+/** Some expressions stand in conditions or conclusions. Most are fields of messages, which are quicker to compile. */
+function resultsOfRules(expressions, inputs) {
+  const rules = ["arithmetic decimal"];
+  const wanted = expressions.map(byDecimalJs);
+  const fields = [];
+  for (const [i, expression] of expressions.entries()) {
+    const text = printExpression(expression);
+    // An action with a missing value does nothing, which would hide the other fields of its message.
+    if (i % 10 === 0) rules.push(`rule r${i}: if ?v = ${text} then v${i} = ?v`);
+    else if (i % 10 === 1 || wanted[i] === undefined) rules.push(`rule r${i}: then v${i} = ${text}`);
+    else fields.push(`v${i} = ${text}`);
   }
-  expect(differences).toEqual([]);
+  while (fields.length > 0) rules.push(`rule m${fields.length}: then emit m(${fields.splice(-FIELDS).join(", ")})`);
+  const set = Object.fromEntries(inputs.map(({ name, value }) => [name, value]));
+  const [{ added, emitted }] = compile(rules.join("\n")).createSubject("s").apply({ set });
+  const found = new Map(emitted.flatMap(({ fields }) => Object.entries(fields)));
+  for (const { attribute, value } of added) found.set(attribute, value);
+  return expressions.map((expression, i) => ({ expression, wanted: wanted[i], found: found.get(`v${i}`) }));
+}
+
+test("rules with decimal arithmetic agree with decimal.js on 100,000 random expressions", () => {
+  const random = seeded(1);
+  let defined = 0;
+  for (let base = 0; base < 200; base++) {
+    const inputs = Array.from({ length: 100 }, (_, i) => ({
+      kind: "attribute",
+      name: `x${i}`,
+      value: randomNumber(random),
+    }));
+    const expressions = Array.from({ length: 500 }, () => randomExpression(random, inputs, 1 + random(4)));
+    const results = resultsOfRules(expressions, inputs);
+    const differences = results
+      .filter(({ found, wanted }) => !Object.is(found, wanted))
+      .map(({ expression, found, wanted }) => `${JSON.stringify(expression)} is ${wanted}, not ${found}`);
+    expect(differences).toEqual([]);
+    defined += results.filter(({ found }) => found !== undefined).length;
+  }
+  expect(defined).toBeGreaterThan(95_000);
 });
