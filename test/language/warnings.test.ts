@@ -35,6 +35,7 @@ test.each([
   [["output a, z", "if a then z"], 1, "underived-output", '"a"'],
   [["if f(?x, ?y) then g(?x)"], 1, "lone-variable", '"?y" is used only once'],
   [["event e()", "if e() then z"], 2, "event-not-kept", "is not kept"],
+  [["event e() expires 1h", "if new e() then z"], 2, "event-not-kept", "is never reported"],
   [["event e() expires 1m", "if e() within 2m then z"], 2, "window-too-long", "expires after 1m"],
 ])("%j is warned of on line %i as %s", (lines, line, code, words) => {
   expect(warningsOf(lines)).toMatchObject([

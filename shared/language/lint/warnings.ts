@@ -14,9 +14,7 @@ import { resultExpressions, type Term, walk } from "../terms.ts";
 import { warnOfDeadRules } from "./dead-rules.ts";
 import { warnOfOverlaps } from "./overlaps.ts";
 
-function warnOfUnusedInputs({ context: { problems }, program }: CheckedProgram): void {
-  const read: Set<string> = new Set();
-  for (const rule of program.rules) forEachRead(rule, ({ relation }: Read): Set<string> => read.add(relation));
+function warnOfUnusedInputs({ context: { problems }, program }: CheckedProgram, read: ReadonlySet<string>): void {
   for (const attribute of program.attributes) {
     const { name, input, derived, output }: Attribute = attribute;
     if (!input || derived) continue;
@@ -58,11 +56,16 @@ function warnOfLoneVariables({ problems }: Context, rule: Rule): void {
   }
 }
 
-function warnOfLostEvents({ problems, facts }: Context, rule: Rule): void {
+function warnOfLostEvents({ problems, facts }: Context, rule: Rule, read: ReadonlySet<string>): void {
   forEachRead(rule, ({ term }: Read): void => {
     if (term.kind !== "pattern" || !facts.has(term.fact)) return;
     const { name, event, expires }: FactType = facts.get(term.fact) as FactType;
-    if (event && expires === undefined && rule.kind !== "act") {
+    if (term.new) {
+      // Such a conclusion is gone before the change is reported, so it is of use only to other rules.
+      if (rule.kind === "act" || rule.internal || rule.conclusions.some(({ relation }) => read.has(relation))) return;
+      const message = 'a conclusion that rests on "new" ends with its run, so it is never reported';
+      problems.add(term, "event-not-kept", message, 'use an action, or write "within" in place of "new"');
+    } else if (event && expires === undefined && rule.kind !== "act") {
       const message: string = `${quote(name)} is not kept, so no conclusion can rest on it for longer than its own event`;
       problems.add(term, "event-not-kept", message, 'add "within" here or "expires" to the event, or use an action');
     } else if (expires !== undefined && (term.within ?? 0) > expires) {
@@ -79,13 +82,15 @@ export function findWarnings(sources: readonly Source[], options: CheckOptions =
 
 export function warningsOf(checked: CheckedProgram): Diagnostic[] {
   const { context, program }: CheckedProgram = checked;
-  warnOfUnusedInputs(checked);
+  const read = new Set<string>();
+  for (const rule of program.rules) forEachRead(rule, ({ relation }) => read.add(relation));
+  warnOfUnusedInputs(checked, read);
   warnOfPaths(context, checked.pathPlaces);
   warnOfIdleOutputs(checked);
   warnOfBareDurations(checked);
   for (const rule of program.rules) {
     warnOfLoneVariables(context, rule);
-    warnOfLostEvents(context, rule);
+    warnOfLostEvents(context, rule, read);
   }
   warnOfDeadRules(context, program);
   warnOfOverlaps(context, program);
