@@ -1,19 +1,26 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { jsonLines, ponens } from "../cli/ponens.ts";
 
-const WITH_CASES = readdirSync("examples").filter((name) =>
-  readdirSync(`examples/${name}`).some((file) => file.endsWith(".cases.yaml")),
-);
+const WITH_CASES = readdirSync("examples", { recursive: true, encoding: "utf8" })
+  .filter((file) => file.endsWith(".cases.yaml"))
+  .map((file) => dirname(file));
 
 test("every kind of example is there", () => {
   expect(WITH_CASES).toEqual(
     expect.arrayContaining([
+      "alarm",
       "card-fraud",
+      "checkout",
       "cold-chain",
+      "disk-space",
       "heartbeat",
+      "iot-events/motor",
       "late-order",
+      "meter",
       "monkey-and-bananas",
+      "office-hours",
       "order-workflow",
       "over-pressure",
       "seating",
@@ -47,6 +54,28 @@ test.each([
     "orders.jsonl",
     ["shop invoice 01-01T00:00", "shop reorder 01-01T00:00", "shop invoice 01-01T00:00"],
   ],
+  [
+    "alarm",
+    "events.jsonl --subject boiler --time time",
+    ["page 03-01T10:00", "page 03-01T10:15", "page 03-01T10:50", "taken 03-01T10:55", "all_clear 03-01T11:30"].map(
+      (emitted) => `north ${emitted}`,
+    ),
+  ],
+  [
+    "disk-space",
+    "reports.jsonl --subject server --time time",
+    ["web-1 clean_up 03-01T10:00", "web-1 page 03-01T10:05", "web-1 page 03-01T10:15", "web-1 clean_up 03-01T14:00"],
+  ],
+  [
+    "meter",
+    "readings.csv --subject meter --time time",
+    ["flat-1 usage 03-01T08:00", "flat-1 usage 03-01T12:00", "flat-1 replaced 03-01T14:00"],
+  ],
+  [
+    "office-hours",
+    "door.csv --subject door --time time",
+    ["front call_guard 03-02T17:05", "front call_guard 03-02T17:35"],
+  ],
 ])("the sample input of %s emits what its story says", async (name, input, emitted) => {
   const { code, stdout, stderr } = await ponens(
     `run examples/${name} --json --input examples/${name}/${input}`.split(" "),
@@ -57,4 +86,31 @@ test.each([
       change.emitted.map((event: { name: string }) => `${change.subject} ${event.name} ${change.at.slice(5, 16)}`),
     ),
   ).toEqual(emitted);
+});
+
+test("the sample order of checkout is priced to the cent", async () => {
+  const args = "run examples/checkout --json --input examples/checkout/order.json --subject id";
+  const { stdout, stderr } = await ponens(args.split(" "));
+  expect(stderr).toBe("");
+  expect(jsonLines(stdout)[0].added).toContainEqual({ attribute: "total", value: 94.92, rule: "total" });
+});
+
+test.each(["motor", "heartbeat", "simple-alarm", "isa-alarm"])(
+  "the IoT Events model %s takes at most 30 lines of 120 characters, comments included",
+  (name) => {
+    const lines = readFileSync(`examples/iot-events/${name}/${name}.rules`, "utf8").trimEnd().split("\n");
+    expect(lines.length).toBeLessThanOrEqual(30);
+    expect(lines.filter(({ length }) => length > 120)).toEqual([]);
+  },
+);
+
+test("the motor gives the results that AWS documents: 80 raises the alarm, and the third 60 clears it", async () => {
+  const folder = "examples/iot-events/motor";
+  const { stdout } = await ponens(`run ${folder} --json --input ${folder}/messages.jsonl --subject motorid`.split(" "));
+  expect(jsonLines(stdout).map(({ emitted }) => emitted.map(({ name }: { name: string }) => name))).toEqual([
+    ["pressure_high"],
+    [],
+    [],
+    ["pressure_cleared"],
+  ]);
 });
