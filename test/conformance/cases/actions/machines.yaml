@@ -90,3 +90,15 @@ An event may put a machine in one of its states, and in no more than one:
     - { assert: m = "a", rejected: one state }
     - { payload: { m: a }, facts: m = "b" }
     - { set: { m: null }, facts: m = "a" }
+
+A machine that has not moved may move after an action of the same run:
+  rules: |
+    input presses: number default 0
+    event press(by: string from "by")
+    machine m starts a:
+      from a to b if presses >= 2
+    rule count: if new press() then set presses = presses + 1
+    output m
+  steps:
+    - { set: { by: x }, facts: m = "a" and presses = 1 }
+    - { set: { by: x }, added: m = "b" }
