@@ -35,7 +35,14 @@ export type Emitted = { name: string; fields: Record<string, Value>; rule: strin
 export type Stats = { firings: number; rulesExamined: number; profilesExamined: number };
 
 export type NoticeCode =
-  "late-event" | "future-time" | "time-in-seconds" | "no-time" | "partial-record" | "duplicate-key" | "unfed";
+  | "late-event"
+  | "future-time"
+  | "time-in-seconds"
+  | "no-time"
+  | "partial-record"
+  | "duplicate-key"
+  | "bad-json"
+  | "unfed";
 
 /** Says that part of an accepted event had no effect, or that its time is doubtful. */
 export type Notice = { code: NoticeCode; message: string };

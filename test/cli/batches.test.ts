@@ -81,6 +81,25 @@ test("a table's cells may hold JSON and times, and may leave an optional slot em
   expect(await run(rules, table)).toMatchObject({ effects: [`1 1234.5,${Date.UTC(2026, 2, 14)},3,2`], stderr: "" });
 });
 
+const CELLS = `input size from "meta.size" fact tag(name) from "['Tags [JSON]'][*]"
+  rule r: if size > 0 then emit seen(size, tags = count(tag()))`;
+
+test.each([
+  ["as the paths spell them", 'meta,Tags [JSON]\n"{""size"": 3}","[1, 2]"\n'],
+  ["in another case", 'META,tags [json]\n"{""size"": 3}","[1, 2]"\n'],
+  ["in both ways", 'META,meta,Tags [JSON]\n"{""size"": 9}","{""size"": 3}","[1, 2]"\n'],
+  ["and padded with NULs", 'meta,Tags [JSON]\n"{""size"": 3}\0","[1, 2]"\n'],
+])("columns that hold JSON are read when they are named %s", async (_, table) => {
+  expect(await run(CELLS, table)).toMatchObject({ effects: ["1 3,2"], stderr: "" });
+});
+
+test("a cell whose JSON is not valid gets a notice", async () => {
+  const { stdout } = await ponens(["run", scratch({ "a.rules": CELLS })("a.rules"), "--input", "-", "--json"], {
+    stdin: "meta,Tags [JSON]\n{'size': 3},[1]\n",
+  });
+  expect(jsonLines(stdout)[0].notices).toEqual([{ code: "bad-json", message: expect.stringContaining("set.meta") }]);
+});
+
 test("a time before 1998 in seconds is the same in a table and in JSON", async () => {
   const rules = "input born: time rule r: then at = born";
   for (const input of ["born\n631152000\n", '{"born": 631152000}'])

@@ -8,10 +8,14 @@ import { EACH, type Path, type Step } from "./path.ts";
 export type Found = { value: unknown; place: string };
 
 const OPENS_JSON: RegExp = /^\s*[[{]/;
+/** Text such as `[INFO] started` also opens with a bracket. */
+const MEANT_AS_JSON: RegExp = /^\s*(?:\{|\[\s*(?:[[{"']|-?[\d.]+\s*,))/;
 const PLAIN_NAME: RegExp = /^[^.[\]]{1,60}$/;
 
 /** Follows paths through one record. It remembers the JSON that it has parsed out of strings. */
 export class PathFollower {
+  /** The text that a path could not go into because its JSON is not valid, by its place. */
+  badJson: Map<string, string> | undefined = undefined;
   #parsed: Map<string, unknown> | undefined = undefined;
 
   /** The path's value, `null` if it meets one on the way, or `undefined` if a step is missing or is `[*]`. */
@@ -46,7 +50,10 @@ export class PathFollower {
     if (inside === undefined || inside === "") return undefined;
     if (inside === null) return [];
     if (Array.isArray(inside)) return Array.from(inside, (one, i) => ({ value: one, place: `${place}[${i}]` }));
-    if (typeof inside !== "object") throw new EventError(place, `expected an array, got ${showJson(value)}`);
+    if (typeof inside !== "object") {
+      const cause = isBadJson(inside) ? ", which is not valid JSON" : "";
+      throw new EventError(place, `expected an array, got ${showJson(value)}${cause}`);
+    }
     if (isCollection(inside)) throw collectionError(inside, place);
     return Object.entries(inside).map(([name, one]) => ({ value: one, place: placeOf(place, [name]) }));
   }
@@ -71,7 +78,12 @@ export class PathFollower {
     let value = start;
     for (let i = 0; i < steps.length; i++) {
       if (typeof value === "string") value = this.open(value);
-      if (typeof value !== "object") return undefined;
+      if (typeof value !== "object") {
+        if (!isBadJson(value)) return undefined;
+        this.badJson ??= new Map();
+        this.badJson.set(placeOf(place, steps.slice(0, i)), value);
+        return undefined;
+      }
       if (value === null) return null;
       const step = steps[i] as Step;
       if (step === EACH) return undefined;
@@ -107,6 +119,11 @@ export function placeOf(place: string, steps: readonly Step[]): string {
     else text += PLAIN_NAME.test(step) ? `.${step}` : `[${showJson(step)}]`;
   }
   return text;
+}
+
+/** For a value that `open` has given back. */
+function isBadJson(opened: unknown): opened is string {
+  return typeof opened === "string" && MEANT_AS_JSON.test(opened);
 }
 
 function parseIfJson(text: string): unknown {

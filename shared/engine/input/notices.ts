@@ -1,5 +1,6 @@
 /** The notices that the engine gives, and their wording. */
 import type { Relation } from "../../compiler/relation.ts";
+import { showJson } from "../../core/json.ts";
 import { quote, quoteAll } from "../../core/phrases.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
@@ -82,6 +83,13 @@ function describeDuplicate({ relation, key, place, later }: DuplicateKey): strin
 export function duplicateNotice(duplicates: readonly DuplicateKey[]): Notice {
   const parts = listed(duplicates.slice(0, MAX_PARTS).map(describeDuplicate), duplicates.length);
   return { code: "duplicate-key", message: parts };
+}
+
+export function badJsonNotice(textsByPlace: ReadonlyMap<string, string>): Notice {
+  const parts = [...textsByPlace]
+    .slice(0, MAX_PARTS)
+    .map(([place, text]) => `nothing was read from inside ${place}, because ${showJson(text)} is not valid JSON`);
+  return { code: "bad-json", message: listed(parts, textsByPlace.size) };
 }
 
 function describeLate(late: Late): string {

@@ -13,6 +13,7 @@ import type { Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
 import { FactReader, type Fields, type Part } from "./fact-reader.ts";
 import type { Input } from "./input.ts";
+import { badJsonNotice } from "./notices.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
 import { checkNesting } from "./values.ts";
 
@@ -73,8 +74,16 @@ export class RecordReader {
           this.#set(relation, given, part, field, !isSet, input);
       }
     }
-    if (this.#wholeFeeds.length === 0 && this.#facts.isEmpty) return;
-    follower ??= new PathFollower();
+    if (this.#wholeFeeds.length > 0 || !this.#facts.isEmpty) {
+      follower ??= new PathFollower();
+      this.#readWhole(record, part, follower, input);
+    }
+    if (follower?.badJson !== undefined) input.notices = [badJsonNotice(follower.badJson), ...(input.notices ?? [])];
+  }
+
+  /** Reads what starts at no one field of the record. */
+  #readWhole(record: Fields, part: Part, follower: PathFollower, input: Input): void {
+    const isSet = part === "set";
     for (const feed of this.#wholeFeeds)
       if (!hasAny(record, feed.rivals) && (isSet || feed.relation.input) && !(isSet && isNamed(feed, record)))
         this.#follow(feed, record, part, follower, input);

@@ -1,7 +1,8 @@
 /** The rows of a table as events: matches its columns to the rule base once, then converts each row. */
 
+import { groupBy } from "../../core/group-by.ts";
 import { setField } from "../../core/json.ts";
-import { isNoValue, looseName } from "../../core/records/spellings.ts";
+import { composed, isNoValue, looseName } from "../../core/records/spellings.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
 import type { Feed, Feeds, Need } from "../../engine/input/feeds.ts";
@@ -37,12 +38,7 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
   const fed: FedColumn[] = matchColumns(header, feeds, options).filter(
     ({ index }: Column): boolean => index !== expect?.index,
   );
-  const typed = new Set([...fed, expect].map((column) => column?.index));
-  // These are passed on as text, for the paths that start at them.
-  const nested = namedColumns(header).filter(
-    ({ name, index }) =>
-      !typed.has(index) && (feeds.starts.has(name) || (feeds.readsWholeRecord && !feeds.byField.has(name))),
-  );
+  const nested = nestedColumns(header, [...fed, expect], feeds, options);
   const used = new Set([...fed, ...nested, subject, time, id, expect].map((column) => column?.index));
   const spare = namedColumns(header).filter(({ index }) => !used.has(index));
   warnOfColumns(fed, nested, spare, feeds, options);
@@ -67,7 +63,7 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
     for (const { name, index } of nested) {
       const cell = cells[index] ?? "";
       if (cell === "" || !(feeds.readsWholeRecord || feeds.starts.get(name) || /^[[{]/.test(cell))) continue;
-      setField(set, name, cell);
+      setField(set, name, composed(cell));
       hasFed = true;
     }
     for (const { name, index, feed, read } of columns) {
@@ -201,6 +197,27 @@ function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedC
         feed,
       }),
     );
+}
+
+/** The columns that are passed on as text, for the paths that start at them. Each has the name that its path uses. */
+function nestedColumns(
+  header: Header,
+  typed: readonly (Column | undefined)[],
+  { starts, byField, readsWholeRecord }: Feeds,
+  options: EventOptions,
+): Column[] {
+  const taken = new Set(typed.map((column) => column?.index));
+  const free = namedColumns(header).filter(({ index }) => !taken.has(index));
+  const nested = free.filter(({ name }) => starts.has(name) || (readsWholeRecord && !byField.has(name)));
+  const byLooseName = groupBy(free, ({ name }) => looseName(name));
+  const names = new Set(header.columns);
+  for (const start of starts.keys()) {
+    const column = names.has(start)
+      ? undefined
+      : onlyColumn(byLooseName.get(looseName(start)) ?? [], start, header, options);
+    if (column !== undefined) nested.push({ index: column.index, name: start });
+  }
+  return nested;
 }
 
 function warnOfColumns(

@@ -41,6 +41,7 @@ const noticeCode = z.enum([
   "no-time",
   "partial-record",
   "duplicate-key",
+  "bad-json",
   "unfed",
 ]);
 

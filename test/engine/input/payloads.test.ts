@@ -149,3 +149,17 @@ test("the facts that an array replaces do not count towards the limit", () => {
   for (const first of [1, 5]) subject.apply({ payload: { x: [first, first + 1, first + 2, first + 3] } });
   expect(subject.facts().map((fact) => "slots" in fact && fact.slots.a)).toEqual([5, 6, 7, 8]);
 });
+
+test("text that a path cannot go into gets a notice if it was meant as JSON, and an error if it should be an array", () => {
+  const subject = compile('input n from "a.m.n" fact f(p, q optional) from "x[*]"').createSubject("s");
+  const noticesOf = (payload: Record<string, unknown>) => subject.apply({ payload })[0].notices;
+  expect(noticesOf({ a: { m: "{'n': 1}" }, x: [] })).toEqual([
+    { code: "bad-json", message: `nothing was read from inside payload.a.m, because "{'n': 1}" is not valid JSON` },
+  ]);
+  expect(noticesOf({ x: ['{"p": 1'] }).map(({ code }) => code)).toEqual(["bad-json", "partial-record"]);
+  for (const m of ["[INFO] started", "[12:00] started", "plain"])
+    expect(noticesOf({ a: { m }, x: [] })).toBeUndefined();
+  expect(thrown(() => noticesOf({ x: "['a']" })).message).toBe(
+    `payload.x: expected an array, got "['a']", which is not valid JSON`,
+  );
+});
