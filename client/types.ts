@@ -19,7 +19,6 @@ export type {
   Receipt,
   Redriven,
   Reevaluation,
-  ServiceAnswer as Answer,
   SubjectList,
   SubjectState,
   TenantInfo,
@@ -58,3 +57,4 @@ export type Replacing = { replacing?: number };
 export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & { goal: string; subject?: string; version?: number };
 
 export type RedriveOptions = { base?: string; limit?: number; dryRun?: boolean };
+export type { ServiceAnswer as Answer } from "../shared/service/api/answer-schema.ts";

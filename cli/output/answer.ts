@@ -23,7 +23,8 @@ export function printAnswer(answer: Answer, subject: string | undefined, termina
   if (whyNot !== undefined && whyNot.failed.length > 0) terminal.print(indent(printWhyNot(whyNot), "  "));
   if (questions.length === 0) return;
 
-  terminal.print(status === "proved" ? "  These could add an answer:" : "  These could settle it:");
+  const effect = questions.some(({ overrules }) => overrules) ? "change the" : "add an";
+  terminal.print(status === "proved" ? `  These could ${effect} answer:` : "  These could settle it:");
   for (const question of questions.slice(0, QUESTIONS_SHOWN)) {
     terminal.print(`    ${question.text === undefined ? "" : `${question.attribute}: `}${describeQuestion(question)}`);
   }

@@ -10,7 +10,7 @@ export function describeStep(step: TraceStep): string {
     case "fire":
       return `fire ${describeInstance(step)}`;
     case "add":
-      return `  add ${describeFact(step.fact)}`;
+      return `  add ${describeFact(step.fact)}${step.default ? " (default)" : ""}`;
     case "remove":
       return `  remove ${describeFact(step.fact)}`;
     case "emit":

@@ -49,7 +49,7 @@ export function Consultation({
         <QuestionCard
           key={question.attribute}
           question={question}
-          type={declarations.attributes.find(({ name }: Attribute): boolean => name === question.attribute)?.type}
+          input={declarations.attributes.find(({ name }: Attribute): boolean => name === question.attribute)}
           proved={answer?.status === "proved"}
           onReply={(value: Value | undefined): void => reply(question.attribute, value)}
         />

@@ -1,22 +1,25 @@
 import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { counted } from "../../shared/core/phrases.ts";
+import { toTime } from "../../shared/core/time.ts";
 import { convert, type Value, type ValueType } from "../../shared/core/value.ts";
 import type { Need, Question } from "../../shared/engine/backward/types.ts";
+import type { Attribute } from "../../shared/language/program.ts";
 import { Code } from "../parts/code.tsx";
 import { Field, Form } from "../parts/form.tsx";
 
 type Props = {
   question: Question;
-  type: ValueType | undefined;
-  /** The goal already holds, and a reply can only add an answer. */
+  input: Attribute | undefined;
+  /** The goal already holds. */
   proved: boolean;
   onReply(value: Value | undefined): void;
 };
 
 const MAX_BUTTONS: number = 12;
 
-export function QuestionCard({ question, type, proved, onReply }: Props): JSX.Element {
+export function QuestionCard({ question, input, proved, onReply }: Props): JSX.Element {
+  const type = input?.time ? "time" : input?.type;
   const { attribute, text, values = type === "boolean" ? [true, false] : [] }: Question = question;
   const card: RefObject<HTMLFieldSetElement | null> = useRef<HTMLFieldSetElement>(null);
   useLayoutEffect((): void => card.current?.querySelector<HTMLElement>("input, button")?.focus(), []);
@@ -24,7 +27,9 @@ export function QuestionCard({ question, type, proved, onReply }: Props): JSX.El
   return (
     <fieldset class="question" ref={card}>
       <legend>{text ?? (type === "boolean" ? `${attribute}?` : `What is ${attribute}?`)}</legend>
-      {proved && <small>The goal is proved. A reply may add another answer.</small>}
+      {proved && (
+        <small>The goal is proved. A reply may {question.overrules ? "change the" : "add another"} answer.</small>
+      )}
       {buttons.length === 0 && <TypedReply attribute={attribute} type={type} values={values} onReply={onReply} />}
       <div class="row">
         {buttons.map(
@@ -43,16 +48,22 @@ export function QuestionCard({ question, type, proved, onReply }: Props): JSX.El
   );
 }
 
+/** A time stays text, so that the service reads it in the base's zone. */
+function readReply(text: string, type: ValueType | "time" | undefined): Value | undefined {
+  if (type === "time") return toTime(text) === undefined ? undefined : text;
+  return type === undefined ? (convert(text, "number") ?? text) : convert(text, type);
+}
+
 function TypedReply({
   attribute,
   type,
   values,
   onReply,
-}: Pick<Props, "type" | "onReply"> & { attribute: string; values: Value[] }): JSX.Element {
+}: Pick<Props, "onReply"> & { attribute: string; type: ValueType | "time" | undefined; values: Value[] }): JSX.Element {
   const [text, setText] = useState<string>("");
   const [refused, setRefused] = useState<boolean>(false);
   const submit = (): void => {
-    const value: Value | undefined = type === undefined ? (convert(text, "number") ?? text) : convert(text, type);
+    const value = readReply(text, type);
     setRefused(value === undefined);
     if (value !== undefined) onReply(value);
   };
@@ -64,7 +75,7 @@ function TypedReply({
       </button>
       {refused && (
         <p class="refusal whole" role="alert">
-          Write a number, such as 12.5.
+          {type === "time" ? "Write a date or a time, such as 2026-11-27T09:30." : "Write a number, such as 12.5."}
         </p>
       )}
     </Form>

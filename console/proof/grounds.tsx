@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { ProofStep } from "../../shared/engine/backward/types.ts";
-import { printValue } from "../../shared/language/print/term.ts";
+import { describeGrounds } from "../../shared/engine/explain/print-proof.ts";
 import { RuleLink, SubjectLink } from "../parts/links.tsx";
 import { localTime } from "../parts/wording.ts";
 
@@ -11,7 +11,10 @@ export function Grounds({ step }: { step: ProofStep }): JSX.Element {
   return (
     <>
       <small>
-        {BY[step.kind]} <RuleLink rule={step.rule} />
+        {step.form === "transition" ? "by transition" : BY[step.kind]} <RuleLink rule={step.rule} />
+        {step.kind === "skipped" && " does not apply"}
+        {step.kind === "made" && step.at !== undefined && `, at ${localTime(step.at)}`}
+        {step.kind === "made" && step.trigger !== undefined && `, ${step.trigger}`}
         {step.kind === "remote" && (
           <>
             {" in "}
@@ -24,19 +27,16 @@ export function Grounds({ step }: { step: ProofStep }): JSX.Element {
   );
 }
 
-const BY = { rule: "by", remote: "by", made: "made by", neurule: "by neurule", blocked: "blocked neurule" } as const;
+const BY = {
+  rule: "by",
+  remote: "by",
+  made: "made by",
+  neurule: "by neurule",
+  blocked: "blocked neurule",
+  skipped: "so",
+} as const;
 
 function wordsFor(step: Exclude<ProofStep, { rule: string }>): string {
-  switch (step.kind) {
-    case "earlier":
-      return "held when the rule fired";
-    case "absent":
-      return step.premises.length === 0 ? "nothing shows otherwise" : "ruled out";
-    case "aggregate":
-      return step.value === null ? "has no value" : `comes to ${printValue(step.value)}`;
-    case "lasting":
-      return `since ${localTime(step.since)}`;
-    default:
-      return step.kind;
-  }
+  if (step.kind !== "absent") return describeGrounds(step, localTime);
+  return step.premises.length === 0 ? "nothing shows otherwise" : "ruled out";
 }

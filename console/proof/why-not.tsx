@@ -1,12 +1,12 @@
 import type { JSX } from "preact";
 import { counted } from "../../shared/core/phrases.ts";
-import type { Value } from "../../shared/core/value.ts";
 import type { FailedCondition, NearRule, WhyNot } from "../../shared/engine/backward/types.ts";
-import { printName, printValue } from "../../shared/language/print/term.ts";
+import { describeFailure, describeNearness } from "../../shared/engine/explain/print-proof.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { RuleLink } from "../parts/links.tsx";
 import { LongList } from "../parts/long-list.tsx";
+import { localTime } from "../parts/wording.ts";
 import { Branch } from "./branch.tsx";
 import { Weights } from "./weights.tsx";
 
@@ -43,20 +43,9 @@ function Failures({ failed, depth }: { failed: FailedCondition[]; depth: number 
   );
 }
 
-function Failed({
-  failed: { condition, seen, missing, computed = [], repeated },
-}: {
-  failed: FailedCondition;
-}): JSX.Element {
-  const notes: string[] = [
-    ...computed.map(
-      ({ expression, value }: { expression: string; value: Value | null }): string =>
-        `${expression} ${value === null ? "has no value" : `is ${printValue(value)}`}`,
-    ),
-    ...(seen.length > 0 ? [`seen ${seen.map(describeFact).join(", ")}`] : []),
-    ...(missing.length > 0 ? [`no value for ${missing.map(printName).join(", ")}`] : []),
-    ...(repeated ? ["its rules are listed elsewhere"] : []),
-  ];
+function Failed({ failed }: { failed: FailedCondition }): JSX.Element {
+  const { condition, missing } = failed;
+  const notes = describeFailure(failed, describeFact, localTime);
   return (
     <>
       <Code text={condition} /> <span class={`badge ${missing.length > 0 ? "warning" : "bad"}`}>not met</span>{" "}
@@ -65,17 +54,11 @@ function Failed({
   );
 }
 
-function Near({
-  near: { rule, description, held, of, failed, weighing },
-  depth,
-}: {
-  near: NearRule;
-  depth: number;
-}): JSX.Element {
+function Near({ near, depth }: { near: NearRule; depth: number }): JSX.Element {
+  const { rule, description, failed, weighing } = near;
   const head: JSX.Element = (
     <>
-      <RuleLink rule={rule} />{" "}
-      <small>{weighing ? `is ${weighing.state}` : `meets ${held} of ${counted(of, "condition")}`}</small>
+      <RuleLink rule={rule} /> <small>{weighing ? `is ${weighing.state}` : describeNearness(near)}</small>
       {description && <q>{description}</q>}
     </>
   );

@@ -1,4 +1,4 @@
-import { internalName } from "../language/internal.ts";
+import { internalName, readInternalName } from "../language/internal.ts";
 import type { Attribute, FactType, InternalRelation } from "../language/program.ts";
 import type { CompiledProgram } from "./artifact.ts";
 import { declareInternal } from "./internal-relations.ts";
@@ -17,6 +17,7 @@ export class Schema {
   readonly relations: (Relation | undefined)[];
   readonly #byName: Map<string, Relation> = new Map();
   readonly #internalByName: Map<string, Relation> = new Map();
+  readonly #forGoals: Map<string, Relation> = new Map();
   readonly #count: number;
 
   constructor({ declarations, windows, concluded, readByActions, premises }: CompiledProgram) {
@@ -47,7 +48,25 @@ export class Schema {
   /** A name that the base never mentions, as a goal may, is an attribute that has no value and cannot get one. */
   get(name: string): Relation {
     const absent = { name, input: false, derived: false, output: false };
-    return this.#byName.get(name) ?? this.#internalByName.get(name) ?? new Relation(this.relations.length, absent);
+    const known =
+      this.#byName.get(name) ??
+      this.#internalByName.get(name) ??
+      this.#forGoals.get(name) ??
+      this.#newEventsForGoals(name);
+    return known ?? new Relation(this.relations.length, absent);
+  }
+
+  /** A goal may have `new` before an event that no rule has it before. If that is kept, only a supposed one is new. */
+  #newEventsForGoals(name: string): Relation | undefined {
+    const internal = readInternalName(name);
+    const event = internal?.kind === "new" ? this.find(internal.of) : undefined;
+    if (event?.expires === undefined) return event;
+    const declared = { name, slots: [...event.slots], event: true, derived: false, output: false };
+    const relation = new Relation(this.relations.length, declared);
+    relation.internal = { kind: "new", of: event.name };
+    relation.label = event.name;
+    this.#forGoals.set(name, relation);
+    return relation;
   }
 
   /** The hidden relation that holds what a subject concludes of `relation` at other subjects. */

@@ -70,7 +70,8 @@ export type Instance = { rule: string; bindings: Record<string, Value>; facts: F
 export type TraceStep =
   | { kind: "group"; group: number; similarity: number }
   | ({ kind: "fire"; group: number } & Instance)
-  | { kind: "add"; fact: Fact; rule?: string }
+  /** `default` marks an input that takes its default. */
+  | { kind: "add"; fact: Fact; rule?: string; default?: true }
   | { kind: "remove"; fact: Fact }
   | { kind: "emit"; emitted: Emitted }
   | { kind: "deadline"; at: string };

@@ -11,6 +11,7 @@ import type {
   Pattern,
   Program,
   Rule,
+  SlotTest,
 } from "./program.ts";
 import { hasPart, type Term } from "./terms.ts";
 
@@ -78,11 +79,11 @@ export function variablesOfHeld(term: Lasting | Latch): string[] {
 
 /** The pattern for the `held` or `since` relation of a term. Each slot is named after its variable. */
 export function patternOfHeld(kind: "held" | "since", term: Lasting | Latch): Pattern {
-  return {
-    kind: "pattern",
-    fact: internalName(kind, term.key),
-    tests: variablesOfHeld(term).map((name) => ({ slot: name, operator: "=", value: { kind: "variable", name } })),
-  };
+  const test = (slot: string, value: Expression): SlotTest => ({ slot, operator: "=", value });
+  const tests = variablesOfHeld(term).map((name) => test(name, { kind: "variable", name }));
+  if (term.kind === "for")
+    for (const [name, value] of term.bound ?? []) tests.push(test(name, { kind: "value", value }));
+  return { kind: "pattern", fact: internalName(kind, term.key), tests };
 }
 
 /** What the engine tests in place of an `until`, or of a `for` that is not fixed. */

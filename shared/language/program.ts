@@ -14,7 +14,8 @@ export type Strategy = "first" | "last" | "longest" | "shortest" | "lex" | "mea"
 
 /** Variable names carry no "?". A minus sign before a number is folded into the value. */
 export type Expression =
-  | { kind: "value"; value: Value }
+  /** Only an explanation gives `text`, to a number that it shows as a time or a duration. */
+  | { kind: "value"; value: Value; text?: string }
   | { kind: "variable"; name: string }
   | { kind: "attribute"; name: string }
   | { kind: "negate"; operand: Expression }
@@ -65,9 +66,17 @@ export type Condition =
 
 /**
  * `CONDITION for D`. `key` is the printed inner condition. It identifies the timer, also across versions. With
- * `variables`, which are in alphabetical order, there is a timer for each binding of them.
+ * `variables`, which are in alphabetical order, there is a timer for each binding of them. An explanation moves the
+ * variables whose values it knows to `bound`.
  */
-export type Lasting = { kind: "for"; condition: Condition; duration: Duration; key: string; variables?: string[] };
+export type Lasting = {
+  kind: "for";
+  condition: Condition;
+  duration: Duration;
+  key: string;
+  variables?: string[];
+  bound?: [name: string, value: Value][];
+};
 
 /** `A until B`. `condition` is A, `unless` is `not B`, and `key` is the whole as it is printed. */
 export type Latch = { kind: "until"; condition: Condition; unless: Condition & { kind: "not" }; key: string };

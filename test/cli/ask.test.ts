@@ -104,3 +104,28 @@ test("with no records, rules that read the clock are asked at the present time",
   expect(await late("2020-01-01")).toMatch(/^proved/);
   expect(await late("2999-01-01")).toMatch(/^refuted/);
 });
+
+const TIERS = `
+input total: number
+input member: boolean default false
+decide discount:
+  if total > 1000 then 0.2
+  if member then 0.1
+  else 0
+`;
+
+test("the inputs of earlier rows are asked for, although a later row holds", async () => {
+  const path = scratch({ "a.rules": TIERS });
+  const command = ["ask", path("a.rules"), "--goal", "discount = 0"];
+  expect((await ponens(command)).stdout).toMatch(
+    /^proved\n.*member = false +\(default\)\n +These could change the answer:\n +total\?/s,
+  );
+  const { stdout } = await ponens([...command, "--interactive"], { stdin: "2000\n" });
+  expect(stdout).toContain("discount: else comes after discount: row 1, which holds");
+});
+
+test("a trace shows a default as such", async () => {
+  const path = scratch({ "a.rules": TIERS });
+  const { stdout, stderr } = await ponens(["run", path("a.rules"), "--input", "-", "--trace"], { stdin: "total\n5\n" });
+  expect(stdout + stderr).toContain("add member = false (default)");
+});

@@ -20,6 +20,8 @@ export class GoalBudget {
   readonly #work: Map<Rule, RuleWork> = new Map();
   steps: number = 0;
   conditionsVisited: number = 0;
+  /** While it is a number, each test of the clock lowers it to the time of its next change. */
+  changesAt: number | undefined = undefined;
   #allowed: number;
   #current: RuleWork | undefined;
   #charged: number = 0;
@@ -58,8 +60,8 @@ export class GoalBudget {
     this.chargeTo(undefined);
     const busiest = [...this.#work.values()].sort((a, b) => b.steps - a.steps).slice(0, RULES_TO_BLAME);
     const least = (busiest[0]?.steps ?? 0) * BLAME_SHARE;
-    const names = busiest.flatMap(({ rule, steps }): string[] => (steps >= least ? [rule.name] : []));
-    return overLimit(this.limits, limit, what, names);
+    const blamed = busiest.filter(({ rule, steps }) => steps >= least && rule.internal !== "default");
+    return overLimit(this.limits, limit, what, [...new Set(blamed.map(({ rule }) => rule.name))]);
   }
 }
 

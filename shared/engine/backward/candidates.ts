@@ -2,11 +2,16 @@
 
 import { leavesOf } from "../../compiler/checks.ts";
 import type { Context } from "../../compiler/expression.ts";
-import type { Check } from "../../compiler/ir.ts";
+import type { Atom, Check } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import type { Value } from "../../core/value.ts";
 import { FALSE, TRUE, type Truth, truthOf } from "./truth.ts";
+
+/** Whether it is `VALUE in ATTRIBUTE`, which shows that the attribute takes several values. */
+export function testsMember({ condition }: Pick<Atom, "condition">): boolean {
+  return condition.kind === "compare" && condition.member === true;
+}
 
 /** Every value that the input admits, if they can be listed. */
 export function admittedValues(attribute: Relation): Value[] | undefined {
@@ -41,7 +46,9 @@ export function contradictedInputs(checks: readonly Check[], context: Context): 
   for (const check of checks) {
     const atoms = leavesOf(check);
     const input = atoms[0]?.attributes[0];
-    const simple = atoms.every((atom) => atom.constants !== undefined && atom.attributes[0] === input);
+    const simple = atoms.every(
+      (atom) => atom.constants !== undefined && atom.attributes[0] === input && !testsMember(atom),
+    );
     if (input !== undefined && simple) cached(byInput, input, (): Check[] => []).push(check);
   }
   return [...byInput].flatMap(([input, parts]): Relation[] => {

@@ -10,6 +10,7 @@ import type { Limits } from "../../core/limits.ts";
 import type { Condition, Expression, Neurule, Program } from "../../language/program.ts";
 import { alternatives, ownVariables, walk } from "../../language/terms.ts";
 import { type Decision, DecisionPartition } from "./decisions.ts";
+import { Statements } from "./forms/statements.ts";
 
 /** Fills the place, in a goal's answer, of a variable that only another branch of an `or` binds. */
 export const UNBOUND: number = Number.NEGATIVE_INFINITY;
@@ -26,21 +27,24 @@ export class GoalCompiler {
   readonly limits: Limits;
   readonly partition: DecisionPartition;
   readonly schema: Schema;
-  readonly #vocabulary: Vocabulary;
+  readonly vocabulary: Vocabulary;
+  /** Whether the base has a form that internal rules or relations serve. */
+  readonly hasInternals: boolean;
   readonly #clauses: Map<Decision, Clause[]> = new Map();
   readonly #neurules: Map<Neurule, Call> = new Map();
   readonly #goals: WeakMap<readonly Condition[], CompiledGoal> = new WeakMap();
   readonly #top: Owner;
   #partialGoals: LRUCache<string, { goal: CompiledGoal | undefined }> | undefined;
   #timers: Set<string> | undefined;
-  #descriptions: Map<string, string | undefined> | undefined;
+  #statements: Statements | undefined;
 
   constructor(program: Program, vocabulary: Vocabulary, limits: Limits) {
     this.program = program;
     this.limits = limits;
     this.schema = vocabulary.schema;
+    this.hasInternals = this.schema.internal.length > 0 || program.rules.at(-1)?.internal !== undefined;
     this.partition = new DecisionPartition(program.rules, this.schema);
-    this.#vocabulary = { ...vocabulary, runsRules: (...call) => this.partition.promising(...call).length > 0 };
+    this.vocabulary = { ...vocabulary, runsRules: (...call) => this.partition.promising(...call).length > 0 };
     this.#top = { rule: undefined, conclusion: undefined, level: program.rules.length + 2 };
   }
 
@@ -50,7 +54,7 @@ export class GoalCompiler {
 
   /** A call that has an answer if this one neurule fires. */
   neurule(rule: Neurule): Call {
-    return cached(this.#neurules, rule, (): Call => adorn(subgoalOf([lowerNeurule(this.#vocabulary, rule)]), []));
+    return cached(this.#neurules, rule, (): Call => adorn(subgoalOf([lowerNeurule(this.vocabulary, rule)]), []));
   }
 
   goal(conditions: readonly Condition[]): CompiledGoal {
@@ -86,11 +90,9 @@ export class GoalCompiler {
     throw new PonensError("bad-rules", `${where} reads a variable that nothing binds`);
   }
 
-  descriptionOf(name: string): string | undefined {
-    this.#descriptions ??= new Map(
-      this.program.rules.map((rule): [string, string | undefined] => [rule.name, rule.description]),
-    );
-    return this.#descriptions.get(name);
+  get statements(): Statements {
+    this.#statements ??= new Statements(this.program.rules);
+    return this.#statements;
   }
 
   /** A subject times only the conditions that its rules wait for, so the age of any other is not known. */
@@ -102,7 +104,7 @@ export class GoalCompiler {
   }
 
   #tryPlan(clause: Clause, call: Call): Plan | undefined {
-    const plan = planClause(clause, call, this.#vocabulary);
+    const plan = planClause(clause, call, this.vocabulary);
     if (plan !== undefined) clause.plans = (clause.plans ?? new Map<Call, Plan>()).set(call, plan);
     return plan;
   }
@@ -110,7 +112,7 @@ export class GoalCompiler {
   readonly #lower = ({ rule, conclusion }: Decision): Clause[] => {
     if (rule.kind === "neurule") return (this.neurule(rule).callee as Subgoal).clauses;
     const owner: Owner = { rule, conclusion, level: rule.stratum };
-    return alternatives(rule.conditions).map((all) => lowerClause(this.#vocabulary, owner, all, conclusion.values));
+    return alternatives(rule.conditions).map((all) => lowerClause(this.vocabulary, owner, all, conclusion.values));
   };
 
   #lowerGoal(conditions: readonly Condition[], outer: string[]): CompiledGoal {
@@ -120,7 +122,7 @@ export class GoalCompiler {
       const head: Expression[] = variables.map((name) =>
         own.has(name) ? variable(name) : { kind: "value", value: UNBOUND },
       );
-      return lowerClause(this.#vocabulary, this.#top, conjunction, head, outer);
+      return lowerClause(this.vocabulary, this.#top, conjunction, head, outer);
     });
 
     return { call: adorn(subgoalOf(clauses), []), variables };

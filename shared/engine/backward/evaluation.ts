@@ -1,5 +1,6 @@
 /** The state of one goal's evaluation: its tables, and the work that waits for them. `solve.ts` does that work. */
 
+import { adorn } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Atom, Call, Check } from "../../compiler/ir.ts";
 import { Relation } from "../../compiler/relation.ts";
@@ -9,6 +10,7 @@ import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import type { Order } from "../../language/aggregates.ts";
 import type { GoalBudget } from "./budget.ts";
+import { testsMember } from "./candidates.ts";
 import type { GoalCompiler } from "./compiler.ts";
 import type { Evidence } from "./evidence.ts";
 import {
@@ -25,8 +27,11 @@ import {
 } from "./tables.ts";
 import { FALSE, TRUE, type Truth, truthOf, UNDECIDED } from "./truth.ts";
 
-/** How the rules have read a missing input: in atoms, by asking for certain values, or by taking any value. */
-export type Readings = { atoms: Set<Atom>; values: Set<Value>; unrestricted: boolean };
+/**
+ * How the rules have read a missing input: in atoms, by asking for certain values, or by taking any value. `several`
+ * says that they expect more than one value.
+ */
+export type Readings = { atoms: Set<Atom>; values: Set<Value>; unrestricted: boolean; several: boolean };
 
 type Deferred = { continuation: Continuation; awaited: AnswerTable | undefined; level: number; order: number };
 
@@ -55,6 +60,8 @@ export class Evaluation {
   suspensions: number = 0;
   /** How often all work has run out. */
   fixpoints: number = 0;
+  /** An error has stopped it halfway, so it can take no more calls. */
+  interrupted: boolean = false;
   /** First in, first out, which keeps proofs short. */
   #ready: (AnswerTable | Consumer)[] = [];
   #next: number = 0;
@@ -152,7 +159,12 @@ export class Evaluation {
   }
 
   miss(input: Relation): Readings {
-    return cached(this.missed, input, () => ({ atoms: new Set(), values: new Set(), unrestricted: false }));
+    return cached(this.missed, input, () => ({
+      atoms: new Set(),
+      values: new Set(),
+      unrestricted: false,
+      several: false,
+    }));
   }
 
   truthOfCheck(view: View, check: Check): Truth {
@@ -161,13 +173,33 @@ export class Evaluation {
       if (verdict !== undefined) return verdict.holds ? TRUE : FALSE;
       this.missAll(atom);
       const mayHaveValue = (attribute: Relation): boolean =>
-        this.evidence.given(attribute).length > 0 || this.evidence.varies(attribute, view);
+        this.evidence.given(attribute).length > 0 || this.evidence.varies(this.inputBehind(attribute), view);
       return atom.attributes.every(mayHaveValue) ? UNDECIDED : FALSE;
     });
   }
 
   missAll(atom: Atom): void {
-    for (const input of atom.attributes) if (this.evidence.isMissing(input)) this.miss(input).atoms.add(atom);
+    for (const attribute of atom.attributes) {
+      const input = this.inputBehind(attribute);
+      if (!this.evidence.isMissing(input)) continue;
+      const readings = this.miss(input);
+      if (input === attribute) readings.atoms.add(atom);
+      else readings.unrestricted = true;
+      readings.several ||= testsMember(atom);
+    }
+  }
+
+  /** The attribute to ask for. A first value for `mode` makes `changed(mode)` hold. */
+  inputBehind(attribute: Relation): Relation {
+    return attribute.internal?.kind === "changed" ? this.compiler.schema.get(attribute.internal.of) : attribute;
+  }
+
+  /** Since when the condition with this key has held, for a binding of its variables. */
+  heldSince(key: string, binding: readonly Value[] = []): number {
+    const { schema, hasInternals } = this.compiler;
+    const since = hasInternals ? schema.findInternal("since", key) : undefined;
+    const [row] = since === undefined ? [] : this.evidence.lookUp(adorn(since, [...binding.keys()]), binding);
+    return row === undefined ? this.evidence.heldSince(key) : (row.values.at(-1) as number);
   }
 
   #open(view: View, call: Call, key: readonly Value[]): AnswerTable {

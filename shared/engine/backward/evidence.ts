@@ -6,6 +6,7 @@ import { cached } from "../../core/cached.ts";
 import type { Value } from "../../core/value.ts";
 import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
+import { historyAfterSet } from "./forms/history.ts";
 import { GivenRelation, type World } from "./given.ts";
 import type { InputSums } from "./sums.ts";
 import { AnswerNode, NONE, type View } from "./tables.ts";
@@ -43,8 +44,23 @@ export class Evidence {
     return other;
   }
 
+  /** The same facts at another time. */
+  at(clock: number): Evidence {
+    const { world } = this;
+    const heldSince = (key: string): number => this.heldSince(key);
+    return new Evidence({ ...world, clock, heldSince }, this.declined, this);
+  }
+
   supply(input: Relation, value: Value): void {
-    this.#given.set(input, new GivenRelation([new AnswerNode(input, [value], { kind: "answered" })]));
+    const give = (relation: Relation, values: readonly Value[]): void => {
+      const nodes = values.map((one) => new AnswerNode(relation, [one], { kind: "answered" }));
+      this.#given.set(relation, new GivenRelation(nodes));
+    };
+    give(input, [value]);
+    if (input.companions !== undefined) {
+      for (const [companion, values] of historyAfterSet(input, [], [value], this.world.clock)) give(companion, values);
+      this.#verdicts.clear();
+    }
     this.noteAnswer(input.name);
   }
 
@@ -76,8 +92,13 @@ export class Evidence {
     return this.turnOf(attribute) === this.#turn;
   }
 
+  /** An input with a default has a value, so it counts as missing only if it has a question too. */
   isMissing(relation: Relation): boolean {
-    return relation.input && this.given(relation).length === 0;
+    return (
+      relation.input &&
+      (relation.default === undefined || relation.ask !== undefined) &&
+      this.given(relation).length === 0
+    );
   }
 
   /** Whether a view lets an input take a value that it does not have. */

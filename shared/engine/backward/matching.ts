@@ -8,6 +8,7 @@ import { AGGREGATES, createAccumulator } from "../../language/aggregates.ts";
 import type { Aggregate } from "../../language/program.ts";
 import { conclude } from "./answers.ts";
 import type { Evaluation } from "./evaluation.ts";
+import { isSpare } from "./forms/coalesce.ts";
 import { isBlocked, isFired } from "./sums.ts";
 import {
   type AnswerNode,
@@ -63,6 +64,14 @@ export function proceed(
         break;
       }
       default:
+        if (
+          step.kind === "aggregate" &&
+          step.aggregate.of !== undefined &&
+          !readsAttribute(evaluation, run, step, frame)
+        ) {
+          frame[step.place] = undefined;
+          break;
+        }
         passed = callSubgoal(evaluation, step, { run, at, frame, passed });
         if (passed === undefined) return;
     }
@@ -82,6 +91,15 @@ export function consume(evaluation: Evaluation, consumer: Consumer): void {
 function readsAny(frame: Frame, places: readonly number[]): boolean {
   for (const place of places) if (frame[place] === ANY) return true;
   return false;
+}
+
+/** Whether an aggregate over the values of an attribute is needed. Notes a missing input that is taken to have several. */
+function readsAttribute(evaluation: Evaluation, { plan }: ClauseRun, step: StepOf<"aggregate">, frame: Frame): boolean {
+  const { compiler, evidence, budget } = evaluation;
+  if (step.aggregate.of === "attribute") return !isSpare(step, plan, frame, compiler.vocabulary.expressions, budget);
+  const attribute = compiler.schema.get(step.aggregate.pattern.fact);
+  if (evidence.isMissing(attribute)) evaluation.miss(attribute).several = true;
+  return true;
 }
 
 function accept(
@@ -175,10 +193,7 @@ function callSubgoal(
       return passedStep(step, passed, undefined, undefined, true);
     return undefined;
   }
-  if (
-    step.kind === "timer" &&
-    evaluation.budget.clock - evaluation.evidence.heldSince(step.lasting.key) < step.lasting.duration
-  )
+  if (step.kind === "timer" && evaluation.budget.clock - evaluation.heldSince(step.lasting.key) < step.lasting.duration)
     return undefined;
   const source = evaluation.call(view, step.call, pick(frame, step.keys));
   const first = source.answers[0];

@@ -2,7 +2,7 @@ import type { Vocabulary } from "../../compiler/ir.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Value } from "../../core/value.ts";
 import type { Condition, Neurule, Program, Rule } from "../../language/program.ts";
-import { readAhead } from "../explain/proof-claims.ts";
+import { readAhead } from "../explain/read-ahead.ts";
 import { toSolution } from "../explain/solution.ts";
 import { explainFailure } from "../explain/why-not.ts";
 import { GoalBudget } from "./budget.ts";
@@ -37,7 +37,7 @@ export class Prover {
     const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
     const { evaluation, actual } = assessment;
     const shown = actual.answers.slice(0, options.maxAnswers);
-    if (shown.length > 0) readAhead(evaluation);
+    if (shown.length > 0) readAhead(evaluation, conditions);
     const answer: Answer = {
       status: actual.answers.length > 0 ? "proved" : assessment.undecided ? "unknown" : "refuted",
       answers: shown.map((node): { bindings: Record<string, Value>; proof: Proof } =>
@@ -51,7 +51,7 @@ export class Prover {
     const neurules = [...evaluation.actual.neurules.values()].slice(0, NEURULES_SHOWN);
     if (neurules.length > 0) answer.neurules = neurules.map((state) => describeSums(state, compiler.program));
     if (answer.status !== "proved" && options.whyNot !== false) {
-      answer.whyNot = explainFailure(assessment.interrupted ? this.#evaluate(evidence) : evaluation, conditions);
+      answer.whyNot = explainFailure(evaluation.interrupted ? this.#evaluate(evidence) : evaluation, conditions);
     }
     return answer;
   }
@@ -84,7 +84,7 @@ function consult(
   for (;;) {
     const assessment = assess(compiler, evidence, goal.call, policy);
     const { budget } = assessment.evaluation;
-    for (const rule of budget.rulesExamined()) examined.add(rule);
+    for (const rule of budget.rulesExamined()) if (rule.internal === undefined) examined.add(rule);
     stats.rulesExamined = examined.size;
     stats.conditionsVisited += budget.conditionsVisited;
     stats.conditionsLookedAhead += assessment.conditionsLookedAhead;

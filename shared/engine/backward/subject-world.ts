@@ -3,21 +3,28 @@
 import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import { hashOf } from "../../core/hashing.ts";
+import type { Value } from "../../core/value.ts";
 import type { Input } from "../input/input.ts";
+import { isEmpty } from "../input/input.ts";
 import { GIVEN } from "../memory/layout.ts";
 import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
+import { historyAfterSet } from "./forms/history.ts";
 import { GivenRelation, type World } from "./given.ts";
 import { AnswerNode, type FactOrigin } from "./tables.ts";
 
 const FROM_EVENT: FactOrigin = { kind: "event" };
 const SUPPOSED: FactOrigin = { kind: "supposed" };
+const INITIAL: FactOrigin = { kind: "initial" };
 const NO_FACTS: GivenRelation = new GivenRelation([]);
 
 function originOf(memory: WorkingMemory, row: Row): FactOrigin | undefined {
-  const maker = memory.rows.maker(row);
-  if (maker !== undefined) return { kind: "made", rule: maker.rule, premises: premisesOf(maker) };
-  return memory.rows.is(row, GIVEN) ? FROM_EVENT : remoteOrigin(memory, row);
+  const { rows } = memory;
+  const maker = rows.maker(row);
+  if (maker === undefined) return rows.is(row, GIVEN) ? FROM_EVENT : remoteOrigin(memory, row);
+  const { starts, name } = rows.relation(row);
+  if (starts !== undefined && maker.rule === name) return INITIAL;
+  return { kind: "made", rule: maker.rule, premises: premisesOf(maker), at: rows.givenAt(row) };
 }
 
 function remoteOrigin(memory: WorkingMemory, row: Row): FactOrigin | undefined {
@@ -47,11 +54,13 @@ function stored(relation: Relation, memory: WorkingMemory): GivenRelation {
 
 /** Suppositions count as an event at the subject's clock would. Returns nothing if none is about the relation. */
 function supposed(relation: Relation, memory: WorkingMemory, { set, assert }: Input): GivenRelation | undefined {
+  const { internal } = relation;
+  if (internal !== undefined && internal.kind !== "new") return supposedHistory(relation, memory, set);
   const replacing = set.findLast((tuple) => tuple.relation === relation);
   const added = replacing?.values.map((value) => new AnswerNode(relation, [value], SUPPOSED)) ?? [];
   const oldest = memory.clock - (relation.expires ?? Number.POSITIVE_INFINITY);
   for (const tuple of assert) {
-    if (tuple.relation !== relation) continue;
+    if (internal === undefined ? tuple.relation !== relation : tuple.relation.name !== internal.of) continue;
     const values = tuple.values.length < relation.arity ? [...tuple.values, memory.clock] : tuple.values;
     if (!relation.event || Number(values.at(-1)) > oldest) added.push(new AnswerNode(relation, values, SUPPOSED));
   }
@@ -60,6 +69,24 @@ function supposed(relation: Relation, memory: WorkingMemory, { set, assert }: In
   const kept = replacing === undefined ? stored(relation, memory).nodes : nodesOf(relation, memory, remoteOrigin);
   const all = kept.concat(added);
   return new GivenRelation(relation.event ? all : latestByKey(all, (relation.key ?? relation.whole).slots));
+}
+
+/** What the supposed value of an attribute makes of one of its companions. */
+function supposedHistory(companion: Relation, memory: WorkingMemory, set: Input["set"]): GivenRelation | undefined {
+  const tuple = set.findLast(({ relation }) => relation.name === companion.internal?.of);
+  if (tuple?.relation.companions === undefined) return undefined;
+  const own = stored(tuple.relation, memory).nodes.filter(({ origin }) => origin?.kind !== "remote");
+  const before = own.map(({ values }) => values[0] as Value);
+  const values = historyAfterSet(tuple.relation, before, tuple.values, memory.clock).get(companion);
+  return values && new GivenRelation(values.map((value) => new AnswerNode(companion, [value], SUPPOSED)));
+}
+
+/** An event, and so a supposition, starts a machine that has no state. */
+function given(relation: Relation, memory: WorkingMemory, suppositions: Input | undefined): GivenRelation {
+  if (suppositions === undefined) return stored(relation, memory);
+  const facts = supposed(relation, memory, suppositions) ?? stored(relation, memory);
+  if (relation.starts === undefined || facts.nodes.length > 0 || isEmpty(suppositions)) return facts;
+  return new GivenRelation([new AnswerNode(relation, [relation.starts], INITIAL)]);
 }
 
 /**
@@ -91,7 +118,7 @@ export function worldOf(memory: WorkingMemory, suppositions?: Input): World {
   return {
     subject: memory.subject,
     clock: memory.clock,
-    given: (relation) => (suppositions && supposed(relation, memory, suppositions)) ?? stored(relation, memory),
+    given: (relation) => given(relation, memory, suppositions),
     heldSince: (key) => memory.heldSince?.get(key),
   };
 }

@@ -1,7 +1,7 @@
 /** What an evaluation records: facts, how each was derived, and a table of answers for each call. */
 
 import type { Frame } from "../../compiler/expression.ts";
-import type { Call, DerivedAtom, Plan, Step } from "../../compiler/ir.ts";
+import type { Call, DerivedAtom, Plan, ScanStep, Step } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
@@ -12,9 +12,9 @@ import type { Truth } from "./truth.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */
 export type FactOrigin =
-  | { kind: "event" | "supposed" | "answered" }
-  /** `premises` are the facts that the action rule matched or read, as they were when it fired. */
-  | { kind: "made"; rule: string; premises: Fact[] }
+  | { kind: "event" | "supposed" | "answered" | "initial" }
+  /** `premises` are the facts that the action rule matched or read, as they were when it fired, `at` that time. */
+  | { kind: "made"; rule: string; premises: Fact[]; at: number }
   | { kind: "remote"; rule: string; subject: string };
 
 /**
@@ -167,4 +167,24 @@ export function withKey(values: readonly Value[], { call, values: key }: AnswerT
   const result = values.slice();
   for (let at = 0; at < key.length; at++) result[call.slots[at] as number] = key[at] as Value;
   return result;
+}
+
+export function derivationOf(node: AnswerNode): Derivation {
+  if (node.derivation?.kind === "tail") node.derivation = expandTailCalls(node.derivation);
+  return node.derivation as Derivation;
+}
+
+/** Puts back the facts that an answer skipped on its way up a chain of tail calls. */
+function expandTailCalls({ tailCall, answer }: TailAnswer): Derivation {
+  let below = answer;
+  for (let caller = tailCall.caller; caller !== undefined; caller = caller.run.table.caller) {
+    const { plan, table } = caller.run;
+    const step = plan.steps[caller.at] as ScanStep;
+    const frame = caller.frame.slice();
+    for (const [at, slot] of step.slots.entries()) frame[step.places[at] as number] = answer.values[slot];
+    const derivation: Derivation = { kind: "derived", plan, frame, passed: passedStep(step, caller.passed, below) };
+    below = new AnswerNode(answer.relation, withKey(answer.values, table));
+    below.derivation = derivation;
+  }
+  return below.derivation as Derivation;
 }

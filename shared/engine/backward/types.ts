@@ -54,10 +54,15 @@ export type Question = {
   why: Need[];
   /** How many more rules lie between the last of `why` and the goal. */
   moreWhy?: number;
+  /** An answer rests on its being missing: on a later row of a `decide`, or on its default. */
+  overrules?: true;
 };
 
+/** `form` is there for a row of a `decide` and for a transition of a machine. */
+export type NamedRule = { rule: string; description?: string; form?: "row" | "transition" };
+
 /** `rule` needs `condition` to be settled before it can conclude `concludes`. */
-export type Need = { rule: string; description?: string; condition: string; concludes: string };
+export type Need = NamedRule & { condition: string; concludes: string };
 
 /** A condition on a missing input, such as `rpm < 1380`. `value` is there when it has the form `attribute = value`. */
 export type Premise = { attribute: string; value?: Value; text: string; why: Need[] };
@@ -78,7 +83,7 @@ export type Weighing = {
 /** A flat list in which each step appears once, after its premises. `roots` are the steps that the goal rests on. */
 export type Proof = { steps: ProofStep[]; roots: number[] };
 
-type ByRule = { fact: Fact; rule: string; description?: string };
+type ByRule = NamedRule & { fact: Fact };
 
 /** `explanation` is a plain rule with only the conditions that the decision needed; they are the step's premises. */
 type ByWeight = ByRule & { weighing: Weighing; explanation: { conditions: string[]; conclusion: string } };
@@ -87,12 +92,20 @@ type ByWeight = ByRule & { weighing: Weighing; explanation: { conditions: string
 export type ProofStep = { text: string; premises: number[] } & StepDetail;
 
 export type StepDetail =
-  /** From an event, from `set` or `assert` in the options, or from a callback. */
-  | { kind: "given" | "supposed" | "answered"; fact: Fact }
+  /** From an event, from `set` or `assert` in the options, or from a callback. `passing` marks a `new` event. */
+  | { kind: "given" | "supposed" | "answered"; fact: Fact; passing?: true }
+  /** An input's default, the state in which a machine starts, and a value from before the latest `set`. */
+  | { kind: "default" | "initial" | "previous"; fact: Fact }
+  /** `changed(attribute)`, which holds for one run. Its premises are the new values. */
+  | { kind: "changed"; attribute: string }
+  /** The subject's clock, as ISO 8601. */
+  | { kind: "clock"; at: string }
+  /** A row of a `decide` that does not hold. Its premises are the values that it read. */
+  | ({ kind: "skipped" } & NamedRule)
   /** Concluded at this subject by another. */
   | ({ kind: "remote"; subject: string } & ByRule)
-  /** Made by an action rule. */
-  | ({ kind: "made" } & ByRule)
+  /** Made by an action rule. For a transition, `at` is ISO 8601, and `trigger` is its `after` and `if`. */
+  | ({ kind: "made"; at?: string; trigger?: string } & ByRule)
   /** Held when an action rule fired. */
   | { kind: "earlier"; fact: Fact }
   | ({ kind: "rule"; bindings: Record<string, Value> } & ByRule)
@@ -101,9 +114,10 @@ export type StepDetail =
   | ({ kind: "blocked" } & ByWeight)
   /** An absence relied on. Its premises are the values or the blocked neurules that rule the condition out. */
   | { kind: "absent" }
-  | { kind: "aggregate"; value: Value | null }
-  /** A `for` condition. `since` is ISO 8601. */
-  | { kind: "lasting"; since: string }
+  /** `valueText` is there if the value is a time. */
+  | { kind: "aggregate"; value: Value | null; valueText?: string }
+  /** A `for` condition, or an `until` with the condition that would end it. `since` is ISO 8601. */
+  | { kind: "lasting"; since: string; endsWhen?: string }
   /** A premise that a callback confirmed or denied. */
   | { kind: "confirmed" };
 
@@ -115,10 +129,19 @@ export type FailedCondition = {
   condition: string;
   /** What does hold of the attributes and facts that it reads. */
   seen: Fact[];
+  /** `seen` as text, if it has a time or a default. */
+  seenText?: string[];
   /** The attributes that it reads and that have no value, but for those that only rules conclude. */
   missing: string[];
-  /** The values of its calculations and aggregates; `null` for a missing one. */
-  computed?: { expression: string; value: Value | null }[];
+  /** The values of its calculations and aggregates; `null` for a missing one. A time or a duration has `text`. */
+  computed?: { expression: string; value: Value | null; text?: string }[];
+  /** The subject's clock, if the condition depends on it. It is ISO 8601, as the next two are. */
+  clock?: string;
+  /** Since when the condition of a `for` or an `until` has held, or a machine has been in its state. */
+  since?: string;
+  /** When it would hold, if no fact changed. */
+  holdsAt?: string;
+  cause?: Cause;
   /** The rules that came nearest to concluding it. */
   rules: NearRule[];
   /** How many other rules could conclude it. */
@@ -127,12 +150,18 @@ export type FailedCondition = {
   repeated?: true;
 };
 
+export type Cause =
+  /** The end of an `until` holds; or its start has not held, at least since its end last did. */
+  | { kind: "ended" | "not-started"; condition: string }
+  /** It has `new` or `changed`, which hold only in the run of an event. */
+  | { kind: "passing" };
+
 /** `held` of the rule's `of` conditions hold. */
-export type NearRule = {
-  rule: string;
-  description?: string;
+export type NearRule = NamedRule & {
   held: number;
   of: number;
   failed: FailedCondition[];
   weighing?: Weighing;
+  /** The first row or transition that holds, if it comes before this one. */
+  precededBy?: string;
 };

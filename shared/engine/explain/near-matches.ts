@@ -1,14 +1,17 @@
 /** Finds the rules of which some conditions hold, but not all. */
 import { LRUCache } from "lru-cache";
 import { PonensError } from "../../core/errors.ts";
-import { printCondition } from "../../language/print/term.ts";
+import { writtenConditions } from "../../language/internal.ts";
 import type { Condition, Rule } from "../../language/program.ts";
+import { isRow, isTransition } from "../backward/forms/statements.ts";
+import { printTerm } from "../backward/wording.ts";
 import type { Link } from "../match/join.ts";
 import { JoinCompiler } from "../match/join-compiler.ts";
 import { Budget } from "../memory/budget.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
 import type { NearMatch } from "../types.ts";
+import { printAfter } from "./transitions.ts";
 
 const TESTS_KEPT: number = 50_000;
 const NEVER: Link = (): boolean => false;
@@ -40,29 +43,36 @@ export class NearMatcher {
   #findAll(memory: WorkingMemory, threshold: number): NearMatch[] {
     const matches: NearMatch[] = [];
     for (const [index, rule] of this.#network.program.rules.entries()) {
-      if (rule.kind === "neurule" || rule.conditions.length < 2) continue;
+      const conditions = isRow(rule) ? writtenConditions(rule) : rule.conditions;
+      if (rule.kind === "neurule" || rule.internal !== undefined || conditions.length < 2) continue;
       memory.budget.rule = rule.name;
-      const held = this.#holding(index, rule, memory);
-      const coverage = held.length / rule.conditions.length;
+      const held = this.#holding(index, conditions, memory);
+      const coverage = held.length / conditions.length;
       if (coverage === 0 || coverage === 1 || coverage < threshold) continue;
-      const failed = rule.conditions.filter((_, position) => !held.includes(position));
-      matches.push({ rule: rule.name, coverage, failed: failed.map(printCondition) });
+      const failed = conditions.filter((_, position) => !held.includes(position));
+      matches.push({ rule: rule.name, coverage, failed: failed.map((condition) => this.#print(rule, condition)) });
     }
     return matches.sort((a, b) => b.coverage - a.coverage);
   }
 
+  #print(rule: Rule, condition: Condition): string {
+    const { vocabulary } = this.#network.joins;
+    const after = isTransition(rule) && condition === rule.conditions.at(-1) ? rule.transition.after : undefined;
+    return after === undefined ? printTerm(condition, vocabulary) : printAfter(after, vocabulary);
+  }
+
   /** Conditions that hold together. Each is added if it can be, and tried again while others may yet bind its variables. */
-  #holding(index: number, rule: Rule, memory: WorkingMemory): number[] {
-    const hold = (positions: number[]): boolean => this.#test(index, rule, positions)(memory);
-    const all: number[] = [...rule.conditions.keys()];
+  #holding(index: number, conditions: readonly Condition[], memory: WorkingMemory): number[] {
+    const hold = (positions: number[]): boolean => this.#test(index, conditions, positions)(memory);
+    const all: number[] = [...conditions.keys()];
     if (hold(all)) return all;
-    const negative = (position: number): number => Number(rule.conditions[position]?.kind === "not");
+    const negative = (position: number): number => Number(conditions[position]?.kind === "not");
     let waiting = all.sort((a, b) => negative(a) - negative(b));
     const held: number[] = [];
     for (let before = -1; held.length > before; ) {
       before = held.length;
       waiting = waiting.filter((position) => {
-        if (this.#test(index, rule, [...held, position]) === NEVER) return true;
+        if (this.#test(index, conditions, [...held, position]) === NEVER) return true;
         if (hold([...held, position])) held.push(position);
         return false;
       });
@@ -71,7 +81,7 @@ export class NearMatcher {
   }
 
   /** `NEVER` where the chosen conditions leave a variable unbound. */
-  #test(index: number, { conditions }: Rule, positions: number[]): Link {
+  #test(index: number, conditions: readonly Condition[], positions: number[]): Link {
     const key: string = `${index} ${positions}`;
     let test = this.#tests.get(key);
     if (test !== undefined) return test;

@@ -2,19 +2,24 @@
 
 import type { Literal } from "../../compiler/ir.ts";
 import type { Value } from "../../core/value.ts";
-import type { Condition, Expression, Neurule } from "../../language/program.ts";
+import { writtenConditions } from "../../language/internal.ts";
+import type { Condition, Expression, Neurule, Rule } from "../../language/program.ts";
 import { alternatives, ownVariables, variablesOf } from "../../language/terms.ts";
 import type { CompiledGoal } from "../backward/compiler.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
+import { conditionOfRow, isRow } from "../backward/forms/statements.ts";
 import { solve } from "../backward/solve.ts";
 import { isBlocked } from "../backward/sums.ts";
 import type { AnswerNode, NeuruleState } from "../backward/tables.ts";
 import { isSettled, type Truth } from "../backward/truth.ts";
 import { type Bindings, bindingsOf, instantiate, opposite } from "../backward/wording.ts";
 
-/** `failed` are written with the values that their variables had. A condition that needs a failed one is in neither count. */
-export type Miss = { held: number; of: number; failed: Condition[] };
+/**
+ * `failed` are written with the values that their variables had. A condition that needs a failed one is in neither
+ * count. `precededBy` is an earlier row or transition that holds.
+ */
+export type Miss = { held: number; of: number; failed: Condition[]; precededBy?: Rule };
 
 /** A decision, and the values that some slots of its conclusion would need to have. */
 export type Attempt = { decision: Decision; slots: readonly number[]; key: readonly Value[] };
@@ -22,7 +27,7 @@ export type Attempt = { decision: Decision; slots: readonly number[]; key: reado
 /** Match steps charged for compiling one condition. */
 const COMPILING_STEPS: number = 20;
 
-export function equals(left: Expression, right: Expression): Condition {
+function equals(left: Expression, right: Expression): Condition {
   return { kind: "compare", operator: "=", left, right };
 }
 
@@ -36,6 +41,12 @@ export function tryConditions(
   evaluation.budget.spend(COMPILING_STEPS * conditions.length);
   const goal = evaluation.compiler.partialGoal(conditions, variables);
   return goal && { goal, answers: solve(evaluation, evaluation.actual, goal.call, enough).answers.slice(0, enough) };
+}
+
+/** Up to `enough` answers, each of which holds one value of the expression. */
+export function answersOf(evaluation: Evaluation, expression: Expression, enough: number): AnswerNode[] {
+  const result = freshVariable([equals(expression, expression)]);
+  return tryConditions(evaluation, [equals(result, expression)], enough)?.answers ?? [];
 }
 
 export function byNearness(a: Miss, b: Miss): number {
@@ -71,7 +82,7 @@ function missOfAll(evaluation: Evaluation, conditions: readonly Condition[]): Mi
     const holds = attempt(condition);
     if (holds === true) miss.held++;
     else if (holds === false) {
-      const failed = instantiate(condition, bindings);
+      const failed = instantiate(condition, bindings, conditions, evaluation.compiler.vocabulary);
       miss.failed.push(failed);
       for (const name of ownVariables([failed])) unfilled.add(name);
     }
@@ -91,7 +102,7 @@ function missOfAll(evaluation: Evaluation, conditions: readonly Condition[]): Mi
 export function missOfAttempt(evaluation: Evaluation, { decision: { rule, conclusion }, slots, key }: Attempt): Miss {
   if (rule.kind === "neurule") return missOfNeurule(evaluation, rule);
   const demanded = new Map<string, Value>();
-  const conditions: Condition[] = [...rule.conditions];
+  const conditions: Condition[] = [...writtenConditions(rule)];
   conclusion.values.forEach((value, slot) => {
     const wanted = key[slots.indexOf(slot)];
     if (value.kind === "value" || (value.kind === "variable" && wanted === undefined)) return;
@@ -102,13 +113,20 @@ export function missOfAttempt(evaluation: Evaluation, { decision: { rule, conclu
     // A calculated conclusion is one more condition: that it come to the wanted value, or to any at all.
     conditions.push(equals(value, wanted === undefined ? freshVariable(conditions) : { kind: "value", value: wanted }));
   });
-  return missOf(
+  const { vocabulary } = evaluation.compiler;
+  const miss = missOf(
     evaluation,
-    conditions.map((condition) => instantiate(condition, demanded)),
+    conditions.map((condition) => instantiate(condition, demanded, conditions, vocabulary)),
   );
+  if (!isRow(rule)) return miss;
+  const precededBy = evaluation.compiler.statements
+    .rowsAbove(rule)
+    .find((row) => tryConditions(evaluation, writtenConditions(row), 1)?.answers.length);
+  if (precededBy === undefined) return miss;
+  return { ...miss, precededBy, failed: [opposite(conditionOfRow(precededBy)), ...miss.failed] };
 }
 
-export function freshVariable(conditions: Condition[]): Expression {
+function freshVariable(conditions: Condition[]): Expression {
   const taken: Set<string> = variablesOf({ kind: "and", conditions });
   let name = "value";
   for (let count = 2; taken.has(name); count++) name = `value${count}`;

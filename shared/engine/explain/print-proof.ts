@@ -1,10 +1,21 @@
 /** Proofs and explanations as text. They read only the data, so they work on an answer that came over HTTP. */
 
+import { describeDuration } from "../../core/duration.ts";
 import { PonensError } from "../../core/errors.ts";
 import type { Fact } from "../../core/facts.ts";
-import { printValue } from "../../core/print-value.ts";
+import { printText, printValue } from "../../core/print-value.ts";
 import { printName, printSlotName } from "../../language/print/term.ts";
-import type { FailedCondition, NearRule, Proof, ProofStep, Question, Weighing, WhyNot } from "../backward/types.ts";
+import type {
+  Cause,
+  FailedCondition,
+  NamedRule,
+  NearRule,
+  Proof,
+  ProofStep,
+  Question,
+  Weighing,
+  WhyNot,
+} from "../backward/types.ts";
 
 /** Indentation would make a deeper proof unreadable, and quadratic in size. */
 const MAX_TREE_DEPTH: number = 16;
@@ -40,16 +51,26 @@ function numberedLine(step: ProofStep, index: number): string {
   return `${index + 1}. ${step.text}  (${groundsOf(step)}${from === "" ? "" : `, from ${from}`})`;
 }
 
-function named(word: string, { rule, description }: { rule: string; description?: string }): string {
+/** The name of a row or a transition is a phrase, as in `discount: row 2`. */
+function printPhrase(name: string): string {
+  return printText(name).slice(1, -1);
+}
+
+function named(word: string, { rule, description, form }: NamedRule): string {
+  if (form !== undefined) return `${form === "row" ? "" : "transition "}${printPhrase(rule)}`;
   return `${word} ${printName(rule)}${description === undefined ? "" : ` ${printValue(description)}`}`;
 }
 
 function groundsOf(step: ProofStep): string {
   switch (step.kind) {
     case "rule":
-      return named("by rule", step);
-    case "made":
-      return named("made by rule", step);
+      return `by ${named("rule", step)}`;
+    case "made": {
+      const when = `${step.at === undefined ? "" : `, at ${step.at}`}${step.trigger === undefined ? "" : `, ${step.trigger}`}`;
+      return `${step.form === undefined ? "made by" : "by"} ${named("rule", step)}${when}`;
+    }
+    case "skipped":
+      return `so ${named("rule", step)} does not apply`;
     case "remote":
       return `${named("by rule", step)} of subject ${printValue(step.subject)}`;
     case "neurule":
@@ -58,16 +79,35 @@ function groundsOf(step: ProofStep): string {
       const rule: string = conditions.length === 0 ? "always" : `if ${conditions.join(" and ")} then ${conclusion}`;
       return `${named(step.kind === "neurule" ? "by neurule" : "blocked neurule", step)}, ${sumsOf(step.weighing)}: ${rule}`;
     }
-    case "earlier":
-      return "held when the rule fired";
     case "absent":
       return step.premises.length === 0 ? "nothing shows otherwise" : "because";
-    case "aggregate":
-      return step.value === null ? "has no value" : `comes to ${printValue(step.value)}`;
-    case "lasting":
-      return `since ${step.since}`;
     default:
-      return step.kind;
+      return describeGrounds(step);
+  }
+}
+
+/** Why a step holds that no rule gave. `printTime` is for times in ISO 8601. */
+export function describeGrounds(
+  step: Exclude<ProofStep, { rule: string } | { kind: "absent" }>,
+  printTime: (time: string) => string = String,
+): string {
+  switch (step.kind) {
+    case "earlier":
+      return "held when the rule fired";
+    case "aggregate":
+      return step.value === null ? "has no value" : `comes to ${step.valueText ?? printValue(step.value)}`;
+    case "lasting":
+      return `since ${printTime(step.since)}${step.endsWhen === undefined ? "" : `; ends when ${step.endsWhen}`}`;
+    case "initial":
+      return "the machine starts there";
+    case "previous":
+      return "its value before the latest set";
+    case "changed":
+      return "in this run only";
+    case "clock":
+      return "the subject's clock";
+    default:
+      return "passing" in step ? `${step.kind}, for this run only` : step.kind;
   }
 }
 
@@ -80,16 +120,54 @@ export function printWhyNot({ failed, truncated }: WhyNot): string {
   return [...lines, ...(truncated ? ["(cut short; ask for one of these conditions to see more)"] : [])].join("\n");
 }
 
-function failedLines(failed: FailedCondition, indent: string): string[] {
-  const { condition, seen, missing, computed = [], rules, moreRules, repeated } = failed;
-  const notes: string[] = [
-    ...computed.map(({ expression, value }) =>
-      value === null ? `${expression} has no value` : `${expression} is ${printValue(value)}`,
+/** What a failed condition saw, and why it fails, as short phrases. */
+export function describeFailure(
+  failed: FailedCondition,
+  describeFact: (fact: Fact) => string = printFact,
+  printTime: (time: string) => string = String,
+): string[] {
+  const { seen, seenText = seen.map(describeFact), missing, computed = [], cause, since, clock, holdsAt } = failed;
+  const wait = describeDuration(Date.parse(holdsAt ?? "") - Date.parse(clock ?? "") || 0);
+  return [
+    ...(cause === undefined ? [] : [describeCause(cause)]),
+    ...computed.map(({ expression, value, text }) =>
+      value === null ? `${expression} has no value` : `${expression} is ${text ?? printValue(value)}`,
     ),
-    ...(seen.length === 0 ? [] : [`seen ${seen.map(printFact).join(", ")}`]),
+    ...(seen.length === 0 ? [] : [`seen ${seenText.join(", ")}`]),
     ...(missing.length === 0 ? [] : [`no value for ${missing.map(printName).join(", ")}`]),
-    ...(repeated ? ["its rules are listed elsewhere"] : []),
+    ...(since === undefined ? [] : [`held since ${printTime(since)}`]),
+    ...(clock === undefined || since !== undefined ? [] : [`the clock is ${printTime(clock)}`]),
+    ...(holdsAt === undefined ? [] : [`would hold in ${wait}, at ${printTime(holdsAt)}`]),
+    ...(failed.repeated ? ["its rules are listed elsewhere"] : []),
   ];
+}
+
+function describeCause(cause: Cause): string {
+  switch (cause.kind) {
+    case "ended":
+      return `${cause.condition} holds, which ends it`;
+    case "not-started":
+      return `${cause.condition} has never held, or not since it was ended`;
+    case "passing":
+      return "it holds only during the run of its event, which a goal may suppose";
+  }
+}
+
+/** How near a rule came, to follow its name. */
+export function describeNearness({ held, of, failed, form, precededBy }: NearRule): string {
+  const met = `meets ${held} of ${of} ${of === 1 ? "condition" : "conditions"}`;
+  if (precededBy !== undefined) {
+    const first = printPhrase(precededBy);
+    return of === 0
+      ? `comes after ${first}, which holds`
+      : `${met}, ${held === of ? "but" : "and"} ${first} holds first`;
+  }
+  return form === "transition" && failed.length === 0 ? `${met}, but only an event or a deadline moves a machine` : met;
+}
+
+function failedLines(failed: FailedCondition, indent: string): string[] {
+  const { condition, rules, moreRules } = failed;
+  const notes = describeFailure(failed);
   const lines: string[] = [
     `${indent}${condition}  fails${notes.length === 0 ? "" : `: ${notes.join("; ")}`}`,
     ...rules.flatMap((rule) => nearLines(rule, indent + INDENT)),
@@ -101,9 +179,12 @@ function failedLines(failed: FailedCondition, indent: string): string[] {
 
 function nearLines(near: NearRule, indent: string): string[] {
   const { weighing, held, of, failed } = near;
+  const summary = near.form
+    ? ` ${describeNearness(near)}`
+    : `: ${held} of ${of} ${of === 1 ? "condition" : "conditions"} met`;
   const head: string =
     weighing === undefined
-      ? `${named("rule", near)}: ${held} of ${of} ${of === 1 ? "condition" : "conditions"} met`
+      ? `${named("rule", near)}${summary}`
       : `${named("neurule", near)}: ${weighing.state}, ${sumsOf(weighing)}`;
   return [indent + head, ...failed.flatMap((condition) => failedLines(condition, indent + INDENT))];
 }

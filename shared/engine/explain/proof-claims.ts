@@ -2,31 +2,34 @@
 
 import { adorn } from "../../compiler/adornment.ts";
 import { equalityOf } from "../../compiler/checks.ts";
-import type { Atom, Check, DerivedAtom, ScanStep } from "../../compiler/ir.ts";
+import type { Atom, Check, DerivedAtom, Plan, ScanStep, StepOf } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import { cached } from "../../core/cached.ts";
 import { type Fact, nameOf } from "../../core/facts.ts";
-import { formatTime } from "../../core/time.ts";
-import type { Value } from "../../core/value.ts";
-import { asValue } from "../../core/value.ts";
-import { printCondition } from "../../language/print/term.ts";
-import type { Condition, Expression, Rule } from "../../language/program.ts";
+import { ABSENT, asValue, type Value } from "../../core/value.ts";
+import { printName } from "../../language/print/term.ts";
+import type { ConcludingRule, Condition, Expression, Latch, Rule } from "../../language/program.ts";
+import { hasPart, readsClock, type Term } from "../../language/terms.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
+import { isTransition, nameRule, ordersRows } from "../backward/forms/statements.ts";
+import { isoOf, textIn, unitOf } from "../backward/forms/times.ts";
 import { describeSums, isBlocked, isFired, necessaryConditions } from "../backward/sums.ts";
 import {
-  AnswerNode,
+  type AnswerNode,
   type AnswerTable,
   type Derivation,
+  derivationOf,
+  type FactOrigin,
   inWrittenOrder,
   type NeuruleState,
   type PassedStep,
-  passedStep,
-  type TailAnswer,
-  withKey,
 } from "../backward/tables.ts";
 import { isSettled, type Truth, truthOf } from "../backward/truth.ts";
 import type { StepDetail } from "../backward/types.ts";
 import { truthOfLeaf } from "../backward/weighing.ts";
-import { type Bindings, bindingsIn, opposite, printFactOf, printTerm } from "../backward/wording.ts";
+import { bindingsIn, instantiateIn, opposite, printFactOf, printTerm } from "../backward/wording.ts";
+import { failingPart, readingsOf } from "./readings.ts";
+import { printTrigger } from "./transitions.ts";
 
 type Unfolded = { text: string; detail: StepDetail; premises: Claim[] };
 
@@ -35,78 +38,147 @@ export type Claim = { key: unknown; unfold: () => Unfolded; instead?: Claim };
 
 type Leaf = Atom | DerivedAtom;
 
-/** A proof may be written after its subject has moved on, so all that it could need is read from the world now. */
-export function readAhead({ evidence, compiler }: Evaluation): void {
-  for (const relation of evidence.relationsRead()) {
-    for (const { origin } of evidence.given(relation)) {
-      if (origin?.kind !== "made") continue;
-      for (const premise of origin.premises) {
-        const read = compiler.schema.find(nameOf(premise));
-        if (read !== undefined) evidence.given(read);
-      }
-    }
-  }
+/** Whether a test or a calculation of the plan reads the clock. Such steps leave no record of being passed. */
+const clockReaders: WeakMap<Plan, boolean> = new WeakMap();
+
+function testsClock({ steps }: Plan): boolean {
+  return steps.some(
+    ({ kind, source }) => (kind === "test" || kind === "bind") && source.kind !== "for" && readsClock(source),
+  );
 }
 
 /** The premises of a derived fact, or of a subgoal's answer. */
 export function claimsBehind(evaluation: Evaluation, node: AnswerNode): Claim[] {
   const derivation = derivationOf(node);
-  return inWrittenOrder(derivation.passed).flatMap((each) => claimsOfStep(evaluation, each, derivation));
-}
-
-function derivationOf(node: AnswerNode): Derivation {
-  if (node.derivation?.kind === "tail") node.derivation = expandTailCalls(node.derivation);
-  return node.derivation as Derivation;
-}
-
-/** Puts back the facts that an answer skipped on its way up a chain of tail calls. */
-function expandTailCalls({ tailCall, answer }: TailAnswer): Derivation {
-  let below = answer;
-  for (let caller = tailCall.caller; caller !== undefined; caller = caller.run.table.caller) {
-    const { plan, table } = caller.run;
-    const step = plan.steps[caller.at] as ScanStep;
-    const frame = caller.frame.slice();
-    for (const [at, slot] of step.slots.entries()) frame[step.places[at] as number] = answer.values[slot];
-    const derivation: Derivation = { kind: "derived", plan, frame, passed: passedStep(step, caller.passed, below) };
-    below = new AnswerNode(answer.relation, withKey(answer.values, table));
-    below.derivation = derivation;
-  }
-  return below.derivation as Derivation;
+  const claims = inWrittenOrder(derivation.passed).flatMap((each) => claimsOfStep(evaluation, each, derivation));
+  if (cached(clockReaders, derivation.plan, testsClock)) claims.push(clockClaim(evaluation));
+  return claims;
 }
 
 function claimsOfStep(evaluation: Evaluation, { step, node, table }: PassedStep, derivation: Derivation): Claim[] {
-  const bindings = (): Bindings => bindingsIn(derivation);
+  const { schema, vocabulary, statements } = evaluation.compiler;
   switch (step.kind) {
     case "scan":
-      return [factClaim(evaluation, node as AnswerNode)];
+      return claimsOfScan(evaluation, step, node as AnswerNode, derivation);
     case "check":
       return claimsOfCheck(evaluation, step.check, (atom) => evaluation.truthOfCheck(evaluation.actual, atom as Atom));
     case "anti-join": {
+      if (ordersRows(step.source))
+        return statements
+          .rowsAbove(derivation.plan.clause.rule as ConcludingRule)
+          .map((row) => skipped(evaluation, row));
       const source = step.source as Condition;
-      return [underivable(evaluation, opposite(source), printTerm(source, bindings()))];
+      const bound = instantiateIn(source, derivation, vocabulary);
+      const text = printTerm(bound, vocabulary);
+      if (!showsReadings(evaluation, derivation, source)) return [underivable(evaluation, opposite(source), text)];
+      return [absence(text, () => claimsOfReadings(evaluation, bound))];
     }
-    case "aggregate": {
-      const { answers } = table as AnswerTable;
-      const unfold = (): Unfolded => ({
-        text: printTerm(step.aggregate, bindings()),
-        detail: { kind: "aggregate", value: asValue(derivation.frame[step.place]) ?? null },
-        premises: answers.flatMap((row) => claimsBehind(evaluation, row)),
-      });
-      return [{ key: table, unfold }];
-    }
+    case "aggregate":
+      return claimsOfAggregate(evaluation, step, table as AnswerTable, derivation);
     case "semi-join":
       return claimsBehind(evaluation, node as AnswerNode);
     case "timer": {
       const premises = claimsBehind(evaluation, node as AnswerNode);
-
-      const since = formatTime(evaluation.evidence.heldSince(step.lasting.key));
-      return [textClaim(printCondition(step.lasting), { kind: "lasting", since }, (): Claim[] => [...premises])];
+      const since = isoOf(evaluation.heldSince(step.lasting.key), schema);
+      return [textClaim(printTerm(step.lasting, vocabulary), { kind: "lasting", since }, (): Claim[] => [...premises])];
     }
     case "test":
     case "bind":
     case "weigh":
       return [];
   }
+}
+
+/** A fact of an internal relation is shown as the condition that it serves. */
+function claimsOfScan(
+  evaluation: Evaluation,
+  { relation, source }: ScanStep,
+  node: AnswerNode,
+  derivation: Derivation,
+): Claim[] {
+  const { schema, vocabulary } = evaluation.compiler;
+  const { internal } = relation;
+  if (internal?.kind === "since") return [];
+  if (internal?.kind === "held") {
+    const detail: StepDetail = {
+      kind: "lasting",
+      since: isoOf(evaluation.heldSince(internal.of, node.values), schema),
+    };
+    if (internal.latch) detail.endsWhen = printTerm((source as Latch).unless.condition, vocabulary);
+    const text = printTerm(instantiateIn(source, derivation, vocabulary), vocabulary);
+    return [textClaim(text, detail, () => claimsBehind(evaluation, node))];
+  }
+  if (source.kind !== "pattern" || !source.new || !relation.event) return [factClaim(evaluation, node)];
+  const unfold = (): Unfolded => {
+    const { text, detail, premises } = unfoldFact(evaluation, node);
+    const isGiven = detail.kind === "given" || detail.kind === "supposed";
+    return { text: `new ${text}`, detail: isGiven ? { ...detail, passing: true } : detail, premises };
+  };
+  return [{ key: node, unfold }];
+}
+
+function claimsOfAggregate(
+  evaluation: Evaluation,
+  { aggregate, place }: StepOf<"aggregate">,
+  table: AnswerTable,
+  derivation: Derivation,
+): Claim[] {
+  const { schema, vocabulary } = evaluation.compiler;
+  const premises = (): Claim[] => table.answers.flatMap((row) => claimsBehind(evaluation, row));
+  // An argument of `coalesce` is read as an aggregate, but was not written as one.
+  if (aggregate.of === "attribute") return table.answers.length > 0 ? premises() : [noValue(aggregate.pattern.fact)];
+  const unfold = (): Unfolded => {
+    const value = asValue(derivation.frame[place]);
+    const valueText = textIn(unitOf(aggregate, vocabulary), value, schema);
+    return {
+      text: printTerm(instantiateIn(aggregate, derivation, vocabulary), vocabulary),
+      detail: { kind: "aggregate", value: value ?? null, ...(valueText && { valueText }) },
+      premises: premises(),
+    };
+  };
+  return [{ key: table, unfold }];
+}
+
+/** Whether a negation is shown with the values that it read: it ends an `until`, or reads a default or the clock. */
+function showsReadings({ compiler }: Evaluation, { plan }: Derivation, negation: Condition): boolean {
+  const isShown = (part: Term): boolean =>
+    (part.kind === "call" && part.clock === true) ||
+    (part.kind === "attribute" && compiler.schema.get(part.name).default !== undefined);
+  return plan.clause.rule?.internal === "held" || hasPart(negation, isShown);
+}
+
+function claimsOfReadings(evaluation: Evaluation, condition: Condition): Claim[] {
+  const { schema, vocabulary } = evaluation.compiler;
+  const { answers, facts, missing, timers } = readingsOf(evaluation, condition);
+  return [
+    ...answers.flatMap((answer) => claimsBehind(evaluation, answer)),
+    ...facts.map((fact) => factClaim(evaluation, fact)),
+    ...missing.map(noValue),
+    ...timers.map(([term, start]) =>
+      textClaim(printTerm(term.condition, vocabulary), { kind: "lasting", since: isoOf(start, schema) }),
+    ),
+    ...(timers.length > 0 || readsClock(condition) ? [clockClaim(evaluation)] : []),
+  ];
+}
+
+function skipped(evaluation: Evaluation, row: ConcludingRule): Claim {
+  const unfold = (): Unfolded => {
+    const failing = failingPart(evaluation, row);
+    return {
+      text: printTerm(opposite(failing), evaluation.compiler.vocabulary),
+      detail: { kind: "skipped", ...nameRule(row) },
+      premises: claimsOfReadings(evaluation, failing),
+    };
+  };
+  return { key: row, unfold };
+}
+
+function clockClaim({ compiler: { schema }, budget: { clock } }: Evaluation): Claim {
+  return textClaim(`now() = ${textIn("time", clock, schema)}`, { kind: "clock", at: isoOf(clock, schema) });
+}
+
+function noValue(attribute: string): Claim {
+  return absence(`not known(${printName(attribute)})`);
 }
 
 function textClaim(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
@@ -121,43 +193,69 @@ function factClaim(evaluation: Evaluation, node: AnswerNode): Claim {
   return { key: node, unfold: (): Unfolded => unfoldFact(evaluation, node) };
 }
 
-function byRule(fact: Fact, rule: string, description?: string): { fact: Fact; rule: string; description?: string } {
-  return description === undefined ? { fact, rule } : { fact, rule, description };
+function unfoldFact(evaluation: Evaluation, node: AnswerNode): Unfolded {
+  const { compiler, evidence, actual } = evaluation;
+  const { origin, values } = node;
+  const relation = node.relation as Relation;
+  const { internal } = relation;
+  const fact = relation.toFact(values);
+  const text = printFactOf(relation, values, compiler);
+  if (internal?.kind === "previous")
+    return { text, detail: { kind: "previous", fact: compiler.schema.get(internal.of).toFact(values) }, premises: [] };
+  if (internal?.kind === "changed") {
+    const premises = evidence.given(compiler.schema.get(internal.of)).map((value) => factClaim(evaluation, value));
+    return { text, detail: { kind: "changed", attribute: internal.of }, premises };
+  }
+  if (origin !== undefined) return { text, ...unfoldOrigin(evaluation, relation, fact, origin) };
+  const derivation = derivationOf(node);
+  if (derivation.passed?.step.kind === "weigh")
+    return unfoldNeurule(evaluation, actual.neurules.get(derivation.passed.step.unit.rule) as NeuruleState);
+  const rule = derivation.plan.clause.rule as Rule;
+  if (rule.internal === "default") return { text, detail: { kind: "default", fact }, premises: [] };
+  const bindings = Object.fromEntries(bindingsIn(derivation));
+  return {
+    text,
+    detail: { kind: "rule", fact, ...nameRule(rule), bindings },
+    premises: claimsBehind(evaluation, node),
+  };
 }
 
-function unfoldFact(evaluation: Evaluation, node: AnswerNode): Unfolded {
-  const { compiler, actual } = evaluation;
-  const { origin, values } = node;
-  const fact = (node.relation as Relation).toFact(values);
-  const text = printFactOf(node.relation as Relation, values, compiler.program);
-  if (origin === undefined) {
-    const derivation = derivationOf(node);
-    if (derivation.passed?.step.kind === "weigh")
-      return unfoldNeurule(evaluation, actual.neurules.get(derivation.passed.step.unit.rule) as NeuruleState);
-    const { name, description } = derivation.plan.clause.rule as Rule;
-    const bindings = Object.fromEntries(bindingsIn(derivation));
-    const detail: StepDetail = { kind: "rule", ...byRule(fact, name, description), bindings };
-    return { text, detail, premises: claimsBehind(evaluation, node) };
-  }
-  if (origin.kind !== "made" && origin.kind !== "remote") {
-    return { text, detail: { kind: origin.kind === "event" ? "given" : origin.kind, fact }, premises: [] };
-  }
-  const source = byRule(fact, origin.rule, compiler.descriptionOf(origin.rule));
-  if (origin.kind === "remote")
-    return { text, detail: { kind: "remote", ...source, subject: origin.subject }, premises: [] };
-  const premises = origin.premises.flatMap((premise) => earlierClaims(evaluation, premise));
-  return { text, detail: { kind: "made", ...source }, premises };
+function unfoldOrigin(
+  evaluation: Evaluation,
+  relation: Relation,
+  fact: Fact,
+  origin: FactOrigin,
+): Omit<Unfolded, "text"> {
+  if (origin.kind !== "made" && origin.kind !== "remote")
+    return { detail: { kind: origin.kind === "event" ? "given" : origin.kind, fact }, premises: [] };
+  const { schema, statements, vocabulary } = evaluation.compiler;
+  // The rule may be one of an earlier version.
+  const rule = statements.named(origin.rule);
+  const source = { fact, ...(rule === undefined ? { rule: origin.rule } : nameRule(rule)) };
+  if (origin.kind === "remote") return { detail: { kind: "remote", ...source, subject: origin.subject }, premises: [] };
+  const detail: StepDetail = { kind: "made", ...source };
+  const trigger = rule !== undefined && isTransition(rule) ? printTrigger(rule, vocabulary) : undefined;
+  if (trigger !== undefined || relation.starts !== undefined) detail.at = isoOf(origin.at, schema);
+  if (trigger) detail.trigger = trigger;
+  return { detail, premises: origin.premises.flatMap((premise) => earlierClaims(evaluation, premise)) };
 }
 
 /** A fact that an action rule read. While it is still given, the proof goes on to where it came from. */
 function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
   const { compiler, evidence } = evaluation;
-  const relation = compiler.schema.find(nameOf(fact));
-  if (relation === undefined) return [];
-  const values = "attribute" in fact ? [fact.value] : relation.slots.map(({ name }) => fact.slots[name] as Value);
-  const earlier: Claim = textClaim(printFactOf(relation, values, compiler.program), { kind: "earlier", fact });
+  const name = nameOf(fact);
+  const relation = compiler.schema.find(name) ?? compiler.schema.internal.find(({ label }) => label === name);
+  // A transition's `trigger` tells of the time in its state.
+  if (relation === undefined || relation.internal?.kind === "entered") return [];
+  const values =
+    "attribute" in fact
+      ? [fact.value]
+      : relation.slots.map(({ name, optional }) => (fact.slots[name] ?? (optional && ABSENT)) as Value);
+  const earlier: Claim = textClaim(printFactOf(relation, values, compiler), { kind: "earlier", fact });
+  if (relation.internal !== undefined) return [earlier];
   const [given] = evidence.lookUp(adorn(relation, [...values.keys()]), values);
-  const stillGiven = given !== undefined && given.origin?.kind !== "supposed";
+  // A machine that is in that state now may have left it in between.
+  const stillGiven = given !== undefined && given.origin?.kind !== "supposed" && relation.starts === undefined;
   return [stillGiven ? { ...factClaim(evaluation, given as AnswerNode), instead: earlier } : earlier];
 }
 
@@ -171,13 +269,14 @@ function unfoldNeurule(evaluation: Evaluation, state: NeuruleState): Unfolded {
   const text: string = isFired(state) ? weighing.concludes : `not ${weighing.concludes}`;
   const necessary = necessaryConditions(state);
   const conditions = necessary.map((index) =>
-    asFound(rule.conditions[index] as Condition, state.truths[index] as Truth),
+    asFound(evaluation, rule.conditions[index] as Condition, state.truths[index] as Truth),
   );
   return {
     text,
     detail: {
       kind: isFired(state) ? "neurule" : "blocked",
-      ...byRule(fact, rule.name, rule.description),
+      fact,
+      ...nameRule(rule),
       weighing,
       explanation: { conditions, conclusion: text },
     },
@@ -187,9 +286,9 @@ function unfoldNeurule(evaluation: Evaluation, state: NeuruleState): Unfolded {
   };
 }
 
-function asFound(condition: Condition, { low, high }: Truth): string {
-  if (low === 1) return printCondition(condition);
-  return high === -1 ? printCondition(opposite(condition)) : `${printCondition(condition)} is unknown`;
+function asFound({ compiler: { vocabulary } }: Evaluation, condition: Condition, { low, high }: Truth): string {
+  if (low === 1) return printTerm(condition, vocabulary);
+  return high === -1 ? printTerm(opposite(condition), vocabulary) : `${printTerm(condition, vocabulary)} is unknown`;
 }
 
 /** The least that shows why a check came out as it did. */
@@ -209,7 +308,7 @@ function claimsOfCheck(
     const parts = truth.low === decisive ? [check.parts.find(decides) as Check<Leaf>] : check.parts;
     return parts.flatMap((part) => claimsOfCheck(evaluation, part, ofLeaf, state));
   }
-  const text = asFound(check.condition, truth);
+  const text = asFound(evaluation, check.condition, truth);
   if (check.kind === "derived") {
     const answer = state?.leaves.get(check)?.table.answers[0];
     if (answer !== undefined) return claimsBehind(evaluation, answer);
@@ -217,7 +316,10 @@ function claimsOfCheck(
   }
   const verdict = evaluation.evidence.verdict(check, evaluation.budget);
   if (verdict?.confirmed === true) return [textClaim(text, { kind: "confirmed" })];
-  const facts = (): Claim[] => (verdict?.facts ?? []).map((node) => factClaim(evaluation, node));
+  const facts = (): Claim[] => [
+    ...(verdict?.facts ?? []).map((node) => factClaim(evaluation, node)),
+    ...(verdict !== undefined && readsClock(check.condition) ? [clockClaim(evaluation)] : []),
+  ];
   // `raining = false` says all that `not raining` does.
   const denied = verdict !== undefined && typeof equalityOf(check.condition)?.value === "boolean";
   return truth.low === 1 || denied ? facts() : [absence(text, facts)];

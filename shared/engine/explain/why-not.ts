@@ -1,38 +1,24 @@
 /** Explains a goal that is not proved, level by level, so that a limit cuts off only the most remote part. */
 
 import { constantsAmong, equalityOf } from "../../compiler/checks.ts";
-import type { Relation } from "../../compiler/relation.ts";
 import { PonensError } from "../../core/errors.ts";
-import type { Fact } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
-import { printCondition, printExpression } from "../../language/print/term.ts";
-import type { Condition, Expression, Pattern, Rule } from "../../language/program.ts";
-import { type Term, walk } from "../../language/terms.ts";
+import type { Condition, Rule } from "../../language/program.ts";
+import { walk } from "../../language/terms.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
+import { nameRule, type TransitionRule } from "../backward/forms/statements.ts";
 import { describeSums } from "../backward/sums.ts";
-import { type AnswerNode, type Derivation, inWrittenOrder } from "../backward/tables.ts";
 import type { FailedCondition, NearRule, WhyNot } from "../backward/types.ts";
-import {
-  type Attempt,
-  byNearness,
-  equals,
-  failedChecks,
-  freshVariable,
-  type Miss,
-  missOf,
-  missOfAttempt,
-  tryConditions,
-} from "./near-misses.ts";
+import { printTerm } from "../backward/wording.ts";
+import { type Attempt, byNearness, failedChecks, type Miss, missOf, missOfAttempt } from "./near-misses.ts";
+import { attributeIn, constantsIn, observe } from "./observations.ts";
+import { byPresentState, missOfTransition, type TransitionMiss, transitionsInto } from "./transitions.ts";
 
 const MAX_DEPTH: number = 8;
 const RULES_IN_ALL: number = 40;
 const RULES_SHOWN: number = 5;
 const RULES_TRIED: number = 16;
-const FACTS_SHOWN: number = 8;
-
-/** Listing an attribute's values runs all its rules, so it is not done for one that has more than these. */
-const MAX_LISTED_GROUP_SIZE: number = 256;
 
 /** The explanation may take this many steps, besides twice what the goal took. */
 const ALLOWED_STEPS: number = 100_000;
@@ -46,7 +32,8 @@ export function explainFailure(evaluation: Evaluation, goal: readonly Condition[
   let shown = 0;
   const enter = (conditions: Condition[], depth: number): FailedCondition[] =>
     conditions.map((condition): FailedCondition => {
-      const entry: FailedCondition = { condition: printCondition(condition), seen: [], missing: [], rules: [] };
+      const text = printTerm(condition, evaluation.compiler.vocabulary);
+      const entry: FailedCondition = { condition: text, seen: [], missing: [], rules: [] };
       queue.push({ condition, entry, depth });
       return entry;
     });
@@ -55,13 +42,15 @@ export function explainFailure(evaluation: Evaluation, goal: readonly Condition[
     whyNot.failed = enter(missOf(evaluation, goal).failed, 1);
     for (const { condition, entry, depth } of queue) {
       observe(evaluation, condition, entry);
-      const attempts = attemptsAt(evaluation, condition, entry);
-      if (attempts.length === 0) continue;
+      const lacking = lackingPart(condition, entry);
+      const attempts = lacking === undefined ? [] : attemptsAt(evaluation, lacking, entry);
+      const transitions = lacking === undefined ? [] : transitionsInto(evaluation, lacking);
+      if (attempts.length + transitions.length === 0) continue;
       if (followed.has(entry.condition)) {
         entry.repeated = true;
         continue;
       }
-      entry.moreRules = attempts.length;
+      entry.moreRules = attempts.length + transitions.length;
       if (depth > MAX_DEPTH || shown >= RULES_IN_ALL) {
         whyNot.truncated = true;
         continue;
@@ -70,6 +59,8 @@ export function explainFailure(evaluation: Evaluation, goal: readonly Condition[
       entry.rules = nearest(evaluation, attempts).map(([{ rule }, miss]) =>
         toNearRule(evaluation, rule, miss, enter(miss.failed, depth + 1)),
       );
+      for (const [rule, miss] of nearestTransitions(evaluation, transitions))
+        entry.rules.push(toNearRule(evaluation, rule, miss, [...miss.own, ...enter(miss.failed, depth + 1)]));
       shown += entry.rules.length;
       entry.moreRules -= entry.rules.length;
       if (entry.moreRules === 0) delete entry.moreRules;
@@ -82,15 +73,22 @@ export function explainFailure(evaluation: Evaluation, goal: readonly Condition[
   return whyNot;
 }
 
-function toNearRule(evaluation: Evaluation, rule: Rule, { held, of }: Miss, failed: FailedCondition[]): NearRule {
+/** What would have to come to hold. No rule can help a condition that only waits for time, or an `until` that has ended. */
+function lackingPart(condition: Condition, { since, cause }: FailedCondition): Condition | undefined {
+  if (since !== undefined || cause?.kind === "ended") return undefined;
+  return condition.kind === "until" ? condition.condition : condition;
+}
+
+function toNearRule(evaluation: Evaluation, rule: Rule, miss: Miss, failed: FailedCondition[]): NearRule {
+  const { held, of, precededBy } = miss;
   const state = rule.kind === "neurule" ? evaluation.actual.neurules.get(rule) : undefined;
   return {
-    rule: rule.name,
-    ...(rule.description === undefined ? {} : { description: rule.description }),
+    ...nameRule(rule),
     held,
     of,
     failed,
     ...(state === undefined ? {} : { weighing: describeSums(state, evaluation.compiler.program) }),
+    ...(precededBy && { precededBy: precededBy.name }),
   };
 }
 
@@ -108,16 +106,11 @@ function nearest(evaluation: Evaluation, attempts: Attempt[]): [Decision, Miss][
     .slice(0, RULES_SHOWN);
 }
 
-/** The slots to which a pattern gives constants. */
-function constantsIn(relation: Relation, { tests }: Pattern): Pick<Attempt, "slots" | "key"> {
-  const slots: number[] = [];
-  const key: Value[] = [];
-  for (const test of tests) {
-    if (test.operator !== "=" || test.value.kind !== "value") continue;
-    slots.push(relation.position(test.slot));
-    key.push(test.value.value);
-  }
-  return { slots, key };
+function nearestTransitions(evaluation: Evaluation, rules: TransitionRule[]): [Rule, TransitionMiss][] {
+  return rules
+    .map((rule): [Rule, TransitionMiss] => [rule, missOfTransition(evaluation, rule)])
+    .sort((a, b) => byPresentState(a[1], b[1]))
+    .slice(0, RULES_SHOWN);
 }
 
 /** The rules that could make a failed condition hold. */
@@ -129,7 +122,7 @@ function attemptsAt(
   const attempts = new Map<Decision, Attempt>();
   const add = (name: string, slots: readonly number[], key: readonly Value[]): void => {
     for (const decision of partition.promising(schema.get(name), slots, key)) {
-      attempts.set(decision, { decision, slots, key });
+      if (decision.rule.internal === undefined) attempts.set(decision, { decision, slots, key });
     }
   };
   walk(condition, (term) => {
@@ -147,69 +140,4 @@ function attemptsAt(
     return false;
   });
   return [...attempts.values()];
-}
-
-function attributeIn(term: Term): string | undefined {
-  if (term.kind === "attribute") return term.name;
-  return term.kind === "known" ? term.attribute : undefined;
-}
-
-/** Fills in the values that a condition saw. */
-function observe(evaluation: Evaluation, condition: Condition, entry: FailedCondition): void {
-  const names = new Set<string>();
-  walk(condition, (term) => {
-    const name = attributeIn(term);
-    if (name !== undefined) names.add(name);
-    if (term.kind === "pattern") entry.seen.push(...factsLike(evaluation, term, term === condition));
-  });
-  for (const name of names) {
-    const relation = evaluation.compiler.schema.get(name);
-    const listed = evaluation.compiler.partition.promising(relation).length <= MAX_LISTED_GROUP_SIZE;
-    const values =
-      listed && relation.concluded
-        ? valuesOf(evaluation, { kind: "attribute", name }, FACTS_SHOWN)
-        : evaluation.evidence.given(relation).map((node) => node.values[0] as Value);
-    for (const value of values.slice(0, FACTS_SHOWN)) entry.seen.push({ attribute: name, value });
-    const expected = !relation.concluded || relation.input;
-    if (listed && expected && values.length === 0) entry.missing.push(name);
-  }
-  const comparison = condition.kind === "not" ? condition.condition : condition;
-  if (comparison.kind !== "compare" && comparison.kind !== "in") return;
-  for (const side of comparison.kind === "in" ? [comparison.left] : [comparison.left, comparison.right]) {
-    if (side.kind === "value" || side.kind === "variable" || side.kind === "attribute") continue;
-    entry.computed ??= [];
-    entry.computed.push({ expression: printExpression(side), value: valuesOf(evaluation, side, 1)[0] ?? null });
-  }
-}
-
-function valuesOf(evaluation: Evaluation, expression: Expression, enough: number): Value[] {
-  const result = freshVariable([equals(expression, expression)]);
-  const answers: AnswerNode[] = tryConditions(evaluation, [equals(result, expression)], enough)?.answers ?? [];
-  return answers.map(({ values }) => values[0] as Value);
-}
-
-/** The facts that match a pattern, or failing any, the given ones that agree with it in most slots. */
-function factsLike(evaluation: Evaluation, pattern: Pattern, hasFailed: boolean): Fact[] {
-  const relation = evaluation.compiler.schema.get(pattern.fact);
-  const answers: AnswerNode[] = hasFailed ? [] : (tryConditions(evaluation, [pattern], FACTS_SHOWN)?.answers ?? []);
-  const matching = answers
-    .flatMap(({ derivation }) => inWrittenOrder((derivation as Derivation).passed))
-    .flatMap(({ node }): AnswerNode[] => (node?.relation === relation ? [node] : []));
-  const nodes = matching.length > 0 ? matching : mostAlike(evaluation, relation, pattern);
-  return nodes.map(({ values }) => relation.toFact(values));
-}
-
-function mostAlike({ evidence, budget }: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
-  const { slots, key } = constantsIn(relation, pattern);
-  const given = evidence.given(relation);
-  budget.spend(given.length);
-  let alike: AnswerNode[] = [];
-  let best = 0;
-  for (const node of given) {
-    let agreement = 0;
-    for (let at = 0; at < slots.length; at++) if (node.values[slots[at] as number] === key[at]) agreement++;
-    if (agreement > best) [alike, best] = [[], agreement];
-    if (agreement === best && alike.length < FACTS_SHOWN) alike.push(node);
-  }
-  return alike;
 }

@@ -34,6 +34,13 @@ export class Observer {
     return firings >= this.#maxFirings ? "firings" : undefined;
   }
 
+  /** Of what internal rules conclude, only a default is a fact that users know. */
+  concluded(rows: Rows, row: Row, { name, isInternal }: CompiledRule): void {
+    if (!isInternal) this.changed("add", rows, row, name);
+    else if (rows.relation(row).internal === undefined)
+      this.trace?.({ kind: "add", fact: rows.toFact(row), default: true });
+  }
+
   changed(kind: "add" | "remove", rows: Rows, row: Row, rule?: string): void {
     const { remote, internal } = rows.relation(row);
     if (remote === undefined && internal === undefined)

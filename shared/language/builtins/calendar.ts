@@ -59,7 +59,7 @@ function part(name: keyof typeof FIELDS, summary: string, more: Partial<Builtin>
   });
 }
 
-function printTime(time: number, zoneName?: string): string | undefined {
+export function printTime(time: number, zoneName?: string): string | undefined {
   // ISO 8601 has no seconds in an offset, as some zones had long ago.
   const minutes = Math.round((findZone(zoneName)?.offsetAt(time) ?? Number.NaN) / MINUTE_MS);
   const local = new Date(Math.floor(time) + minutes * MINUTE_MS);

@@ -56,6 +56,7 @@ function strengthOfExpression(expression: Expression): number {
 
 /** A number that is added to `now()`, or compared with a time that has passed, is a duration. */
 function printBeside(expression: Expression, other: Expression): string {
+  if (expression.kind === "value" && expression.text !== undefined) return expression.text;
   const isSpan = expression.kind === "value" && typeof expression.value === "number" && expression.value >= 1000;
   const isElapsed = other.kind === "arithmetic" && other.operator === "-" && isNow(other.left);
   return isSpan && (isNow(other) || isElapsed) && (expression.value as number) < MAX_SPAN
@@ -82,7 +83,7 @@ function printAggregate({ operator, value, pattern, distinct, parameter, of }: A
 export function printExpression(expression: Expression): string {
   switch (expression.kind) {
     case "value":
-      return printValue(expression.value);
+      return expression.text ?? printValue(expression.value);
     case "variable":
       return `?${expression.name}`;
     case "attribute":

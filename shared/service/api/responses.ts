@@ -2,7 +2,6 @@
 import * as z from "zod";
 import type { PartitionReport } from "../../compiler/partition/report.ts";
 import type { Diagnostic } from "../../core/errors.ts";
-import type { Answer } from "../../engine/backward/types.ts";
 import type { Change, DerivedFact, Fact } from "../../engine/types.ts";
 import type { Attribute, FactType } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
@@ -11,14 +10,14 @@ import { PROBLEM_STATUS } from "./problems.ts";
 import { factSchema, ownQuotasSchema, quotasSchema, ruleFileSchema, scopeSchema, valueSchema } from "./requests.ts";
 
 /** A schema for a type that another module defines. It lists the main fields and allows any others. */
-function outline<Defined>(id: string, shape: { [Field in keyof Defined]?: z.ZodType }): z.ZodType<Defined> {
+export function outline<Defined>(id: string, shape: { [Field in keyof Defined]?: z.ZodType }): z.ZodType<Defined> {
   return z.looseObject(shape as z.ZodRawShape).meta({ id }) as z.ZodType as z.ZodType<Defined>;
 }
 
 export const time = z.string().meta({ format: "date-time" });
 export const cursor = z.string().optional().describe("There unless this page is the last");
 export const names = z.array(z.string());
-const values = z.record(z.string(), valueSchema);
+export const values = z.record(z.string(), valueSchema);
 export const fact = factSchema as z.ZodType<Fact>;
 
 export const derivedFact = z
@@ -243,30 +242,6 @@ export const historySchema = z.object({
 export const feedSchema = z.object({
   outputs: z.array(outline<Output>("Output", { id: z.string(), type: z.enum(["change", "rejected"]) })),
   cursor: z.string().describe("Always there: ask again with it for what comes next"),
-});
-
-export type ServiceAnswer = Answer & { unmoved?: { version: number; active: number } };
-
-export const answerSchema = outline<ServiceAnswer>("Answer", {
-  status: z.enum(["proved", "refuted", "unknown"]),
-  answers: z.array(
-    z.object({
-      bindings: values,
-      proof: z.object({
-        steps: z.array(z.looseObject({ kind: z.string(), text: z.string(), premises: z.array(z.int()) })),
-        roots: z.array(z.int()),
-      }),
-    }),
-  ),
-  questions: z.array(
-    z.looseObject({ attribute: z.string(), text: z.string().optional(), values: z.array(valueSchema).optional() }),
-  ),
-  whyNot: z.looseObject({}).optional(),
-  stats: z.looseObject({ rulesExamined: z.int(), conditionsVisited: z.int() }),
-  unmoved: z
-    .object({ version: z.int(), active: z.int() })
-    .optional()
-    .describe("The answer is by the active version, but the subject's outputs are still those of `version`"),
 });
 
 export const redrivenSchema = z.object({

@@ -6,16 +6,16 @@ import { cached } from "../../../core/cached.ts";
 import { EventError, PonensError } from "../../../core/errors.ts";
 import { overLimit } from "../../../core/limits.ts";
 import { printValue } from "../../../core/print-value.ts";
+import { toTime } from "../../../core/time.ts";
 import { asValue, convert, type Value } from "../../../core/value.ts";
-import { printConclusion } from "../../../language/print/program.ts";
-import { printCondition } from "../../../language/print/term.ts";
-import type { Conclusion, Condition, Rule } from "../../../language/program.ts";
-import { admittedValues } from "../candidates.ts";
+import type { ConcludingRule, Conclusion, Condition, Rule } from "../../../language/program.ts";
+import { admittedValues, testsMember } from "../candidates.ts";
 import type { GoalCompiler } from "../compiler.ts";
 import type { Evidence } from "../evidence.ts";
+import { conditionOfRow, nameRule, ordersRows } from "../forms/statements.ts";
 import { hasValue } from "../truth.ts";
 import type { Answer, AskOptions, Need, Premise, Question } from "../types.ts";
-import { bindingsIn, instantiate, printTerm } from "../wording.ts";
+import { instantiateIn, opposite, printResult, printTerm } from "../wording.ts";
 import type { OpenInput, QuestionReason } from "./open-inputs.ts";
 
 export type Asked = NonNullable<Answer["asked"]>[number];
@@ -25,26 +25,40 @@ const MAX_WHY_LENGTH: number = 32;
 
 const needs: WeakMap<QuestionReason, Need> = new WeakMap();
 
-function toNeed({ derivation, condition }: QuestionReason, { program }: GoalCompiler): Need {
-  const { name, description } = derivation.plan.clause.rule as Rule;
-  const bindings = bindingsIn(derivation);
+/** The internal rule that notes whether a row holds is shown as that row. */
+function writtenRule({ derivation }: QuestionReason, compiler: GoalCompiler): Rule {
+  const rule = derivation.plan.clause.rule as Rule;
+  return rule.internal === undefined ? rule : (compiler.statements.named(rule.name) as Rule);
+}
+
+function toNeed(reason: QuestionReason, compiler: GoalCompiler, text?: string): Need {
+  const { derivation, condition } = reason;
+  const { vocabulary } = compiler;
+  const { clause } = derivation.plan;
+  const rule = writtenRule(reason, compiler);
+  const conclusion = (rule === clause.rule ? clause.conclusion : (rule as ConcludingRule).conclusions[0]) as Conclusion;
   return {
-    rule: name,
-    ...(description === undefined ? {} : { description }),
-    condition: printTerm(condition, bindings),
-    concludes: printConclusion(instantiate(derivation.plan.clause.conclusion as Conclusion, bindings), program),
+    ...nameRule(rule),
+    condition: text ?? printTerm(instantiateIn(condition, derivation, vocabulary), vocabulary),
+    concludes: printResult(instantiateIn(conclusion, derivation, vocabulary), compiler),
   };
 }
 
 function whyOf(first: QuestionReason | undefined, compiler: GoalCompiler): Need[] {
   const why: Need[] = [];
+  let below = first as QuestionReason;
   for (let reason = first; reason && why.length < MAX_WHY_LENGTH; reason = reason.parent) {
-    why.push(cached(needs, reason, (each) => toNeed(each, compiler)));
+    if (ordersRows(reason.condition)) {
+      // What a row needs of a row above it is that it fail.
+      const fails = opposite(conditionOfRow(writtenRule(below, compiler)));
+      why.push(toNeed(reason, compiler, printTerm(fails, compiler.vocabulary)));
+    } else why.push(cached(needs, reason, (each) => toNeed(each, compiler)));
+    below = reason;
   }
   return why;
 }
 
-export function toQuestion({ input, reason }: OpenInput, compiler: GoalCompiler): Question {
+export function toQuestion({ input, reason, overrules }: OpenInput, compiler: GoalCompiler): Question {
   const text = input.ask;
   const values = admittedValues(input);
   const moreWhy = (reason?.depth ?? 0) - MAX_WHY_LENGTH;
@@ -54,6 +68,7 @@ export function toQuestion({ input, reason }: OpenInput, compiler: GoalCompiler)
     ...(values === undefined ? {} : { values: [...values] }),
     why: whyOf(reason, compiler),
     ...(moreWhy > 0 ? { moreWhy } : {}),
+    ...(overrules && { overrules }),
   };
 }
 
@@ -68,7 +83,7 @@ export function askNext(
     const { input } = open;
     const first = confirm && firstPremise(open, evidence);
     if (confirm !== undefined && first !== undefined) {
-      const premise = toPremise(input, first[0], whyOf(first[1], compiler));
+      const premise = toPremise(input, first[0], whyOf(first[1], compiler), compiler);
       const verdict: unknown = confirm({ ...premise });
       if (typeof verdict === "boolean") {
         recordVerdict(evidence, input, first[0], premise.value, verdict);
@@ -99,9 +114,10 @@ function firstPremise(open: OpenInput, evidence: Evidence): [Condition, Question
   return value === undefined ? undefined : [hasValue(input, value), reason];
 }
 
-function toPremise({ name }: Relation, condition: Condition, why: Need[]): Premise {
-  const value = equalityOf(condition)?.value;
-  return { attribute: name, ...(value === undefined ? {} : { value }), text: printCondition(condition), why };
+function toPremise({ name }: Relation, condition: Condition, why: Need[], { vocabulary }: GoalCompiler): Premise {
+  // One member says nothing of the others.
+  const value = testsMember({ condition }) ? undefined : equalityOf(condition)?.value;
+  return { attribute: name, ...(value === undefined ? {} : { value }), text: printTerm(condition, vocabulary), why };
 }
 
 /** Confirming an equality gives the input its value, and so does denying one of a boolean's two. */
@@ -117,7 +133,7 @@ function recordVerdict(
   else evidence.supply(input, implied);
 }
 
-function checkReply(input: Relation, reply: unknown, { limits }: GoalCompiler): Value {
+function checkReply(input: Relation, reply: unknown, { limits, schema }: GoalCompiler): Value {
   const field: string = `supply(${input.name})`;
   const given = asValue(reply);
   if (given === undefined) {
@@ -126,8 +142,9 @@ function checkReply(input: Relation, reply: unknown, { limits }: GoalCompiler): 
   if (typeof given === "string" && given.length > limits.stringLength) {
     throw overLimit(limits, "stringLength", "characters in a string");
   }
-  const value = convert(given, input.type(0));
-  if (value === undefined) throw new EventError(field, `${printValue(given)} is not a ${input.type(0)}`);
+  const type = input.slots[0]?.time ? "time" : input.type(0);
+  const value = type === "time" ? toTime(given, schema.zone) : convert(given, type);
+  if (value === undefined) throw new EventError(field, `${printValue(given)} is not a ${type}`);
   if (input.allowed?.includes(value) === false) {
     throw new EventError(field, `${printValue(value)} is not one of ${input.allowed.map(printValue).join(", ")}`);
   }

@@ -13,6 +13,7 @@ import type { QuestionOrder } from "../types.ts";
 import { orderByPotential } from "./firing-potential.ts";
 import { lookAhead } from "./look-ahead.ts";
 import { findOpenInputs, type OpenInput, type OpenInputs, possibleAnswers } from "./open-inputs.ts";
+import { findOverruling } from "./provisional.ts";
 
 export type Assessment = {
   evaluation: Evaluation;
@@ -21,8 +22,6 @@ export type Assessment = {
   undecided: boolean;
   inputs: OpenInput[];
   conditionsLookedAhead: number;
-  /** An error stopped the evaluation halfway through the askable view, so it can take no more calls. */
-  interrupted: boolean;
 };
 
 export type Policy = { order: QuestionOrder; looksAhead: boolean };
@@ -36,20 +35,37 @@ export function assess(compiler: GoalCompiler, evidence: Evidence, goal: Call, p
     undecided: false,
     inputs: [],
     conditionsLookedAhead: 0,
-    interrupted: false,
   };
-  if (evaluation.missed.size === 0 || (goal.ground && actual.answers.length > 0)) return assessment;
+  const hasAllAnswers = goal.ground && actual.answers.length > 0;
+  if (evaluation.missed.size === 0 || (hasAllAnswers && !compiler.hasInternals)) return assessment;
   const lookedFor: Relation[] = [...evaluation.missed.keys()];
   try {
-    return { ...assessment, ...findOpen(evaluation, actual, policy) };
+    const found = hasAllAnswers ? assessment : { ...assessment, ...findOpen(evaluation, actual, policy) };
+    return compiler.hasInternals ? { ...found, inputs: withOverruling(evaluation, actual, found.inputs) } : found;
   } catch (error) {
     if (!(error instanceof PonensError)) throw error;
     // What might hold can be too much to list. Still, nothing changes unless an input that was looked for is given.
     const inputs: OpenInput[] = lookedFor
       .filter((input) => !evidence.declined.has(input.name))
       .map((input): OpenInput => ({ input, weight: 0, reason: undefined, premises: new Map() }));
-    return { ...assessment, undecided: true, inputs, interrupted: true };
+    evaluation.interrupted = true;
+    return { ...assessment, undecided: true, inputs };
   }
+}
+
+/** The inputs of earlier rows come before those that would settle the goal on a later row. */
+function withOverruling(evaluation: Evaluation, actual: AnswerTable, inputs: OpenInput[]): OpenInput[] {
+  const possible =
+    inputs.length === 0 ? [] : possibleAnswers(solve(evaluation, evaluation.askable, actual.call), actual);
+  const all: OpenInput[] = [
+    ...findOverruling(evaluation, actual.answers, true).map((open): OpenInput => ({ ...open, overrules: true })),
+    ...findOverruling(evaluation, possible, false),
+    ...inputs,
+  ];
+  const own = new Map(inputs.map((open) => [open.input, open]));
+  const merged = new Map<Relation, OpenInput>();
+  for (const open of all) if (!merged.has(open.input)) merged.set(open.input, { ...open, ...own.get(open.input) });
+  return [...merged.values()];
 }
 
 function findOpen(

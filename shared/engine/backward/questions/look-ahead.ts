@@ -74,7 +74,8 @@ function noteNeuruleAtoms({ base, view }: Trial): void {
 }
 
 function findChoices(base: Evaluation, input: Relation, budget: GoalBudget): Choice[] | undefined {
-  const { atoms, values, unrestricted } = base.miss(input);
+  const { atoms, values, unrestricted, several } = base.miss(input);
+  if (several) return undefined;
   const admitted = admittedValues(input);
   const tests: Atom[] = [...atoms];
   const candidates = candidateValues(input, [...values, ...tests.flatMap((atom): Value[] => atom.constants ?? [])]);

@@ -32,6 +32,8 @@ export type OpenInput = {
   input: Relation;
   weight: number;
   reason: QuestionReason | undefined;
+  /** An answer that holds rests on its being missing. */
+  overrules?: true;
   /** The conditions on it that could be confirmed or denied. */
   premises: Map<Condition, QuestionReason | undefined>;
 };
@@ -58,7 +60,12 @@ type InputSearch = {
 };
 
 /** A condition on a missing input fails already, so the input is worth a question only where the goal needs the condition to hold. */
-export function findOpenInputs(evaluation: Evaluation, view: View, possible: readonly AnswerNode[]): OpenInputs {
+export function findOpenInputs(
+  evaluation: Evaluation,
+  view: View,
+  possible: readonly AnswerNode[],
+  reason?: QuestionReason,
+): OpenInputs {
   const search: InputSearch = {
     evaluation,
     view,
@@ -67,12 +74,24 @@ export function findOpenInputs(evaluation: Evaluation, view: View, possible: rea
     inputs: new Map(),
     neurules: new Set(),
   };
-  for (const node of possible) reach(search, node, { wanted: HOLD, weight: 1, reason: undefined });
+  for (const node of possible) reach(search, node, { wanted: HOLD, weight: 1, reason });
   for (const visit of search.queue) follow(search, visit);
   return {
     inputs: [...search.inputs.values()].sort((a, b) => b.weight - a.weight),
     neurules: [...search.neurules],
   };
+}
+
+/** Subgoals and internal rules are no links of the chain, but for the one that stands for a row of a `decide`. */
+export function reasonFor(
+  node: AnswerNode,
+  derivation: Derivation,
+  condition: Term,
+  parent: QuestionReason | undefined,
+): QuestionReason | undefined {
+  const internal = derivation.plan.clause.rule?.internal;
+  if (node.relation === undefined || (internal !== undefined && internal !== "row")) return parent;
+  return { derivation, condition, parent, depth: (parent?.depth ?? 0) + 1 };
 }
 
 function flip(wanted: WantedOutcome): WantedOutcome {
@@ -129,9 +148,7 @@ function follow(search: InputSearch, visit: NodeVisit): void {
   for (const [derivation, open] of derivations) {
     const weight = visit.weight / total / open.length ** 2;
     const because = (condition: Term): QuestionReason | undefined =>
-      node.relation === undefined
-        ? visit.reason
-        : { derivation, condition, parent: visit.reason, depth: (visit.reason?.depth ?? 0) + 1 };
+      reasonFor(node, derivation, condition, visit.reason);
     for (const { step, node: premise, table } of open) {
       const relevance: Relevance = { wanted, weight, reason: because(step.source) };
       if (premise !== undefined) reach(search, premise, relevance);
@@ -152,8 +169,10 @@ function followCheck(search: InputSearch, check: Check, relevance: Relevance): v
 }
 
 function addInputsOf(search: InputSearch, atom: Atom, relevance: Relevance): void {
-  for (const input of atom.attributes) {
-    if (search.evaluation.evidence.varies(input, search.view)) addInput(search, input, relevance, atom.condition);
+  for (const attribute of atom.attributes) {
+    const input = search.evaluation.inputBehind(attribute);
+    if (search.evaluation.evidence.varies(input, search.view))
+      addInput(search, input, relevance, input === attribute ? atom.condition : undefined);
   }
 }
 

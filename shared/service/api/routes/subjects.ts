@@ -9,6 +9,7 @@ import { listHolders } from "../../holders.ts";
 import type { PageOptions } from "../../pages.ts";
 import { listSubjects, restoreAtPresent, type StoredSubject, type SubjectPage } from "../../subjects.ts";
 import { deleteSubject } from "../../submit.ts";
+import { answerSchema, type ServiceAnswer } from "../answer-schema.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
 import { asGoal, readWanted } from "../goals.ts";
 import { waitingTime } from "../http.ts";
@@ -16,12 +17,10 @@ import { type FoundBase, findBase, findSubject, loadVersion } from "../lookups.t
 import { Refusal } from "../problems.ts";
 import { askSchema, feedQuery, historyQuery, subjectQuery, subjectsQuery } from "../requests.ts";
 import {
-  answerSchema,
   deletionSchema,
   type FeedPage,
   feedSchema,
   historySchema,
-  type ServiceAnswer,
   type SubjectState,
   subjectSchema,
   subjectsSchema,

@@ -1,0 +1,62 @@
+/**
+ * A later row of a `decide` holds while the inputs of the rows above it are missing, and a default while its input is.
+ * An answer that rests on one is provisional, so those inputs are asked for, although they add no answer.
+ */
+
+import { adorn } from "../../../compiler/adornment.ts";
+import type { Relation } from "../../../compiler/relation.ts";
+import type { ConcludingRule } from "../../../language/program.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { decidedBy, ordersRows } from "../forms/statements.ts";
+import { solve } from "../solve.ts";
+import { type AnswerNode, type Derivation, derivationOf, inWrittenOrder, isCertain } from "../tables.ts";
+import { findOpenInputs, type OpenInput, type QuestionReason, reasonFor } from "./open-inputs.ts";
+
+type Visit = { node: AnswerNode; reason: QuestionReason | undefined };
+
+/** The inputs that could overrule what `answers` rest on, in the order of the rows. They hold, or else are possible. */
+export function findOverruling(evaluation: Evaluation, answers: readonly AnswerNode[], hold: boolean): OpenInput[] {
+  const { evidence, askable, budget } = evaluation;
+  const inputs = new Map<Relation, OpenInput>();
+  const add = (open: OpenInput): unknown => inputs.has(open.input) || inputs.set(open.input, open);
+  const seen = new Set<AnswerNode>();
+  const queue: Visit[] = [];
+  const reach = (node: AnswerNode, reason: QuestionReason | undefined): void => {
+    if (node.origin === undefined && !seen.has(node)) queue.push({ node, reason });
+    seen.add(node);
+  };
+  for (const node of answers) reach(node, undefined);
+  for (const { node, reason } of queue) {
+    const derivations: Derivation[] = hold ? [derivationOf(node)] : (node.uncertainty?.derivations ?? []);
+    for (const derivation of derivations) {
+      const { rule } = derivation.plan.clause;
+      const input = node.relation as Relation;
+      if (rule?.internal === "default" && input !== undefined) {
+        if (evidence.varies(input, askable)) add({ input, weight: 0, reason, premises: new Map() });
+        continue;
+      }
+      for (const { step, node: premise, table } of inWrittenOrder(derivation.passed)) {
+        budget.spend(1);
+        const because = reasonFor(node, derivation, step.source, reason);
+        if (premise !== undefined) reach(premise, because);
+        else if (step.kind === "aggregate") for (const each of table?.answers ?? []) reach(each, because);
+        else if (ordersRows(step.source)) {
+          for (const row of openRowsAbove(evaluation, rule as ConcludingRule, seen))
+            findOpenInputs(evaluation, askable, [row], because).inputs.forEach(add);
+        }
+      }
+    }
+  }
+  return [...inputs.values()];
+}
+
+/** The rows above that some missing input could make hold, from the first on, without those that are `seen`. */
+function openRowsAbove(evaluation: Evaluation, row: ConcludingRule, seen: Set<AnswerNode>): AnswerNode[] {
+  const rows = evaluation.compiler.schema.findInternal("rows", decidedBy(row)) as Relation;
+  const numberOf = ({ values }: AnswerNode): number => values[0] as number;
+  const { answers } = solve(evaluation, evaluation.askable, adorn(rows, []));
+  evaluation.budget.spend(answers.length);
+  const open = answers.filter((node) => numberOf(node) < (row.row?.number ?? 1) && !isCertain(node) && !seen.has(node));
+  for (const node of open) seen.add(node);
+  return open.sort((a, b) => numberOf(a) - numberOf(b));
+}

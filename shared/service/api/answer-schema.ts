@@ -1,0 +1,107 @@
+/** The schema of a goal's answer, with its proofs and its reasons for failing. */
+import * as z from "zod";
+import type { Answer, FailedCondition, NearRule, ProofStep } from "../../engine/backward/types.ts";
+import { valueSchema } from "./requests.ts";
+import { fact, names, outline, time, values } from "./responses.ts";
+
+export type ServiceAnswer = Answer & { unmoved?: { version: number; active: number } };
+
+const STEP_KINDS: Record<ProofStep["kind"], string> = {
+  given: "a fact from an event",
+  supposed: "a fact from the request",
+  answered: "a reply to a callback",
+  confirmed: "a premise that a callback confirmed or denied",
+  default: "an input's default",
+  initial: "the state in which a machine starts",
+  previous: "a value from before the latest set",
+  changed: "that a supposition changes an attribute",
+  clock: "the subject's clock",
+  rule: "a conclusion",
+  skipped: "a row of a decide that does not hold",
+  neurule: "a neurule's conclusion",
+  blocked: "that a neurule cannot conclude",
+  made: "a fact that an action or a transition made",
+  earlier: "what held when that rule fired",
+  remote: "what another subject concludes at this one",
+  absent: "a negation",
+  aggregate: "an aggregate",
+  lasting: "a for or an until",
+};
+
+const form = z
+  .enum(["row", "transition"])
+  .optional()
+  .describe("The rule is a row of a decide, or a machine's transition");
+
+const proofStep = z
+  .looseObject({
+    kind: z.string().describe(
+      Object.entries(STEP_KINDS)
+        .map(([kind, meaning]) => `${kind}: ${meaning}`)
+        .join("; "),
+    ),
+    text: z.string(),
+    premises: z.array(z.int()),
+    fact: fact.optional(),
+    rule: z.string().optional(),
+    form,
+    attribute: z.string().optional().describe("The one that has changed"),
+    at: time.optional().describe("The clock, or when a transition was taken"),
+    trigger: z.string().optional().describe("A transition's after and if"),
+    since: time.optional(),
+    endsWhen: z.string().optional().describe("The right side of an until"),
+    passing: z.literal(true).optional().describe("It is a new event, which holds for one run"),
+    valueText: z.string().optional().describe("An aggregate's value, if that is a time"),
+  })
+  .meta({ id: "ProofStep" });
+
+const failedCondition: z.ZodType<FailedCondition> = outline<FailedCondition>("FailedCondition", {
+  condition: z.string(),
+  seen: z.array(fact),
+  seenText: names.optional().describe("The facts seen as text, if one is a default or has a time"),
+  missing: names,
+  computed: z
+    .array(z.object({ expression: z.string(), value: valueSchema.nullable(), text: z.string().optional() }))
+    .optional(),
+  clock: time.optional(),
+  since: time.optional().describe("Since when the condition of a for or an until has held, or a machine's state"),
+  holdsAt: time.optional().describe("When it would hold, if no fact changed"),
+  cause: z.object({ kind: z.enum(["ended", "not-started", "passing"]), condition: z.string().optional() }).optional(),
+  rules: z.array(z.lazy(() => nearRule)),
+});
+
+const nearRule = outline<NearRule>("NearRule", {
+  rule: z.string(),
+  form,
+  held: z.int(),
+  of: z.int(),
+  failed: z.array(failedCondition),
+  precededBy: z.string().optional().describe("An earlier row or transition that holds"),
+});
+
+export const answerSchema = outline<ServiceAnswer>("Answer", {
+  status: z.enum(["proved", "refuted", "unknown"]),
+  answers: z.array(
+    z.object({
+      bindings: values,
+      proof: z.object({
+        steps: z.array(proofStep),
+        roots: z.array(z.int()),
+      }),
+    }),
+  ),
+  questions: z.array(
+    z.looseObject({
+      attribute: z.string(),
+      text: z.string().optional(),
+      values: z.array(valueSchema).optional(),
+      overrules: z.literal(true).optional().describe("A reply could take an answer away"),
+    }),
+  ),
+  whyNot: z.looseObject({ failed: z.array(failedCondition) }).optional(),
+  stats: z.looseObject({ rulesExamined: z.int(), conditionsVisited: z.int() }),
+  unmoved: z
+    .object({ version: z.int(), active: z.int() })
+    .optional()
+    .describe("The answer is by the active version, but the subject's outputs are still those of `version`"),
+});
