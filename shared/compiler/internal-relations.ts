@@ -20,6 +20,7 @@ export function declareInternal(
     case "previous":
     case "changed":
     case "entered":
+    case "first":
       return { name, input: false, ...PRIVATE };
     case "new":
       return { ...fact, event: true, slots: (followed as FactType).slots };

@@ -105,7 +105,7 @@ export class Schema {
     relation.label = kind === "new" ? of : `${kind}(${of})`;
     this.internal.push(relation);
     this.#internalByName.set(relation.name, relation);
-    if (followed !== undefined && kind !== "rows" && kind !== "held" && kind !== "pause")
+    if (followed !== undefined && kind !== "rows" && kind !== "first" && kind !== "held" && kind !== "pause")
       followed.companions = { ...followed.companions, [kind]: relation };
   }
 }

@@ -4,6 +4,7 @@ import { ExpressionCompiler, type HostFunction } from "../compiler/expression.ts
 import { PonensError } from "../core/errors.ts";
 import { type Limits, resolveLimits } from "../core/limits.ts";
 import type { readGoal } from "../language/goal.ts";
+import { withRowsAboveDenied } from "../language/internal.ts";
 import type { Condition } from "../language/program.ts";
 import { Prover } from "./backward/prover.ts";
 import { worldOf } from "./backward/subject-world.ts";
@@ -67,7 +68,11 @@ export class Runtime {
 
   get prover(): Prover {
     const { program, joins, limits } = this.network;
-    this.#prover ??= new Prover(program, joins.vocabulary, limits);
+    this.#prover ??= new Prover(
+      { ...program, rules: program.rules.map(withRowsAboveDenied) },
+      joins.vocabulary,
+      limits,
+    );
     return this.#prover;
   }
 

@@ -109,6 +109,18 @@ export function writtenConditions(rule: Rule): Condition[] {
   return rule.conditions.slice(from === undefined ? 0 : 1, after === undefined ? undefined : -1);
 }
 
+/**
+ * A row of a `decide` as a goal takes it. It asks that no row above holds, in place of asking which row is the first,
+ * so the rows below it are not evaluated and their inputs are not asked for.
+ */
+export function withRowsAboveDenied(rule: Rule): Rule {
+  if (rule.kind !== "conclude" || rule.row === undefined || rule.row.number === 1) return rule;
+  const fact = internalName("rows", rule.conclusions[0]?.relation ?? "");
+  const value: Expression = { kind: "value", value: rule.row.number };
+  const above: Condition = { kind: "pattern", fact, tests: [{ slot: ROW_SLOT, operator: "<", value }] };
+  return { ...rule, conditions: [...writtenConditions(rule), { kind: "not", condition: above }] };
+}
+
 /** Whether the rule's cooldown needs a `pause` relation: it has `per`, or it is calculated. */
 export function hasPauses({ cooldown, per }: ActionRule): boolean {
   return cooldown !== undefined && (per !== undefined || typeof cooldown !== "number");

@@ -213,6 +213,8 @@ export type InternalRelation =
   | { kind: "previous" | "changed" | "entered"; of: string }
   /** The events that arrive in this run, when an array last fed a fact, and the rows of a `decide` that hold. */
   | { kind: "new" | "fed" | "rows"; of: string }
+  /** An attribute: the number of the first of those rows. */
+  | { kind: "first"; of: string }
   /** The bindings for which the condition with the key `of` holds, and since when. */
   | { kind: "held" | "since"; of: string; variables: string[]; rules: string[]; latch?: true }
   /** The cooldowns that the rule `of` has running, with their start and end. */

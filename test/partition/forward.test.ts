@@ -73,3 +73,12 @@ test("every strategy gives the facts of plain forward chaining", () => {
   });
   fc.assert(property, { seed: 3, numRuns: 40 });
 });
+
+test("a decision of 1,000 rows takes steps in proportion to the rows that change", () => {
+  const rows = Array.from({ length: 1000 }, (_, i) => `if x > ${1000 - i} then ${i}`);
+  const subject = compile(`decide d: ${rows.join("\n")} else -1`, { limits: { matchSteps: 100_000 } }).createSubject(
+    "s",
+  );
+  const decided = (x: number) => subject.apply({ set: { x } })[0].added.map(({ value }) => value);
+  expect([2000, 0, 999.5, 500.5, 2000].map(decided)).toEqual([[0], [-1], [1], [500], [0]]);
+});

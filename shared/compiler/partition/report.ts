@@ -2,7 +2,7 @@
 
 import { badOption } from "../../core/options.ts";
 import { readInternalName } from "../../language/internal.ts";
-import { printCondition, printName } from "../../language/print/term.ts";
+import { printCondition, printExpression, printName } from "../../language/print/term.ts";
 import type { Condition, Program, Rule } from "../../language/program.ts";
 import type { Profiled } from "./literals.ts";
 import { profileRules } from "./literals.ts";
@@ -59,6 +59,9 @@ function writtenPart(partition: Partition, { internal }: Profiled): Partition {
 
 /** A literal on an internal relation is shown as the part of the rule that it stands for. */
 function printLiteral(literal: Condition): string {
+  const first = literal.kind === "compare" && literal.left.kind === "attribute" && readInternalName(literal.left.name);
+  if (first && first.kind === "first")
+    return `the first row of ${printName(first.of)} that holds is ${printExpression(literal.right)}`;
   const name = literal.kind === "pattern" ? literal.fact : literal.kind === "known" ? literal.attribute : "";
   const internal = readInternalName(name);
   if (internal?.kind === "held") return internal.of;

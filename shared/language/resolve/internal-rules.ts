@@ -5,6 +5,7 @@ import { groupBy } from "../../core/group-by.ts";
 import {
   hasPauses,
   internalName,
+  internalVariable,
   isFixed,
   patternOfHeld,
   ROW_SLOT,
@@ -19,6 +20,7 @@ import type {
   InternalRelation,
   Lasting,
   Latch,
+  Pattern,
   Rule,
 } from "../program.ts";
 import { resultExpressions, type Term, walk } from "../terms.ts";
@@ -50,18 +52,29 @@ function defaultRule({ problems }: Context, attribute: Attribute): ConcludingRul
   return [servingRule(origin, "default", [{ kind: "not", condition: other }], name, [right])];
 }
 
-/** Each row but the last notes that it holds. Each but the first needs no such note from a row above it. */
+/**
+ * Each row but the last notes that it holds, and one rule finds the least of those numbers. A row then tests only that
+ * attribute, so a change of one row does not disturb all those below it.
+ */
 function orderRows(context: Context, attribute: string, rows: readonly ConcludingRule[]): ConcludingRule[] {
-  const fact = internalName("rows", attribute);
-  if (rows.length > 1) declare(context, { kind: "rows", of: attribute });
-  return rows.flatMap((rule, index) => {
-    const value: Expression = { kind: "value", value: index + 1 };
+  const [top, second] = rows;
+  if (top === undefined || second === undefined) return [];
+  for (const kind of ["rows", "first"] as const) declare(context, { kind, of: attribute });
+  const [fact, first] = [internalName("rows", attribute), internalName("first", attribute)];
+  const mark = <T extends object>(term: T, rule: Rule): T => context.problems.markLike(term, rule);
+  const notes = rows.flatMap((rule, index) => {
+    const number: Expression = { kind: "value", value: index + 1 };
     const { conditions } = rule;
-    const above: Condition = { kind: "pattern", fact, tests: [{ slot: ROW_SLOT, operator: "<", value }] };
-    if (index > 0)
-      rule.conditions = [...conditions, { kind: "not", condition: context.problems.markLike(above, rule) }];
-    return index + 1 < rows.length ? [servingRule(rule, "row", conditions, fact, [value])] : [];
+    const isLast = index + 1 === rows.length;
+    const isFirst: Condition = isLast
+      ? { kind: "not", condition: mark({ kind: "known", attribute: first }, rule) }
+      : { kind: "compare", operator: "=", left: mark({ kind: "attribute", name: first }, rule), right: number };
+    if (index > 0) rule.conditions = [...conditions, isFirst];
+    return isLast ? [] : [servingRule(rule, "row", conditions, fact, [number])];
   });
+  const value = internalVariable(ROW_SLOT);
+  const pattern = mark<Pattern>({ kind: "pattern", fact, tests: [{ slot: ROW_SLOT, operator: "=", value }] }, second);
+  return [...notes, servingRule(second, "row", [], first, [{ kind: "aggregate", operator: "min", value, pattern }])];
 }
 
 /** `A until B` holds if A does or it held before, unless B does. */
