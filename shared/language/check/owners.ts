@@ -36,7 +36,7 @@ export function checkHistories({ attributes, problems, internal }: Context, rule
   const set = new Set(rules.flatMap((rule) => (rule.kind === "act" ? targetsOf(rule).map(([name]) => name) : [])));
   const visit = (term: Term): void => {
     const history = historyOf(term);
-    const attribute = history && attributes.get(history.of);
+    const attribute = history && history.kind !== "first" ? attributes.get(history.of) : undefined;
     if (attribute === undefined || attribute.input || attribute.starts !== undefined || set.has(attribute.name)) return;
     const message = `${quote(attribute.name)} is only concluded, so it has no ${history?.kind}(…)`;
     const hint = `copy it by an action, as in: if ?v = ${attribute.name} then set NAME = ?v`;
