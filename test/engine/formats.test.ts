@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { compile, load } from "../../shared/index.ts";
+import { describeEmitted } from "../../shared/simulate/describe.ts";
 import { shown } from "./helpers.ts";
 
 const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}`, import.meta.url), "utf8");
@@ -40,6 +41,49 @@ describe.each([
     expect(open().advance(700_000)).toMatchObject([
       { at: "1970-01-01T00:06:00.000Z", emitted: [{ name: "lasting" }] },
       { at: "1970-01-01T00:11:00.000Z", removed: [{ attribute: "overheating" }], sent: [{ to: "line-1" }] },
+    ]);
+  });
+});
+
+describe.each([
+  ["its source", () => compile(fixture("format-2.rules"))],
+  ["a rule base stored in format 2", () => load(JSON.parse(fixture("artifact-format-2.json")))],
+])("a subject that was saved with history, timers and a machine, opened with %s,", (_, rules) => {
+  const open = () => rules().restoreSubject(JSON.parse(fixture("subject-with-memory.json")));
+  const emitted = (changes) => changes.flatMap(({ emitted }) => emitted.map(describeEmitted));
+
+  it("has its facts, and reports and fires nothing again", () => {
+    expect(shown(open().facts())).toEqual(
+      expect.arrayContaining([
+        'alarm = "active"',
+        "discount = 0.1",
+        "failures = 1",
+        "low",
+        "price(value = 90)",
+        "total = 101.3",
+        "usage = 20",
+      ]),
+    );
+    expect(open().apply({})).toMatchObject([{ added: [], removed: [], emitted: [] }]);
+  });
+
+  it("keeps its pauses, and knows which facts an array gave", () => {
+    const subject = open();
+    const assert = ["a", "b"].map((host) => ({ fact: "fail", slots: { host } }));
+    expect(emitted(subject.apply({ assert, payload: { order: { items: [] } } }))).toEqual(['page(host = "b")']);
+    expect(shown(subject.facts())).toContain("total = 1");
+  });
+
+  it("keeps its deadlines", () => {
+    const changes = open().advance("2026-03-02T07:35:00Z");
+    expect(changes.map((one) => [one.at.slice(11, 16), ...shown(one.added), ...emitted([one])].join(" "))).toEqual([
+      "06:20 remind()",
+      '06:25 alarm = "normal" cleared()',
+      "06:40 remind()",
+      "07:00 open remind()",
+      '07:10 chase(order = "o1")',
+      "07:20 remind()",
+      "07:30 overdue",
     ]);
   });
 });
