@@ -24,7 +24,7 @@ export function GoalIdeas({ goals, onChoose }: { goals: string[]; onChoose(goal:
   );
 }
 
-/** A goal for each output. */
+/** A goal for each output. It leaves optional slots out, since a fact that lacks one would not match. */
 export function goalsOf({ attributes, facts }: BaseDeclarations): string[] {
   const open = ({ name }: Slot, index: number): string =>
     `${printSlotName(name)} = ?${PLAIN_NAME.test(name) ? name : `v${index}`}`;
@@ -34,6 +34,12 @@ export function goalsOf({ attributes, facts }: BaseDeclarations): string[] {
       .map(({ name, type }: Attribute): string => `${printName(name)}${type === "boolean" ? "" : " = ?value"}`),
     ...facts
       .filter(({ output }: FactType): boolean => output)
-      .map(({ name, slots }: FactType): string => `${printName(name)}(${slots.map(open).join(", ")})`),
+      .map(
+        ({ name, slots }: FactType): string =>
+          `${printName(name)}(${slots
+            .filter(({ optional }) => !optional)
+            .map(open)
+            .join(", ")})`,
+      ),
   ];
 }

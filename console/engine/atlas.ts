@@ -1,8 +1,10 @@
 /** A rule base as the map needs it. */
 
 import { describePartition, type PartitionReport } from "../../shared/compiler/partition/report.ts";
+import { formatTime } from "../../shared/core/time.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import { printRule } from "../../shared/language/print/program.ts";
+import { readInternalName } from "../../shared/language/internal.ts";
+import { printRule, printValue } from "../../shared/language/print/program.ts";
 import type {
   Action,
   Attribute,
@@ -14,9 +16,11 @@ import type {
 } from "../../shared/language/program.ts";
 import { forEachRead, type Read } from "../../shared/language/reads.ts";
 import { compiled, type Rules } from "./compiled.ts";
-import { exampleEvent } from "./example.ts";
+import { exampleSample } from "./example.ts";
 
-export type RuleEntry = Pick<Rule, "name" | "kind"> & {
+export type RuleEntry = {
+  name: string;
+  kind: Rule["kind"] | "row" | "transition";
   text: string;
   /** The attributes and fact types that it reads, and those of them that it reads only through `not`. */
   reads: string[];
@@ -26,18 +30,23 @@ export type RuleEntry = Pick<Rule, "name" | "kind"> & {
 };
 
 /** An attribute or a fact type. */
-export type NameEntry = { name: string; kind: "attribute" | "fact" | "event"; input: boolean; output: boolean };
+export type NameEntry = {
+  name: string;
+  kind: "attribute" | "machine" | "fact" | "event";
+  input: boolean;
+  output: boolean;
+  /** What it is before any rule or event gives it a value, in a sentence. */
+  initially?: string;
+};
 
 export type Atlas = { rules: RuleEntry[]; names: NameEntry[]; partition: PartitionReport; example: string };
 
 export function surveyRules(rules: Rules): Atlas {
   const { program, partition }: RuleBase = compiled(rules);
   return {
-    rules: program.rules.map((rule: Rule): RuleEntry => surveyRule(rule, program)),
+    rules: program.rules.filter(({ internal }) => !internal).map((rule) => surveyRule(rule, program)),
     names: [
-      ...program.attributes.map(
-        ({ name, input, output }: Attribute): NameEntry => ({ name, kind: "attribute", input, output }),
-      ),
+      ...program.attributes.map(surveyAttribute),
       ...program.facts.map(
         ({ name, event, derived, output }: FactType): NameEntry => ({
           name,
@@ -48,14 +57,35 @@ export function surveyRules(rules: Rules): Atlas {
       ),
     ],
     partition: describePartition(program, partition, { limit: Number.POSITIVE_INFINITY }),
-    example: exampleEvent(program),
+    example: exampleSample(program),
   };
+}
+
+function surveyAttribute({ name, input, output, starts, time, default: value }: Attribute): NameEntry {
+  if (starts !== undefined)
+    return { name, kind: "machine", input, output, initially: `It starts in ${printValue(starts)}.` };
+  const entry: NameEntry = { name, kind: "attribute", input, output };
+  if (value === undefined) return entry;
+  return { ...entry, initially: `Its default is ${printValue(time ? formatTime(value as number) : value)}.` };
+}
+
+function kindOf(rule: Rule): RuleEntry["kind"] {
+  if (rule.kind === "act") return rule.transition === undefined ? "act" : "transition";
+  return rule.kind === "conclude" && rule.row !== undefined ? "row" : rule.kind;
+}
+
+/** To read the history of an attribute is to read the attribute. The other internal relations have no written name. */
+function writtenName(relation: string): string | undefined {
+  const internal = readInternalName(relation);
+  if (internal === undefined) return relation;
+  return ["previous", "changed", "entered"].includes(internal.kind) ? internal.of : undefined;
 }
 
 function surveyRule(rule: Rule, program: Program): RuleEntry {
   const onlyNegated: Map<string, boolean> = new Map();
   forEachRead(rule, ({ relation, barrier }: Read): void => {
-    onlyNegated.set(relation, barrier === "not" && onlyNegated.get(relation) !== false);
+    const name = writtenName(relation);
+    if (name !== undefined) onlyNegated.set(name, barrier === "not" && onlyNegated.get(name) !== false);
   });
   const actions: Action[] = rule.kind === "act" ? rule.actions : [];
   const writes: string[] =
@@ -64,7 +94,7 @@ function surveyRule(rule: Rule, program: Program): RuleEntry {
       : rule.conclusions.map(({ relation }: Conclusion): string => relation);
   return {
     name: rule.name,
-    kind: rule.kind,
+    kind: kindOf(rule),
     text: printRule(rule, program),
     reads: [...onlyNegated.keys()],
     negates: [...onlyNegated.keys()].filter((name: string): boolean => onlyNegated.get(name) === true),

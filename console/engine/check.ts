@@ -1,22 +1,26 @@
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { check, type Diagnostic } from "../../shared/index.ts";
 import { printName } from "../../shared/language/print/term.ts";
-import type { Attribute, Declarations, FactType, FunctionDefinition } from "../../shared/language/program.ts";
+import type { Declarations } from "../../shared/language/program.ts";
 import { compiled, type Rules } from "./compiled.ts";
-import { exampleEvent } from "./example.ts";
+import { exampleSample } from "./example.ts";
+
+/** The names to complete, as they are written, and those of the base that stand before parentheses. */
+export type Vocabulary = { names: string[]; callable: string[] };
 
 /** `sound` is set if no diagnostic is an error. */
-export type Verdict = { diagnostics: Diagnostic[]; sound?: { ruleCount: number; names: string[]; example: string } };
+export type Verdict = { diagnostics: Diagnostic[]; sound?: Vocabulary & { ruleCount: number; example: string } };
 
 export function checkRules(rules: Rules): Verdict {
   const diagnostics: Diagnostic[] = check(rules.files, { format: rules.format });
   if (diagnostics.some(({ severity }: Diagnostic): boolean => severity === "error")) return { diagnostics };
   const { ruleCount, program }: RuleBase = compiled(rules);
-  return { diagnostics, sound: { ruleCount, names: namesOf(program), example: exampleEvent(program) } };
+  return { diagnostics, sound: { ruleCount, ...vocabularyOf(program), example: exampleSample(program) } };
 }
 
-function namesOf({ attributes, facts, functions }: Declarations): string[] {
-  return [...attributes, ...facts, ...functions].map(({ name }: Attribute | FactType | FunctionDefinition): string =>
-    printName(name),
-  );
+function vocabularyOf({ attributes, facts, functions }: Declarations): Vocabulary {
+  const callable = [...facts, ...functions].map(({ name }) => name);
+  const states = attributes.flatMap(({ starts, values = [] }) => (starts === undefined ? [] : values.map(String)));
+  const names = new Set([...attributes.map(({ name }) => name), ...callable, ...states]);
+  return { names: [...names].map(printName), callable };
 }

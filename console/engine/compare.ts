@@ -1,5 +1,6 @@
 /** How two versions differ in meaning. Layout and comments make no difference. */
 import { printProgram, printRule } from "../../shared/language/print/program.ts";
+import { printStatementPart } from "../../shared/language/print/rule.ts";
 import type { Program, Rule } from "../../shared/language/program.ts";
 import { compiled, type Rules } from "./compiled.ts";
 
@@ -32,17 +33,31 @@ function statementsOf(program: Program): Map<string, string> {
   ];
   return new Map([
     ...declarations.filter(Boolean).map((text: string): [string, string] => [headOf(text), text]),
-    ...program.rules.map((rule: Rule): [string, string] => [`rule ${rule.name}`, printRule(rule, program)]),
+    ...ruleStatementsOf(program),
   ]);
 }
 
+/** The rows of a `decide`, or the transitions of a machine, are one statement: their order is part of its meaning. */
+function ruleStatementsOf(program: Program): Map<string, string> {
+  const statements = new Map<string, string>();
+  for (const rule of program.rules.filter(({ internal }) => !internal)) {
+    const key = keyOf(rule);
+    const part = printStatementPart(rule, program);
+    statements.set(key, part ? `${statements.get(key) ?? part[0]}\n  ${part[1]}` : printRule(rule, program));
+  }
+  return statements;
+}
+
+function keyOf(rule: Rule): string {
+  if (rule.kind === "act" && rule.transition) return `machine ${rule.transition.machine}`;
+  return rule.kind === "conclude" && rule.row ? `decide ${rule.conclusions[0]?.relation}` : `rule ${rule.name}`;
+}
+
 function headOf(declaration: string): string {
-  return /^output|^\w+ (?:`[^`]*`|[^\s(:]+)/.exec(declaration)?.[0] ?? declaration;
+  return /^output|^zone|^\w+ (?:`[^`]*`|[^\s(:]+)/.exec(declaration)?.[0] ?? declaration;
 }
 
 function orderOf({ rules, rulesets }: Program, other: ReadonlyMap<string, string>): string {
-  const shared: Rule[] = rules.filter(({ name }: Rule): boolean => other.has(`rule ${name}`));
-  return JSON.stringify(
-    shared.map(({ name, ruleset = 0 }: Rule): (string | undefined)[] => [name, rulesets[ruleset]?.name]),
-  );
+  const shared = rules.filter((rule) => !rule.internal && other.has(keyOf(rule)));
+  return JSON.stringify([...new Map(shared.map((rule) => [keyOf(rule), rulesets[rule.ruleset ?? 0]?.name]))]);
 }

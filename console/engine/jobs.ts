@@ -4,12 +4,14 @@ import { surveyRules } from "./atlas.ts";
 import { checkRules } from "./check.ts";
 import { compareRules } from "./compare.ts";
 import { readSuppositions, supportGoal } from "./goals.ts";
+import { outlineRules } from "./outline.ts";
 import { readSamples, runSamples } from "./samples.ts";
 
 export const JOBS = {
   checkRules,
   compareRules,
   layOut,
+  outlineRules,
   readSamples,
   readSuppositions,
   runSamples,

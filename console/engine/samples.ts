@@ -42,7 +42,7 @@ async function columnsOf(bytes: Uint8Array): Promise<string[]> {
   try {
     for await (const { fields } of readRecords(bytes, { onHeader })) {
       if (header) break;
-      return "set" in fields || "assert" in fields || "retract" in fields ? [] : Object.keys(fields);
+      return ["set", "payload", "assert", "retract"].some((part) => part in fields) ? [] : Object.keys(fields);
     }
   } catch {
     // The error is ignored. `readEvents` knows the types, so it will either read this or give a better error.

@@ -41,6 +41,7 @@ export function Details({ node, partition, dependencies, groups }: Props): JSX.E
   if (node.kind !== "rule") {
     return (
       <>
+        {node.kind === "name" && node.name.initially && <p>{node.name.initially}</p>}
         <NodeLinks title="Comes from" nodes={node.before} />
         <NodeLinks title="Read by" nodes={node.after} />
         {node.before.length + node.after.length === 0 && <p class="muted">No rule reads or gives it.</p>}

@@ -18,7 +18,13 @@ export type Graph = ReadonlyMap<string, MapNode>;
 
 type Unlinked<Node = MapNode> = Node extends unknown ? Omit<Node, "id" | "before" | "after"> : never;
 
-const RULE_NOTES: Record<RuleEntry["kind"], string> = { conclude: "rule", act: "action rule", neurule: "neurule" };
+const RULE_NOTES: Record<RuleEntry["kind"], string> = {
+  conclude: "rule",
+  act: "action rule",
+  neurule: "neurule",
+  row: "row of a decide",
+  transition: "transition",
+};
 
 /** The node above a partition's groups. */
 export const TOP: string = nodeId("top", "");

@@ -1,5 +1,5 @@
 /** CodeMirror, set up for the rule language. Its colours are in styles/editor.css. */
-import { autocompletion, type Completion, type CompletionContext, completeFromList } from "@codemirror/autocomplete";
+import { autocompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, StreamLanguage, type StringStream, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, lintKeymap, type Diagnostic as Mark } from "@codemirror/lint";
@@ -7,11 +7,11 @@ import type { Extension, Line, Text } from "@codemirror/state";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { type Highlighter, tagHighlighter, tags } from "@lezer/highlight";
 import type { Diagnostic } from "../../shared/core/errors.ts";
-import { KEYWORDS } from "../../shared/language/syntax/words.ts";
-import { type Token, tokenAt } from "../parts/tokens.ts";
+import type { Vocabulary } from "../engine/check.ts";
+import { type Token, tokenAt } from "../language/tokens.ts";
+import { wordColours, wordCompletion, wordHelp } from "./editor-words.ts";
 
 const TAGS = {
-  keyword: tags.keyword,
   string: tags.string,
   number: tags.number,
   variable: tags.variableName,
@@ -31,11 +31,7 @@ const LANGUAGE: StreamLanguage<unknown> = StreamLanguage.define({
   languageData: { commentTokens: { line: "#" } },
 });
 
-export function editorSetup(names: () => string[]): Extension {
-  const complete = (context: CompletionContext): ReturnType<ReturnType<typeof completeFromList>> => {
-    if (context.tokenBefore(["comment", "string", "variableName", "number"])) return null;
-    return completeFromList([...names(), ...KEYWORDS].map((label: string): Completion => ({ label })))(context);
-  };
+export function editorSetup(vocabulary: () => Vocabulary): Extension {
   return [
     // The page's content security policy allows only the style elements that have this nonce.
     EditorView.cspNonce.of(document.querySelector<HTMLScriptElement>("script[nonce]")?.nonce ?? ""),
@@ -43,6 +39,8 @@ export function editorSetup(names: () => string[]): Extension {
     EditorView.lineWrapping,
     LANGUAGE,
     syntaxHighlighting(COLOURS),
+    wordColours(vocabulary),
+    wordHelp(vocabulary),
     lineNumbers(),
     lintGutter(),
     highlightActiveLine(),
@@ -50,7 +48,7 @@ export function editorSetup(names: () => string[]): Extension {
     history(),
     EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
     // Only on Ctrl-Space: Enter after a new name must start a line, and not put another name in its place.
-    autocompletion({ override: [complete], icons: false, activateOnTyping: false }),
+    autocompletion({ override: [wordCompletion(vocabulary)], icons: false, activateOnTyping: false }),
     keymap.of([...defaultKeymap, ...historyKeymap, ...lintKeymap]),
   ];
 }

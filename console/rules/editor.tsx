@@ -4,7 +4,12 @@ import { EditorView, type ViewUpdate } from "@codemirror/view";
 import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "../../shared/core/errors.ts";
+import type { Vocabulary } from "../engine/check.ts";
 import { editorSetup, toMark } from "./editor-setup.ts";
+import { vocabularyChanged } from "./editor-words.ts";
+
+/** A problem, or an offset in the text. */
+export type Target = Diagnostic | { offset: number };
 
 type Props = {
   text: string;
@@ -12,13 +17,12 @@ type Props = {
   /** Absent while `text` is being checked: the marks that are there then move with the edits. */
   diagnostics: Diagnostic[] | undefined;
   /** Where to put the cursor. */
-  target: Diagnostic | undefined;
-  /** To offer as completions. */
-  names: string[];
+  target: Target | undefined;
+  vocabulary: Vocabulary;
 };
 
 export function Editor(props: Props): JSX.Element {
-  const { text, diagnostics, target }: Props = props;
+  const { text, diagnostics, target, vocabulary } = props;
   const parent: RefObject<HTMLDivElement | null> = useRef<HTMLDivElement>(null);
   const view: RefObject<EditorView | null> = useRef<EditorView>(null);
   const latest: RefObject<Props> = useRef<Props>(props);
@@ -36,7 +40,7 @@ export function Editor(props: Props): JSX.Element {
     view.current = new EditorView({
       doc: text,
       parent: parent.current as HTMLElement,
-      extensions: [editorSetup((): string[] => latest.current.names), EditorView.updateListener.of(report)],
+      extensions: [editorSetup(() => latest.current.vocabulary), EditorView.updateListener.of(report)],
     });
     return (): void => view.current?.destroy();
   }, []);
@@ -63,13 +67,17 @@ export function Editor(props: Props): JSX.Element {
 
   useLayoutEffect((): void => {
     if (view.current === null || target === undefined) return;
-    const { from, to }: Mark = toMark(view.current.state.doc, target);
+    const { doc } = view.current.state;
+    const offset = "offset" in target ? Math.min(target.offset, doc.length) : 0;
+    const { from, to } = "offset" in target ? { from: offset, to: offset } : toMark(doc, target);
     view.current.dispatch({
       selection: { anchor: from, head: to },
       effects: EditorView.scrollIntoView(from, { y: "center" }),
     });
     view.current.focus();
   }, [target]);
+
+  useLayoutEffect(() => view.current?.dispatch({ effects: vocabularyChanged.of(null) }), [vocabulary]);
 
   return <div class="editor" ref={parent} />;
 }

@@ -2,17 +2,18 @@ import type { JSX, TargetedEvent } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import type { RuleFile } from "../../client/types.ts";
 import type { Diagnostic } from "../../shared/core/errors.ts";
-import type { Verdict } from "../engine/check.ts";
+import type { Verdict, Vocabulary } from "../engine/check.ts";
 import type { Load } from "../parts/use-load.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
-import { Editor } from "./editor.tsx";
+import { Editor, type Target } from "./editor.tsx";
+import { EditorTools } from "./editor-tools.tsx";
 import { Problems } from "./problems.tsx";
 
 /** The draft's files, one at a time in the editor, with the problems of all of them. */
 export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
   const { draft, edit }: Workspace = useWorkspace();
   const [chosen, choose] = useState<number>(0);
-  const [target, setTarget] = useState<Diagnostic>();
+  const [target, setTarget] = useState<Target>();
   const index: number = Math.min(chosen, draft.files.length - 1);
   const { file, text }: RuleFile = draft.files[index] as RuleFile;
   const verdict: Verdict | undefined = checking.busy ? undefined : checking.value;
@@ -23,8 +24,9 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
   );
   // The last valid list of names is kept, because a half-written rule is an error, and that is when completions are
   // needed.
-  const names: { current: string[] } = useRef<string[]>([]);
-  names.current = verdict?.sound?.names ?? names.current;
+  const vocabulary = useRef<Vocabulary>({ names: [], callable: [] });
+  vocabulary.current = verdict?.sound ?? vocabulary.current;
+  const change = (next: string): void => edit({ ...draft, files: draft.files.with(index, { file, text: next }) });
 
   const show = (diagnostic: Diagnostic): void => {
     choose(
@@ -41,24 +43,27 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
   };
   return (
     <>
-      {draft.files.length > 1 && (
-        <select class="files" aria-label="File" value={String(index)} onChange={open}>
-          {draft.files.map(
-            (each: RuleFile, number: number): JSX.Element => (
-              <option key={number} value={String(number)}>
-                {each.file ?? `file ${number + 1}`}
-              </option>
-            ),
-          )}
-        </select>
-      )}
+      <div class="row editor-tools">
+        {draft.files.length > 1 && (
+          <select aria-label="File" value={String(index)} onChange={open}>
+            {draft.files.map(
+              (each: RuleFile, number: number): JSX.Element => (
+                <option key={number} value={String(number)}>
+                  {each.file ?? `file ${number + 1}`}
+                </option>
+              ),
+            )}
+          </select>
+        )}
+        <EditorTools key={index} text={text} onChange={change} onGoTo={(offset) => setTarget({ offset })} />
+      </div>
       <Editor
         key={index}
         text={text}
         diagnostics={diagnostics}
         target={target}
-        names={names.current}
-        onChange={(next: string): void => edit({ ...draft, files: draft.files.with(index, { file, text: next }) })}
+        vocabulary={vocabulary.current}
+        onChange={change}
       />
       <Problems checking={checking} withFiles={draft.files.length > 1} onShow={show} />
     </>

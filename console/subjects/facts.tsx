@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import type { SubjectState } from "../../client/types.ts";
+import type { BaseDeclarations, SubjectState } from "../../client/types.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
 import { Field } from "../parts/form.tsx";
@@ -8,17 +8,22 @@ import { LongList } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";
 import { Empty } from "../parts/states.tsx";
 import { linkTo } from "../shell/route.ts";
+import { notesOn } from "./fact-notes.ts";
+
+type Props = { state: SubjectState; declarations: BaseDeclarations; chosen: string | undefined };
 
 const FIRST: number = 25;
 
 /** The facts that hold, outputs first. Each is a link to its proof. */
-export function Facts({ state, chosen }: { state: SubjectState; chosen: string | undefined }): JSX.Element {
+export function Facts({ state, declarations, chosen }: Props): JSX.Element {
   const [filter, setFilter] = useState<string>("");
   const outputs: Set<string> = useMemo((): Set<string> => new Set(state.outputs.map(describeFact)), [state]);
-  const facts: string[] = useMemo(
-    (): string[] => [...new Set([...outputs, ...state.facts.map(describeFact).sort()])],
-    [state],
-  );
+  const byText = useMemo(() => new Map(state.facts.map((fact) => [describeFact(fact), fact])), [state]);
+  const facts = useMemo(() => [...new Set([...outputs, ...[...byText.keys()].sort()])], [state]);
+  const notes = (text: string): string => {
+    const fact = byText.get(text);
+    return fact === undefined ? "" : notesOn(fact, declarations).join(", ");
+  };
   const shown: string[] = facts.filter((fact: string): boolean => fact.toLowerCase().includes(filter.toLowerCase()));
   return (
     <Panel title="Facts" aside={<small>{facts.length.toLocaleString("en")}</small>}>
@@ -33,6 +38,7 @@ export function Facts({ state, chosen }: { state: SubjectState; chosen: string |
             aria-current={fact === chosen || undefined}
           >
             <Code text={fact} />
+            {notes(fact) && <small>{notes(fact)}</small>}
             {outputs.has(fact) && <span class="badge accent">output</span>}
           </a>
         )}

@@ -29,7 +29,7 @@ export function SubjectPage({ declarations, subject, fact, sends }: Props): JSX.
             <SubjectHeading state={state} declarations={declarations} />
             <div class="columns subject">
               <div class="stack">
-                <Facts state={state} chosen={fact} />
+                <Facts state={state} declarations={declarations} chosen={fact} />
                 <Panel title="Timeline" aside={<LiveBadge load={watching} />}>
                   <Timeline subject={subject} newest={newest} />
                 </Panel>

@@ -17,6 +17,8 @@ export type AggregateDefinition = {
    * type of its values. The others give a number.
    */
   takes: "nothing" | "number" | "any";
+  /** For the editor's help. */
+  summary: string;
   /** Release 0.1.0 did not have it, so a base's own function, fact or host function of that name wins. */
   added?: true;
   /** It orders events by their time, so its pattern must be an event's. */
@@ -30,22 +32,55 @@ export type Aggregation =
   "count" | "sum" | "avg" | "min" | "max" | "median" | "stddev" | "percentile" | "first" | "last" | "rate";
 
 export const AGGREGATES: Readonly<Record<Aggregation, AggregateDefinition>> = {
-  count: { takes: "nothing", create: () => new Count() },
-  sum: { takes: "number", create: (decimal) => new Sum("total", decimal) },
-  avg: { takes: "number", create: (decimal) => new Sum("mean", decimal) },
-  min: { takes: "any", create: () => new Extreme<Value>((a, b) => orderValues(a, b) < 0) },
-  max: { takes: "any", create: () => new Extreme<Value>((a, b) => orderValues(a, b) > 0) },
-  median: { takes: "number", added: true, create: (decimal) => new Percentile(50, decimal) },
-  stddev: { takes: "number", added: true, create: () => new Deviation() },
+  count: { takes: "nothing", summary: "how many facts match", create: () => new Count() },
+  sum: { takes: "number", summary: "the total, or 0", create: (decimal) => new Sum("total", decimal) },
+  avg: { takes: "number", summary: "the mean", create: (decimal) => new Sum("mean", decimal) },
+  min: { takes: "any", summary: "the least value", create: () => new Extreme<Value>((a, b) => orderValues(a, b) < 0) },
+  max: {
+    takes: "any",
+    summary: "the greatest value",
+    create: () => new Extreme<Value>((a, b) => orderValues(a, b) > 0),
+  },
+  median: {
+    takes: "number",
+    summary: "the middle value",
+    added: true,
+    create: (decimal) => new Percentile(50, decimal),
+  },
+  stddev: {
+    takes: "number",
+    summary: "the standard deviation of a sample",
+    added: true,
+    create: () => new Deviation(),
+  },
   percentile: {
     takes: "number",
+    summary: "the value below which this percentage of the values lie",
     added: true,
     parameter: true,
     create: (decimal, percent = Number.NaN) => new Percentile(percent, decimal),
   },
-  first: { takes: "any", added: true, byTime: true, create: () => new End("first") },
-  last: { takes: "any", added: true, byTime: true, create: () => new End("last") },
-  rate: { takes: "number", added: true, byTime: true, create: (decimal) => new Rate(decimal) },
+  first: {
+    takes: "any",
+    summary: "the value of the earliest event",
+    added: true,
+    byTime: true,
+    create: () => new End("first"),
+  },
+  last: {
+    takes: "any",
+    summary: "the value of the latest event",
+    added: true,
+    byTime: true,
+    create: () => new End("last"),
+  },
+  rate: {
+    takes: "number",
+    summary: "(last − first) for each second between them",
+    added: true,
+    byTime: true,
+    create: (decimal) => new Rate(decimal),
+  },
 };
 
 /** `decimal` is whether the base says `arithmetic decimal`. */

@@ -61,6 +61,41 @@ test("the library of patterns and that of decimals are fetched only for rules th
   expect(fetched.sort()).toEqual(["decimal.js", "re2js.js"]);
 });
 
+test("the editor colours, explains, completes, lists and lays out the language's forms", async () => {
+  await published("words", FAST);
+  const page = await open("words");
+  const editor = page.getByRole("textbox", { name: "Rules" });
+  await write(page, "input zone input new function day(?x) = 1 decide d: if new and day(zone)>hour(zone) then 1h30m");
+  await textOf(editor.locator(".token-keyword")).toBe("input input function decide if and then");
+  await textOf(editor.locator(".token-call")).toBe("hour");
+  await editor.locator(".token-call").hover();
+  await textOf(page.locator(".cm-tooltip .help")).toContain("hour(time, zone?)");
+  await button(page, "Format").click();
+  await eventually(() => editor.locator(".cm-line").last().textContent()).toBe("");
+  await eventually(() => editor.locator(".cm-line").nth(4).textContent()).toBe(
+    "  if new and day(zone) > hour(zone) then 1h30m",
+  );
+  await page.getByLabel("Go to").selectOption("decide d");
+  await page.keyboard.type("arithm");
+  await page.keyboard.press("Control+Space");
+  await textOf(page.locator(".cm-tooltip-autocomplete li")).toContain("arithmetic decimal");
+  await textOf(editor.locator(".cm-activeLine")).toBe("arithmdecide d:");
+});
+
+test("a payload moves a machine, and the facts and the map show states and defaults", async () => {
+  await published("forms", fileText("test/console/forms.rules"));
+  const page = await open("forms");
+  await link(page, "Subjects").click();
+  await page.getByLabel("To subject").fill("hall");
+  const event = page.getByRole("textbox", { name: "Event" });
+  await event.fill((await event.getAttribute("placeholder")) ?? "");
+  await button(page, "Send").click();
+  await textOf(panel(page, "Facts")).toMatch(/lamp = "on" state.*delay = 60000 its default.*due = \d+ .*2026/);
+  await button(page, "Trace on the map").click();
+  await textOf(page.locator("main")).toContain("lamp: off to on");
+  expect(await page.locator("main").textContent()).not.toMatch(/\uffff|: default/);
+});
+
 test("a search by output says that a subject has yet to move, until it has", async () => {
   const base = await published("behind", FAST);
   await base.send({ subject: "press", set: { rpm: 900 } }, { wait: true });

@@ -9,7 +9,7 @@ import { type Declaration, parseDeclaration } from "./parse-declaration.ts";
 import { parseMachine } from "./parse-machine.ts";
 import type { Place } from "./sources.ts";
 import type { FunctionSyntax, Name } from "./syntax.ts";
-import { DEFAULT_RULESET } from "./words.ts";
+import { DEFAULT_RULESET, RULE_WORDS } from "./words.ts";
 
 /** The tokens of a rule, a `decide` or a `machine`, from `start` up to `end`. */
 export type RuleSpan = { start: number; end: number; ruleset: number };
@@ -36,8 +36,6 @@ type Reader = {
   rulesets: Map<string, { index: number; chosen: boolean }>;
   ruleset: number;
 };
-
-const RULE_WORDS: readonly string[] = ["rule", "neurule", "decide", "machine"];
 
 function claim({ context, declared }: Reader, name: string, place: Place): boolean {
   const first: Place | undefined = declared.get(name);
