@@ -1,5 +1,6 @@
 import type { Vocabulary } from "../../compiler/ir.ts";
 import { PonensError } from "../../core/errors.ts";
+import { quote } from "../../core/phrases.ts";
 import type { Condition } from "../../language/program.ts";
 import { walk } from "../../language/terms.ts";
 import type { Link } from "../match/join.ts";
@@ -8,6 +9,12 @@ import type { Row, Rows } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { CompiledRule } from "../rules/rule.ts";
 import type { ApplyOptions, Change } from "../types.ts";
+
+/** A run tells new events from kept ones only for its rules. */
+function checkNewEvents(event: string, { schema }: Vocabulary): void {
+  if (schema.get(event).expires === undefined || schema.findInternal("new", event) !== undefined) return;
+  throw new PonensError("bad-option", `"until" has "new" before the kept event ${quote(event)}, but no rule does`);
+}
 
 /** Traces a run, and stops it early. A run with none of those options has no observer. */
 export class Observer {
@@ -23,7 +30,9 @@ export class Observer {
     this.trace = trace;
     this.#maxFirings = maxFirings ?? Number.POSITIVE_INFINITY;
     this.#goal = goal && new JoinCompiler(vocabulary).exists(goal);
-    walk({ kind: "and", conditions: goal ?? [] }, ({ kind }) => {
+    walk({ kind: "and", conditions: goal ?? [] }, (term) => {
+      const { kind } = term;
+      if (kind === "pattern" && term.new) checkNewEvents(term.fact, vocabulary);
       this.#monotonic &&= kind !== "not" && kind !== "aggregate" && kind !== "until";
     });
   }

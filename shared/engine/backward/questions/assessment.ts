@@ -13,7 +13,7 @@ import type { QuestionOrder } from "../types.ts";
 import { orderByPotential } from "./firing-potential.ts";
 import { lookAhead } from "./look-ahead.ts";
 import { findOpenInputs, type OpenInput, type OpenInputs, possibleAnswers } from "./open-inputs.ts";
-import { findOverruling } from "./provisional.ts";
+import { findOutdatedHistory, findOverruling } from "./provisional.ts";
 
 export type Assessment = {
   evaluation: Evaluation;
@@ -27,6 +27,15 @@ export type Assessment = {
 export type Policy = { order: QuestionOrder; looksAhead: boolean };
 
 export function assess(compiler: GoalCompiler, evidence: Evidence, goal: Call, policy: Policy): Assessment {
+  const assessment = assessValues(compiler, evidence, goal, policy);
+  if (!compiler.hasInternals || assessment.undecided || assessment.actual.answers.length > 0) return assessment;
+  // No missing value could prove it, but a reply also moves `previous`.
+  const outdated = findOutdatedHistory(assessment.evaluation);
+  const inputs = outdated.filter(({ input }) => !evidence.declined.has(input.name));
+  return { ...assessment, undecided: outdated.length > 0, inputs };
+}
+
+function assessValues(compiler: GoalCompiler, evidence: Evidence, goal: Call, policy: Policy): Assessment {
   const evaluation = new Evaluation(compiler, evidence, new GoalBudget(evidence.world, compiler.limits));
   const actual = solve(evaluation, evaluation.actual, goal);
   const assessment: Assessment = {

@@ -60,3 +60,18 @@ function openRowsAbove(evaluation: Evaluation, row: ConcludingRule, seen: Set<An
   for (const node of open) seen.add(node);
   return open.sort((a, b) => numberOf(a) - numberOf(b));
 }
+
+/**
+ * The missing inputs whose `previous` was read, and would be another after any reply: one that was cleared loses it,
+ * and one with a default gets that.
+ */
+export function findOutdatedHistory({ compiler, evidence }: Evaluation): OpenInput[] {
+  return [...evidence.relationsRead()].flatMap((previous): OpenInput[] => {
+    const input = previous.internal?.kind === "previous" ? compiler.schema.get(previous.internal.of) : undefined;
+    if (input === undefined || !evidence.isMissing(input)) return [];
+    const values = evidence.given(previous).map((node) => node.values[0]);
+    const stays =
+      input.default === undefined ? values.length === 0 : values.length === 1 && values[0] === input.default;
+    return stays ? [] : [{ input, weight: 0, reason: undefined, premises: new Map() }];
+  });
+}

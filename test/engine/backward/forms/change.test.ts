@@ -93,6 +93,23 @@ describe("previous, changed and new", () => {
     expect(lines("previous(meter) > 200")).toEqual(["previous(meter) > 200  fails: previous(meter) is 100"]);
   });
 
+  test("a goal is not refuted while a reply would move a previous value that it reads", () => {
+    const { ask } = explaining(
+      "rule calm: if not previous(level) > 5 then calm",
+      { set: { level: 9 } },
+      { set: { level: null } },
+    );
+    expect(ask("calm")).toMatchObject({ status: "unknown", questions: [{ attribute: "level" }] });
+    expect(ask("calm", { supply: () => 1 }).status).toBe("proved");
+  });
+
+  test("a run cannot stop at a new event that is kept, unless some rule asks for new ones", () => {
+    const { subject } = explaining("event note(n: number) expires 1h\nrule r: if note() then emit noted()");
+    expect(() => subject.apply({ assert: [fact("note", { n: 1 })] }, { until: "new note()" })).toThrow(
+      '"until" has "new" before the kept event "note", but no rule does',
+    );
+  });
+
   test("changed holds for another supposed value, and for a reply", () => {
     const { lines, ask } = metered();
     expect(lines("changed(meter)", { set: { meter: 1 } })).toEqual([
