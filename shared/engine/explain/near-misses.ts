@@ -1,14 +1,15 @@
 /** Finds out which conditions keep a rule from concluding something. */
 
+import { adorn } from "../../compiler/adornment.ts";
 import type { Literal } from "../../compiler/ir.ts";
 import type { Value } from "../../core/value.ts";
 import { writtenConditions } from "../../language/internal.ts";
-import type { Condition, Expression, Neurule, Rule } from "../../language/program.ts";
+import type { ConcludingRule, Condition, Expression, Neurule, Rule } from "../../language/program.ts";
 import { alternatives, ownVariables, variablesOf } from "../../language/terms.ts";
 import type { CompiledGoal } from "../backward/compiler.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
-import { conditionOfRow, isRow } from "../backward/forms/statements.ts";
+import { conditionOfRow, decidedBy, isRow } from "../backward/forms/statements.ts";
 import { solve } from "../backward/solve.ts";
 import { isBlocked } from "../backward/sums.ts";
 import type { AnswerNode, NeuruleState } from "../backward/tables.ts";
@@ -118,12 +119,18 @@ export function missOfAttempt(evaluation: Evaluation, { decision: { rule, conclu
     evaluation,
     conditions.map((condition) => instantiate(condition, demanded, conditions, vocabulary)),
   );
-  if (!isRow(rule)) return miss;
-  const precededBy = evaluation.compiler.statements
-    .rowsAbove(rule)
-    .find((row) => tryConditions(evaluation, writtenConditions(row), 1)?.answers.length);
+  const precededBy = isRow(rule) ? firstRowAbove(evaluation, rule) : undefined;
   if (precededBy === undefined) return miss;
   return { ...miss, precededBy, failed: [opposite(conditionOfRow(precededBy)), ...miss.failed] };
+}
+
+/** The row that holds, if it is above this one. */
+function firstRowAbove(evaluation: Evaluation, row: ConcludingRule): Rule | undefined {
+  const { schema, statements } = evaluation.compiler;
+  const rows = schema.findInternal("rows", decidedBy(row));
+  const holding = rows === undefined ? [] : solve(evaluation, evaluation.actual, adorn(rows, [])).answers;
+  const first = holding.reduce((least, { values }) => Math.min(least, values[0] as number), Number.POSITIVE_INFINITY);
+  return statements.rowsAbove(row)[first - 1];
 }
 
 function freshVariable(conditions: Condition[]): Expression {

@@ -5,6 +5,7 @@
 
 import { adorn } from "../../../compiler/adornment.ts";
 import type { Relation } from "../../../compiler/relation.ts";
+import { cached } from "../../../core/cached.ts";
 import type { ConcludingRule } from "../../../language/program.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { decidedBy, ordersRows } from "../forms/statements.ts";
@@ -21,6 +22,7 @@ export function findOverruling(evaluation: Evaluation, answers: readonly AnswerN
   const add = (open: OpenInput): unknown => inputs.has(open.input) || inputs.set(open.input, open);
   const seen = new Set<AnswerNode>();
   const queue: Visit[] = [];
+  const openRows = new Map<string, AnswerNode[]>();
   const reach = (node: AnswerNode, reason: QuestionReason | undefined): void => {
     if (node.origin === undefined && !seen.has(node)) queue.push({ node, reason });
     seen.add(node);
@@ -41,8 +43,10 @@ export function findOverruling(evaluation: Evaluation, answers: readonly AnswerN
         if (premise !== undefined) reach(premise, because);
         else if (step.kind === "aggregate") for (const each of table?.answers ?? []) reach(each, because);
         else if (ordersRows(step.source)) {
-          for (const row of openRowsAbove(evaluation, rule as ConcludingRule, seen))
-            findOpenInputs(evaluation, askable, [row], because).inputs.forEach(add);
+          const row = rule as ConcludingRule;
+          const rows = cached(openRows, decidedBy(row), (attribute) => findOpenRows(evaluation, attribute));
+          while (numberOf(rows.at(-1)) < (row.row?.number ?? 1))
+            findOpenInputs(evaluation, askable, rows.splice(-1), because).inputs.forEach(add);
         }
       }
     }
@@ -50,15 +54,15 @@ export function findOverruling(evaluation: Evaluation, answers: readonly AnswerN
   return [...inputs.values()];
 }
 
-/** The rows above that some missing input could make hold, from the first on, without those that are `seen`. */
-function openRowsAbove(evaluation: Evaluation, row: ConcludingRule, seen: Set<AnswerNode>): AnswerNode[] {
-  const rows = evaluation.compiler.schema.findInternal("rows", decidedBy(row)) as Relation;
-  const numberOf = ({ values }: AnswerNode): number => values[0] as number;
+function numberOf(row: AnswerNode | undefined): number {
+  return (row?.values[0] as number | undefined) ?? Number.POSITIVE_INFINITY;
+}
+
+/** The rows that some missing input could make hold, the last one first. */
+function findOpenRows(evaluation: Evaluation, attribute: string): AnswerNode[] {
+  const rows = evaluation.compiler.schema.findInternal("rows", attribute) as Relation;
   const { answers } = solve(evaluation, evaluation.askable, adorn(rows, []));
-  evaluation.budget.spend(answers.length);
-  const open = answers.filter((node) => numberOf(node) < (row.row?.number ?? 1) && !isCertain(node) && !seen.has(node));
-  for (const node of open) seen.add(node);
-  return open.sort((a, b) => numberOf(a) - numberOf(b));
+  return answers.filter((node) => !isCertain(node)).sort((a, b) => numberOf(b) - numberOf(a));
 }
 
 /**

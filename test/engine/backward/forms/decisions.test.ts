@@ -125,6 +125,18 @@ describe("decide", () => {
           }
   });
 
+  test("a long table is explained in full", () => {
+    const rows = Array.from({ length: 600 }, (_, row) => `if code = ${row} and open then "r${row}"`);
+    const subject = compile(`decide route:\n${rows.join("\n")}\nelse "none"`).createSubject("s");
+    const set = { code: 599, open: true };
+    const { steps } = proofOf(subject.ask("route = ?r", { set }));
+    expect(steps.filter(({ kind }) => kind === "skipped")).toHaveLength(599);
+    const { whyNot } = subject.ask('route = "none"', { set });
+    expect(whyNot).not.toHaveProperty("truncated");
+    expect(whyNot?.failed[0]?.rules).toMatchObject([{ precededBy: "route: row 600" }]);
+    expect(questionsOf(subject.ask("route = ?r"))).toEqual(["code", "open"]);
+  });
+
   test("only written rules are counted, or come near", () => {
     const { subject, ask } = explaining(TIERS, cheap);
     expect(ask("discount = ?d").stats.rulesExamined).toBe(6);
