@@ -8,7 +8,7 @@ import { DEFAULT_LIMITS } from "../core/limits.ts";
 import { quote } from "../core/phrases.ts";
 import { checkClock } from "./check/clock.ts";
 import { checkHistories, checkOwners } from "./check/owners.ts";
-import { checkPaths, type PathPlaces } from "./check/paths.ts";
+import { checkPaths } from "./check/paths.ts";
 import { checkRuleSafety } from "./check/safety.ts";
 import { stratify } from "./check/strata.ts";
 import { checkTypes } from "./check/types.ts";
@@ -43,13 +43,7 @@ export type { CheckOptions } from "./resolve/context.ts";
 export type { Source } from "./syntax/sources.ts";
 
 /** A program, with what is needed to point at its parts. */
-export type CheckedProgram = {
-  program: Program;
-  context: Context;
-  outputs: Name[];
-  bareDurations: Place[];
-  pathPlaces: PathPlaces;
-};
+export type CheckedProgram = { program: Program; context: Context; outline: Outline; cursor: Cursor };
 
 type Draft = {
   context: Context;
@@ -195,8 +189,7 @@ export function checkProgram(sources: readonly Source[], options: CheckOptions =
     ...(context.internal.size > 0 && { internal: [...context.internal.values()] }),
     rules: draft.rules,
   };
-  const { bareDurations, pathPlaces } = draft.cursor;
-  return { program, context, outputs: draft.outline.outputs, bareDurations, pathPlaces };
+  return { program, context, outline: draft.outline, cursor: draft.cursor };
 }
 
 /** Reads the sources as one rule base. Throws a `CompileError` with every error. */

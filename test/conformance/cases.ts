@@ -2,7 +2,8 @@
  * The conformance cases, for any entry point to run. Each file under cases/ maps the name of a case to its `rules` and
  * either the `errors` that refuse them or a list of `steps`. A step gives some of `subject`, `at` (a duration since
  * START), `set` or `payload`, `assert`, `retract` and new `rules`, and expects some of what `Expected` lists. Facts and emitted
- * events are written as in a rule and joined by `and`; `none` is the empty list.
+ * events are written as in a rule and joined by `and`; `none` is the empty list. A case with steps may also list all the
+ * `warnings` that its rules get.
  */
 import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
@@ -56,7 +57,7 @@ const WrittenStep = Expected.extend({
 }).partial();
 
 const WrittenCase = z.union([
-  z.strictObject({ rules: z.string(), steps: z.array(WrittenStep).min(1) }),
+  z.strictObject({ rules: z.string(), warnings: z.array(z.string()).optional(), steps: z.array(WrittenStep).min(1) }),
   z.strictObject({ rules: z.string(), errors: z.array(z.string()).min(1) }),
 ]);
 
@@ -73,8 +74,15 @@ export type Step = {
   expected: Expected;
 };
 
-/** `errors` has words from each diagnostic, for rules that must be refused. */
-export type Case = { topic: string; name: string; rules: string; errors?: string[]; steps: Step[] };
+/** `errors` and `warnings` have words from each diagnostic. Rules with errors must be refused. */
+export type Case = {
+  topic: string;
+  name: string;
+  rules: string;
+  errors?: string[];
+  warnings?: string[];
+  steps: Step[];
+};
 
 function readSteps(source: string, steps: z.infer<typeof WrittenStep>[]): Step[] {
   let program = readProgram([{ text: source }]);

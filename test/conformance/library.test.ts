@@ -55,9 +55,14 @@ function run({ rules, steps }: Case, restore: boolean): void {
 describe.each([...new Set(CASES.map(({ topic }) => topic))])("%s", (topic) => {
   for (const one of CASES.filter((candidate) => candidate.topic === topic)) {
     test(one.name, () => {
-      const errors = check(one.rules).filter(({ severity }) => severity === "error");
+      const diagnostics = check(one.rules);
+      const errors = diagnostics.filter(({ severity }) => severity === "error");
       expect(errors.map(describeDiagnostic)).toEqual((one.errors ?? []).map((words) => expect.stringContaining(words)));
       if (one.errors) return;
+      if (one.warnings)
+        expect(diagnostics.map(describeDiagnostic)).toEqual(
+          one.warnings.map((words) => expect.stringContaining(words)),
+        );
       run(one, false);
       run(one, true);
     });

@@ -1,5 +1,6 @@
 /** The conformance cases through the queues and the table, with the wall clock at each step's time. */
 import { describe, expect, test, vi } from "vitest";
+import { describeDiagnostic } from "../../shared/core/errors.ts";
 import { readSubject } from "../../shared/service/subjects.ts";
 import { shown } from "../engine/helpers.ts";
 import { changes, type Rig, rejections, startRig } from "../service/rig.ts";
@@ -40,14 +41,20 @@ async function observe(rig: Rig, step: Step): Promise<Expected> {
   };
 }
 
-const cases = CASES.filter(({ steps }) => steps.some(({ expected }) => SEEN.some((part) => part in expected)));
+const cases = CASES.filter(
+  ({ warnings, steps }) => warnings || steps.some(({ expected }) => SEEN.some((part) => part in expected)),
+);
 
 describe.each([...new Set(cases.map(({ topic }) => topic))])("%s", (topic) => {
-  for (const { name, rules, steps } of cases.filter((candidate) => candidate.topic === topic)) {
+  for (const { name, rules, warnings, steps } of cases.filter((candidate) => candidate.topic === topic)) {
     test(name, async () => {
       const rig = await startRig();
       vi.setSystemTime(START);
-      await rig.publish(rules);
+      const published = await rig.publishText(rules);
+      if (warnings)
+        expect(published.warnings.map(describeDiagnostic)).toEqual(
+          warnings.map((words) => expect.stringContaining(words)),
+        );
       for (const [index, step] of steps.entries())
         expect(partsSeen(step, await observe(rig, step)), `step ${index + 1}`).toEqual(partsSeen(step, step.expected));
     });

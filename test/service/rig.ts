@@ -126,10 +126,15 @@ export class Rig {
     vi.setSystemTime(Date.now() + ms);
   }
 
-  async publish(text: string, { tenant = "acme", base = "plant" }: Where = {}) {
+  /** Gives what publishing reports. */
+  publishText(text: string, { tenant = "acme", base = "plant" }: Where = {}) {
     const { table, config } = this.service;
-    await publishRules({ table, limits: config.limits }, { tenant, base, files: [{ file: "test.rules", text }] });
-    return this.active({ tenant, base });
+    return publishRules({ table, limits: config.limits }, { tenant, base, files: [{ file: "test.rules", text }] });
+  }
+
+  async publish(text: string, where: Where = {}) {
+    await this.publishText(text, where);
+    return this.active(where);
   }
 
   async active({ tenant = "acme", base = "plant" }: Where = {}) {

@@ -2,16 +2,19 @@
 
 import { clip, quote } from "../../core/phrases.ts";
 import { compare, MIRRORED, type Value } from "../../core/value.ts";
-import { printCondition, printValue } from "../print/term.ts";
-import type { Comparison, Condition, Expression, Pattern, Program, Rule } from "../program.ts";
+import { show } from "../check/type-terms.ts";
+import { printCondition, printName, printValue } from "../print/term.ts";
+import type { Comparison, Condition, Expression, Lasting, Pattern, Rule } from "../program.ts";
 import { constantTest } from "../reads.ts";
 import type { Context } from "../resolve/context.ts";
 import { alternatives } from "../terms.ts";
 import { TOLERANCE } from "../weights.ts";
+import { hintForFlag } from "./flags.ts";
+import { type Lint, needsOneRun } from "./rule-parts.ts";
 
 /** The constraints that a set of tests puts on one value. */
 type Demands = { among: Set<Value> | undefined; bounds: [Comparison, Value][] };
-type Reason = { text: string; hint?: string };
+type Reason = { text: string; hint?: string | undefined };
 
 /** Further bounds on one value are ignored, which keeps the pairwise comparison cheap. */
 const MAX_BOUNDS: number = 8;
@@ -60,7 +63,7 @@ function clashInPattern({ tests }: Pattern): Reason | undefined {
 }
 
 function clashInTest(
-  context: Context,
+  { context, lists }: Lint,
   all: Map<string, Demands>,
   condition: Condition & { kind: "compare" | "in" },
 ): Reason | undefined {
@@ -80,10 +83,12 @@ function clashInTest(
     return { text: `no value of ${quote(`?${left.name}`)} passes all its tests` };
   }
   // Rules often give a derived attribute several values at once; events seldom do.
-  if (left.kind !== "attribute" || context.attributes.get(left.name)?.derived) return undefined;
-  if (narrow(all, ` ${left.name}`, operator, operands)) return undefined;
-  const hint: string = 'it would take an event that sets several values at once; did you mean "or"?';
-  return { text: `no value of ${quote(left.name)} passes all its tests`, hint };
+  if (left.kind !== "attribute" || lists.has(left.name)) return undefined;
+  const attribute = context.attributes.get(left.name);
+  const isMachine = attribute?.starts !== undefined;
+  if ((attribute?.derived && !isMachine) || narrow(all, ` ${left.name}`, operator, operands)) return undefined;
+  const cause = isMachine ? "a machine has one state" : "it would take an event that sets several values at once";
+  return { text: `no value of ${show(left)} passes all its tests`, hint: `${cause}; did you mean "or"?` };
 }
 
 function clashWithNegation(conjunction: readonly Condition[]): Reason | undefined {
@@ -100,12 +105,30 @@ function clashWithNegation(conjunction: readonly Condition[]): Reason | undefine
   return undefined;
 }
 
-function findClash(context: Context, conjunction: readonly Condition[]): Reason | undefined {
+function clashWithDefault({ attributes }: Context, condition: Condition): Reason | undefined {
+  if (condition.kind !== "known") return undefined;
+  const { default: value, starts } = attributes.get(condition.attribute) ?? {};
+  const initial = value ?? starts;
+  if (initial === undefined) return undefined;
+  const hint = `write ${clip(`${printName(condition.attribute)} = ${printValue(initial)}`)}`;
+  return { text: `${quote(condition.attribute)} always has a value`, hint };
+}
+
+function clashWithTimer({ condition, duration }: Lasting): Reason | undefined {
+  const brief = (condition.kind === "and" ? condition.conditions : [condition]).find(needsOneRun);
+  if (brief === undefined || duration === 0) return undefined;
+  const hint = 'set an attribute when it holds and time that, or use a machine with "after"';
+  return { text: `${clip(printCondition(brief))} holds only during one event, so it cannot last`, hint };
+}
+
+function findClash(lint: Lint, conjunction: readonly Condition[]): Reason | undefined {
   const all: Map<string, Demands> = new Map();
   for (const condition of conjunction) {
     let reason: Reason | undefined;
     if (condition.kind === "pattern") reason = clashInPattern(condition);
-    else if (condition.kind === "compare" || condition.kind === "in") reason = clashInTest(context, all, condition);
+    else if (condition.kind === "compare" || condition.kind === "in") reason = clashInTest(lint, all, condition);
+    else if (condition.kind === "not") reason = clashWithDefault(lint.context, condition.condition);
+    else if (condition.kind === "for") reason = clashWithTimer(condition);
     if (reason !== undefined) return reason;
   }
   return clashWithNegation(conjunction);
@@ -148,8 +171,15 @@ function* keysOffered(rule: Rule): Iterable<string> {
   }
 }
 
+function hintForNeed(lint: Lint, condition: Condition): string | undefined {
+  const { attribute = "", values: [value] = [] } = constantTest(condition) ?? {};
+  if (lint.context.attributes.get(attribute)?.starts !== undefined) return undefined;
+  return hintForFlag(lint, attribute, value) ?? 'check the spelling; if events set it, declare it with "input"';
+}
+
 /** Chains forward as if every input could be anything, and reports the rules that are never reached. */
-function warnOfUnreached(context: Context, rules: readonly Rule[]): void {
+function warnOfUnreached(lint: Lint): void {
+  const { context, rules, reported } = lint;
   const waiting: Map<string, Need[]> = new Map();
   const waiters: Waiter[] = rules.map((rule: Rule): Waiter => {
     const waiter: Waiter = { rule, needs: [], unmet: 0 };
@@ -178,13 +208,15 @@ function warnOfUnreached(context: Context, rules: readonly Rule[]): void {
   for (const { rule } of reached) for (const key of keysOffered(rule)) offer(key);
   for (const { rule, needs } of waiters) {
     const need: Need | undefined = needs.find(({ met }: Need): boolean => !met);
-    if (need === undefined) continue;
-    const hint: string = 'check the spelling; if events set it, declare it with "input"';
+    if (need === undefined || reported.has(need.condition)) continue;
+    reported.add(need.condition);
+    const hint = hintForNeed(lint, need.condition);
     warn(context, rule, { text: `no rule that can fire gives ${clip(printCondition(need.condition))}`, hint });
   }
 }
 
-export function warnOfDeadRules(context: Context, { rules }: Program): void {
+export function warnOfDeadRules(lint: Lint): void {
+  const { context, rules } = lint;
   for (const rule of rules) {
     if (rule.kind === "neurule") {
       const best: number = rule.weights.reduce(
@@ -195,9 +227,9 @@ export function warnOfDeadRules(context: Context, { rules }: Program): void {
       continue;
     }
     const reasons: (Reason | undefined)[] = alternatives(rule.conditions).map((each: Condition[]): Reason | undefined =>
-      findClash(context, each),
+      findClash(lint, each),
     );
     if (!reasons.includes(undefined)) warn(context, rule, reasons[0] as Reason);
   }
-  warnOfUnreached(context, rules);
+  warnOfUnreached(lint);
 }

@@ -2,10 +2,12 @@
 
 import { quote } from "../../core/phrases.ts";
 import type { Value } from "../../core/value.ts";
-import { printAction, printConclusion, printCondition } from "../print/program.ts";
+import { isInternalName } from "../internal.ts";
+import { printAction, printConclusion, printCondition, printDuration, printExpression } from "../print/program.ts";
 import type { Action, Conclusion, Condition, Expression, Program, Rule } from "../program.ts";
 import type { Context } from "../resolve/context.ts";
-import { countAlternatives, ownVariables, resultExpressions, type Term, walk } from "../terms.ts";
+import { countAlternatives, ownVariables, type Term } from "../terms.ts";
+import { describeRule, isPlainRule, walkRule } from "./rule-parts.ts";
 
 /** A rule with each condition as a number, and its conditions and results each as one key. */
 type Form = { rule: Rule; literals: number[]; premises: string; results: string; canCover: boolean };
@@ -18,10 +20,6 @@ function numberOf(numbers: Map<string, number>, text: string): number {
   return numbers.get(text) as number;
 }
 
-function walkRule(rule: Rule, visit: (term: Term) => void): void {
-  for (const term of [...rule.conditions, ...resultExpressions(rule)]) walk(term, visit);
-}
-
 /** The rule with its variables and handles named by their order of appearance, and how many there are. */
 function renameVariables(written: Rule): { rule: Rule; variables: number } {
   let hasNames: boolean = false;
@@ -32,7 +30,7 @@ function renameVariables(written: Rule): { rule: Rule; variables: number } {
   const rule: Rule = structuredClone(written);
   const names: Map<string, number> = new Map();
   walkRule(rule, (term: Term): void => {
-    if (term.kind === "variable") term.name = String(numberOf(names, term.name));
+    if (term.kind === "variable" && !isInternalName(term.name)) term.name = String(numberOf(names, term.name));
     else if (term.kind === "pattern" && term.as !== undefined) term.as = String(numberOf(names, term.as));
   });
   for (const action of rule.kind === "act" ? rule.actions : []) {
@@ -51,7 +49,8 @@ function keyOfConclusions(program: Program, conclusions: readonly Conclusion[]):
 function keyOfResults(program: Program, rule: Rule): string {
   if (rule.kind !== "act") return keyOfConclusions(program, rule.conclusions);
   const actions: string[] = rule.actions.map((action: Action): string => printAction(action, program));
-  return [rule.ruleset, rule.priority, rule.cooldown, ...actions].join("\n");
+  const durations = [rule.cooldown, rule.every].map((duration) => duration && printDuration(duration));
+  return [rule.ruleset, rule.priority, durations, rule.per?.map(printExpression), rule.once, ...actions].join("\n");
 }
 
 function toForm(program: Program, numbers: Map<string, number>, original: Rule): Form {
@@ -64,7 +63,8 @@ function toForm(program: Program, numbers: Map<string, number>, original: Rule):
       : undefined;
   // A variable that is local to a `not` or a branch here could mean something else in a rule with more conditions.
   const plainScope: boolean =
-    variables === 0 || (countAlternatives(rule.conditions) === 1 && ownVariables(rule.conditions).size === variables);
+    variables === 0 ||
+    (countAlternatives(rule.conditions) === 1 && ownVariables(original.conditions).size === variables);
   return {
     rule: original,
     literals,
@@ -72,10 +72,6 @@ function toForm(program: Program, numbers: Map<string, number>, original: Rule):
     results: keyOfResults(program, rule),
     canCover: rule.kind === "conclude" && plainScope,
   };
-}
-
-function nameOf({ rule }: Form): string {
-  return `rule ${quote(rule.name)} (line ${rule.line})`;
 }
 
 function dropDuplicates({ problems }: Context, forms: readonly Form[]): Form[] {
@@ -88,7 +84,7 @@ function dropDuplicates({ problems }: Context, forms: readonly Form[]): Form[] {
       problems.add(
         form.rule,
         "duplicate-rule",
-        `rule ${quote(form.rule.name)} repeats ${nameOf(first)}`,
+        `rule ${quote(form.rule.name)} repeats ${describeRule(first.rule)}`,
         "remove one of them",
       );
   }
@@ -101,7 +97,7 @@ function constantOf({ facts }: Context, { relation, values, at }: Conclusion): V
 }
 
 function warnContradiction(context: Context, form: Form, other: Form, relation: string, values: [Value, Value]): void {
-  const message: string = `whenever rule ${quote(form.rule.name)} concludes that ${quote(relation)} is ${quote(values[0])}, ${nameOf(other)} concludes that it is ${quote(values[1])}`;
+  const message: string = `whenever rule ${quote(form.rule.name)} concludes that ${quote(relation)} is ${quote(values[0])}, ${describeRule(other.rule)} concludes that it is ${quote(values[1])}`;
   const hint: string = "both will hold; if that is meant, draw them in one rule";
   context.problems.add(form.rule, "contradictory-rules", message, hint);
 }
@@ -167,7 +163,7 @@ function warnOfCovered(context: Context, program: Program, forms: readonly Form[
     if (rule.kind !== "conclude") continue;
     const cover: Form | undefined = findCover(form, form.results);
     if (cover !== undefined) {
-      const message: string = `rule ${quote(rule.name)} adds nothing: ${nameOf(cover)} concludes the same from fewer conditions`;
+      const message: string = `rule ${quote(rule.name)} adds nothing: ${describeRule(cover.rule)} concludes the same from fewer conditions`;
       context.problems.add(rule, "subsumed-rule", message);
     }
     for (const conclusion of rule.conclusions) {
@@ -185,11 +181,12 @@ function warnOfCovered(context: Context, program: Program, forms: readonly Form[
   }
 }
 
+/** The rows of a `decide` and the transitions of a machine have an order, so shadows.ts compares those. */
 export function warnOfOverlaps(context: Context, program: Program): void {
   const numbers: Map<string, number> = new Map();
   const forms: Form[] = dropDuplicates(
     context,
-    program.rules.map((rule: Rule): Form => toForm(program, numbers, rule)),
+    program.rules.filter(isPlainRule).map((rule) => toForm(program, numbers, rule)),
   );
   warnOfSamePremises(context, forms);
   warnOfCovered(context, program, forms, numbers.size);

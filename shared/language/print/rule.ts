@@ -126,7 +126,7 @@ function wrap(word: string, parts: readonly string[]): string {
   return line.length <= LINE_WIDTH ? line : `  ${word} ${parts.join("\n    and ")}`;
 }
 
-function printState(state: string): string {
+export function printState(state: string): string {
   return state !== "any" && printName(state) === state ? state : printValue(state);
 }
 

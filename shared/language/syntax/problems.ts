@@ -110,15 +110,21 @@ export class Problems {
     return undefined;
   }
 
+  /** The places of the marked pieces that pass a test. Each call goes through all the marks. */
+  placesOf(isWanted: (piece: object) => boolean): Map<Where, Place> {
+    const places: Map<Where, Place> = new Map();
+    for (const page of this.pages) {
+      page.pieces.forEach((piece, index) => {
+        if (isWanted(piece)) places.set(piece, page.places[index] as Place);
+      });
+    }
+    return places;
+  }
+
   /** In the order of the text. */
   diagnostics(severity: Diagnostic["severity"]): Diagnostic[] {
     if (this.found.length === 0) return [];
-    const places: Map<Where, Place> = new Map();
-    for (const page of this.pages) {
-      page.pieces.forEach((piece: object, index: number): void => {
-        if (this.seen.has(piece) || piece === this.overflow) places.set(piece, page.places[index] as Place);
-      });
-    }
+    const places = this.placesOf((piece) => this.seen.has(piece) || piece === this.overflow);
     const placeOf = (where: Where): Place => (typeof where === "number" ? where : (places.get(where) ?? 0));
     const problems: Problem[] = this.found.toSorted(
       (a: Problem, b: Problem): number => placeOf(a.where) - placeOf(b.where),

@@ -67,6 +67,13 @@ export class Sources {
     return start + at;
   }
 
+  /** What a sticky expression matches in the text from a place on. */
+  matchAt(place: Place, expression: RegExp): RegExpExecArray | undefined {
+    const index = floorIndex(this.starts, place);
+    expression.lastIndex = place - (this.starts[index] ?? 0);
+    return expression.exec(this.all[index]?.text ?? "") ?? undefined;
+  }
+
   /** `line 3`, or `line 3 of plant.rules` where there are several files. */
   describe(place: Place): string {
     const { file, line }: Location = this.locate(place);

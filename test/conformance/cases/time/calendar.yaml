@@ -105,3 +105,21 @@ A bad schedule, zone or date is refused where it stands:
     rule b: if during("08:00-18:00", "Europe/Berlim") then b
     zone "UTC"
   errors: ["1:19", "1:73", "2:34"]
+
+A date with no quotes is a subtraction, and gets a warning:
+  rules: |
+    event order()
+    rule sale: if new order(time >= 2026-11-27) then emit discount()
+  warnings: ['2:33 2026-11-27 is read as a subtraction, not as a date; write time("2026-11-27")']
+  steps:
+    - { at: 70d, assert: order(), emitted: discount() }
+
+The time of an event is compared with a date:
+  rules: |
+    event order()
+    rule sale: if new order(time >= time("2026-11-27")) then emit discount()
+  warnings: []
+  steps:
+    - { at: 70d, assert: order(), emitted: none }
+    - { at: 329d23h59m59s999ms, assert: order(), emitted: none }
+    - { at: 330d, assert: order(), emitted: discount() }

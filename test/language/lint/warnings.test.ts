@@ -1,10 +1,7 @@
 import { expect, test } from "vitest";
-import { compile } from "../../shared/compile.ts";
-import { findWarnings } from "../../shared/language/lint/warnings.ts";
-import { PLANT, repeat } from "./read.ts";
-
-const base = (lines: string[]) => lines.map((line, n) => line.replace(/^(?=if |then )/, `rule r${n + 1}: `)).join("\n");
-const warningsOf = (lines: string[]) => findWarnings([{ text: base(lines) }]);
+import { compile } from "../../../shared/compile.ts";
+import { PLANT, repeat } from "../read.ts";
+import { warningsOf } from "./lint.ts";
 
 test.each([
   [["if a and b then z", "if b and a then z"], 2, "duplicate-rule", 'rule "r2" repeats rule "r1" (line 1)'],
@@ -35,8 +32,21 @@ test.each([
   [["output a, z", "if a then z"], 1, "underived-output", '"a"'],
   [["if f(?x, ?y) then g(?x)"], 1, "lone-variable", '"?y" is used only once'],
   [["event e()", "if e() then z"], 2, "event-not-kept", "is not kept"],
-  [["event e() expires 1h", "if new e() then z"], 2, "event-not-kept", "is never reported"],
+  [["event e() expires 1h", "if new e() then z"], 2, "unseen-conclusion", "withdrawn before it is reported"],
   [["event e() expires 1m", "if e() within 2m then z"], 2, "window-too-long", "expires after 1m"],
+  [["# Nothing yet."], 1, "no-rules", "has no rules"],
+  [["event e()", "if e() for 1m then emit x()"], 2, "event-not-kept", "cannot last"],
+  [["event e()", "if new e() for 1m then emit x()"], 2, "never-fires", "new e() holds only during one event"],
+  [["input a", "if (changed(a) and a) for 1m then z"], 2, "never-fires", "changed(a) holds only during one event"],
+  [["input a default 0", "if not known(a) then z"], 2, "never-fires", '"a" always has a value'],
+  [["input a default 0", "input b", "if b then z"], 1, "unused-input", '"a"'],
+  [["input a", "if previous(a) = 1 and previous(a) = 2 then z"], 2, "never-fires", "no value of previous(a)"],
+  [["machine m starts a: from a to b if go", 'if m = "a" and m = "b" then z'], 2, "never-fires", 'no value of "m"'],
+  [["decide d: if a then 1", "if b > 2 and b < 1 then z"], 2, "never-fires", 'rule "r2"'],
+  [["decide d: if a then 1", "  if b > 2 and b < 1 then 2 else 3"], 2, "never-fires", 'rule "d: row 2"'],
+  [["decide d: if f(?x) then 1 if b then 2 else 3"], 1, "lone-variable", '"?x"'],
+  [["if a until b then z", "if a until b then z"], 2, "duplicate-rule", 'rule "r2" repeats rule "r1"'],
+  [["input a", "if count(a) > 1 and max(a) > 2 then z", "if max(a) > 2 then z"], 2, "subsumed-rule", "adds nothing"],
 ])("%j is warned of on line %i as %s", (lines, line, code, words) => {
   expect(warningsOf(lines)).toMatchObject([
     { severity: "warning", line, code, message: expect.stringContaining(words) },
@@ -56,6 +66,28 @@ test.each([
   [["if not f(?x, ?x) then z", "if g(?x) and not f(?x, ?x) then z"]],
   [["if f(?x, ?_any) then g(?x)"]],
   [[PLANT]],
+  [["input a input b input c", "if changed(a) then emit x(b = previous(b), c = coalesce(c, 0))"]],
+  [["input a input b input c", "if count(a) > 1 and sum(b) > coalesce(previous(c), 0) then z"]],
+  [["input a input b input c input d", "rule r cooldown a every b: if c for d then emit x()"]],
+  [["input a", "machine m starts on: from on to off after a * 1m"]],
+  [["input a", "if a for 2 * 1h then z"]],
+  [["event e(h)", "rule r cooldown 1m per ?h: if e(?h) then emit x()"]],
+  [["fact f(id)", "if f(?i) for 1d then emit x()"]],
+  [["input tags", 'if "a" in tags and "b" in tags then z']],
+  [['input n from "items[*].n"', "if n < 2 and n > 8 then z"]],
+  [["input n default 0 input m default 0", "if n > 1 then m = 5", "then n = 1"]],
+  [["event on() event off()", "if on() until off() then z"]],
+  [["event on() input a", "if new on() until changed(a) then z"]],
+  [["event beat()", "if not beat() for 5m then z", "if not new beat() for 5m then y"]],
+  [["event e()", "machine m starts a: from a to b if e() from b to a if e() from any to c after 1m"]],
+  [["event e()", "if new e() then p", "if p then q", "if q then emit x()"]],
+  [["input a", "if changed(a) then p", "if p until a > 5 then z"]],
+  [["decide d: if a then 1 if b then 1 if c then 2 else 1", "decide e: if a then 1 else 2"]],
+  [["decide d: if a then true else false", "if d = false then z"]],
+  [["if a until b then z", "if a until c then z", "if a for b then y"]],
+  [["if a then emit x()", "rule again every 1m: if a then emit x()", "rule slowly every 1h: if a then emit x()"]],
+  [["rule r cooldown b: if a then emit x()", "rule s cooldown c: if a then emit x()"]],
+  [["machine m starts a: from a to b if go", 'if m = "a" then z', 'if previous(m) = "a" and m = "b" then y']],
 ])("%j is sound, and gets no warning", (lines) => {
   expect(warningsOf(lines)).toEqual([]);
 });

@@ -1,0 +1,192 @@
+/** States that nothing reaches, and rules that try to be a state machine. */
+
+import { cached } from "../../core/cached.ts";
+import { groupBy } from "../../core/group-by.ts";
+import { clip, quote } from "../../core/phrases.ts";
+import { compare, type Value } from "../../core/value.ts";
+import { writtenConditions } from "../internal.ts";
+import { printState } from "../print/rule.ts";
+import { printCondition, printDuration, printName, printValue } from "../print/term.ts";
+import type { Action, ActionRule, Attribute, Condition, Transition } from "../program.ts";
+import { constantTest } from "../reads.ts";
+import { hasPart, type Term, walk } from "../terms.ts";
+import {
+  constantTestOf,
+  describeRule,
+  type Lint,
+  MAX_PARTS,
+  needsOneRun,
+  printConjunction,
+  reword,
+  write,
+} from "./rule-parts.ts";
+
+export type TransitionRule = ActionRule & { transition: Transition };
+
+/** A test of one attribute against constants. `only` is the one value that passes, if there is just one. */
+type StateTest = { attribute: string; passes: (value: Value | undefined) => boolean; only?: Value | undefined };
+
+/** A rule that moves an attribute on from the values that `test` passes. `to` is absent for `unset`. */
+type Move = { rule: ActionRule; test: StateTest; to: Value | undefined; trigger: string };
+
+/** Moves with a test other than `=` are compared one by one, so only this many are. */
+const MAX_OPEN_MOVES: number = 8;
+
+export function transitionsByMachine({ actionRules }: Lint): Map<string, TransitionRule[]> {
+  const transitions = actionRules.filter((rule): rule is TransitionRule => rule.transition !== undefined);
+  return groupBy(transitions, ({ transition }) => transition.machine);
+}
+
+function findReached(starts: string, rules: readonly TransitionRule[]): Set<string> {
+  const reached = new Set([starts]);
+  const targets = new Map<string, string[]>();
+  for (const { transition } of rules) {
+    if (transition.from === undefined) reached.add(transition.to);
+    for (const state of transition.from ?? []) cached(targets, state, (): string[] => []).push(transition.to);
+  }
+  for (const state of reached) for (const target of targets.get(state) ?? []) reached.add(target);
+  return reached;
+}
+
+function warnOfUnreachedStates({ context, reported }: Lint, machine: string, rules: TransitionRule[]): void {
+  const { starts = "" } = context.attributes.get(machine) as Attribute;
+  const reached = findReached(starts, rules);
+  const seen = new Set(reached);
+  const check = (term: Term): void => {
+    if (term.kind !== "value" || seen.has(term.value as string) || context.problems.full) return;
+    const state = term.value as string;
+    seen.add(state);
+    const message = `no transition leads from ${quote(starts)} to the state ${quote(state)} of ${quote(machine)}`;
+    const hint = context.problems.suggest(state, reached) ?? write(`from STATE to ${printState(state)} if …`);
+    context.problems.add(term, "unreachable-state", message, hint);
+  };
+  for (const { transition, conditions, actions } of rules) {
+    if (transition.from === undefined) continue;
+    const [inState, move] = [conditions[0] as Condition, actions[0] as Action & { kind: "set" }];
+    walk(inState, check);
+    check(move.value);
+    if (!transition.from.some((state) => reached.has(state))) reported.add(inState);
+  }
+}
+
+function stateTestOf(condition: Condition): StateTest | undefined {
+  if (condition.kind === "known") return { attribute: condition.attribute, passes: (value) => value !== undefined };
+  if (condition.kind === "not") {
+    const inner = stateTestOf(condition.condition);
+    return inner && { attribute: inner.attribute, passes: (value) => !inner.passes(value) };
+  }
+  const test = constantTestOf(condition);
+  if (test?.left.kind !== "attribute") return undefined;
+  const { left, operator, values } = test;
+  const only = operator === "=" && values.length === 1 ? values[0] : undefined;
+  const among = new Set<Value | undefined>(values);
+  const passes: StateTest["passes"] = (value) =>
+    operator === "=" ? among.has(value) : compare(operator, value, values[0]);
+  return { attribute: left.name, passes, only };
+}
+
+function isTrigger({ context }: Lint, condition: Condition): boolean {
+  return needsOneRun(condition) || (condition.kind === "pattern" && context.facts.get(condition.fact)?.event === true);
+}
+
+/** The conditions as a transition would have them. */
+function printTrigger(lint: Lint, conditions: readonly Condition[]): string {
+  return printConjunction(
+    conditions.map((one) => (one.kind === "pattern" && isTrigger(lint, one) ? reword(one, { new: true }) : one)),
+  );
+}
+
+/** The attributes to which the rule gives a constant, or no value. */
+function targetsOf({ actions }: ActionRule): Map<string, Value | undefined> {
+  const targets = new Map<string, Value | undefined>();
+  for (const action of actions) {
+    if (action.kind === "unset") targets.set(action.attribute, undefined);
+    else if (action.kind === "set" && action.value.kind === "value") targets.set(action.attribute, action.value.value);
+  }
+  return targets;
+}
+
+function movesOf(lint: Lint, rule: ActionRule): Move[] {
+  const { conditions, actions } = rule;
+  // A rule that removes its event, or ends the run, keeps the next from firing.
+  const endsEvent = actions.some((action) => "handle" in action || action.kind === "halt");
+  if (endsEvent || conditions.length > MAX_PARTS || !conditions.some((one) => isTrigger(lint, one))) return [];
+  const targets = targetsOf(rule);
+  return conditions.flatMap((condition) => {
+    const test = stateTestOf(condition);
+    if (test === undefined || !targets.has(test.attribute)) return [];
+    const to = targets.get(test.attribute) ?? lint.context.attributes.get(test.attribute)?.default;
+    const rest = conditions.filter((one) => one !== condition);
+    return test.passes(to) ? [] : [{ rule, test, to, trigger: printTrigger(lint, rest) }];
+  });
+}
+
+function nameOfState(value: Value | undefined): string {
+  return typeof value === "boolean" || value === undefined ? (value ? "on" : "off") : printState(String(value));
+}
+
+/** Reports the first move that another one follows, among those of one attribute on one trigger. */
+function checkMoves({ context }: Lint, moves: readonly Move[]): void {
+  const byValue = new Map(moves.map((move) => [move.test.only, move]));
+  const open = moves.filter(({ test }) => test.only === undefined).slice(0, MAX_OPEN_MOVES);
+  for (const { rule, test, to, trigger } of moves) {
+    const next = [byValue.get(to), ...open].find((move) => move?.test.passes(to));
+    if (next === undefined) continue;
+    const [first, second, third] = [test.only ?? next.to, to, next.to].map(nameOfState);
+    const message = `one event fires this rule and then ${describeRule(next.rule)}, so ${quote(test.attribute)} changes more than once`;
+    const transitions = `from ${first} to ${second} if ${trigger} from ${second} to ${third} if ${trigger}`;
+    const hint = write(`machine ${printName(test.attribute)} starts ${first}: ${transitions}`);
+    context.problems.add(rule, "chained-actions", message, hint);
+    return;
+  }
+}
+
+function stateKey(attribute: string, value: Value | undefined): string {
+  return `${value === undefined ? "" : printValue(value)}\n${attribute}`;
+}
+
+/** The rules that give an attribute a constant on an event, also while it has that value. */
+function findRenewals(lint: Lint): Map<string, ActionRule> {
+  const renewals = new Map<string, ActionRule>();
+  for (const rule of lint.actionRules) {
+    const { transition } = rule;
+    const conditions = writtenConditions(rule);
+    if (conditions.length > MAX_PARTS || !conditions.some((one) => isTrigger(lint, one))) continue;
+    if (transition?.from?.includes(transition.to) === false) continue;
+    for (const [attribute, value] of targetsOf(rule)) {
+      const reads = (term: Term): boolean =>
+        term.kind === "known" ? term.attribute === attribute : term.kind === "attribute" && term.name === attribute;
+      if (!conditions.some((one) => hasPart(one, reads))) cached(renewals, stateKey(attribute, value), () => rule);
+    }
+  }
+  return renewals;
+}
+
+/** `if snoozed for 10m then unset snoozed`, where an event sets `snoozed` again to put that off. */
+function checkTimers(lint: Lint, rule: ActionRule, renewals: Map<string, ActionRule>): void {
+  let targets: Map<string, Value | undefined> | undefined;
+  for (const timer of rule.conditions) {
+    const test = timer.kind === "for" ? constantTest(timer.condition) : undefined;
+    const value = test?.values[0];
+    const renewal = test && renewals.get(stateKey(test.attribute, value));
+    if (timer.kind !== "for" || test === undefined || renewal === undefined) continue;
+    targets ??= targetsOf(rule);
+    if (!targets.has(test.attribute) || lint.context.problems.full) continue;
+    const [waiting, ended] = [value, targets.get(test.attribute)].map(nameOfState);
+    const end = `from ${waiting} to ${ended} after ${printDuration(timer.duration)}`;
+    const start = `from any to ${waiting} if ${printTrigger(lint, writtenConditions(renewal))}`;
+    const isMachine = lint.context.attributes.get(test.attribute)?.starts !== undefined;
+    const form = isMachine ? end : `machine ${printName(test.attribute)} starts ${ended}: ${start} ${end}`;
+    const message = `this timer does not start again when ${describeRule(renewal)} fires while ${clip(printCondition(timer.condition))} holds`;
+    lint.context.problems.add(timer, "timer-not-restarted", message, write(form));
+  }
+}
+
+export function warnOfMachines(lint: Lint): void {
+  for (const [machine, rules] of transitionsByMachine(lint)) warnOfUnreachedStates(lint, machine, rules);
+  const moves = lint.actionRules.flatMap((rule) => (rule.transition === undefined ? movesOf(lint, rule) : []));
+  for (const alike of groupBy(moves, ({ test, trigger }) => `${trigger}\n${test.attribute}`).values())
+    checkMoves(lint, alike);
+  const renewals = findRenewals(lint);
+  for (const rule of renewals.size === 0 ? [] : lint.actionRules) checkTimers(lint, rule, renewals);
+}
