@@ -325,6 +325,35 @@ describe("ask", () => {
     await textOf(panel(page, "Neurules")).toContain("blocked");
   });
 
+  test("rows, defaults and transitions are explained as written, and a question takes a date", async () => {
+    const base = await published(
+      "forms",
+      `input due: time
+       input member: boolean default false
+       event press(n: number)
+       decide fee:
+         if member then 0
+         if now() > due + 30d then 5
+         else 1
+       machine lamp starts off:
+         from off to lit if new press()
+         from lit to off after 1h`,
+    );
+    await base.send({ subject: "s", assert: [{ fact: "press", slots: { n: 1 } }] }, { wait: true });
+    const page = await open("forms");
+    await link(page, "Ask").click();
+    await page.getByLabel("Subject").fill("s");
+    await page.getByLabel("Goal").fill('fee = 1 and lamp = "lit"');
+    await page.keyboard.press("Enter");
+    const answer = panel(page, "Answer");
+    await textOf(answer).toContain("not member so fee: row 1 does not apply member = false default");
+    await textOf(answer).toMatch(/by transition lamp: off to lit, at .*, if new press\(\)/);
+    await textOf(panel(page, "Consultation")).toContain("A reply may change the answer.");
+    await page.getByLabel("due", { exact: true }).fill("2020-01-01");
+    await page.keyboard.press("Enter");
+    await textOf(answer).toContain("fee: else comes after fee: row 2, which holds");
+  });
+
   test("a goal says why not, takes suppositions and typed replies, and names its own faults", async () => {
     const base = await published("what-if", PLANT);
     await base.send({ subject: "press", set: { celsius: 60, rpm: 1300 } }, { wait: true });
