@@ -1,7 +1,7 @@
 /** Checks conditions and expressions against the types that are certain, and gathers evidence for the rest. */
 
 import { clip, quote, quoteAll } from "../../core/phrases.ts";
-import type { Value, ValueType } from "../../core/value.ts";
+import { convert, type Value, type ValueType } from "../../core/value.ts";
 import { AGGREGATES } from "../aggregates.ts";
 import type { Builtin, ParameterType } from "../builtins.ts";
 import { readInternalName } from "../internal.ts";
@@ -91,7 +91,8 @@ export function reportMismatch(
   if (expression.kind === "value" && wanted === "string")
     hint = `text goes in quotes: ${quote(String(expression.value))}`;
   else if (found === "string" && wanted === "number") {
-    hint = expression.kind === "value" ? "a number has no quotes" : "convert it with number(…)";
+    if (expression.kind !== "value") hint = "convert it with number(…), or a date with time(…)";
+    else if (convert(expression.value, "number") !== undefined) hint = "a number has no quotes";
     if (expression.kind === "value" && /^\d{4}-\d\d-\d\d/.test(String(expression.value)))
       hint = `for a date or a time, write time(${quote(expression.value)})`;
   }
@@ -113,8 +114,9 @@ export function checkAllowed(typer: Typer, name: string, constant: Expression): 
   if (allowed.has(value) || problems.full || (attribute.type !== undefined && typeof value !== attribute.type)) return;
   const near: string | undefined =
     attribute.type === "string" ? problems.suggest(value as string, allowed as Set<string>) : undefined;
-  const message: string = `${quote(value)} is not a ${attribute.starts === undefined ? "value" : "state"} of ${quote(attribute.name)}`;
-  problems.add(constant, "unknown-value", message, near ?? `its values are ${quoteAll(attribute.values)}`);
+  const noun = attribute.starts === undefined ? "value" : "state";
+  const message: string = `${quote(value)} is not a ${noun} of ${quote(attribute.name)}`;
+  problems.add(constant, "unknown-value", message, near ?? `its ${noun}s are ${quoteAll(attribute.values)}`);
 }
 
 function demand(typer: Typer, expression: Expression, typing: Typing, wanted: ValueType, user: string): void {

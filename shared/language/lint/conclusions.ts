@@ -2,11 +2,12 @@
 
 import { quote } from "../../core/phrases.ts";
 import type { Value } from "../../core/value.ts";
+import { writtenConditions } from "../internal.ts";
 import { printCondition, printExpression, printName, printPart } from "../print/term.ts";
 import type { Comparison, ConcludingRule, Conclusion, Condition } from "../program.ts";
 import { constantTest } from "../reads.ts";
 import { ownVariables } from "../terms.ts";
-import { describeRule, type Given, isPlainRule, type Lint, printConjunction, write } from "./rule-parts.ts";
+import { describeRule, type Given, type Lint, printConjunction, write } from "./rule-parts.ts";
 
 const OPPOSITES: Readonly<Record<Comparison, Comparison>> = {
   "=": "!=",
@@ -55,7 +56,7 @@ function findOwnTests(conditions: readonly Condition[], name: string, value: Val
 
 /** The `until` that starts as the rule does without its conclusion, and lasts as the rule does with it. */
 function hintForLatch(lint: Lint, rule: ConcludingRule, { relation, values }: Conclusion, own: Set<Condition>): string {
-  const whole: Condition = { kind: "and", conditions: rule.conditions };
+  const whole: Condition = { kind: "and", conditions: writtenConditions(rule) };
   const starts = suppose(whole, own, false);
   let lasts = suppose(whole, own, true);
   const value = values.map(printExpression).join();
@@ -70,7 +71,7 @@ function hintForLatch(lint: Lint, rule: ConcludingRule, { relation, values }: Co
     );
   const [first, second, third] = lint.given.get(relation) ?? [];
   const other = third === undefined ? [first, second].find((one) => one && one.rule !== rule) : undefined;
-  const otherStart = other && printExpression(other.value) === value && printConjunction(other.rule.conditions);
+  const otherStart = other && printExpression(other.value) === value && printConjunction(writtenConditions(other.rule));
   const start = typeof starts === "boolean" ? otherStart || "START" : printCondition(starts);
   return write(`if ${start} until ${typeof lasts === "boolean" ? "END" : printPart(opposite(lasts), "or")}`);
 }
@@ -108,7 +109,6 @@ function checkPriorities({ context }: Lint, name: string, given: readonly Given[
 }
 
 export function warnOfConclusions(lint: Lint): void {
-  for (const rule of lint.rules)
-    if (rule.kind === "conclude" && rule.recursive && isPlainRule(rule)) checkSelfSupport(lint, rule);
+  for (const rule of lint.rules) if (rule.kind === "conclude" && rule.recursive) checkSelfSupport(lint, rule);
   for (const [name, given] of lint.given) checkPriorities(lint, name, given);
 }

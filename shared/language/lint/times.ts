@@ -7,8 +7,8 @@ import type { Value } from "../../core/value.ts";
 import { printDuration, printExpression, printName, printSlotName } from "../print/term.ts";
 import type { Call, Comparison, Expression, Rule } from "../program.ts";
 import { findBuiltin } from "../resolve/look-up.ts";
-import { dateAt, hintForDate } from "../syntax/dates.ts";
 import { DURATION_HINT } from "../syntax/lexeme.ts";
+import { dateAt, hintForDate } from "../syntax/slips/dates.ts";
 import { operandsOf, type Term } from "../terms.ts";
 import {
   createHolderFinder,

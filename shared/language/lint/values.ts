@@ -1,15 +1,18 @@
-/** Arrays, money and names that are read as something else. */
+/** Arrays, money, names and comments that are read as something else. */
 
 import { clip, quote } from "../../core/phrases.ts";
 import { printExpression, printName } from "../print/term.ts";
-import type { Call, Expression, Pattern, Rule } from "../program.ts";
+import type { Call, Duration, Expression, Pattern, Rule } from "../program.ts";
 import { findBuiltin } from "../resolve/look-up.ts";
+import { COMMENT_HINT } from "../syntax/lexeme.ts";
 import { hasPart, operandsIn, type Term } from "../terms.ts";
 import { createHolderFinder, type HolderFinder, type Lint, walkRule, wordsOf, write } from "./rule-parts.ts";
 
 const MONEY_WORDS: ReadonlySet<string> = new Set(
   "price amount cost paid tax vat fee balance total subtotal discount refund salary payment".split(" "),
 );
+const UNIT_WORDS: readonly string[] = ["second", "minute", "hour", "day", "week"];
+const DASHES: RegExp = /(?<=\s)--(?=\s|\p{L})/uy;
 const ROUNDINGS: ReadonlySet<string> = new Set(["round", "floor", "ceil", "trunc"]);
 
 /** `contains(tags, "vip")` and `length(tags)` look at each string by itself. */
@@ -113,6 +116,32 @@ function checkState({ context, outline }: Lint, machine: Expression, other: Expr
   context.problems.add(other, "misleading-name", message, write(`${printName(machine.name)} = ${quote(other.name)}`));
 }
 
+/** `every day` and `now > due` read inputs, which a base with no `input` statement declares by that use. */
+function warnOfTimeWords({ context, outline, rules }: Lint): void {
+  const check = (term: Term | Duration | undefined, words: readonly string[], what: string): void => {
+    if (typeof term !== "object" || term.kind !== "attribute" || !words.includes(term.name)) return;
+    if (!context.attributes.get(term.name)?.input) return;
+    context.problems.add(term, "misleading-name", `${quote(term.name)} is an attribute here, not a ${what}`);
+  };
+  if (outline.hasInputs || !["now", ...UNIT_WORDS].some((name) => context.attributes.has(name))) return;
+  for (const rule of rules) {
+    const durations = rule.kind === "act" ? [rule.cooldown, rule.every, rule.transition?.after] : [];
+    walkRule(rule, (term) => {
+      if (term.kind === "for") durations.push(term.duration);
+      check(term, ["now"], "time");
+    });
+    for (const duration of durations) check(duration, UNIT_WORDS, "duration");
+  }
+}
+
+/** `5 -- note` subtracts a negative. */
+function warnOfComments({ context: { problems }, cursor }: Lint): void {
+  for (cursor.moveTo(0); !cursor.done; cursor.next()) {
+    if (!cursor.at("-") || problems.sources.matchAt(cursor.place, DASHES) === undefined) continue;
+    problems.add(cursor.place, "not-a-comment", "these are two minus signs, not a comment", COMMENT_HINT);
+  }
+}
+
 function searchRule(lint: Lint, rule: Rule, states: Set<unknown>): void {
   walkRule(rule, (term) => {
     if (term.kind === "call") checkListCall(lint, term);
@@ -127,6 +156,8 @@ function searchRule(lint: Lint, rule: Rule, states: Set<unknown>): void {
 export function warnOfValues(lint: Lint): void {
   const states = new Set(lint.program.attributes.flatMap(({ starts, values = [] }) => (starts ? values : [])));
   if (states.size > 0 || lint.lists.size > 0) for (const rule of lint.rules) searchRule(lint, rule, states);
+  warnOfTimeWords(lint);
+  warnOfComments(lint);
   warnOfMoney(lint);
   warnOfImpliedFacts(lint);
 }

@@ -94,7 +94,7 @@ export function resolveCall(setting: Setting, reference: Reference, parts: Parts
   }
   if (!isFunction(context, name)) {
     const hint = context.problems.suggest(name, functionNames(context));
-    return refuseUnknown(setting, reference, "function", name === "average" || name === "mean" ? 'write "avg"' : hint);
+    return refuseUnknown(setting, reference, "function", hint);
   }
   if (over !== undefined || reference.distinct) {
     const names = AGGREGATIONS.filter((one) => AGGREGATES[one].takes !== "nothing");

@@ -211,7 +211,7 @@ export class Cursor {
     return this.tokens.cells[(this.index + ahead) * 2 + 1] ?? 0;
   }
 
-  private startsLine(): boolean {
+  startsLine(): boolean {
     const { sources }: Problems = this.problems;
     return sources.locate(this.placeAt(-1)).line !== sources.locate(this.place).line;
   }

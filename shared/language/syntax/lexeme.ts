@@ -73,6 +73,7 @@ const ESCAPES: ReadonlyMap<string, string> = new Map(
   Object.entries({ n: "\n", r: "\r", t: "\t", b: "\b", f: "\f", '"': '"', "'": "'", "`": "`", "\\": "\\", "/": "/" }),
 );
 const NUMBER: RegExp = /^((?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?)(ms|s|m|h|d)?$/;
+export const COMMENT_HINT: string = 'comments start with "#"';
 export const DURATION_HINT: string =
   "a duration is a number with one of ms, s, m, h and d right after it, as in 90m or 1h30m";
 
@@ -150,7 +151,7 @@ export function readLexeme(spelling: string): Lexeme {
 
   const code: string = "unexpected-character";
   if (spelling.startsWith("/")) {
-    return lexeme("ignored", "", "", { code, message: "this is not a comment", hint: 'comments start with "#"' });
+    return lexeme("ignored", "", "", { code, message: "this is not a comment", hint: COMMENT_HINT });
   }
   const message: string = `unexpected ${quote(spelling)}`;
   if (spelling === ";") return lexeme("ignored", "", "", { code, message, hint: "a statement needs no ending" });

@@ -25,6 +25,9 @@ export type Declaration =
   | { kind: "function"; definition: FunctionSyntax }
   | ({ kind: "ruleset"; strategy: Strategy | undefined } & Name);
 
+const STATEMENTS: readonly string[] = [...STATEMENT_WORDS, ...CONTEXTUAL_STATEMENT_WORDS];
+const STATEMENT_HINT: string = `a statement starts with one of ${quoteAll(STATEMENTS)}`;
+
 const FOREIGN_TYPES: readonly [RegExp, string][] = [
   [/^(?:int|integer|float|double|real|decimal|long)$/i, "number"],
   [/^(?:text|str|symbol)$/i, "string"],
@@ -73,8 +76,9 @@ function expectEnd(cursor: Cursor, clauses: readonly string[], hint?: string): v
   if (cursor.atStatementWord()) return;
   const { word }: Lexeme = cursor.current;
   if (clauses.includes(word)) cursor.fail("syntax", `"${word}" is given twice`);
-  const near: string | undefined = cursor.problems.suggest(word, [...clauses, ...STATEMENT_WORDS]);
-  cursor.expected("the next statement", near ?? hint);
+  // Any short word is near to "in".
+  const near = word.length > 2 ? cursor.problems.suggest(word, [...clauses, ...STATEMENTS]) : undefined;
+  cursor.expected("the next statement", near ?? (cursor.startsLine() ? STATEMENT_HINT : hint));
 }
 
 function parseFrom(cursor: Cursor, owner: Attribute | FactType | Slot, what: string): void {
@@ -234,9 +238,5 @@ export function parseDeclaration(cursor: Cursor): Declaration {
   if (cursor.take("output")) return parseOutput(cursor);
   if (cursor.take("function")) return parseFunction(cursor);
   if (cursor.take("ruleset")) return parseRuleset(cursor);
-  const words = [...STATEMENT_WORDS, ...CONTEXTUAL_STATEMENT_WORDS];
-  const hint: string = cursor.at("if")
-    ? "a rule starts with its name: rule NAME: if … then …"
-    : (cursor.problems.suggest(cursor.current.word, words) ?? `a statement starts with one of ${quoteAll(words)}`);
-  return cursor.expected("a statement", hint);
+  return cursor.expected("a statement", cursor.problems.suggest(cursor.current.word, STATEMENTS) ?? STATEMENT_HINT);
 }

@@ -22,6 +22,7 @@ function parseTransition(cursor: Cursor): TransitionSyntax {
   cursor.expect("from", FORM);
   const from = parseSources(cursor);
   cursor.expect("to", FORM);
+  if (cursor.at("any")) cursor.fail("syntax", 'a transition leads to one state, so "any" can only follow "from"');
   const to = parseState(cursor);
   const transition: TransitionSyntax = { place, from, to, condition: undefined, after: undefined, results: [] };
   for (;;) {

@@ -282,7 +282,6 @@ export function parseCondition(cursor: Cursor): Syntax {
 /** Why a list of conditions may have ended sooner than its author meant. */
 export function hintAfterConditions(cursor: Cursor): string | undefined {
   const { kind, word }: Lexeme = cursor.current;
-  if (word === "is" || word === "equals") return 'compare with "="';
   if (word === ")") return 'this ")" closes nothing';
   if (word === "weight") return 'only a "neurule" has weights';
   const joined: boolean = word === "," || word === "not" || kind === "name" || kind === "variable";

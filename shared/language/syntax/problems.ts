@@ -2,6 +2,7 @@ import { distance } from "fastest-levenshtein";
 import type { Diagnostic } from "../../core/errors.ts";
 import { quote } from "../../core/phrases.ts";
 import { printName } from "../print/term.ts";
+import { explain, type Finding } from "./slips/explain.ts";
 import type { Place, Sources } from "./sources.ts";
 
 /** A place, or a piece of the program that was marked with one. */
@@ -126,21 +127,24 @@ export class Problems {
     if (this.found.length === 0) return [];
     const places = this.placesOf((piece) => this.seen.has(piece) || piece === this.overflow);
     const placeOf = (where: Where): Place => (typeof where === "number" ? where : (places.get(where) ?? 0));
-    const problems: Problem[] = this.found.toSorted(
-      (a: Problem, b: Problem): number => placeOf(a.where) - placeOf(b.where),
-    );
+    const findings = new Map<string, Finding>();
+    for (const [index, { where, ...problem }] of this.found.entries()) {
+      const written = { ...problem, place: placeOf(where) };
+      const finding = explain(this.sources, written, severity === "error");
+      // One slip may cause several errors, which are then reworded alike.
+      findings.set(finding.message === written.message ? `${index}` : `${finding.place} ${finding.message}`, finding);
+    }
+    const sorted = [...findings.values()].sort((a, b) => a.place - b.place);
     if (this.overflow !== undefined) {
       const message: string = `there are more ${severity}s than the ${MAX_DIAGNOSTICS} shown`;
-      problems.push({ where: this.overflow, code: `too-many-${severity}s`, message, hint: undefined });
+      sorted.push({ place: placeOf(this.overflow), code: `too-many-${severity}s`, message, hint: undefined });
     }
-    return problems.map(
-      ({ where, code, message, hint }: Problem): Diagnostic => ({
-        severity,
-        code,
-        message,
-        ...this.sources.locate(placeOf(where)),
-        ...(hint === undefined ? {} : { hint }),
-      }),
-    );
+    return sorted.map(({ place, code, message, hint }) => ({
+      severity,
+      code,
+      message,
+      ...this.sources.locate(place),
+      ...(hint === undefined ? {} : { hint }),
+    }));
   }
 }

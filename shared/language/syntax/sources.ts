@@ -67,6 +67,20 @@ export class Sources {
     return start + at;
   }
 
+  /** The text of a place's line before it and from it on, with at most `reach` characters of each. */
+  around(place: Place, reach: number): [before: string, after: string] {
+    const index = floorIndex(this.starts, place);
+    const [text, offset] = [this.all[index]?.text ?? "", place - (this.starts[index] ?? 0)];
+    const before =
+      text
+        .slice(Math.max(0, offset - reach), offset)
+        .split(/[\r\n]/)
+        .at(-1) ?? "";
+    const [after = ""] = text.slice(offset, offset + reach).split(/[\r\n]/);
+    // A text that is cut may end in half a character. One that does not start its line must not seem to.
+    return [before.length < reach ? before : `…${before.slice(1)}`, after.replace(/[\ud800-\udbff]$/, "")];
+  }
+
   /** What a sticky expression matches in the text from a place on. */
   matchAt(place: Place, expression: RegExp): RegExpExecArray | undefined {
     const index = floorIndex(this.starts, place);

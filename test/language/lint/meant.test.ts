@@ -157,6 +157,7 @@ const MISTAKES: Record<string, Mistake[]> = {
   "self-support": [
     ...[
       ["if free < 10 or (low and free < 15) then low"],
+      ["decide low: if free < 10 then true if low and free < 15 then true"],
       ["if free < 10 then low", "if low and free < 15 then low"],
       ["if free < 10 or (low = true and not free >= 15) then low"],
     ].map((lines): Mistake => [lines, "if free < 10 until free >= 15", ["if free < 10 until free >= 15 then low"]]),

@@ -1,7 +1,7 @@
 /** Recognizes a date that was written with no quotes, for the hints of errors and warnings. */
 
-import { quote } from "../../core/phrases.ts";
-import type { Place, Sources } from "./sources.ts";
+import { quote } from "../../../core/phrases.ts";
+import type { Place, Sources } from "../sources.ts";
 
 const YEAR: string = String.raw`(?<year>(?:19|2[01])\d\d)`;
 const CLOCK: string = String.raw`(?<clock>[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?(?![\w.])`;
