@@ -108,8 +108,14 @@ function concluded({ relation, values }: Conclusion, slots: string[] | undefined
 export function profileRules(program: Program): Profiled {
   const literals: Condition[] = [];
   const ids: Map<string, number> = new Map();
+  // Every event that is not kept is new, so the pattern is one literal with `new` and without.
+  const unkept = new Set(program.facts.filter(({ expires }) => expires === undefined).map(({ name }) => name));
+  const normalize = (literal: Condition): Condition =>
+    literal.kind === "pattern" && literal.new && unkept.has(literal.fact)
+      ? { kind: "pattern", fact: literal.fact, tests: literal.tests }
+      : literal;
   const intern = (found: Condition[]): number[] => {
-    const list: number[] = found.map((literal: Condition): number => {
+    const list: number[] = found.map(normalize).map((literal: Condition): number => {
       const key: string = literalKey(literal);
       const id: number = ids.get(key) ?? literals.push(literal) - 1;
       ids.set(key, id);

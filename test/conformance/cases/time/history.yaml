@@ -118,3 +118,11 @@ A binding's timer goes on while another fact keeps it holding:
     - { at: 30s, assert: 'load("a", 7)' }
     - { at: 5m, emitted: busy(host = "a"), times: [1m] }
     - { assert: 'load("a", 8)', emitted: none }
+
+An event that is not kept matches both with new and without:
+  rules: |
+    event press()
+    rule first: if new press() then emit first()
+    rule second: if press() then emit second()
+  steps:
+    - { assert: press(), emitted: first() and second() }
