@@ -136,7 +136,9 @@ export class TruthMaintenance {
     } = this.#run;
     const heads = network.concluders(rows, row);
     const holds = rows.is(row, HOLDS);
-    const mayTakeOver = ({ rule, exact }: Head): boolean => holds && exact && !rule.recursive;
+    // A default waits for its turn, since a written rule may yet conclude the same value.
+    const mayTakeOver = ({ rule, exact, relation }: Head): boolean =>
+      holds && exact && !rule.recursive && (relation.default === undefined || !rule.isInternal);
     const old = network.heads[rows.support(row)] as Head;
     rows.justify(row, 0, 0);
     if (old.rule !== refuted && mayTakeOver(old) && this.#takeOver(old, row)) return;

@@ -205,6 +205,11 @@ export class Rows {
     return row;
   }
 
+  /** Makes a new row as recent as another. */
+  tie(row: Row, other: Row): void {
+    this.#cells[row * CELLS + TAG] = this.tag(other);
+  }
+
   /** Makes an attribute's row stand for a new fact, with another value. */
   rewrite(row: Row, value: Value, tag: number): void {
     this.trail(row);

@@ -22,8 +22,16 @@ import type { Run } from "../run.ts";
 import { type Activation, attributesIn } from "./activation.ts";
 import { isOnce, markOf } from "./marks.ts";
 
-/** What the actions of one firing work on. `handles` starts as the matched rows, and follows each `modify`. */
-export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[] };
+/** What a matched fact passes on to the fact that a `modify` makes of it. */
+type Heritage = { isNew: boolean; marks: Marks[] };
+
+/**
+ * What the actions of one firing work on. `handles` starts as the matched rows, and follows each `modify`. `heritage`
+ * is from before the first action, since an earlier action may take the fact away.
+ */
+export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[]; heritage: Heritage[] | undefined };
+
+const NO_HERITAGE: Heritage = { isNew: false, marks: [] };
 
 type Effect = (scene: Scene, values: Value[]) => unknown;
 
@@ -35,8 +43,10 @@ function markMade({ facts, run: { state } }: Scene, rule: CompiledRule, row: Row
   for (const one of [row, facts.twins.get(row) ?? 0]) for (const marks of one === 0 ? [] : all) state.mark(one, marks);
 }
 
-function marksOf({ marks }: SubjectState, rows: readonly Row[]): Marks[] | undefined {
-  return marks && rows.flatMap((row) => marks.get(row) ?? []);
+function heritageOf({ memory, state }: Run, { twins }: BaseFacts, row: Row): Heritage {
+  const twin = twins.get(row);
+  const isNew = twin !== undefined || memory.rows.relation(row).internal !== undefined;
+  return { isNew, marks: [row, twin ?? 0].flatMap((one) => state.marks?.get(one) ?? []) };
 }
 
 function modify({ rule, patterns }: Branch, relation: Relation, pattern: number, slots: readonly number[]): Effect {
@@ -47,8 +57,7 @@ function modify({ rule, patterns }: Branch, relation: Relation, pattern: number,
     const { memory, state } = run;
     const old = handles[pattern] as Row;
     const twin = relation.companions?.new && facts.twins.get(old);
-    const isNew = twin !== undefined || memory.rows.relation(old) !== relation;
-    const inherited = state.marks && marksOf(state, [old, twin ?? 0]);
+    const { isNew, marks: inherited } = scene.heritage?.[pattern] ?? NO_HERITAGE;
     const values = memory.rows.valuesOf(old);
     for (let i = 0; i < slots.length; i++) values[slots[i] as number] = assigned[i] as Value;
     // Slots that only another version has go on to the new fact.
@@ -64,7 +73,7 @@ function modify({ rule, patterns }: Branch, relation: Relation, pattern: number,
     else facts.take(old, true);
     let made = facts.assert(relation, values, memory.clock, maker, forms?.length ? forms : undefined);
     if (isNew) made = facts.announce(relation, values, memory.clock, made);
-    if (once || inherited !== undefined) markMade(scene, rule, made, inherited);
+    if (once || inherited.length > 0) markMade(scene, rule, made, inherited);
     for (let i = 0; i < patterns.length; i++) if (handles[i] === old || handles[i] === twin) handles[i] = made || old;
   };
 }
@@ -136,6 +145,7 @@ export class Actions {
   /** Whether it removes or modifies a fact that it has matched. */
   readonly consumes: boolean;
   readonly #branch: Branch;
+  readonly #mayMatchNew: boolean;
   readonly #actions: CompiledAction[];
   readonly #read: Relation[];
   /** The attributes that a made fact's proof shows. It is undefined if the rule makes none. */
@@ -161,6 +171,7 @@ export class Actions {
     );
     this.consumes = actions.some(({ kind }) => kind === "modify" || kind === "remove");
     this.#branch = branch;
+    this.#mayMatchNew = patterns.some(({ source }) => schema.get(source.fact).companions?.new !== undefined);
     this.#read = attributesIn(terms, schema);
     this.#shown = makes ? attributesIn([...conditions, ...terms], schema) : undefined;
     this.#actions = actions.map((action) => ({
@@ -191,7 +202,9 @@ export class Actions {
       if (values !== undefined) results[i] = values;
     }
     const maker = { rule: this.#branch.rule.name, premises: this.#premises(memory, activation) };
-    const scene: Scene = { run, facts, report, maker, handles: frame as Value[] };
+    const inherits = this.consumes && (run.state.marks !== undefined || this.#mayMatchNew);
+    const heritage = inherits ? this.#branch.patterns.map((_, i) => heritageOf(run, facts, frame[i] as Row)) : undefined;
+    const scene: Scene = { run, facts, report, maker, handles: frame as Value[], heritage };
     for (let i = 0; i < actions.length; i++)
       if (results[i] !== undefined) actions[i]?.effect(scene, results[i] as Value[]);
   }

@@ -1,7 +1,7 @@
 import type { Relation } from "../../../compiler/relation.ts";
 import type { Fact } from "../../../core/facts.ts";
 import { List } from "../../../core/lists.ts";
-import type { Value } from "../../../core/value.ts";
+import { orderValues, type Value } from "../../../core/value.ts";
 import { GIVEN, HOLDS, POSTPONED, REMOTE } from "../../memory/layout.ts";
 import type { Maker, Row } from "../../memory/rows.ts";
 import type { Difference } from "../../versions/differences.ts";
@@ -65,15 +65,21 @@ export class BaseFacts {
   /** Lets `new` match a kept event, whose `row` is 0 if it has expired. Gives that row, or else the new one. */
   announce({ companions }: Relation, given: readonly Value[], at: number, row: Row): Row {
     const twin = companions?.new === undefined ? 0 : this.assert(companions.new, given, at, undefined);
-    if (row !== 0 && twin !== 0) this.twins.set(row, twin).set(twin, row);
-    return row || twin;
+    if (row === 0 || twin === 0) return row || twin;
+    this.twins.set(row, twin).set(twin, row);
+    this.#run.memory.rows.tie(twin, row);
+    return row;
   }
 
-  /** The values that were given or, if there are none, the default. */
+  /** The values that were given, oldest first, or, if there are none, the default. */
   #valuesSet(attribute: Relation): Value[] {
     const { memory } = this.#run;
-    const values: Value[] = [];
-    for (const row of memory.rowsOf(attribute)) if (memory.rows.is(row, GIVEN)) values.push(memory.rows.value(row, 0));
+    const { rows } = memory;
+    const values = memory
+      .rowsOf(attribute)
+      .filter((row) => rows.is(row, GIVEN))
+      .sort((a, b) => rows.tag(a) - rows.tag(b) || orderValues(rows.value(a, 0), rows.value(b, 0)))
+      .map((row) => rows.value(row, 0));
     return values.length === 0 && attribute.default !== undefined ? [attribute.default] : values;
   }
 
@@ -81,6 +87,8 @@ export class BaseFacts {
   #noteHistory(attribute: Relation, before: readonly Value[], time: number): void {
     const { clock } = this.#run.memory;
     const { previous, changed, entered } = attribute.companions ?? {};
+    // An action reads the newest of several values, so they are given afresh, in their order.
+    if (previous !== undefined && before.length > 1) this.#write(previous, [], clock, undefined);
     if (previous !== undefined) this.#write(previous, before, clock, undefined);
     if (entered !== undefined) this.#write(entered, [time], clock, undefined);
     if (changed === undefined) return;

@@ -82,3 +82,16 @@ An attribute's values are tested and counted as a whole:
     - { set: { tags: [non-vip, blocked] }, added: plain and size = 2 }
     - { set: { tags: [vip] }, added: vip and size = 1, removed: plain and size = 2 }
     - { ask: "count(tags) = ?n", suppose: { tags: [a, b, c] }, answers: [{ n: 3 }] }
+
+A conclusion is reported although it equals the default:
+  rules: |
+    input level: number default 1
+    input limit: number default 5
+    input calm: boolean
+    input wanted: number
+    rule constant: if calm then level = 1
+    rule calculated: then limit = wanted
+  steps:
+    - { set: { calm: false }, added: none }
+    - { set: { calm: true, wanted: 5 }, added: level = 1 and limit = 5 }
+    - { set: { wanted: 6 }, added: limit = 6, removed: limit = 5 }

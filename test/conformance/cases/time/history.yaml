@@ -126,3 +126,30 @@ An event that is not kept matches both with new and without:
     rule second: if press() then emit second()
   steps:
     - { assert: press(), emitted: first() and second() }
+
+An event is as recent with new as without:
+  rules: |
+    event press() expires 1m
+    ruleset all strategy lex
+    rule first: if press() then emit first()
+    rule second: if new press() then emit second()
+  steps:
+    - { assert: press(), fires: [first, second] }
+
+A rule fires once for a new event that it removes and then modifies:
+  rules: |
+    event kept(n) expires 1m
+    event passing(n)
+    rule a: if new kept(n = ?n) as ?e then remove ?e and modify ?e (n = ?n + 1)
+    rule b: if new passing(n = ?n) as ?e then remove ?e and modify ?e (n = ?n + 1)
+  steps:
+    - { assert: kept(1) and passing(1), fires: [a, b] }
+
+Of several previous values, an action reads the one that was newest:
+  rules: |
+    input n: number
+    rule tell: if n = 0 then emit was(n = previous(n))
+  steps:
+    - set: { n: 2 }
+    - { set: { n: 3 }, assert: n = 2 }
+    - { set: { n: 0 }, emitted: was(n = 2) }
