@@ -106,3 +106,23 @@ it("compile hands over the warnings that check gives", () => {
   expect(warnings).toMatchObject([{ code: "unused-input" }]);
   expect(warnings).toEqual(check(rules));
 });
+
+test("a refused event leaves previous values, latches, pauses and the time of an array as they were", () => {
+  const subject = compile(`
+    input level: number
+    fact line(n: number) from "lines[*]"
+    rule rise: then rise = level - previous(level)
+    rule low: if level < 10 until level > 15 then low
+    rule page cooldown 1h per ?n: if line(n = ?n) then emit page(?n)
+  `).createSubject("s");
+  subject.apply({ at: 1000, set: { level: 8 } });
+  subject.apply({ at: 2000, set: { level: 12 } });
+  const before = subject.save().internal;
+  const accept = () => {
+    throw new Error("refused");
+  };
+  expect(() => subject.apply({ at: 9000, set: { level: 20, lines: [{ n: 1 }] } }, { accept })).toThrow("refused");
+  expect(subject.save().internal).toEqual(before);
+  const [change] = subject.apply({ at: 3000, set: { lines: [{ n: 1 }] } });
+  expect([change.removed, change.emitted.length]).toEqual([[], 1]);
+});

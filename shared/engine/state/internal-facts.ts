@@ -1,11 +1,13 @@
 /** Saves and restores what the forms of the language remember, under the version that saved it or any other. */
 
 import type { Relation } from "../../compiler/relation.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { copyOf } from "../../core/json.ts";
 import { convert, type Value } from "../../core/value.ts";
 import type { InternalRelation } from "../../language/program.ts";
 import type { Engine } from "../forward/engine.ts";
 import { GIVEN } from "../memory/layout.ts";
+import type { Row } from "../memory/rows.ts";
 import type { CompiledRule } from "../rules/rule.ts";
 import { namesIn } from "../versions/timers.ts";
 import type { SavedInternal, SavedSubject } from "./saved.ts";
@@ -16,13 +18,21 @@ type Since = Extract<InternalRelation, { rules: string[] }>;
 /** A condition that very many rules share is followed through edits of only this many. */
 const MAX_RULES: number = 16;
 
-export function saveInternal({ network, memory, marks, bases, foreign }: SubjectState): SavedInternal[] {
+/** It goes by `all` the rows, since the lists of each relation are out of date once a transaction has been undone. */
+export function saveInternal(
+  { network, memory, marks, bases, foreign }: SubjectState,
+  all: readonly Row[],
+): SavedInternal[] {
   const { rows } = memory;
   const saved = copyOf(foreign ?? []);
+  const byRelation = groupBy(
+    all.filter((row) => rows.relation(row).internal !== undefined && rows.is(row, GIVEN)),
+    (row) => rows.relation(row),
+  );
   for (const relation of network.schema.internal) {
     const internal = copyOf(relation.internal as InternalRelation);
     // The time of a machine's state is saved with the state.
-    const given = internal.kind === "entered" ? [] : memory.rowsOf(relation).filter((row) => rows.is(row, GIVEN));
+    const given = internal.kind === "entered" ? [] : (byRelation.get(relation) ?? []);
     if (given.length === 0) continue;
     const one: SavedInternal = { ...internal, rows: given.map((row) => [rows.givenAt(row), ...rows.valuesOf(row)]) };
     if (one.kind === "since") one.rules = one.rules.slice(0, MAX_RULES);

@@ -160,7 +160,8 @@ export function saveState(state: SubjectState): SavedSubject {
     saved.held = memory.heldSince.entries();
     saved.timers = recordTimers(state);
   }
-  const internal = state.foreign !== undefined || state.network.schema.internal.length > 0 ? saveInternal(state) : [];
+  const internal =
+    state.foreign !== undefined || state.network.schema.internal.length > 0 ? saveInternal(state, all) : [];
   if (internal.length > 0) saved.internal = internal;
   saveRemovals(state, saved);
   const declared = saveDeclarations(state, all);
