@@ -107,7 +107,7 @@ it("compile hands over the warnings that check gives", () => {
   expect(warnings).toEqual(check(rules));
 });
 
-test("a refused event leaves previous values, latches, pauses and the time of an array as they were", () => {
+it("leaves previous values, latches, pauses and the time of an array as they were when an event is refused", () => {
   const subject = compile(`
     input level: number
     fact line(n: number) from "lines[*]"

@@ -49,7 +49,7 @@ export class BaseFacts {
     forms?: readonly Fact[],
   ): void {
     if (this.lateness.isLate(relation, time)) return;
-    const before = relation.companions && this.#valuesSet(relation);
+    const before = relation.companions && !this.#isVoid(relation, time) ? this.#valuesSet(relation) : undefined;
     this.#write(relation, values, time, maker, forms);
     if (before !== undefined) this.#noteHistory(relation, before, time);
   }
@@ -69,6 +69,13 @@ export class BaseFacts {
     this.twins.set(row, twin).set(twin, row);
     this.#run.memory.rows.tie(twin, row);
     return row;
+  }
+
+  /** Whether a `set` is so late that its value has expired, and there is no older value for it to replace. */
+  #isVoid(attribute: Relation, time: number): boolean {
+    const { memory } = this.#run;
+    if (attribute.expires === undefined || time + attribute.expires > memory.clock) return false;
+    return !memory.rowsOf(attribute).some((row) => memory.rows.is(row, GIVEN));
   }
 
   /** The values that were given, oldest first, or, if there are none, the default. */

@@ -153,3 +153,14 @@ Of several previous values, an action reads the one that was newest:
     - set: { n: 2 }
     - { set: { n: 3 }, assert: n = 2 }
     - { set: { n: 0 }, emitted: was(n = 2) }
+
+A value that has expired by the time it arrives, and replaces none, leaves the previous value:
+  rules: |
+    input n: number expires 1m
+    rule before: then before = previous(n)
+  steps:
+    - { at: 1m, set: { n: 1 } }
+    - { at: 2m, set: { n: 2 } }
+    - { at: 2m30s, set: { n: 3 }, added: before = 2 }
+    - { at: 1h }
+    - { at: 0s, set: { n: 9 }, facts: before = 2 }
