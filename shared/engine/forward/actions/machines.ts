@@ -56,7 +56,8 @@ export class Machines {
     const before = this.#heldBefore;
     for (const machine of this.#all) {
       if (machine.moved) continue;
-      if (before !== undefined && !machine.transitions.some((rule) => !before.has(rule) && this.#holds(rule))) continue;
+      // One that held before is tested too, since that notes when its tests of the clock next change.
+      if (before !== undefined && !machine.transitions.some((rule) => this.#holds(rule) && !before.has(rule))) continue;
       for (const rule of machine.transitions) {
         const activation = this.#best(rule);
         if (activation === undefined) continue;

@@ -102,3 +102,11 @@ A machine that has not moved may move after an action of the same run:
   steps:
     - { set: { by: x }, facts: m = "a" and presses = 1 }
     - { set: { by: x }, added: m = "b" }
+
+A transition to the same state is taken each time that its schedule starts:
+  rules: |
+    machine m starts idle:
+      from idle to idle if during("07:00-08:00") then emit wake()
+  steps:
+    - set: { x: 1 }
+    - { at: 3d, times: [7h, 1d7h, 2d7h] }
