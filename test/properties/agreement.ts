@@ -8,8 +8,8 @@ import { describeBindings, describeEmitted, describeFact } from "../../shared/si
 import { moved, shown } from "../engine/helpers.ts";
 import { type Firing, type Message, ReferenceSubject, type Run } from "../reference/subject.ts";
 import { Beyond } from "../reference/world.ts";
+import type { Step } from "./generators/streams.ts";
 import type { Count, Scenario } from "./scenarios.ts";
-import type { Step } from "./streams.ts";
 
 export const SUBJECT = "here";
 
@@ -78,6 +78,7 @@ export function expectAgreement(base: RuleBase, scenario: Scenario, count: Count
       if (index % 2 === 0) untraced = moved(untraced, base);
       count("restores");
     }
+    const due = subject.nextDeadline() ?? Infinity;
     const fired: string[] = [];
     const changes = take(subject, step, (traced) => {
       if (traced.kind === "fire" && acting.has(traced.rule)) fired.push(describeFiring(traced));
@@ -89,6 +90,8 @@ export function expectAgreement(base: RuleBase, scenario: Scenario, count: Count
       changes: reported.map(summary),
       facts: shown(reference.facts()),
     });
+    if (reported.length > 0 && reported[0] !== own)
+      expect(due, `step ${index}: the next deadline`).toBeLessThanOrEqual(reported[0].at);
     expect(take(untraced, step).map(summarise), `step ${index}, untraced`).toEqual(reported.map(summary));
     if (index % 4 === 3) expect(shown(untraced.facts()), `step ${index}, untraced`).toEqual(shown(reference.facts()));
     for (const [position, { added }] of reported.entries()) {

@@ -5,8 +5,9 @@ import { loadRuleBase } from "../../shared/engine/rule-base.ts";
 import { LimitError, type Subject } from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
 import { expectAgreement, SUBJECT, take } from "./agreement.ts";
+import type { Step } from "./generators/streams.ts";
+import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
 import { forScenarios } from "./scenarios.ts";
-import type { Step } from "./streams.ts";
 
 test("conclusions and their changes agree with the reference, through asserts, retracts and restores", () => {
   const floors = {
@@ -47,21 +48,34 @@ function factsAfter(subject: Subject, step: Step): string[] {
   }
 }
 
-test("every partition strategy gives the same facts, also from a stored rule base", () => {
-  const partitions = PARTITION_STRATEGIES.map((name) => (name === "selection" ? "selection:if a = 1" : name));
-  const features = { neurules: true, time: true };
-  forScenarios({ features, runs: 12, floors: { facts: 20, "different groupings": 2 } }, ({ source, steps }, count) => {
-    const bases = partitions.map((partition) =>
-      loadRuleBase(throughJson(compile(`${source}\nrule selected: if a = 1 then chosen`, { partition }).artifact()), {
-        limits: { facts: 2000 },
-      }),
+const MIXES: [string, Features][] = [
+  ["rules and neurules", { neurules: true, time: true }],
+  ["every form", EVERY_FORM],
+];
+
+test.each(MIXES)(
+  "every partition strategy gives the same facts, also from a stored rule base, with %s",
+  (_, features) => {
+    const partitions = PARTITION_STRATEGIES.map((name) => (name === "selection" ? "selection:if a = 1" : name));
+    forScenarios(
+      { features, runs: 12, floors: { facts: 20, "different groupings": 2 } },
+      ({ source, steps }, count) => {
+        const bases = partitions.map((partition) =>
+          loadRuleBase(
+            throughJson(compile(`${source}\nrule selected: if a = 1 then chosen`, { partition }).artifact()),
+            {
+              limits: { facts: 2000, firings: 5000 },
+            },
+          ),
+        );
+        count("different groupings", new Set(bases.map(({ partition }) => partition.groups.length)).size);
+        const subjects = bases.map((base) => base.createSubject(SUBJECT));
+        for (const step of steps) {
+          const [first, ...others] = subjects.map((subject) => factsAfter(subject, step));
+          for (const [index, facts] of others.entries()) expect(facts, partitions[index + 1]).toEqual(first);
+          count("facts", first.length);
+        }
+      },
     );
-    count("different groupings", new Set(bases.map(({ partition }) => partition.groups.length)).size);
-    const subjects = bases.map((base) => base.createSubject(SUBJECT));
-    for (const step of steps) {
-      const [first, ...others] = subjects.map((subject) => factsAfter(subject, step));
-      for (const [index, facts] of others.entries()) expect(facts, partitions[index + 1]).toEqual(first);
-      count("facts", first.length);
-    }
-  });
-});
+  },
+);

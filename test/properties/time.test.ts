@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
 import { moved } from "../engine/helpers.ts";
 import { expectAgreement, SUBJECT } from "./agreement.ts";
+import { START } from "./generators/streams.ts";
 import { forScenarios, settings } from "./scenarios.ts";
-import { START } from "./streams.ts";
 
 test("conclusions over uneven and late streams agree with the reference", () => {
   const floors = { "late events": 0.6, "deadlines with news": 0.4, removed: 1.5 };

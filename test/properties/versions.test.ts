@@ -10,10 +10,10 @@ import {
 } from "../../shared/index.ts";
 import { moved, shown } from "../engine/helpers.ts";
 import { describeFiring, SUBJECT, take } from "./agreement.ts";
-import { editProgram, narrowActionRules, onlyEmitting, repair } from "./edits.ts";
+import { editProgram, narrowActionRules, onlyEmitting, repair } from "./generators/edits.ts";
+import { START, type Step } from "./generators/streams.ts";
+import type { Features } from "./generators/vocabulary.ts";
 import { type Count, forScenarios, type Scenario } from "./scenarios.ts";
-import { START, type Step } from "./streams.ts";
-import type { Features } from "./vocabulary.ts";
 
 const EMPTY: Step = { restore: false, event: {} };
 const LIMITS = { limits: { firings: 1000, facts: 500 } };

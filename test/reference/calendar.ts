@@ -84,6 +84,8 @@ export const isOfCalendar = (name: string) => Object.hasOwn(FUNCTIONS, name);
 
 export function callCalendar(name: string, first: Value, zone: Value, clock: number): Value | undefined {
   try {
+    // A zone must exist even if the result does not depend on it.
+    offsetText(0, `${zone}`);
     return FUNCTIONS[name](first as never, `${zone}`, clock);
   } catch (error) {
     if (error instanceof RangeError) return undefined;

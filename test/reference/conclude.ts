@@ -1,10 +1,12 @@
 /** The conclusions of a set of facts, from nothing: each stratum's rules run over and over until none adds anything. */
 
 import type { Value } from "../../shared/core/value.ts";
+import { readInternalName } from "../../shared/language/internal.ts";
 import type { ConcludingRule, Condition, Neurule, Program } from "../../shared/language/program.ts";
 import { resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
 import { evaluate, holds, matches, readings } from "./match.ts";
 import { Beyond, product, type Row, rowsOf, type World } from "./world.ts";
+import { isLeftOut } from "./written.ts";
 
 /** `to` is the subject of a conclusion with `at`. A default has no rule. */
 export type Derivation = Row & { rule?: string; to?: string };
@@ -46,7 +48,11 @@ export function conclude(given: World, below = Infinity): Derivation[] {
               readings(world, at ? [...parts, at] : parts).flatMap((reading): Derivation[] => {
                 const values = parts.map((part) => evaluate(world, part, bindings, reading));
                 const to = at && evaluate(world, at, bindings, reading);
-                if (values.includes(undefined) || (at && to === undefined)) return [];
+                if (
+                  parts.some((part, index) => values[index] === undefined && !isLeftOut(part)) ||
+                  (at && to === undefined)
+                )
+                  return [];
                 return [{ relation, values: values as Value[], rule: rule.name, to: to?.toString() }];
               }),
             ),
@@ -110,7 +116,7 @@ function namesIn(terms: Term[]): string[] {
       if (part.kind === "pattern") names.push(part.fact);
     });
   }
-  return names;
+  return names.map((name) => readInternalName(name)?.of ?? name);
 }
 
 const missingAmong = (world: World, names: string[]) =>

@@ -14,6 +14,7 @@ import {
 import { callCalendar, isOfCalendar, MINUTE } from "./calendar.ts";
 import { calculate, hasDecimalForm, summarise } from "./numbers.ts";
 import { product, type Row, rowsOf, slotsOf, type Values, valuesOf, type World } from "./world.ts";
+import { isLeftOut } from "./written.ts";
 
 export type Match<R extends Row = Row> = { conjunction: Condition[]; rows: R[]; bindings: Values };
 
@@ -32,7 +33,7 @@ export function evaluate(world: World, expression: Expression, bindings: Values,
   const of = (part: Expression) => evaluate(world, part, bindings, reading);
   switch (expression.kind) {
     case "value":
-      return asValue(expression.value);
+      return isLeftOut(expression) ? undefined : asValue(expression.value);
     case "variable":
       return bindings[expression.name];
     case "attribute":
@@ -139,7 +140,11 @@ export function timedBindings(world: World, { condition, variables = [] }: Lasti
 function hasLasted(world: World, lasting: Lasting, bindings: Values): boolean {
   const key = timerKey(lasting, bindings);
   if (!timedBindings(world, lasting).some((own) => timerKey(lasting, own) === key)) return false;
-  return hasPassed(world, world.since.get(key) ?? world.clock, lasting.duration, bindings);
+  const { duration, variables } = lasting;
+  const start = world.since.get(key) ?? world.clock;
+  // The subject lists the deadline of such a timer by itself.
+  if (typeof duration === "number" && variables === undefined) return world.clock - start >= duration;
+  return hasPassed(world, start, duration, bindings);
 }
 
 /** Whether the duration, as it is now, has passed since the start. */

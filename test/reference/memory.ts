@@ -26,6 +26,9 @@ export type Notes = {
 export type Held = Tagged &
   Notes & { givenAt?: number; maker?: string; remote: Map<string, string>; concludedBy: string[]; isDefault?: boolean };
 
+/** The fact that a handle stands for, with the notes that it had when the rule fired. */
+export type Handle = Notes & { row: Held; isNew: boolean };
+
 const NO_NOTES: Notes = { fed: false, madeBy: [], seenBy: [] };
 
 export const isGiven = (row: Held) => row.givenAt !== undefined;
@@ -80,6 +83,8 @@ export class Memory implements World<Held> {
 
   set(relation: string, values: Value[], time: number, maker?: string): void {
     if (!this.#write(relation, time)) return;
+    const hasExpired = this.expiry({ relation, values, givenAt: time }) <= this.clock;
+    if (hasExpired && !rowsOf(this, relation).some(isGiven)) return;
     const before = this.#valuesSet(relation);
     this.withdraw(rowsOf(this, relation).filter((row) => !values.includes(row.values[0])));
     for (const value of values) this.#give({ relation, values: [value] }, time, maker);
@@ -96,18 +101,19 @@ export class Memory implements World<Held> {
     if (held) Object.assign(held, { fed: false, madeBy: held.madeBy.concat(maker ?? []) });
   }
 
-  /** Gives the fact that takes the old one's place, if there is one. */
-  modify(old: Held, values: Value[], maker: string): Held | undefined {
-    const { fed, madeBy, seenBy } = old;
-    const isNew = this.arrived.includes(old);
+  handleOf(row: Held): Handle {
+    return { ...row, row, isNew: this.arrived.includes(row) };
+  }
+
+  modify(handle: Handle, values: Value[], maker: string): void {
+    const { row: old, isNew, fed, madeBy, seenBy } = handle;
     this.remove([old], this.clock);
     const row = { relation: old.relation, values };
     const twin = this.rows.find((other) => isGiven(other) && this.identity(other) === this.identity(row));
     const held = this.#assert(row, this.clock, maker, isNew);
-    return (
-      held &&
-      Object.assign(held, { fed: fed && (twin?.fed ?? true), madeBy: [...held.madeBy, ...madeBy, maker], seenBy })
-    );
+    if (held === undefined) return;
+    Object.assign(held, { fed: fed && (twin?.fed ?? true), madeBy: [...held.madeBy, ...madeBy, maker], seenBy });
+    handle.row = held;
   }
 
   remove(rows: Held[], time: number): void {
@@ -173,8 +179,10 @@ export class Memory implements World<Held> {
 
   #feed(relation: string, rows: Row[], time: number): void {
     if (!this.#write(relation, time)) return;
-    for (const row of rows) Object.assign(this.#assert(row, time, undefined, false) ?? {}, { fed: true });
     const identify = (row: Row) => this.#placeOf(row) ?? keyOf(row);
+    // Of the elements with one key, the last counts.
+    for (const row of rows.filter((one, index) => rows.map(identify).lastIndexOf(identify(one)) === index))
+      Object.assign(this.#assert(row, time, undefined, false) ?? {}, { fed: true });
     this.withdraw(rowsOf(this, relation).filter((old) => old.fed && !rows.map(identify).includes(identify(old))));
   }
 

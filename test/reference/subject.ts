@@ -5,12 +5,13 @@
 
 import type { Value } from "../../shared/core/value.ts";
 import type { Emitted, Event, Fact } from "../../shared/engine/types.ts";
+import { dependsOnClock } from "../../shared/language/internal.ts";
 import type { Action, ActionRule, Duration, Expression, Program } from "../../shared/language/program.ts";
 import { ownAttributes, resultExpressions, type Term, walk } from "../../shared/language/terms.ts";
 import { conclude, type Derivation, keyOf } from "./conclude.ts";
 import { best, type Instance, instancesOf } from "./conflict-set.ts";
 import { evaluate, hasPassed, holds, patternsOf, timedBindings, timerKey } from "./match.ts";
-import { type Held, isGiven, Memory, oldestFirst, rulesOf } from "./memory.ts";
+import { type Handle, type Held, isGiven, Memory, oldestFirst, rulesOf } from "./memory.ts";
 import { Beyond, nextChange, type Row, rowsOf, slotsOf, valuesOf } from "./world.ts";
 
 export type Firing = { rule: string; bindings: Record<string, Value | undefined>; facts: Fact[] };
@@ -37,6 +38,7 @@ const newEventsOf = ({ conjunction, rows }: Instance<Held>) =>
 
 export class ReferenceSubject extends Memory {
   readonly #terms: Term[] = [];
+  readonly #testsClock: boolean;
   #instances: Instance<Held>[] = [];
   /** The instances that have fired, and when `every` lets each fire again. */
   #fired = new Map<string, number>();
@@ -48,6 +50,9 @@ export class ReferenceSubject extends Memory {
 
   constructor(program: Program, subject: string) {
     super(program, subject);
+    this.#testsClock = program.rules.some((rule) =>
+      [...rule.conditions, ...resultExpressions(rule)].some(dependsOnClock),
+    );
     for (const rule of this.program.rules) {
       for (const term of [...rule.conditions, ...resultExpressions(rule)]) walk(term, (part) => this.#terms.push(part));
     }
@@ -62,13 +67,21 @@ export class ReferenceSubject extends Memory {
 
   advance(time: number): Run[] {
     const runs: Run[] = [];
+    this.#refuseAfterHalt(time);
     for (let next = this.#nextDeadline(time); next <= time; next = this.#nextDeadline(time)) {
       this.clock = next;
       const expired = () => this.rows.filter((row) => this.expiry(row) <= this.clock);
       runs.push(this.#runAfter(() => this.withdraw(expired()), this.#instances));
+      this.#refuseAfterHalt(time);
     }
     this.clock = Math.max(this.clock, time);
     return runs;
+  }
+
+  /** What a `halt` left waiting fires at the next deadline, and an engine is free to test the clock more often. */
+  #refuseAfterHalt(time: number): void {
+    const waits = this.#run?.halted && this.#instances.some((instance) => this.#mayFire(instance));
+    if (waits && time > this.clock && this.#testsClock) throw new Beyond("the clock moves on after a halt");
   }
 
   /** One that is later than `limit` need not be the first. */
@@ -202,7 +215,7 @@ export class ReferenceSubject extends Memory {
     this.#coolUntil.set(pauseKey(instance), endOf(rule.cooldown) ?? -Infinity);
     for (const row of newEventsOf(instance)) row.seenBy = [...row.seenBy, rule.name];
 
-    const handles = new Map(patternsOf(conjunction).map((pattern, index) => [pattern.as, rows[index]]));
+    const handles = new Map(patternsOf(conjunction).map((pattern, index) => [pattern.as, this.handleOf(rows[index])]));
     if (rule.transition) {
       const { machine, to } = rule.transition;
       this.#act(rule.name, { kind: "set", attribute: machine, value: { kind: "value", value: to } }, () => to, handles);
@@ -215,10 +228,10 @@ export class ReferenceSubject extends Memory {
   }
 
   /** The values without which an action is skipped. */
-  #needs(action: Action, handles: Map<string | undefined, Held>): Expression[] {
+  #needs(action: Action, handles: Map<string | undefined, Handle>): Expression[] {
     if (action.kind === "set") return [action.value];
     if (action.kind === "modify") {
-      const slots = this.typeOf(handles.get(action.handle) as Held)?.slots;
+      const slots = this.typeOf((handles.get(action.handle) as Handle).row)?.slots;
       return action.slots
         .filter(({ name }) => !slots?.find((slot) => slot.name === name)?.optional)
         .map(({ value }) => value);
@@ -228,7 +241,12 @@ export class ReferenceSubject extends Memory {
     return action.values.filter((_, index) => !slots?.[index].optional).concat(action.kind === "send" ? action.to : []);
   }
 
-  #act(rule: string, action: Action, value: (part: Expression) => Value, handles: Map<string | undefined, Held>): void {
+  #act(
+    rule: string,
+    action: Action,
+    value: (part: Expression) => Value,
+    handles: Map<string | undefined, Handle>,
+  ): void {
     const givenBefore = this.rows.filter(isGiven);
     if (action.kind === "halt") this.#run.halted = true;
     else if (action.kind === "set") this.set(action.attribute, [value(action.value)], this.clock, rule);
@@ -243,14 +261,14 @@ export class ReferenceSubject extends Memory {
         .map((field) => [field.name, value(field.value)])
         .filter(([, one]) => one !== undefined);
       this.#run.emitted.push({ name: action.name, fields: Object.fromEntries(fields), rule });
-    } else if (action.kind === "remove") this.remove([handles.get(action.handle) as Held], this.clock);
+    } else if (action.kind === "remove") this.remove([(handles.get(action.handle) as Handle).row], this.clock);
     else {
-      const old = handles.get(action.handle) as Held;
+      const old = (handles.get(action.handle) as Handle).row;
       const values = (slotsOf(this.program, old.relation) as string[]).map((slot, index) => {
         const change = action.slots.find(({ name }) => name === slot);
         return change ? value(change.value) : old.values[index];
       });
-      handles.set(action.handle, this.modify(old, values, rule) ?? old);
+      this.modify(handles.get(action.handle) as Handle, values, rule);
     }
     this.#run.taken.push(...givenBefore.filter((row) => !isGiven(row)));
   }

@@ -1,7 +1,11 @@
 /** A program as its author wrote it. The reference uses none of the rules and conditions that the compiler adds. */
 
+import { ABSENT } from "../../shared/core/value.ts";
 import { writtenConditions } from "../../shared/language/internal.ts";
-import type { Program, Rule } from "../../shared/language/program.ts";
+import type { Expression, Program, Rule } from "../../shared/language/program.ts";
+
+/** An optional slot that a conclusion or an action does not name. */
+export const isLeftOut = (part: Expression) => part.kind === "value" && part.value === ABSENT;
 
 function writtenRule(rule: Rule): Rule {
   const written = { ...rule, conditions: writtenConditions(rule) };

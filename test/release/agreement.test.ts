@@ -5,9 +5,9 @@ import { loadRuleBase } from "../../shared/engine/rule-base.ts";
 import * as current from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
 import { describeFiring, expectAgreement, SUBJECT, summarise, take } from "../properties/agreement.ts";
+import type { Step } from "../properties/generators/streams.ts";
+import type { Features } from "../properties/generators/vocabulary.ts";
 import { forScenarios, settings } from "../properties/scenarios.ts";
-import type { Step } from "../properties/streams.ts";
-import type { Features } from "../properties/vocabulary.ts";
 import { release } from "./release.ts";
 
 const RUNS = 300;

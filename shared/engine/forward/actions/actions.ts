@@ -15,7 +15,6 @@ import type { Maker, Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
 import type { Branch, CompiledRule } from "../../rules/rule.ts";
 import type { Marks } from "../../state/saved.ts";
-import type { SubjectState } from "../../state/subject-state.ts";
 import type { BaseFacts } from "../facts/base-facts.ts";
 import type { Report } from "../report.ts";
 import type { Run } from "../run.ts";
@@ -29,7 +28,14 @@ type Heritage = { isNew: boolean; marks: Marks[] };
  * What the actions of one firing work on. `handles` starts as the matched rows, and follows each `modify`. `heritage`
  * is from before the first action, since an earlier action may take the fact away.
  */
-export type Scene = { run: Run; facts: BaseFacts; report: Report; maker: Maker; handles: Value[]; heritage: Heritage[] | undefined };
+export type Scene = {
+  run: Run;
+  facts: BaseFacts;
+  report: Report;
+  maker: Maker;
+  handles: Value[];
+  heritage: Heritage[] | undefined;
+};
 
 const NO_HERITAGE: Heritage = { isNew: false, marks: [] };
 
@@ -203,7 +209,9 @@ export class Actions {
     }
     const maker = { rule: this.#branch.rule.name, premises: this.#premises(memory, activation) };
     const inherits = this.consumes && (run.state.marks !== undefined || this.#mayMatchNew);
-    const heritage = inherits ? this.#branch.patterns.map((_, i) => heritageOf(run, facts, frame[i] as Row)) : undefined;
+    const heritage = inherits
+      ? this.#branch.patterns.map((_, i) => heritageOf(run, facts, frame[i] as Row))
+      : undefined;
     const scene: Scene = { run, facts, report, maker, handles: frame as Value[], heritage };
     for (let i = 0; i < actions.length; i++)
       if (results[i] !== undefined) actions[i]?.effect(scene, results[i] as Value[]);

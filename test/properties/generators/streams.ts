@@ -1,8 +1,8 @@
 /** Writes random streams of events for a rule base. */
-import type { Event, Fact } from "../../shared/engine/types.ts";
-import type { Program } from "../../shared/language/program.ts";
-import { Dice } from "./dice.ts";
-import { type Features, RELATIONS, type Relation, valueFor } from "./vocabulary.ts";
+import type { Event, Fact } from "../../../shared/engine/types.ts";
+import type { Program } from "../../../shared/language/program.ts";
+import { Dice } from "../dice.ts";
+import { CALENDAR_START, type Features, RELATIONS, type Relation, valueFor, ZONES } from "./vocabulary.ts";
 
 /** `restore` asks for the subject to go through JSON first. A step with no event only lets time pass. */
 export type Step = { restore: boolean } & ({ event: Event } | { advance: number });
@@ -12,11 +12,13 @@ export const START = 1_000_000;
 function factOf(dice: Dice, relation: Relation, omitting = 0): Fact {
   const { name, slots } = relation;
   if (!slots) return { attribute: name, value: valueFor(dice, relation) };
-  const given = slots.filter(() => !dice.chance(omitting));
+  const given = slots.filter((slot) => !dice.chance(relation.optional && slot === "y" ? 35 : omitting));
   return { fact: name, slots: Object.fromEntries(given.map((slot) => [slot, valueFor(dice, relation)])) };
 }
 
-function writeEvent(dice: Dice, features: Features, relations: Relation[]): Event {
+function writeEvent(dice: Dice, features: Features, all: Relation[], now: number): Event {
+  const relations = all.filter(({ owner }) => owner !== "machine");
+  const machines = all.filter(({ owner }) => owner === "machine");
   // Events mostly give what no rule concludes, but may give anything.
   const choose = (fits: (relation: Relation) => unknown) => {
     const fitting = relations.filter(fits);
@@ -30,7 +32,27 @@ function writeEvent(dice: Dice, features: Features, relations: Relation[]): Even
   const setAttribute = () => {
     const attribute = choose(({ slots }) => !slots);
     const value = () => valueFor(dice, attribute);
-    set(attribute.name, dice.weigh<unknown>([7, value], [1, () => null], [1, () => [value(), value()]]));
+    set(
+      attribute.name,
+      dice.weigh<unknown>([7, value], [1, () => null], [features.values ? 2 : 1, () => [value(), value()]]),
+    );
+  };
+  const setState = () => set(dice.pick(machines).name, dice.pick(["u", "v", "w", null]));
+  const setDue = () => {
+    const time = now + dice.pick([-3000, 0, 1000, 2500, 6000]);
+    set("due", dice.pick([time, time / 1000, new Date(time).toISOString(), "2024-03-31T03:00:02", "2024-03-31", null]));
+  };
+  const feedRecord = () => {
+    const relation = choose(({ array, optional }) => array || optional);
+    const element = () => (factOf(dice, relation, 4) as { slots: object }).slots;
+    if (relation.array) {
+      const elements = dice.chance(5) ? null : dice.several(0, 3, element);
+      set("doc", {
+        ...(event.set?.doc as object),
+        [`${relation.name}s`]: elements,
+        ...(dice.chance(50) && { y: dice.below(3) }),
+      });
+    } else for (const [slot, value] of Object.entries(element())) set(`${relation.name}_${slot}`, value);
   };
   const feed = () => {
     const relation = choose(({ name }) => name === "ev" || name === "k");
@@ -94,9 +116,14 @@ function writeEvent(dice: Dice, features: Features, relations: Relation[]): Even
       [1, feed],
       [features.crowds ? 3 : 0, crowd],
       [features.remote ? 3 : 0, support],
+      [features.records ? 6 : 0, feedRecord],
+      [features.calendar ? 3 : 0, setDue],
+      [features.calendar ? 1 : 0, () => set("tz", dice.pick([...ZONES, "Atlantis"]))],
+      [machines.length > 0, setState],
     ),
   );
-  return event;
+  if (features.machines && dice.chance(5)) return {};
+  return features.records && event.set && dice.chance(40) ? { ...event, set: undefined, payload: event.set } : event;
 }
 
 export function writeStream(features: Features, program: Program, stepSeeds: number[]): Step[] {
@@ -105,14 +132,15 @@ export function writeStream(features: Features, program: Program, stepSeeds: num
   const rules = JSON.stringify(program.rules);
   const mentioned = declared.filter(({ name }) => rules.includes(`"${name}"`));
   const relations = [...declared, ...Array(12).fill(mentioned).flat()];
-  let now = START;
+  let now = features.calendar ? CALENDAR_START : START;
   return stepSeeds.map((seed, index) => {
     const dice = new Dice(seed);
     const restore = dice.chance(35);
-    if (!features.time) return { restore, event: writeEvent(dice, features, relations) };
+    if (!features.time) return { restore, event: writeEvent(dice, features, relations, now) };
     now += dice.pick([0, 1000, 1000, 1, 999, 2000, 3000, 500, 9000]);
+    if (features.calendar && dice.chance(3)) now += 50_000;
     if (index > 0 && dice.chance(10)) return { restore, advance: now };
     const at = now - (dice.chance(25) ? dice.pick([1000, 1, 2000, 3000, 5000, 10_000]) : 0);
-    return { restore, event: { at, ...writeEvent(dice, features, relations) } };
+    return { restore, event: { at, ...writeEvent(dice, features, relations, now) } };
   });
 }

@@ -1,6 +1,7 @@
 /** Writes random conditions and expressions in which every variable is bound. */
-import type { Dice } from "./dice.ts";
-import { type Features, type Relation, valueFor } from "./vocabulary.ts";
+import type { Dice } from "../dice.ts";
+import { calendarValue, clockTest } from "./calendar.ts";
+import { type Features, isKept, type Relation, valueFor } from "./vocabulary.ts";
 
 /** `readable` may be matched; `settled` may also be negated, aggregated or weighed. */
 export type Scope = {
@@ -10,6 +11,8 @@ export type Scope = {
   settled: Relation[];
   bound: string[];
   names: { count: number };
+  /** The attributes that `previous` and `changed` may name. */
+  remembered?: Relation[];
 };
 
 const COMPARISONS = ["=", "!=", "<", "<=", ">", ">="];
@@ -27,20 +30,48 @@ export function fresh(scope: Scope): string {
   return name;
 }
 
-export function operand({ dice, bound, readable }: Scope): string {
+const numbersIn = (relations: Relation[] = []) => relations.filter(({ type }) => type === "number");
+
+export function operand(scope: Scope): string {
+  const { dice, bound, readable, remembered } = scope;
   return dice.weigh(
     [2, () => `${dice.below(3)}`],
     [bound.length > 0 ? 5 : 0, () => dice.pick(bound)],
     [1, () => dice.pick(readable.filter(({ type }) => type === "number")).name],
+    [numbersIn(remembered).length > 0, () => `previous(${dice.pick(numbersIn(remembered)).name})`],
+  );
+}
+
+/** It may be 0, negative, missing or not a whole number of milliseconds. */
+export function calculatedDuration(scope: Scope): string {
+  const { dice } = scope;
+  return dice.weigh(
+    [2, () => `${operand(scope)} * ${duration(dice)}`],
+    [4, () => `${duration(dice)} + ${operand(scope)} * 1s`],
+    [1, () => `(${operand(scope)} - 1) * 7s / 3`],
   );
 }
 
 export function expression(scope: Scope): string {
-  const { dice } = scope;
+  const { dice, features } = scope;
   return dice.weigh(
     [9, () => operand(scope)],
     [3, () => `${operand(scope)} ${dice.pick(["+", "-", "*", "/", "%"])} ${operand(scope)}`],
     [1, () => `${dice.pick(["max", "gap"])}(${operand(scope)}, -${operand(scope)})`],
+    [
+      features.values === true,
+      () => `coalesce(${operand(negated(scope))}, ${operand(negated(scope))} / ${operand(negated(scope))}, 2)`,
+    ],
+    [
+      features.values === true,
+      () =>
+        dice.pick([
+          `(${operand(scope)} * 0.1 + 0.2) * 10`,
+          `round(${operand(scope)} * 1.15, 1) * 10 % 4`,
+          `bitxor(${operand(scope)}, 1)`,
+        ]),
+    ],
+    [features.calendar === true, () => calendarValue(dice)],
   );
 }
 
@@ -51,12 +82,14 @@ export function result(scope: Scope): string {
     [1, () => `floor(${operand(scope)} + 1) % 4`],
     [1, () => `floor(${expression(scope)}) % 3`],
     [1, () => aggregate(scope)],
+    [scope.features.values ? 5 : 0, () => furtherAggregate(negated(scope))],
+    [scope.features.values === true, () => `${operand({ ...negated(scope), bound: [] })} * 0.1 + 0.2`],
   );
 }
 
 /** `first` is a variable for the first slot. */
 export function pattern(scope: Scope, relation = scope.dice.pick(factsIn(scope.readable)), first?: string): string {
-  const { dice, bound } = scope;
+  const { dice, bound, features } = scope;
   const tests = (relation.slots as string[]).flatMap((slot, index) =>
     first && index === 0
       ? [`${slot} = ${first}`]
@@ -70,13 +103,35 @@ export function pattern(scope: Scope, relation = scope.dice.pick(factsIn(scope.r
           [1, () => [`${slot} in [${operand(scope)}, ${operand(scope)}]`]],
         ),
   );
-  const window = relation.name === "ev" && dice.chance(65) ? ` within ${duration(dice)}` : "";
+  if (relation.array && !relation.key && dice.chance(25)) tests.push(`index ${dice.pick(["=", ">"])} ${dice.below(2)}`);
+  if (relation.event && features.calendar && dice.chance(10))
+    tests.push(`time ${dice.pick(["<=", ">"])} now() - ${duration(dice)}`);
+  if (relation.event && features.history && dice.chance(40)) return `new ${relation.name}(${tests.join(", ")})`;
+  const window = isKept(relation) && dice.chance(65) ? ` within ${duration(dice)}` : "";
   return `${relation.name}(${tests.join(", ")})${window}`;
+}
+
+function furtherAggregate(scope: Scope): string {
+  const { dice, readable } = scope;
+  const events = readable.filter(({ event }) => event);
+  const opening = () =>
+    dice.pick(["count(", "sum(", "avg(", "min(", "max(", "median(", "stddev(", "percentile(75, ", "percentile(10, "]);
+  const over = (relation?: Relation) => {
+    const own = fresh(scope);
+    return `${dice.pick([own, own, `${own} * 0.1`, `${own} % 2`])} over ${pattern(scope, relation, own)}`;
+  };
+  return dice.weigh(
+    [2, () => `${opening()}${dice.pick(numbersIn(readable)).name})`],
+    [4, () => `${dice.pick(["count(", "sum(", opening()])}distinct ${over()})`],
+    [2, () => `${dice.pick(["median(", "stddev(", "percentile(75, "])}${over()})`],
+    [events.length > 0 ? 4 : 0, () => `${dice.pick(["first", "last", "rate"])}(${over(dice.pick(events))})`],
+  );
 }
 
 function aggregate(outer: Scope): string {
   const scope = negated(outer);
   const { dice } = scope;
+  if (scope.features.values && dice.chance(60)) return furtherAggregate(scope);
   const operator = dice.pick(["count", "sum", "count", "avg", "min", "max"]);
   if (operator === "count") return `count(${pattern(scope)})`;
   const own = fresh(scope);
@@ -97,6 +152,10 @@ export function attributeTest(scope: Scope): string {
     [1, () => `${constant(dice, attribute)} ${dice.pick(COMPARISONS)} ${name}`],
     [2, () => `${name} in [${constant(dice, attribute)}, ${constant(dice, attribute)}]`],
     [type === "number" ? 2 : 0, () => `${name} ${dice.pick(COMPARISONS)} ${expression(scope)}`],
+    [
+      scope.features.values === true,
+      () => `${type === "number" ? operand(scope) : constant(dice, attribute)} in ${name}`,
+    ],
   );
 }
 
@@ -116,22 +175,61 @@ function disjunction(scope: Scope, depth: number): string {
   return `(${left} or ${right})`;
 }
 
-function lasting(outer: Scope, depth: number): string {
+/** A condition with no variables. */
+function closed(outer: Scope, depth: number): string {
   const scope = { ...outer, bound: [] };
-  const { dice } = scope;
+  const { dice, features } = scope;
   const fact = (relations: Relation[]) => {
-    const { name } = dice.pick(factsIn(relations));
-    return `${name}(${dice.pick(["", "x = 1", "x < 2"])})${name === "ev" ? ` within ${duration(dice)}` : ""}`;
+    const relation = dice.pick(factsIn(relations));
+    return `${relation.name}(${dice.pick(["", "x = 1", "x < 2"])})${isKept(relation) ? ` within ${duration(dice)}` : ""}`;
   };
-  const inner = dice.weigh(
+  return dice.weigh(
     [5, () => attributeTest(scope)],
     [2, () => `not ${attributeTest(negated(scope))}`],
     [2, () => fact(scope.readable)],
     [1, () => `not ${fact(scope.settled)}`],
     [1, () => `count(${fact(scope.settled)}) > 1`],
     [depth > 0, () => `${attributeTest(scope)} ${dice.pick(["or", "and"])} ${lasting(scope, 0)}`],
+    [features.calendar ? 2 : 0, () => clockTest(dice, () => operand(scope))],
+    [
+      features.history && depth > 0 ? 3 : 0,
+      () => `${pastTest(scope, depth - 1)} ${dice.pick(["or", "and"])} ${closed(scope, depth - 1)}`,
+    ],
+    [features.history ? 1 : 0, () => pastTest(scope, 0)],
   );
-  return `(${inner}) for ${duration(dice)}`;
+}
+
+function lasting(scope: Scope, depth: number): string {
+  const { dice, features } = scope;
+  return `(${closed(scope, depth)}) for ${features.history && dice.chance(35) ? calculatedDuration(scope) : duration(dice)}`;
+}
+
+/** Its first variable may be one that the rest of the rule has bound, and the others are free for what follows. */
+function lastingForEach(outer: Scope, depth: number): string {
+  const scope: Scope = { ...outer, bound: [] };
+  const { dice } = scope;
+  const key = outer.bound.length > 0 && dice.chance(40) ? dice.pick(outer.bound) : fresh(scope);
+  scope.bound = [key];
+  const parts = [
+    pattern(scope, undefined, key),
+    ...dice.several(0, Math.min(depth, 1), () => condition(scope, depth - 1)),
+  ];
+  outer.bound.push(...scope.bound);
+  return `(${parts.join(" and ")}) for ${dice.chance(25) ? calculatedDuration(outer) : duration(dice)}`;
+}
+
+/** About what has just happened, or what came before. It has no variables. */
+function pastTest(scope: Scope, depth: number): string {
+  const { dice, remembered = [], readable } = scope;
+  const events = readable.filter(({ event }) => event);
+  const before = (attribute: Relation) =>
+    `previous(${attribute.name}) ${dice.pick(["=", "!="])} ${dice.chance(50) ? attribute.name : constant(dice, attribute)}`;
+  return dice.weigh(
+    [3, () => `changed(${dice.pick(remembered).name})`],
+    [2, () => before(dice.pick(remembered))],
+    [events.length > 0 ? 3 : 0, () => `new ${dice.pick(events).name}(${dice.pick(["", "", "x > 0"])})`],
+    [depth > 0 ? 5 : 0, () => `(${closed(scope, depth - 1)} until ${closed(negated(scope), depth - 1)})`],
+  );
 }
 
 export function condition(scope: Scope, depth = 2): string {
@@ -148,6 +246,10 @@ export function condition(scope: Scope, depth = 2): string {
     [1, () => binding(`= ${aggregate(scope)}`)],
     [2, () => `${aggregate(scope)} ${dice.pick(COMPARISONS)} ${operand(scope)}`],
     [features.time ? 3 : 0, () => lasting(scope, depth)],
+    [features.values ? 2 : 0, () => binding(`= ${aggregate(scope)}`)],
+    [features.calendar ? 5 : 0, () => clockTest(dice, () => operand(scope))],
+    [features.history ? 6 : 0, () => pastTest(scope, depth)],
+    [features.history && depth > 0 ? 3 : 0, () => lastingForEach(scope, depth)],
   );
 }
 
