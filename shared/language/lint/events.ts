@@ -4,7 +4,7 @@ import { cached } from "../../core/cached.ts";
 import { clip, quote } from "../../core/phrases.ts";
 import { writtenConditions } from "../internal.ts";
 import { printCondition, printDuration, printExpression, printName, printValue } from "../print/term.ts";
-import type { ActionRule, Expression, FactType, Pattern, Rule } from "../program.ts";
+import type { ActionRule, Condition, Expression, FactType, Pattern, Rule } from "../program.ts";
 import { partsOf, resultExpressions, type Term } from "../terms.ts";
 import {
   createHolderFinder,
@@ -139,9 +139,11 @@ function warnOfKeptEvents(lint: Lint): void {
   }
 }
 
-/** Whether the rule acts on every event of one kind: it only binds slots, and asks whether attributes have values. */
+/** Whether the rule acts on every event of one kind: it only binds variables, and asks whether attributes have values. */
 function actsOnEach({ conditions }: ActionRule): boolean {
-  const [pattern, ...others] = conditions.filter(({ kind }) => kind !== "known");
+  const isCalculation = (one: Condition): boolean =>
+    one.kind === "compare" && one.operator === "=" && one.left.kind === "variable" && one.right.kind === "arithmetic";
+  const [pattern, ...others] = conditions.filter((one) => one.kind !== "known" && !isCalculation(one));
   if (pattern?.kind !== "pattern" || others.length > 0) return false;
   return pattern.tests.every((test) => test.operator === "=" && test.value.kind === "variable");
 }

@@ -17,7 +17,7 @@ type Entry = {
   after: Duration;
   text: string;
   /** One for each test by `=` against a constant that it needs. */
-  keys: string[];
+  keys: Set<string>;
   hasVariables: boolean;
   /** Every variable belongs to the whole rule, so it means the same among more conditions. */
   plain: boolean;
@@ -45,14 +45,14 @@ function entryOf(implications: Implications, rule: Rule): Entry {
     conditions,
     after: (rule.kind === "act" && rule.transition?.after) || 0,
     text: conditions.map((one) => implications.textOf(one)).join("\n"),
-    keys: conditions.flatMap(keysOf),
+    keys: new Set(conditions.flatMap(keysOf)),
     hasVariables: size > 0,
     plain: size === 0 || (countAlternatives(conditions) === 1 && ownVariables(conditions).size === size),
   };
 }
 
 function add(index: Index, entry: Entry): void {
-  const { keys } = entry;
+  const keys = [...entry.keys];
   const sizeOf = (key: string): number => index.get(key)?.length ?? 0;
   const rarest = keys.reduce((best, key) => (sizeOf(key) < sizeOf(best) ? key : best), keys[0] ?? "");
   cached(index, rarest, (): Entry[] => []).push(entry);
@@ -61,6 +61,7 @@ function add(index: Index, entry: Entry): void {
 function shadows(implications: Implications, earlier: Entry, later: Entry): boolean {
   if (earlier.after !== 0 && !lastsAsLong(later.after, earlier.after)) return false;
   if (earlier.text === later.text) return true;
+  for (const key of earlier.keys) if (!implications.spend(1) || !later.keys.has(key)) return false;
   const isComparable = !earlier.hasVariables || (earlier.plain && later.plain);
   return isComparable && implications.implyAll(later.conditions, earlier.conditions);
 }
@@ -83,7 +84,7 @@ function searchStatement({ context }: Lint, implications: Implications, rules: r
     const entry = entryOf(implications, rule);
     const states = rule.kind === "act" ? rule.transition?.from : undefined;
     const indexes = states?.map((state) => cached(byState, state, (): Index => new Map())) ?? [];
-    if (!implications.spend(indexes.length * entry.keys.length)) {
+    if (!implications.spend(indexes.length * entry.keys.size)) {
       const message = "the rows and transitions from here on are too many to be searched for ones that are never taken";
       context.problems.add(rule, "search-stopped", message);
       return;

@@ -5,6 +5,7 @@ import { printExpression, printName } from "../print/term.ts";
 import type { Call, Duration, Expression, Pattern, Rule } from "../program.ts";
 import { findBuiltin } from "../resolve/look-up.ts";
 import { COMMENT_HINT } from "../syntax/lexeme.ts";
+import { knownTestFor } from "../syntax/slips/names.ts";
 import { hasPart, operandsIn, type Term } from "../terms.ts";
 import { createHolderFinder, type HolderFinder, type Lint, walkRule, wordsOf, write } from "./rule-parts.ts";
 
@@ -76,18 +77,30 @@ function warnOfMoney(lint: Lint): void {
   context.problems.add(found, "inexact-money", message, "add the statement: arithmetic decimal");
 }
 
-/** Whether the arguments suit the built-in of the pattern's name better than they suit a fact. */
-function looksLikeCall({ context }: Lint, pattern: Pattern): boolean {
-  const args = operandsIn(pattern);
-  if (pattern.tests.some(({ slot }, index) => slot !== `arg${index + 1}`)) return false;
-  if (pattern.fact === "changed") return args.length === 1 && args[0]?.kind === "attribute";
-  const builtin = findBuiltin(context, pattern.fact);
+/** Whether the arguments suit the built-in of this name better than they suit a fact. */
+function suitsBuiltin({ context }: Lint, name: string, args: readonly Expression[]): boolean {
+  if (name === "changed") return args.length === 1 && args[0]?.kind === "attribute";
+  const builtin = findBuiltin(context, name);
   if (builtin?.result !== "boolean" || args.length < builtin.required || args.length > builtin.parameters.length)
     return false;
   const constants = builtin.constant ?? [0];
   const isValid = (argument: Expression, index: number): boolean =>
     argument.kind === "value" && typeof argument.value === "string" && !builtin.checkConstant?.(index, argument.value);
   return args.every((argument, index) => !constants.includes(index) || isValid(argument, index));
+}
+
+/** A hint, if the pattern was probably meant as a call. */
+function hintForPattern(lint: Lint, pattern: Pattern): string | undefined {
+  if (pattern.tests.some(({ slot }, index) => slot !== `arg${index + 1}`)) return undefined;
+  const args = operandsIn(pattern);
+  if (suitsBuiltin(lint, pattern.fact, args)) {
+    const call = printExpression({ kind: "call", name: pattern.fact, args });
+    return `for the built-in, declare the inputs with "input", or ${write(`${call} = true`)}`;
+  }
+  const [first] = args;
+  if (args.length !== 1 || first?.kind !== "attribute") return undefined;
+  const test = knownTestFor(pattern.fact);
+  return test && write(`${test}(${printName(first.name)})`);
 }
 
 /** In a base that declares nothing, a call that stands alone is a fact if the first release read it as one. */
@@ -97,11 +110,10 @@ function warnOfImpliedFacts(lint: Lint): void {
   const sent = new Set(actionRules.flatMap(({ actions }) => actions.flatMap((one) => ("fact" in one ? one.fact : []))));
   const visit = (term: Term): boolean => {
     if (term.kind !== "pattern") return term.kind !== "aggregate";
-    if (context.facts.get(term.fact)?.derived || sent.has(term.fact) || !looksLikeCall(lint, term)) return true;
-    const call = printExpression({ kind: "call", name: term.fact, args: operandsIn(term) });
+    if (context.facts.get(term.fact)?.derived || sent.has(term.fact)) return true;
+    const hint = hintForPattern(lint, term);
     const message = `the base declares nothing, so ${quote(term.fact)} is a fact here, and no rule derives it`;
-    const hint = `for the built-in, declare the inputs with "input", or ${write(`${call} = true`)}`;
-    context.problems.add(term, "implied-fact", message, hint);
+    if (hint !== undefined) context.problems.add(term, "implied-fact", message, hint);
     return true;
   };
   for (const rule of rules) walkRule(rule, visit);

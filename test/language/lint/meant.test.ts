@@ -67,6 +67,7 @@ const MISTAKES: Record<string, Mistake[]> = {
     ],
   ],
   "implied-fact": [
+    [["if isNull(a) then z"], "not known(a)", ["if not known(a) then z"]],
     [['if matches(sku, "^A") then z'], 'matches(sku, "^A") = true', ['if matches(sku, "^A") = true then z']],
     [["if changed(mode) then emit x()"], "input", ["input mode", "if changed(mode) then emit x()"]],
     [['if not during("Sat") then z'], 'during("Sat") = true', ['if not during("Sat") = true then z']],
@@ -113,6 +114,11 @@ const MISTAKES: Record<string, Mistake[]> = {
     ],
   ],
   "copied-previous": [
+    [
+      ["event read(n)", "if read(?k) and ?d = ?k - last then emit used(?d)", "if read(?k) then set last = ?k"],
+      "input n: number",
+      ["input n: number", "then used = n - previous(n)"],
+    ],
     [
       ['event read(kwh from "k")', "if read(?k) then emit used(n = ?k - last) and set last = ?k"],
       "kwh - previous(kwh)",

@@ -3,6 +3,8 @@
 import { spellDuration } from "./conditions.ts";
 import { HAS_NONE, HAS_VALUE, type Slip, slips } from "./slip.ts";
 
+const VALUE_TESTS: string = "exists|defined|is_?defined|is_?set|is_?not_?null|has|has_?value|present";
+const NO_VALUE_TESTS: string = "is_?null|is_?nil|is_?missing|missing|is_?empty|is_?undefined";
 const NOTHING: string = String.raw`(?:null|nil|none|undefined)\b`;
 const TODAY: string =
   'write now() for the time, day(now()) for the day of the month, or during("…") for days of the week';
@@ -24,14 +26,20 @@ const SYNONYMS: Readonly<Record<string, string>> = {
   string: "str|to_?string",
 };
 
+/** `known` or `not known`, if the name is another language's for that test. */
+export function knownTestFor(name: string): string | undefined {
+  if (new RegExp(`^(?:${VALUE_TESTS})$`, "i").test(name)) return "known";
+  return new RegExp(`^(?:${NO_VALUE_TESTS})$`, "i").test(name) ? "not known" : undefined;
+}
+
 export const NAME_SLIPS: readonly Slip[] = [
   ...slips(/^unknown (?:function|fact) /, [
     ...Object.entries(SYNONYMS).map(([name, others]): [string, string] => [
       String.raw`(?<!\b(?:make|send|then) )▸(?:${others})(\((?:[^()]|\([^()]*\))*\))`,
       `write ${name}$1`,
     ]),
-    [String.raw`▸(?:exists|defined|is_?defined|is_?set|is_?not_?null|has|has_?value|present)\(NAME\)`, HAS_VALUE],
-    [String.raw`▸(?:is_?null|is_?nil|is_?missing|missing|is_?empty|is_?undefined)\(NAME\)`, HAS_NONE],
+    [String.raw`▸(?:${VALUE_TESTS})\(NAME\)`, HAS_VALUE],
+    [String.raw`▸(?:${NO_VALUE_TESTS})\(NAME\)`, HAS_NONE],
     [String.raw`▸(?:exists|any|some)\(VALUE\)`, "a pattern by itself holds if such a fact exists: write $1"],
     [String.raw`▸(?:all|every|for_?all)\(`, "say that there is no exception: not FACT(SLOT <= VALUE)"],
     [String.raw`▸(?:delta|diff|difference)\(NAME\)`, "write $1 - previous($1)"],
