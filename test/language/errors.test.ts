@@ -77,6 +77,8 @@ test.each([
   ["input a: boolean rule r: if a < ▸true then z", "type-mismatch", "cannot order booleans"],
   ['input a in ["low", "high"] rule r: if a = ▸"hihg" then z', "unknown-value", 'did you mean "high"?'],
   ['input a: string in [▸1, "b"] rule r: if a = "b" then z', "type-mismatch", "1 is not a string"],
+  ["machine m starts a: from a to b after ▸m", "type-mismatch", '"after" needs a number, but "m" is a string'],
+  ["input ▸n default 0 rule r: then n = n + 1", "unstratified", 'through its default: rule "r" needs "r"'],
   ["rule r: if a ▸+ 1 then z", "not-a-condition", "compare it"],
   ["rule r: then z and ▸halt", "mixed-rule", "not both"],
   ["rule ▸r cooldown 1s: then z", "misplaced", "only a rule with actions"],

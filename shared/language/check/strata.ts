@@ -12,13 +12,17 @@ import type { Barrier, Read } from "../reads.ts";
 import type { Context } from "../resolve/context.ts";
 import type { Term } from "../terms.ts";
 
-const REASONS: Readonly<Record<Barrier | "at" | "rows", { through: string; hint: string }>> = {
+const REASONS: Readonly<Record<Barrier | "at" | "rows" | "default", { through: string; hint: string }>> = {
   not: { through: '"not"', hint: 'a conclusion cannot rest on its own absence; to change state, use "set" or "make"' },
   aggregate: { through: "an aggregate", hint: "conclude the result under a name that the aggregate does not rest on" },
   neurule: { through: "a neurule", hint: "a neurule's conditions must be settled before it is" },
   rows: {
     through: "the order of its rows",
     hint: 'a row cannot test what its own "decide" gives; for a value that lasts, write "until" or a machine',
+  },
+  default: {
+    through: "its default",
+    hint: 'a default ends once a value is concluded, so no conclusion can rest on it; to change the value, use "set"',
   },
   at: { through: '"at"', hint: 'subjects could hold each other up for ever; use the action "send"' },
 };
@@ -34,10 +38,14 @@ function showRead(term: Term): string {
 function reportCycle(context: Context, cycle: readonly Rule[], cause: Read | Conclusion): void {
   const read: Read | undefined = "term" in cause ? cause : undefined;
   const isOrder = read?.term.kind === "pattern" && readInternalName(read.term.fact)?.kind === "rows";
-  const { through, hint } = REASONS[isOrder ? "rows" : (read?.barrier ?? "at")];
+  const { through, hint } =
+    REASONS[isOrder ? "rows" : cycle[0]?.internal === "default" ? "default" : (read?.barrier ?? "at")];
   const what: string = read === undefined ? quote(cause.relation) : showRead(read.term);
-  // An internal rule has the name of the rule that it serves.
-  const names = cycle.map(({ name }) => name).filter((name, index, all) => index === 0 || name !== all[index - 1]);
+  // An internal rule has the name of the rule that it serves, and that of a default serves none.
+  const names = cycle
+    .filter(({ internal }) => internal !== "default")
+    .map(({ name }) => name)
+    .filter((name, index, all) => index === 0 || name !== all[index - 1]);
   const steps: string = showCycle([...names, names[0] as string], quote, " needs ");
   const message: string = `${what} depends on itself through ${through}: rule ${steps}`;
   context.problems.add(

@@ -242,8 +242,16 @@ function typeTimerVariables(typer: Typer, { condition, variables = [] }: Lasting
   }
 }
 
+/** What a transition's `after` is compared with. */
+function isTimeInState(expression: Expression): boolean {
+  const start = expression.kind === "arithmetic" ? expression.right : undefined;
+  return start?.kind === "attribute" && readInternalName(start.name)?.kind === "entered";
+}
+
 function typeCondition(typer: Typer, condition: Condition, variables: Variables): void {
-  if (condition.kind === "compare" || condition.kind === "in") {
+  if (condition.kind === "compare" && isTimeInState(condition.left))
+    demandNumber(typer, condition.right, variables, "after");
+  else if (condition.kind === "compare" || condition.kind === "in") {
     const { left } = condition;
     const operator: string = condition.kind === "in" ? "=" : condition.operator;
     const typing: Typing = typeExpression(typer, left, variables);
