@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { type Browser, chromium, type Locator, type Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { Client } from "../../client/http.ts";
+import type { RuleFile } from "../../client/types.ts";
 import { loadConsole } from "../../infra/local/console.ts";
 import { consoleLink, type LocalStack, startLocalStack } from "../../infra/local/stack.ts";
 
@@ -62,5 +63,23 @@ export function useConsole() {
   }
 
   const tenant = () => new Client({ url: stack.url, apiKey: stack.apiKey }).tenant(TENANT);
-  return { open, tenant, expectLogged: (words: string) => expected.push(words), faults: () => faults.splice(0) };
+  async function published(name: string, rules: string | RuleFile[]) {
+    const base = tenant().base(name);
+    await base.publish(rules);
+    return base;
+  }
+
+  return {
+    open,
+    published,
+    tenant,
+    expectLogged: (words: string) => expected.push(words),
+    faults: () => faults.splice(0),
+  };
+}
+
+export async function write(page: Page, rules: string) {
+  await page.getByRole("textbox", { name: "Rules" }).click();
+  await page.keyboard.press("ControlOrMeta+a");
+  await page.keyboard.insertText(rules);
 }
