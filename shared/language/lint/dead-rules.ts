@@ -116,7 +116,8 @@ function clashWithDefault({ attributes }: Context, condition: Condition): Reason
 
 function clashWithTimer({ condition, duration }: Lasting): Reason | undefined {
   const brief = (condition.kind === "and" ? condition.conditions : [condition]).find(needsOneRun);
-  if (brief === undefined || duration === 0) return undefined;
+  // A calculated duration may be 0.
+  if (brief === undefined || typeof duration !== "number" || duration === 0) return undefined;
   const hint = 'set an attribute when it holds and time that, or use a machine with "after"';
   return { text: `${clip(printCondition(brief))} holds only during one event, so it cannot last`, hint };
 }

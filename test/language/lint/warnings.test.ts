@@ -71,6 +71,7 @@ test.each([
   [["input a input b input c input d", "rule r cooldown a every b: if c for d then emit x()"]],
   [["input a", "machine m starts on: from on to off after a * 1m"]],
   [["input a", "if a for 2 * 1h then z"]],
+  [["input a input b", "if changed(a) for b then emit x()"]],
   [["event e(h)", "rule r cooldown 1m per ?h: if e(?h) then emit x()"]],
   [["fact f(id)", "if f(?i) for 1d then emit x()"]],
   [["input tags", 'if "a" in tags and "b" in tags then z']],
