@@ -113,3 +113,13 @@ test("a case's step may carry a payload with any fields", async () => {
   });
   expect(await ponens(["test", path("a.rules"), path("a.cases.yaml")])).toMatchObject({ code: 0 });
 });
+
+test.each([
+  ["JSON", '{"lock": "open", "tier": "gold", "pin": 1}\n'],
+  ["CSV", "lock,tier,pin\nopen,gold,1\n"],
+])("a field of a %s record does not set a machine or a decision of its name", async (_, record) => {
+  const rules = `machine lock starts shut: from shut to open if pin = 7
+    decide tier: if pin > 9 then "a" else "b"
+    rule tiers: then tiers = count(tier)`;
+  expect((await run(rules, record)).effects.sort()).toEqual(["1 lock=shut", "1 tier=b", "1 tiers=1"]);
+});

@@ -38,12 +38,21 @@ const newestFirst = (a: number[], b: number[]) =>
   );
 const tagsOf = ({ rows }: Instance) => rows.map((row) => row.tag);
 
-function withinRule(strategy: Strategy, a: Instance, b: Instance): number {
+/** The tag of its oldest event from an array, or 0. */
+function arrivalOf({ program }: World<Tagged>, { rows, conjunction }: Instance): number {
+  const tags = patternsOf(conjunction).flatMap(({ fact }, index) =>
+    program.facts.some(({ name, event, from }) => name === fact && event && from !== undefined) ? rows[index].tag : [],
+  );
+  return tags.length === 0 ? 0 : Math.min(...tags);
+}
+
+function withinRule(world: World<Tagged>, strategy: Strategy, a: Instance, b: Instance): number {
   const values = (instance: Instance) => [
     ...instance.rows.flatMap((row) => row.values.map((value) => value ?? "")),
     ...variablesByName(instance).map(([, value]) => value as Value),
   ];
   return (
+    arrivalOf(world, a) - arrivalOf(world, b) ||
     (strategy === "mea" ? (tagsOf(b)[0] ?? 0) - (tagsOf(a)[0] ?? 0) : 0) ||
     newestFirst(tagsOf(a), tagsOf(b)) ||
     orderLists(values(a), values(b))
@@ -96,6 +105,6 @@ function betweenRules(world: World<Tagged>, strategy: Strategy, a: Instance, b: 
 /** Each rule puts its best instance forward, and the best of those wins. */
 export function best<I extends Instance>(world: World<Tagged>, strategy: Strategy, instances: I[]): I | undefined {
   return [...new Set(instances.map(({ rule }) => rule))]
-    .map((rule) => instances.filter((one) => one.rule === rule).sort((a, b) => withinRule(strategy, a, b))[0])
+    .map((rule) => instances.filter((one) => one.rule === rule).sort((a, b) => withinRule(world, strategy, a, b))[0])
     .sort((a, b) => betweenRules(world, strategy, a, b))[0];
 }

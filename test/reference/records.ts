@@ -71,6 +71,9 @@ export function rowsIn({ set, payload }: Event, type: FactType, program: Program
     const given = slots.map((slot) => (slot.index ? index : read(slot.from ?? slot.name, record, element)?.[0]));
     if (element === null || slots.some((slot, place) => given[place] == null && !slot.optional)) return [];
     const values = slots.map((slot, place) => (given[place] == null ? undefined : clean(given[place], slot, program)));
+    const time = type.event ? type.slots[slots.length] : undefined;
+    const own = time?.from === undefined ? undefined : read(time.from, record, element)?.[0];
+    if (own != null) values.push(clean(own, time as Slot, program));
     return [{ relation: type.name, values: values as Value[] }];
   });
 }

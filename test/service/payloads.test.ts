@@ -46,6 +46,14 @@ test("a raw payload is read as a file's record is: loose names, missing values, 
   expect(rig.log.join()).not.toContain("time-in-seconds");
 });
 
+test("a field of a raw payload does not set a machine or a decision of its name", async () => {
+  const rig = await startRig(
+    'machine lock starts shut: from shut to open if pin = 7 decide tier: if pin > 9 then "a" else "b"',
+  );
+  await through(rig, { subject: "door" }, { door: "d1", lock: "open", tier: ["gold"], pin: 1 });
+  expect(await rig.facts("d1")).toEqual(["lock=shut", "pin=1", "tier=b"]);
+});
+
 test("a batch gives an event for each element, at its own subject, and its repeat changes nothing", async () => {
   const rig = await startRig(READINGS);
   const batch = {

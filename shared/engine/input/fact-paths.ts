@@ -9,6 +9,8 @@ export type FactPaths = {
   array: Path | undefined;
   /** The slots that a record gives, which are all but the implicit `index` and `time`. */
   slots: { slot: Slot; path: Path }[];
+  /** For an event that has its own time. Where that is missing, it takes the time of its record. */
+  time: { slot: Slot; path: Path } | undefined;
 };
 
 type Declaration = { slots: readonly Slot[]; event?: boolean; from?: string | undefined };
@@ -16,13 +18,15 @@ type Declaration = { slots: readonly Slot[]; event?: boolean; from?: string | un
 /** Gives `undefined` for a declaration that no record feeds. */
 export function factPathsOf({ slots: all, event, from }: Declaration): FactPaths | undefined {
   const slots = (event ? all.slice(0, -1) : all).filter(({ index }) => !index);
+  const time = event ? all.at(-1) : undefined;
   const isFed =
-    slots.some((slot) => slot.from !== undefined) && slots.every((slot) => slot.from !== undefined || slot.optional);
+    all.some((slot) => slot.from !== undefined) && slots.every((slot) => slot.from !== undefined || slot.optional);
   if (from === undefined && !isFed) return undefined;
   const parse = from === undefined ? parseValuePath : parsePath;
   return {
     array: from === undefined ? undefined : parsePath(from),
     slots: slots.map((slot) => ({ slot, path: slot.from === undefined ? fieldPath(slot.name) : parse(slot.from) })),
+    time: time?.from === undefined ? undefined : { slot: time, path: parse(time.from) },
   };
 }
 

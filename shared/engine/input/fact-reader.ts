@@ -56,7 +56,7 @@ export class FactReader {
   }
 
   #readRecord(
-    { relation, slots }: FedFact,
+    { relation, slots, time }: FedFact,
     { record, part, follower, input }: Reading,
     partials: PartialRecord[],
   ): void {
@@ -66,7 +66,8 @@ export class FactReader {
         ? value
         : respelled(value, slot);
     });
-    if (given.every((one) => one == null)) return;
+    const own = time && respelled(follower.one(record, time.path, part), time.slot);
+    if (slots.length === 0 ? own == null : given.every((one) => one == null)) return;
     if (!isComplete(slots, given)) {
       partials.push(partialOf(relation, slots, given));
       return;
@@ -74,11 +75,12 @@ export class FactReader {
     const values = given.map((one, i) =>
       one == null ? ABSENT : this.#values.exact(one, relation, i, part, slots[i]?.path.text),
     );
+    if (own != null) values.push(this.#values.exact(own, relation, values.length, part, time?.path.text));
     input.assert.push({ relation, values });
   }
 
   #readArray(fed: FedFact, reading: Reading, partials: PartialRecord[], duplicates: DuplicateKey[]): void {
-    const { relation, array } = fed;
+    const { relation, array, time } = fed;
     const { record, part, follower, input } = reading;
     const elements = elementsOf(fed, record, part, follower);
     if (elements === undefined) return;
@@ -99,6 +101,9 @@ export class FactReader {
       }
       const values = slots.map(({ path }, i) => this.#slotValue(given[i], relation, i, path, element, part));
       if (relation.slots[values.length]?.index) values.push(index);
+      const own = time && givenIn(element, time.slot, time.path, reading);
+      if (time !== undefined && own != null)
+        values.push(this.#slotValue(own, relation, values.length, time.path, element, part));
       tuples.push({ relation, values, element: index });
     }
     // An empty array of events has been read too, so its record is not one that fed nothing.

@@ -34,6 +34,8 @@ export type Feeds = {
   attributes: readonly string[];
   /** The attributes that rules give values to. */
   concluded: ReadonlySet<string>;
+  /** The machines and decisions. Each has one value, so a field that happens to have its name does not set it. */
+  owned: ReadonlySet<string>;
 };
 
 const cache: WeakMap<Declarations, Feeds> = new WeakMap();
@@ -56,6 +58,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
   const starts = new Map<string, boolean>();
   const needs: Need[] = [];
   const concluded = new Set<string>();
+  const owned = new Set<string>();
   let isWhole = false;
 
   function add(
@@ -92,6 +95,10 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
 
   for (const attribute of declarations.attributes) {
     const { name, from, values = [], input, derived } = attribute;
+    if (!input && (attribute.starts ?? attribute.decided) !== undefined) {
+      owned.add(name);
+      continue;
+    }
     const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
     const paths = withColumn(path);
     const constants = [...values, ...(used.get(name) ?? [])];
@@ -104,7 +111,8 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     if (derived) concluded.add(name);
   }
   for (const fact of declarations.facts) {
-    const { array, slots = [] } = factPathsOf(fact) ?? {};
+    const { array, slots: others = [], time } = factPathsOf(fact) ?? {};
+    const slots = time === undefined ? others : [...others, time];
     if (array !== undefined) {
       for (const path of [array, ...slots.map((one) => one.path).filter(({ absolute }) => absolute)])
         addStarts(path, true);
@@ -129,6 +137,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     needs,
     attributes,
     concluded,
+    owned,
   };
 }
 

@@ -23,7 +23,7 @@ export class RecordMatcher {
 
   /** Renames the fields that match loosely, and reads their text. Unless `keepsAll`, unread scalars are left out. */
   toSet(fields: Fields, readText: TextReader, keepsAll: boolean): Fields {
-    const { byField, starts, readsWholeRecord } = this.#feeds;
+    const { byField, starts, readsWholeRecord, owned } = this.#feeds;
     const set: Fields = {};
     for (const name of Object.keys(fields)) {
       const value = fields[name];
@@ -33,8 +33,8 @@ export class RecordMatcher {
         continue;
       }
       // An object is always kept, because an earlier version of the rules may have a path into it.
-      if (keepsAll || readsWholeRecord || starts.has(name) || (typeof value === "object" && value !== null))
-        setField(set, name, value);
+      const mayBeRead = keepsAll || readsWholeRecord || (typeof value === "object" && value !== null);
+      if (starts.has(name) || (mayBeRead && !owned.has(name))) setField(set, name, value);
       for (const feed of exact === undefined ? this.feedsLike(name) : NO_FEEDS)
         if (!Object.hasOwn(fields, feed.field) && !isOverruled(feed, fields)) put(set, feed, name, value, readText);
     }

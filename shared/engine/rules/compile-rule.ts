@@ -180,6 +180,10 @@ function compileBranch(
   const order = [...patterns.keys()].sort((a, b) =>
     orderValues(patterns[a]?.relation.name ?? "", patterns[b]?.relation.name ?? ""),
   );
+  const elements = (rule.acts ? [...patterns.keys()] : []).filter((position) => {
+    const relation = base.schema.find(patterns[position]?.source.fact ?? "");
+    return relation?.event && relation.from !== undefined;
+  });
   const branch: Branch = {
     rule,
     conditions: written,
@@ -187,6 +191,7 @@ function compileBranch(
     patterns,
     variables,
     order,
+    elements: elements.length === 0 ? undefined : elements,
     signature: 0,
     tokenSlots: [],
     heads: [],

@@ -77,6 +77,8 @@ export type Branch = {
   readonly variables: readonly string[];
   /** The patterns ordered by relation, so that the same facts come out alike from any branch and any version. */
   readonly order: readonly number[];
+  /** For an action rule: the patterns on events that an array gives, if it has any. It takes those oldest first. */
+  readonly elements: readonly number[] | undefined;
   /** The first branch with the same relations and variables. Such branches have their instances in common. */
   signature: number;
   /** The slot in a token of each matched row, and then of each variable. */

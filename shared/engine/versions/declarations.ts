@@ -39,7 +39,11 @@ export function declare(relation: Relation): Declared {
   if (relation.attribute) return { attribute: name, ...source(slots[0] as Slot), ...lasts };
   return {
     fact: name,
-    slots: slots.map((slot) => ({ name: slot.name, ...source(slot) })),
+    // Where an event's time came from makes no difference to how a version holds it.
+    slots: slots.map((slot) => ({
+      name: slot.name,
+      ...(event && slot === slots.at(-1) ? { type: "number" } : source(slot)),
+    })),
     ...(key === undefined ? {} : { key: key.slots.map((position) => (slots[position] as Slot).name) }),
     ...(event ? { event } : {}),
     ...(from === undefined ? {} : { from }),

@@ -203,12 +203,14 @@ function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedC
 function nestedColumns(
   header: Header,
   typed: readonly (Column | undefined)[],
-  { starts, byField, readsWholeRecord }: Feeds,
+  { starts, byField, readsWholeRecord, owned }: Feeds,
   options: EventOptions,
 ): Column[] {
   const taken = new Set(typed.map((column) => column?.index));
   const free = namedColumns(header).filter(({ index }) => !taken.has(index));
-  const nested = free.filter(({ name }) => starts.has(name) || (readsWholeRecord && !byField.has(name)));
+  const nested = free.filter(
+    ({ name }) => starts.has(name) || (readsWholeRecord && !byField.has(name) && !owned.has(name)),
+  );
   const byLooseName = groupBy(free, ({ name }) => looseName(name));
   const names = new Set(header.columns);
   for (const start of starts.keys()) {

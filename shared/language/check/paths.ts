@@ -119,7 +119,7 @@ function doubtAbout(text: string, fact: FactType | undefined): Mistake | undefin
 function warnOfUnreadSlots({ problems }: Context, fact: FactType): void {
   const slots = fact.event ? fact.slots.slice(0, -1) : fact.slots;
   const unread = slots.filter(({ from, optional }) => from === undefined && !optional);
-  if (unread[0] === undefined || slots.every(({ from }) => from === undefined)) return;
+  if (unread[0] === undefined || fact.slots.every(({ from }) => from === undefined)) return;
   const names = quoteAll(unread.map(({ name }) => name));
   const message = `no record gives ${quote(fact.name)}, because there is no "from" for ${names}`;
   problems.add(unread[0], "slot-without-from", message, `give every slot one, as in from ${quote(unread[0].name)}`);

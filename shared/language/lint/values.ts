@@ -80,6 +80,7 @@ function warnOfMoney(lint: Lint): void {
 /** Whether the arguments suit the built-in of this name better than they suit a fact. */
 function suitsBuiltin({ context }: Lint, name: string, args: readonly Expression[]): boolean {
   if (name === "changed") return args.length === 1 && args[0]?.kind === "attribute";
+  if (name === "bit") return args.length === 2 && args[0]?.kind === "attribute" && args[1]?.kind === "value";
   const builtin = findBuiltin(context, name);
   if (builtin?.result !== "boolean" || args.length < builtin.required || args.length > builtin.parameters.length)
     return false;
@@ -95,7 +96,7 @@ function hintForPattern(lint: Lint, pattern: Pattern): string | undefined {
   const args = operandsIn(pattern);
   if (suitsBuiltin(lint, pattern.fact, args)) {
     const call = printExpression({ kind: "call", name: pattern.fact, args });
-    return `for the built-in, declare the inputs with "input", or ${write(`${call} = true`)}`;
+    return `for the built-in, declare the inputs with "input", or ${write(`${call} = ${pattern.fact === "bit" ? 1 : true}`)}`;
   }
   const [first] = args;
   if (args.length !== 1 || first?.kind !== "attribute") return undefined;

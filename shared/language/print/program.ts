@@ -31,7 +31,9 @@ function printSlot(slot: Slot): string {
 }
 
 function printFactType({ name, slots, event, key, expires, from }: FactType): string {
-  const declared = (event ? slots.slice(0, -1) : slots).filter(({ index }) => index === undefined);
+  const declared = (event && slots.at(-1)?.from === undefined ? slots.slice(0, -1) : slots).filter(
+    ({ index }) => index === undefined,
+  );
   return [
     `${event ? "event" : "fact"} ${printName(name)}`,
     `(${declared.map(printSlot).join(", ")})`,

@@ -23,6 +23,10 @@ function resolveAlone(setting: Setting, syntax: Syntax): Condition | undefined {
     if (syntax.name === "known" && syntax.args !== undefined) return resolveKnown(setting, syntax);
   }
   const left: Expression = resolveExpression(setting, syntax);
+  if (left.kind === "call" && left.name === "bit" && findBuiltin(setting.context, left.name) !== undefined) {
+    const one = setting.context.problems.mark<Expression>({ kind: "value", value: 1 }, syntax.place);
+    return { kind: "compare", operator: "=", left, right: one };
+  }
   const type: string | undefined =
     left.kind === "value"
       ? typeof left.value

@@ -118,10 +118,6 @@ function parseSlots(cursor: Cursor, event: boolean): Slot[] {
   const names: Set<string> = new Set();
   return cursor.list(")", (): Slot => {
     const { name, place }: Name = cursor.anyName("a slot's name");
-    if (event && name === TIME_SLOT) {
-      const message: string = `every event has a "${TIME_SLOT}" slot already`;
-      cursor.fail("duplicate-slot", message, "leave it out, or give this slot another name", place);
-    }
     if (names.has(name)) cursor.fail("duplicate-slot", `the slot ${quote(name)} is declared twice`, undefined, place);
     names.add(name);
     const slot: Slot = { name };
@@ -129,8 +125,14 @@ function parseSlots(cursor: Cursor, event: boolean): Slot[] {
     for (;;) {
       if (slot.from === undefined && cursor.take("from")) parseFrom(cursor, slot, "a field's name");
       else if (slot.optional === undefined && cursor.take("optional")) slot.optional = true;
-      else return cursor.problems.mark(slot, place);
+      else break;
     }
+    if (event && name === TIME_SLOT && (slot.from === undefined || (slot.type !== undefined && !slot.time))) {
+      const message: string = `every event has a "${TIME_SLOT}" slot already`;
+      const hint = `leave it out, or give this slot another name; to read it from a record, write ${TIME_SLOT} from "PATH"`;
+      cursor.fail("duplicate-slot", message, hint, place);
+    }
+    return cursor.problems.mark(slot, place);
   });
 }
 
@@ -170,10 +172,19 @@ function addIndexSlot({ problems }: Cursor, { slots, event }: FactType): void {
   );
 }
 
+/** An event's time is its last slot, wherever a `from` for it was written. */
+function takeTimeSlot(slots: Slot[]): Slot {
+  const position = slots.findIndex(({ name }) => name === TIME_SLOT);
+  if (position < 0) return { name: TIME_SLOT, type: "number" };
+  const slot = slots.splice(position, 1)[0] as Slot;
+  delete slot.optional;
+  return Object.assign(slot, { type: "number", time: true });
+}
+
 function parseFactType(cursor: Cursor, event: boolean): Declaration {
   const { name, place }: Name = cursor.name(`the ${event ? "event" : "fact"}'s name`);
   const slots: Slot[] = cursor.take("(") ? parseSlots(cursor, event) : [];
-  if (event) slots.push({ name: TIME_SLOT, type: "number" });
+  if (event) slots.push(takeTimeSlot(slots));
   const fact: FactType = { name, slots, event, derived: false, output: false };
   for (;;) {
     if (fact.key === undefined && cursor.take("key")) fact.key = parseKey(cursor, fact);

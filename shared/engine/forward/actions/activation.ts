@@ -24,6 +24,8 @@ export class Activation {
   readonly marks: number[];
   /** The tag of its first fact. */
   readonly lead: number;
+  /** The tag of its oldest event from an array, or 0. */
+  readonly arrival: number;
   /** Its rule's epoch when it was last seen to hold. */
   checked: number;
   /** A search that was cut short once this was known to be its best. It is finished when this one is out of the way. */
@@ -42,6 +44,7 @@ export class Activation {
       this.marks[count + i] = rows.id(this.values[i] as Row);
     }
     this.lead = count === 0 ? 0 : rows.tag(this.values[0] as Row);
+    this.arrival = branch.elements === undefined ? 0 : oldestTag(branch.elements, this.values, rows);
     this.checked = epoch;
   }
 
@@ -63,6 +66,10 @@ export class Activation {
   describe(rows: Rows): Instance {
     return describeMatch(this.branch, rows, (slot) => plain(this.values[slot] as Stored));
   }
+}
+
+function oldestTag(positions: readonly number[], values: Frame, rows: Rows): number {
+  return Math.min(...positions.map((position) => rows.tag(values[position] as Row)));
 }
 
 /** Adds a tag to the first `count`, which are in descending order. */
@@ -95,7 +102,8 @@ function lotOf(activation: Activation, { subject, rows }: WorkingMemory): number
 export function goesBefore(a: Activation, b: Activation, memory: WorkingMemory): boolean {
   const { strategy, branches } = a.branch.rule;
   const lead = strategy === "mea" ? b.lead - a.lead : strategy === "random" ? lotOf(a, memory) - lotOf(b, memory) : 0;
-  const order = lead || compareTags(a.marks, a.marks.length >> 1, b.marks, b.marks.length >> 1);
+  const order =
+    a.arrival - b.arrival || lead || compareTags(a.marks, a.marks.length >> 1, b.marks, b.marks.length >> 1);
   if (order !== 0) return order < 0;
   const [first, second] = [a.tieBreaker(memory.rows), b.tieBreaker(memory.rows)];
   for (let i = 0; i < first.length && i < second.length; i++)

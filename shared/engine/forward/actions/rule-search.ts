@@ -138,11 +138,8 @@ export class RuleSearch {
 
   readonly #searchBranch = (branch: Branch, join: Join): void => {
     this.#branch = branch;
-    join.run(
-      this.#run.memory,
-      this.#onMatch,
-      this.#bestOnly && this.rule.strategy !== "random" ? this.#isOutdone : undefined,
-    );
+    const byRecency = this.rule.strategy !== "random" && branch.elements === undefined;
+    join.run(this.#run.memory, this.#onMatch, this.#bestOnly && byRecency ? this.#isOutdone : undefined);
   };
 
   readonly #onMatch = (join: Join): boolean => {
@@ -162,7 +159,7 @@ export class RuleSearch {
   /** Branch and bound: a scan goes newest first, and ends once no older fact could lead to a better instance. */
   readonly #isOutdone = (join: Join, pending: readonly (Relation | undefined)[]): boolean => {
     const best = this.#best;
-    if (best === undefined) return false;
+    if (best === undefined || best.arrival !== 0) return false;
     const { rows, slots, buckets } = this.#run.memory;
     const count = (this.#branch as Branch).patterns.length;
     let lead = 0;

@@ -147,3 +147,38 @@ A value that does not convert rejects its event and names its element:
       facts: none
     - payload: { order: { items: [{ price: 1, due: soon }] } }
       rejected: "payload.order.items[0].due: expected a time"
+
+A rule takes the events of an array in the array's order:
+  rules: |
+    event reading(bar: number) from "readings[*]"
+    rule each: if new reading(bar = ?b) then emit seen(bar = ?b) and set latest = ?b
+    rule last: then newest = last(?b over reading(bar = ?b) within 1h)
+  steps:
+    - payload: { readings: [{ bar: 9 }, { bar: 5 }, { bar: 7 }] }
+      emitted: seen(bar = 9) and seen(bar = 5) and seen(bar = 7)
+      added: latest = 7 and newest = 7
+
+An element may have a time of its own, and else has that of its record:
+  rules: |
+    event reading(time from "ts", litres: number) from "readings[*]"
+    rule flow: then flow = rate(?l over reading(litres = ?l) within 1h)
+    rule recent: then recent = count(reading() within 1m)
+  steps:
+    - at: 100s
+      payload:
+        { readings: [{ litres: 30 }, { ts: 1767225600, litres: 10 }, { ts: "2026-01-01T00:00:50Z", litres: 11 }] }
+      added: flow = 0.2 and recent = 2
+    - { at: 120s, added: recent = 1, times: [110s] }
+    - { payload: { readings: [{ ts: soon, litres: 1 }] }, rejected: "readings[0].ts" }
+
+An event from a record's own fields may have a time of its own:
+  rules: |
+    event pay(amount: number from "amount", time: time from "paid.at")
+    rule tell: if new pay(time = ?t) then emit paid(at = iso(?t))
+  steps:
+    - {
+        at: 1h,
+        payload: { amount: 1, paid: { at: "2026-01-01T00:30" } },
+        emitted: paid(at = "2026-01-01T00:30:00.000Z"),
+      }
+    - { payload: { amount: 1 }, emitted: paid(at = "2026-01-01T01:00:00.000Z") }

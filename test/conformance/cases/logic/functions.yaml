@@ -257,3 +257,17 @@ A bad constant is refused where it stands:
     - did you mean "Europe/Berlin"?
     - is not a day of the calendar
     - '"Fry" is not a day'
+
+A bit that stands alone holds if it is set:
+  rules: |
+    input status: number
+    rule jam: if bit(status, 2) and not bit(status, 0) then jam
+  steps:
+    - { set: { status: 4 }, added: jam }
+    - { set: { status: 5 }, removed: jam }
+
+In a base that declares nothing, a bit that stands alone is still a fact, with a warning:
+  rules: "rule jam: if bit(status, 2) then jam"
+  warnings: ["bit(status, 2) = 1"]
+  steps:
+    - { set: { status: 4 }, assert: "bit(4, 2)", added: jam }
