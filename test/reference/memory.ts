@@ -183,7 +183,10 @@ export class Memory implements World<Held> {
     // Of the elements with one key, the last counts.
     for (const row of rows.filter((one, index) => rows.map(identify).lastIndexOf(identify(one)) === index))
       Object.assign(this.#assert(row, time, undefined, false) ?? {}, { fed: true });
-    this.withdraw(rowsOf(this, relation).filter((old) => old.fed && !rows.map(identify).includes(identify(old))));
+    this.remove(
+      rowsOf(this, relation).filter((old) => old.fed && !rows.map(identify).includes(identify(old))),
+      time,
+    );
   }
 
   #assert(row: Row, time: number, maker: string | undefined, isNew: boolean): Held | undefined {

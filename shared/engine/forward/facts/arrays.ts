@@ -1,6 +1,7 @@
 import type { Relation } from "../../../compiler/relation.ts";
 import { ABSENT } from "../../../core/value.ts";
 import type { Tuple } from "../../input/input.ts";
+import { GIVEN } from "../../memory/layout.ts";
 import type { Row } from "../../memory/rows.ts";
 import type { Run } from "../run.ts";
 import type { BaseFacts } from "./base-facts.ts";
@@ -33,6 +34,8 @@ export function feedArray(
   const index = relation.slots.findIndex((slot) => slot.index);
   for (const row of memory.rowsOf(relation)) {
     const apart = state.marks?.get(row)?.apart || (index >= 0 && rows.value(row, index) === ABSENT);
-    if (!apart && !current.has(row)) facts.take(row, false);
+    if (apart || current.has(row) || !rows.is(row, GIVEN)) continue;
+    if (relation.key !== undefined) facts.noteRemoved(relation, rows.valuesOf(row), Math.max(time, rows.givenAt(row)));
+    facts.take(row, false);
   }
 }

@@ -77,3 +77,10 @@ A late retraction spares what was given after it:
     - { at: 1s, assert: p(1) }
     - { at: 10s, assert: p(2) }
     - { at: 5s, retract: p(), facts: p(2) }
+
+A late fact does not bring back a key that a later array left out:
+  rules: 'fact stock(sku: string, count: number) key sku from "stock[*]"'
+  steps:
+    - { at: 1m, payload: { stock: [{ sku: a, count: 3 }] } }
+    - { at: 3m, payload: { stock: [] } }
+    - { at: 2m, assert: 'stock("a", 1)', facts: none, notices: [late-event] }
