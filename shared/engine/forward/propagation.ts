@@ -113,7 +113,8 @@ export class Propagation {
 
   /** For a row that does not hold. */
   delete(row: Row): void {
-    const { memory, observer } = this.#run;
+    const { memory, observer, state } = this.#run;
+    state.marks?.delete(row);
     observer?.changed("remove", memory.rows, row);
     this.#report.forget(row);
     memory.delete(row);

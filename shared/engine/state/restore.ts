@@ -168,7 +168,7 @@ class Placement {
         this.expired.push(plainFact(fact));
     } else if (original !== undefined) {
       if (originals?.hasExpired(original)) this.expired.push(original.fact);
-      else originals?.keep(original);
+      else originals?.keep({ ...original, marks: fact.marks && copyOf(fact.marks) });
     }
     if (fact.from !== undefined)
       for (const [from, rule] of fact.from) {
@@ -182,7 +182,7 @@ class Placement {
       else if (rows.reported(row) === 0) rows.setReported(row, state.numberOf(reported));
     }
     if (row === 0) return row;
-    if (fact.marks !== undefined && rows.is(row, GIVEN)) state.mark(row, copyOf(fact.marks));
+    if (fact.marks !== undefined) state.mark(row, copyOf(fact.marks));
     if (!rows.is(row, GIVEN | REMOTE)) propagation.overdelete(row);
     else if (!rows.is(row, HOLDS)) propagation.enter(row);
     report.touch(row);
@@ -264,10 +264,14 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   engine.report.settleRetractions();
   restoreRemovals(state, saved);
   if (saved.internal !== undefined || network.schema.internal.length > 0) restoreInternal(engine, saved);
+  let effects: Map<string, string | undefined> | undefined;
   for (const { rule, bindings, due } of saved.fired ?? []) {
     if (due === undefined) continue;
+    effects ??= new Map(saved.rules?.map(({ name, effect }) => [name, effect]));
     state.formerRepeats ??= new Map();
-    state.formerRepeats.set(keyOfRepeat(rule, bindings), due);
+    // The times of a rule that has gone belong to the rule with the same actions, which is that rule under a new name.
+    const effect = network.actionRule(rule) === undefined ? effects.get(rule) : undefined;
+    state.formerRepeats.set(keyOfRepeat(effect ?? rule, bindings), due);
   }
   if (saved.former?.suspended) state.suspended = new SuspendedFirings(memory.trail, saved.former.suspended);
   const inherit = (rule: CompiledRule, { facts: indexes, bindings, due }: SavedFiring): void => {

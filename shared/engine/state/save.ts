@@ -20,9 +20,10 @@ function saveGiven(saved: SavedFact, at: number, maker: Maker | undefined): Save
   return saved;
 }
 
-function saveOriginal({ fact, at, maker, hidden }: Original): SavedFact {
+function saveOriginal({ fact, at, maker, hidden, marks }: Original): SavedFact {
   const saved = saveGiven(plainFact(fact), at, maker);
   if (hidden !== undefined) saved.hidden = [...hidden];
+  if (marks !== undefined) saved.marks = copyOf(marks);
   return saved;
 }
 
@@ -89,7 +90,8 @@ function saveDeclarations({ bases, memory, inputs }: SubjectState, saved: readon
   for (const row of saved) {
     const relation = rows.relation(row);
     const plain =
-      relation.attribute && (relation.slots[0]?.from ?? relation.expires ?? inputs?.of(relation)) === undefined;
+      relation.attribute &&
+      (relation.slots[0]?.from ?? relation.slots[0]?.time ?? relation.expires ?? inputs?.of(relation)) === undefined;
     if (plain && rows.is(row, GIVEN) && typeof rows.value(row, 0) === relation.type(0)) shown.add(relation);
   }
   const texts: string[] = [];

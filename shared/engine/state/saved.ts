@@ -10,18 +10,10 @@ import type { FormerFiring, RuleRecord } from "../versions/former-rule.ts";
 import type { FormerTimer, TimerRecord } from "../versions/former-versions.ts";
 import { isWrittenDeclared } from "../versions/notation.ts";
 import type { SuspendedFiring } from "../versions/suspended-firings.ts";
+import type { Marks } from "./marks.ts";
 import type { RemovedKey } from "./removed-keys.ts";
 
 export const SAVED_FORMAT: number = 1;
-
-/** A rule's name, and the fingerprint of its actions. */
-export type RuleMark = [name: string, effect: string];
-
-/**
- * What is noted on a given fact, and goes on to the fact that `modify` makes of it. `apart` says that no array gave it.
- * `rules` are done with it: they have `once` and made it, or have fired on it as a new event.
- */
-export type Marks = { apart?: true; rules?: RuleMark[] };
 
 /** With none of `at`, `made` and `from` it is a conclusion, kept only for its place in the order or for `reported`. */
 export type SavedFact = Fact & {

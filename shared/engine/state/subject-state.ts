@@ -15,8 +15,9 @@ import type { FormerVersions } from "../versions/former-versions.ts";
 import type { RemoteSupport } from "../versions/remote-support.ts";
 import type { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { Deadlines } from "./deadlines.ts";
+import type { Marks } from "./marks.ts";
 import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
-import type { Marks, SavedInternal } from "./saved.ts";
+import type { SavedInternal } from "./saved.ts";
 
 /** A fact as it was reported or, with `to`, sent. */
 export type Announced = { fact: Fact; rule: string; to: string | undefined };
@@ -123,6 +124,12 @@ export class SubjectState {
     const added = rules.filter(([name]) => !marks.rules?.some(([other]) => other === name));
     if (added.length > 0) marks.rules = [...(marks.rules ?? []), ...added];
     this.marks.set(row, marks);
+  }
+
+  /** The marks of rules stay for as long as the fact holds, also if it is then only concluded. */
+  unmarkApart(row: Row): void {
+    const marks = this.marks?.get(row);
+    if (marks?.apart) this.marks?.set(row, marks.rules === undefined ? {} : { rules: marks.rules });
   }
 
   noteUnset(relation: Relation, time: number): void {

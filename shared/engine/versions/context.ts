@@ -1,5 +1,8 @@
+import type { Row } from "../memory/rows.ts";
+import type { TrailedMap } from "../memory/trail.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { RuleNetwork } from "../rules/rule-network.ts";
+import type { Marks } from "../state/marks.ts";
 import type { RemovedKey, RemovedKeys } from "../state/removed-keys.ts";
 import type { Bases } from "./basis.ts";
 import type { Difference } from "./differences.ts";
@@ -17,4 +20,5 @@ export type VersionContext = {
   suspended: SuspendedFirings | undefined;
   readonly removedKeys: RemovedKeys | undefined;
   noteRemoved(removed: RemovedKey, expires?: number): void;
+  readonly marks: TrailedMap<Row, Marks> | undefined;
 };

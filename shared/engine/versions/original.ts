@@ -4,6 +4,7 @@ import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
 import type { Maker, Row } from "../memory/rows.ts";
+import type { Marks } from "../state/marks.ts";
 
 export type Original = {
   fact: Fact;
@@ -15,6 +16,8 @@ export type Original = {
   after: number;
   /** The fingerprints of the declarations under which it must not hold, since a later fact has its key there, say. */
   hidden: string[] | undefined;
+  /** Those that it was saved with, if it has had no row since. A row has its own. */
+  marks?: Marks;
 };
 
 /** Finds originals by some of their values. One for which `keyOf` gives nothing is left out. */

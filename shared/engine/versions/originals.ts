@@ -163,8 +163,9 @@ export class Originals {
     const keys = new Set(kept.map(factKey));
     const isKeyed = "key" in former;
     for (const original of [...this.all]) {
-      const { fact, maker } = original;
-      if (maker !== undefined || original.at > at || keys.has(factKey(fact))) continue;
+      const { fact, maker, row } = original;
+      const marks = row === 0 ? original.marks : this.#context.marks?.get(row);
+      if (maker !== undefined || marks?.apart || original.at > at || keys.has(factKey(fact))) continue;
       if (!isKeyed && slotValue(fact, INDEX_SLOT) === undefined) continue;
       this.#hide(original, fingerprintOf(former));
       if (!this.#isNeeded(original)) this.#delete(original);

@@ -14,7 +14,7 @@ import { HOLDS } from "../../memory/layout.ts";
 import type { Maker, Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
 import type { Branch, CompiledRule } from "../../rules/rule.ts";
-import type { Marks } from "../../state/saved.ts";
+import type { Marks } from "../../state/marks.ts";
 import type { BaseFacts } from "../facts/base-facts.ts";
 import type { Report } from "../report.ts";
 import type { Run } from "../run.ts";

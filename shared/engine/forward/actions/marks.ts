@@ -3,7 +3,7 @@
 import type { Row } from "../../memory/rows.ts";
 import type { CompiledRule } from "../../rules/rule.ts";
 import type { Match } from "../../rules/tokens.ts";
-import type { RuleMark } from "../../state/saved.ts";
+import type { RuleMark } from "../../state/marks.ts";
 import type { SubjectState } from "../../state/subject-state.ts";
 
 export function isOnce({ source }: CompiledRule): boolean {

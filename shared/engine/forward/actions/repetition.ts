@@ -82,8 +82,11 @@ export function scheduleInherited(state: SubjectState, move: number | undefined)
     const rule = network.ruleOfTokens(rows.relation(token));
     if (!rule.repeats) continue;
     const match = matchOf(rule, rows, token);
-    const inherited = state.formerRepeats?.get(keyOfRepeat(rule.name, toFiring(match, rows).bindings));
-    const kept = rows.is(token, GIVEN) ? rows.givenAt(token) : (inherited ?? NEVER);
+    const inherited = (name: string): number | undefined =>
+      state.formerRepeats?.get(keyOfRepeat(name, toFiring(match, rows).bindings));
+    const kept = rows.is(token, GIVEN)
+      ? rows.givenAt(token)
+      : (inherited(rule.name) ?? inherited(state.bases.ofRule(rule).effect) ?? NEVER);
     // A calculated period is the one that the instance had when it fired.
     const stays = typeof (rule.source as ActionRule).every !== "number" && (rows.is(token, GIVEN) || kept < NEVER);
     if (move !== undefined) dateToken(token, stays ? kept : Math.min(kept, nextFiring(match, state, move)), state);

@@ -25,8 +25,7 @@ export function feedArray(
   const current = new Set<Row>();
   for (const { values, originals } of tuples) {
     const row = facts.assert(relation, values, time, undefined, originals);
-    const marks = state.marks?.get(row);
-    if (marks?.apart) state.marks?.set(row, marks.rules === undefined ? {} : { rules: marks.rules });
+    state.unmarkApart(row);
     // An element that is late for its key leaves the later fact in place.
     current.add(row || facts.withKey(relation, values));
   }

@@ -174,7 +174,7 @@ export class BaseFacts {
     const originals = state.inputs?.of(rows.relation(row));
     if (originals !== undefined) originals.take(row);
     else this.#differences(rows.relation(row))?.push({ fact: rows.toFact(row), added: false });
-    state.marks?.delete(row);
+    state.unmarkApart(row);
     rows.take(row);
     memory.snapshots?.delete(rows.relation(row));
     if (byAction) this.#report.retract(row, true);

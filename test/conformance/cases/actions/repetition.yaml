@@ -68,3 +68,17 @@ A rule with once does not fire on what it has made:
     rule next once: if n(?v) then make n(?v + 1)
   steps:
     - { assert: n(1), facts: n(1) and n(2) }
+
+A rule with once leaves alone what it has made for as long as that holds:
+  rules: |
+    fact seed(v)
+    fact n(v)
+    rule hold: if seed(?v) then n(?v)
+    rule next once: if n(?v) then make n(2) and emit saw(v = ?v)
+  steps:
+    - { assert: n(1), emitted: saw(v = 1) }
+    - { assert: seed(2), emitted: none }
+    - { retract: n(2), emitted: none }
+    - { set: { x: 1 }, emitted: none }
+    - { retract: seed(2), facts: n(1) }
+    - { assert: seed(2), emitted: saw(v = 2) }

@@ -285,3 +285,35 @@ A fact stays when an optional slot is added:
         rule n: then n = count(item())
       emitted: none
       added: n = 1
+
+The next turn of every follows a renamed rule:
+  rules: "rule remind every 30m: if alarm then emit remind()"
+  steps:
+    - { set: { alarm: true }, emitted: remind() }
+    - { at: 20m, set: { other: 1 } }
+    - { rules: "rule nag every 30m: if alarm then emit remind()", emitted: none }
+    - { at: 45m, emitted: remind(), times: [30m] }
+
+An asserted fact stays apart from an array across a version that cannot hold it:
+  rules: &stock 'fact stock(sku: string, count: number) key sku from "stock[*]"'
+  steps:
+    - assert: stock("a", 1)
+    - { rules: 'fact stock(sku: string, site: string) key sku from "stock[*]"', facts: none }
+    - { payload: { stock: [] } }
+    - { rules: *stock, facts: 'stock("a", 1)' }
+    - { payload: { stock: [] }, facts: 'stock("a", 1)' }
+
+A fact that is asserted under a version with fewer slots stays apart from the array:
+  rules: *stock
+  steps:
+    - payload: { stock: [] }
+    - { rules: 'fact stock(sku: string, count: number optional) key sku from "stock[*]"', assert: 'stock("a", 1)' }
+    - { payload: { stock: [] } }
+    - { rules: *stock, facts: 'stock("a", 1)' }
+
+A time that is set under a version without the input is a time after a rollback:
+  rules: &due "input due: time input other"
+  steps:
+    - set: { due: "2026-01-02" }
+    - { rules: "input other", set: { due: 1767400000 } }
+    - { rules: *due, facts: due = 1767400000000 }
