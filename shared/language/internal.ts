@@ -93,7 +93,11 @@ export function conditionsOfHeld(term: Lasting | Latch): Condition[] {
   const start = internalVariable(`since ${term.key}`);
   const since = patternOfHeld("since", term);
   since.tests.push({ slot: SINCE_SLOT, operator: "=", value: start });
-  return [held, since, hasLasted(start, term.duration)];
+  const timed = [since, hasLasted(start, term.duration)];
+  if (typeof term.duration === "number") return [held, ...timed];
+  // A timer starts only once the facts have settled. With a duration of 0 the condition must hold before that.
+  const isInstant: Condition = { kind: "compare", operator: "<=", left: term.duration, right: toExpression(0) };
+  return [held, { kind: "or", conditions: [{ kind: "and", conditions: timed }, isInstant] }];
 }
 
 /** The rules that the author wrote, with the rows of each `decide` and the transitions of each machine. */

@@ -42,6 +42,13 @@ type Leaf = Atom | DerivedAtom;
 const clockReaders: WeakMap<Plan, boolean> = new WeakMap();
 
 function testsClock({ steps }: Plan): boolean {
+  // The test of a calculated `for` is a plan of its own, and the step of that `for` tells of the time.
+  if (
+    steps.some(
+      (step) => step.kind === "scan" && step.source.kind === "pattern" && step.relation.internal?.kind === "since",
+    )
+  )
+    return false;
   return steps.some(
     ({ kind, source }) => (kind === "test" || kind === "bind") && source.kind !== "for" && readsClock(source),
   );

@@ -164,3 +164,14 @@ A value that has expired by the time it arrives, and replaces none, leaves the p
     - { at: 2m30s, set: { n: 3 }, added: before = 2 }
     - { at: 1h }
     - { at: 0s, set: { n: 9 }, facts: before = 2 }
+
+A calculated duration of 0 holds at once, with no state in between:
+  rules: |
+    rule delayed: if hot for delay then alarm
+    rule missed: if (hot and not alarm) until reset then missed
+    rule long: if (alarm or manual) for delay + 5m then long
+  steps:
+    - { set: { manual: true, delay: 0 } }
+    - { at: 3m, set: { manual: false, hot: true }, added: alarm }
+    - { at: 6m, added: long, times: [5m] }
+    - { ask: alarm, status: proved }
