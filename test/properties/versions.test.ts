@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { nameOf } from "../../shared/core/facts.ts";
 import {
   compile,
   type Event,
@@ -12,7 +13,7 @@ import { moved, shown } from "../engine/helpers.ts";
 import { describeFiring, SUBJECT, take } from "./agreement.ts";
 import { editProgram, narrowActionRules, onlyEmitting, repair } from "./generators/edits.ts";
 import { START, type Step } from "./generators/streams.ts";
-import type { Features } from "./generators/vocabulary.ts";
+import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
 import { type Count, forScenarios, type Scenario } from "./scenarios.ts";
 
 const EMPTY: Step = { restore: false, event: {} };
@@ -160,7 +161,7 @@ const BETWEEN = {
 };
 
 /** An event with no `expires` lasts as long as its widest window, so an edit of a rule could make it expire sooner. */
-const keepingEvents = (source: string) => source.replace(/^event ev\(.*\)$/m, "$& expires 9s");
+const keepingEvents = (source: string) => source.replace(/^event (?:ev|up)\((?!.* expires ).*$/gm, "$& expires 9s");
 
 test("a deploy, events that both versions accept, and a rollback give the facts of a subject that stayed", () => {
   const features = { remote: true, neurules: true };
@@ -172,6 +173,32 @@ test("so they do with expiry, windows and late events, where nothing expires soo
   forScenarios({ features, runs: 60, floors: BETWEEN }, (scenario, count) => {
     const source = keepingEvents(scenario.source.replaceAll(/ for \ds/g, ""));
     expectRollback({ ...scenario, source }, features, count);
+  });
+});
+
+/**
+ * Keeps to what a rollback promises for records: no late array, no fact of an array that is also asserted, and no
+ * element without its slots. A payload does not reach an input that has gone, and a local time depends on the zone.
+ */
+function plainStep(step: Step, earlier: Step[]): Step[] {
+  if (!("event" in step)) return [step];
+  const { payload, set = payload, assert, ...rest } = step.event;
+  if (earlier.some((one) => ("event" in one ? one.event.at : one.advance) > rest.at)) return [];
+  const isWhole = (element: object) => "x" in element && "y" in element;
+  const keep = (key: string, value: unknown) => {
+    if (key === "stocks" || key === "lines") return (value as object[] | null)?.filter(isWhole);
+    return key.startsWith("o_") || /^2024[^Z]*$/.test(`${value}`) ? undefined : value;
+  };
+  const others = assert?.filter((fact) => !["o", "line", "stock"].includes(nameOf(fact)));
+  return [{ ...step, event: JSON.parse(JSON.stringify({ ...rest, set, assert: others }, keep)) }];
+}
+
+test("so they do with decisions, defaults, arrays and the calendar", () => {
+  const features = { time: true, values: true, records: true, calendar: true };
+  forScenarios({ features, runs: 40, floors: BETWEEN }, (scenario, count) => {
+    const source = keepingEvents(scenario.source.replaceAll(/ for \ds/g, ""));
+    const steps = scenario.steps.flatMap((step, index) => plainStep(step, scenario.steps.slice(0, index)));
+    expectRollback({ ...scenario, source, steps }, features, count);
   });
 });
 
@@ -194,60 +221,103 @@ function firingsIn(subject: Subject, base: RuleBase, step: Step) {
   return fired;
 }
 
-test("with no event between, a rollback fires nothing, and the subject goes on as one that stayed", () => {
-  const features = { actions: true, time: true, remote: true };
-  const floors = {
-    ...EDITED,
-    "standing firings": 1,
-    "fired under later versions": 0.1,
-    "fired afterwards": 1,
-    finished: 0.8,
-  };
-  forScenarios({ features, runs: 60, floors }, (written, count) => {
-    const source = repair(keepingEvents(onlyEmitting(written.source)).split("\n"));
-    const sources = laterVersions({ ...written, source }, features, count).map((text) =>
-      repair(onlyEmitting(text).split("\n")),
-    );
+/** Even an empty event may move a machine, so machines have a property of their own. */
+const MIXES: [string, Features][] = [
+  ["the core", { actions: true, time: true, remote: true }],
+  ["every form but machines", { ...EVERY_FORM, machines: false, remote: true }],
+];
+
+test.each(MIXES)(
+  "with no event between, a rollback fires nothing, and the subject goes on as one that stayed, in %s",
+  (_, features) => {
+    const floors = {
+      ...EDITED,
+      "standing firings": 1,
+      "fired under later versions": 0.1,
+      "fired afterwards": 1,
+      finished: 0.8,
+    };
+    forScenarios({ features, runs: 60, floors }, (written, count) => {
+      const source = repair(keepingEvents(onlyEmitting(written.source)).split("\n"));
+      const sources = laterVersions({ ...written, source }, features, count).map((text) =>
+        repair(onlyEmitting(text).split("\n")),
+      );
+      const first = compile(source, LIMITS);
+      const later = sources.map((text) => compile(text, LIMITS));
+      const steps = written.steps.filter((step) => accepts(first, step));
+      const half = Math.ceil(steps.length / 2);
+      const stayed = first.createSubject(SUBJECT);
+      explaining(sources, () => {
+        for (const step of steps.slice(0, half)) take(stayed, step);
+        count("standing firings", stayed.save().fired?.length ?? 0);
+        let subject = stayed;
+        // What a rule has done under a later version, it rightly does not do again.
+        const uncompared = new Set<string>();
+        // Conclusions that were drawn again are more recent, which may change the choice of a rule with a cooldown.
+        for (const [, rule] of source.matchAll(/^rule (\w+)[^:]* cooldown .*\b[qr]\d\(/gm)) uncompared.add(rule);
+        // An edited rule does not tell two equal events apart, so one that waits for a cooldown counts as fired.
+        if (new Set(shown(stayed.facts())).size < stayed.facts().length)
+          for (const [rule] of stayed.save().cooling ?? []) uncompared.add(rule);
+        // Nor does it always tell apart the sides of an `or`, or two patterns of one type.
+        for (const [, rule] of source.matchAll(/^rule (\w+)[^:]* cooldown .*( or |\b(\w+)\([xy] .*\b\3\([xy] )/gm))
+          uncompared.add(rule);
+        // The period of `every` may start again under an edit.
+        for (const [line, rule] of source.matchAll(/^rule (\w+)[^:]* every .*/gm))
+          if (!sources.every((text) => text.split("\n").includes(line))) uncompared.add(rule);
+        for (const round of [1, 2]) {
+          for (const base of later) {
+            subject = moved(subject, base);
+            const fired = firingsIn(subject, base, EMPTY);
+            count("fired under later versions", fired.length);
+            for (const { rule } of fired) uncompared.add(rule.replace(/(_new)+$/, ""));
+            if (round === 2) expect(fired, "deployed again").toEqual([]);
+          }
+          subject = moved(subject, first);
+          expect(firingsIn(subject, first, EMPTY), "rolled back").toEqual([]);
+        }
+        expect(stateOf(subject)).toEqual(stateOf(stayed));
+        for (const step of steps.slice(half)) {
+          const [expected, fired] = [stayed, subject].map((one) =>
+            firingsIn(one, first, step)
+              .filter(({ rule }) => !uncompared.has(rule))
+              .map(describeFiring)
+              .sort(),
+          );
+          count("fired afterwards", expected.length);
+          expect(fired, JSON.stringify(step)).toEqual(expected);
+        }
+        count("finished");
+      });
+    });
+  },
+);
+
+test("a subject that is read under other versions, and comes back with no event, goes on as one that stayed", () => {
+  const features = { ...EVERY_FORM, repetition: false };
+  const floors = { "statement removed": 0.02, "states with a memory": 0.5, "fired afterwards": 1, finished: 0.8 };
+  forScenarios({ features, runs: 40, floors }, (written, count) => {
+    const source = keepingEvents(written.source.replaceAll(/ cooldown \ds/g, ""));
+    const sources = laterVersions({ ...written, source }, features, count);
     const first = compile(source, LIMITS);
-    const later = sources.map((text) => compile(text, LIMITS));
-    const steps = written.steps.filter((step) => accepts(first, step));
-    const half = Math.ceil(steps.length / 2);
+    const half = Math.ceil(written.steps.length / 2);
     const stayed = first.createSubject(SUBJECT);
     explaining(sources, () => {
-      for (const step of steps.slice(0, half)) take(stayed, step);
-      count("standing firings", stayed.save().fired?.length ?? 0);
+      for (const step of written.steps.slice(0, half)) take(stayed, step);
+      count("states with a memory", stayed.save().internal !== undefined);
       let subject = stayed;
-      // What a rule has done under a later version, it rightly does not do again.
-      const uncompared = new Set<string>();
-      // Conclusions that were drawn again are more recent, which may change the choice of a rule with a cooldown.
-      for (const [, rule] of source.matchAll(/^rule (\w+)[^:]* cooldown .*\b[qr]\d\(/gm)) uncompared.add(rule);
-      // An edited rule does not tell two equal events apart, so one that waits for a cooldown counts as fired.
-      if (new Set(shown(stayed.facts())).size < stayed.facts().length)
-        for (const [rule] of stayed.save().cooling ?? []) uncompared.add(rule);
-      // Nor does it always tell apart the sides of an `or`, or two patterns of one type.
-      for (const [, rule] of source.matchAll(/^rule (\w+)[^:]* cooldown .*( or |\b(\w+)\([xy] .*\b\3\([xy] )/gm))
-        uncompared.add(rule);
-      for (const round of [1, 2]) {
-        for (const base of later) {
-          subject = moved(subject, base);
-          const fired = firingsIn(subject, base, EMPTY);
-          count("fired under later versions", fired.length);
-          for (const { rule } of fired) uncompared.add(rule.replace(/(_new)+$/, ""));
-          if (round === 2) expect(fired, "deployed again").toEqual([]);
-        }
-        subject = moved(subject, first);
-        expect(firingsIn(subject, first, EMPTY), "rolled back").toEqual([]);
+      for (const text of sources) {
+        subject = moved(subject, compile(text, LIMITS));
+        subject.facts();
       }
+      subject = moved(subject, first);
       expect(stateOf(subject)).toEqual(stateOf(stayed));
-      for (const step of steps.slice(half)) {
+      for (const step of written.steps.slice(half)) {
         const [expected, fired] = [stayed, subject].map((one) =>
-          firingsIn(one, first, step)
-            .filter(({ rule }) => !uncompared.has(rule))
-            .map(describeFiring)
-            .sort(),
+          firingsIn(one, first, step).map(describeFiring).sort(),
         );
         count("fired afterwards", expected.length);
         expect(fired, JSON.stringify(step)).toEqual(expected);
+        expect(stateOf(subject)).toEqual(stateOf(stayed));
       }
       count("finished");
     });
@@ -287,27 +357,31 @@ test("with no event between, a rollback repeats no firing of any action, whateve
   });
 });
 
-test("edits that only rename, reorder or narrow action rules fire nothing, and nor does their rollback", () => {
-  const features = { actions: true, remote: true };
-  const floors = { "standing firings": 1, "still standing": 0.5, "pattern added": 0.3, "rule renamed": 0.3 };
-  forScenarios({ features, runs: 60, floors }, ({ source, steps, dice }, count) => {
-    const sources = [source];
-    for (let left = 1 + dice.below(3); left > 0; left--) {
-      const version = narrowActionRules(sources.at(-1) as string, dice);
-      for (const edit of version.edits) count(edit);
-      sources.push(version.source);
-    }
-    let subject = compile(source, LIMITS).createSubject(SUBJECT);
-    explaining(sources.slice(1), () => {
-      for (const step of steps) take(subject, step);
-      if (subject.conflictSet().length > 0) return;
-      count("standing firings", subject.save().fired?.length ?? 0);
-      for (const [index, text] of [...sources.slice(1), ...sources.toReversed().slice(1)].entries()) {
-        const base = compile(text, LIMITS);
-        subject = moved(subject, base);
-        expect(firingsIn(subject, base, EMPTY), `change ${index + 1}`).toEqual([]);
-        if (index === 0) count("still standing", subject.save().fired?.length ?? 0);
+const NARROWED: [string, Features][] = [["the core", { actions: true, remote: true }], MIXES[1]];
+
+test.each(NARROWED)(
+  "edits that only rename, reorder or narrow action rules fire nothing, nor does their rollback, in %s",
+  (_, features) => {
+    const floors = { "standing firings": 1, "still standing": 0.5, "pattern added": 0.3, "rule renamed": 0.3 };
+    forScenarios({ features, runs: 60, floors }, ({ source, steps, dice }, count) => {
+      const sources = [source];
+      for (let left = 1 + dice.below(3); left > 0; left--) {
+        const version = narrowActionRules(sources.at(-1) as string, dice);
+        for (const edit of version.edits) count(edit);
+        sources.push(version.source);
       }
+      let subject = compile(source, LIMITS).createSubject(SUBJECT);
+      explaining(sources.slice(1), () => {
+        for (const step of steps) take(subject, step);
+        if (subject.conflictSet().length > 0) return;
+        count("standing firings", subject.save().fired?.length ?? 0);
+        for (const [index, text] of [...sources.slice(1), ...sources.toReversed().slice(1)].entries()) {
+          const base = compile(text, LIMITS);
+          subject = moved(subject, base);
+          expect(firingsIn(subject, base, EMPTY), `change ${index + 1}`).toEqual([]);
+          if (index === 0) count("still standing", subject.save().fired?.length ?? 0);
+        }
+      });
     });
-  });
-});
+  },
+);

@@ -9,7 +9,7 @@ import { attributesIn, clean, rowsIn } from "./records.ts";
 import { type ClockRead, type Row, rowsOf, slotsOf, type World } from "./world.ts";
 import { asWritten } from "./written.ts";
 
-/** What is noted on a given fact. It passes to the fact that a `modify` makes of it. */
+/** What is noted on a fact. It passes to the fact that a `modify` makes of it. */
 export type Notes = {
   /** An array gave it, so the next array replaces it. */
   fed: boolean;
@@ -122,7 +122,7 @@ export class Memory implements World<Held> {
   }
 
   withdraw(rows: Held[]): void {
-    for (const row of rows) Object.assign(row, { givenAt: undefined, maker: undefined, ...NO_NOTES });
+    for (const row of rows) Object.assign(row, { givenAt: undefined, maker: undefined, fed: false });
     this.arrived = this.arrived.filter((row) => !rows.includes(row));
   }
 

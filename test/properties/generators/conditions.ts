@@ -48,7 +48,7 @@ export function calculatedDuration(scope: Scope): string {
   return dice.weigh(
     [2, () => `${operand(scope)} * ${duration(dice)}`],
     [4, () => `${duration(dice)} + ${operand(scope)} * 1s`],
-    [1, () => `(${operand(scope)} - 1) * 7s / 3`],
+    [2, () => `(${operand(scope)} - 1) * 7s / 3`],
   );
 }
 
@@ -214,8 +214,9 @@ function lastingForEach(outer: Scope, depth: number): string {
     pattern(scope, undefined, key),
     ...dice.several(0, Math.min(depth, 1), () => condition(scope, depth - 1)),
   ];
-  outer.bound.push(...scope.bound);
-  return `(${parts.join(" and ")}) for ${dice.chance(25) ? calculatedDuration(outer) : duration(dice)}`;
+  const other = dice.chance(20) ? ` or ${pattern({ ...scope, bound: [key] }, undefined, key)}` : "";
+  outer.bound.push(...(other ? [key] : scope.bound));
+  return `(${parts.join(" and ")}${other}) for ${dice.chance(25) ? calculatedDuration(outer) : duration(dice)}`;
 }
 
 /** About what has just happened, or what came before. It has no variables. */

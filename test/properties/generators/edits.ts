@@ -27,6 +27,15 @@ const DECLARATION_EDITS: Record<string, Edit> = {
   "made an attribute": (line) => line.replace(/^fact p\(.*/, "input p: number"),
   "expiry removed": (line) => line.replace(/^((?:fact|input) .*) expires .*/, "$1"),
   "declaration removed": (line) => (/^(fact|input|event) /.test(line) ? "" : line),
+  "default removed": (line) => line.replace(/ default \S+/, ""),
+  "default changed": (line) => line.replace(/ default \d/, " default 7"),
+  "slot required": (line) => line.replace(" optional", ""),
+  "array removed": (line) => line.replace(/ from "doc\.\w+\[\*\]"/, ""),
+  "zone changed": (line) => line.replace(/^zone .*/, 'zone "Asia/Tokyo"'),
+  "statement removed": (line) => (/^(decide|machine|arithmetic) /.test(line) ? "" : line),
+  "row added": (line) => line.replace(/^decide \w+:/, "$& if a = 1 then 3"),
+  "state renamed": (line) => (line.startsWith("machine ") ? line.replace(/\bv\b(?! =)/g, "z") : line),
+  "after changed": (line) => line.replace(/ after \ds/, " after 4s"),
 };
 
 /** Splits at each `and` outside brackets. */
@@ -64,6 +73,12 @@ const RULE_EDITS: Record<string, Edit> = {
   "variables renamed": (line) => line.replace(/\?([a-z]\d)/g, "?new_$1"),
   "cooldown changed": (line, dice) => line.replace(/ cooldown \w+/, ` cooldown ${1 + dice.below(9)}s`),
   "cooldown removed": (line) => line.replace(/ cooldown \w+/, ""),
+  "per removed": (line) => line.replace(/ per \?\w+(, \?\w+)?/, ""),
+  "every changed": (line) => line.replace(/ every \ds/, " every 4s"),
+  "every removed": (line) => line.replace(/ every \ds(?=:| once)/, ""),
+  "once removed": (line) => line.replace(" once:", ":"),
+  "new removed": (line) => line.replace(/\bnew /, ""),
+  "until removed": (line) => line.replace(" until ", " and not "),
 };
 
 /** Drops the statements that the edits have broken. */
