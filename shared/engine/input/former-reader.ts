@@ -141,12 +141,13 @@ export class FormerReader {
   #readFacts({ relation, formers }: Originals, fed: readonly Tuple[]): Omit<Unmapped, "name">[] {
     const tuples = new Map(fed.filter((one) => one.relation === relation).map((one) => [one.element, one]));
     const found: Omit<Unmapped, "name">[] = [];
+    const elements = new Map<string, Fields>();
     let unmapped: Fields | undefined;
     for (const former of formers as FactDeclared[]) {
       if (!isRead(former, this.#time)) continue;
       const { paths } = cached(factPaths, former, () => ({ paths: factPathsOf(former) }));
       if (paths?.array !== undefined) {
-        const facts = this.#readArray(former, paths, former.from === relation?.from ? tuples : new Map());
+        const facts = this.#readArray(former, paths, former.from === relation?.from ? tuples : new Map(), elements);
         if (facts !== undefined) found.push(former.event ? { facts } : { facts, array: former });
         continue;
       }
@@ -165,11 +166,15 @@ export class FormerReader {
     return found;
   }
 
-  /** Gives the facts of the elements that this version makes nothing of, or `undefined` if there is no array. */
+  /**
+   * Gives the facts of the elements that this version makes nothing of, or `undefined` if there is no array. Declarations
+   * of one array share the slots in `elements`, so that an element is one fact with all that any of them reads.
+   */
   #readArray(
     former: FactDeclared,
     paths: FactPaths,
     tuples: ReadonlyMap<number | undefined, Tuple>,
+    elements: Map<string, Fields>,
   ): Fact[] | undefined {
     const follower = this.#follower;
     return tolerating(() => elementsOf(paths, this.#record, "", follower))?.flatMap(({ value }, index): Fact[] => {
@@ -183,7 +188,10 @@ export class FormerReader {
       const tuple = tuples.get(index);
       if (tuple !== undefined) this.#widen(tuple, former, read);
       const slots = tuple === undefined ? this.#slotsBy(former, read) : undefined;
-      return slots === undefined ? [] : [{ fact: former.fact, slots }];
+      if (slots === undefined) return [];
+      const shared = cached(elements, `${index} ${former.from}`, () => slots) as Record<string, Value>;
+      for (const [name, held] of Object.entries(slots)) setField(shared, name, held);
+      return former.event && shared !== slots ? [] : [{ fact: former.fact, slots: shared }];
     });
   }
 

@@ -317,3 +317,11 @@ A time that is set under a version without the input is a time after a rollback:
     - set: { due: "2026-01-02" }
     - { rules: "input other", set: { due: 1767400000 } }
     - { rules: *due, facts: due = 1767400000000 }
+
+An element that two former versions read is one fact after a rollback:
+  rules: &lines 'fact line(n: number, note: string optional) from "lines[*]"'
+  steps:
+    - payload: { lines: [] }
+    - { rules: 'fact line(n: number, tag: string optional) from "lines[*]"' }
+    - { rules: "input other", payload: { lines: [{ n: 1, note: a }] } }
+    - { rules: *lines, facts: 'line(n = 1, note = "a", index = 0)' }
