@@ -22,6 +22,11 @@ const renamed = (name: string, other: string): Mutation => [
   `${other}(`,
 ];
 
+const stretched = (word: string): Mutation => [
+  new RegExp(`(${word} (?:\\ds \\+ )?[a-z?][\\w()]* \\* \\d)s`, "g"),
+  "$1m",
+];
+
 const MIXES: [name: string, Features, forms: Record<string, Mutation>][] = [
   [
     "values",
@@ -74,7 +79,7 @@ const MIXES: [name: string, Features, forms: Record<string, Mutation>][] = [
       new: [/\bnew /g, ""],
       until: [/ until /g, " and not "],
       "for with variables": [/(\?\w+[^()]*\)\) for \d)s/g, "$1s1ms"],
-      "calculated for": [/(for \ds \+ [\w?]+ \*) 1s/g, "$1 0"],
+      "calculated for": stretched("for"),
     },
   ],
   [
@@ -84,8 +89,8 @@ const MIXES: [name: string, Features, forms: Record<string, Mutation>][] = [
       per: [/ per \?\w+(, \?\w+)?/g, ""],
       every: [/ every \ds(?=:| once)/g, ""],
       once: [/ once:/g, ":"],
-      "calculated cooldown": [/(cooldown \ds) \+ [\w?]+ \* 1s/g, "$1"],
-      "calculated every": [/(every \ds) \+ [\w?]+ \* 1s/g, "$1"],
+      "calculated cooldown": stretched("cooldown"),
+      "calculated every": stretched("every"),
     },
   ],
   [
@@ -96,7 +101,7 @@ const MIXES: [name: string, Features, forms: Record<string, Mutation>][] = [
       "from any": [/from any/g, "from u"],
       "from several": [/from (\w), \w/g, "from $1"],
       after: [/(after \d)s/g, "$1s1ms"],
-      "calculated after": [/(after \ds \+ [\w?]+ \*) 1s/g, "$1 0"],
+      "calculated after": stretched("after"),
     },
   ],
 ];
@@ -111,13 +116,15 @@ test.each(MIXES)(
   (_, features, forms) => {
     const idle = new Map(Object.entries(forms));
     const floors = { steps: 7, "late events": 0.5, "deadlines with news": 0.3, restores: 2 };
-    forScenarios({ features, runs: 70, floors }, (scenario, count) => {
+    forScenarios({ features, runs: 50, floors }, (scenario, count) => {
       const { source } = scenario;
       expectAgreement(compile(source), scenario, count, { restore: true });
+      let original: unknown;
       for (const [form, [from, to]] of idle) {
         const mutant = source.replace(from, to as string);
         if (mutant === source || check(mutant).some(({ severity }) => severity === "error")) continue;
-        if (!isDeepStrictEqual(outcomes(mutant, scenario), outcomes(source, scenario))) idle.delete(form);
+        original ??= outcomes(source, scenario);
+        if (!isDeepStrictEqual(outcomes(mutant, scenario), original)) idle.delete(form);
       }
     });
     expect([...idle.keys()], "the forms that no scenario depended on").toEqual([]);

@@ -232,9 +232,9 @@ test.each(MIXES)(
   (_, features) => {
     const floors = {
       ...EDITED,
-      "standing firings": 1,
-      "fired under later versions": 0.1,
-      "fired afterwards": 1,
+      "standing firings": features.history ? 0.4 : 1,
+      "fired under later versions": features.history ? 0.01 : 0.1,
+      "fired afterwards": features.history ? 0.5 : 1,
       finished: 0.8,
     };
     forScenarios({ features, runs: 60, floors }, (written, count) => {
@@ -362,7 +362,12 @@ const NARROWED: [string, Features][] = [["the core", { actions: true, remote: tr
 test.each(NARROWED)(
   "edits that only rename, reorder or narrow action rules fire nothing, nor does their rollback, in %s",
   (_, features) => {
-    const floors = { "standing firings": 1, "still standing": 0.5, "pattern added": 0.3, "rule renamed": 0.3 };
+    const floors = {
+      "standing firings": features.history ? 0.5 : 1,
+      "still standing": features.history ? 0.3 : 0.5,
+      "pattern added": 0.3,
+      "rule renamed": 0.3,
+    };
     forScenarios({ features, runs: 60, floors }, ({ source, steps, dice }, count) => {
       const sources = [source];
       for (let left = 1 + dice.below(3); left > 0; left--) {

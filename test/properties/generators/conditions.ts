@@ -45,10 +45,11 @@ export function operand(scope: Scope): string {
 /** It may be 0, negative, missing or not a whole number of milliseconds. */
 export function calculatedDuration(scope: Scope): string {
   const { dice } = scope;
+  const factor = dice.chance(50) ? "a" : operand(scope);
   return dice.weigh(
-    [2, () => `${operand(scope)} * ${duration(dice)}`],
-    [4, () => `${duration(dice)} + ${operand(scope)} * 1s`],
-    [2, () => `(${operand(scope)} - 1) * 7s / 3`],
+    [2, () => `${factor} * ${duration(dice)}`],
+    [4, () => `${duration(dice)} + ${factor} * 1s`],
+    [2, () => `(${factor} - 1) * 7s / 3`],
   );
 }
 
@@ -201,7 +202,7 @@ function closed(outer: Scope, depth: number): string {
 
 function lasting(scope: Scope, depth: number): string {
   const { dice, features } = scope;
-  return `(${closed(scope, depth)}) for ${features.history && dice.chance(35) ? calculatedDuration(scope) : duration(dice)}`;
+  return `(${closed(scope, depth)}) for ${features.history && dice.chance(45) ? calculatedDuration(scope) : duration(dice)}`;
 }
 
 /** Its first variable may be one that the rest of the rule has bound, and the others are free for what follows. */
@@ -216,7 +217,7 @@ function lastingForEach(outer: Scope, depth: number): string {
   ];
   const other = dice.chance(20) ? ` or ${pattern({ ...scope, bound: [key] }, undefined, key)}` : "";
   outer.bound.push(...(other ? [key] : scope.bound));
-  return `(${parts.join(" and ")}${other}) for ${dice.chance(25) ? calculatedDuration(outer) : duration(dice)}`;
+  return `(${parts.join(" and ")}${other}) for ${dice.chance(35) ? calculatedDuration(outer) : duration(dice)}`;
 }
 
 /** About what has just happened, or what came before. It has no variables. */
@@ -249,6 +250,7 @@ export function condition(scope: Scope, depth = 2): string {
     [features.time ? 3 : 0, () => lasting(scope, depth)],
     [features.values ? 2 : 0, () => binding(`= ${aggregate(scope)}`)],
     [features.calendar ? 5 : 0, () => clockTest(dice, () => operand(scope))],
+    [features.history ? 3 : 0, () => `(${attributeTest(scope)} or known(a)) for ${calculatedDuration(scope)}`],
     [features.history ? 6 : 0, () => pastTest(scope, depth)],
     [features.history && depth > 0 ? 3 : 0, () => lastingForEach(scope, depth)],
   );
