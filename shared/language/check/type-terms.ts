@@ -36,6 +36,8 @@ export type Typer = {
   unknowns: Map<Attribute | Slot, Unknown>;
   functions: Map<string, FunctionType>;
   allowed: Map<Attribute, Set<Value>>;
+  /** The variables whose latest binding is to a time. Only the wording of errors depends on it. */
+  timeVariables: Set<string>;
   /**
    * False for a goal. A goal that asks for a value that an attribute or slot cannot hold just fails, and is not an
    * error.
@@ -44,7 +46,14 @@ export type Typer = {
 };
 
 export function createTyper(context: Context, trustsDeclarations: boolean): Typer {
-  return { context, unknowns: new Map(), functions: new Map(), allowed: new Map(), trustsDeclarations };
+  return {
+    context,
+    unknowns: new Map(),
+    functions: new Map(),
+    allowed: new Map(),
+    timeVariables: new Set(),
+    trustsDeclarations,
+  };
 }
 
 export function typingOf(typer: Typer, holder: Attribute | Slot | undefined): Typing {
@@ -79,26 +88,63 @@ export function show(expression: Expression): string {
   return isPlain ? quote(expression.name) : clip(printExpression(expression));
 }
 
-/** Reports that `expression`, of type `found`, is used with something called `other`, of type `wanted`. */
+/** What an expression is used with, for an error. `time` marks a number that was declared as a time. */
+export type Counterpart = { name: string; time: boolean | undefined };
+
+function isTimeSlot({ context }: Typer, { fact }: Pattern, name: string): boolean {
+  const type = context.facts.get(fact);
+  if (type === undefined) return context.attributes.get(fact)?.time === true;
+  const slot = slotOf(type, name);
+  return slot?.time === true || (type.event && slot === type.slots.at(-1));
+}
+
+function isTime(typer: Typer, expression: Expression): boolean {
+  if (expression.kind === "variable") return typer.timeVariables.has(expression.name);
+  if (expression.kind === "aggregate")
+    return (
+      AGGREGATES[expression.operator].takes === "any" &&
+      expression.value !== undefined &&
+      isTime(typer, expression.value)
+    );
+  if (expression.kind !== "attribute") return false;
+  return typer.context.attributes.get(readInternalName(expression.name)?.of ?? expression.name)?.time === true;
+}
+
+function noteBinding({ timeVariables }: Typer, variable: string, time: boolean): void {
+  if (time) timeVariables.add(variable);
+  else timeVariables.delete(variable);
+}
+
+function counterpartOf(typer: Typer, expression: Expression): Counterpart {
+  return { name: show(expression), time: isTime(typer, expression) };
+}
+
+function nameOfType(type: ValueType, time: boolean | undefined): string {
+  return time && type === "number" ? "time" : type;
+}
+
+/** Reports that `expression`, of type `found`, is used with `other`, of type `wanted`. */
 export function reportMismatch(
   typer: Typer,
   expression: Expression,
   found: ValueType,
-  other: string,
+  other: Counterpart,
   wanted: ValueType,
 ): void {
   let hint: string | undefined;
   if (expression.kind === "value" && wanted === "string")
     hint = `text goes in quotes: ${quote(String(expression.value))}`;
   else if (found === "string" && wanted === "number") {
-    if (expression.kind !== "value") hint = "convert it with number(…), or a date with time(…)";
+    if (expression.kind !== "value")
+      hint = other.time ? "convert it with time(…)" : "convert it with number(…), or a date with time(…)";
+    else if (other.time) hint = 'write a time as time("2026-11-27T09:30"), or now()';
     else if (convert(expression.value, "number") !== undefined) hint = "a number has no quotes";
     if (expression.kind === "value" && /^\d{4}-\d\d-\d\d/.test(String(expression.value)))
       hint = `for a date or a time, write time(${quote(expression.value)})`;
   }
   if (expression.kind === "value" && expression.value === true)
     hint = 'a name alone means "= true"; known(…) asks for any value';
-  const message: string = `${other} is a ${wanted}, but ${show(expression)} is a ${found}`;
+  const message: string = `${other.name} is a ${nameOfType(wanted, other.time)}, but ${show(expression)} is a ${nameOfType(found, isTime(typer, expression))}`;
   typer.context.problems.add(expression, "type-mismatch", message, hint);
 }
 
@@ -123,7 +169,7 @@ function demand(typer: Typer, expression: Expression, typing: Typing, wanted: Va
   if (typeof typing === "object") noteUse(typing, wanted);
   else if (typing !== undefined && typing !== wanted) {
     const hint: string | undefined = user === "+" && typing === "string" ? "join text with concat(…)" : undefined;
-    const message: string = `${quote(user)} needs a ${wanted}, but ${show(expression)} is a ${typing}`;
+    const message: string = `${quote(user)} needs a ${wanted}, but ${show(expression)} is a ${nameOfType(typing, isTime(typer, expression))}`;
     typer.context.problems.add(expression, "type-mismatch", message, hint);
   }
 }
@@ -143,7 +189,7 @@ function typeChoice(typer: Typer, [first, ...others]: Expression[], variables: V
   for (const other of others) {
     const next = typeExpression(typer, other, variables);
     if (typing === undefined || next === undefined) typing = undefined;
-    else typeComparison(typer, typing, () => show(first as Expression), "=", other, next);
+    else typeComparison(typer, typing, () => counterpartOf(typer, first as Expression), "=", other, next);
     if (typeof typing === "object" && typeof next === "string") typing = next;
   }
   return typing;
@@ -200,7 +246,7 @@ export function typeExpression(typer: Typer, expression: Expression, variables: 
 function typeComparison(
   typer: Typer,
   left: Typing,
-  describe: () => string,
+  describe: () => Counterpart,
   operator: string,
   operand: Expression,
   right: Typing,
@@ -221,9 +267,13 @@ function typeComparison(
 function typePattern(typer: Typer, pattern: Pattern, variables: Variables): void {
   for (const test of pattern.tests) {
     const slot = typeSlot(typer, pattern, test.slot);
+    const describe = (): Counterpart => ({
+      name: `the slot ${quote(test.slot)}`,
+      time: isTimeSlot(typer, pattern, test.slot),
+    });
     for (const operand of operandsOf(test)) {
       const typing = typeExpression(typer, operand, variables);
-      typeComparison(typer, slot, (): string => `the slot ${quote(test.slot)}`, test.operator, operand, typing);
+      typeComparison(typer, slot, describe, test.operator, operand, typing);
     }
   }
 }
@@ -256,7 +306,14 @@ function typeCondition(typer: Typer, condition: Condition, variables: Variables)
     const operator: string = condition.kind === "in" ? "=" : condition.operator;
     const typing: Typing = typeExpression(typer, left, variables);
     for (const right of condition.kind === "in" ? condition.options : [condition.right]) {
-      typeComparison(typer, typing, (): string => show(left), operator, right, typeExpression(typer, right, variables));
+      typeComparison(
+        typer,
+        typing,
+        () => counterpartOf(typer, left),
+        operator,
+        right,
+        typeExpression(typer, right, variables),
+      );
       if (operator !== "=" && operator !== "!=") continue;
       if (left.kind === "attribute") checkAllowed(typer, left.name, right);
       if (right.kind === "attribute") checkAllowed(typer, right.name, left);
@@ -286,13 +343,16 @@ export function typeConjunction(typer: Typer, conjunction: readonly Condition[],
         // A declared slot wins over an undeclared one, so that written order changes nothing.
         if (typeof own.get(test.value.name) === "string") continue;
         own.set(test.value.name, typeSlot(typer, condition, test.slot));
+        noteBinding(typer, test.value.name, isTimeSlot(typer, condition, test.slot));
       }
     }
     for (const { variable, source } of orderBindings(conjunction, variables)) {
       const typings: Set<Typing> = new Set(
         source?.map((each: Expression): Typing => typeExpression(typer, each, variables)),
       );
-      if (typings.size === 1) own.set(variable, [...typings][0]);
+      if (typings.size !== 1) continue;
+      own.set(variable, [...typings][0]);
+      noteBinding(typer, variable, source?.every((each) => isTime(typer, each)) === true);
     }
   }
   for (const condition of conjunction) typeCondition(typer, condition, variables);

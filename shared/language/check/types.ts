@@ -48,7 +48,8 @@ function give({ typer, flows, variables }: Results, holder: Attribute | Slot | u
     if (typeof from === "object") flows.push({ from, to });
     else noteGiven(to, from);
   } else if (typeof from === "object") noteUse(from, to);
-  else if (from !== undefined && from !== to) reportMismatch(typer, value, from, quote(holder.name), to);
+  else if (from !== undefined && from !== to)
+    reportMismatch(typer, value, from, { name: quote(holder.name), time: holder.time }, to);
 }
 
 function giveRelation(results: Results, relation: string, values: readonly Expression[]): void {

@@ -1,22 +1,15 @@
-/** Concluding rules that are written as if conclusions had a memory or an order. */
+/** Concluding rules that are written as if conclusions had a memory or an order, or replaced an input. */
 
-import { quote } from "../../core/phrases.ts";
+import { clip, quote } from "../../core/phrases.ts";
 import type { Value } from "../../core/value.ts";
 import { writtenConditions } from "../internal.ts";
-import { printCondition, printExpression, printName, printPart } from "../print/term.ts";
-import type { Comparison, ConcludingRule, Conclusion, Condition } from "../program.ts";
+import { printCondition, printExpression, printName, printPart, printValue } from "../print/term.ts";
+import type { Attribute, ConcludingRule, Conclusion, Condition } from "../program.ts";
 import { constantTest } from "../reads.ts";
 import { ownVariables } from "../terms.ts";
+import { opposite } from "./implication.ts";
 import { describeRule, type Given, type Lint, printConjunction, write } from "./rule-parts.ts";
 
-const OPPOSITES: Readonly<Record<Comparison, Comparison>> = {
-  "=": "!=",
-  "!=": "=",
-  "<": ">=",
-  "<=": ">",
-  ">": "<=",
-  ">=": "<",
-};
 const MAX_ROWS_SHOWN: number = 4;
 
 /** What is left of a condition once it is known whether the conclusion holds. */
@@ -35,14 +28,6 @@ function suppose(condition: Condition, own: ReadonlySet<Condition>, holds: boole
     condition.kind,
     condition.conditions.map((part) => suppose(part, own, holds)),
   );
-}
-
-function opposite(condition: Condition): Condition {
-  if (condition.kind === "not") return condition.condition;
-  if (condition.kind === "and" || condition.kind === "or")
-    return { kind: condition.kind === "and" ? "or" : "and", conditions: condition.conditions.map(opposite) };
-  const isOrder = condition.kind === "compare" && /[<>]/.test(condition.operator);
-  return isOrder ? { ...condition, operator: OPPOSITES[condition.operator] } : { kind: "not", condition };
 }
 
 /** The tests `name = value` that the conditions need, or offer as a choice. */
@@ -108,7 +93,18 @@ function checkPriorities({ context }: Lint, name: string, given: readonly Given[
   context.problems.add(first.rule, "priority-on-conclusions", message, write(printDecision(name, rows)));
 }
 
+function checkDecidedInput({ context }: Lint, attribute: Attribute): void {
+  const { name, from = name, default: fallback } = attribute;
+  const given = printName(`given_${name}`);
+  const message = `${quote(name)} has both an "input" statement and a "decide", so a record's field gives it a second value`;
+  const remove = `remove this statement${fallback === undefined ? "" : `, and end the "decide" with else ${clip(printValue(fallback))}`}`;
+  const override = `${write(`input ${given} from ${printValue(from)}`)} and the first row ${clip(`if known(${given}) then ${given}`, 120)}`;
+  context.problems.add(attribute, "decided-input", message, `${remove}; to let the field win, ${override}`);
+}
+
 export function warnOfConclusions(lint: Lint): void {
+  for (const attribute of lint.program.attributes)
+    if (attribute.input && attribute.decided) checkDecidedInput(lint, attribute);
   for (const rule of lint.rules) if (rule.kind === "conclude" && rule.recursive) checkSelfSupport(lint, rule);
   for (const [name, given] of lint.given) checkPriorities(lint, name, given);
 }

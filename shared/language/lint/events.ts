@@ -13,6 +13,7 @@ import {
   isChanged,
   type Lint,
   matchedPatterns,
+  relationOf,
   reword,
   walkRule,
   write,
@@ -35,11 +36,6 @@ function forEachBriefRead(rule: Rule, visit: (term: Term, fate: Fate) => void): 
     for (const part of partsOf(term)) search(part, inner);
   };
   for (const term of [...writtenConditions(rule), ...resultExpressions(rule)]) search(term, "passes");
-}
-
-function relationOf(term: Term): string | undefined {
-  if (term.kind === "pattern") return term.fact;
-  return term.kind === "known" ? term.attribute : term.kind === "attribute" ? term.name : undefined;
 }
 
 /** The concluding rules whose conclusion has an effect even if it holds for one run only. */
@@ -134,6 +130,7 @@ function warnOfKeptEvents(lint: Lint): void {
       const message = `${quote(name)} is kept for ${printDuration(expires)}${cause}, so this matches earlier ones too, and misses one that comes later than that`;
       const form = printCondition(reword(pattern, { new: true }));
       const hint = `${write(form)}, or add "within ${printDuration(expires)}" if earlier ones count`;
+      lint.reported.add(pattern);
       problems.add(pattern, "kept-event", message, hint);
     }
   }

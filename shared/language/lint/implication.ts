@@ -10,6 +10,24 @@ import { constantsOf, constantTestOf } from "./rule-parts.ts";
 /** A test of `subject` against constants. It passes if one of the values does. */
 type Bound = { subject: string; operator: Comparison; values: Set<Value> };
 
+const OPPOSITES: Readonly<Record<Comparison, Comparison>> = {
+  "=": "!=",
+  "!=": "=",
+  "<": ">=",
+  "<=": ">",
+  ">": "<=",
+  ">=": "<",
+};
+
+/** The condition as an author would deny it: `a <= 5` for `a > 5`. */
+export function opposite(condition: Condition): Condition {
+  if (condition.kind === "not") return condition.condition;
+  if (condition.kind === "and" || condition.kind === "or")
+    return { kind: condition.kind === "and" ? "or" : "and", conditions: condition.conditions.map(opposite) };
+  const isOrder = condition.kind === "compare" && /[<>]/.test(condition.operator);
+  return isOrder ? { ...condition, operator: OPPOSITES[condition.operator] } : { kind: "not", condition };
+}
+
 function isTighter(narrow: Bound, wide: Bound): boolean {
   if (narrow.subject !== wide.subject) return false;
   const [limit] = wide.values;

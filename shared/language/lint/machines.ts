@@ -9,15 +9,18 @@ import { printState } from "../print/rule.ts";
 import { printCondition, printDuration, printName, printValue } from "../print/term.ts";
 import type { Action, ActionRule, Attribute, Condition, Transition } from "../program.ts";
 import { constantTest } from "../reads.ts";
-import { hasPart, type Term, walk } from "../terms.ts";
+import { hasPart, partsOf, type Term } from "../terms.ts";
 import {
+  attributeBehind,
   constantTestOf,
   describeRule,
+  isChanged,
   type Lint,
   MAX_PARTS,
   needsOneRun,
   printConjunction,
   reword,
+  walkRule,
   write,
 } from "./rule-parts.ts";
 
@@ -29,6 +32,8 @@ type StateTest = { attribute: string; passes: (value: Value | undefined) => bool
 /** A rule that moves an attribute on from the values that `test` passes. `to` is absent for `unset`. */
 type Move = { rule: ActionRule; test: StateTest; to: Value | undefined; trigger: string };
 
+type Mentions = Map<string, object[]>;
+
 /** Moves with a test other than `=` are compared one by one, so only this many are. */
 const MAX_OPEN_MOVES: number = 8;
 
@@ -37,35 +42,72 @@ export function transitionsByMachine({ actionRules }: Lint): Map<string, Transit
   return groupBy(transitions, ({ transition }) => transition.machine);
 }
 
-function findReached(starts: string, rules: readonly TransitionRule[]): Set<string> {
-  const reached = new Set([starts]);
-  const targets = new Map<string, string[]>();
-  for (const { transition } of rules) {
-    if (transition.from === undefined) reached.add(transition.to);
-    for (const state of transition.from ?? []) cached(targets, state, (): string[] => []).push(transition.to);
+/** Adds to `reached` a state and all that it leads to. */
+function reach(reached: Set<string>, targets: Map<string, string[]>, state: string): void {
+  const queue = [state];
+  for (const next of queue) {
+    if (reached.has(next)) continue;
+    reached.add(next);
+    for (const target of targets.get(next) ?? []) queue.push(target);
   }
-  for (const state of reached) for (const target of targets.get(state) ?? []) reached.add(target);
-  return reached;
 }
 
-function warnOfUnreachedStates({ context, reported }: Lint, machine: string, rules: TransitionRule[]): void {
-  const { starts = "" } = context.attributes.get(machine) as Attribute;
-  const reached = findReached(starts, rules);
-  const seen = new Set(reached);
-  const check = (term: Term): void => {
-    if (term.kind !== "value" || seen.has(term.value as string) || context.problems.full) return;
-    const state = term.value as string;
-    seen.add(state);
-    const message = `no transition leads from ${quote(starts)} to the state ${quote(state)} of ${quote(machine)}`;
-    const hint = context.problems.suggest(state, reached) ?? write(`from STATE to ${printState(state)} if …`);
-    context.problems.add(term, "unreachable-state", message, hint);
+/** Each place at which a machine's state is written, by machine and state. A first state counts as its machine. */
+function findMentions({ context, rules }: Lint): Map<string, Mentions> {
+  const machines = new Map<string, Mentions>();
+  for (const attribute of context.attributes.values())
+    if (attribute.starts !== undefined) machines.set(attribute.name, new Map([[attribute.starts, [attribute]]]));
+  const note = (name: string, term: Term): void => {
+    const mentions = machines.get(attributeBehind(name));
+    if (mentions && term.kind === "value") cached(mentions, String(term.value), (): object[] => []).push(term);
   };
-  for (const { transition, conditions, actions } of rules) {
-    if (transition.from === undefined) continue;
-    const [inState, move] = [conditions[0] as Condition, actions[0] as Action & { kind: "set" }];
-    walk(inState, check);
-    check(move.value);
-    if (!transition.from.some((state) => reached.has(state))) reported.add(inState);
+  const visit = (term: Term): void => {
+    const parts = term.kind === "compare" || term.kind === "in" ? partsOf(term) : [];
+    const read = parts.find((part) => part.kind === "attribute");
+    if (read !== undefined && !isChanged(read)) for (const part of parts) note(read.name, part);
+  };
+  // The states of `from` and `to` come first, so that a warning is placed at one of those.
+  for (const rule of rules) {
+    if (rule.kind !== "act" || rule.transition === undefined) continue;
+    if (rule.transition.from !== undefined) visit(rule.conditions[0] as Condition);
+    const { attribute, value } = rule.actions[0] as Action & { kind: "set" };
+    note(attribute, value);
+  }
+  for (const rule of rules) walkRule(rule, visit);
+  return machines;
+}
+
+function warnOfUnreachedStates(lint: Lint, machine: string, rules: TransitionRule[], mentions: Mentions): void {
+  const { attributes, problems } = lint.context;
+  const { starts = "" } = attributes.get(machine) as Attribute;
+  const targets = new Map<string, string[]>();
+  for (const { transition } of rules)
+    for (const state of transition.from ?? []) cached(targets, state, (): string[] => []).push(transition.to);
+  const reached = new Set<string>();
+  reach(reached, targets, starts);
+  for (const { transition } of rules) if (transition.from === undefined) reach(reached, targets, transition.to);
+  for (const { transition, conditions } of rules)
+    if (transition.from?.some((state) => reached.has(state)) === false) lint.reported.add(conditions[0] as Condition);
+
+  const placesOf = (state: string): object[] => mentions.get(state) ?? [];
+  const warn = (at: string, message: string, hint: string): void =>
+    problems.add(placesOf(at)[0] as object, "unreachable-state", message, hint);
+  const noWayTo = (state: string): string =>
+    `no transition leads from ${quote(starts)} to the state ${quote(state)} of ${quote(machine)}`;
+  const entered = new Set(rules.map(({ transition }) => transition.to));
+  // A misspelling is reported alone: what follows it is reached once it is mended.
+  for (const state of mentions.keys()) {
+    const near = reached.has(state) ? undefined : problems.nearest(state, reached);
+    if (near === undefined || (entered.has(state) && near !== starts)) continue;
+    const surplus = placesOf(state).length - placesOf(near).length;
+    if (surplus > 0 || (surplus === 0 && !targets.has(near)))
+      warn(near, `${noWayTo(state)}, and ${quote(near)} is another state`, `did you mean ${quote(state)}?`);
+    else warn(state, noWayTo(state), `did you mean ${quote(near)}?`);
+    reach(reached, targets, state);
+  }
+  for (const state of mentions.keys()) {
+    if (reached.has(state) || problems.full) continue;
+    warn(state, noWayTo(state), problems.suggest(state, reached) ?? write(`from STATE to ${printState(state)} if …`));
   }
 }
 
@@ -183,7 +225,9 @@ function checkTimers(lint: Lint, rule: ActionRule, renewals: Map<string, ActionR
 }
 
 export function warnOfMachines(lint: Lint): void {
-  for (const [machine, rules] of transitionsByMachine(lint)) warnOfUnreachedStates(lint, machine, rules);
+  const machines = transitionsByMachine(lint);
+  for (const [machine, mentions] of machines.size === 0 ? [] : findMentions(lint))
+    warnOfUnreachedStates(lint, machine, machines.get(machine) ?? [], mentions);
   const moves = lint.actionRules.flatMap((rule) => (rule.transition === undefined ? movesOf(lint, rule) : []));
   for (const alike of groupBy(moves, ({ test, trigger }) => `${trigger}\n${test.attribute}`).values())
     checkMoves(lint, alike);

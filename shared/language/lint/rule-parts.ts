@@ -32,7 +32,7 @@ export type Lint = CheckedProgram & {
 export type Given = { rule: Rule; value: Expression; remote: boolean };
 
 /** The attribute or the slot that a value comes from. */
-export type Holder = Pick<Slot, "name" | "type" | "time" | "from"> & { fact?: FactType };
+export type Holder = Pick<Slot, "name" | "type" | "time" | "from" | "optional"> & { fact?: FactType };
 
 /** A comparison with constants. `in` is `=` with several values. */
 export type ConstantTest = { left: Expression; operator: Comparison; values: Value[] };
@@ -106,6 +106,12 @@ export function matchedPatterns(conditions: readonly Condition[]): Pattern[] {
 /** The attribute that a name stands for, which is `a` for `previous(a)`. */
 export function attributeBehind(name: string): string {
   return readInternalName(name)?.of ?? name;
+}
+
+/** The fact or the attribute that the term itself reads. */
+export function relationOf(term: Term): string | undefined {
+  if (term.kind === "pattern") return term.fact;
+  return term.kind === "known" ? term.attribute : term.kind === "attribute" ? term.name : undefined;
 }
 
 export function isChanged(term: Term): boolean {

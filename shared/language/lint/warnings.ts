@@ -11,12 +11,17 @@ import type { Context } from "../resolve/context.ts";
 import { hintForForeignWord } from "../resolve/relations.ts";
 import type { Term } from "../terms.ts";
 import { warnOfActions } from "./actions.ts";
+import { warnOfAggregates } from "./aggregates.ts";
+import { warnOfArrayOrder } from "./array-order.ts";
+import { warnOfCalendar } from "./calendar.ts";
 import { warnOfConclusions } from "./conclusions.ts";
 import { warnOfDeadRules } from "./dead-rules.ts";
 import { warnOfEvents } from "./events.ts";
 import { warnOfFlags } from "./flags.ts";
 import { warnOfMachines } from "./machines.ts";
+import { warnOfOptionalSlots } from "./optional-slots.ts";
 import { warnOfOverlaps } from "./overlaps.ts";
+import { warnOfRepeats } from "./repeats.ts";
 import { attributeBehind, type Lint, startLint, walkRule } from "./rule-parts.ts";
 import { warnOfSelfTriggers } from "./self-triggers.ts";
 import { warnOfShadows } from "./shadows.ts";
@@ -77,12 +82,17 @@ const SEARCHES: readonly ((lint: Lint) => void)[] = [
   warnOfIdleOutputs,
   warnOfLoneVariables,
   warnOfTimes,
+  warnOfCalendar,
   warnOfValues,
+  warnOfAggregates,
+  warnOfOptionalSlots,
   warnOfEvents,
   warnOfActions,
   warnOfSelfTriggers,
   warnOfConclusions,
   warnOfMachines,
+  warnOfRepeats,
+  warnOfArrayOrder,
   warnOfDeadRules,
   warnOfFlags,
   warnOfShadows,

@@ -86,6 +86,12 @@ export class Problems {
 
   /** `did you mean "rpm"?`, if a candidate is near enough. */
   suggest(name: string, candidates: Iterable<string>): string | undefined {
+    const best = this.nearest(name, candidates);
+    return best === undefined ? undefined : `did you mean ${quote(best)}?`;
+  }
+
+  /** The candidate that is spelt most like the name, if one is near enough. */
+  nearest(name: string, candidates: Iterable<string>): string | undefined {
     if (name.length > MAX_SUGGESTION_LENGTH) return undefined;
     const wanted: string = name.normalize().toLowerCase();
     let best: string | undefined;
@@ -98,7 +104,7 @@ export class Problems {
       if (edits === 2 && isSwap(wanted, other)) edits = 1;
       if (edits < least) [best, least] = [candidate, edits];
     }
-    return best === undefined ? undefined : `did you mean ${quote(best)}?`;
+    return best;
   }
 
   /** For a part of a name such as `tear-rate`, which reads as a subtraction without its backticks. */

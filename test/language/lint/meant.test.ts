@@ -1,5 +1,6 @@
 /** The warnings that point to the form that was probably meant. */
 import { describe, expect, test } from "vitest";
+import { compile } from "../../../shared/compile.ts";
 import { warningsOf } from "./lint.ts";
 
 /** A base with one warning, the form that its hint shows, and the base with that form in it. */
@@ -9,6 +10,16 @@ const LOGIN = "event login(ok)";
 const WINDOW = "if count(pay() within 10m) > 5 then burst";
 const ITEM = "fact item(price, state)";
 const PRESS = "event press()";
+const PRICES = 'input prices from "items[*].price"';
+const PRICE_FACT = 'fact prices(value: number from "@") from "items[*].price"';
+const LINE = 'fact line(price, off optional) from "lines[*]"';
+const TRIES = ['event login(ok) from "tries[*]"', "input n default 0"];
+const FAULTS = "input fault machine m starts ok: from ok to idle if changed(fault)";
+
+/** A row for a base in which one piece of text is replaced. */
+function mend(lines: string[], wrong: string, right: string): Mistake {
+  return [lines, right, lines.map((line) => line.replace(wrong, right))];
+}
 
 const MISTAKES: Record<string, Mistake[]> = {
   "date-as-arithmetic": [
@@ -57,7 +68,74 @@ const MISTAKES: Record<string, Mistake[]> = {
     "then z = round(1.50 * 0.15, 2)",
     "then z = floor(price * 100)",
   ].map((line) => [[line], "arithmetic decimal", ["arithmetic decimal", line]]),
+  "small-percentile": [
+    mend(["fact f(v)", "then z = percentile(0.95, ?v over f(v = ?v))"], "(0.95, ?v", "(95, ?v"),
+    mend(["then z = percentile(0.999, a)"], "percentile(0.999, a)", "percentile(99.9, a)"),
+  ],
+  "optional-slot": [
+    ...[
+      ["sum(coalesce(?d, 0) over line(off = ?d))", "sum(?d over line(off = ?d))"],
+      [
+        "sum(?p - coalesce(?d, 0) over line(price = ?p, off = ?d))",
+        "sum(?p over line(price = ?p)) - sum(?d over line(price = ?p, off = ?d))",
+      ],
+    ].map(([wrong, right]) => mend([LINE, `then z = ${wrong}`], wrong, right)),
+    mend(
+      [LINE, "if line(price = ?p, off = ?d) then emit x(n = ?p - coalesce(?d, 0))"],
+      "line(price = ?p, off = ?d)",
+      "line(price = ?p, index = ?index) and ?d = coalesce(max(?v over line(index = ?index, off = ?v)), 0)",
+    ),
+  ],
+  "never-repeats": [
+    ...["new press()", "press()", "changed(a)", "(press() or changed(a))"].map((test) =>
+      mend([PRESS, "input a", "if a then z", `rule r every 5m: if ${test} then emit x()`], "every 5m", "cooldown 5m"),
+    ),
+    mend([PRESS, "if new press() then p", "rule r every 5m: if p then emit x()"], "every 5m", "cooldown 5m"),
+  ],
+  "repeated-transition": [
+    mend([FAULTS, "from any to broken if fault then emit page()"], "from any to broken", "from ok, idle to broken"),
+    mend(
+      [FAULTS, "from ok, idle to idle if fault from idle to ok after 5m"],
+      "from ok, idle to idle",
+      "from ok to idle",
+    ),
+    [
+      [FAULTS, "from idle to idle if fault then emit page()"],
+      "changed(fault)",
+      [FAULTS, "from idle to idle if fault and changed(fault) then emit page()"],
+    ],
+    [
+      ["machine m starts a: from any to b if go from b to c if stop"],
+      "not go",
+      ["machine m starts a: from any to b if go from b to c if stop and not go"],
+    ],
+    mend(
+      [PRESS, "machine m starts a: from any to b if press() within 1h then emit x()"],
+      "press() within 1h",
+      "new press()",
+    ),
+  ],
+  "array-order": [
+    ["if new login(ok = false) then set n = n + 1", "if new login(ok = true) then set n = 0"],
+    ["if login(ok = true) then unset n", "if login(ok = false) and ?v = n then set n = ?v + 1"],
+    ["if login(ok = true) then set n = 1", "if login(ok = false) then set n = 2"],
+    ["if n > 0 then z", "machine m starts a: from a to b if new login(ok = false) from b to a if new login(ok = true)"],
+    ["if n > 0 then z", "machine m starts a: from any to b if login(ok = false) from any to a if login(ok = true)"],
+  ].map((lines) => mend([...TRIES, ...lines], 'from "tries[*]"', 'from "$"')),
+  "decided-input": [
+    [
+      ["input a input d: number", "decide d: if a then 1 else 0"],
+      "if known(given_d) then given_d",
+      ['input a input given_d from "d"', "decide d: if known(given_d) then given_d if a then 1 else 0"],
+    ],
+    [["input a input d default 3", "decide d: if a then 1"], "else 3", ["input a", "decide d: if a then 1 else 3"]],
+  ],
   "several-values": [
+    ...["sum(", "avg(", "median(", "stddev(", "percentile(95, "].map((call): Mistake => {
+      const form = `${call}?v over prices(value = ?v))`;
+      return [[PRICES, `then z = ${call}prices)`], form, [PRICE_FACT, `then z = ${form}`]];
+    }),
+    [[PRICES, "if sum(prices) > 9 then z"], PRICE_FACT, [PRICE_FACT, "if sum(?v over prices(?v)) > 9 then z"]],
     [['input tags from "t[*]"', 'if contains(tags, "vip") then z'], '"vip" in tags', ['if "vip" in tags then z']],
     [['input tags from "t[*]"', "if length(tags) > 2 then z"], "count(tags)", ["if count(tags) > 2 then z"]],
     [
@@ -85,6 +163,17 @@ const MISTAKES: Record<string, Mistake[]> = {
     [["then s = a + 1", "if s then z"], "known(s)", ["then s = a + 1", "if known(s) then z"]],
   ],
   "never-fires": [
+    ...[
+      ["weekday(t) = 0", "weekday(t) = 7"],
+      ["weekday(t) != 0", "weekday(t) != 7"],
+      ["weekday(t) in [0, 6]", "weekday(t) in [7, 6]"],
+      ["month(t) = 0", "month(t) = 1"],
+      ["month(t) in [0, 1]", "month(t) in [1, 2]"],
+      ["24 = hour(t)", "hour(t) = 0"],
+      ["hour(t) > 24", "now() - t > 24h"],
+      ["minute(t) >= 90", "now() - t >= 90m"],
+    ].map(([wrong, right]) => mend([`if a or ${wrong} then z`], wrong, right)),
+    mend(["if ?d = weekday(t) and ?d = 0 then z"], "?d = 0", "?d = 7"),
     [['if a then s = "high"', "if s then z"], "known(s)", ['if a then s = "high"', "if known(s) then z"]],
     [["if a then hot", "if hot = false then z"], "not hot", ["if a then hot", "if not hot then z"]],
   ],
@@ -203,8 +292,8 @@ const MISTAKES: Record<string, Mistake[]> = {
   "unreachable-state": [
     [
       ["machine m starts idle: from idle to actve if go from active to idle"],
-      "actve",
-      ["machine m starts idle: from idle to actve"],
+      "active",
+      ["machine m starts idle: from idle to active if go from active to idle"],
     ],
     [
       ["machine m starts a: from a to b if go from c to a"],
@@ -274,9 +363,95 @@ test.each([
   ],
   [["event key(n) input l", "if key(1) and not l then set l = true", "if key(2) and l then unset l"]],
   [[PRESS, "if press() and not quiet then set quiet = true", "if quiet for 10m then unset quiet"]],
-  [["machine m starts a: from any to b if go from b to c if stop"]],
+  [["machine m starts a: from any to b if go from b to c if not go"]],
+  [[PRICES, "then z = count(prices) + min(prices) + max(prices)"]],
+  [['input a from "a[0]"', "then z = sum(a)"]],
+  [["then z = percentile(0, a) + percentile(1, a) + percentile(99.9, a)"]],
+  [[LINE, "if line(price = ?p) then z = coalesce(?p, 0)"]],
+  [[LINE, "if line(price = ?p, off = ?d) then z = coalesce(?p / ?d, 0)"]],
+  [[LINE, "then z = sum(?v over line(off = ?v)) + sum(coalesce(?v, 0) over line(price = ?v))"]],
+  [[LINE, "then z = coalesce(max(?d over line(off = ?d)), 0)"]],
+  [["if hour(t) < 24 and hour(t) >= 23 and minute(t) = 0 and weekday(t) in [1, 7] and day(t) <= 1 then z"]],
+  [["function month(?a) = ?a - 1", "if month(t) = 0 then z"]],
+  [[PRESS, "input a", "rule r every 5m: if a or new press() then emit x()"]],
+  [[PRESS, "rule r every 5m: if press() within 1h then emit x()"]],
+  [[PRESS, "input a", "rule r every 5m: if a and not press() then emit x()"]],
+  [[PRESS, "input a", "if new press() then p", "if a then p", "rule r every 5m: if p then emit x()"]],
+  ...[
+    "from any to broken if fault",
+    "from any to broken if fault after 5m then emit page()",
+    "from any to broken if changed(fault) then emit page()",
+    "from any to broken if press() then emit page()",
+    "from any to broken if count(press()) > 1 then emit page()",
+    "from any to broken if fault then emit page() and unset fault",
+    'from any to broken if fault and m != "broken" then emit page()',
+    "from idle to ok if press() from any to idle if fault",
+    "from any to broken if fault from idle to ok if press()",
+  ].map((transitions) => [[PRESS, FAULTS, transitions]]),
+  [["machine m starts ok: from any to hot if t > 8 from hot to ok if t < 6"]],
+  [['machine m starts a: from any to b if s = "b" from any to a if s = "a"']],
+  [[PRESS, "if new press() then p", "machine m starts a: from any to b if p then emit x()"]],
+  ...[
+    ["if login(ok = false) then set n = n + 1", "if login(ok = true) then set n = n - 1"],
+    ["if login(ok = false) then set n = 1", "if login(ok = true) then set n = 1"],
+    ["if login(ok = false) then set n = n + 1", "if n > 5 then set n = 0"],
+    ["if login(ok = false) then set n = n + 1", "if login(index = 0) then set n = 0"],
+    ["if login(ok = ?v) and ?v > n then set n = ?v", "if login(ok = ?v) and ?v < -n then set n = -?v"],
+    ["machine m starts a: from a to b if login(ok = false) from b to a if n > 0"],
+  ].map((lines) => [[...TRIES, ...lines]]),
 ])("%j is meant as it stands", (lines) => {
   expect(warningsOf(lines)).toEqual([]);
+});
+
+test.each([
+  ["starts idle: from idle to «runing» if go from running to done if stop from done to idle", "running"],
+  [
+    "starts idle: from idle to «runing» if a from idle to runing if b from running to idle from running to off if c",
+    "running",
+  ],
+  ["starts idle: from idle to running if a from off to running if b from «runing» to off", "running"],
+  ['starts idle: from idle to running if a from «runing» to idle rule r: if m = "running" then z', "running"],
+  ["starts idle: from idle to running if a from running to off if b from «runing» to idle", "running"],
+])("of two states that are spelt alike, the likelier misspelling is reported: %s", (marked, meant) => {
+  const text = `machine m ${marked}`;
+  const warnings = warningsOf([text.replace(/[«»]/g, "")]).filter(({ code }) => code === "unreachable-state");
+  expect(warnings).toMatchObject([{ column: text.indexOf("«") + 1, hint: `did you mean "${meant}"?` }]);
+});
+
+test("a sum with two optional slots is pointed to a look-up for each", () => {
+  const sum = "then z = sum(coalesce(?a, 1) * coalesce(?b, 0) over f(a = ?a, b = ?b))";
+  expect(warningsOf(['fact f(a optional, b optional) from "f[*]"', sum])).toMatchObject([
+    { hint: expect.stringContaining("?a = coalesce(max(?v over f(index = ?index, a = ?v)), 1)") },
+    { hint: expect.stringContaining("?b = coalesce(max(?v over f(index = ?index, b = ?v)), 0)") },
+  ]);
+});
+
+test("a misspelt first state is reported, and not the states that it cuts off", () => {
+  const warnings = warningsOf(["machine m starts idel: from idle to busy if go from busy to idle if stop"]);
+  expect(warnings).toMatchObject([{ message: expect.stringContaining('"idel"'), hint: 'did you mean "idle"?' }]);
+});
+
+test.each([
+  ["sum(?p - coalesce(?d, 0) over line(price = ?p, off = ?d))", 18],
+  ["2 * sum(?p * coalesce(?d, 1) over line(price = ?p, off = ?d))", 60],
+])("the sum that is offered for %s counts the facts that lack the slot", (written, value) => {
+  const [{ hint }] = warningsOf([LINE, `then z = ${written}`]);
+  const base = compile(`${LINE} rule r: then z = ${written.replace(/sum.*/, hint.replace("write ", ""))}`);
+  const [{ added }] = base.createSubject("s").apply({ payload: { lines: [{ price: 10, off: 2 }, { price: 10 }] } });
+  expect(added).toMatchObject([{ value }]);
+});
+
+test.each([
+  [LINE, "line"],
+  ['fact line(price, off optional) key price from "lines[*]"', "line"],
+  ['event line(price, off optional) from "lines[*]"', "new line"],
+  ['event line(price, off optional) from "lines[*]" expires 1h', "new line"],
+])("the pattern that is offered under %s matches the facts that lack the slot", (declaration, name) => {
+  const rule = (pattern: string) => `rule r: if ${pattern} then emit x(n = ?p - coalesce(?d, 1))`;
+  const [{ hint }] = warningsOf([declaration, rule(`${name}(price = ?p, off = ?d)`)]);
+  const subject = compile(`${declaration} ${rule(hint.replace("write ", ""))}`).createSubject("s");
+  const [{ emitted }] = subject.apply({ payload: { lines: [{ price: 5, off: 2 }, { price: 9 }] } });
+  expect(emitted.map(({ fields }) => fields.n).sort()).toEqual([3, 8]);
 });
 
 test("each state that only an unreachable state leads to is reported once", () => {

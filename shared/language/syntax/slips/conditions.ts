@@ -126,7 +126,7 @@ export const CONDITION_SLIPS: readonly Slip[] = [
       '"$1" is never true or false',
     ],
   ]),
-  ...slips(/ is a (?:string|number), but .* is a (?:string|number)$/, [
+  ...slips(/ is a (?:string|number|time), but .* is a (?:string|number|time)$/, [
     [String.raw`("\d{4}-\d\d-\d\d[^"]*")\s*(?:[<>!]?=|[<>])\s*▸`, "for a date or a time, write time($1)"],
     ['▸"(?:now|today|tomorrow|yesterday)"', "write now(), and add or subtract a duration such as 1d"],
     ['▸"(mon|tue|wed|thu|fri|sat|sun)[a-z]*"', 'weekday(…) gives 1 for Monday to 7 for Sunday; or write during("$1")'],

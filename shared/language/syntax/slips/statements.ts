@@ -8,6 +8,22 @@ const OPTION: string = String.raw`(?:every|cooldown|priority) [\w.-]+|once\b`;
 const IN_THE_HEAD: string = "it goes before the colon: rule NAME $1: if …";
 const ONE_OF: string = "write decide NAME: if … then VALUE else VALUE";
 
+const TYPE: string = "(number|string|boolean|time)";
+/** `string[]`, `[string]`, `list<string>` or `array`. Each form has a group for its type. */
+const LIST_TYPE: string = String.raw`(?:${TYPE}\s*▸\[\s*\]|▸\[${TYPE}\]|▸(?:list|array|set)\b(?:(?:\s*[<[(]| of )${TYPE})?)`;
+const PATH: string = '"[^"]*"';
+const ONE_VALUE: string = 'a slot has one value; for an array, declare a fact of its own with from "$1[*]"';
+
+function hintForList(name: string, ...types: string[]): string {
+  const type = types.find((one) => one !== "");
+  return `any input may have several values: write input ${name}${type === undefined ? "" : `: ${type}`}`;
+}
+
+function hintForDefault(name: string, type: string, from: string, value: string): string {
+  const slot = `${name}${type} optional${from && ` ${from}`}`;
+  return `only an input has a default: write ${slot}, and read it by coalesce(max(?v over FACT(…, ${name} = ?v)), ${value})`;
+}
+
 function hintForElse(condition: string, name: string, value: string, other: string): string {
   return `only "decide" has an "else": write decide ${name}: if ${condition} then ${value} else ${other}`;
 }
@@ -29,6 +45,14 @@ export const STATEMENT_SLIPS: readonly Slip[] = [
       String.raw`(?:\bfrom |(?<=\bstarts \w+:\s*|^\s*(?=.*>\s*\w+(?::| (?:if|on|when|after)\b))))NAME\s*(?:->|=>|→)\s*NAME`,
       "write from $1 to $2",
       "a transition has no arrow",
+    ],
+    [String.raw`\binput NAME\s*:\s*${LIST_TYPE}`, hintForList],
+    [String.raw`[(,]\s*NAME\s*:\s*${LIST_TYPE}`, ONE_VALUE],
+  ]),
+  ...slips(/^expected .*"\)"/, [
+    [
+      String.raw`(?:^|[(,])\s*NAME(\s*:\s*\w+)?(?: optional)?( from ${PATH})?(?: optional)? ▸default VALUE`,
+      hintForDefault,
     ],
   ]),
   ...slips(/^expected (?:a|the next) statement/, [
@@ -85,7 +109,7 @@ export const STATEMENT_SLIPS: readonly Slip[] = [
       String.raw`\b(?:then|else) (?:set|emit|make) ▸`,
       "a row gives only a value; act in a rule that reads the attribute",
     ],
-    [String.raw`:\s*▸(?:number|string|boolean)\b`, 'a decide has no type; leave it out, or declare it with "input"'],
+    [String.raw`:\s*▸(?:number|string|boolean)\b`, "a decide has no type; leave it out"],
   ]),
   ...slips(/^expected a condition or a value/, [[String.raw`\belse\s*▸(?:then\b|:)\s*VALUE`, "write else $1"]]),
   // The transitions of a machine.
