@@ -55,6 +55,7 @@ const MIXES: [name: string, Features, forms: Record<string, Mutation>][] = [
       "array of facts": [/doc\.lines/, "doc.none"],
       "array with a key": [/doc\.stocks/, "doc.none"],
       "array of events": [/doc\.ups/, "doc.none"],
+      "time of an element": [/, time from "ts"/, ""],
       index: [/index (=|>) \d/g, "index >= 0"],
     },
   ],

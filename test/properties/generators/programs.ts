@@ -168,6 +168,7 @@ function declare(dice: Dice, features: Features, relation: Relation, rules: stri
         fed || name === "o" ? ` from "${name}_${slot}"` : name === "up" && slot === "y" ? ' from "$.doc.y"' : "";
       return `${slot}: number${optional && slot === "y" ? " optional" : ""}${from}`;
     });
+    if (array && event) typed.push('time from "ts"');
     const source = array ? ` from "doc.${name}s[*]"` : "";
     return [`${event ? "event" : "fact"} ${name}(${typed.join(", ")})${key ? " key x" : ""}${source}${expires}`];
   }

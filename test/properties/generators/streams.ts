@@ -44,7 +44,10 @@ function writeEvent(dice: Dice, features: Features, all: Relation[], now: number
   };
   const feedRecord = () => {
     const relation = choose(({ array, optional }) => array || optional);
-    const element = () => (factOf(dice, relation, 4) as { slots: object }).slots;
+    const element = () => {
+      const { slots } = factOf(dice, relation, 4) as { slots: Record<string, number> };
+      return relation.event && slots.x >= 2 ? { ...slots, ts: new Date(now - slots.x * 1500).toISOString() } : slots;
+    };
     if (relation.array) {
       const elements = dice.chance(5) ? null : dice.several(0, 3, element);
       set("doc", {
