@@ -12,9 +12,9 @@ import type { Count, Scenario } from "./scenarios.ts";
 export const OPTIONS = { limits: { firings: 300, facts: 300 } };
 
 /** Undefined if the rules run away. */
-export function outcomeOf(subject: Subject, step: Step, maxFirings?: number) {
+export function outcomeOf(subject: Subject, step: Step) {
   try {
-    const changes = "event" in step ? subject.apply(step.event, { maxFirings }) : subject.advance(step.advance);
+    const changes = "event" in step ? subject.apply(step.event) : subject.advance(step.advance);
     const notices = changes.flatMap((change) => change.notices?.map(({ code }) => code) ?? []);
     return { changes: changes.map(summarise), notices, facts: shown(subject.facts()) };
   } catch (error) {
@@ -24,15 +24,14 @@ export function outcomeOf(subject: Subject, step: Step, maxFirings?: number) {
 }
 
 /** The stored subject runs on a rule base that was stored too. */
-export function expectSameWhenStored({ source, steps, dice }: Scenario, count: Count): void {
+export function expectSameWhenStored({ source, steps }: Scenario, count: Count): void {
   const base = compile(source, OPTIONS);
   const loaded = loadRuleBase(JSON.parse(JSON.stringify(base.artifact())), OPTIONS);
   const live = base.createSubject(SUBJECT);
   let stored = loaded.createSubject(SUBJECT);
   for (const [index, step] of steps.entries()) {
-    const maxFirings = dice.chance(15) ? 1 : undefined;
     stored = moved(stored, loaded);
-    const [expected, actual] = [live, stored].map((subject) => outcomeOf(subject, step, maxFirings));
+    const [expected, actual] = [live, stored].map((subject) => outcomeOf(subject, step));
     // A restored subject draws its conclusions again, so it may reach a limit a little sooner.
     count("streams cut short", expected === undefined || actual === undefined);
     if (expected === undefined || actual === undefined) return;

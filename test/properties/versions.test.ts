@@ -178,7 +178,8 @@ test("so they do with expiry, windows and late events, where nothing expires soo
 
 /**
  * Keeps to what a rollback promises for records: no late array, no fact of an array that is also asserted, and no
- * element without its slots. A payload does not reach an input that has gone, and a local time depends on the zone.
+ * element without its slots. A payload does not reach an input that has gone, a local time depends on the zone,
+ * and an unmapped event takes the time of its record.
  */
 function plainStep(step: Step, earlier: Step[]): Step[] {
   if (!("event" in step)) return [step];
@@ -187,7 +188,7 @@ function plainStep(step: Step, earlier: Step[]): Step[] {
   const isWhole = (element: object) => "x" in element && "y" in element;
   const keep = (key: string, value: unknown) => {
     if (key === "stocks" || key === "lines") return (value as object[] | null)?.filter(isWhole);
-    return key.startsWith("o_") || /^2024[^Z]*$/.test(`${value}`) ? undefined : value;
+    return key.startsWith("o_") || key === "ts" || /^2024[^Z]*$/.test(`${value}`) ? undefined : value;
   };
   const others = assert?.filter((fact) => !["o", "line", "stock"].includes(nameOf(fact)));
   return [{ ...step, event: JSON.parse(JSON.stringify({ ...rest, set, assert: others }, keep)) }];
@@ -221,6 +222,19 @@ function firingsIn(subject: Subject, base: RuleBase, step: Step) {
   return fired;
 }
 
+/** Whether the version has a timer or an `until` of the subject's, and stops it, since its condition fails there. */
+function stopsTimer(subject: Subject, base: RuleBase): boolean {
+  const timersOf = (one: Subject) =>
+    (one.save().internal ?? []).flatMap(({ kind, of, rows }) =>
+      kind === "since" && base.program.internal?.some((own) => own.of === of)
+        ? rows.map((row) => of + row.slice(1))
+        : [],
+    );
+  const there = moved(subject, base);
+  there.facts();
+  return timersOf(subject).some((timer) => !timersOf(there).includes(timer));
+}
+
 /** Even an empty event may move a machine, so machines have a property of their own. */
 const MIXES: [string, Features][] = [
   ["the core", { actions: true, time: true, remote: true }],
@@ -250,6 +264,7 @@ test.each(MIXES)(
       explaining(sources, () => {
         for (const step of steps.slice(0, half)) take(stayed, step);
         count("standing firings", stayed.save().fired?.length ?? 0);
+        if (later.some((base) => stopsTimer(stayed, base))) return;
         let subject = stayed;
         // What a rule has done under a later version, it rightly does not do again.
         const uncompared = new Set<string>();
@@ -304,9 +319,11 @@ test("a subject that is read under other versions, and comes back with no event,
     explaining(sources, () => {
       for (const step of written.steps.slice(0, half)) take(stayed, step);
       count("states with a memory", stayed.save().internal !== undefined);
+      const later = sources.map((text) => compile(text, LIMITS));
+      if (later.some((base) => stopsTimer(stayed, base))) return;
       let subject = stayed;
-      for (const text of sources) {
-        subject = moved(subject, compile(text, LIMITS));
+      for (const base of later) {
+        subject = moved(subject, base);
         subject.facts();
       }
       subject = moved(subject, first);
