@@ -28,7 +28,9 @@ export function isIncremental(
 ): boolean {
   let steady = true;
   walk(aggregate, (term) => {
-    steady &&= term.kind !== "attribute" && !(term.kind === "call" && expressions.readsClock(term.name));
+    // An attribute inside `coalesce` is read as an aggregate.
+    const readsAttribute = term.kind === "attribute" || (term.kind === "aggregate" && term !== aggregate);
+    steady &&= !readsAttribute && !(term.kind === "call" && expressions.readsClock(term.name));
   });
   const args = clauses[0]?.literals.flatMap((literal) => (literal.kind === "scan" ? literal.args : [])) ?? [];
   return steady && parameters.every((name) => args.some((arg) => arg?.kind === "variable" && arg.name === name));

@@ -67,3 +67,13 @@ A window's sum and average keep nothing of the readings that have left it:
     - at: 5s
       assert: reading(v = 0.7) and reading(v = 0.7) and reading(v = 0.7)
     - { at: 10s, added: total = 2.0999999999999996 and mean = 0.7 }
+
+An aggregate follows an attribute that its pattern reads through coalesce:
+  rules: |
+    input limit: number
+    fact item(price: number)
+    rule r: then costly = count(item(price > coalesce(limit, 0)))
+  steps:
+    - { assert: item(5) and item(20), added: costly = 2 }
+    - { set: { limit: 10 }, added: costly = 1 }
+    - { set: { limit: null }, added: costly = 2 }
