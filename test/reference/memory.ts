@@ -2,7 +2,7 @@
 
 import { orderValues, type Value } from "../../shared/core/value.ts";
 import type { Event, Fact } from "../../shared/engine/types.ts";
-import type { Program } from "../../shared/language/program.ts";
+import type { FactType, Program } from "../../shared/language/program.ts";
 import { keyOf } from "./conclude.ts";
 import type { Tagged } from "./conflict-set.ts";
 import { attributesIn, clean, rowsIn } from "./records.ts";
@@ -73,9 +73,10 @@ export class Memory implements World<Held> {
       for (const fact of support.add) this.#arrive(this.#toRow(fact)).remote.set(support.from, fact.rule);
     }
     for (const [name, values] of attributesIn(event, this.program)) this.set(name, values, time);
-    for (const type of this.program.facts) {
+    const isReplaced = ({ from, event: isEvent }: FactType) => from !== undefined && !isEvent;
+    for (const type of this.program.facts.toSorted((a, b) => Number(isReplaced(b)) - Number(isReplaced(a)))) {
       const rows = rowsIn(event, type, this.program);
-      if (rows && type.from !== undefined && !type.event) this.#feed(type.name, rows, time);
+      if (rows && isReplaced(type)) this.#feed(type.name, rows, time);
       else for (const row of rows ?? []) this.add(row, time);
     }
     for (const fact of assert) this.add(this.#toRow(fact), time);
