@@ -7,18 +7,18 @@ import { partitionRules } from "./compiler/partition/strategies.ts";
 import { CompileError, type Diagnostic, PonensError } from "./core/errors.ts";
 import { type Limits, resolveLimits } from "./core/limits.ts";
 import { oneOf } from "./core/options.ts";
+import { GOAL_SUPPORT } from "./engine/goals.ts";
 import { type LoadOptions, loadRuleBase, RuleBase } from "./engine/rule-base.ts";
 import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rules/rule-files.ts";
 import { decodeText } from "./formats/text/decode.ts";
 import { type CheckedProgram, type CheckOptions, checkProgram, type Source } from "./language/check.ts";
-import { readGoal } from "./language/goal.ts";
 import { findWarnings, warningsOf } from "./language/lint/warnings.ts";
 import type { Program } from "./language/program.ts";
 
 /** One file as text or as bytes in any common encoding, or several files that make one rule base. */
 export type RuleSource = string | Uint8Array | readonly Source[];
 
-export type CompileOptions = Omit<LoadOptions, "readGoal"> & {
+export type CompileOptions = Omit<LoadOptions, "goals"> & {
   /** By default it is detected from the file's name and content. */
   format?: RuleFormat;
   /** The name of a single file, for diagnostics. */
@@ -95,17 +95,17 @@ export function compile(source: RuleSource, chosen?: CompileOptions | null): Rul
     functions,
     limits,
     approximate,
-    readGoal,
+    goals: GOAL_SUPPORT,
   });
 }
 
 /** Loads a rule base from the result of its `artifact()`, with no parsing or partitioning. */
-export function load(artifact: Artifact, options?: Omit<LoadOptions, "readGoal"> | null): RuleBase {
+export function load(artifact: Artifact, options?: Omit<LoadOptions, "goals"> | null): RuleBase {
   if (typeof artifact?.format !== "number") {
     throw new PonensError("bad-option", "load takes what artifact() gave, parsed if it was stored as JSON");
   }
   for (const name of Object.keys(options ?? {})) oneOf("option", name, ["functions", "limits", "approximate"]);
-  return loadRuleBase(artifact, { ...options, readGoal });
+  return loadRuleBase(artifact, { ...options, goals: GOAL_SUPPORT });
 }
 
 /** Every error or, if there is none, every warning. */

@@ -3,7 +3,7 @@ import { injectLambdaContext } from "@aws-lambda-powertools/logger/middleware";
 import type { SecretsManagerClient } from "@aws-sdk/client-secrets-manager";
 import middy from "@middy/core";
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, Context } from "aws-lambda";
-import { readGoal } from "../../shared/language/goal.ts";
+import { GOAL_SUPPORT } from "../../shared/engine/goals.ts";
 import { fitResponse } from "../../shared/service/api/bodies.ts";
 import type { HttpRequest, HttpResponse } from "../../shared/service/api/http.ts";
 import { outOfTime, problemResponse } from "../../shared/service/api/problems.ts";
@@ -69,7 +69,7 @@ function giveUp(): never {
 
 function createApi(options: ApiOptions): Api {
   const environment: Environment = options.environment ?? process.env;
-  const service: Service = createService("api", { ...options, readGoal });
+  const service: Service = createService("api", { ...options, goals: GOAL_SUPPORT });
   const defaultQuotas: Quotas = readDefaultQuotas(environment, service.config.limits);
   return {
     ...service,

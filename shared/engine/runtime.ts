@@ -3,13 +3,14 @@ import type { CompiledProgram } from "../compiler/artifact.ts";
 import { ExpressionCompiler, type HostFunction } from "../compiler/expression.ts";
 import { PonensError } from "../core/errors.ts";
 import { type Limits, resolveLimits } from "../core/limits.ts";
-import type { readGoal } from "../language/goal.ts";
 import { withRowsAboveDenied } from "../language/internal.ts";
 import type { Condition } from "../language/program.ts";
-import { Prover } from "./backward/prover.ts";
+import { GoalCompiler } from "./backward/compiler.ts";
+import { decideNeurules } from "./backward/solve.ts";
 import { worldOf } from "./backward/subject-world.ts";
-import { NearMatcher } from "./explain/near-matches.ts";
+import type { NearMatcher } from "./explain/near-matches.ts";
 import { Engine } from "./forward/engine.ts";
+import type { GoalSupport } from "./goals.ts";
 import { EventReader } from "./input/event-reader.ts";
 import { Budget } from "./memory/budget.ts";
 import type { Room } from "./memory/rows.ts";
@@ -24,8 +25,7 @@ export type LoadOptions = {
   limits?: Partial<Limits>;
   /** Lets a rule with no variables conclude once this share of its conditions holds. */
   approximate?: number;
-  /** Passed in, so that a program which only chains forward holds no parser. */
-  readGoal?: typeof readGoal;
+  goals?: GoalSupport;
 };
 
 const MAX_ROOM: number = 128;
@@ -48,7 +48,7 @@ export class Runtime {
   /** The subjects of one base tend to be alike, so a new one starts with room for what the last one needed. */
   readonly #room: Room = { rows: 16, values: 32 };
   #goals: LRUCache<string, Condition[]> | undefined = undefined;
-  #prover: Prover | undefined = undefined;
+  #goalCompiler: GoalCompiler | undefined = undefined;
   #nearMatcher: NearMatcher | undefined = undefined;
 
   constructor(compiled: CompiledProgram, options: LoadOptions) {
@@ -56,7 +56,7 @@ export class Runtime {
     const expressions = new ExpressionCompiler(compiled.declarations, options.functions ?? {}, limits);
     this.threshold = options.approximate ?? 1;
     this.network = new RuleNetwork(compiled, expressions, limits, this.threshold !== 1, (memory, rule) => {
-      memory.firesNeurule ??= this.prover.firesNeurule(worldOf(memory));
+      memory.firesNeurule ??= decideNeurules(this.goalCompiler, worldOf(memory));
       return memory.firesNeurule(rule);
     });
     this.bases = new Bases(this.network);
@@ -66,18 +66,25 @@ export class Runtime {
     this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits), this.#room);
   }
 
-  get prover(): Prover {
+  get goalSupport(): GoalSupport {
+    const { goals } = this.#options;
+    if (goals === undefined)
+      throw new TypeError('this rule base was loaded without "goals", so it only chains forward');
+    return goals;
+  }
+
+  get goalCompiler(): GoalCompiler {
     const { program, joins, limits } = this.network;
-    this.#prover ??= new Prover(
+    this.#goalCompiler ??= new GoalCompiler(
       { ...program, rules: program.rules.map(withRowsAboveDenied) },
       joins.vocabulary,
       limits,
     );
-    return this.#prover;
+    return this.#goalCompiler;
   }
 
   get nearMatcher(): NearMatcher {
-    this.#nearMatcher ??= new NearMatcher(this.network);
+    this.#nearMatcher ??= new this.goalSupport.NearMatcher(this.network);
     return this.#nearMatcher;
   }
 
@@ -108,14 +115,13 @@ export class Runtime {
   }
 
   goal(text: string): Condition[] {
-    const { readGoal: read, functions = {} } = this.#options;
+    const { functions = {} } = this.#options;
     if (typeof text !== "string") throw new PonensError("bad-option", 'a goal is text, such as "failure = ?kind"');
-    if (read === undefined)
-      throw new TypeError('this rule base was loaded without "readGoal", so it cannot read goals');
+    const { readGoal } = this.goalSupport;
     const { compiled, limits } = this.network;
     this.#goals ??= new LRUCache({ max: GOALS_KEPT });
     const goal =
-      this.#goals.get(text) ?? read(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
+      this.#goals.get(text) ?? readGoal(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
     if (text.length <= MAX_KEPT_GOAL_LENGTH) this.#goals.set(text, goal);
     return goal;
   }

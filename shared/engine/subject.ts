@@ -120,9 +120,14 @@ export class Subject {
   /** Proves a goal backward. It runs no action and stores nothing. */
   ask(goal: string, chosen?: AskOptions): Answer {
     const options = chosen ?? {};
-    const { reader, prover } = this.#runtime;
+    const { reader, goalSupport, goalCompiler } = this.#runtime;
     const supposed = reader.read({ set: options.set, assert: options.assert });
-    return prover.ask(this.#runtime.goal(goal), worldOf(this.#transactions.state.memory, supposed), options);
+    return goalSupport.prove(
+      goalCompiler,
+      this.#runtime.goal(goal),
+      worldOf(this.#transactions.state.memory, supposed),
+      options,
+    );
   }
 
   /** Plain JSON, which `restoreSubject` takes up under this or any later version of the rules. */

@@ -27,8 +27,8 @@ export type ServiceOptions = {
   /** Publishes no metrics, and logs only warnings and errors. */
   quiet?: boolean;
   logger?: Logger;
-  /** The goal parser. Only a service that answers goals needs it. */
-  readGoal?: BaseCacheOptions["readGoal"];
+  /** Only a service that answers goals needs it. */
+  goals?: BaseCacheOptions["goals"];
 };
 
 export type Metric =
@@ -60,7 +60,7 @@ export function createService(name: string, options: ServiceOptions = {}): Servi
     config,
     table,
     sqs: options.sqs ?? new SQSClient(TIMEOUTS),
-    bases: new BaseCache(table, { limits: config.limits, readGoal: options.readGoal, maxBytes, now }),
+    bases: new BaseCache(table, { limits: config.limits, goals: options.goals, maxBytes, now }),
     now,
     logger: options.logger ?? new Logger({ serviceName: name, ...(options.quiet && { logLevel: "WARN" }) }),
     metrics: options.quiet ? undefined : new Metrics({ namespace: METRICS_NAMESPACE, serviceName: name }),

@@ -9,7 +9,8 @@ const MAX_BYTES = 1_330_000;
 /** All that may be carried, so that a new folder or package is left out until it is listed here. */
 const ALLOWED = [
   /^functions\/(infer|intake|timers)\//,
-  /^shared\/(core|engine)\//,
+  /^shared\/core\//,
+  /^shared\/engine\/(?!explain\/|goals|backward\/prover)/,
   /^shared\/service\/(?!api\/|redrive)/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
   /^shared\/language\/(builtins|print\/(program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
@@ -27,7 +28,7 @@ const ALLOWED = [
 const strangers = ({ inputs }) =>
   Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0 && !ALLOWED.some((each) => each.test(file)));
 
-test("the queue-driven functions carry no parser, checker, file reader, API or console, and stay small", async () => {
+test("the queue-driven functions carry no parser, checker, explanation, file reader, API or console, and stay small", async () => {
   const outputs = Object.values((await bundleFunctions(scratch({})())).outputs);
   const bundle = (name: string) => outputs.find(({ entryPoint }) => entryPoint === `functions/${name}/index.ts`);
   for (const name of ["infer", "intake", "timers"]) {

@@ -1,70 +1,47 @@
-import type { Vocabulary } from "../../compiler/ir.ts";
-import type { Limits } from "../../core/limits.ts";
 import type { Value } from "../../core/value.ts";
-import type { Condition, Neurule, Program, Rule } from "../../language/program.ts";
+import type { Condition, Rule } from "../../language/program.ts";
 import { readAhead } from "../explain/read-ahead.ts";
 import { toSolution } from "../explain/solution.ts";
 import { explainFailure } from "../explain/why-not.ts";
-import { GoalBudget } from "./budget.ts";
-import { type CompiledGoal, GoalCompiler } from "./compiler.ts";
-import { Evaluation } from "./evaluation.ts";
+import type { CompiledGoal, GoalCompiler } from "./compiler.ts";
 import { Evidence } from "./evidence.ts";
 import type { World } from "./given.ts";
 import { checkAskOptions } from "./options.ts";
 import { type Asked, askNext, toQuestion } from "./questions/ask-user.ts";
 import { type Assessment, assess, type Policy } from "./questions/assessment.ts";
-import { solve } from "./solve.ts";
+import { startEvaluation } from "./solve.ts";
 import { describeSums } from "./sums.ts";
 import type { Answer, AskOptions, GoalStats, Proof } from "./types.ts";
 
 const NEURULES_SHOWN: number = 200;
 
-/** Answers goals on one rule base. It keeps compiled rules from goal to goal, and nothing of any subject. */
-export class Prover {
-  readonly #compiler: GoalCompiler;
-
-  constructor(program: Program, vocabulary: Vocabulary, limits: Limits) {
-    this.#compiler = new GoalCompiler(program, vocabulary, limits);
+/** `options.set` and `options.assert` must be in the world already. */
+export function prove(compiler: GoalCompiler, conditions: Condition[], world: World, options: AskOptions): Answer {
+  checkAskOptions(options);
+  const goal = compiler.goal(conditions);
+  const evidence = new Evidence(world, new Set(options.unknown));
+  for (const name of Object.keys(options.set ?? {})) evidence.noteAnswer(name);
+  const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
+  const { evaluation, actual } = assessment;
+  const shown = actual.answers.slice(0, options.maxAnswers);
+  if (shown.length > 0) readAhead(evaluation, conditions);
+  const answer: Answer = {
+    status: actual.answers.length > 0 ? "proved" : assessment.undecided ? "unknown" : "refuted",
+    answers: shown.map((node): { bindings: Record<string, Value>; proof: Proof } => toSolution(evaluation, goal, node)),
+    questions: assessment.inputs.map((open) => toQuestion(open, compiler)),
+    stats,
+  };
+  if (shown.length < actual.answers.length) answer.moreAnswers = actual.answers.length - shown.length;
+  if (asked !== undefined) answer.asked = asked;
+  const neurules = [...evaluation.actual.neurules.values()].slice(0, NEURULES_SHOWN);
+  if (neurules.length > 0) answer.neurules = neurules.map((state) => describeSums(state, compiler.program));
+  if (answer.status !== "proved" && options.whyNot !== false) {
+    answer.whyNot = explainFailure(
+      evaluation.interrupted ? startEvaluation(compiler, evidence) : evaluation,
+      conditions,
+    );
   }
-
-  /** `options.set` and `options.assert` must be in the world already. */
-  ask(conditions: Condition[], world: World, options: AskOptions = {}): Answer {
-    checkAskOptions(options);
-    const compiler = this.#compiler;
-    const goal = compiler.goal(conditions);
-    const evidence = new Evidence(world, new Set(options.unknown));
-    for (const name of Object.keys(options.set ?? {})) evidence.noteAnswer(name);
-    const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
-    const { evaluation, actual } = assessment;
-    const shown = actual.answers.slice(0, options.maxAnswers);
-    if (shown.length > 0) readAhead(evaluation, conditions);
-    const answer: Answer = {
-      status: actual.answers.length > 0 ? "proved" : assessment.undecided ? "unknown" : "refuted",
-      answers: shown.map((node): { bindings: Record<string, Value>; proof: Proof } =>
-        toSolution(evaluation, goal, node),
-      ),
-      questions: assessment.inputs.map((open) => toQuestion(open, compiler)),
-      stats,
-    };
-    if (shown.length < actual.answers.length) answer.moreAnswers = actual.answers.length - shown.length;
-    if (asked !== undefined) answer.asked = asked;
-    const neurules = [...evaluation.actual.neurules.values()].slice(0, NEURULES_SHOWN);
-    if (neurules.length > 0) answer.neurules = neurules.map((state) => describeSums(state, compiler.program));
-    if (answer.status !== "proved" && options.whyNot !== false) {
-      answer.whyNot = explainFailure(evaluation.interrupted ? this.#evaluate(evidence) : evaluation, conditions);
-    }
-    return answer;
-  }
-
-  /** Decides neurules for forward chaining. The function shares its tables, so it is valid while the world stands. */
-  firesNeurule(world: World): (rule: Neurule) => boolean {
-    const evaluation: Evaluation = this.#evaluate(new Evidence(world, new Set()));
-    return (rule) => solve(evaluation, evaluation.actual, this.#compiler.neurule(rule), 1).answers.length > 0;
-  }
-
-  #evaluate(evidence: Evidence): Evaluation {
-    return new Evaluation(this.#compiler, evidence, new GoalBudget(evidence.world, this.#compiler.limits));
-  }
+  return answer;
 }
 
 /** Assesses the goal, and again after each reply from a callback. */

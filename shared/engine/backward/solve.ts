@@ -9,9 +9,14 @@
 import type { Call, Clause } from "../../compiler/ir.ts";
 import { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
+import type { Neurule } from "../../language/program.ts";
 import { addAnswer, addPossibleInput, holdsAlready } from "./answers.ts";
+import { GoalBudget } from "./budget.ts";
 import { contradictedInputs } from "./candidates.ts";
-import type { Evaluation } from "./evaluation.ts";
+import type { GoalCompiler } from "./compiler.ts";
+import { Evaluation } from "./evaluation.ts";
+import { Evidence } from "./evidence.ts";
+import type { World } from "./given.ts";
 import { consume, proceed } from "./matching.ts";
 import type { AnswerTable, View } from "./tables.ts";
 
@@ -100,4 +105,14 @@ function isContradictory({ evidence, budget }: Evaluation, clause: Clause): bool
     budget,
   );
   return clause.contradicted.some((input) => evidence.isMissing(input));
+}
+
+export function startEvaluation(compiler: GoalCompiler, evidence: Evidence): Evaluation {
+  return new Evaluation(compiler, evidence, new GoalBudget(evidence.world, compiler.limits));
+}
+
+/** Decides neurules for forward chaining. The function shares its tables, so it is valid while the world stands. */
+export function decideNeurules(compiler: GoalCompiler, world: World): (rule: Neurule) => boolean {
+  const evaluation = startEvaluation(compiler, new Evidence(world, new Set()));
+  return (rule) => solve(evaluation, evaluation.actual, compiler.neurule(rule), 1).answers.length > 0;
 }
