@@ -43,12 +43,18 @@ export function clean(value: unknown, { type, time }: Pick<Slot, "type" | "time"
   return result as Value;
 }
 
+function isReadByAnother(field: string, { attributes, facts }: Program): boolean {
+  const readers = [...attributes, ...facts.flatMap((fact) => (fact.from === undefined ? fact.slots : fact))];
+  return readers.some(({ from }) => from !== undefined && stepsOf(from)[0] === field);
+}
+
 /** The values of each attribute that the record sets, in the order of the record's keys. */
 export function attributesIn({ set, payload }: Event, program: Program): [string, Value[]][] {
   const record = payload ?? set ?? {};
   const found = program.attributes.flatMap((attribute) => {
     const { name, from = name, input } = attribute;
     if (payload && !input) return [];
+    if (!input && (attribute.starts ?? attribute.decided) && isReadByAnother(name, program)) return [];
     const field = [from, stepsOf(from).find((step) => step !== "$"), set && name].find((key) => key && key in record);
     if (!field) return [];
     const given =

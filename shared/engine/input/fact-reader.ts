@@ -39,6 +39,14 @@ export class FactReader {
     this.isEmpty = this.#facts.length === 0;
   }
 
+  /** Whether some path starts at this field of a record. */
+  reads(field: string): boolean {
+    return this.#facts.some(({ array, slots }) => {
+      const paths = slots.map(({ path }) => path).filter(({ absolute }) => absolute || array === undefined);
+      return [array, ...paths].some((path) => path?.fields.includes(field));
+    });
+  }
+
   /** Adds a notice to the input if some fact was not made, for want of a field or because of its key. */
   read(reading: Reading): void {
     const { input } = reading;

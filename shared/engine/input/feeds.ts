@@ -95,10 +95,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
 
   for (const attribute of declarations.attributes) {
     const { name, from, values = [], input, derived } = attribute;
-    if (!input && (attribute.starts ?? attribute.decided) !== undefined) {
-      owned.add(name);
-      continue;
-    }
+    if (!input && (attribute.starts ?? attribute.decided) !== undefined) owned.add(name);
     const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
     const paths = withColumn(path);
     const constants = [...values, ...(used.get(name) ?? [])];
@@ -126,6 +123,8 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     }
   }
   const attributes = declarations.attributes.map(({ name }) => name);
+  // A field that an input or a slot reads is needed, whatever else has its name.
+  for (const name of owned) if (byField.get(name)?.derived === false || starts.has(name)) owned.delete(name);
   const inputs = [...byField.values()].filter(({ derived }) => !derived);
   const byLooseName = groupBy(inputs, ({ field }) => looseName(field));
   return {

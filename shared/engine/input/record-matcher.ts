@@ -26,6 +26,7 @@ export class RecordMatcher {
     const { byField, starts, readsWholeRecord, owned } = this.#feeds;
     const set: Fields = {};
     for (const name of Object.keys(fields)) {
+      if (owned.has(name)) continue;
       const value = fields[name];
       const exact = byField.get(name);
       if (exact !== undefined && !isOverruled(exact, fields)) {
@@ -33,8 +34,8 @@ export class RecordMatcher {
         continue;
       }
       // An object is always kept, because an earlier version of the rules may have a path into it.
-      const mayBeRead = keepsAll || readsWholeRecord || (typeof value === "object" && value !== null);
-      if (starts.has(name) || (mayBeRead && !owned.has(name))) setField(set, name, value);
+      if (keepsAll || readsWholeRecord || starts.has(name) || (typeof value === "object" && value !== null))
+        setField(set, name, value);
       for (const feed of exact === undefined ? this.feedsLike(name) : NO_FEEDS)
         if (!Object.hasOwn(fields, feed.field) && !isOverruled(feed, fields)) put(set, feed, name, value, readText);
     }

@@ -37,7 +37,14 @@ export class RecordReader {
     this.#limits = limits;
     this.#values = values;
     this.#facts = new FactReader(schema, limits, values);
-    for (const relation of schema.declared) if (relation.attribute) this.#addAttribute(relation);
+    const owned: Relation[] = [];
+    for (const relation of schema.declared) {
+      if (!relation.input && (relation.starts !== undefined || relation.decided)) owned.push(relation);
+      else if (relation.attribute) this.#addAttribute(relation);
+    }
+    // A device may report a `status` to the machine `status`. That field is for the declaration that reads it.
+    for (const relation of owned)
+      if (!this.#feeds.has(relation.name) && !this.#facts.reads(relation.name)) this.#addAttribute(relation);
   }
 
   #addAttribute(relation: Relation): void {

@@ -175,7 +175,7 @@ function decisionColumn({ decision, columns }: Header, feeds: Feeds): Column | u
 function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedColumn[] {
   const candidates: Map<Feed, Column[]> = new Map();
   for (const column of namedColumns(header)) {
-    const exact: Feed | undefined = feeds.byField.get(column.name);
+    const exact: Feed | undefined = feeds.owned.has(column.name) ? undefined : feeds.byField.get(column.name);
     for (const feed of exact ? [exact] : (feeds.byLooseName.get(looseName(column.name)) ?? [])) {
       const columns: Column[] = candidates.get(feed) ?? [];
       columns.push(column);
@@ -203,14 +203,12 @@ function matchColumns(header: Header, feeds: Feeds, options: EventOptions): FedC
 function nestedColumns(
   header: Header,
   typed: readonly (Column | undefined)[],
-  { starts, byField, readsWholeRecord, owned }: Feeds,
+  { starts, byField, readsWholeRecord }: Feeds,
   options: EventOptions,
 ): Column[] {
   const taken = new Set(typed.map((column) => column?.index));
   const free = namedColumns(header).filter(({ index }) => !taken.has(index));
-  const nested = free.filter(
-    ({ name }) => starts.has(name) || (readsWholeRecord && !byField.has(name) && !owned.has(name)),
-  );
+  const nested = free.filter(({ name }) => starts.has(name) || (readsWholeRecord && !byField.has(name)));
   const byLooseName = groupBy(free, ({ name }) => looseName(name));
   const names = new Set(header.columns);
   for (const start of starts.keys()) {

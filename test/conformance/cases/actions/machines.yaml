@@ -110,3 +110,14 @@ A transition to the same state is taken each time that its schedule starts:
   steps:
     - set: { x: 1 }
     - { at: 3d, times: [7h, 1d7h, 2d7h] }
+
+A field that a declaration reads does not set the machine of its name:
+  rules: |
+    input reported: string from "status"
+    event turn(to: string from "lock")
+    machine status starts ok:
+      from ok to bad if reported = "fault"
+    machine lock starts shut:
+      from shut to open if new turn(to = "left")
+  steps:
+    - { set: { status: fault, lock: left }, added: status = "bad" and lock = "open" }
