@@ -240,6 +240,24 @@ function restoreRemovals(state: SubjectState, saved: SavedSubject): void {
   }
 }
 
+/** Notes when the instances of rules with `every` were to fire next. The latest version's times win. */
+function restoreRepeats(state: SubjectState, saved: SavedSubject): void {
+  const note = (
+    rule: string,
+    effect: string | undefined,
+    { bindings, due }: Pick<SavedFiring, "bindings" | "due">,
+  ): void => {
+    if (due === undefined) return;
+    state.formerRepeats ??= new Map();
+    // The times of a rule that has gone belong to the rule with the same actions, which is that rule under a new name.
+    const owner = state.network.actionRule(rule) === undefined ? effect : undefined;
+    state.formerRepeats.set(keyOfRepeat(owner ?? rule, bindings), due);
+  };
+  for (const { name, effect, fired } of saved.former?.rules ?? []) for (const one of fired) note(name, effect, one);
+  const effects = new Map(saved.rules?.map(({ name, effect }) => [name, effect]));
+  for (const one of saved.fired ?? []) note(one.rule, effects.get(one.rule), one);
+}
+
 /** Fills the new subject that the engine is working on. */
 export function restoreState(engine: Engine, saved: SavedSubject): void {
   const { state, memory, network } = engine.run;
@@ -264,15 +282,7 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   engine.report.settleRetractions();
   restoreRemovals(state, saved);
   if (saved.internal !== undefined || network.schema.internal.length > 0) restoreInternal(engine, saved);
-  let effects: Map<string, string | undefined> | undefined;
-  for (const { rule, bindings, due } of saved.fired ?? []) {
-    if (due === undefined) continue;
-    effects ??= new Map(saved.rules?.map(({ name, effect }) => [name, effect]));
-    state.formerRepeats ??= new Map();
-    // The times of a rule that has gone belong to the rule with the same actions, which is that rule under a new name.
-    const effect = network.actionRule(rule) === undefined ? effects.get(rule) : undefined;
-    state.formerRepeats.set(keyOfRepeat(effect ?? rule, bindings), due);
-  }
+  restoreRepeats(state, saved);
   if (saved.former?.suspended) state.suspended = new SuspendedFirings(memory.trail, saved.former.suspended);
   const inherit = (rule: CompiledRule, { facts: indexes, bindings, due }: SavedFiring): void => {
     const facts = indexes.map((index) => placed[index] ?? 0);

@@ -25,6 +25,8 @@ export type RuleRecord = {
 };
 
 export type FormerFiring = Described & {
+  /** With `every`: when it was to fire next. */
+  due?: number;
   /** The basis of the rule that has taken it over. That rule's own refraction decides from there on. */
   takenBy?: string;
   /** Something that it read has another value, so it keeps only its own rule from firing, not an edited one. */
@@ -121,7 +123,7 @@ export class FormerRule {
     const found = counterparts
       .of({ facts, variables: values.slice(patterns.length).map((value) => plain(value as Stored)) })
       .filter((firing) => this.firings.has(firing) && this.#appliesTo(firing, successor))
-      .filter((firing) => id !== this.record.basis || isOfBranch(firing, branch));
+      .filter((firing) => isOfBranch(firing, branch) || !this.#seemsUnedited(successor, firing));
     for (const firing of found) this.#used.push([firing, id]);
     return found.length > 0;
   }
@@ -194,6 +196,13 @@ export class FormerRule {
       else if (this.record.basis === undefined) this.#lapse(firing);
       else memory.trail.assign(firing, "stale", true);
     }
+  }
+
+  /** A firing that was saved with no basis is taken to be of these conditions if one of their alternatives fits it. */
+  #seemsUnedited(successor: CompiledRule, firing: FormerFiring): boolean {
+    const { basis } = this.record;
+    if (basis !== undefined) return basis === this.#context.bases.ofRule(successor).id;
+    return successor.branches.some((branch) => isOfBranch(firing, branch));
   }
 
   #restingOn(key: string): { firing: FormerFiring }[] {

@@ -156,7 +156,7 @@ export function restoreFirings(
       formers.push(...guessRules(name, fired, saved, context, expired));
       if (firedAt !== undefined) formers.push({ name, cooldown: cooldown ?? ASSUMED_COOLDOWN, fired: [], firedAt });
     } else if (rule === undefined || !isSame(record, rule, context)) {
-      formers.push({ ...record, fired: fired.map(({ facts, bindings }) => ({ facts, bindings })), ...cools });
+      formers.push({ ...record, fired: fired.map(({ rule: _rule, ...firing }) => firing), ...cools });
     } else {
       for (const firing of fired) inherit(rule, firing);
       if (firedAt !== undefined) coolDown(context, rule, firedAt);

@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { compile } from "../../../shared/index.ts";
 import { DAY, fact, History, MINUTE } from "./history.ts";
 
 const HEAD = `fact order(id: number, total: number) key id  fact customer(tier: string)  fact hold(id: number)
@@ -202,4 +203,24 @@ describe("a cooldown", () => {
     expect(history.deploy(either("dispatch"))).toEqual([]);
     expect(history.send({ at: DAY })).toEqual(["ship(id = 1)"]);
   });
+});
+
+it("one side of an or that waits for a cooldown still fires in a subject that was saved with no record of its rules", () => {
+  const base = compile(
+    `${HEAD} input rush: boolean rule ship cooldown 1m: if order(id = ?_id) or rush then emit ship()`,
+  );
+  const subject = base.createSubject("s");
+  subject.apply({ at: 0, assert: [order(1)] });
+  subject.apply({ at: 1, set: { rush: true } });
+  const { rules: _rules, ...saved } = subject.save();
+  const changes = base.restoreSubject(saved).advance(2 * MINUTE);
+  expect(changes.flatMap(({ emitted }) => emitted)).toHaveLength(1);
+});
+
+it("every keeps its next turn across a version that cannot hold its facts", () => {
+  const nag = (slots: string) => `fact line(${slots}) rule nag every 1m: if line(x = 2) then emit nag()`;
+  const history = new History(nag("x: number"), { at: 0, assert: [fact("line", { x: 2 })] });
+  history.deploy(nag("x: number, y: number"), { at: 30_000 });
+  history.deploy(nag("x: number"), { at: 40_000 });
+  expect(history.send({ at: MINUTE + 1 })).toEqual(["nag()"]);
 });
