@@ -36,7 +36,7 @@ export type {
   Moment,
 } from "../shared/service/dry-run/schemas.ts";
 export type { ChangeOutput, Output, RejectedOutput } from "../shared/service/queue/messages.ts";
-export type { HistoryEntry } from "../shared/service/store/history-entry.ts";
+export type { HistoryEntry } from "../shared/service/store/subjects/history-entry.ts";
 export type { Scope } from "../shared/service/store/tenancy/keys.ts";
 export type { Quotas } from "../shared/service/store/tenancy/tenants.ts";
 export type { RuleFile } from "../shared/service/store/versions.ts";

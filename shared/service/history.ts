@@ -6,6 +6,8 @@ import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pag
 import type { ChangeOutput, Output } from "./queue/messages.ts";
 import { jsonBytes } from "./queue/sizes.ts";
 import type { Service } from "./service.ts";
+import { hasExpired, type Query, queryItems } from "./store/items.ts";
+import { type Listed, readList } from "./store/lists.ts";
 import {
   FEED_SHARDS,
   feedList,
@@ -13,11 +15,9 @@ import {
   historySortKey,
   openHistoryItem,
   type Recorded,
-} from "./store/history.ts";
-import type { HistoryEntry } from "./store/history-entry.ts";
-import { hasExpired, type Query, queryItems } from "./store/items.ts";
-import { type Listed, readList } from "./store/lists.ts";
-import type { SubjectMetadata } from "./store/metadata.ts";
+} from "./store/subjects/history.ts";
+import type { HistoryEntry } from "./store/subjects/history-entry.ts";
+import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { type BaseId, keyItem, type SubjectId, subjectPartition } from "./store/table.ts";
 import { readMetadata } from "./subjects.ts";
 

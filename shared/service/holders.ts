@@ -10,11 +10,11 @@ import type { Fact } from "../engine/types.ts";
 import type { FactType } from "../language/program.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
-import { factHash, type HoldsEntry, holdKey, MANY, openHoldItem, readHoldKey } from "./store/holds.ts";
 import { type Query, queryItems, withPrefix } from "./store/items.ts";
-import type { SubjectMetadata } from "./store/metadata.ts";
 import { shardsToRead } from "./store/shards/keys.ts";
 import { mergeSorted } from "./store/shards/merge.ts";
+import { factHash, type HoldsEntry, holdKey, MANY, openHoldItem, readHoldKey } from "./store/subjects/holds.ts";
+import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { holdsPartition, type IndexedBase, type Item, keyItem, type SubjectId } from "./store/table.ts";
 import { readMetadata, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
 

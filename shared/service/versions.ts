@@ -4,7 +4,7 @@ import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
 import type { Event, Fact, Sent } from "../engine/types.ts";
-import type { SubjectMetadata } from "./store/metadata.ts";
+import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
 
 /**

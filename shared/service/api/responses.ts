@@ -5,7 +5,7 @@ import type { Diagnostic } from "../../core/errors.ts";
 import type { Change, DerivedFact, Fact } from "../../engine/types.ts";
 import type { Attribute, FactType } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
-import type { HistoryEntry } from "../store/history-entry.ts";
+import type { HistoryEntry } from "../store/subjects/history-entry.ts";
 import { PROBLEM_STATUS } from "./problems.ts";
 import { factSchema, ownQuotasSchema, quotasSchema, ruleFileSchema, scopeSchema, valueSchema } from "./requests.ts";
 

@@ -2,15 +2,15 @@
 
 import { DAY_MS } from "../../core/duration.ts";
 import type { SavedSubject } from "../../engine/state/saved.ts";
-import type { Waits } from "../queue/messages.ts";
 import { packJson } from "../store/blobs.ts";
-import { type Commit, type HeadItem, needsChunks, type Parts, revisionOf } from "../store/heads.ts";
-import { type HoldsEntry, holdKey, holdsFor } from "../store/holds.ts";
-import type { OutboxStep } from "../store/outbox.ts";
 import { shardOf } from "../store/shards/keys.ts";
+import { type Commit, type HeadItem, needsChunks, type Parts, revisionOf } from "../store/subjects/heads.ts";
+import { type HoldsEntry, holdKey, holdsFor } from "../store/subjects/holds.ts";
+import type { OutboxStep } from "../store/subjects/outbox.ts";
 import type { SubjectId } from "../store/table.ts";
-import { expectedAt, resentWake, wakeFor } from "../timers/wakes.ts";
-import { forgetOldest } from "./idempotency.ts";
+import { expectedAt } from "../timers/wakes.ts";
+import { forgetOldest } from "./apply/idempotency.ts";
+import { scheduleWake } from "./schedule.ts";
 import { jsonLength } from "./size.ts";
 import type { UnitOfWork } from "./unit-of-work.ts";
 
@@ -47,26 +47,6 @@ export function prepareCommit(
     index: { sharded: unit.active.sharded ?? false, holdWrites: steps.filter(isHoldWrite).length, now },
     expires: standsForNothing ? now + (config.historyDays + 1) * DAY_MS : undefined,
   };
-}
-
-function scheduleWake(unit: UnitOfWork): void {
-  const { metadata, outbox, subject, stalled, untrustedWaitMs, now } = unit;
-  if (unit.factsChanged) metadata.deadline = subject?.nextDeadline() ?? undefined;
-  const deadline = stalled ? null : (subject?.nextDeadline() ?? null);
-  const wake =
-    untrustedWaitMs === undefined ? wakeFor(metadata, deadline, now) : resentWake(metadata, untrustedWaitMs, now);
-  if (wake === undefined) return;
-  metadata.wake = wake;
-  if (wake.queued) outbox.add({ kind: "wake", due: wake.due, waits: waitsOf(unit) });
-}
-
-function waitsOf({ metadata, active }: UnitOfWork): Waits | undefined {
-  const waits: Waits = {
-    ...(metadata.viaIntake && metadata.buffered === undefined && { lateness: true }),
-    ...(metadata.senders.length > 0 && { senders: true }),
-    ...(active.rules.crossesSubjects && { sends: true }),
-  };
-  return Object.keys(waits).length === 0 ? undefined : waits;
 }
 
 function isHoldWrite({ kind }: OutboxStep): boolean {

@@ -13,7 +13,7 @@ import { describeFault } from "../service.ts";
 import type { ActiveBase } from "../store/bases.ts";
 import { joinKey } from "../store/table.ts";
 import { deliver, type Worker } from "./deliver.ts";
-import { OutOfTime } from "./flush.ts";
+import { OutOfTime } from "./outbox/flush.ts";
 import { Scheduler, type Turn } from "./scheduler.ts";
 
 type Entry = Delivery | Unreadable;

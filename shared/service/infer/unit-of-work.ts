@@ -8,8 +8,8 @@ import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
 import type { Supported } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import type { SubjectMetadata } from "../store/metadata.ts";
-import type { Outbox } from "./outbox.ts";
+import type { SubjectMetadata } from "../store/subjects/metadata.ts";
+import type { Outbox } from "./outbox/outbox.ts";
 import type { Turn } from "./scheduler.ts";
 import { jsonLength } from "./size.ts";
 

@@ -2,7 +2,7 @@
 import { LRUCache } from "lru-cache";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { HeadItem } from "../store/heads.ts";
+import type { HeadItem } from "../store/subjects/heads.ts";
 
 /**
  * The rule base is a weak key, so that a cached subject cannot keep a base in memory after the cache of bases has

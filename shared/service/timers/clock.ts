@@ -2,7 +2,7 @@
  * A subject's clock: the time of its newest event, plus the wall time since that event arrived. It may run behind the
  * wall clock, by the lag of that event, but never ahead of it.
  */
-import type { SubjectMetadata } from "../store/metadata.ts";
+import type { SubjectMetadata } from "../store/subjects/metadata.ts";
 
 /** Two clocks that differ by no more than this are taken to agree. */
 export const TOLERANCE_MS: number = 5_000;

@@ -9,7 +9,7 @@ import { formatTime, parseTime } from "../../core/time.ts";
 import type { Subject } from "../../engine/subject.ts";
 import type { Event, Notice, Sent } from "../../engine/types.ts";
 import { causeAt, type Message } from "../batches/delivery.ts";
-import type { SubjectMetadata } from "../store/metadata.ts";
+import type { SubjectMetadata } from "../store/subjects/metadata.ts";
 import { clockAt, isPutForward, isSlow, lagOf, noteSenderTime, TOLERANCE_MS } from "./clock.ts";
 
 export type Dating = {

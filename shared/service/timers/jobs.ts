@@ -10,13 +10,13 @@ import { type TimersMessage, timersBody } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
 import { unpackJson } from "../store/blobs.ts";
-import { type HeadItem, MissingChunks, readHead } from "../store/heads.ts";
-import { type HoldsEntry, holdKey } from "../store/holds.ts";
 import { deleteItems, remove, writeItems } from "../store/items.ts";
 import { type Listed, readList } from "../store/lists.ts";
-import type { SubjectMetadata } from "../store/metadata.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
-import type { OutboxStep } from "../store/outbox.ts";
+import { type HeadItem, MissingChunks, readHead } from "../store/subjects/heads.ts";
+import { type HoldsEntry, holdKey } from "../store/subjects/holds.ts";
+import type { SubjectMetadata } from "../store/subjects/metadata.ts";
+import type { OutboxStep } from "../store/subjects/outbox.ts";
 import { type BaseId, type DynamoTable, HEAD, type Key, subjectList } from "../store/table.ts";
 
 type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;

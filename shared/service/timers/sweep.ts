@@ -1,8 +1,8 @@
 /** The sweep, which feeds the timers queue from the index of waiting subjects. */
 import { sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
-import { markWakeReplaced } from "../store/heads.ts";
 import { readWaiting, type Waiting } from "../store/lists.ts";
+import { markWakeReplaced } from "../store/subjects/heads.ts";
 import { DUE_SHARDS, subjectPartition } from "../store/table.ts";
 import { LOST_AFTER_MS, MAX_DELAY_MS, wakeMessage } from "./wakes.ts";
 

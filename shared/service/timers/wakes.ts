@@ -1,7 +1,7 @@
 /** The wake-up that a subject needs, and its message for the timers queue. */
 import { timersBody, type Waits } from "../queue/messages.ts";
 import type { Outgoing } from "../queue/send.ts";
-import type { SubjectMetadata } from "../store/metadata.ts";
+import type { SubjectMetadata } from "../store/subjects/metadata.ts";
 import type { SubjectId } from "../store/table.ts";
 import { wallTimeOf } from "./clock.ts";
 import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";

@@ -5,16 +5,16 @@
  * them.
  */
 
-import { causeAt, type Delivery } from "../batches/delivery.ts";
-import { jsonBytes } from "../queue/sizes.ts";
-import type { Buffered } from "../store/metadata.ts";
-import { clockAt } from "../timers/clock.ts";
-import { BEHIND_MS } from "../timers/progress.ts";
+import { causeAt, type Delivery } from "../../batches/delivery.ts";
+import { jsonBytes } from "../../queue/sizes.ts";
+import type { Buffered } from "../../store/subjects/metadata.ts";
+import { clockAt } from "../../timers/clock.ts";
+import { BEHIND_MS } from "../../timers/progress.ts";
+import { jsonLength } from "../size.ts";
+import type { UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
 import { takeEvents } from "./events.ts";
 import { eventsDone, hasOtherSender } from "./idempotency.ts";
-import { jsonLength } from "./size.ts";
-import type { UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * Each commit writes the whole buffer, so it is bounded. Above either bound, the oldest messages are applied at once.

@@ -1,5 +1,5 @@
 /** A past change as it is read back. It is in a file without AWS code, because the client's types include it. */
-import type { ChangeOutput } from "../queue/messages.ts";
+import type { ChangeOutput } from "../../queue/messages.ts";
 
 /** What caused a change. A large event is left out. */
 export type Cause =

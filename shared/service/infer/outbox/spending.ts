@@ -4,12 +4,12 @@
  * commits.
  */
 
-import type { LimitError } from "../../core/errors.ts";
-import type { Limits } from "../../core/limits.ts";
-import type { Sent } from "../../engine/types.ts";
-import { whyStopped } from "../../simulate/budget.ts";
-import type { Service } from "../service.ts";
-import { addToCount, readCount, spendingOf } from "../store/counters.ts";
+import type { LimitError } from "../../../core/errors.ts";
+import type { Limits } from "../../../core/limits.ts";
+import type { Sent } from "../../../engine/types.ts";
+import { whyStopped } from "../../../simulate/budget.ts";
+import type { Service } from "../../service.ts";
+import { addToCount, readCount, spendingOf } from "../../store/counters.ts";
 
 /**
  * `left` is how many more messages may follow from this one or, with a `pool`, from all the messages in that pool

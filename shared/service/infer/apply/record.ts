@@ -1,11 +1,11 @@
-import { parseTime } from "../../core/time.ts";
-import type { Change } from "../../engine/types.ts";
-import { changesOutput } from "../queue/outputs.ts";
-import type { Cause } from "../store/history-entry.ts";
-import { isSlow, wallTimeOf } from "../timers/clock.ts";
+import { parseTime } from "../../../core/time.ts";
+import type { Change } from "../../../engine/types.ts";
+import { changesOutput } from "../../queue/outputs.ts";
+import type { Cause } from "../../store/subjects/history-entry.ts";
+import { isSlow, wallTimeOf } from "../../timers/clock.ts";
+import type { MessageBudget } from "../outbox/spending.ts";
+import type { UnitOfWork } from "../unit-of-work.ts";
 import { finishMove, markMoveSupport } from "./move-support.ts";
-import type { MessageBudget } from "./spending.ts";
-import type { UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * Adds the changes from one call of the engine to the unit of work. `wallTime` is the time of the message behind the

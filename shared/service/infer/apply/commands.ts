@@ -1,24 +1,24 @@
 /** Handles the commands that the service sends to a subject: wake, reevaluate, confirm and delete. */
 
-import { PonensError } from "../../core/errors.ts";
-import { plainFact } from "../../core/facts.ts";
-import { formatTime } from "../../core/time.ts";
-import type { Subject } from "../../engine/subject.ts";
-import type { Change, DerivedFact, Fact, Sent } from "../../engine/types.ts";
-import type { Delivery } from "../batches/delivery.ts";
-import type { Command, Envelope } from "../queue/messages.ts";
-import { confirmationOf, supportedBy } from "../stale-support.ts";
-import { newReply } from "../store/replies.ts";
-import { clockAt, isSlow } from "../timers/clock.ts";
-import { datedAt } from "../timers/dating.ts";
-import { BEHIND_MS } from "../timers/progress.ts";
-import { isTrusted } from "../timers/wakes.ts";
+import { PonensError } from "../../../core/errors.ts";
+import { plainFact } from "../../../core/facts.ts";
+import { formatTime } from "../../../core/time.ts";
+import type { Subject } from "../../../engine/subject.ts";
+import type { Change, DerivedFact, Fact, Sent } from "../../../engine/types.ts";
+import type { Delivery } from "../../batches/delivery.ts";
+import type { Command, Envelope } from "../../queue/messages.ts";
+import { confirmationOf, supportedBy } from "../../stale-support.ts";
+import { newReply } from "../../store/replies.ts";
+import { clockAt, isSlow } from "../../timers/clock.ts";
+import { datedAt } from "../../timers/dating.ts";
+import { BEHIND_MS } from "../../timers/progress.ts";
+import { isTrusted } from "../../timers/wakes.ts";
+import { attempt, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { release } from "./buffer.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
 import { noteDelivered } from "./idempotency.ts";
 import { confirmSupport, makeMove, prepareMove } from "./move.ts";
 import { record } from "./record.ts";
-import { attempt, mayGoOn, type UnitOfWork } from "./unit-of-work.ts";
 
 type Wake = Extract<Command, { type: "wake" }>;
 

@@ -1,18 +1,18 @@
 /** Carries out the steps of a committed outbox, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
-import { DAY_MS } from "../../core/duration.ts";
-import { type Outgoing, sendMessages } from "../queue/send.ts";
-import { outputsQueueOf, type Service } from "../service.ts";
-import { unpackJson } from "../store/blobs.ts";
-import { deleteOutboxChunks, deleteReplacedChunks, type HeadItem, markSent } from "../store/heads.ts";
-import { historyItems, historySortKey } from "../store/history.ts";
-import { holdItem } from "../store/holds.ts";
-import { deleteItems, put, remove, writeItems } from "../store/items.ts";
-import type { Destination, OutboxStep } from "../store/outbox.ts";
-import { replyItem } from "../store/replies.ts";
-import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../store/table.ts";
-import { wakeMessage } from "../timers/wakes.ts";
-import type { Turn } from "./scheduler.ts";
+import { DAY_MS } from "../../../core/duration.ts";
+import { type Outgoing, sendMessages } from "../../queue/send.ts";
+import { outputsQueueOf, type Service } from "../../service.ts";
+import { unpackJson } from "../../store/blobs.ts";
+import { deleteItems, put, remove, writeItems } from "../../store/items.ts";
+import { replyItem } from "../../store/replies.ts";
+import { deleteOutboxChunks, deleteReplacedChunks, type HeadItem, markSent } from "../../store/subjects/heads.ts";
+import { historyItems, historySortKey } from "../../store/subjects/history.ts";
+import { holdItem } from "../../store/subjects/holds.ts";
+import type { Destination, OutboxStep } from "../../store/subjects/outbox.ts";
+import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../../store/table.ts";
+import { wakeMessage } from "../../timers/wakes.ts";
+import type { Turn } from "../scheduler.ts";
 
 /** A long outbox is sent in rounds, so that a worker that runs out of time can record its progress. */
 const STEPS_PER_ROUND: number = 100;

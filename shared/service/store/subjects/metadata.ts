@@ -2,8 +2,8 @@
  * What the service stores about a subject in addition to its facts. The head item holds it in the attribute `ledger`.
  */
 import { randomBytes } from "node:crypto";
-import type { Support } from "../../engine/types.ts";
-import type { Envelope, IntakeState } from "../queue/messages.ts";
+import type { Support } from "../../../engine/types.ts";
+import type { Envelope, IntakeState } from "../../queue/messages.ts";
 import type { HoldsEntry } from "./holds.ts";
 
 /** Hashes of equal length, concatenated, oldest first. */

@@ -6,12 +6,12 @@
  * because the subject's metadata does not list it.
  */
 
-import { factKey, nameOf } from "../../core/facts.ts";
-import { groupBy } from "../../core/group-by.ts";
-import type { Fact } from "../../engine/types.ts";
-import { checkFormat, inFormat } from "./format.ts";
-import { type Shard, shardKey } from "./shards/keys.ts";
-import { digest, holdsPartition, type Item, type Key, keyItem, keyOf, type SubjectId } from "./table.ts";
+import { factKey, nameOf } from "../../../core/facts.ts";
+import { groupBy } from "../../../core/group-by.ts";
+import type { Fact } from "../../../engine/types.ts";
+import { checkFormat, inFormat } from "../format.ts";
+import { type Shard, shardKey } from "../shards/keys.ts";
+import { digest, holdsPartition, type Item, type Key, keyItem, keyOf, type SubjectId } from "../table.ts";
 
 /** `value` is a hash of the whole fact, or `MANY`. An entry that was made before its base was sharded has no `shard`. */
 export type HoldsEntry = [name: string, value: string, revision: number, shard?: number];

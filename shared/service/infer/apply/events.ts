@@ -3,28 +3,28 @@
  * itself.
  */
 
-import { LimitError, PonensError } from "../../core/errors.ts";
-import { factKey } from "../../core/facts.ts";
-import { isRecord } from "../../core/json.ts";
-import type { Subject } from "../../engine/subject.ts";
-import type { Change, Event, Fact, Support } from "../../engine/types.ts";
-import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../simulate/budget.ts";
-import { admitEvent } from "../admission.ts";
-import { causeAt, type Message } from "../batches/delivery.ts";
-import { readRawRecord, withoutRawField } from "../intake/raw-record.ts";
-import type { Envelope, Reason, RelayHeader, Stamp } from "../queue/messages.ts";
-import { changesOutput } from "../queue/outputs.ts";
-import type { Cause } from "../store/history-entry.ts";
-import { addNotices, newReply, type Reply } from "../store/replies.ts";
-import { lagOf, noteEventTime, noteLag, notePutForward } from "../timers/clock.ts";
-import { type Dating, dateEvent, readTimes, type Times } from "../timers/dating.ts";
-import { shiftTimes } from "../timers/shift.ts";
+import { LimitError, PonensError } from "../../../core/errors.ts";
+import { factKey } from "../../../core/facts.ts";
+import { isRecord } from "../../../core/json.ts";
+import type { Subject } from "../../../engine/subject.ts";
+import type { Change, Event, Fact, Support } from "../../../engine/types.ts";
+import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../../simulate/budget.ts";
+import { admitEvent } from "../../admission.ts";
+import { causeAt, type Message } from "../../batches/delivery.ts";
+import { readRawRecord, withoutRawField } from "../../intake/raw-record.ts";
+import type { Envelope, Reason, RelayHeader, Stamp } from "../../queue/messages.ts";
+import { changesOutput } from "../../queue/outputs.ts";
+import { addNotices, newReply, type Reply } from "../../store/replies.ts";
+import type { Cause } from "../../store/subjects/history-entry.ts";
+import { lagOf, noteEventTime, noteLag, notePutForward } from "../../timers/clock.ts";
+import { type Dating, dateEvent, readTimes, type Times } from "../../timers/dating.ts";
+import { shiftTimes } from "../../timers/shift.ts";
+import type { MessageBudget } from "../outbox/spending.ts";
+import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
 import { eventsDone, hasHash, hashOf, noteFinished, noteUnfinished } from "./idempotency.ts";
 import { confirmSupport, makeMove, moveBeforeDeadlines, prepareMove } from "./move.ts";
 import { record } from "./record.ts";
-import type { MessageBudget } from "./spending.ts";
-import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "./unit-of-work.ts";
 
 type Result = Change[] | PonensError | "out of time";
 

@@ -1,12 +1,12 @@
 /** What a move to another version means for the support that a subject sends and receives. */
 
-import { PonensError } from "../../core/errors.ts";
-import { nameOf } from "../../core/facts.ts";
-import { parseTime } from "../../core/time.ts";
-import type { Change, Event, Sent } from "../../engine/types.ts";
-import type { Cause } from "../store/history-entry.ts";
-import { followsMove, markMoved, markSharedWithMove, takeUp } from "../versions.ts";
-import { attempt, type UnitOfWork, type Unmoved } from "./unit-of-work.ts";
+import { PonensError } from "../../../core/errors.ts";
+import { nameOf } from "../../../core/facts.ts";
+import { parseTime } from "../../../core/time.ts";
+import type { Change, Event, Sent } from "../../../engine/types.ts";
+import type { Cause } from "../../store/subjects/history-entry.ts";
+import { followsMove, markMoved, markSharedWithMove, takeUp } from "../../versions.ts";
+import { attempt, type UnitOfWork, type Unmoved } from "../unit-of-work.ts";
 
 /** How one call of the engine relates to a change of version. */
 type Move = {

@@ -1,12 +1,12 @@
 /** Detects duplicate messages and events with a subject's idempotency record. Each list in the record is bounded. */
 
-import type { Delivery, Message } from "../batches/delivery.ts";
-import { receiveCount } from "../batches/retries.ts";
-import { MAX_RECEIVE_COUNT } from "../config.ts";
-import type { ServiceLimits } from "../limits.ts";
-import type { RelayHeader } from "../queue/messages.ts";
-import type { Hashes, IdempotencyRecord } from "../store/metadata.ts";
-import { digest } from "../store/table.ts";
+import type { Delivery, Message } from "../../batches/delivery.ts";
+import { receiveCount } from "../../batches/retries.ts";
+import { MAX_RECEIVE_COUNT } from "../../config.ts";
+import type { ServiceLimits } from "../../limits.ts";
+import type { RelayHeader } from "../../queue/messages.ts";
+import type { Hashes, IdempotencyRecord } from "../../store/subjects/metadata.ts";
+import { digest } from "../../store/table.ts";
 
 /** Ten characters are 60 bits. Compared with a hundred other hashes, about one event in 10^16 matches by accident. */
 const HASH_LENGTH: number = 10;

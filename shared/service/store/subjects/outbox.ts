@@ -1,9 +1,9 @@
 /** The steps of the outbox, which are carried out after the commit. Each step is idempotent. */
-import type { Waits } from "../queue/messages.ts";
-import type { Outgoing } from "../queue/send.ts";
+import type { Waits } from "../../queue/messages.ts";
+import type { Outgoing } from "../../queue/send.ts";
+import type { Reply } from "../replies.ts";
+import type { Key } from "../table.ts";
 import type { Recorded } from "./history.ts";
-import type { Reply } from "./replies.ts";
-import type { Key } from "./table.ts";
 
 export type Destination = "outputs" | "facts" | "dead-letters";
 

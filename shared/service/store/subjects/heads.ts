@@ -1,11 +1,11 @@
 /** A subject's head item, which holds everything that one conditional write commits. */
 import { randomBytes } from "node:crypto";
 import { GetItemCommand, PutItemCommand, UpdateItemCommand } from "@aws-sdk/client-dynamodb";
-import { deleteBlob, readBlob, writeBlob } from "./blobs.ts";
-import { checkFormat, inFormat } from "./format.ts";
-import { deleteItems, expiresAt, isConditionFailure } from "./items.ts";
-import { countIndexWrites } from "./shards/busy.ts";
-import { hashBelow, shardKey, shardOf } from "./shards/keys.ts";
+import { deleteBlob, readBlob, writeBlob } from "../blobs.ts";
+import { checkFormat, inFormat } from "../format.ts";
+import { deleteItems, expiresAt, isConditionFailure } from "../items.ts";
+import { countIndexWrites } from "../shards/busy.ts";
+import { hashBelow, shardKey, shardOf } from "../shards/keys.ts";
 import {
   CHUNK_PREFIX,
   DUE_SHARDS,
@@ -19,8 +19,8 @@ import {
   sortable,
   subjectList,
   subjectPartition,
-} from "./table.ts";
-import { updateIf } from "./tenancy/items.ts";
+} from "../table.ts";
+import { updateIf } from "../tenancy/items.ts";
 
 const FORMAT: number = 1;
 

@@ -1,15 +1,15 @@
 /** Moves a stored subject to the active version, and asks other subjects to confirm support that may be stale. */
 
-import { PonensError } from "../../core/errors.ts";
-import type { Support } from "../../engine/types.ts";
-import { PACK_BYTES } from "../queue/enqueue.ts";
-import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
-import { wallTimeOf } from "../timers/clock.ts";
-import { datedAt } from "../timers/dating.ts";
-import { takeUp } from "../versions.ts";
+import { PonensError } from "../../../core/errors.ts";
+import type { Support } from "../../../engine/types.ts";
+import { PACK_BYTES } from "../../queue/enqueue.ts";
+import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
+import { wallTimeOf } from "../../timers/clock.ts";
+import { datedAt } from "../../timers/dating.ts";
+import { takeUp } from "../../versions.ts";
+import { attempt, attemptChange, type UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
 import { record } from "./record.ts";
-import { attempt, attemptChange, type UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * Restores an unmoved subject under the active version. Call it before each change, with that change's time on the

@@ -1,11 +1,11 @@
 /** Passes a subject's deadlines one at a time, so that a deadline whose rules exceed a limit can be skipped. */
 
-import { PonensError } from "../../core/errors.ts";
-import { formatTime } from "../../core/time.ts";
-import type { Subject } from "../../engine/subject.ts";
-import type { Change } from "../../engine/types.ts";
+import { PonensError } from "../../../core/errors.ts";
+import { formatTime } from "../../../core/time.ts";
+import type { Subject } from "../../../engine/subject.ts";
+import type { Change } from "../../../engine/types.ts";
+import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { record } from "./record.ts";
-import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "./unit-of-work.ts";
 
 /**
  * A deadline that exceeds a limit costs seconds, and a window can have thousands of deadlines. After this many

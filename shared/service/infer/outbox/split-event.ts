@@ -1,8 +1,8 @@
 /** Splits an event for another subject into pieces that fit in SQS messages. */
-import type { DerivedFact, Event, Fact, Support } from "../../engine/types.ts";
-import { PACK_BYTES } from "../queue/enqueue.ts";
-import { ITEM_BYTES } from "../queue/outputs.ts";
-import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
+import type { DerivedFact, Event, Fact, Support } from "../../../engine/types.ts";
+import { PACK_BYTES } from "../../queue/enqueue.ts";
+import { ITEM_BYTES } from "../../queue/outputs.ts";
+import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
 
 /** `omitted` counts the facts that are too large for any message. */
 export function splitEvent(event: Event): { pieces: Event[]; omitted: number } {

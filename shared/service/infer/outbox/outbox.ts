@@ -1,22 +1,29 @@
 /** The transactional outbox. It collects everything that a batch will send, and gives each output a stable id. */
 
 import { randomUUID } from "node:crypto";
-import { PonensError } from "../../core/errors.ts";
-import type { Change, Event, Sent } from "../../engine/types.ts";
-import { splitWithdrawal } from "../../simulate/budget.ts";
-import type { Config } from "../config.ts";
-import { subjectProblem } from "../queue/address.ts";
-import { factsMessage, PACK_BYTES } from "../queue/enqueue.ts";
-import type { ChangeOutput, Command, Output, Reason, RejectedOutput, RelayCause, Stamp } from "../queue/messages.ts";
-import { changesOutput, deadLetter, outputMessage, reasonFor, rejectedOutput, splitChange } from "../queue/outputs.ts";
-import { MESSAGE_BYTES, messageBytes, type Outgoing } from "../queue/send.ts";
-import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
-import type { ActiveBase } from "../store/bases.ts";
-import type { Recorded } from "../store/history.ts";
-import type { Cause } from "../store/history-entry.ts";
-import type { SubjectMetadata } from "../store/metadata.ts";
-import type { OutboxStep } from "../store/outbox.ts";
-import type { SubjectId } from "../store/table.ts";
+import { PonensError } from "../../../core/errors.ts";
+import type { Change, Event, Sent } from "../../../engine/types.ts";
+import { splitWithdrawal } from "../../../simulate/budget.ts";
+import type { Config } from "../../config.ts";
+import { subjectProblem } from "../../queue/address.ts";
+import { factsMessage, PACK_BYTES } from "../../queue/enqueue.ts";
+import type { ChangeOutput, Command, Output, Reason, RejectedOutput, RelayCause, Stamp } from "../../queue/messages.ts";
+import {
+  changesOutput,
+  deadLetter,
+  outputMessage,
+  reasonFor,
+  rejectedOutput,
+  splitChange,
+} from "../../queue/outputs.ts";
+import { MESSAGE_BYTES, messageBytes, type Outgoing } from "../../queue/send.ts";
+import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
+import type { ActiveBase } from "../../store/bases.ts";
+import type { Recorded } from "../../store/subjects/history.ts";
+import type { Cause } from "../../store/subjects/history-entry.ts";
+import type { SubjectMetadata } from "../../store/subjects/metadata.ts";
+import type { OutboxStep } from "../../store/subjects/outbox.ts";
+import type { SubjectId } from "../../store/table.ts";
 import { freshBudget, type MessageBudget, type Spending } from "./spending.ts";
 import { splitEvent } from "./split-event.ts";
 

@@ -1,11 +1,10 @@
 /** A subject's past outputs. Each item holds the outputs of one commit, and is listed by time in its base's feed. */
-import type { Change } from "../../engine/types.ts";
-import type { Output } from "../queue/messages.ts";
-import { cutIntoRuns, jsonBytes } from "../queue/sizes.ts";
-import { packJson, unpackJson } from "./blobs.ts";
-import { checkFormat, inFormat } from "./format.ts";
-import type { Cause } from "./history-entry.ts";
-import { expiresAt } from "./items.ts";
+import type { Change } from "../../../engine/types.ts";
+import type { Output } from "../../queue/messages.ts";
+import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
+import { packJson, unpackJson } from "../blobs.ts";
+import { checkFormat, inFormat } from "../format.ts";
+import { expiresAt } from "../items.ts";
 import {
   type BaseId,
   digest,
@@ -16,7 +15,8 @@ import {
   type SubjectId,
   sortable,
   subjectPartition,
-} from "./table.ts";
+} from "../table.ts";
+import type { Cause } from "./history-entry.ts";
 
 const FORMAT: number = 1;
 const ITEM_BYTES: number = 350_000;
