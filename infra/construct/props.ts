@@ -19,6 +19,8 @@ export type PonensProps = {
   quotas?: Partial<Quotas>;
   /** How long a subject's changes are kept, by default 30 days. 0 keeps none. */
   historyDays?: number;
+  /** How long subjects' events and past states are kept. The default is 7, and 0 keeps none. */
+  eventDays?: number;
   /** For the table, the queues and the admin key. By default they are encrypted under AWS's keys. */
   encryptionKey?: IKey;
   /** Notified when an alarm goes off, and when it clears. */

@@ -18,18 +18,19 @@ const ENVIRONMENT_BYTES: number = 4096;
 const REFERENCE_BYTES: number = 140;
 const QUEUE_NAME_BYTES: number = 80;
 
-export function readSettings({ limits: chosen, quotas, historyDays }: PonensProps): Settings {
+export function readSettings({ limits: chosen, quotas, historyDays, eventDays }: PonensProps): Settings {
   const { limits, serviceLimits } = splitLimits(chosen ?? {});
   for (const [name, value] of Object.entries(limits)) {
     if (!Number.isFinite(value)) throw new Error(`the limit "${name}" must be finite`);
   }
-  if (historyDays !== undefined && !(Number.isFinite(historyDays) && historyDays >= 0)) {
-    throw new Error("historyDays must be a number of days, 0 or more");
+  for (const [name, days = 0] of Object.entries({ historyDays, eventDays })) {
+    if (!(Number.isFinite(days) && days >= 0)) throw new Error(`${name} must be a number of days, 0 or more`);
   }
   const environment: Record<string, string> = {
     ...(chosen && { [VARIABLES.limits]: JSON.stringify(chosen) }),
     ...(quotas && { [QUOTAS_VARIABLE]: JSON.stringify(quotas) }),
     ...(historyDays !== undefined && { [VARIABLES.historyDays]: String(historyDays) }),
+    ...(eventDays !== undefined && { [VARIABLES.eventDays]: String(eventDays) }),
   };
   readDefaultQuotas(environment, limits);
   return { limits, serviceLimits, environment };

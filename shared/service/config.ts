@@ -36,6 +36,8 @@ export type Config = {
   sharedIntake: string | undefined;
   /** 0 keeps no history. */
   historyDays: number;
+  /** How long a subject's events and past states are kept. 0 keeps only what a restore needs. */
+  eventDays: number;
   limits: Limits;
   serviceLimits: ServiceLimits;
 };
@@ -56,11 +58,13 @@ export const VARIABLES = {
   /** Optional: a queue name. */
   sharedIntake: "PONENS_SHARED_INTAKE",
   historyDays: "PONENS_HISTORY_DAYS",
+  eventDays: "PONENS_EVENT_DAYS",
   /** Optional JSON: any of `Limits` and `ServiceLimits`, in one object. */
   limits: "PONENS_LIMITS",
 } as const;
 
 const DEFAULT_HISTORY_DAYS: number = 30;
+const DEFAULT_EVENT_DAYS: number = 7;
 export const METRICS_NAMESPACE: string = "Ponens";
 
 /**
@@ -89,10 +93,6 @@ export const FACTS_MAX_RECEIVE_COUNT: number = 1000;
 
 export function readConfig(environment: Environment): Config {
   const outputsQueueUrl: string = required(environment, VARIABLES.outputsQueueUrl);
-  const historyDays: number = Number(environment[VARIABLES.historyDays] || DEFAULT_HISTORY_DAYS);
-  if (!Number.isFinite(historyDays) || historyDays < 0) {
-    throw new PonensError("bad-option", `${VARIABLES.historyDays} must be a number of days, 0 or more`);
-  }
   return {
     tableName: required(environment, VARIABLES.tableName),
     factsQueueUrl: required(environment, VARIABLES.factsQueueUrl),
@@ -106,7 +106,8 @@ export function readConfig(environment: Environment): Config {
     ),
     sources: new Map(entries<Source>(environment, VARIABLES.sources)),
     sharedIntake: environment[VARIABLES.sharedIntake] || undefined,
-    historyDays,
+    historyDays: days(environment, VARIABLES.historyDays, DEFAULT_HISTORY_DAYS),
+    eventDays: days(environment, VARIABLES.eventDays, DEFAULT_EVENT_DAYS),
     ...splitLimits(Object.fromEntries(entries<number>(environment, VARIABLES.limits))),
   };
 }
@@ -115,6 +116,12 @@ function required(environment: Environment, name: string): string {
   const value: string | undefined = environment[name];
   if (!value) throw new PonensError("bad-option", `the environment variable ${name} is not set`);
   return value;
+}
+
+function days(environment: Environment, name: string, byDefault: number): number {
+  const value = Number(environment[name] || byDefault);
+  if (Number.isFinite(value) && value >= 0) return value;
+  throw new PonensError("bad-option", `${name} must be a number of days, 0 or more`);
 }
 
 function entries<Entry>(environment: Environment, name: string): [string, Entry][] {
