@@ -27,6 +27,11 @@ const LISTINGS: Listing[] = [
     summary: "count events that were late or had no effect",
     load: () => import("./remote/notices.ts"),
   },
+  {
+    name: "overview",
+    summary: "count the subjects in which each output holds",
+    load: () => import("./remote/overview.ts"),
+  },
   { name: "rollback", summary: "go back to an earlier version", load: () => import("./remote/rollback.ts") },
   {
     name: "reevaluate",
@@ -35,6 +40,11 @@ const LISTINGS: Listing[] = [
   },
   { name: "keys", summary: "make, list and revoke a tenant's API keys", load: () => import("./remote/keys.ts") },
   { name: "redrive", summary: "send dead letters back to the facts queue", load: () => import("./remote/redrive.ts") },
+  {
+    name: "delete-tenant",
+    summary: "delete all of a tenant, for good",
+    load: () => import("./remote/tenant/delete.ts"),
+  },
 ];
 
 /** Runs one command to its end and gives the exit code. `args` are what follows `ponens`. */

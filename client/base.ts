@@ -16,6 +16,7 @@ import type {
   Inbox,
   Notices,
   Output,
+  Overview,
   Page,
   PageOptions,
   PartitionPage,
@@ -135,6 +136,11 @@ export class BaseClient {
   /** The last day's, with one total for each code. */
   notices(): Promise<Notices> {
     return this.#get("/notices");
+  }
+
+  /** In how many subjects each output holds now. */
+  overview(page: PageOptions = {}): Promise<Overview> {
+    return this.#get("/overview", page);
   }
 
   listSubjects(options: PageOptions & { prefix?: string; holds?: string } = {}): Promise<SubjectList> {

@@ -20,6 +20,8 @@ import type {
 export { ApiError } from "./api-error.ts";
 export type { BaseClient, ClientOptions };
 
+const DELETION_POLL_MS: number = 2000;
+
 export class Client {
   readonly #transport: Transport;
 
@@ -88,6 +90,17 @@ export class TenantClient {
   /** A quota that is left out goes back to its default. */
   setQuotas(quotas: Partial<Quotas>): Promise<TenantInfo> {
     return this.#transport.call({ method: "PUT", path: `${this.#path}/quotas`, body: quotas });
+  }
+
+  /** Deletes all of the tenant, for good. "deleting" if the service has not finished yet: see `deleted`. */
+  async delete(): Promise<"deleted" | "deleting"> {
+    const pending: object | undefined = await this.#transport.call({ method: "DELETE", path: this.#path, once: true });
+    return pending === undefined ? "deleted" : "deleting";
+  }
+
+  /** Waits until a deletion that has begun is over. */
+  async deleted(): Promise<void> {
+    while ((await this.quotas()).deleting) await this.#transport.pause(DELETION_POLL_MS);
   }
 
   queues(): Promise<Queues> {

@@ -25,6 +25,7 @@ export type {
   VersionInfo,
   VersionSource,
 } from "../shared/service/api/responses.ts";
+export type { Overview } from "../shared/service/api/routes/overview.ts";
 export type {
   Channel,
   Difference,

@@ -249,6 +249,8 @@ export class Ponens extends Construct {
     });
     timers.consume("Timers", this.#timersQueue);
     timers.role.allowTable(this.table, ["GetItem", "Query", "UpdateItem", "BatchWriteItem"], [LIST_INDEX, DUE_INDEX]);
+    // Only the deletion of a tenant uses these.
+    timers.role.allowTable(this.table, ["Scan", "DeleteItem"]);
     // A wake-up waits for the events that are still on these queues.
     for (const queue of [this.factsQueue, this.intakeQueue]) timers.role.allowQueue(queue, ["GetQueueAttributes"]);
     timers.role.allowSending(this.factsQueue, this.#timersQueue);

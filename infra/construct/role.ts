@@ -5,7 +5,7 @@ import type { IQueue } from "aws-cdk-lib/aws-sqs";
 import type { Construct } from "constructs";
 import type { Index } from "../../shared/service/store/table.ts";
 
-type TableAction = "GetItem" | "Query" | "PutItem" | "UpdateItem" | "BatchWriteItem";
+type TableAction = "GetItem" | "Query" | "PutItem" | "UpdateItem" | "BatchWriteItem" | "DeleteItem" | "Scan";
 type QueueAction =
   "SendMessage" | "ReceiveMessage" | "DeleteMessage" | "ChangeMessageVisibility" | "GetQueueAttributes";
 

@@ -8,6 +8,7 @@ import type { Value } from "../core/value.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Fact } from "../engine/types.ts";
 import type { FactType } from "../language/program.ts";
+import { deleteStaleHolds } from "./overview/stale-holds.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
 import { type Query, queryItems, withPrefix } from "./store/items.ts";
@@ -15,7 +16,7 @@ import { shardsToRead } from "./store/shards/keys.ts";
 import { mergeSorted } from "./store/shards/merge.ts";
 import { factHash, type HoldsEntry, holdKey, MANY, openHoldItem, readHoldKey } from "./store/subjects/holds.ts";
 import type { SubjectMetadata } from "./store/subjects/metadata.ts";
-import { holdsPartition, type IndexedBase, type Item, keyItem, type SubjectId } from "./store/table.ts";
+import { holdsPartition, type IndexedBase, type Item, type Key, keyItem, type SubjectId } from "./store/table.ts";
 import { readMetadata, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
 
 /** A value or a slot that is left out matches anything. */
@@ -38,22 +39,20 @@ export async function listHolders(
   const hash: string | undefined = isWhole(wanted, rules) ? factHash(wanted) : undefined;
   const search: Search = { service, base, rules, wanted, name: nameOf(wanted), hash };
   const subjects: string[] = [];
-  const pending: string[] = [];
+  const pending: Key[] = [];
   const confirmPending = async (): Promise<void> => {
-    const found: (string | undefined)[] = await Promise.all(
-      pending.splice(0).map((sk: string): Promise<string | undefined> => confirm(search, sk)),
-    );
+    const found: (string | undefined)[] = await Promise.all(pending.splice(0).map((key) => confirm(search, key)));
     subjects.push(...found.filter((subject: string | undefined): subject is string => subject !== undefined));
   };
   let seen: number = 0;
   let last: string = "";
-  for await (const sk of candidates(search, fromCursor(cursor), limit + 1)) {
+  for await (const key of candidates(search, fromCursor(cursor), limit + 1)) {
     if (subjects.length === limit || (seen >= CANDIDATES_PER_PAGE && pending.length === 0)) {
       return { subjects, cursor: toCursor(last) };
     }
     seen++;
-    last = sk;
-    if (pending.push(sk) === Math.min(CONFIRMED_AT_ONCE, limit - subjects.length)) await confirmPending();
+    last = key.sk;
+    if (pending.push(key) === Math.min(CONFIRMED_AT_ONCE, limit - subjects.length)) await confirmPending();
   }
   await confirmPending();
   return { subjects };
@@ -67,13 +66,13 @@ function isWhole(wanted: Wanted, rules: RuleBase): wanted is Fact {
   return slots?.every(({ name }: { name: string }): boolean => Object.hasOwn(wanted.slots, name)) ?? false;
 }
 
-/** Sort keys, in order. `MANY` sorts before every hash. */
-function candidates(search: Search, after: string | undefined, limit: number): AsyncGenerator<string> {
+/** In order of sort key. `MANY` sorts before every hash. */
+function candidates(search: Search, after: string | undefined, limit: number): AsyncGenerator<Key> {
   const { base, name } = search;
   const shards = shardsToRead(holdsPartition(base, name), base.sharded ?? false, limit);
   return mergeSorted(
     shards.map(({ key, pageSize }) => candidatesIn(search, key, after, pageSize)),
-    (sk) => sk,
+    ({ sk }) => sk,
   );
 }
 
@@ -82,20 +81,22 @@ async function* candidatesIn(
   pk: string,
   after: string | undefined,
   pageSize: number,
-): AsyncGenerator<string> {
+): AsyncGenerator<Key> {
   for (const prefix of hash === undefined ? [""] : [MANY, hash]) {
     const resumes: boolean = after?.startsWith(prefix) ?? false;
     if (after !== undefined && !resumes && prefix === MANY) continue;
     const start: Item | undefined = after !== undefined && resumes ? keyItem({ pk, sk: after }) : undefined;
     const query: Query = { ...withPrefix(pk, prefix), ExclusiveStartKey: start, Limit: pageSize };
-    for await (const item of queryItems(service.table, query)) yield openHoldItem(item);
+    for await (const item of queryItems(service.table, query)) yield { pk, sk: openHoldItem(item) };
   }
 }
 
-async function confirm({ service, base, rules, wanted, name, hash }: Search, sk: string): Promise<string | undefined> {
+async function confirm({ service, base, rules, wanted, name, hash }: Search, key: Key): Promise<string | undefined> {
+  const { sk } = key;
   const { subject, value } = readHoldKey(sk);
   const id: SubjectId = { ...base, subject };
   const metadata: SubjectMetadata | undefined = await readMetadata(service, id);
+  await deleteStaleHolds(service.table, id, metadata, [key]);
   // A subject with several entries in the range is listed at its first.
   const first: HoldsEntry | undefined = metadata?.holds.find(
     (hold: HoldsEntry): boolean => hold[0] === name && (hash === undefined || hold[1] === value),

@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import {
   BatchWriteItemCommand,
+  DeleteItemCommand,
   DynamoDBClient,
   GetItemCommand,
   PutItemCommand,
@@ -57,7 +58,15 @@ export type Container = {
   around: Around;
 };
 
-const STORE_COMMANDS = [GetItemCommand, PutItemCommand, UpdateItemCommand, QueryCommand, BatchWriteItemCommand];
+const STORE_COMMANDS = [
+  GetItemCommand,
+  PutItemCommand,
+  UpdateItemCommand,
+  QueryCommand,
+  BatchWriteItemCommand,
+  ScanCommand,
+  DeleteItemCommand,
+];
 const QUEUE_COMMANDS = [
   SendMessageBatchCommand,
   ChangeMessageVisibilityBatchCommand,

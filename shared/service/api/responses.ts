@@ -90,6 +90,7 @@ export const tenantSchema = z
     baseCount: z.int(),
     quotas: quotasSchema.describe("Those in force"),
     ownQuotas: ownQuotasSchema.describe("Those set for this tenant"),
+    deleting: z.literal(true).optional().describe("There while the tenant is being deleted"),
   })
   .meta({ id: "Tenant" });
 

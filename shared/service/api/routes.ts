@@ -3,6 +3,7 @@ import { BASE_ROUTES } from "./routes/bases.ts";
 import { DRY_RUN_ROUTES } from "./routes/dry-run.ts";
 import { EVENT_ROUTES } from "./routes/events.ts";
 import { KEY_ROUTES } from "./routes/keys.ts";
+import { OVERVIEW_ROUTES } from "./routes/overview.ts";
 import { serviceRoutes } from "./routes/service.ts";
 import { SUBJECT_ROUTES } from "./routes/subjects.ts";
 import { TENANT_ROUTES } from "./routes/tenants.ts";
@@ -16,6 +17,7 @@ const RESOURCES: Route[] = [
   VERSION_ROUTES,
   EVENT_ROUTES,
   SUBJECT_ROUTES,
+  OVERVIEW_ROUTES,
 ].flat();
 
 export const ROUTES: readonly Route[] = [...serviceRoutes(RESOURCES), ...RESOURCES];

@@ -57,8 +57,12 @@ export async function continueReevaluation(service: Service, job: Reevaluation):
 
 /** Deletes all that a base's subjects have stored. Call it once the base's pointer is gone. */
 export async function purgeSubjects(service: Service, { tenant, base, generation }: BaseId): Promise<void> {
-  await queueJob(service, { type: "purge", tenant, base, generation }, SECOND_PASS_SECONDS);
+  await queueSecondPurge(service, { tenant, base, generation });
   await continuePurge(service, { tenant, base, generation }, INLINE_PURGE_MS);
+}
+
+export function queueSecondPurge(service: Service, { tenant, base, generation }: BaseId): Promise<void> {
+  return queueJob(service, { type: "purge", tenant, base, generation }, SECOND_PASS_SECONDS);
 }
 
 export async function continuePurge(service: Service, id: BaseId, forMs: number): Promise<void> {
@@ -103,6 +107,6 @@ async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }: Listed
   await writeItems(table, [remove({ pk, sk: HEAD })]);
 }
 
-async function queueJob({ sqs, config }: Service, job: TimersMessage, delaySeconds: number = 0): Promise<void> {
+export async function queueJob({ sqs, config }: Service, job: TimersMessage, delaySeconds: number = 0): Promise<void> {
   await sendMessages(sqs, config.timersQueueUrl, [{ body: timersBody(job), delaySeconds }]);
 }

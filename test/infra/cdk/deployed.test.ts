@@ -191,6 +191,11 @@ test("timers puts back an early wake-up, purges a deleted base, and has a failed
   expect(callsOf("timers")).toEqual(expect.arrayContaining(calls));
 });
 
+test("a tenant's outputs are counted, and the tenant is deleted", async () => {
+  expect((await globex().base("sites").overview()).outputs).toEqual([{ name: "calm", count: 0 }]);
+  expect(await globex().delete()).toBe("deleted");
+});
+
 test("each call that the handlers made is granted to its role", () => {
   for (const { Role, Description } of aws.functions) {
     const made = [...(aws.calls.get(Role) ?? [])];

@@ -36,6 +36,7 @@ const TABLE: [name: string, request: string, needs: string, status: number, body
   ["reevaluate", `POST ${B}/reevaluate`, "deploy", 202],
   ["sendEvents", `POST ${B}/events`, "ingest", 202, { subject: "press", set: { rpm: 1500 } }],
   ["getNotices", `GET ${B}/notices`, "read", 200],
+  ["getOverview", `GET ${B}/overview`, "read", 200],
   ["listSubjects", `GET ${B}/subjects`, "read", 200],
   ["getSubject", `GET ${B}/subjects/press`, "read", 200],
   ["deleteSubject", `DELETE ${B}/subjects/other`, "deploy", 404],
@@ -66,8 +67,10 @@ describe("keys and scopes", () => {
     keys.set("revoked", key);
   });
 
-  test("the table has every route but the two that need no key", () => {
-    expect([...TABLE.map(([name]) => name), "health", "openApi"].sort()).toEqual(ROUTES.map(({ name }) => name).sort());
+  test("the table has every route but the deletion of the tenant, and the two that need no key", () => {
+    expect([...TABLE.map(([name]) => name), "deleteTenant", "health", "openApi"].sort()).toEqual(
+      ROUTES.map(({ name }) => name).sort(),
+    );
   });
 
   test.each(TABLE)("%s (%s) needs: %s", async (name, request, needs, status, body) => {
@@ -85,6 +88,13 @@ describe("keys and scopes", () => {
       expect(await answer(keys.get(scopes)), scopes).toBe(suffices(scopes, needs) ? status : refusal);
     }
     expect(await answer(service.stack.apiKey)).toBe(status);
+  });
+
+  test("only the admin key deletes a tenant", async () => {
+    const answer = async (key: string | null | undefined) => (await service.call("DELETE", T, { key })).json.code;
+    expect(await answer(null)).toBe("missing-key");
+    expect(await answer(keys.get("foreign"))).toBe("wrong-tenant");
+    expect(await answer(keys.get("ingest read deploy"))).toBe("admin-only");
   });
 
   test.each(["/health", "/openapi.json"])("%s needs no key", async (path) => {

@@ -1,10 +1,15 @@
 /** Tenants, their quotas and queues, and their dead letters. */
 
+import * as z from "zod";
+import { quote } from "../../../formats/input-error.ts";
 import { type Redrive, redrive } from "../../redrive.ts";
 import { outputsQueueOf } from "../../service.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import { listTenants, readTenant, type Tenant, writeQuotas } from "../../store/tenancy/tenants.ts";
+import { deleteTenant } from "../../tenants/delete.ts";
 import { readPaged } from "../cursors.ts";
+import { waitingTime } from "../http.ts";
+import { Refusal } from "../problems.ts";
 import { ownQuotasSchema, pageQuery, redriveSchema } from "../requests.ts";
 import { queuesSchema, redrivenSchema, type TenantInfo, tenantSchema, tenantsSchema } from "../responses.ts";
 import { type Api, defineRoute, type Route, TENANT } from "../route.ts";
@@ -25,6 +30,25 @@ export const TENANT_ROUTES: Route[] = [
         (page: PageRequest): Promise<Page<Tenant>> => listTenants(api.table, page),
       );
       return { tenants: entries.map((tenant: Tenant): TenantInfo => describeTenant(api, tenant)), cursor };
+    },
+  }),
+  defineRoute({
+    name: "deleteTenant",
+    method: "DELETE",
+    path: TENANT,
+    summary: "Delete the tenant, with its keys, quotas, bases and subjects. It cannot be undone",
+    access: "admin",
+    result: z.object({ status: z.literal("deleting") }).optional(),
+    statuses: [
+      [204, "Deleted"],
+      [202, "The keys are revoked, and a job deletes the rest. Until it ends, the tenant's quotas say `deleting`"],
+    ],
+    statusOf: (result) => (result === undefined ? 204 : 202),
+    handle: async ({ api, request, path: { tenant } }): Promise<{ status: "deleting" } | undefined> => {
+      const status = await deleteTenant(api, tenant, waitingTime(request));
+      if (status === "unknown") throw new Refusal("unknown-tenant", `there is no tenant ${quote(tenant)}`);
+      api.rates.forget(tenant);
+      return status === "deleted" ? undefined : { status };
     },
   }),
   defineRoute({
@@ -88,6 +112,6 @@ async function lookUpTenant(api: Api, tenant: string): Promise<TenantInfo> {
   return describeTenant(api, (await readTenant(api.table, tenant)) ?? { tenant, quotas: {}, baseCount: 0 });
 }
 
-function describeTenant({ defaultQuotas }: Api, { tenant, baseCount, quotas }: Tenant): TenantInfo {
-  return { tenant, baseCount, quotas: { ...defaultQuotas, ...quotas }, ownQuotas: quotas };
+function describeTenant({ defaultQuotas }: Api, { tenant, baseCount, quotas, deleting }: Tenant): TenantInfo {
+  return { tenant, baseCount, quotas: { ...defaultQuotas, ...quotas }, ownQuotas: quotas, deleting };
 }

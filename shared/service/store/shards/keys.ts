@@ -23,12 +23,14 @@ export function shardKey(plain: string, shard: Shard): string {
   return shard === undefined ? plain : `${plain}#${shard}`;
 }
 
+/** Every key that may hold entries. The plain key is first. */
+export function allShardKeys(plain: string, sharded: boolean): string[] {
+  return [plain, ...Array.from({ length: sharded ? INDEX_SHARDS : 0 }, (_, shard) => shardKey(plain, shard))];
+}
+
 /** Returns the keys to read for `limit` entries in total, each with a page size that nearly always covers its share. */
 export function shardsToRead(plain: string, sharded: boolean, limit: number): { key: string; pageSize: number }[] {
   const share = limit / INDEX_SHARDS;
   const pageSize = Math.min(limit, Math.ceil(share + 3 * Math.sqrt(share)) + 1);
-  return [
-    { key: plain, pageSize: limit },
-    ...Array.from({ length: sharded ? INDEX_SHARDS : 0 }, (_, shard) => ({ key: shardKey(plain, shard), pageSize })),
-  ];
+  return allShardKeys(plain, sharded).map((key) => ({ key, pageSize: key === plain ? limit : pageSize }));
 }

@@ -1,6 +1,6 @@
 /** Tenants' API keys. Only a hash of each is stored. */
 import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
-import { put, remove, writeItems } from "../items.ts";
+import { deleteItems, put, remove, writeItems } from "../items.ts";
 import { type DynamoTable, type Item, joinKey, type Key } from "../table.ts";
 import {
   documentItem,
@@ -63,6 +63,10 @@ export async function revokeKey(table: DynamoTable, tenant: string, id: string):
   if ((await getStamped(table, itemKey(tenant, id))) === undefined) return false;
   await writeItems(table, [remove(itemKey(tenant, id))]);
   return true;
+}
+
+export function revokeAllKeys(table: DynamoTable, tenant: string): Promise<void> {
+  return deleteItems(table, tenantPartition(tenant), PREFIX);
 }
 
 function itemKey(tenant: string, id: string): Key {
