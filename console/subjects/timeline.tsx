@@ -51,6 +51,7 @@ function Entry({ entry: { change, reason, version, truncated } }: { entry: Histo
         <time dateTime={change.at}>{localTime(change.at)}</time>
         {reason.cause === "deadline" && ", at a deadline"}
         {reason.cause === "version" && `, on moving to version ${version}`}
+        {reason.cause === "data" && ", on a change of parameters or tables"}
         {reason.cause === "subject" && (
           <>
             , from <SubjectLink subject={reason.from} />

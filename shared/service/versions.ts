@@ -1,4 +1,7 @@
-/** The rules for moving a stored subject to another version. The service and the dry run share them. */
+/**
+ * The rules for moving a stored subject to another version, or to another revision of the shared data. The service and
+ * the dry run share them.
+ */
 import { factKey } from "../core/facts.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { SavedSubject } from "../engine/state/saved.ts";
@@ -6,6 +9,14 @@ import type { Subject } from "../engine/subject.ts";
 import type { Event, Fact, Sent } from "../engine/types.ts";
 import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { clockAt, lagOf } from "./timers/clock.ts";
+
+/** A version, and the revision of the shared data that it reads. */
+export type Basis = { version: number; data?: number };
+
+/** Whether a subject with this metadata needs no move. */
+export function isUnder(metadata: Basis, active: Basis): boolean {
+  return metadata.version === active.version && (metadata.data ?? 0) === (active.data ?? 0);
+}
 
 /**
  * Restores a subject at the time of the deploy, which is when its new timers start. The clock stops before any deadline

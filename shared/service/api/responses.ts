@@ -234,7 +234,7 @@ export const historySchema = z.object({
       version: z.int(),
       recordedAt: time,
       change,
-      reason: z.looseObject({ cause: z.enum(["event", "subject", "deadline", "version"]), rules: names }),
+      reason: z.looseObject({ cause: z.enum(["event", "subject", "deadline", "version", "data"]), rules: names }),
     }),
   ),
   cursor,

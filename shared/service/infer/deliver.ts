@@ -17,6 +17,7 @@ import { type Commit, commitHead, type HeadItem, readHead } from "../store/subje
 import { newMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
 import { type SubjectId, subjectPartition } from "../store/table.ts";
 import type { ProgressReporter } from "../timers/progress.ts";
+import { isUnder } from "../versions.ts";
 import { buffer, makeRoom, mustWait, release } from "./apply/buffer.ts";
 import { takeCommand } from "./apply/commands.ts";
 import { takeEvents } from "./apply/events.ts";
@@ -180,7 +181,7 @@ async function readUnmoved(
   metadata: SubjectMetadata,
   head: HeadItem | undefined,
 ): Promise<Unmoved | undefined> {
-  if (head?.facts === undefined || metadata.version === active.version) return undefined;
+  if (head?.facts === undefined || isUnder(metadata, active)) return undefined;
   const saved: SavedSubject = unpackJson(head.facts);
   const ownRules = metadata.confirmed ? undefined : await bases.version({ ...active, version: metadata.version });
   return ownRules === undefined ? { saved } : upgradeSaved(saved, ownRules);

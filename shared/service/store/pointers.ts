@@ -1,8 +1,9 @@
 /**
- * The pointer is the only mutable item of a rule base, and says which version is active. Deleting the base empties the
- * item but keeps it, so that activation numbers keep increasing if the name is used again.
+ * The pointer is the only mutable item of a rule base, and says which version and which shared data are active. Deleting
+ * the base empties the item but keeps it, so that activation numbers keep increasing if the name is used again.
  */
 import { randomBytes } from "node:crypto";
+import { type Manifest, manifestText, readManifestText } from "./shared-data/manifest.ts";
 import { type BaseId, type DynamoTable, type Item, joinKey, type Key, keyOf } from "./table.ts";
 import {
   FORMAT_NAME,
@@ -12,6 +13,7 @@ import {
   type PageRequest,
   readPage,
   tenantPartition,
+  type Update,
   updateIf,
 } from "./tenancy/items.ts";
 
@@ -20,16 +22,30 @@ export type BaseName = { tenant: string; base: string };
 export type ActivePointer = {
   generation: string;
   version: number;
-  /** Rises with each publish, rollback and deletion. */
+  /** Rises with each publish, rollback, change of shared data and deletion. */
   activation: number;
   /** Epoch milliseconds. */
   activatedAt: number;
   ruleCount: number;
   /** Whether the base's indexes are spread over several keys. Once set, it stays for the generation. */
   sharded?: boolean;
+  /** The revision of the shared data. It and the manifest are absent until some is set. */
+  data?: number;
+  manifest?: Manifest;
+};
+
+/** `seen` is the manifest that the writer relied on, and `data` is the one to put in its place. */
+export type PointerMove = {
+  version: number;
+  ruleCount: number;
+  now: number;
+  replacing?: number;
+  seen?: Manifest;
+  data?: Manifest;
 };
 
 const PREFIX: string = "base#";
+const SET_MANIFEST: string = "manifest = :manifest, dataStamp = :stamp, dataOf = :generation";
 
 export async function readPointer(table: DynamoTable, name: BaseName): Promise<ActivePointer | undefined> {
   return pointerOf(await getStamped(table, pointerKey(name)));
@@ -59,21 +75,27 @@ export async function reserveVersion(
   return { generation: item?.generation?.S ?? "", version: Number(item?.latest?.N) };
 }
 
-/** Makes a stored version the active one. Gives `undefined` if the base was deleted, or `replacing` is not active. */
+/**
+ * Makes a stored version the active one, with other shared data if `data` is given. Gives `undefined` if the base was
+ * deleted, `replacing` is not active, or the manifest is no longer `seen`.
+ */
 export async function movePointer(
   table: DynamoTable,
   base: BaseId,
-  to: { version: number; ruleCount: number; now: number; replacing?: number },
+  to: PointerMove,
 ): Promise<ActivePointer | undefined> {
   // The last clause lets the SDK repeat a write whose reply was lost.
   const expected: string = " AND (version = :replacing OR version = :version)";
+  const unchanged = whileManifestIs(base, to.seen);
+  const setData = to.data === undefined ? "" : `, ${SET_MANIFEST}`;
   return pointerOf(
     await updateIf(table, pointerKey(base), {
-      UpdateExpression: "SET version = :version, ruleCount = :rules, activatedAt = :now ADD activation :one",
-      ConditionExpression: `#generation = :generation${to.replacing === undefined ? "" : expected}`,
-      ExpressionAttributeNames: { "#generation": "generation" },
+      ...unchanged,
+      UpdateExpression: `SET version = :version, ruleCount = :rules, activatedAt = :now${setData} ADD activation :one`,
+      ConditionExpression: `${unchanged.ConditionExpression}${to.replacing === undefined ? "" : expected}`,
       ExpressionAttributeValues: {
-        ":generation": { S: base.generation },
+        ...unchanged.ExpressionAttributeValues,
+        ...(to.data && manifestValues(to.data)),
         ":version": { N: String(to.version) },
         ":rules": { N: String(to.ruleCount) },
         ":now": { N: String(to.now) },
@@ -82,6 +104,35 @@ export async function movePointer(
       },
     }),
   );
+}
+
+/** Stores another manifest for the same data, which moves no subject. Returns false if the manifest is not `seen`. */
+export async function restateManifest(
+  table: DynamoTable,
+  base: BaseId,
+  seen: Manifest,
+  manifest: Manifest,
+): Promise<boolean> {
+  const unchanged = whileManifestIs(base, seen);
+  const written = await updateIf(table, pointerKey(base), {
+    ...unchanged,
+    UpdateExpression: `SET ${SET_MANIFEST}`,
+    ExpressionAttributeValues: { ...unchanged.ExpressionAttributeValues, ...manifestValues(manifest) },
+  });
+  return written !== undefined;
+}
+
+function whileManifestIs({ generation }: BaseId, seen: Manifest | undefined): Update {
+  const same = seen === undefined ? "(attribute_not_exists(dataOf) OR dataOf <> :generation)" : "dataStamp = :seen";
+  return {
+    ConditionExpression: `#generation = :generation AND ${same}`,
+    ExpressionAttributeNames: { "#generation": "generation" },
+    ExpressionAttributeValues: { ":generation": { S: generation }, ...(seen && { ":seen": { S: seen.stamp } }) },
+  };
+}
+
+function manifestValues(manifest: Manifest): Item {
+  return { ":manifest": { S: manifestText(manifest) }, ":stamp": { S: manifest.stamp } };
 }
 
 /**
@@ -94,7 +145,8 @@ export async function retirePointer(table: DynamoTable, name: BaseName): Promise
   if (generation === undefined) return before?.retired?.SS ?? [];
   await updateIf(table, pointerKey(name), {
     UpdateExpression:
-      "REMOVE #generation, #latest, version, ruleCount, activatedAt, sharded ADD activation :one, retired :ended",
+      "REMOVE #generation, #latest, version, ruleCount, activatedAt, sharded, manifest, dataStamp, dataOf " +
+      "ADD activation :one, retired :ended",
     ConditionExpression: "#generation = :generation",
     ExpressionAttributeNames: { "#generation": "generation", "#latest": "latest" },
     ExpressionAttributeValues: { ":generation": { S: generation }, ":ended": { SS: [generation] }, ":one": { N: "1" } },
@@ -124,6 +176,9 @@ function pointerKey({ tenant, base }: BaseName): Key {
 
 function pointerOf(item: Item | undefined): ActivePointer | undefined {
   if (item?.generation?.S === undefined || item.version === undefined) return undefined;
+  // A release that knows no shared data leaves the manifest behind when it deletes a base.
+  const text = item.dataOf?.S === item.generation.S ? item.manifest?.S : undefined;
+  const manifest = text === undefined ? undefined : readManifestText(text);
   return {
     generation: item.generation.S,
     version: Number(item.version.N),
@@ -131,5 +186,6 @@ function pointerOf(item: Item | undefined): ActivePointer | undefined {
     activatedAt: Number(item.activatedAt?.N),
     ruleCount: Number(item.ruleCount?.N),
     ...(item.sharded?.BOOL && { sharded: true }),
+    ...(manifest && { data: manifest.revision, manifest }),
   };
 }

@@ -13,6 +13,7 @@ import { unpackJson } from "../store/blobs.ts";
 import { deleteItems, remove, writeItems } from "../store/items.ts";
 import { type Listed, readList } from "../store/lists.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
+import { deleteSharedData } from "../store/shared-data/keys.ts";
 import { type HeadItem, MissingChunks, readHead } from "../store/subjects/heads.ts";
 import { type HoldsEntry, holdKey } from "../store/subjects/holds.ts";
 import type { SubjectMetadata } from "../store/subjects/metadata.ts";
@@ -68,6 +69,7 @@ export function queueSecondPurge(service: Service, { tenant, base, generation }:
 export async function continuePurge(service: Service, id: BaseId, forMs: number): Promise<void> {
   const until: number = performance.now() + forMs;
   await deleteNoticeCounts(service.table, id);
+  await deleteSharedData(service.table, id);
   for (const kind of ["live", "gone"] as const) {
     let page: Listed[] = [];
     do {

@@ -8,6 +8,7 @@ import { readTimersMessage, type TimersMessage, timersBody, type Watermarks } fr
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { count, describeFault, type Service } from "../service.ts";
 import { baseProgress } from "../store/messages/progress.ts";
+import { expireUnusedRuns } from "../store/shared-data/expiry.ts";
 import { continueTenantDeletion } from "../tenants/delete.ts";
 import { continuePurge, continueReevaluation } from "./jobs.ts";
 import { BEHIND_MS, type ProgressReporter } from "./progress.ts";
@@ -46,6 +47,8 @@ export async function timersBatch(
       const forMs = Math.min(JOB_MS, remaining() / 3);
       if (message.type === "wake") wakes.set(record, message);
       else if (message.type === "purge") await continuePurge(worker, message, forMs);
+      else if (message.type === "expire-data")
+        await expireUnusedRuns(worker.table, message, worker.now(), worker.config.eventDays);
       else if (message.type === "delete-tenant") await continueTenantDeletion(worker, message.tenant, forMs);
       else await reevaluate(worker, watermarks, message, sentAt(record, worker.now()));
     }),

@@ -13,6 +13,7 @@ import { clockAt, isSlow } from "../../timers/clock.ts";
 import { datedAt } from "../../timers/dating.ts";
 import { BEHIND_MS } from "../../timers/progress.ts";
 import { isTrusted } from "../../timers/wakes.ts";
+import { isUnder } from "../../versions.ts";
 import { attempt, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { release } from "./buffer.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
@@ -75,7 +76,7 @@ async function wake(unit: UnitOfWork, delivery: Delivery, { due, watermarks }: W
 function hasWorkBy({ metadata, subject, active }: UnitOfWork, wallTime: number): boolean {
   if (metadata.buffered !== undefined) return true;
   if (subject === undefined) return false;
-  return metadata.version !== active.version || hasDeadlineBy(subject, clockAt(metadata, wallTime));
+  return !isUnder(metadata, active) || hasDeadlineBy(subject, clockAt(metadata, wallTime));
 }
 
 function wakeAgain(unit: UnitOfWork, { arrival }: Delivery): void {
@@ -91,7 +92,7 @@ function reevaluate(unit: UnitOfWork, delivery: Delivery): void {
   const { metadata, active, subject, now } = unit;
   const mayOvertake = active.rules.usesTime && metadata.senders.length > 0 && now - delivery.arrival > BEHIND_MS;
   if (metadata.buffered !== undefined) return;
-  if (mayOvertake && subject !== undefined && metadata.version !== active.version) wakeAgain(unit, delivery);
+  if (mayOvertake && subject !== undefined && !isUnder(metadata, active)) wakeAgain(unit, delivery);
   else move(unit, delivery, delivery.arrival);
 }
 
@@ -101,7 +102,7 @@ function reevaluate(unit: UnitOfWork, delivery: Delivery): void {
  */
 function upgradeInPlace(unit: UnitOfWork, { receipt }: Delivery): void {
   const { metadata, active, subject } = unit;
-  if (metadata.confirmed || subject === undefined || metadata.version !== active.version) return;
+  if (metadata.confirmed || subject === undefined || !isUnder(metadata, active)) return;
   confirmSupport(unit, subject.supports());
   unit.factsChanged ||= !(attempt(unit, `${receipt} read`, () => subject.facts()) instanceof PonensError);
 }
@@ -124,7 +125,7 @@ function confirm(unit: UnitOfWork, delivery: Delivery, to: string, facts: (Fact 
   const { arrival } = delivery;
   // The requester has moved to the active version, so this subject must too. A wake-up does that without overtaking any
   // event.
-  if (unit.subject !== undefined && unit.metadata.version !== unit.active.version) wakeAgain(unit, delivery);
+  if (unit.subject !== undefined && !isUnder(unit.metadata, unit.active)) wakeAgain(unit, delivery);
   // This is cached, because many subjects may ask the same one in turn, such as all the machines of a site.
   unit.supported ??= supportedBy(unit.subject);
   const support = confirmationOf(unit.name, facts, unit.supported.get(to));

@@ -19,6 +19,7 @@ import type { Cause } from "../../store/subjects/history-entry.ts";
 import { lagOf, noteEventTime, noteLag, notePutForward } from "../../timers/clock.ts";
 import { type Dating, dateEvent, readTimes, type Times } from "../../timers/dating.ts";
 import { shiftTimes } from "../../timers/shift.ts";
+import { isUnder } from "../../versions.ts";
 import type { MessageBudget } from "../outbox/spending.ts";
 import { attempt, attemptChange, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
@@ -163,7 +164,7 @@ async function catchUp(unit: UnitOfWork, dating: Dating, work: string, wallTime:
   // The move is recorded first. Until then, each event would restore the saved subject again, with its unshifted times.
   makeMove(unit, `${work} move`, runsTo, wallTime);
   const shifted = attempt(unit, `${work} shift`, () => shiftTimes(active.rules, subject, time - runsTo));
-  if (shifted instanceof PonensError || metadata.version !== active.version) return true;
+  if (shifted instanceof PonensError || !isUnder(metadata, active)) return true;
   unit.subject = shifted;
   unit.factsChanged = true;
   notePutForward(metadata, time, wallTime);

@@ -1,4 +1,7 @@
-/** Moves a stored subject to the active version, and asks other subjects to confirm support that may be stale. */
+/**
+ * Moves a stored subject to the active version and shared data, and asks other subjects to confirm support that may be
+ * stale.
+ */
 
 import { PonensError } from "../../../core/errors.ts";
 import type { Support } from "../../../engine/types.ts";
@@ -6,7 +9,7 @@ import { PACK_BYTES } from "../../queue/enqueue.ts";
 import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
 import { wallTimeOf } from "../../timers/clock.ts";
 import { datedAt } from "../../timers/dating.ts";
-import { takeUp } from "../../versions.ts";
+import { isUnder, takeUp } from "../../versions.ts";
 import { attempt, attemptChange, type UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
 import { record } from "./record.ts";
@@ -17,7 +20,7 @@ import { record } from "./record.ts";
  */
 export function prepareMove(unit: UnitOfWork, time: number): void {
   const { unmoved, metadata, active } = unit;
-  if (unmoved === undefined || unit.subject === undefined || metadata.version === active.version) return;
+  if (unmoved === undefined || unit.subject === undefined || isUnder(metadata, active)) return;
   const { saved, doubted } = unmoved;
   if (doubted !== undefined) confirmSupport(unit, doubted);
   unit.subject = takeUp(active.rules, { saved, metadata }, active.activatedAt, time);
@@ -27,13 +30,15 @@ export function prepareMove(unit: UnitOfWork, time: number): void {
 export function makeMove(unit: UnitOfWork, work: string, time: number, wallTime: number): void {
   const { metadata, active, subject } = unit;
   if (subject === undefined || metadata.activation === active.activation) return;
+  const { version, data: revision = 0 } = active;
+  const isOfData = metadata.version === version && !isUnder(metadata, active);
   const changes = attemptChange(unit, subject, work, () => subject.apply({}));
   if (changes instanceof PonensError) {
-    unit.outbox.reject({ version: active.version }, changes, { command: { type: "reevaluate" } });
+    unit.outbox.reject(isOfData ? { version, revision } : { version }, changes, { command: { type: "reevaluate" } });
     return;
   }
   const dated = changes.map((change) => ({ ...change, sent: datedAt(change.sent, time) }));
-  record(unit, dated, { cause: "version" }, wallTime);
+  record(unit, dated, isOfData ? { cause: "data", revision } : { cause: "version" }, wallTime);
 }
 
 /**
@@ -41,7 +46,7 @@ export function makeMove(unit: UnitOfWork, work: string, time: number, wallTime:
  */
 export function moveBeforeDeadlines(unit: UnitOfWork, work: string, time: number, wallTime: number): void {
   const { metadata, active, subject } = unit;
-  if (subject === undefined || metadata.version === active.version || !active.rules.usesTime) return;
+  if (subject === undefined || isUnder(metadata, active) || !active.rules.usesTime) return;
   // Reading the facts derives them, which starts the new version's timers. If that fails, the event may remove the
   // cause.
   if (attempt(unit, `${work} read`, () => subject.facts()) instanceof PonensError) return;

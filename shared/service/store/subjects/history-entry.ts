@@ -6,7 +6,8 @@ export type Cause =
   | { cause: "event"; event?: unknown }
   | { cause: "subject"; from: string; event?: unknown }
   | { cause: "deadline" }
-  | { cause: "version" };
+  | { cause: "version" }
+  | { cause: "data"; revision: number };
 
 export type HistoryEntry = Pick<ChangeOutput, "id" | "version" | "change" | "part"> & {
   recordedAt: string;

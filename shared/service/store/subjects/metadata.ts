@@ -44,6 +44,8 @@ export type SubjectMetadata = IdempotencyRecord & {
   sequence: number;
   version: number;
   activation: number;
+  /** The revision of the base's shared data that the subject is under. Absent if the base had none. */
+  data?: number;
   /** The latest event time seen, and when that event arrived. */
   anchor?: [eventTime: number, arrival: number];
   /** The subject that sent that event, if the event's time was well behind its arrival. */
