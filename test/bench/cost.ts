@@ -1,19 +1,13 @@
-/** What the service would cost on AWS. */
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { measureEventsCost, measureWindowCost } from "./service/events-cost.ts";
-import { measureExtrasCost } from "./service/extras-cost.ts";
-import { measureIdleCost } from "./service/idle-cost.ts";
+/** What the service would cost on AWS. With PONENS_WRITE_DOCS=1, the tables replace those in docs/cost.md. */
+import { eventsTable } from "./service/events-cost.ts";
+import { extrasTable } from "./service/extras-cost.ts";
+import { idleTable } from "./service/idle-cost.ts";
+import { showTable } from "./service/metered.ts";
 
 export async function run(): Promise<void> {
-  await measureEventsCost();
-  await measureExtrasCost();
-  await measureWindowCost();
-  const folder = mkdtempSync(join(tmpdir(), "ponens-bench-"));
-  try {
-    measureIdleCost(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
+  console.log("a million events with ids, on subjects of 20 attributes:");
+  showTable(await eventsTable());
+  console.log("one event every 10 s, with no output, and without Lambda:");
+  showTable(await extrasTable());
+  showTable(idleTable());
 }

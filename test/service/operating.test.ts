@@ -1,9 +1,9 @@
 import { Logger } from "@aws-lambda-powertools/logger";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { itemBytes } from "../../infra/memory/item-size.ts";
 import { MAX_RECEIVE_COUNT } from "../../shared/service/config.ts";
 import { redrive } from "../../shared/service/redrive.ts";
 import { COUNTER, noise, PLANT, tick } from "./bases.ts";
-import { itemBytes } from "./item-size.ts";
 import { briefs, DAY, failing, MINUTE, passOn, type Rig, SECOND, startRig } from "./rig.ts";
 
 /** Lets SQS try a failing message until it gives up. */

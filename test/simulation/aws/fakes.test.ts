@@ -1,15 +1,15 @@
 /** The simulation's table and queues must answer as the embedded emulators do. */
 import * as Sqs from "@aws-sdk/client-sqs";
 import { expect, test, vi } from "vitest";
+import { MemoryQueue } from "../../../infra/memory/queue.ts";
+import { MemorySqs } from "../../../infra/memory/sqs.ts";
+import { MemoryTable } from "../../../infra/memory/table.ts";
 import { listHolders } from "../../../shared/service/holders.ts";
 import { deleteSubject } from "../../../shared/service/submit.ts";
 import { purgeSubjects, reevaluateSubjects } from "../../../shared/service/timers/jobs.ts";
 import { Dice } from "../../properties/dice.ts";
 import { HOUR, MINUTE, SECOND, startRig } from "../../service/rig.ts";
 import { FIRST_EDITION, rulesOf } from "../workload/rules.ts";
-import { MemoryQueue } from "./queue.ts";
-import { MemorySqs } from "./sqs.ts";
-import { MemoryTable } from "./table.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: the input and output of any AWS command
 type Wire = any;

@@ -1,7 +1,8 @@
 /** A device: on each tick it reports, stays silent or is deleted. It writes what it meant into the history. */
+
+import type { Message } from "../../../infra/memory/queue.ts";
 import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
-import type { Message } from "../aws/queue.ts";
 import type { DeviceHistory, Reading } from "../model/history.ts";
 import { EFFORT, FATAL } from "../world/globals.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";

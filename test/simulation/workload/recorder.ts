@@ -1,6 +1,7 @@
 /** Writes into a fleet's history what is seen on the queues. */
+
+import type { Message } from "../../../infra/memory/queue.ts";
 import type { Envelope, Output } from "../../../shared/service/queue/messages.ts";
-import type { Message } from "../aws/queue.ts";
 import { BASE, type Fleet } from "./fleet.ts";
 
 export function record({ world, deployment, tenant, history }: Fleet): void {

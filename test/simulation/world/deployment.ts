@@ -5,11 +5,11 @@ import { createHandler as createInfer } from "../../../functions/infer/handler.t
 import { createHandler as createIntake } from "../../../functions/intake/handler.ts";
 import { createHandler as createTimers, type TimersEvent } from "../../../functions/timers/handler.ts";
 import { LineLogger } from "../../../infra/local/lambda.ts";
+import { MemoryQueue, type QueueSettings } from "../../../infra/memory/queue.ts";
+import { MemorySqs } from "../../../infra/memory/sqs.ts";
+import { MemoryTable } from "../../../infra/memory/table.ts";
 import * as config from "../../../shared/service/config.ts";
 import type { ServiceOptions } from "../../../shared/service/service.ts";
-import { MemoryQueue, type QueueSettings } from "../aws/queue.ts";
-import { MemorySqs } from "../aws/sqs.ts";
-import { MemoryTable } from "../aws/table.ts";
 import { EventSource } from "./event-source.ts";
 import { type FunctionSettings, LambdaFunction } from "./lambda.ts";
 import { type Caller, EXPECTED_FAULTS, Wire } from "./wire.ts";

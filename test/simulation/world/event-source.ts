@@ -1,9 +1,9 @@
 /** Lambda's event source mapping, with ReportBatchItemFailures: it feeds a queue to a function in batches. */
 import type { SQSBatchResponse, SQSEvent } from "aws-lambda";
 import { toRecord } from "../../../infra/local/event-source.ts";
+import { handleOf, type MemoryQueue, type Message } from "../../../infra/memory/queue.ts";
+import { asReceived } from "../../../infra/memory/sqs.ts";
 import type { Dice } from "../../properties/dice.ts";
-import { handleOf, type MemoryQueue, type Message } from "../aws/queue.ts";
-import { asReceived } from "../aws/sqs.ts";
 import type { LambdaFunction } from "./lambda.ts";
 import type { Task } from "./scheduler.ts";
 import type { Wire } from "./wire.ts";

@@ -1,6 +1,7 @@
 /** The way from a container to DynamoDB and SQS. Each call takes time, and any call can go wrong. */
+
+import { awsError } from "../../../infra/memory/errors.ts";
 import type { Dice } from "../../properties/dice.ts";
-import { awsError } from "../aws/errors.ts";
 import type { Process } from "./scheduler.ts";
 import { between, type World } from "./world.ts";
 

@@ -1,8 +1,9 @@
 /** The service's DynamoDB table, in memory. Its methods take and give what the SDK's commands of the same name do. */
 import type * as Sdk from "@aws-sdk/client-dynamodb";
-import { INDEXES, type Index, PARTITION_KEY, SORT_KEY } from "../../../shared/service/store/table.ts";
+import { INDEXES, type Index, PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 import { awsError, invalid } from "./errors.ts";
 import { compare, Expressions, type Item, pick } from "./expressions.ts";
+import { itemBytes } from "./item-size.ts";
 
 type Reply<Output> = Omit<Output, "$metadata">;
 type Write = Pick<
@@ -14,8 +15,19 @@ type Write = Pick<
   | "ReturnValuesOnConditionCheckFailure"
 >;
 
+/** Is told of all that DynamoDB would bill. */
+export type TableObserver = {
+  /** `items` are whole, and include those that a filter leaves out. `key` holds at least the partition key. */
+  read(key: Item, items: Item[], consistent: boolean, index?: string): void;
+  write(key: Item, before: Item | undefined, after: Item | undefined): void;
+  /** A write whose condition failed. `attempted` is the item of a put. */
+  failedWrite(key: Item, existing: Item | undefined, attempted: Item | undefined): void;
+};
+
 const TABLE_KEYS: string[] = [PARTITION_KEY.name, SORT_KEY.name];
 const WRITES_PER_BATCH: number = 25;
+const ITEM_BYTES: number = 400 * 1024;
+const PAGE_BYTES: number = 1024 * 1024;
 
 /** The table itself or one of its indexes: items by partition, and within that by the table's key. */
 class Partitions {
@@ -64,14 +76,27 @@ export class MemoryTable {
   readonly #items: Partitions = new Partitions();
   readonly #indexes: Map<string, Partitions> = new Map(INDEXES.map((index) => [index.name, new Partitions(index)]));
   readonly #lag: (updateIndexes: () => void) => void;
+  readonly #observer: TableObserver | undefined;
 
   /** `lag` chooses when the indexes learn of a write. */
-  constructor(lag: (updateIndexes: () => void) => void) {
+  constructor(lag: (updateIndexes: () => void) => void, observer?: TableObserver) {
     this.#lag = lag;
+    this.#observer = observer;
   }
 
   get items(): Item[] {
     return this.#items.all();
+  }
+
+  entriesOf({ name }: Index): Item[] {
+    return this.#indexes.get(name)?.all() ?? [];
+  }
+
+  /** Deletes what is past its time to live. DynamoDB does not bill this, so the observer is not told. */
+  expire(now: number): void {
+    for (const item of this.items) {
+      if (Number(item[TTL_ATTRIBUTE]?.N) * 1000 < now) this.#replace(keyOf(item), undefined);
+    }
   }
 
   GetItem(request: Sdk.GetItemInput): Reply<Sdk.GetItemOutput> {
@@ -79,6 +104,7 @@ export class MemoryTable {
     const project = expressions.projection(request.ProjectionExpression);
     expressions.refuseUnused();
     const item = this.#items.get(keyOf(request.Key));
+    this.#observer?.read(request.Key ?? {}, item === undefined ? [] : [item], request.ConsistentRead === true);
     return { Item: item && project(item) };
   }
 
@@ -106,12 +132,10 @@ export class MemoryTable {
 
   BatchWriteItem({ RequestItems = {} }: Sdk.BatchWriteItemInput): Reply<Sdk.BatchWriteItemOutput> {
     const writes = Object.values(RequestItems).flat();
-    const items = new Map(
-      writes.map(({ PutRequest: put, DeleteRequest }) => [keyOf(put?.Item ?? DeleteRequest?.Key), put]),
-    );
+    const keyed = writes.map(({ PutRequest, DeleteRequest }) => PutRequest?.Item ?? DeleteRequest?.Key ?? {});
     if (writes.length === 0 || writes.length > WRITES_PER_BATCH) throw invalid(`a batch of ${writes.length} writes`);
-    if (items.size < writes.length) throw invalid("a batch names one item twice");
-    for (const [key, put] of items) this.#store(key, put?.Item);
+    if (new Set(keyed.map(keyOf)).size < writes.length) throw invalid("a batch names one item twice");
+    for (const [index, key] of keyed.entries()) this.#store(key, writes[index]?.PutRequest?.Item);
     return { UnprocessedItems: {} };
   }
 
@@ -136,38 +160,52 @@ export class MemoryTable {
     expressions.refuseUnused();
 
     const direction = request.ScanIndexForward === false ? -1 : 1;
-    const page = source
+    const matching = source
       .itemsOf(partition)
       .filter((item) => hasKey(item) && (start === undefined || direction * source.compare(item, start) > 0))
       .sort((a, b) => direction * source.compare(a, b))
       .slice(0, Limit);
+    let bytes = 0;
+    const fullAt = matching.findIndex((item) => {
+      bytes += itemBytes(item);
+      return bytes >= PAGE_BYTES;
+    });
+    const page = fullAt < 0 ? matching : matching.slice(0, fullAt + 1);
+    this.#observer?.read({ [source.partitionKey]: partition }, page, request.ConsistentRead === true, IndexName);
     const Items = page.filter(passes).map(project);
-    const last = page[Limit - 1];
+    const last = page[fullAt < 0 ? Limit - 1 : fullAt];
     return { Items, Count: Items.length, LastEvaluatedKey: last && pick(last, source.order) };
   }
 
   #write(
-    request: Write,
+    request: Write & { Item?: Item },
     expressions: Expressions,
     keyed: Item | undefined,
     change: (before: Item) => Item | undefined,
   ): { Attributes?: Item } {
     const passes = expressions.condition(request.ConditionExpression);
     expressions.refuseUnused();
-    const key = keyOf(keyed);
-    const before = this.#items.get(key);
+    const before = this.#items.get(keyOf(keyed));
     if (!passes(before ?? {})) {
+      this.#observer?.failedWrite(keyed ?? {}, before, request.Item);
       const shown = request.ReturnValuesOnConditionCheckFailure === "ALL_OLD" ? { Item: before } : {};
       throw awsError("ConditionalCheckFailedException", "The conditional request failed", shown);
     }
     const after = change(before ?? {});
-    this.#store(key, after);
+    this.#store(keyed ?? {}, after);
     const { ReturnValues = "NONE" } = request;
     if (ReturnValues.startsWith("UPDATED")) throw invalid(`the table in memory does not return ${ReturnValues}`);
     return { Attributes: ReturnValues === "ALL_NEW" ? after : ReturnValues === "ALL_OLD" ? before : undefined };
   }
 
-  #store(key: string, item: Item | undefined): void {
+  #store(keyed: Item, item: Item | undefined): void {
+    if (itemBytes(item) > ITEM_BYTES) throw invalid("an item is larger than 400 KB");
+    const key = keyOf(keyed);
+    this.#observer?.write(keyed, this.#items.get(key), item);
+    this.#replace(key, item);
+  }
+
+  #replace(key: string, item: Item | undefined): void {
     const before = this.#items.get(key);
     this.#items.set(key, item);
     const isAffected = ({ partitionKey, sortKey, include }: Index): boolean =>

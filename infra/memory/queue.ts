@@ -1,7 +1,6 @@
 /** One SQS queue in memory, on a clock that it is given. */
 import type { MessageAttributeValue } from "@aws-sdk/client-sqs";
-import { groupBy } from "../../../shared/core/group-by.ts";
-import type { Dice } from "../../properties/dice.ts";
+import { groupBy } from "../../shared/core/group-by.ts";
 
 export type Sent = {
   body: string;
@@ -20,6 +19,9 @@ export type QueueSettings = {
   /** A standard queue gives out no message that was sent more than this long after one that it still holds. */
   disorderMs?: number;
 };
+
+/** Chooses which message a standard queue gives out next. */
+export type Dice = { below(count: number): number };
 
 const DEDUPLICATION_MS: number = 5 * 60_000;
 
@@ -59,7 +61,7 @@ export class MemoryQueue {
     if (earlier !== undefined && now - earlier.sentAt < DEDUPLICATION_MS) return earlier;
     const visibleAt = now + (sent.delaySeconds ?? 0) * 1000;
     const message: Message = { ...sent, id: `${this.name}-${++this.#sent}`, sentAt: now, visibleAt, receives: 0 };
-    if (this.isFifo) this.#deduplicated.set(key, message);
+    if (this.isFifo) this.#remember(key, message);
     this.#add(message);
     return message;
   }
@@ -124,6 +126,17 @@ export class MemoryQueue {
     const latest = (oldest?.sentAt ?? 0) + (this.settings.disorderMs ?? Infinity);
     const ready = [...this.messages].filter((each) => each.sentAt <= latest && this.stateOf(each) === "visible");
     while (ready.length > 0) yield* ready.splice(this.#dice.below(ready.length), 1);
+  }
+
+  #remember(key: string, message: Message): void {
+    this.#deduplicated.delete(key);
+    this.#deduplicated.set(key, message);
+    // Old keys are deleted in bursts, so that not every send iterates over the holes that deletions leave in the map.
+    if (this.#sent % 1024 !== 0) return;
+    for (const [old, { sentAt }] of this.#deduplicated) {
+      if (message.sentAt - sentAt < DEDUPLICATION_MS) return;
+      this.#deduplicated.delete(old);
+    }
   }
 
   #add(message: Message): void {
