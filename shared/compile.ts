@@ -7,8 +7,9 @@ import { partitionRules } from "./compiler/partition/strategies.ts";
 import { CompileError, type Diagnostic, PonensError } from "./core/errors.ts";
 import { type Limits, resolveLimits } from "./core/limits.ts";
 import { oneOf } from "./core/options.ts";
+import type { DataOptions } from "./engine/data/shared-data.ts";
 import { GOAL_SUPPORT } from "./engine/goals.ts";
-import { type LoadOptions, loadRuleBase, RuleBase } from "./engine/rule-base.ts";
+import { createRuleBase, type LoadOptions, loadRuleBase, type RuleBase } from "./engine/rule-base.ts";
 import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rules/rule-files.ts";
 import { decodeText } from "./formats/text/decode.ts";
 import { type CheckedProgram, type CheckOptions, checkProgram, type Source } from "./language/check.ts";
@@ -18,7 +19,9 @@ import type { Program } from "./language/program.ts";
 /** One file as text or as bytes in any common encoding, or several files that make one rule base. */
 export type RuleSource = string | Uint8Array | readonly Source[];
 
-export type CompileOptions = Omit<LoadOptions, "goals"> & {
+type RunOptions = Omit<LoadOptions, "goals"> & DataOptions;
+
+export type CompileOptions = RunOptions & {
   /** By default it is detected from the file's name and content. */
   format?: RuleFormat;
   /** The name of a single file, for diagnostics. */
@@ -30,15 +33,8 @@ export type CompileOptions = Omit<LoadOptions, "goals"> & {
 
 type Relocate = RuleSources["relocate"];
 
-const OPTIONS: readonly (keyof CompileOptions)[] = [
-  "format",
-  "file",
-  "partition",
-  "functions",
-  "limits",
-  "approximate",
-  "onWarning",
-];
+const RUN_OPTIONS: readonly (keyof RunOptions)[] = ["functions", "limits", "approximate", "parameters", "tables"];
+const OPTIONS: readonly (keyof CompileOptions)[] = ["format", "file", "partition", ...RUN_OPTIONS, "onWarning"];
 
 function filesOf(source: RuleSource, file: string | undefined): readonly Source[] {
   if (typeof source === "string") return [{ file, text: source }];
@@ -90,21 +86,23 @@ export function compile(source: RuleSource, chosen?: CompileOptions | null): Rul
     },
   );
   const profiled: Profiled = profileRules(program);
-  const { functions, limits, approximate, partition }: CompileOptions = options;
-  return new RuleBase(summarize(program, profiled, partitionRules(profiled, partition)), {
+  const { functions, limits, approximate, partition, parameters, tables } = options;
+  return createRuleBase(summarize(program, profiled, partitionRules(profiled, partition)), {
     functions,
     limits,
     approximate,
+    parameters,
+    tables,
     goals: GOAL_SUPPORT,
   });
 }
 
 /** Loads a rule base from the result of its `artifact()`, with no parsing or partitioning. */
-export function load(artifact: Artifact, options?: Omit<LoadOptions, "goals"> | null): RuleBase {
+export function load(artifact: Artifact, options?: RunOptions | null): RuleBase {
   if (typeof artifact?.format !== "number") {
     throw new PonensError("bad-option", "load takes what artifact() gave, parsed if it was stored as JSON");
   }
-  for (const name of Object.keys(options ?? {})) oneOf("option", name, ["functions", "limits", "approximate"]);
+  for (const name of Object.keys(options ?? {})) oneOf("option", name, RUN_OPTIONS);
   return loadRuleBase(artifact, { ...options, goals: GOAL_SUPPORT });
 }
 

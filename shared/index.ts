@@ -3,10 +3,13 @@ export { type CompileOptions, check, compile, load, type RuleSource } from "./co
 export type { HostFunction } from "./compiler/expression.ts";
 export type { PartitionOptions } from "./compiler/partition/options.ts";
 export type { Partition } from "./compiler/partition/partition.ts";
-export { CompileError, type Diagnostic, EventError, LimitError, PonensError } from "./core/errors.ts";
+export { CompileError, type Diagnostic, EventError, LimitError, PonensError, RowError } from "./core/errors.ts";
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.ts";
 export type { Value } from "./core/value.ts";
 export type * from "./engine/backward/types.ts";
+export type { KeyInput, RowInput } from "./engine/data/row-reader.ts";
+export type { DataOptions } from "./engine/data/shared-data.ts";
+export type { Table, TableChange, TableRow } from "./engine/data/table.ts";
 export { printProof, printWhy, printWhyNot } from "./engine/explain/print-proof.ts";
 export type { Artifact, RuleBase } from "./engine/rule-base.ts";
 export type { SavedSubject } from "./engine/state/saved.ts";

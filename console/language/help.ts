@@ -9,6 +9,8 @@ const KEYWORD_LINES: [word: string, usage: string, summary: string][] = [
   ["input", "input NAME: TYPE", "declares an attribute that events set"],
   ["fact", "fact NAME(SLOT: TYPE, …)", "declares a relation, in which equal tuples are one"],
   ["event", "event NAME(SLOT: TYPE, …)", "declares occurrences, each kept apart with its time"],
+  ["parameter", "parameter NAME: TYPE = VALUE", "declares a value that all subjects share, with its default"],
+  ["table", "table NAME(SLOT: TYPE, …) key SLOT", "declares rows that all subjects share, which rules read as facts"],
   ["output", "output NAME, …", "says which attributes and facts a change reports"],
   ["function", "function NAME(?a, …) = EXPRESSION", "declares a function of its parameters"],
   ["ruleset", "ruleset NAME", "starts a set of rules that compete only with one another"],

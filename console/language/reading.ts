@@ -26,7 +26,7 @@ export type Statement = { start: number; word: string; name: string };
 export type Reading = { roles: Map<number, Role>; statements: Statement[]; hasErrors: boolean };
 
 /** After these keywords, a name with parentheses is a fact, a message or a function of the base. */
-const BEFORE_OWN_NAME: ReadonlySet<string> = new Set("fact event function emit make send new over".split(" "));
+const BEFORE_OWN_NAME: ReadonlySet<string> = new Set("fact event table function emit make send new over".split(" "));
 const SLOT_TESTS: ReadonlySet<string> = new Set("= != < <= > >= in".split(" "));
 
 class NotingCursor extends Cursor {

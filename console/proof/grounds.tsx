@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import type { ProofStep } from "../../shared/engine/backward/types.ts";
-import { describeGrounds } from "../../shared/engine/explain/print-proof.ts";
+import { describeAbsence, describeGrounds } from "../../shared/engine/explain/print-proof.ts";
 import { RuleLink, SubjectLink } from "../parts/links.tsx";
 import { localTime } from "../parts/wording.ts";
 
@@ -38,5 +38,5 @@ const BY = {
 
 function wordsFor(step: Exclude<ProofStep, { rule: string }>): string {
   if (step.kind !== "absent") return describeGrounds(step, localTime);
-  return step.premises.length === 0 ? "nothing shows otherwise" : "ruled out";
+  return describeAbsence(step) ?? "ruled out";
 }

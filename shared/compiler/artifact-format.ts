@@ -8,9 +8,10 @@ import { hasPart, resultExpressions, type Term } from "../language/terms.ts";
 
 export const LATEST_FORMAT: number = 2;
 
-function declaresMore({ attributes, facts, zone, arithmetic, internal }: Declarations): boolean {
+function declaresMore(declarations: Declarations): boolean {
+  const { attributes, facts, zone, arithmetic, internal, parameters, tables } = declarations;
   return (
-    (zone ?? arithmetic ?? internal) !== undefined ||
+    (zone ?? arithmetic ?? internal ?? parameters ?? tables) !== undefined ||
     attributes.some((attribute) => (attribute.time ?? attribute.default ?? attribute.starts) !== undefined) ||
     facts.some(({ from, slots }) => from !== undefined || slots.some(({ time, optional }) => time ?? optional))
   );

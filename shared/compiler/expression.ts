@@ -9,7 +9,7 @@ import { type Limits, overLimit } from "../core/limits.ts";
 import { asValue, type Value } from "../core/value.ts";
 import { BUILTINS, type Builtin } from "../language/builtins.ts";
 import type { Aggregate, Arithmetic, Declarations, Expression, FunctionDefinition } from "../language/program.ts";
-import { walk } from "../language/terms.ts";
+import { hasPart, walk } from "../language/terms.ts";
 
 /** A function that the host program lends to rules. It must be pure. Whatever is not a value counts as missing. */
 export type HostFunction = (...args: never[]) => unknown;
@@ -43,6 +43,7 @@ export class ExpressionCompiler {
   readonly #limits: Limits;
   readonly #calls: Map<string, Call> = new Map();
   readonly #clockReaders: Map<string, boolean> = new Map();
+  readonly #subjectReaders: Map<string, boolean> = new Map();
 
   constructor({ functions, zone, arithmetic }: Declarations, host: Record<string, HostFunction>, limits: Limits) {
     this.decimal = arithmetic === "decimal";
@@ -107,6 +108,15 @@ export class ExpressionCompiler {
       });
       return reads;
     });
+  }
+
+  /** Whether a function's result depends on the subject's name, directly or through the functions that it calls. */
+  readsSubject(name: string): boolean {
+    const body = this.#definitions.get(name)?.body;
+    if (body === undefined) return name === "subject";
+    return cached(this.#subjectReaders, name, () =>
+      hasPart(body, (term) => term.kind === "call" && this.readsSubject(term.name)),
+    );
   }
 
   #call(name: string): Call {

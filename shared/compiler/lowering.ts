@@ -2,7 +2,7 @@
 
 import { cached } from "../core/cached.ts";
 import { ABSENT } from "../core/value.ts";
-import { conditionsOfHeld, isFixed, relationOfPattern } from "../language/internal.ts";
+import { conditionsOfHeld, internalVariable, isFixed, relationOfPattern } from "../language/internal.ts";
 import type { Aggregate, Condition, Expression, Neurule, Pattern } from "../language/program.ts";
 import { alternatives, ownVariables, partsOf, type Term, variablesOf, walk } from "../language/terms.ts";
 import { attributesOf, compileAtom, compileCheck, equalityOf, leavesOf } from "./checks.ts";
@@ -53,6 +53,14 @@ export function variable(name: string): Variable {
 /** In a clause's head, it stands for the fact that the clause's first, second or later pattern has matched. */
 export function identityOf(pattern: number): Variable {
   return variable(`${TEMPORARY}fact ${pattern}`);
+}
+
+/**
+ * In a clause's head, it stands for one slot of the row that the clause's first, second or later pattern on this table
+ * has matched. Firings are saved with it, so its form must never change.
+ */
+export function slotOfRow({ name, slots }: Relation, occurrence: number, slot: number): Variable {
+  return internalVariable(`${name} ${occurrence} ${slots[slot]?.name}`);
 }
 
 export function subgoalOf(clauses: Clause[], parameters: string[] = []): Subgoal {
@@ -182,8 +190,12 @@ function lowerCondition(lowering: Lowering, condition: Condition, accompanied: b
   } else if (equality !== undefined) {
     const args: Argument[] = [{ kind: "value", value: equality.value }];
     literals.push({ kind: "scan", relation: vocabulary.schema.get(equality.attribute), args, ...written });
-  } else if (condition.kind === "pattern") lowerPattern(lowering, condition, identityOf(lowering.patterns++));
-  else if (condition.kind === "not") {
+  } else if (condition.kind === "pattern") {
+    // A row of a table is not among the facts of an instance. Only an aggregate, which has one pattern, asks which it is.
+    if (!vocabulary.schema.get(condition.fact).table)
+      lowerPattern(lowering, condition, identityOf(lowering.patterns++));
+    else lowerPattern(lowering, condition, accompanied ? undefined : identityOf(0));
+  } else if (condition.kind === "not") {
     literals.push({ kind: "anti-join", subgoal: subgoal(condition.condition, below(owner)), ...written });
   } else if (condition.kind === "for" && isFixed(condition)) {
     literals.push({ kind: "timer", subgoal: subgoal(condition.condition, owner), lasting: condition, ...written });
@@ -231,6 +243,17 @@ function requireValues(lowering: Lowering, { slots }: Relation, args: readonly (
       addTest(lowering, { kind: "compare", operator: "!=", left, right: { kind: "value", value: ABSENT } });
 }
 
+/** Gives the head the slots of a table's row that it asks for. */
+function bindRow(lowering: Lowering, table: Relation, args: (Argument | undefined)[]): void {
+  const occurrence = lowering.literals.filter((one) => one.kind === "scan" && one.relation === table).length;
+  for (const [slot, right] of args.entries()) {
+    const left = slotOfRow(table, occurrence, slot);
+    if (!lowering.wanted.has(left.name)) continue;
+    if (right === undefined) args[slot] = left;
+    else addTest(lowering, { kind: "compare", operator: "=", left, right });
+  }
+}
+
 function lowerPattern(lowering: Lowering, pattern: Pattern, matched: Variable | undefined): void {
   const relation = lowering.vocabulary.schema.get(relationOfPattern(pattern));
   const firstTest = lowering.literals.length;
@@ -256,6 +279,7 @@ function lowerPattern(lowering: Lowering, pattern: Pattern, matched: Variable | 
   const others = lowering.literals.splice(firstTest);
   requireValues(lowering, relation, args);
   for (const literal of others) lowering.literals.push(literal);
+  if (relation.table) bindRow(lowering, relation, args);
   const identity = matched !== undefined && lowering.wanted.has(matched.name) ? matched.name : undefined;
   lowering.literals.push({ kind: "scan", relation, args, within: pattern.within, identity, ...lowering.written });
 }

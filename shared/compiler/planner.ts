@@ -47,6 +47,8 @@ const TEST: number = 7;
 const MAX_RIVALS: number = 3;
 const SELECTING_LIST: number = 2;
 const DERIVED_ATTRIBUTE: number = 1.9;
+/** A table may be far larger than any subject, so a search of it that nothing narrows is the last resort. */
+const UNJOINED_TABLE: number = 0.01;
 
 /**
  * Gives nothing when some literal reads a variable that no other binds. A checked rule always has a plan.
@@ -165,6 +167,7 @@ function scoreOfScan({ bound, vocabulary }: Planning, { relation, args, identity
     arg !== undefined && (arg.kind === "value" || bound.has(arg.name));
   if (relation.key?.slots.every((slot) => isKnown(args[slot]))) return 2.4;
   const constants = args.filter((arg) => arg?.kind === "value").length;
+  if (relation.table && joined === 0) return UNJOINED_TABLE * (1 + Math.min(constants, 1));
   const tightness = 4 * joined + 2 * Math.min(constants, 1) + (given ? 1 : 0);
   return 1.8 - 1 / (1 + tightness);
 }
@@ -196,7 +199,7 @@ function rivalsOf(planning: Planning, scan: Scan): Rival[] {
   );
   const order = [...planning.order];
   return others
-    .filter((other) => isJoined(other) || !isJoined(scan))
+    .filter((other) => isJoined(other) || !(isJoined(scan) || other.relation.table))
     .slice(0, MAX_RIVALS)
     .map((other) => ({ ...keyOf(planning, other), plan: () => planning.replan([...order, other]) }));
 }

@@ -21,9 +21,13 @@ export class Relation {
   readonly slots: readonly Slot[];
   readonly arity: number;
   readonly event: boolean;
+  /** Whether it is a parameter, and whether a table. All subjects share those. */
+  readonly parameter: boolean;
+  readonly table: boolean;
   /** For a type of fact: the path of the array that feeds it. */
   readonly from: string | undefined;
   expires: number | undefined;
+  /** For an input. */
   readonly default: Value | undefined;
   /** For a machine: its first state. */
   readonly starts: string | undefined;
@@ -57,9 +61,11 @@ export class Relation {
     this.slots = fact?.slots.map((slot) => ({ ...slot, name: interned(slot.name) })) ?? [declared];
     this.arity = this.slots.length;
     this.event = fact?.event ?? false;
+    this.parameter = attribute?.parameter ?? false;
+    this.table = fact?.table ?? false;
     this.from = fact?.from;
     this.expires = declared.expires;
-    this.default = attribute?.default;
+    this.default = this.parameter ? undefined : attribute?.default;
     this.starts = attribute?.starts;
     this.decided = attribute?.decided ?? false;
     this.allowed = attribute?.values?.map(interned);

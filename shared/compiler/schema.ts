@@ -1,21 +1,26 @@
 import { internalName, readInternalName } from "../language/internal.ts";
 import type { Attribute, FactType, InternalRelation } from "../language/program.ts";
+import { asAttribute } from "../language/shared-data.ts";
 import type { CompiledProgram } from "./artifact.ts";
 import { declareInternal } from "./internal-relations.ts";
 import { Relation } from "./relation.ts";
 
 /**
- * The relations of one rule base. With n declared and internal ones, these have the ids from 0, their remote relations
+ * The relations of one rule base. With n declared, shared and internal ones, these have the ids from 0, their remote relations
  * those from n, and the relations for the tokens of rules those from 2n.
  */
 export class Schema {
+  /** The attributes and types of fact that a subject may hold. */
   readonly declared: readonly Relation[];
+  readonly parameters: readonly Relation[];
+  readonly tables: readonly Relation[];
   readonly internal: Relation[] = [];
   /** The zone of times that name none. */
   readonly zone: string | undefined;
   /** By id. Hidden relations are made when they are first needed. */
   readonly relations: (Relation | undefined)[];
   readonly #byName: Map<string, Relation> = new Map();
+  readonly #sharedByName: Map<string, Relation> = new Map();
   readonly #internalByName: Map<string, Relation> = new Map();
   readonly #forGoals: Map<string, Relation> = new Map();
   readonly #count: number;
@@ -25,20 +30,29 @@ export class Schema {
     const written = [...declarations.attributes, ...declarations.facts];
     this.declared = written.map((one, id) => new Relation(id, one));
     for (const relation of this.declared) this.#byName.set(relation.name, relation);
+    this.parameters = (declarations.parameters ?? []).map((one) => this.#addShared(asAttribute(one)));
+    this.tables = (declarations.tables ?? []).map((one) => this.#addShared(one));
     for (const internal of declarations.internal ?? []) this.#addInternal(internal, written);
-    this.#count = this.declared.length + this.internal.length;
+    this.#count = this.#nextId;
     this.relations = (this.declared as (Relation | undefined)[]).concat(
+      this.parameters,
+      this.tables,
       this.internal,
       new Array(this.#count + premises.length),
     );
     for (const [name, durations] of windows) this.get(name).windows = durations;
     for (const name of concluded) this.get(name).concluded = true;
-    for (const name of readByActions) this.get(name).readByActions = true;
+    for (const name of readByActions) this.get(name).readByActions = !this.#sharedByName.has(name);
   }
 
-  /** A declared relation. No event or saved fact can name an internal one. */
+  /** A declared relation. No event or saved fact can name a shared or an internal one. */
   find(name: string): Relation | undefined {
     return this.#byName.get(name);
+  }
+
+  /** A parameter or a table. */
+  findShared(name: string): Relation | undefined {
+    return this.#sharedByName.get(name);
   }
 
   findInternal(kind: InternalRelation["kind"], of: string): Relation | undefined {
@@ -50,6 +64,7 @@ export class Schema {
     const absent = { name, input: false, derived: false, output: false };
     const known =
       this.#byName.get(name) ??
+      this.#sharedByName.get(name) ??
       this.#internalByName.get(name) ??
       this.#forGoals.get(name) ??
       this.#newEventsForGoals(name);
@@ -91,6 +106,16 @@ export class Schema {
     return relation;
   }
 
+  get #nextId(): number {
+    return this.declared.length + this.#sharedByName.size + this.internal.length;
+  }
+
+  #addShared(declared: Attribute | FactType): Relation {
+    const relation = new Relation(this.#nextId, declared);
+    this.#sharedByName.set(relation.name, relation);
+    return relation;
+  }
+
   #addInternal(internal: InternalRelation, written: readonly (Attribute | FactType)[]): void {
     const { kind, of } = internal;
     const followed = kind === "since" ? this.findInternal("held", of) : this.find(of);
@@ -99,8 +124,7 @@ export class Schema {
       this.#internalByName.set(internalName(kind, of), followed);
       return;
     }
-    const id = this.declared.length + this.internal.length;
-    const relation = new Relation(id, declareInternal(internal, followed && written[followed.id]));
+    const relation = new Relation(this.#nextId, declareInternal(internal, followed && written[followed.id]));
     relation.internal = internal;
     relation.label = kind === "new" ? of : `${kind}(${of})`;
     this.internal.push(relation);

@@ -45,6 +45,26 @@ export class EventError extends PonensError {
   }
 }
 
+/** A row that a table cannot take. `row` counts from 0, and `earlier` is the row that already has its key. */
+export class RowError extends PonensError {
+  override readonly name: string = "RowError";
+  readonly row: number;
+  readonly slot: string | undefined;
+  readonly earlier: number | undefined;
+  /** The message without the places of the rows. */
+  readonly problem: string;
+
+  /** `list` names the rows in the message, as in `blocked[3].card`. */
+  constructor(list: string, row: number, problem: string, { slot, earlier }: { slot?: string; earlier?: number } = {}) {
+    const place = `${list}[${row}]${slot === undefined ? "" : `.${slot}`}`;
+    super("bad-row", `${place}: ${problem}${earlier === undefined ? "" : `, in ${list}[${earlier}]`}`);
+    this.row = row;
+    this.slot = slot;
+    this.earlier = earlier;
+    this.problem = problem;
+  }
+}
+
 /** A limit was exceeded. `rules` are the rules that did the most work. */
 export class LimitError extends PonensError {
   override readonly name: string = "LimitError";

@@ -23,6 +23,8 @@ export type Limits = {
   hops: number;
   /** Messages between subjects from one event, in all. */
   messages: number;
+  /** Rows in a table that all subjects share. */
+  tableRows: number;
 };
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {
@@ -36,6 +38,7 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   stringLength: 64 * 1024,
   hops: 32,
   messages: 150_000,
+  tableRows: 1_000_000,
 };
 
 /** Fills in the defaults, and rejects an unknown name or an invalid value. */

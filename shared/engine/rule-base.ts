@@ -2,8 +2,13 @@ import { type Artifact, type CompiledProgram, fromArtifact, toArtifact } from ".
 import type { Partition } from "../compiler/partition/partition.ts";
 import { PonensError } from "../core/errors.ts";
 import type { Limits } from "../core/limits.ts";
+import { oneOf } from "../core/options.ts";
 import { parseTime } from "../core/time.ts";
+import type { Value } from "../core/value.ts";
 import type { Declarations, Program } from "../language/program.ts";
+import type { RowInput } from "./data/row-reader.ts";
+import type { DataOptions } from "./data/shared-data.ts";
+import type { Table } from "./data/table.ts";
 import { type LoadOptions, Runtime } from "./runtime.ts";
 import { readSaved, type SavedSubject } from "./state/saved.ts";
 import { Subject } from "./subject.ts";
@@ -24,9 +29,9 @@ export class RuleBase {
   #crossesSubjects: boolean | undefined = undefined;
 
   /** Use `compile` or `load`. */
-  constructor(compiled: CompiledProgram, options: LoadOptions) {
+  constructor(compiled: CompiledProgram, runtime: Runtime) {
     this.#compiled = compiled;
-    this.#runtime = new Runtime(compiled, options);
+    this.#runtime = runtime;
     this.declarations = compiled.declarations;
     this.partition = compiled.partition;
     this.limits = this.#runtime.network.limits;
@@ -58,7 +63,32 @@ export class RuleBase {
     return this.#crossesSubjects;
   }
 
-  /** Plain JSON, from which `load` gives this rule base back with no parsing or partitioning. */
+  /** The value of each parameter that has one. */
+  get parameters(): Record<string, Value> {
+    return Object.fromEntries([...this.#runtime.data.parameters].map(([{ name }, value]) => [name, value]));
+  }
+
+  /** The rows that this rule base sees of a table. */
+  table(name: string): Table {
+    const { data } = this.#runtime;
+    return data.table(data.find("table", name));
+  }
+
+  /** Checks and indexes rows for one of the tables. It changes no rule base: give the result to `withData`. */
+  createTable(name: string, rows: Table | Iterable<RowInput>): Table {
+    return this.#runtime.data.createTable(name, rows);
+  }
+
+  /** The same rules with other parameters or tables. Nothing is compiled again. A subject moves to it by `restoreSubject`. */
+  withData(data: DataOptions): RuleBase {
+    for (const name of Object.keys(data ?? {})) oneOf("option", name, ["parameters", "tables"]);
+    const other = new RuleBase(this.#compiled, this.#runtime.withData(data ?? {}));
+    other.#usesTime = this.#usesTime;
+    other.#crossesSubjects = this.#crossesSubjects;
+    return other;
+  }
+
+  /** Plain JSON, from which `load` gives these rules back with no parsing or partitioning. It has none of their data. */
   artifact(): Artifact {
     return toArtifact(this.#compiled);
   }
@@ -85,6 +115,13 @@ export class RuleBase {
   }
 }
 
-export function loadRuleBase(artifact: Artifact, options: LoadOptions = {}): RuleBase {
-  return new RuleBase(fromArtifact(artifact), options);
+export function createRuleBase(compiled: CompiledProgram, given: LoadOptions & DataOptions): RuleBase {
+  // What is compiled outlives any one set of data, so it must hold none.
+  const { parameters, tables, ...options } = given;
+  const rules = new RuleBase(compiled, new Runtime(compiled, options));
+  return (parameters ?? tables) == null ? rules : rules.withData({ parameters, tables });
+}
+
+export function loadRuleBase(artifact: Artifact, options: LoadOptions & DataOptions = {}): RuleBase {
+  return createRuleBase(fromArtifact(artifact), options);
 }

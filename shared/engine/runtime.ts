@@ -8,6 +8,7 @@ import type { Condition } from "../language/program.ts";
 import { GoalCompiler } from "./backward/compiler.ts";
 import { decideNeurules } from "./backward/solve.ts";
 import { worldOf } from "./backward/subject-world.ts";
+import { type DataOptions, SharedData } from "./data/shared-data.ts";
 import type { NearMatcher } from "./explain/near-matches.ts";
 import { Engine } from "./forward/engine.ts";
 import type { GoalSupport } from "./goals.ts";
@@ -33,28 +34,47 @@ const LARGE_RUN: number = 50_000;
 const GOALS_KEPT: number = 256;
 const MAX_KEPT_GOAL_LENGTH: number = 4096;
 
+/** What is made when it is first needed, and does not depend on the parameters and tables. */
+type Reused = {
+  idle?: Engine | undefined;
+  goals?: LRUCache<string, Condition[]>;
+  goalCompiler?: GoalCompiler;
+  nearMatcher?: NearMatcher;
+};
+
 /** All that the subjects of one rule base share. */
 export class Runtime {
   readonly network: RuleNetwork;
   readonly bases: Bases;
   readonly reader: EventReader;
+  readonly data: SharedData;
   readonly threshold: number;
   /** Every coverage that an approximate firing can have. */
   readonly levels: readonly number[];
   readonly #options: LoadOptions;
   /** The subject of an engine that has none. */
   readonly #nobody: SubjectState;
-  #idle: Engine | undefined = undefined;
   /** The subjects of one base tend to be alike, so a new one starts with room for what the last one needed. */
   readonly #room: Room = { rows: 16, values: 32 };
-  #goals: LRUCache<string, Condition[]> | undefined = undefined;
-  #goalCompiler: GoalCompiler | undefined = undefined;
-  #nearMatcher: NearMatcher | undefined = undefined;
+  readonly #reused: Reused;
 
-  constructor(compiled: CompiledProgram, options: LoadOptions) {
+  /** With `other`, it has all that another runtime of the same rules has compiled, and other data. */
+  constructor(compiled: CompiledProgram, options: LoadOptions, other?: { runtime: Runtime; data: SharedData }) {
+    this.threshold = options.approximate ?? 1;
+    this.#options = options;
+    if (other !== undefined) {
+      const { runtime, data } = other;
+      this.network = runtime.network;
+      this.bases = runtime.bases;
+      this.reader = runtime.reader;
+      this.levels = runtime.levels;
+      this.data = data;
+      this.#nobody = runtime.#nobody;
+      this.#reused = runtime.#reused;
+      return;
+    }
     const limits = resolveLimits(options.limits);
     const expressions = new ExpressionCompiler(compiled.declarations, options.functions ?? {}, limits);
-    this.threshold = options.approximate ?? 1;
     this.network = new RuleNetwork(compiled, expressions, limits, this.threshold !== 1, (memory, rule) => {
       memory.firesNeurule ??= decideNeurules(this.goalCompiler, worldOf(memory));
       return memory.firesNeurule(rule);
@@ -62,8 +82,13 @@ export class Runtime {
     this.bases = new Bases(this.network);
     this.reader = new EventReader(this.network.schema, limits);
     this.levels = this.network.approximate ? coverageLevels(this.network.program.rules, this.threshold) : [1];
-    this.#options = options;
-    this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits), this.#room);
+    this.data = SharedData.defaults({ schema: this.network.schema, declarations: compiled.declarations, limits });
+    this.#nobody = new SubjectState("", this.network, this.bases, new Budget(limits), this.#room, this.data);
+    this.#reused = { idle: undefined };
+  }
+
+  withData(options: DataOptions): Runtime {
+    return new Runtime(this.network.compiled, this.#options, { runtime: this, data: this.data.with(options) });
   }
 
   get goalSupport(): GoalSupport {
@@ -75,28 +100,28 @@ export class Runtime {
 
   get goalCompiler(): GoalCompiler {
     const { program, joins, limits } = this.network;
-    this.#goalCompiler ??= new GoalCompiler(
+    this.#reused.goalCompiler ??= new GoalCompiler(
       { ...program, rules: program.rules.map(withRowsAboveDenied) },
       joins.vocabulary,
       limits,
     );
-    return this.#goalCompiler;
+    return this.#reused.goalCompiler;
   }
 
   get nearMatcher(): NearMatcher {
-    this.#nearMatcher ??= new this.goalSupport.NearMatcher(this.network);
-    return this.#nearMatcher;
+    this.#reused.nearMatcher ??= new this.goalSupport.NearMatcher(this.network);
+    return this.#reused.nearMatcher;
   }
 
   createState(id: string, threshold: number): SubjectState {
-    const state = new SubjectState(id, this.network, this.bases, this.#nobody.memory.budget, this.#room);
+    const state = new SubjectState(id, this.network, this.bases, this.#nobody.memory.budget, this.#room, this.data);
     state.memory.threshold = threshold;
     return state;
   }
 
   takeEngine(state: SubjectState): Engine {
-    const engine = this.#idle ?? new Engine(state);
-    this.#idle = undefined;
+    const engine = this.#reused.idle ?? new Engine(state);
+    this.#reused.idle = undefined;
     engine.attach(state);
     return engine;
   }
@@ -111,7 +136,7 @@ export class Runtime {
     this.#room.values = Math.min(4 * MAX_ROOM, 16 + rows.valuesEnd + (rows.valuesEnd >> 2));
     if (budget.steps + engine.run.trail.size + engine.created > LARGE_RUN) return;
     engine.attach(this.#nobody);
-    this.#idle = engine;
+    this.#reused.idle = engine;
   }
 
   goal(text: string): Condition[] {
@@ -119,10 +144,11 @@ export class Runtime {
     if (typeof text !== "string") throw new PonensError("bad-option", 'a goal is text, such as "failure = ?kind"');
     const { readGoal } = this.goalSupport;
     const { compiled, limits } = this.network;
-    this.#goals ??= new LRUCache({ max: GOALS_KEPT });
+    this.#reused.goals ??= new LRUCache({ max: GOALS_KEPT });
     const goal =
-      this.#goals.get(text) ?? readGoal(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
-    if (text.length <= MAX_KEPT_GOAL_LENGTH) this.#goals.set(text, goal);
+      this.#reused.goals.get(text) ??
+      readGoal(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
+    if (text.length <= MAX_KEPT_GOAL_LENGTH) this.#reused.goals.set(text, goal);
     return goal;
   }
 }

@@ -188,8 +188,8 @@ export class Subject {
 function factsOf(transactions: Transactions): Fact[] {
   const { rows } = transactions.settled().state.memory;
   const isFact = (row: Row): boolean => {
-    const { tokens, remote, internal } = rows.relation(row);
-    return rows.is(row, HOLDS) && !tokens && (remote ?? internal) === undefined;
+    const { tokens, parameter, remote, internal } = rows.relation(row);
+    return rows.is(row, HOLDS) && !tokens && !parameter && (remote ?? internal) === undefined;
   };
   return rows
     .all()

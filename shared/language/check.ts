@@ -10,6 +10,7 @@ import { checkClock } from "./check/clock.ts";
 import { checkHistories, checkOwners } from "./check/owners.ts";
 import { checkPaths } from "./check/paths.ts";
 import { checkRuleSafety } from "./check/safety.ts";
+import { checkSharedData } from "./check/shared-data.ts";
 import { stratify } from "./check/strata.ts";
 import { checkTypes } from "./check/types.ts";
 import type { Program, Rule } from "./program.ts";
@@ -29,6 +30,7 @@ import {
   settleRetention,
 } from "./resolve/relations.ts";
 import { resolveRule } from "./resolve/rule.ts";
+import { separateShared } from "./shared-data.ts";
 import { Cursor } from "./syntax/cursor.ts";
 import { tokenize } from "./syntax/lexer.ts";
 import { excuseNames, type Outline, type RuleSpan, readOutline, reportTooManyRules } from "./syntax/outline.ts";
@@ -140,6 +142,10 @@ function chooseOutputs({ context, outline }: Draft): void {
   settleOutputs(context, outline.outputs);
 }
 
+function protectSharedData({ context, rules, outline }: Draft): void {
+  checkSharedData(context, rules, outline.outputs);
+}
+
 function lowerForms(draft: Draft): void {
   const added = internalRules(draft.context, draft.rules);
   checkHistories(draft.context, draft.rules);
@@ -161,6 +167,7 @@ const STAGES: readonly ((draft: Draft) => void)[] = [
   inferTypes,
   keepEvents,
   chooseOutputs,
+  protectSharedData,
   lowerForms,
   assignStrata,
 ];
@@ -181,8 +188,7 @@ export function checkProgram(sources: readonly Source[], options: CheckOptions =
   for (const stage of STAGES) if (draft !== undefined && !problems.full) stage(draft);
   if (draft === undefined || problems.count > 0) throw new CompileError(problems.diagnostics("error"));
   const program: Program = {
-    attributes: [...context.attributes.values()],
-    facts: [...context.facts.values()],
+    ...separateShared([...context.attributes.values()], [...context.facts.values()]),
     functions: [...context.functions.values()],
     rulesets: draft.outline.rulesets,
     ...context.settings,

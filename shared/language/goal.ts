@@ -9,6 +9,7 @@ import { resolveParts } from "./resolve/condition.ts";
 import { type CheckOptions, type Context, createContext } from "./resolve/context.ts";
 import type { Setting } from "./resolve/look-up.ts";
 import { reportUnknownAttribute } from "./resolve/relations.ts";
+import { readableAttributes, readableFacts } from "./shared-data.ts";
 import { Cursor } from "./syntax/cursor.ts";
 import { tokenize } from "./syntax/lexer.ts";
 import { hintAfterConditions, parseCondition } from "./syntax/parse-term.ts";
@@ -30,10 +31,10 @@ function byName<T extends { name: string }>(items: readonly T[]): Map<string, T>
 }
 
 function namesOf(declarations: Declarations): Names {
-  const { attributes, facts, functions, zone, arithmetic, internal = [] }: Declarations = declarations;
+  const { functions, zone, arithmetic, internal = [] }: Declarations = declarations;
   const names: Names = tables.get(declarations) ?? {
-    attributes: byName(attributes),
-    facts: byName(facts),
+    attributes: byName(readableAttributes(declarations)),
+    facts: byName(readableFacts(declarations)),
     functions: byName(functions),
     settings: { zone, arithmetic },
     internal: new Map(internal.map((relation) => [internalName(relation.kind, relation.of), relation])),

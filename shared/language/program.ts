@@ -163,6 +163,8 @@ export type Attribute = {
   starts?: string;
   /** A `decide` gives its value. */
   decided?: true;
+  /** It stands for a parameter, as `readableAttributes` gives it. */
+  parameter?: true;
   from?: string;
   expires?: number;
   ask?: string;
@@ -193,12 +195,17 @@ export type FactType = {
   /** A path. Each value that it leads to gives one fact, whose slots are read from that value. */
   from?: string;
   key?: string[];
+  /** It is a table, whose rows all subjects share. */
+  table?: true;
   /** For an event, how long it is kept: its own `expires`, else the longest `within` on it. */
   expires?: number;
   /** Some rule concludes, makes, modifies or removes it. */
   derived: boolean;
   output: boolean;
 };
+
+/** One value that all subjects share. Rules read it as an attribute. */
+export type Parameter = Pick<Attribute, "name" | "time" | "values" | "default"> & { type: ValueType };
 
 export type FunctionDefinition = { name: string; parameters: string[]; body: Expression };
 
@@ -220,10 +227,13 @@ export type InternalRelation =
   /** The cooldowns that the rule `of` has running, with their start and end. */
   | { kind: "pause"; of: string; variables: string[] };
 
-/** Attributes and facts share one name space. There is always a ruleset 0. */
+/** Attributes, facts, parameters and tables share one name space. There is always a ruleset 0. */
 export type Declarations = {
   attributes: Attribute[];
   facts: FactType[];
+  /** Each of these two is absent if it would be empty. */
+  parameters?: Parameter[];
+  tables?: FactType[];
   functions: FunctionDefinition[];
   rulesets: Ruleset[];
   /** The zone of times that name none. Absent for UTC. */

@@ -114,6 +114,9 @@ export function profileRules(program: Program): Profiled {
     literal.kind === "pattern" && literal.new && unkept.has(literal.fact)
       ? { kind: "pattern", fact: literal.fact, tests: literal.tests }
       : literal;
+  // A profile tells subjects apart, and a table is the same for all of them.
+  const tables = new Set(program.tables?.map(({ name }) => name));
+  const isOfSubject = (literal: Condition): boolean => literal.kind !== "pattern" || !tables.has(literal.fact);
   const intern = (found: Condition[]): number[] => {
     const list: number[] = found.map(normalize).map((literal: Condition): number => {
       const key: string = literalKey(literal);
@@ -133,7 +136,7 @@ export function profileRules(program: Program): Profiled {
     );
 
   const premises: number[][] = program.rules.map((rule: Rule): number[] =>
-    rule.kind === "neurule" ? [] : intern(rule.conditions.flatMap(necessary)),
+    rule.kind === "neurule" ? [] : intern(rule.conditions.flatMap(necessary).filter(isOfSubject)),
   );
   const premiseCount: number = literals.length;
   const profiles: RuleProfile[] = program.rules.map(

@@ -30,6 +30,8 @@ export class GoalCompiler {
   readonly vocabulary: Vocabulary;
   /** Whether the base has a form that internal rules or relations serve. */
   readonly hasInternals: boolean;
+  /** Whether its proofs may show values that the goal itself had no need of. */
+  readonly showsReadings: boolean;
   readonly #clauses: Map<Decision, Clause[]> = new Map();
   readonly #neurules: Map<Neurule, Call> = new Map();
   readonly #goals: WeakMap<readonly Condition[], CompiledGoal> = new WeakMap();
@@ -43,6 +45,7 @@ export class GoalCompiler {
     this.limits = limits;
     this.schema = vocabulary.schema;
     this.hasInternals = this.schema.internal.length > 0 || program.rules.at(-1)?.internal !== undefined;
+    this.showsReadings = this.hasInternals || this.schema.parameters.length > 0;
     this.partition = new DecisionPartition(program.rules, this.schema);
     this.vocabulary = { ...vocabulary, runsRules: (...call) => this.partition.promising(...call).length > 0 };
     this.#top = { rule: undefined, conclusion: undefined, level: program.rules.length + 2 };

@@ -1,5 +1,6 @@
 import type { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
+import type { TableRows } from "./table-rows.ts";
 import { type AnswerNode, appended, NONE } from "./tables.ts";
 
 /** A read-only view of one subject, without its conclusions: all that backward chaining starts from. */
@@ -9,6 +10,8 @@ export type World = {
   clock: number;
   /** The unexpired given facts of an attribute or fact type. An occurrence of an event may repeat another's values. */
   given(relation: Relation): GivenRelation;
+  /** `given` has none of the rows of a table. */
+  tables: TableRows;
   /** Since when the condition of a `for` has held without a break, by its key. */
   heldSince(key: string): number | undefined;
 };

@@ -133,6 +133,16 @@ function scan(evaluation: Evaluation, run: ClauseRun, at: number, frame: Frame, 
     call = adorn(step.relation, slots);
     key = key.filter((value) => value !== ANY);
   }
+  // A pattern that binds nothing needs only one fact, unless facts are being counted or that one is uncertain.
+  const once =
+    step.slots.length === 0 && step.identity === undefined && step.within === undefined && call === step.call;
+  if (step.relation.table) {
+    evidence.world.tables.forEach(call, key, (row) => {
+      accept(evaluation, run, at, frame, passed, row);
+      return once || table.complete;
+    });
+    return;
+  }
   let nodes: readonly AnswerNode[];
   if (!step.relation.concluded && !evidence.isMissing(step.relation)) nodes = evidence.lookUp(call, key);
   else if (step.tail && table.chain !== undefined) {
@@ -146,9 +156,6 @@ function scan(evaluation: Evaluation, run: ClauseRun, at: number, frame: Frame, 
     }
     nodes = source.answers;
   }
-  // A pattern that binds nothing needs only one fact, unless facts are being counted or that one is uncertain.
-  const once =
-    step.slots.length === 0 && step.identity === undefined && step.within === undefined && call === step.call;
   for (let i = 0; i < nodes.length && !table.complete; i++) {
     accept(evaluation, run, at, frame, passed, nodes[i] as AnswerNode);
     if (once && isCertain(nodes[i])) return;

@@ -11,11 +11,13 @@ import { premisesOf, type Row } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
 import { historyAfterSet } from "./forms/history.ts";
 import { GivenRelation, type World } from "./given.ts";
+import { TableRows } from "./table-rows.ts";
 import { AnswerNode, type FactOrigin } from "./tables.ts";
 
 const FROM_EVENT: FactOrigin = { kind: "event" };
 const SUPPOSED: FactOrigin = { kind: "supposed" };
 const INITIAL: FactOrigin = { kind: "initial" };
+const PARAMETER: FactOrigin = { kind: "parameter" };
 const NO_FACTS: GivenRelation = new GivenRelation([]);
 
 function originOf(memory: WorkingMemory, row: Row): FactOrigin | undefined {
@@ -83,6 +85,8 @@ function supposedHistory(companion: Relation, memory: WorkingMemory, set: Input[
 
 /** An event, and so a supposition, starts a machine that has no state. */
 function given(relation: Relation, memory: WorkingMemory, suppositions: Input | undefined): GivenRelation {
+  const value = relation.parameter ? memory.data.parameters.get(relation) : undefined;
+  if (value !== undefined) return new GivenRelation([new AnswerNode(relation, [value], PARAMETER)]);
   if (suppositions === undefined) return stored(relation, memory);
   const facts = supposed(relation, memory, suppositions) ?? stored(relation, memory);
   if (relation.starts === undefined || facts.nodes.length > 0 || isEmpty(suppositions)) return facts;
@@ -119,6 +123,7 @@ export function worldOf(memory: WorkingMemory, suppositions?: Input): World {
     subject: memory.subject,
     clock: memory.clock,
     given: (relation) => given(relation, memory, suppositions),
+    tables: new TableRows(memory.data),
     heldSince: (key) => memory.heldSince?.get(key),
   };
 }

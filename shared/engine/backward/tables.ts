@@ -12,7 +12,7 @@ import type { Truth } from "./truth.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */
 export type FactOrigin =
-  | { kind: "event" | "supposed" | "answered" | "initial" }
+  | { kind: "event" | "supposed" | "answered" | "initial" | "parameter" | "table" }
   /** `premises` are the facts that the action rule matched or read, as they were when it fired, `at` that time. */
   | { kind: "made"; rule: string; premises: Fact[]; at: number }
   | { kind: "remote"; rule: string; subject: string };

@@ -96,6 +96,8 @@ export type StepDetail =
   | { kind: "given" | "supposed" | "answered"; fact: Fact; passing?: true }
   /** An input's default, the state in which a machine starts, and a value from before the latest `set`. */
   | { kind: "default" | "initial" | "previous"; fact: Fact }
+  /** The value of a parameter, and a row of a table. */
+  | { kind: "parameter" | "table"; fact: Fact }
   /** `changed(attribute)`, which holds for one run. Its premises are the new values. */
   | { kind: "changed"; attribute: string }
   /** The subject's clock, as ISO 8601. */
@@ -112,8 +114,11 @@ export type StepDetail =
   | ({ kind: "neurule" } & ByWeight)
   /** A neurule that cannot conclude `fact`. */
   | ({ kind: "blocked" } & ByWeight)
-  /** An absence relied on. Its premises are the values or the blocked neurules that rule the condition out. */
-  | { kind: "absent" }
+  /**
+   * An absence relied on. Its premises are the values or the blocked neurules that rule the condition out. `table` is
+   * there if what is absent is a row of that table.
+   */
+  | { kind: "absent"; table?: string }
   /** `valueText` is there if the value is a time. */
   | { kind: "aggregate"; value: Value | null; valueText?: string }
   /** A `for` condition, or an `until` with the condition that would end it. `since` is ISO 8601. */
@@ -129,7 +134,7 @@ export type FailedCondition = {
   condition: string;
   /** What does hold of the attributes and facts that it reads. */
   seen: Fact[];
-  /** `seen` as text, if it has a time or a default. */
+  /** `seen` as text, if it has a time, a default, a parameter or a row of a table. */
   seenText?: string[];
   /** The attributes that it reads and that have no value, but for those that only rules conclude. */
   missing: string[];
@@ -154,7 +159,9 @@ export type Cause =
   /** The end of an `until` holds; or its start has not held, at least since its end last did. */
   | { kind: "ended" | "not-started"; condition: string }
   /** It has `new` or `changed`, which hold only in the run of an event. */
-  | { kind: "passing" };
+  | { kind: "passing" }
+  /** It is a pattern on this table, and none of the table's `rows` matches. */
+  | { kind: "no-row"; table: string; rows: number };
 
 /** `held` of the rule's `of` conditions hold. */
 export type NearRule = NamedRule & {

@@ -1,5 +1,6 @@
 /** What a failed condition saw: values, facts, calculations and the clock. */
 
+import { adorn } from "../../compiler/adornment.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
 import { dependsOnClock, isFixed, readInternalName, relationOfPattern } from "../../language/internal.ts";
@@ -7,6 +8,7 @@ import type { Condition, Expression, Lasting, Latch, Pattern } from "../../langu
 import { hasPart, isNow, type Term, walk } from "../../language/terms.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
 import { isoOf, textIn, unitOf, unitOfSlot } from "../backward/forms/times.ts";
+import type { TableRows } from "../backward/table-rows.ts";
 import { type AnswerNode, type Derivation, inWrittenOrder } from "../backward/tables.ts";
 import type { FailedCondition } from "../backward/types.ts";
 import { printFactOf, printTerm, replaced } from "../backward/wording.ts";
@@ -63,6 +65,7 @@ export function observe(evaluation: Evaluation, condition: Condition, entry: Fai
   const inner = condition.kind === "not" ? condition.condition : condition;
   if (inner.kind === "for" || inner.kind === "until") observeHeld(evaluation, inner, inner === condition, entry);
   else if (passing && inner === condition) entry.cause = { kind: "passing" };
+  else if (condition.kind === "pattern") observeTable(evaluation, condition, entry);
   for (const side of calculationsIn(inner)) addComputed(evaluation, side, entry);
   if (!dependsOnClock(condition)) return;
   const { schema } = evaluation.compiler;
@@ -83,16 +86,22 @@ function observeAttribute(evaluation: Evaluation, name: string, entry: FailedCon
   return values.slice(0, FACTS_SHOWN).map((value): Seen => ({ relation, values: [value] }));
 }
 
+function observeTable({ compiler, evidence }: Evaluation, { fact }: Pattern, entry: FailedCondition): void {
+  const relation = compiler.schema.get(fact);
+  if (relation.table) entry.cause = { kind: "no-row", table: fact, rows: evidence.world.tables.sizeOf(relation) };
+}
+
 function addSeen({ compiler, evidence }: Evaluation, seen: readonly Seen[], entry: FailedCondition): void {
-  const isDefault = ({ relation, values }: Seen): boolean =>
-    relation.attribute && relation.default === values[0] && evidence.given(relation).length === 0;
+  const noteOn = ({ relation, values }: Seen): string => {
+    if (relation.parameter || relation.table) return relation.table ? " (table)" : " (parameter)";
+    const isDefault = relation.attribute && relation.default === values[0] && evidence.given(relation).length === 0;
+    return isDefault ? " (default)" : "";
+  };
   const hasTime = ({ relation }: Seen): boolean =>
     relation.slots.some((_, slot) => unitOfSlot(relation, slot, compiler.schema));
   for (const { relation, values } of seen) entry.seen.push(relation.toFact(values));
-  if (!seen.some((one) => isDefault(one) || hasTime(one))) return;
-  entry.seenText = seen.map(
-    (one) => `${printFactOf(one.relation, one.values, compiler)}${isDefault(one) ? " (default)" : ""}`,
-  );
+  if (!seen.some((one) => noteOn(one) !== "" || hasTime(one))) return;
+  entry.seenText = seen.map((one) => `${printFactOf(one.relation, one.values, compiler)}${noteOn(one)}`);
 }
 
 /** `wanted` says that the term itself has failed, and not its negation. */
@@ -159,6 +168,7 @@ function factsLike(evaluation: Evaluation, pattern: Pattern, hasFailed: boolean)
 
 export function mostAlike({ evidence, budget }: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
   const { slots, key } = constantsIn(relation, pattern);
+  if (relation.table) return rowsLike(evidence.world.tables, relation, slots, key);
   const given = evidence.given(relation);
   budget.spend(given.length);
   let alike: AnswerNode[] = [];
@@ -170,4 +180,12 @@ export function mostAlike({ evidence, budget }: Evaluation, relation: Relation, 
     if (agreement === best && alike.length < FACTS_SHOWN) alike.push(node);
   }
   return alike;
+}
+
+/** A table is too large to compare each row, so these have the pattern's key or, if it gives none, all its constants. */
+function rowsLike(tables: TableRows, table: Relation, slots: readonly number[], key: readonly Value[]): AnswerNode[] {
+  const hasKey = table.identity.slots.every((slot) => slots.includes(slot));
+  const known = hasKey ? table.identity.slots : [...new Set(slots)];
+  const values = known.map((slot) => key[slots.indexOf(slot)] as Value);
+  return known.length === 0 ? [] : tables.first(adorn(table, known), values, FACTS_SHOWN);
 }

@@ -3,6 +3,7 @@
 import { describeDuration } from "../../core/duration.ts";
 import { PonensError } from "../../core/errors.ts";
 import type { Fact } from "../../core/facts.ts";
+import { counted } from "../../core/phrases.ts";
 import { printText, printValue } from "../../core/print-value.ts";
 import { printName, printSlotName } from "../../language/print/term.ts";
 import type {
@@ -80,10 +81,16 @@ function groundsOf(step: ProofStep): string {
       return `${named(step.kind === "neurule" ? "by neurule" : "blocked neurule", step)}, ${sumsOf(step.weighing)}: ${rule}`;
     }
     case "absent":
-      return step.premises.length === 0 ? "nothing shows otherwise" : "because";
+      return describeAbsence(step) ?? "because";
     default:
       return describeGrounds(step);
   }
+}
+
+/** Gives nothing where the step's premises tell why. */
+export function describeAbsence({ table, premises }: ProofStep & { kind: "absent" }): string | undefined {
+  if (premises.length > 0) return undefined;
+  return table === undefined ? "nothing shows otherwise" : "the table has no such row";
 }
 
 /** Why a step holds that no rule gave. `printTime` is for times in ISO 8601. */
@@ -102,6 +109,8 @@ export function describeGrounds(
       return "the machine starts there";
     case "previous":
       return "its value before the latest set";
+    case "table":
+      return "a row of the table";
     case "changed":
       return "in this run only";
     case "clock":
@@ -150,6 +159,8 @@ function describeCause(cause: Cause): string {
       return `${cause.condition} has never held, or not since it was ended`;
     case "passing":
       return "it holds only during the run of its event, which a goal may suppose";
+    case "no-row":
+      return cause.rows === 0 ? "the table is empty" : `the table has ${counted(cause.rows, "row")}, and no such row`;
   }
 }
 

@@ -77,7 +77,10 @@ function claimsOfStep(evaluation: Evaluation, { step, node, table }: PassedStep,
       const source = step.source as Condition;
       const bound = instantiateIn(source, derivation, vocabulary);
       const text = printTerm(bound, vocabulary);
-      if (!showsReadings(evaluation, derivation, source)) return [underivable(evaluation, opposite(source), text)];
+      const denied = opposite(source);
+      if (denied.kind === "pattern" && schema.get(denied.fact).table)
+        return [textClaim(text, { kind: "absent", table: denied.fact })];
+      if (!showsReadings(evaluation, derivation, source)) return [underivable(evaluation, denied, text)];
       return [absence(text, () => claimsOfReadings(evaluation, bound))];
     }
     case "aggregate":
@@ -146,11 +149,12 @@ function claimsOfAggregate(
   return [{ key: table, unfold }];
 }
 
-/** Whether a negation is shown with the values that it read: it ends an `until`, or reads a default or the clock. */
+/** Whether a negation is shown with the values that it read: it ends an `until`, or reads a default, a parameter or the clock. */
 function showsReadings({ compiler }: Evaluation, { plan }: Derivation, negation: Condition): boolean {
   const isShown = (part: Term): boolean =>
     (part.kind === "call" && part.clock === true) ||
-    (part.kind === "attribute" && compiler.schema.get(part.name).default !== undefined);
+    (part.kind === "attribute" &&
+      (compiler.schema.get(part.name).default !== undefined || compiler.schema.get(part.name).parameter));
   return plan.clause.rule?.internal === "held" || hasPart(negation, isShown);
 }
 
@@ -251,7 +255,8 @@ function unfoldOrigin(
 function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
   const { compiler, evidence } = evaluation;
   const name = nameOf(fact);
-  const relation = compiler.schema.find(name) ?? compiler.schema.internal.find(({ label }) => label === name);
+  const { schema } = compiler;
+  const relation = schema.find(name) ?? schema.findShared(name) ?? schema.internal.find(({ label }) => label === name);
   // A transition's `trigger` tells of the time in its state.
   if (relation === undefined || relation.internal?.kind === "entered") return [];
   const values =
@@ -260,7 +265,8 @@ function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
       : relation.slots.map(({ name, optional }) => (fact.slots[name] ?? (optional && ABSENT)) as Value);
   const earlier: Claim = textClaim(printFactOf(relation, values, compiler), { kind: "earlier", fact });
   if (relation.internal !== undefined) return [earlier];
-  const [given] = evidence.lookUp(adorn(relation, [...values.keys()]), values);
+  const call = adorn(relation, [...values.keys()]);
+  const [given] = relation.table ? evidence.world.tables.first(call, values, 1) : evidence.lookUp(call, values);
   // A machine that is in that state now may have left it in between.
   const stillGiven = given !== undefined && given.origin?.kind !== "supposed" && relation.starts === undefined;
   return [stillGiven ? { ...factClaim(evaluation, given as AnswerNode), instead: earlier } : earlier];

@@ -15,8 +15,7 @@ type Reach = { relations: Set<Relation>; timers: Set<string> };
 const reaches: WeakMap<readonly Condition[], Reach> = new WeakMap();
 
 export function readAhead({ evidence, compiler }: Evaluation, goal: readonly Condition[]): void {
-  // The proofs of what internal rules and relations serve show values that the goal itself had no need of.
-  if (compiler.hasInternals) {
+  if (compiler.showsReadings) {
     const { relations, timers } = cached(reaches, goal, () => reachOf(compiler, goal));
     for (const relation of relations) evidence.given(relation);
     for (const key of timers) evidence.heldSince(key);

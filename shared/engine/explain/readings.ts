@@ -27,7 +27,7 @@ export type Readings = {
 /** Reading a proof never fails. If a limit or a host function stops the search, the proof has less detail. */
 function search(evaluation: Evaluation, find: () => void): void {
   // Only what `readAhead` has read is still as it was when the goal was asked.
-  if (evaluation.interrupted || !evaluation.compiler.hasInternals) return;
+  if (evaluation.interrupted || !evaluation.compiler.showsReadings) return;
   try {
     find();
   } catch (error) {

@@ -131,6 +131,7 @@ export class Engine {
     const { started } = state;
     memory.firesNeurule = undefined;
     state.former?.absorb();
+    if (!started && memory.data.parameters.size > 0) this.#enterParameters();
     if (!started && network.timers.size > 0) for (const timer of network.timers.values()) timers.add(timer);
     if (network.anyChange.entering.wakes.length > 0) this.propagation.signal(network.anyChange);
     if (!this.#conclusions.settle()) return false;
@@ -160,7 +161,14 @@ export class Engine {
 
   /** The instances that wait after a run that was stopped: conclusions, and then each ruleset's in order. */
   waiting(): Instance[] {
-    return [...this.#conclusions.waiting(), ...this.conflicts.list().map((one) => one.describe(this.run.memory.rows))];
+    return [...this.#conclusions.waiting(), ...this.conflicts.list().map((one) => one.describe(this.run.memory))];
+  }
+
+  #enterParameters(): void {
+    const { memory } = this.run;
+    for (const [parameter, value] of memory.data.parameters)
+      if (memory.slots.get(parameter.id) === 0)
+        this.propagation.enter(memory.insert(parameter, [value], parameter.whole.slots, 0));
   }
 
   /** Starts the timers that a new version has brought. */
@@ -302,7 +310,7 @@ export class Engine {
   /** False if the run stops instead. */
   #begins(activation: Activation): boolean {
     const { observer, memory } = this.run;
-    return this.#firings.begin(activation.branch.rule, observer && activation.describe(memory.rows));
+    return this.#firings.begin(activation.branch.rule, observer && activation.describe(memory));
   }
 
   #actionsOf({ branch }: Activation): Actions {

@@ -16,7 +16,7 @@ import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
 import { secondsNotice, unfedNotice } from "./notices.ts";
 import { RecordReader } from "./record-reader.ts";
 import { ValueReader } from "./value-reader.ts";
-import { checkNesting, copySlots } from "./values.ts";
+import { checkNesting, copySlots, sharedDataError } from "./values.ts";
 
 const PARTS: readonly string[] = ["id", "at", "set", "payload", "assert", "retract", "support", "subject"];
 const NOT_A_FACT: string = 'must be {"fact": NAME, "slots": {...}} or {"attribute": NAME, "value": VALUE}';
@@ -135,6 +135,8 @@ export class EventReader {
     if (typeof name !== "string") throw new EventError(field, NOT_A_FACT);
     const kind = (fact as Record<string, unknown>).fact == null ? "attribute" : "fact";
     const relation = this.#schema.find(name);
+    const shared = relation === undefined ? this.#schema.findShared(name) : undefined;
+    if (shared !== undefined) throw sharedDataError(`${field}.${kind}`, shared);
     if (relation === undefined)
       throw new EventError(`${field}.${kind}`, `the rule base has no ${kind} ${JSON.stringify(name.slice(0, 80))}`);
     if (relation.attribute === (kind === "attribute")) return relation;

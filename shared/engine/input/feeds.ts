@@ -34,7 +34,7 @@ export type Feeds = {
   attributes: readonly string[];
   /** The attributes that rules give values to. */
   concluded: ReadonlySet<string>;
-  /** The machines and decisions. Each has one value, so a field that happens to have its name does not set it. */
+  /** The machines, decisions, parameters and tables. A field that happens to have the name of one does not set it. */
   owned: ReadonlySet<string>;
 };
 
@@ -58,7 +58,8 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
   const starts = new Map<string, boolean>();
   const needs: Need[] = [];
   const concluded = new Set<string>();
-  const owned = new Set<string>();
+  const { parameters = [], tables = [] } = declarations;
+  const owned = new Set([...parameters, ...tables].map(({ name }) => name));
   let isWhole = false;
 
   function add(

@@ -15,7 +15,7 @@ import { FactReader, type Fields, type Part } from "./fact-reader.ts";
 import type { Input } from "./input.ts";
 import { badJsonNotice } from "./notices.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
-import { checkNesting } from "./values.ts";
+import { checkNesting, sharedDataError } from "./values.ts";
 
 /**
  * One way for a top-level field to reach an attribute: as it is, as the start of a path, or by the attribute's own
@@ -32,6 +32,8 @@ export class RecordReader {
   /** Those whose paths start at no one field, as `$.*.id` does. */
   readonly #wholeFeeds: Feed[] = [];
   readonly #facts: FactReader;
+  /** The parameters and tables whose names no declaration reads as a field. A `set` that has one is rejected. */
+  readonly #shared: Relation[];
 
   constructor(schema: Schema, limits: Limits, values: ValueReader) {
     this.#limits = limits;
@@ -45,6 +47,9 @@ export class RecordReader {
     // A device may report a `status` to the machine `status`. That field is for the declaration that reads it.
     for (const relation of owned)
       if (!this.#feeds.has(relation.name) && !this.#facts.reads(relation.name)) this.#addAttribute(relation);
+    this.#shared = [...schema.parameters, ...schema.tables].filter(
+      ({ name }) => !this.#feeds.has(name) && !this.#facts.reads(name),
+    );
   }
 
   #addAttribute(relation: Relation): void {
@@ -65,6 +70,7 @@ export class RecordReader {
     if (!isRecord(record)) throw new EventError(part, "must be an object");
     if (isCollection(record)) throw collectionError(record, part);
     const isSet = part === "set";
+    if (isSet && this.#shared.length > 0) this.#refuseShared(record);
     let follower: PathFollower | undefined;
     for (const field in record) {
       const given = record[field];
@@ -86,6 +92,12 @@ export class RecordReader {
       this.#readWhole(record, part, follower, input);
     }
     if (follower?.badJson !== undefined) input.notices = [badJsonNotice(follower.badJson), ...(input.notices ?? [])];
+  }
+
+  #refuseShared(record: Fields): void {
+    for (const relation of this.#shared)
+      if (Object.hasOwn(record, relation.name) && record[relation.name] !== undefined)
+        throw sharedDataError(`set.${relation.name}`, relation);
   }
 
   /** Reads what starts at no one field of the record. */

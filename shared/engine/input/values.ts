@@ -1,8 +1,10 @@
 /** Checks on the single values of an event. */
 
 import type { Relation } from "../../compiler/relation.ts";
+import { EventError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
+import { quote } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 
 import type { Slot } from "../../language/program.ts";
@@ -38,6 +40,12 @@ export function copySlots(
     found++;
   }
   return found === count;
+}
+
+/** For an event that names a parameter or a table at this field. */
+export function sharedDataError(field: string, { name, table }: Relation): EventError {
+  const kind = table ? "table" : "parameter";
+  return new EventError(field, `${quote(name)} is a ${kind}, which all subjects share, so no event can change it`);
 }
 
 /** `depth` is the level of `json` itself, counting the event as 1. */

@@ -50,9 +50,9 @@ function linkAtom({ attributes, holds, condition }: Atom): Link {
   return (memory) => choose(memory, 0);
 }
 
-/** Whether each condition is one comparison of inputs. Otherwise only backward chaining can tell refuted from open. */
+/** Whether each condition is one comparison of inputs and parameters. Otherwise only backward chaining can tell refuted from open. */
 export function weighsInputs({ checks }: Unit): boolean {
-  const isInput = ({ input, derived }: Relation): boolean => input && !derived;
+  const isInput = ({ input, derived, parameter }: Relation): boolean => parameter || (input && !derived);
   return checks.every(
     (check) =>
       check.kind === "atom" &&
@@ -64,6 +64,17 @@ export function weighsInputs({ checks }: Unit): boolean {
 
 function hasAggregate(term: Term): boolean {
   return term.kind === "aggregate" || partsOf(term).some(hasAggregate);
+}
+
+/** Nobody can be asked for a parameter, so a condition that lacks one is false, and not open. */
+function isOpen(memory: WorkingMemory, attributes: readonly Relation[]): boolean {
+  let open = false;
+  for (const attribute of attributes) {
+    if (memory.newest(attribute) !== 0) continue;
+    if (attribute.parameter) return false;
+    open = true;
+  }
+  return open;
 }
 
 /** A neurule fires if it would do so even with every open condition against it. */
@@ -78,7 +89,7 @@ export function linkWeighing({ rule: { bias, weights }, checks }: Unit): Link {
     let sum = bias;
     for (const { holds, inputs, weight } of conditions) {
       if (holds(memory)) sum += weight;
-      else sum -= inputs.some((input) => memory.newest(input) === 0) ? Math.abs(weight) : weight;
+      else sum -= isOpen(memory, inputs) ? Math.abs(weight) : weight;
     }
     return sum >= -TOLERANCE;
   };

@@ -14,6 +14,8 @@ import type { WorkingMemory } from "../memory/working-memory.ts";
 import { type Aggregator, IncrementalAggregate, isIncremental, scanningAggregate } from "./aggregates.ts";
 import { linkCheck, linkWeighing, weighsInputs } from "./checks.ts";
 import { allOf, anyOf, Join, type Link, linkFetch, linkScan, type Reorder, STOP, type Watcher } from "./join.ts";
+import { isSameForAll, remembering } from "./table-aggregates.ts";
+import { counterOf, linkTableScan } from "./table-scan.ts";
 import { watched, watchStep } from "./watching.ts";
 
 export type JoinHooks = {
@@ -70,11 +72,12 @@ export class JoinCompiler {
     if (rivals.length === 0) return undefined;
     const links = new Map<Rival, Link>();
     const link = (rival: Rival): Link => this.#linkFrom(rival.plan(), at, join);
+    const counters = rivals.map((rival) => ({ rival, countIn: counterOf(rival, join.frame) }));
     return (memory, count) => {
       let best: Rival | undefined;
       let fewest = count / 2;
-      for (const rival of rivals) {
-        const size = memory.buckets.count(memory.candidates(rival.call, join.frame, rival.keys));
+      for (const { rival, countIn } of counters) {
+        const size = countIn(memory);
         if (size >= fewest) continue;
         best = rival;
         fewest = size;
@@ -99,6 +102,11 @@ export class JoinCompiler {
     const { frame } = join;
     switch (step.kind) {
       case "scan":
+        if (step.relation.table) {
+          if (step.slots.length === 0 && step.identity === undefined)
+            return { filter: linkTableScan(step, join, STOP) };
+          return { before: (next) => linkTableScan(step, join, next, this.#reorder(step.rivals, at, join)) };
+        }
         if (step.fetch) return { before: (next) => linkFetch(step, join, next) };
         if (step.slots.length === 0 && step.identity === undefined)
           return { filter: linkScan(step, join, pending, STOP) };
@@ -158,11 +166,15 @@ export class JoinCompiler {
     const { subscribe } = this.#hooks;
     const { expressions } = this.vocabulary;
     const joinFor = (bound: number[]): Join => this.join(clauses[0] as Clause, bound);
+    const relation = this.vocabulary.schema.get(relationOfPattern(aggregate.pattern));
+    if (relation.table) {
+      const scanning = scanningAggregate(aggregate, parameters.length, joinFor, expressions.decimal);
+      return isSameForAll(aggregate, this.vocabulary) ? remembering(scanning) : scanning;
+    }
     // An attribute's value is replaced in place, which no accumulator hears of.
     if (subscribe === undefined || aggregate.of !== undefined || !isIncremental(callee, aggregate, expressions))
       return scanningAggregate(aggregate, parameters.length, joinFor, expressions.decimal);
     return cached(this.#incremental, JSON.stringify([aggregate, parameters]), () => {
-      const relation = this.vocabulary.schema.get(relationOfPattern(aggregate.pattern));
       const incremental = new IncrementalAggregate(
         aggregate,
         relation,

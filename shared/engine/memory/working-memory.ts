@@ -7,6 +7,7 @@ import type { TupleMap } from "../../core/tuple-map.ts";
 import { orderValues, type Value } from "../../core/value.ts";
 import type { Accumulator } from "../../language/aggregates.ts";
 import type { Neurule } from "../../language/program.ts";
+import type { SharedData } from "../data/shared-data.ts";
 import { type Bucket, Buckets } from "./buckets.ts";
 import type { Budget } from "./budget.ts";
 import { HashIndex, type Vacancy } from "./hash-index.ts";
@@ -22,7 +23,8 @@ import type { Watches } from "./watches.ts";
  */
 export class WorkingMemory {
   readonly subject: string;
-
+  /** Each parameter also has a row, which is not saved, so that rules read it as any attribute. A table has none. */
+  readonly data: SharedData;
   readonly rows: Rows;
   readonly buckets: Buckets;
   /** A slot for each id of the schema, and one more. After those comes one for each literal. */
@@ -56,9 +58,9 @@ export class WorkingMemory {
   /** The first index of each relation that has several rows, by the number of its list. */
   readonly #indexes: (HashIndex | undefined)[] = [];
 
-  constructor(subject: string, schema: Schema, literals: number, budget: Budget, room: Room) {
+  constructor(subject: string, schema: Schema, literals: number, budget: Budget, room: Room, data: SharedData) {
     this.subject = subject;
-
+    this.data = data;
     this.rows = new Rows(schema.relations, room);
     this.buckets = new Buckets(this.rows);
     this.slots = new Slots(literals, schema.relations.length + 1 + literals);
@@ -198,8 +200,8 @@ export class WorkingMemory {
     this.#count(relation, -1);
   }
 
-  #count({ tokens, remote }: Relation, change: number): void {
-    if (!tokens) this.size += change;
+  #count({ tokens, parameter, remote }: Relation, change: number): void {
+    if (!tokens && !parameter) this.size += change;
     if (remote !== undefined) this.remoteSize += change;
   }
 

@@ -4,8 +4,9 @@ import { adorn, packed } from "../../compiler/adornment.ts";
 import type { CompiledProgram } from "../../compiler/artifact.ts";
 import { constantsAmong } from "../../compiler/checks.ts";
 import type { Argument } from "../../compiler/ir.ts";
-import { identityOf, lowerClause, lowerNeurule, NO_OWNER, variable } from "../../compiler/lowering.ts";
+import { identityOf, lowerClause, lowerNeurule, NO_OWNER, slotOfRow, variable } from "../../compiler/lowering.ts";
 import { exactLiteral } from "../../compiler/partition/literals.ts";
+import type { Relation } from "../../compiler/relation.ts";
 import type { Schema } from "../../compiler/schema.ts";
 import { store } from "../../core/hashing.ts";
 import { interned } from "../../core/interned.ts";
@@ -32,6 +33,7 @@ import {
   type Term,
   variablesOf,
 } from "../../language/terms.ts";
+import { planSearch } from "../data/segments.ts";
 import { weighsInputs } from "../match/checks.ts";
 import type { JoinCompiler } from "../match/join-compiler.ts";
 import { masksOf } from "../match/literal-bits.ts";
@@ -110,6 +112,7 @@ export function compileRule(index: number, number: number, group: number, base: 
       rule.heads.length === 1 &&
       !rule.recursive &&
       head?.branch?.patterns.length === 0 &&
+      head.branch.rows.length === 0 &&
       head.relation.attribute &&
       !head.relation.readByActions &&
       head.constants.length === 0;
@@ -171,8 +174,10 @@ function compileBranch(
   const conditions = written.filter((one) => !decided.has(one));
   const { joins } = base;
   const conclusions = rule.source.kind === "act" ? [] : rule.source.conclusions;
-  const variables = [...ownVariables(conditions)].sort();
-  const identities = conditions.filter(({ kind }) => kind === "pattern").map((_, i) => identityOf(i));
+  const matched = conditions.flatMap((one) => (one.kind === "pattern" ? base.schema.get(one.fact) : []));
+  const keys = keysOfRows(matched.filter(({ table }) => table));
+  const variables = [...ownVariables(conditions), ...keys.flatMap(({ names }) => names)].sort();
+  const identities = matched.filter(({ table }) => !table).map((_, i) => identityOf(i));
   const clause = lowerClause(joins.vocabulary, NO_OWNER, conditions, [...identities, ...variables.map(variable)]);
   const patterns = clause.literals.filter(
     (one) => one.kind === "scan" && one.identity !== undefined,
@@ -189,6 +194,11 @@ function compileBranch(
     conditions: written,
     clause,
     patterns,
+    rows: keys.map(({ table, names }) => ({
+      table,
+      byKey: planSearch(table.identity.slots, table.identity.slots, [...names.keys()]),
+      key: names.map((name) => patterns.length + variables.indexOf(name)),
+    })),
     variables,
     order,
     elements: elements.length === 0 ? undefined : elements,
@@ -206,6 +216,14 @@ function compileBranch(
   rule.branches = rule.branches.concat(branch);
   for (const conclusion of conclusions) branch.heads.push(addHead(rule, branch, conclusion, variables, base));
   subscribeTerms([...conditions, ...(rule.acts ? [] : resultExpressions(rule.source))], whole, base, joins, branch);
+}
+
+/** A row of a table is no fact of a subject, so an instance has variables for its key instead. */
+function keysOfRows(tables: readonly Relation[]): { table: Relation; names: string[] }[] {
+  return tables.map((table, at) => {
+    const occurrence = tables.slice(0, at).filter((other) => other === table).length;
+    return { table, names: table.identity.slots.map((slot) => slotOfRow(table, occurrence, slot).name) };
+  });
 }
 
 function addHead(

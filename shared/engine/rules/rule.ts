@@ -6,13 +6,16 @@ import type { Relation } from "../../compiler/relation.ts";
 import type { Stored } from "../../core/hashing.ts";
 import { setField } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
+import { isInternalName } from "../../language/internal.ts";
 import type { Condition, Pattern, Rule, Strategy } from "../../language/program.ts";
+import { type Search, search } from "../data/segments.ts";
 import type { IncrementalAggregate } from "../match/aggregates.ts";
 import type { Join, Link, Watcher } from "../match/join.ts";
 import type { JoinCompiler } from "../match/join-compiler.ts";
 import type { Masks } from "../match/literal-bits.ts";
 import { NO_WINDOW } from "../memory/layout.ts";
 import type { Row, Rows } from "../memory/rows.ts";
+import type { WorkingMemory } from "../memory/working-memory.ts";
 import type { Instance } from "../types.ts";
 
 /** A rule's `order` has 3 bits for the ruleset, 7 for the number of conditions and 20 for its index. */
@@ -73,7 +76,9 @@ export type Branch = {
   readonly conditions: readonly Condition[];
   readonly clause: Clause;
   readonly patterns: readonly (Extract<Literal, { kind: "scan" }> & { source: Pattern })[];
-  /** The variables that the author named, in alphabetical order. */
+  /** Its patterns on tables, which are not among `patterns`. Each row is known by its key, which is in these slots of the head. */
+  readonly rows: readonly { table: Relation; byKey: Search; key: readonly number[] }[];
+  /** The variables that the author named, and those for the keys of `rows`, in alphabetical order. */
   readonly variables: readonly string[];
   /** The patterns ordered by relation, so that the same facts come out alike from any branch and any version. */
   readonly order: readonly number[];
@@ -186,12 +191,32 @@ export type Alarm = { kind: "for" | "cooldown"; key: string; duration: number; s
 /** One runs for each distinct condition of a `for`, and has an alarm for each duration. */
 export type Timer = { key: string; number: number; condition: Condition; holds: Link; alarms: Map<number, Alarm> };
 
-export function describeMatch(
-  { rule, patterns, variables }: Branch,
-  rows: Rows,
-  at: (slot: number) => Value,
-): Instance {
+/** `at` gives the value of each slot of the head of the branch's clause. */
+type HeadReader = (slot: number) => Value;
+
+export function bindingsOfMatch({ patterns, variables }: Branch, at: HeadReader): Record<string, Value> {
   const bindings: Record<string, Value> = {};
   for (const [i, name] of variables.entries()) setField(bindings, name, at(patterns.length + i));
-  return { rule: rule.name, bindings, facts: patterns.map((_, i) => rows.toFact(at(i) as Row)) };
+  return bindings;
+}
+
+/** The rows of tables that a match has. */
+export function rowsOfMatch({ rows }: Branch, { data }: WorkingMemory, at: HeadReader): [Relation, Value[]][] {
+  const found: [Relation, Value[]][] = [];
+  for (const { table, byKey, key } of rows)
+    search(data.table(table).segments, byKey, key.map(at), found, (_, values, start) => {
+      found.push([table, values.slice(start, start + table.arity)]);
+      return true;
+    });
+  return found;
+}
+
+export function describeMatch(branch: Branch, memory: WorkingMemory, at: HeadReader): Instance {
+  const bindings = bindingsOfMatch(branch, at);
+  const facts = branch.patterns.map((_, i) => memory.rows.toFact(at(i) as Row));
+  if (branch.rows.length > 0) {
+    for (const name of branch.variables) if (isInternalName(name)) delete bindings[name];
+    for (const [table, values] of rowsOfMatch(branch, memory, at)) facts.push(table.toFact(values));
+  }
+  return { rule: branch.rule.name, bindings, facts };
 }

@@ -12,7 +12,7 @@ import { STOP } from "../match/join.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Row, Rows } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
-import { type Branch, type CompiledRule, describeMatch } from "./rule.ts";
+import { type Branch, bindingsOfMatch, type CompiledRule } from "./rule.ts";
 
 /** An instance: the row that each of the branch's patterns has matched, and then the value of each variable. */
 export type Match = { readonly branch: Branch; readonly values: Readonly<Frame> };
@@ -72,8 +72,8 @@ export function matchOf({ branches }: CompiledRule, rows: Rows, token: Row): Mat
   return { branch, values: branch.tokenSlots.map((slot) => rows.value(token, slot)) };
 }
 
-export function toFiring({ branch, values }: Match, rows: Rows): Firing {
-  const { bindings } = describeMatch(branch, rows, (slot) => plain(values[slot] as Stored));
+export function toFiring({ branch, values }: Match): Firing {
+  const bindings = bindingsOfMatch(branch, (slot) => plain(values[slot] as Stored));
   return { facts: branch.order.map((pattern) => values[pattern] as Row), bindings };
 }
 

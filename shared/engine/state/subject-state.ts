@@ -2,6 +2,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { cached } from "../../core/cached.ts";
 import type { Fact } from "../../core/facts.ts";
 import type { Value } from "../../core/value.ts";
+import type { SharedData } from "../data/shared-data.ts";
 import type { Budget } from "../memory/budget.ts";
 import type { Room, Row, RowTrail } from "../memory/rows.ts";
 import { TrailedMap } from "../memory/trail.ts";
@@ -79,10 +80,10 @@ export class SubjectState {
   #committedClock: number = Number.NaN;
   #wasNew: boolean = true;
 
-  constructor(id: string, network: RuleNetwork, bases: Bases, budget: Budget, room: Room) {
+  constructor(id: string, network: RuleNetwork, bases: Bases, budget: Budget, room: Room, data: SharedData) {
     this.network = network;
     this.bases = bases;
-    this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget, room);
+    this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget, room, data);
   }
 
   moveClock(time: number): void {

@@ -209,7 +209,11 @@ export class Bases {
     const behind = [...rules].map((rule) =>
       fingerprint([rule.conditions, rule.conclusions, rule.kind === "neurule" && [rule.bias, rule.weights]]),
     );
-    const declared = [...names].sort().map((name) => declare(schema.get(name)));
+    // A firing has a fact as an index, and a table's row as its key, so the two must not count as the same.
+    const declared = [...names]
+      .sort()
+      .map((name) => schema.get(name))
+      .map((relation) => (relation.table ? { table: declare(relation) } : declare(relation)));
     const { functions, zone, arithmetic } = compiled.declarations;
     const settings = [zone, arithmetic].filter((setting) => setting !== undefined);
     return {

@@ -51,7 +51,7 @@ export function saveFirings(
   const recorded = new Set<CompiledRule>();
   for (const token of tokens) {
     const rule = network.ruleOfTokens(rows.relation(token));
-    const { facts, bindings } = toFiring(matchOf(rule, rows, token), rows);
+    const { facts, bindings } = toFiring(matchOf(rule, rows, token));
     const indexes = facts.map((row) => places.get(row) ?? -1);
     if (indexes.includes(-1)) continue;
     const due = rows.givenAt(token);

@@ -43,7 +43,7 @@ export class SuspendedFirings {
 }
 
 export function describe(match: Match, rows: Rows): Described {
-  const { facts, bindings } = toFiring(match, rows);
+  const { facts, bindings } = toFiring(match);
   return { facts: facts.map((row) => rows.toFact(row)), bindings };
 }
 

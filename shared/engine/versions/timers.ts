@@ -26,7 +26,9 @@ export function recordTimers({ network, bases, memory }: VersionContext): TimerR
 /** The attributes and types of fact of this version that a printed condition names. */
 export function namesIn(key: string, { network }: VersionContext): string[] {
   const words = [...key.matchAll(TOKEN)].map((token) => token[1] ?? token[2] ?? "");
-  return [...new Set(words.filter((word) => network.schema.find(word) !== undefined))].sort();
+  return [
+    ...new Set(words.filter((word) => (network.schema.find(word) ?? network.schema.findShared(word)) !== undefined)),
+  ].sort();
 }
 
 /** The timers of this version that an edit has made of one that was running. None of them is running itself. */

@@ -24,9 +24,9 @@ import type { CellRow, Header } from "../rows.ts";
 import { type CellType, readCell } from "../text/cells.ts";
 import { NumberReader } from "../text/numbers.ts";
 import { TimeReader } from "../text/times.ts";
+import { type Column, columnLike, namedColumns, onlyColumn } from "./columns.ts";
 import type { CellGuard, Converter, DataRow } from "./look-ahead.ts";
 
-type Column = { index: number; name: string };
 type ReadValue = (cell: string) => Value | undefined;
 type FedColumn = Column & { feed: Feed };
 
@@ -119,31 +119,6 @@ function cellReaders(
   };
 }
 
-function namedColumns({ columns }: Header): Column[] {
-  return columns
-    .map((name: string, index: number): Column => ({ name, index }))
-    .filter(({ name }: Column): boolean => name !== "");
-}
-
-/** Returns the column with exactly this name, or else the one that matches loosely. Throws if there are two. */
-function onlyColumn(
-  alike: readonly Column[],
-  wanted: string,
-  header: Header,
-  options: EventOptions,
-): Column | undefined {
-  const exact: Column[] = alike.filter(({ name }: Column): boolean => name === wanted);
-  const [first, second]: readonly Column[] = exact.length > 0 ? exact : alike;
-  if (!first || !second) return first;
-  const both: string = `columns ${first.index + 1} (${quote(first.name)}) and ${second.index + 1} (${quote(second.name)})`;
-  throw new InputError(
-    options.file,
-    header.line,
-    `${both} could each be ${quote(wanted)}; rename or remove one`,
-    "ambiguous-input",
-  );
-}
-
 function chosenColumn(
   header: Header,
   option: "subject" | "time" | "id" | "expect",
@@ -151,11 +126,9 @@ function chosenColumn(
 ): Column | undefined {
   const wanted: string | undefined = options[option];
   if (wanted === undefined) return undefined;
-  const columns: Column[] = namedColumns(header);
-  const alike: Column[] = columns.filter(({ name }: Column): boolean => looseName(name) === looseName(wanted));
-  const column: Column | undefined = onlyColumn(alike, wanted, header, options);
+  const column = columnLike(wanted, header, options);
   if (column) return column;
-  const names: string = quoteList(columns.map(({ name }: Column): string => name));
+  const names: string = quoteList(namedColumns(header).map(({ name }: Column): string => name));
   throw new InputError(
     options.file,
     header.line,

@@ -38,6 +38,12 @@ export function checkHistories({ attributes, problems, internal }: Context, rule
     const history = historyOf(term);
     const attribute = history && history.kind !== "first" ? attributes.get(history.of) : undefined;
     if (attribute === undefined || attribute.input || attribute.starts !== undefined || set.has(attribute.name)) return;
+    if (attribute.parameter) {
+      const message = `${quote(attribute.name)} is a parameter, which no event sets, so it has no ${history?.kind}(…)`;
+      const hint = `to act on each new value, write: if ?v = ${attribute.name} then emit NAME(?v)`;
+      problems.add(term, "misplaced", message, hint);
+      return;
+    }
     const message = `${quote(attribute.name)} is only concluded, so it has no ${history?.kind}(…)`;
     const hint = `copy it by an action, as in: if ?v = ${attribute.name} then set NAME = ?v`;
     problems.add(term, "misplaced", message, hint);

@@ -133,6 +133,6 @@ export function warnOfPaths(context: Context, places: PathPlaces): void {
   for (const fact of context.facts.values()) {
     if (fact.from !== undefined) continue;
     for (const slot of fact.slots) warn(slot, fact);
-    warnOfUnreadSlots(context, fact);
+    if (!fact.table) warnOfUnreadSlots(context, fact);
   }
 }

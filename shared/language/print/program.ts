@@ -1,7 +1,16 @@
 /** Rules and programs as text that reads back to the same program. */
 
 import { formatTime } from "../../core/time.ts";
-import type { Attribute, Declarations, FactType, FunctionDefinition, Program, Ruleset, Slot } from "../program.ts";
+import type {
+  Attribute,
+  Declarations,
+  FactType,
+  FunctionDefinition,
+  Parameter,
+  Program,
+  Ruleset,
+  Slot,
+} from "../program.ts";
 import { clause, LINE_WIDTH, printRule, printStatementPart } from "./rule.ts";
 import { printDuration, printExpression, printName, printSlotName, printValue } from "./term.ts";
 
@@ -12,17 +21,30 @@ function printType({ type, time }: Slot): string {
   return clause(": ", time ? "time" : type, String);
 }
 
+function printValues(values: Attribute["values"]): string {
+  return values === undefined ? "" : ` in [${values.map(printValue).join(", ")}]`;
+}
+
+function printDefault(word: string, { default: given, time }: Attribute | Parameter): string {
+  return clause(word, given, (value) => printValue(time ? formatTime(value as number) : value));
+}
+
 function printInput(attribute: Attribute): string {
-  const { name, time, values, from, expires, ask } = attribute;
+  const { name, values, from, expires, ask } = attribute;
   return [
     `input ${printName(name)}`,
     printType(attribute),
-    values === undefined ? "" : ` in [${values.map(printValue).join(", ")}]`,
-    clause(" default ", attribute.default, (value) => printValue(time ? formatTime(value as number) : value)),
+    printValues(values),
+    printDefault(" default ", attribute),
     clause(" from ", from, printValue),
     clause(" expires ", expires, printDuration),
     clause(" ask ", ask, printValue),
   ].join("");
+}
+
+function printParameter(parameter: Parameter): string {
+  const { name, values } = parameter;
+  return `parameter ${printName(name)}${printType(parameter)}${printValues(values)}${printDefault(" = ", parameter)}`;
 }
 
 function printSlot(slot: Slot): string {
@@ -30,12 +52,12 @@ function printSlot(slot: Slot): string {
   return `${printSlotName(slot.name)}${printType(slot)}${optional}${clause(" from ", slot.from, printValue)}`;
 }
 
-function printFactType({ name, slots, event, key, expires, from }: FactType): string {
+function printFactType({ name, slots, event, table, key, expires, from }: FactType): string {
   const declared = (event && slots.at(-1)?.from === undefined ? slots.slice(0, -1) : slots).filter(
     ({ index }) => index === undefined,
   );
   return [
-    `${event ? "event" : "fact"} ${printName(name)}`,
+    `${event ? "event" : table ? "table" : "fact"} ${printName(name)}`,
     `(${declared.map(printSlot).join(", ")})`,
     clause(" from ", from, printValue),
     key === undefined ? "" : ` key ${key.map(printSlotName).join(", ")}`,
@@ -97,6 +119,7 @@ function printRules(program: Program): string[] {
 export function printProgram(program: Program): string {
   const sections: string[][] = [
     [clause("zone ", program.zone, printValue), clause("arithmetic ", program.arithmetic, String)].filter(Boolean),
+    [...(program.parameters ?? []).map(printParameter), ...(program.tables ?? []).map(printFactType)],
     program.attributes.filter((attribute: Attribute): boolean => attribute.input).map(printInput),
     program.facts.map(printFactType),
     program.functions.map(printFunction),

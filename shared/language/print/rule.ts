@@ -16,6 +16,7 @@ import type {
   Slot,
   Transition,
 } from "../program.ts";
+import { readableFacts } from "../shared-data.ts";
 import {
   type FactNames,
   printDuration,
@@ -31,10 +32,11 @@ export const LINE_WIDTH: number = 100;
 /** Rules are printed one at a time, so the look-up table is kept for as long as its declarations are. */
 const factTables: WeakMap<FactType[], Map<string, FactType>> = new WeakMap();
 
-function factsOf({ facts }: Declarations): Map<string, FactType> {
+function factsOf(declarations: Declarations): Map<string, FactType> {
+  const { facts } = declarations;
   let table: Map<string, FactType> | undefined = factTables.get(facts);
   if (table === undefined) {
-    table = new Map(facts.map((fact: FactType): [string, FactType] => [fact.name, fact]));
+    table = new Map(readableFacts(declarations).map((fact: FactType): [string, FactType] => [fact.name, fact]));
     factTables.set(facts, table);
   }
   return table;

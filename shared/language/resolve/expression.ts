@@ -5,7 +5,7 @@ import type { Duration, Expression, FactType, Pattern, Slot, SlotTest } from "..
 import type { Argument, DurationSyntax, Reference, Syntax } from "../syntax/syntax.ts";
 import { type Parts, readAttribute } from "./aggregate.ts";
 import { resolveCall } from "./call.ts";
-import { findFact, isFunction, mayRead, placeArguments, refuse, type Setting } from "./look-up.ts";
+import { describeKind, findFact, isFunction, mayRead, placeArguments, refuse, type Setting } from "./look-up.ts";
 
 const PARTS: Parts = { expression: resolveExpression, pattern: resolvePattern };
 
@@ -32,8 +32,8 @@ export function resolvePattern(setting: Setting, reference: Reference): Pattern 
   // The copy frees the spare capacity that `push` leaves in an array.
   const pattern: Pattern = { kind: "pattern", fact: fact.name, tests: tests.slice() };
   if ((within !== undefined || reference.new) && !fact.event) {
-    const message: string = `"${reference.new ? "new" : "within"}" needs an event, and ${quote(fact.name)} is a fact`;
-    refuse(setting, place, "not-an-event", message, 'declare it with "event"');
+    const message: string = `"${reference.new ? "new" : "within"}" needs an event, and ${quote(fact.name)} is ${describeKind(fact)}`;
+    refuse(setting, place, "not-an-event", message, fact.table ? undefined : 'declare it with "event"');
   } else if (within !== undefined && reference.new) {
     const hint = 'leave "within" out, or test the event\'s time, as in time > now() - 5m';
     refuse(setting, place, "misplaced", '"new" matches an event however late it is, so it takes no "within"', hint);

@@ -44,7 +44,7 @@ function servingRule(
 /** `if not a != d then a = d` */
 function defaultRule({ problems }: Context, attribute: Attribute): ConcludingRule[] {
   const { name, default: value } = attribute;
-  if (value === undefined) return [];
+  if (value === undefined || attribute.parameter) return [];
   const right: Expression = { kind: "value", value };
   const other: Condition = { kind: "compare", operator: "!=", left: { kind: "attribute", name }, right };
   problems.markLike(other.left, attribute);

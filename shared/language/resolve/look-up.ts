@@ -92,8 +92,10 @@ export function findFact(setting: Setting, reference: Name): FactType | undefine
   const { name, place }: Name = reference;
   const fact: FactType | undefined = context.facts.get(name);
   if (fact !== undefined) return fact;
-  if (context.attributes.get(name)?.input) {
-    return refuse(setting, place, "not-a-fact", `${quote(name)} is an attribute, not a fact or an event`);
+  const attribute = context.attributes.get(name);
+  if (attribute?.input || attribute?.parameter) {
+    const kind = attribute.input ? "an attribute" : "a parameter";
+    return refuse(setting, place, "not-a-fact", `${quote(name)} is ${kind}, not a fact or an event`);
   }
   const hint: string =
     context.problems.suggest(name, context.facts.keys()) ??
@@ -118,6 +120,10 @@ export function reportUnknownSlot({ problems }: Context, where: Where, fact: Fac
 
 function slotNames(fact: FactType): string[] {
   return fact.slots.map((slot: Slot): string => slot.name);
+}
+
+export function describeKind({ event, table }: FactType): string {
+  return event ? "an event" : table ? "a table" : "a fact";
 }
 
 function describeSlots(fact: FactType): string {
@@ -148,7 +154,7 @@ export function useAttribute(setting: Setting, attribute: Name): boolean {
   const fact: FactType | undefined = setting.context.facts.get(name);
   if (fact === undefined) setting.mention(attribute);
   else {
-    const message: string = `${quote(name)} is ${fact.event ? "an event" : "a fact"}, not an attribute`;
+    const message: string = `${quote(name)} is ${describeKind(fact)}, not an attribute`;
     refuse(
       setting,
       place,

@@ -77,7 +77,7 @@ function resolveConcluded(setting: Setting, { target, value }: ConclusionSyntax)
   }
   const fact: FactType | undefined = findFact(setting, target);
   if (fact === undefined) return undefined;
-  if (fact.event || fact.key !== undefined) {
+  if (fact.event || (fact.key !== undefined && !fact.table)) {
     const message: string = `${quote(fact.name)} ${fact.event ? "is an event" : "has a key"}, so it cannot be concluded`;
     return refuse(setting, target.place, "cannot-conclude", message, 'use the action "make" or "send"');
   }

@@ -169,6 +169,17 @@ export class Cursor {
         const isState = state.kind === "string" || (state.kind === "name" && state.word !== "support");
         return this.peek(ahead + 1).kind === "name" && this.peek(ahead + 2).word === "starts" && isState;
       }
+      case "parameter": {
+        // `rule parameter once: if …` has a colon there too, but no type after it.
+        const next = this.peek(ahead + 2).word;
+        const isTyped = next === ":" && this.peek(ahead + 3).kind === "name";
+        return this.peek(ahead + 1).kind === "name" && (isTyped || next === "=" || next === "in");
+      }
+      case "table": {
+        const name = this.peek(ahead + 1);
+        const isTyped = this.peek(ahead + 4).word === ":";
+        return name.kind === "name" && this.peek(ahead + 2).word === "(" && (isTyped || !KEYWORDS.includes(name.word));
+      }
       default:
         return false;
     }

@@ -21,9 +21,9 @@ export type Outline = {
   functions: FunctionSyntax[];
   /** With no `input` statement, any name that a rule mentions is an attribute. */
   hasInputs: boolean;
-  /** With no `input`, `fact` or `event` statement, facts too are declared by their use. */
+  /** With no `input`, `fact`, `event` or `table` statement, facts too are declared by their use. */
   hasFacts: boolean;
-  /** It has a `zone`, `arithmetic`, `decide` or `machine` statement, so it was not written for the first release. */
+  /** It has a statement such as `zone` or `decide`, so it was not written for the first release. */
   hasLaterStatements: boolean;
 };
 
@@ -104,7 +104,7 @@ function declareMachine(reader: Reader, cursor: Cursor): void {
 
 function declare(reader: Reader, declaration: Declaration): void {
   const { attributes, facts, problems }: Context = reader.context;
-  if (declaration.kind === "input") {
+  if (declaration.kind === "attribute") {
     const { attribute, place } = declaration;
     if (claim(reader, attribute.name, place)) attributes.set(attribute.name, problems.mark(attribute, place));
   } else if (declaration.kind === "fact") {
@@ -137,7 +137,7 @@ function findRule(reader: Reader, cursor: Cursor): void {
 function readDeclaration(reader: Reader, cursor: Cursor): void {
   const start: number = cursor.index;
   reader.outline.hasInputs ||= cursor.at("input");
-  reader.outline.hasFacts ||= cursor.at("fact") || cursor.at("event");
+  reader.outline.hasFacts ||= cursor.at("fact") || cursor.at("event") || cursor.at("table");
   const declaration: Declaration | undefined = cursor.attempt(parseDeclaration);
   if (declaration !== undefined) {
     declare(reader, declaration);

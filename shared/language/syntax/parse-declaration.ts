@@ -18,7 +18,7 @@ import { CONTEXTUAL_STATEMENT_WORDS, INDEX_SLOT, STATEMENT_WORDS, STRATEGIES, TI
 export type Settings = Pick<Declarations, "zone" | "arithmetic">;
 
 export type Declaration =
-  | { kind: "input"; place: Place; attribute: Attribute }
+  | { kind: "attribute"; place: Place; attribute: Attribute }
   | { kind: "fact"; place: Place; fact: FactType }
   | { kind: "output"; names: Name[] }
   | { kind: "setting"; place: Place; settings: Settings }
@@ -27,6 +27,8 @@ export type Declaration =
 
 const STATEMENTS: readonly string[] = [...STATEMENT_WORDS, ...CONTEXTUAL_STATEMENT_WORDS];
 const STATEMENT_HINT: string = `a statement starts with one of ${quoteAll(STATEMENTS)}`;
+
+const PARAMETER_USAGE: string = "parameter NAME: TYPE = VALUE";
 
 const FOREIGN_TYPES: readonly [RegExp, string][] = [
   [/^(?:int|integer|float|double|real|decimal|long)$/i, "number"],
@@ -111,7 +113,28 @@ function parseInput(cursor: Cursor): Declaration {
   else if (cursor.at("optional")) hint = "any input may have no value, so only a slot is declared optional";
   else if (cursor.at("(")) hint = 'what has slots is declared by "fact" or "event"';
   expectEnd(cursor, ["in", "from", "ask", "expires", "default"], hint);
-  return { kind: "input", place, attribute };
+  return { kind: "attribute", place, attribute };
+}
+
+function parseParameter(cursor: Cursor): Declaration {
+  const { name, place } = cursor.name("the parameter's name");
+  const attribute: Attribute = { name, parameter: true, input: false, derived: false, output: false };
+  if (cursor.take(":")) Object.assign(attribute, parseType(cursor));
+  if (cursor.take("in")) {
+    attribute.values = parseValues(cursor, attribute.type);
+    attribute.type ??= typeof attribute.values[0] as ValueType;
+    if (attribute.values.some((value) => typeof value !== attribute.type))
+      cursor.problems.add(place, "type-mismatch", `the values of ${quote(name)} must have one type`);
+  }
+  if (cursor.take("=")) {
+    if (cursor.at("[")) cursor.fail("syntax", "a parameter has one value", 'declare a list with "table"');
+    attribute.default = parseConstant(cursor, attribute.time ? undefined : attribute.type);
+    attribute.type ??= typeof attribute.default as ValueType;
+  }
+  if (cursor.at("default")) cursor.expected('"="', `write ${PARAMETER_USAGE}`);
+  if (attribute.type === undefined) cursor.expected("a type or a value", `write ${PARAMETER_USAGE}`);
+  expectEnd(cursor, [], "a parameter's value is one constant, and comes last");
+  return { kind: "attribute", place, attribute };
 }
 
 function parseSlots(cursor: Cursor, event: boolean): Slot[] {
@@ -197,6 +220,19 @@ function parseFactType(cursor: Cursor, event: boolean): Declaration {
   return { kind: "fact", place, fact };
 }
 
+function parseTable(cursor: Cursor): Declaration {
+  const { name, place } = cursor.name("the table's name");
+  cursor.expect("(", "write table NAME(SLOT: TYPE, …) key SLOT");
+  if (cursor.at(")")) cursor.fail("syntax", "a table needs at least one slot");
+  const slots = parseSlots(cursor, false);
+  const fact: FactType = { name, slots, event: false, table: true, derived: false, output: false };
+  if (cursor.take("key")) fact.key = parseKey(cursor, fact);
+  if (cursor.at("expires"))
+    cursor.fail("misplaced", "the rows of a table do not expire", "give them a slot of the type time");
+  expectEnd(cursor, ["key"], "a table's rows are not part of the rules; they are given when the rules are run");
+  return { kind: "fact", place, fact };
+}
+
 function parseOutput(cursor: Cursor): Declaration {
   const names: Name[] = [];
   do names.push(cursor.name("the name of an attribute or a fact"));
@@ -244,6 +280,8 @@ function parseSetting(cursor: Cursor): Declaration {
 export function parseDeclaration(cursor: Cursor): Declaration {
   if (cursor.at("zone") || cursor.at("arithmetic")) return parseSetting(cursor);
   if (cursor.take("input")) return parseInput(cursor);
+  if (cursor.take("parameter")) return parseParameter(cursor);
+  if (cursor.take("table")) return parseTable(cursor);
   if (cursor.take("fact")) return parseFactType(cursor, false);
   if (cursor.take("event")) return parseFactType(cursor, true);
   if (cursor.take("output")) return parseOutput(cursor);

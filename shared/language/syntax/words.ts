@@ -4,7 +4,9 @@ import type { Strategy } from "../program.ts";
 
 export const STATEMENT_WORDS: readonly string[] = "input fact event output function ruleset rule neurule".split(" ");
 /** These start a statement only where the words after them show it, so they need no backticks as names. */
-export const CONTEXTUAL_STATEMENT_WORDS: readonly string[] = "zone arithmetic decide machine".split(" ");
+export const CONTEXTUAL_STATEMENT_WORDS: readonly string[] = "zone arithmetic decide machine parameter table".split(
+  " ",
+);
 /** The statements that give rules. */
 export const RULE_WORDS: readonly string[] = ["rule", "neurule", "decide", "machine"];
 export const ACTION_WORDS: readonly string[] = "make modify remove set unset emit send halt".split(" ");

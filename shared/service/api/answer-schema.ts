@@ -23,6 +23,8 @@ const STEP_KINDS: Record<ProofStep["kind"], string> = {
   made: "a fact that an action or a transition made",
   earlier: "what held when that rule fired",
   remote: "what another subject concludes at this one",
+  parameter: "a parameter's value",
+  table: "a row of a table",
   absent: "a negation",
   aggregate: "an aggregate",
   lasting: "a for or an until",
@@ -47,6 +49,7 @@ const proofStep = z
     form,
     attribute: z.string().optional().describe("The one that has changed"),
     at: time.optional().describe("The clock, or when a transition was taken"),
+    table: z.string().optional().describe("The table that has no such row"),
     trigger: z.string().optional().describe("A transition's after and if"),
     since: time.optional(),
     endsWhen: z.string().optional().describe("The right side of an until"),
@@ -58,7 +61,9 @@ const proofStep = z
 const failedCondition: z.ZodType<FailedCondition> = outline<FailedCondition>("FailedCondition", {
   condition: z.string(),
   seen: z.array(fact),
-  seenText: names.optional().describe("The facts seen as text, if one is a default or has a time"),
+  seenText: names
+    .optional()
+    .describe("The facts seen as text, if one is a default, a parameter or a table's row, or has a time"),
   missing: names,
   computed: z
     .array(z.object({ expression: z.string(), value: valueSchema.nullable(), text: z.string().optional() }))
@@ -66,7 +71,14 @@ const failedCondition: z.ZodType<FailedCondition> = outline<FailedCondition>("Fa
   clock: time.optional(),
   since: time.optional().describe("Since when the condition of a for or an until has held, or a machine's state"),
   holdsAt: time.optional().describe("When it would hold, if no fact changed"),
-  cause: z.object({ kind: z.enum(["ended", "not-started", "passing"]), condition: z.string().optional() }).optional(),
+  cause: z
+    .object({
+      kind: z.enum(["ended", "not-started", "passing", "no-row"]),
+      condition: z.string().optional(),
+      table: z.string().optional(),
+      rows: z.int().optional(),
+    })
+    .optional(),
   rules: z.array(z.lazy(() => nearRule)),
 });
 

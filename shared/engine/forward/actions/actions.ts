@@ -4,6 +4,7 @@ import { type Evaluate, evaluateAll, type Frame, type Resolver } from "../../../
 import type { Relation } from "../../../compiler/relation.ts";
 import type { Schema } from "../../../compiler/schema.ts";
 import type { Fact } from "../../../core/facts.ts";
+import { plain, type Stored } from "../../../core/hashing.ts";
 import { setField } from "../../../core/json.ts";
 import { ABSENT, type Value } from "../../../core/value.ts";
 import type { Action, ActionRule, Assignment, Slot } from "../../../language/program.ts";
@@ -13,7 +14,7 @@ import type { JoinCompiler } from "../../match/join-compiler.ts";
 import { HOLDS } from "../../memory/layout.ts";
 import type { Maker, Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
-import type { Branch, CompiledRule } from "../../rules/rule.ts";
+import { type Branch, type CompiledRule, rowsOfMatch } from "../../rules/rule.ts";
 import type { Marks } from "../../state/marks.ts";
 import type { BaseFacts } from "../facts/base-facts.ts";
 import type { Report } from "../report.ts";
@@ -227,6 +228,9 @@ export class Actions {
       for (let slot = 0; slot < relation.arity; slot++) premises.push(rows.value(row, slot));
     };
     for (let i = 0; i < this.#branch.patterns.length; i++) add(values[i] as Row);
+    if (this.#branch.rows.length > 0)
+      for (const [table, row] of rowsOfMatch(this.#branch, memory, (slot) => plain(values[slot] as Stored)))
+        premises.push(table, ...row);
     for (const attribute of this.#shown) for (const row of memory.rowsOf(attribute)) if (rows.is(row, HOLDS)) add(row);
     memory.spend(premises.length >> 1);
     return premises;

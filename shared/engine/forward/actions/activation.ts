@@ -63,8 +63,8 @@ export class Activation {
     return this.#tieBreaker;
   }
 
-  describe(rows: Rows): Instance {
-    return describeMatch(this.branch, rows, (slot) => plain(this.values[slot] as Stored));
+  describe(memory: WorkingMemory): Instance {
+    return describeMatch(this.branch, memory, (slot) => plain(this.values[slot] as Stored));
   }
 }
 
@@ -139,7 +139,9 @@ export function orderingKey(activation: Activation, { memory, draws, network }: 
   if (strategy === "random")
     return { activation, lead: hash(`${draws} ${name} ${memory.subject}`), tags: [], tests: 0 };
   const { attributes, tests } = cached(traits, rule, ({ source: { conditions } }) => ({
-    attributes: attributesIn(conditions, network.schema).filter(({ internal }) => internal === undefined),
+    attributes: attributesIn(conditions, network.schema).filter(
+      ({ internal, parameter }) => internal === undefined && !parameter,
+    ),
     tests: strategy === "lex" || strategy === "mea" ? countTests({ kind: "and", conditions }) : 0,
   }));
   const tags = activation.marks.slice(0, patterns.length);

@@ -83,7 +83,7 @@ export function scheduleInherited(state: SubjectState, move: number | undefined)
     if (!rule.repeats) continue;
     const match = matchOf(rule, rows, token);
     const inherited = (name: string): number | undefined =>
-      state.formerRepeats?.get(keyOfRepeat(name, toFiring(match, rows).bindings));
+      state.formerRepeats?.get(keyOfRepeat(name, toFiring(match).bindings));
     const kept = rows.is(token, GIVEN)
       ? rows.givenAt(token)
       : (inherited(rule.name) ?? inherited(state.bases.ofRule(rule).effect) ?? NEVER);

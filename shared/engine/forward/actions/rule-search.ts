@@ -84,7 +84,7 @@ export class RuleSearch {
       branch.whole.join.run(memory, (join) => {
         memory.spend(STEPS_TO_KEEP);
         const activation = new Activation(branch, join, memory.rows, epoch);
-        if (this.#mayFire(activation)) found.set(JSON.stringify(toFiring(activation, memory.rows)), activation);
+        if (this.#mayFire(activation)) found.set(JSON.stringify(toFiring(activation)), activation);
         return false;
       });
     }

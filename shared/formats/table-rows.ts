@@ -1,0 +1,141 @@
+/** Reads any data file as the rows of a table that the rules declare. */
+
+import { LimitError, RowError } from "../core/errors.ts";
+import { overLimit } from "../core/limits.ts";
+import { PathFollower } from "../core/records/follow.ts";
+import { fieldPath, parseValuePath } from "../core/records/path.ts";
+import { composed, isNoValue, looseName } from "../core/records/spellings.ts";
+import { toTime } from "../core/time.ts";
+import type { Value } from "../core/value.ts";
+import type { Table } from "../engine/data/table.ts";
+import type { RuleBase } from "../engine/rule-base.ts";
+import type { Slot } from "../language/program.ts";
+import { describePlace, InputError, quote, quoteList } from "./input-error.ts";
+import { type ReadOptions, resolveOptions, warn } from "./options.ts";
+import { findColumn } from "./records.ts";
+import type { CellRow, Header, ObjectRow } from "./rows.ts";
+import type { Bytes } from "./source.ts";
+import { type Column, columnLike } from "./tables/columns.ts";
+import { type Converter, convertRows } from "./tables/look-ahead.ts";
+import { type CellType, readCell } from "./text/cells.ts";
+import { NumberReader } from "./text/numbers.ts";
+import { TimeReader } from "./text/times.ts";
+
+/** A row's values in declared order, which the table has yet to check. */
+type ReadRow = { line: number; values: unknown[] };
+
+type Reading = { table: Table; zone: string | undefined; options: ReadOptions };
+
+type ReadText = (text: string) => Value | undefined;
+
+/**
+ * Reads CSV, TSV, JSON, JSON Lines or an RSES table. A slot takes the column or field of its name, or of its `from`. A
+ * bad row is an InputError with its line, and is never skipped. Reading stops with a LimitError at the first row too many.
+ */
+export async function readTableRows(
+  bytes: Bytes,
+  rules: RuleBase,
+  name: string,
+  given: ReadOptions = {},
+): Promise<Table> {
+  const options = resolveOptions({ ...given, onBadRecord: undefined });
+  const reading: Reading = { table: rules.table(name), zone: rules.declarations.zone, options };
+  const wanted = new Set(reading.table.slots.flatMap(namesOf).map(looseName));
+  const start = (header: Header | undefined): Converter<ReadRow> =>
+    header === undefined ? objectRows(reading) : cellRows(header, reading);
+  const rows: unknown[][] = [];
+  const lines: number[] = [];
+  for await (const batch of convertRows(bytes, options, { wanted, start })) {
+    for (const { line, values } of batch) {
+      lines.push(line);
+      if (rows.push(values) <= rules.limits.tableRows) continue;
+      const { message } = overLimit(rules.limits, "tableRows", `rows in the table ${quote(name)}`);
+      throw new LimitError("tableRows", `${describePlace(options.file, line)}${message}`);
+    }
+  }
+  try {
+    return rules.createTable(name, rows);
+  } catch (error) {
+    if (!(error instanceof RowError)) throw error;
+    const slot = error.slot === undefined ? "" : `slot ${quote(error.slot)}: `;
+    const earlier = error.earlier === undefined ? "" : `, on line ${lines[error.earlier]}`;
+    throw new InputError(options.file, lines[error.row] as number, `${slot}${error.problem}${earlier}`);
+  }
+}
+
+/** The columns that can feed a slot, in the order in which they are tried. */
+function namesOf({ name, from }: Slot): string[] {
+  return from === undefined ? [name] : [from, name];
+}
+
+function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Reading): ReadText {
+  if (slot.time) {
+    const times = new TimeReader(options, zone);
+    return (text) => {
+      if (text === "" || isNoValue(text)) return undefined;
+      // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
+      return options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(text) ? toTime(text, zone) : times.read(text);
+    };
+  }
+  // Where there must be a value, "NA" is one: it is Namibia's code.
+  if (slot.type === "string" && !slot.optional) return (text) => (text === "" ? undefined : composed(text));
+  let warned = false;
+  const onMissing = (text: string): void => {
+    if (!warned) warn(options, "missing-marker", `slot ${quote(slot.name)}: ${quote(text)} is read as missing`);
+    warned = true;
+  };
+  const type: CellType = { type: slot.type, onMissing };
+  return (text) => readCell(text, type, numbers);
+}
+
+function columnOf(slot: Slot, header: Header, { table, options }: Reading): Column | undefined {
+  for (const name of namesOf(slot)) {
+    const column = columnLike(name, header, options);
+    if (column !== undefined) return column;
+  }
+  const problem = `there is no column ${quote(slot.from ?? slot.name)} for the table ${quote(table.name)}`;
+  const columns = `the header has ${quoteList(header.columns.filter(Boolean))}`;
+  if (!slot.optional) throw new InputError(options.file, header.line, `${problem}; ${columns}`);
+  warn(options, "unfed-slot", `${problem}, so no row has that optional slot; ${columns}`, header.line);
+  return undefined;
+}
+
+function cellRows(header: Header, reading: Reading): Converter<ReadRow> {
+  const numbers = new NumberReader(reading.options, header.delimiter);
+  const feeds = reading.table.slots.map((slot) => ({
+    column: columnOf(slot, header, reading),
+    read: textReader(slot, numbers, reading),
+  }));
+  return (row, guard) => {
+    const { line, cells } = row as CellRow;
+    const values = feeds.map(({ column, read }) => column && guard.read(column.name, cells[column.index] ?? "", read));
+    return { line, values };
+  };
+}
+
+/** JSON has its own types, so a string stays a string unless its slot has another type. */
+function objectRows(reading: Reading): Converter<ReadRow> {
+  const numbers = new NumberReader(reading.options, undefined);
+  const feeds = reading.table.slots.map((slot) => ({
+    slot,
+    path: slot.from === undefined ? fieldPath(slot.name) : parseValuePath(slot.from),
+    read: textReader(slot, numbers, reading),
+  }));
+  return (row, guard) => {
+    const { line, fields } = row as ObjectRow;
+    const follower = new PathFollower();
+    const values = feeds.map(({ slot, path, read }) => {
+      let given = follower.one(fields, path, "$");
+      if (given === undefined) given = fieldLike(fields, namesOf(slot));
+      if (slot.time && typeof given === "number") given = String(given);
+      if (typeof given !== "string") return given;
+      return (slot.type ?? "string") === "string" ? composed(given) : guard.read(path.text, given.trim(), read);
+    });
+    return { line, values };
+  };
+}
+
+function fieldLike(fields: Record<string, unknown>, names: readonly string[]): unknown {
+  const field = names.map((name) => findColumn(Object.keys(fields), name)).find((found) => found !== undefined);
+  return field === undefined ? undefined : fields[field];
+}
