@@ -12,11 +12,24 @@ import type { Runtime } from "./runtime.ts";
 import { saveState, saveUnmapped } from "./state/save.ts";
 import type { SavedSubject } from "./state/saved.ts";
 import { type Move, Transactions } from "./transactions.ts";
-import type { ApplyOptions, Change, DerivedFact, Event, Instance, NearMatch, Sent, Support } from "./types.ts";
+import type {
+  ApplyOptions,
+  Change,
+  DerivedFact,
+  Event,
+  Instance,
+  LookAheadOptions,
+  NearMatch,
+  Sent,
+  Support,
+} from "./types.ts";
 
 const BYTES_WHEN_EMPTY: number = 3000;
 const BYTES_PER_FACT: number = 200;
 const DEFAULT_NEARNESS: number = 0.5;
+
+/** These cover some hundreds of deadlines. */
+export const LOOK_AHEAD_STEPS: number = 5000;
 
 /** One machine, order or customer: a set of facts, kept closed under a rule base. */
 export class Subject {
@@ -67,6 +80,25 @@ export class Subject {
   /** When time alone may next change something, in epoch milliseconds. */
   nextDeadline(): number | null {
     return this.#transactions.nextDeadline() ?? null;
+  }
+
+  /**
+   * A time before which time alone adds and removes no output, and emits and sends nothing. It is `null` if time alone
+   * never will. It passes over the deadlines that only change what is not reported, as far as `steps` allow.
+   */
+  nextReport(options?: LookAheadOptions): number | null {
+    const { until, steps, ...others }: LookAheadOptions = options ?? {};
+    for (const name in others)
+      throw new PonensError("bad-option", `unknown option ${JSON.stringify(name)}; the options are until and steps`);
+    if (steps != null && !(typeof steps === "number" && steps > 0))
+      throw new PonensError("bad-option", '"steps" must be a number above 0');
+    const end = until == null ? Number.POSITIVE_INFINITY : parseTime(until, "until", this.#runtime.network.schema.zone);
+    return this.#transactions.nextReport(end, steps ?? LOOK_AHEAD_STEPS) ?? null;
+  }
+
+  /** When the last of the facts that expire will have gone, in epoch milliseconds. */
+  lastExpiry(): number | null {
+    return this.#transactions.state.deadlines?.lastExpiry() ?? null;
   }
 
   /** All that holds, oldest first. */

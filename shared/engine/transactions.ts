@@ -50,15 +50,24 @@ export class Transactions {
 
   /** The deadlines of tests of the clock are known only once the conclusions are. */
   nextDeadline(): number | undefined {
-    const { network, isNew, started, deadlines } = this.state;
+    const { network, isNew, deadlines } = this.state;
     if (network.compiled.clockRules === undefined || isNew) return deadlines?.next();
-    if (!started) this.#prepare();
+    return this.#foresee((engine) => engine.nextDeadline(Number.POSITIVE_INFINITY));
+  }
+
+  nextReport(until: number, steps: number): number | undefined {
+    if (this.state.isNew || this.state.deadlines === undefined) return this.nextDeadline();
+    return this.#foresee((engine) => engine.nextReport(until, steps));
+  }
+
+  #foresee(find: (engine: Engine) => number | undefined): number | undefined {
+    if (!this.state.started) this.#prepare();
     const engine = this.#take();
     engine.run.budget.reset();
     // These searches were within the limits when they were last made.
     engine.run.budget.waived = true;
     try {
-      return engine.nextDeadline(Number.POSITIVE_INFINITY);
+      return find(engine);
     } finally {
       engine.run.budget.waived = false;
       this.#release();

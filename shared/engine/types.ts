@@ -87,6 +87,13 @@ export type ApplyOptions = {
   accept?: (changes: Change[]) => void;
 };
 
+export type LookAheadOptions = {
+  /** Look no further than the first deadline at or after this time. */
+  until?: string | number | Date;
+  /** About how many match steps the search may take. */
+  steps?: number;
+};
+
 export type RestoreOptions = {
   /** Takes the subject up at this time, if that is later than its clock, without running the deadlines in between. */
   at?: string | number | Date;

@@ -20,6 +20,7 @@ import { applyInput } from "./facts/apply-input.ts";
 import { BaseFacts } from "./facts/base-facts.ts";
 import { judgeBindings } from "./facts/held.ts";
 import { Firings } from "./firing.ts";
+import { lookAhead } from "./look-ahead/look-ahead.ts";
 import type { Observer } from "./observer.ts";
 import { Propagation } from "./propagation.ts";
 import { Report } from "./report.ts";
@@ -104,6 +105,23 @@ export class Engine {
     if (this.#clock === undefined || !this.run.state.started) return next;
     const change = this.#clock.next(this.run.interrupted ? Number.NEGATIVE_INFINITY : Math.min(limit, next ?? limit));
     return change === undefined ? next : Math.min(change, next ?? change);
+  }
+
+  /** The first deadline that may not be silent. `lookAhead` says what `until` and `steps` mean. */
+  nextReport(until: number, steps: number): number | undefined {
+    const { state } = this.run;
+    const next = state.deadlines?.next();
+    if (next === undefined || next >= until || !this.#mayBeSilent()) return this.nextDeadline(Number.POSITIVE_INFINITY);
+    return lookAhead(state, until, this.#clock?.next(until) ?? Number.POSITIVE_INFINITY, steps);
+  }
+
+  /** Any deadline finishes the work that a `halt` or a new version has left, and may change the verdict of a neurule. */
+  #mayBeSilent(): boolean {
+    const { state, network, interrupted } = this.run;
+    if (!state.started || !state.timed || interrupted || state.waitingBindings?.length) return false;
+    if (network.approximate || network.anyChange.entering.wakes.length > 0) return false;
+    if (this.atRest) return true;
+    return !this.report.hasNews && this.#machines?.started !== false && this.conflicts.list().length === 0;
   }
 
   applyEvent(input: Input, observer: Observer | undefined): Change {

@@ -84,6 +84,19 @@ export class Report {
     if (touched.size > 0 && touched.at(touched.size - 2) === row) touched.size -= 2;
   }
 
+  /** Whether the next change will add or remove something, whatever its cause. */
+  get hasNews(): boolean {
+    const { memory, state } = this.#run;
+    const { rows } = memory;
+    for (let i = 0; i < this.#touched.size; i += 2) {
+      const row = this.#touched.at(i);
+      if (rows.id(row) !== this.#touched.at(i + 1)) continue;
+      const isOutput = rows.relation(row).output && rows.is(row, HOLDS);
+      if (rows.reported(row) === 0 ? isOutput && this.#ruleOf(row) !== 0 : !isOutput) return true;
+    }
+    return this.#retractions.size + state.pendingRetractions.length > 0;
+  }
+
   emit(emitted: Emitted): void {
     this.#emitted.push(emitted);
     this.#run.observer?.trace?.({ kind: "emit", emitted });

@@ -17,9 +17,9 @@ export class Run {
   observer: Observer | undefined = undefined;
   stopped: Change["stopped"] = undefined;
 
-  constructor(state: SubjectState) {
+  constructor(state: SubjectState, budget: Budget = new Budget(state.network.limits)) {
     this.network = state.network;
-    this.budget = new Budget(state.network.limits);
+    this.budget = budget;
     this.state = state;
     this.memory = state.memory;
   }

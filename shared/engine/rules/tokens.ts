@@ -3,6 +3,7 @@
  * a hidden relation, so they share the indexes and the undo trail of facts.
  */
 
+import { adorn } from "../../compiler/adornment.ts";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import { plain, type Stored } from "../../core/hashing.ts";
@@ -12,7 +13,7 @@ import { STOP } from "../match/join.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Row, Rows } from "../memory/rows.ts";
 import type { WorkingMemory } from "../memory/working-memory.ts";
-import { type Branch, bindingsOfMatch, type CompiledRule } from "./rule.ts";
+import { type Branch, bindingsOfMatch, type CompiledRule, type DeltaRule } from "./rule.ts";
 
 /** An instance: the row that each of the branch's patterns has matched, and then the value of each variable. */
 export type Match = { readonly branch: Branch; readonly values: Readonly<Frame> };
@@ -65,6 +66,20 @@ export function tokenHolds(memory: WorkingMemory, { branches }: CompiledRule, to
     )
       return true;
   return false;
+}
+
+/** The tokens whose instances a change of the row may end. */
+export function tokensConcerned(memory: WorkingMemory, delta: DeltaRule, row: Row): Row[] {
+  const { rule, branch, bound } = delta;
+  const tokens = rule.tokens as Relation;
+  if (branch === undefined || bound.length === 0) return memory.rowsOf(tokens);
+  delta.tokenKey ??= adorn(
+    tokens,
+    bound.map((slot) => branch.tokenSlots[slot] as number),
+  );
+  return delta.pattern
+    ? memory.select(delta.tokenKey, [row], [0])
+    : memory.select(delta.tokenKey, memory.rows.valuesOf(row), delta.slots);
 }
 
 export function matchOf({ branches }: CompiledRule, rows: Rows, token: Row): Match {

@@ -42,6 +42,23 @@ export class Deadlines {
     return (this.next() ?? Number.POSITIVE_INFINITY) <= this.#memory.clock ? this.#heap.pop() : undefined;
   }
 
+  /** The deadlines in order, for a reader that leaves them in place. */
+  upcoming(): Upcoming {
+    return new Upcoming(this.#heap, (cause) => this.#due(cause));
+  }
+
+  /** When the last fact that expires will have gone. It takes time in proportion to the deadlines. */
+  lastExpiry(): number | undefined {
+    const { rows } = this.#memory;
+    let last: number | undefined;
+    for (const cause of this.#heap.items) {
+      if (typeof cause !== "number" || rows.relation(cause).tokens) continue;
+      const time = rows.givenAt(cause) + (rows.relation(cause).expires ?? Number.NaN);
+      if (time > (last ?? Number.NEGATIVE_INFINITY)) last = time;
+    }
+    return last;
+  }
+
   /** NaN if there is no deadline. */
   #due(cause: Row | Alarm): number {
     const { rows, heldSince, firedAt } = this.#memory;
@@ -59,4 +76,53 @@ export class Deadlines {
     for (const cause of causes) if (!Number.isNaN(this.#due(cause))) this.#heap.push(this.#due(cause), cause);
     this.#sweepAt = 2 * this.#heap.keys.length + SLACK;
   }
+}
+
+/** Goes through a heap of deadlines in order without changing it. The first k of them take k log k steps. */
+export class Upcoming {
+  readonly #heap: KeyedHeap<Row | Alarm>;
+  readonly #due: (cause: Row | Alarm) => number;
+  /** The places in the heap whose parents have been taken, and the deadlines that are later than the heap has them. */
+  readonly #places: KeyedHeap<number> = new KeyedHeap();
+  readonly #later: KeyedHeap<Row | Alarm> = new KeyedHeap();
+
+  constructor(heap: KeyedHeap<Row | Alarm>, due: (cause: Row | Alarm) => number) {
+    this.#heap = heap;
+    this.#due = due;
+    this.#reach(0);
+  }
+
+  /** No deadline is before this. It is infinite once all have been taken. */
+  get time(): number {
+    return Math.min(firstKey(this.#places), firstKey(this.#later));
+  }
+
+  /** Gives what is due at `time`, or nothing if that deadline has moved or lapsed. */
+  take(): Row | Alarm | undefined {
+    const { time } = this;
+    const cause = firstKey(this.#later) === time ? this.#later.pop() : this.#takePlace();
+    const due = this.#due(cause);
+    if (due > time) this.#later.push(due, cause);
+    return due === time ? cause : undefined;
+  }
+
+  /** Adds the next deadline of an event that has left a window. */
+  add(row: Row): void {
+    this.#later.push(this.#due(row), row);
+  }
+
+  #takePlace(): Row | Alarm {
+    const place = this.#places.pop();
+    this.#reach(2 * place + 1);
+    this.#reach(2 * place + 2);
+    return this.#heap.items[place] as Row | Alarm;
+  }
+
+  #reach(place: number): void {
+    if (place < this.#heap.keys.length) this.#places.push(this.#heap.keys[place] as number, place);
+  }
+}
+
+function firstKey({ keys }: KeyedHeap<unknown>): number {
+  return keys.length === 0 ? Number.POSITIVE_INFINITY : (keys[0] as number);
 }

@@ -1,11 +1,15 @@
 import { Heap } from "../../core/heap.ts";
 
-/** A heap with lazy deletion. Ts enter the heap only when the best one is removed, so adding takes constant time. */
+/**
+ * A heap with lazy deletion. Values enter the heaps only when the best one is removed, so any other change takes
+ * constant time. Adding the value that was removed last cancels that removal, so a change that is undone leaves nothing.
+ */
 export class Extreme<T> {
   readonly #before: (a: T, b: T) => boolean;
   readonly #added: Heap<T>;
   readonly #removed: Heap<T>;
   #unsorted: T[] = [];
+  #gone: T[] = [];
   #best: T | undefined = undefined;
   #size: number = 0;
 
@@ -21,13 +25,14 @@ export class Extreme<T> {
 
   add(value: T): void {
     this.#size++;
-    this.#unsorted.push(value);
+    if (this.#gone.length > 0 && this.#gone[this.#gone.length - 1] === value) this.#gone.pop();
+    else this.#unsorted.push(value);
     if (this.#best === undefined || this.#before(value, this.#best)) this.#best = value;
   }
 
   remove(value: T): void {
-    this.#removed.push(value);
-    if (this.#removed.items.length > --this.#size + 16) {
+    this.#gone.push(value);
+    if (this.#gone.length + this.#removed.items.length > --this.#size + 16) {
       const kept: T[] = [];
       while (this.#findBest() !== undefined) kept.push(this.#added.pop() as T);
       this.#unsorted = kept;
@@ -41,6 +46,7 @@ export class Extreme<T> {
 
   #findBest(): T | undefined {
     while (this.#unsorted.length > 0) this.#added.push(this.#unsorted.pop() as T);
+    while (this.#gone.length > 0) this.#removed.push(this.#gone.pop() as T);
     while (this.#removed.items.length > 0 && this.#removed.peek() === this.#added.peek()) {
       this.#removed.pop();
       this.#added.pop();

@@ -43,6 +43,11 @@ export class Machines {
       : undefined;
   }
 
+  /** Whether every machine has a state. */
+  get started(): boolean {
+    return this.#all.every(({ attribute }) => this.#run.memory.newest(attribute) !== 0);
+  }
+
   /** Gives each machine that has no state its first. */
   start(facts: BaseFacts): void {
     const { memory } = this.#run;

@@ -1,10 +1,9 @@
-import { adorn } from "../../../compiler/adornment.ts";
 import type { Relation } from "../../../compiler/relation.ts";
 import { List, NumberSet } from "../../../core/lists.ts";
 import { HOLDS, SUSPECT } from "../../memory/layout.ts";
 import type { Row } from "../../memory/rows.ts";
 import type { CompiledRule, DeltaRule } from "../../rules/rule.ts";
-import { addToken, type Match, matchOf, tokenHolds } from "../../rules/tokens.ts";
+import { addToken, type Match, matchOf, tokenHolds, tokensConcerned } from "../../rules/tokens.ts";
 import { describe } from "../../versions/suspended-firings.ts";
 import type { Run } from "../run.ts";
 import type { Selection } from "../selection.ts";
@@ -37,14 +36,7 @@ export class Refraction {
       this.#suspects.push(rule);
       return;
     }
-    delta.tokenKey ??= adorn(
-      rule.tokens as Relation,
-      bound.map((slot) => branch.tokenSlots[slot] as number),
-    );
-    const tokens = delta.pattern
-      ? memory.select(delta.tokenKey, [row], [0])
-      : memory.select(delta.tokenKey, memory.rows.valuesOf(row), delta.slots);
-    for (const token of tokens) this.#suspect(token);
+    for (const token of tokensConcerned(memory, delta, row)) this.#suspect(token);
   }
 
   review(): void {

@@ -5,7 +5,7 @@ import { plain, type Stored } from "../../../core/hashing.ts";
 import type { Value } from "../../../core/value.ts";
 import type { ActionRule, Duration } from "../../../language/program.ts";
 import { type Join, STOP } from "../../match/join.ts";
-import { GIVEN } from "../../memory/layout.ts";
+import { GIVEN, HOLDS } from "../../memory/layout.ts";
 import type { Row } from "../../memory/rows.ts";
 import type { Branch } from "../../rules/rule.ts";
 import { type Match, matchOf, toFiring, tokenOf } from "../../rules/tokens.ts";
@@ -38,7 +38,7 @@ function keyOfPause({ branch: { rule, patterns, variables }, values }: Match): V
 
 export function isPaused(match: Match, { memory }: SubjectState): boolean {
   const key = match.branch.rule.pauses?.key;
-  return key !== undefined && memory.locate(key, keyOfPause(match), key.slots) > 0;
+  return key !== undefined && memory.rows.is(Math.max(0, memory.locate(key, keyOfPause(match), key.slots)), HOLDS);
 }
 
 /** The row of the pause that an instance starts if it fires now, and when that ends. */
