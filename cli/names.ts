@@ -15,6 +15,10 @@ export type SupposedNames = { set?: [string, string][]; unknown?: string[] };
 /** An event may have fields that the rules ignore, but an unknown name in a flag is a mistake, so it is rejected. */
 export function checkSupposedNames({ set = [], unknown = [] }: SupposedNames, declarations: Declarations): void {
   const { byField, attributes }: Feeds = feedsOf(declarations);
-  for (const [name] of set) knownName("attribute", name, [...byField.keys()]);
+  for (const [name] of set) {
+    if (!byField.has(name) && declarations.parameters?.some((parameter) => parameter.name === name))
+      throw new UsageError(`${JSON.stringify(name)} is a parameter; give it with --parameter, not --set`);
+    knownName("attribute", name, [...byField.keys()]);
+  }
   for (const name of unknown) knownName("input", name, [...attributes]);
 }

@@ -4,16 +4,29 @@ import { type Limits, resolveLimits } from "../shared/core/limits.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
 import { readGoal } from "../shared/language/goal.ts";
 import { withSources } from "./errors.ts";
+import type { DataFlags } from "./flags/data.ts";
 import { type LimitFlags, type PartitionFlags, partitionOf, type RuleFlags } from "./flags/rules.ts";
 import type { Terminal } from "./output/terminal.ts";
 import { readRuleFiles, type TextFile } from "./rule-files.ts";
+import { type SharedDataFlags, warnOfMissingData, withSharedData } from "./shared-data.ts";
 
-export type CompileFlags = RuleFlags & PartitionFlags & LimitFlags & { approximate?: number };
+export type CompileFlags = RuleFlags & PartitionFlags & LimitFlags & DataFlags & { approximate?: number };
 
 export async function loadRules(paths: string[], flags: CompileFlags, terminal: Terminal): Promise<RuleBase> {
   const options: CompileOptions = { format: flags.format, partition: partitionOf(flags), limits: limitsOf(flags) };
   const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
   return withSources(files, (): RuleBase => compile(files, { ...options, approximate: flags.approximate }));
+}
+
+/** For a command that runs the rules. */
+export async function loadRulesWithData(
+  paths: string[],
+  flags: CompileFlags & SharedDataFlags,
+  terminal: Terminal,
+): Promise<RuleBase> {
+  const base = await withSharedData(await loadRules(paths, flags, terminal), flags, terminal);
+  warnOfMissingData(base, flags, terminal);
+  return base;
 }
 
 export function limitsOf({ limit = [] }: LimitFlags): Limits {

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { UsageError } from "../errors.ts";
 import { addClockFlags } from "../flags/clock.ts";
+import { addDataFlags } from "../flags/data.ts";
 import { addCommand, assignments, repeated, wholeNumber } from "../flags/flags.ts";
 import { addInputFlags } from "../flags/input.ts";
 import { addLimitFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
@@ -36,7 +37,7 @@ export function register(program: Command, terminal: Terminal): void {
     required: false,
     subject: "the field that names each record's subject; of a service, the stored subject to ask",
   });
-  addServiceFlags(addLimitFlags(addRuleFlags(addClockFlags(command))));
+  addServiceFlags(addLimitFlags(addRuleFlags(addClockFlags(addDataFlags(command)))));
 }
 
 function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void> {
@@ -49,6 +50,8 @@ function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void
   if ((flags.input ?? flags.time ?? flags.advance) !== undefined) {
     throw new UsageError("--input, --time and --advance need rule files; give records to a service with `ponens send`");
   }
+  if ((flags.parameter ?? flags.table) !== undefined)
+    throw new UsageError("--parameter and --table need rule files; a service answers by the data that it has");
   return askService(flags, terminal);
 }
 

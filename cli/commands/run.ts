@@ -1,13 +1,15 @@
 import { type Command, Option } from "commander";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { addClockFlags } from "../flags/clock.ts";
+import { addDataFlags } from "../flags/data.ts";
 import { addCommand, fraction, wholeNumber } from "../flags/flags.ts";
 import { addInputFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shareStandardInput } from "../records/input.ts";
 import { Replay, type RunFlags } from "../records/replay.ts";
-import { checkGoal, loadRules } from "../rules.ts";
+import { checkGoal, loadRulesWithData } from "../rules.ts";
+import { tableFiles } from "../shared-data.ts";
 
 export function register(program: Command, terminal: Terminal): void {
   const near: Option = new Option(
@@ -29,12 +31,12 @@ export function register(program: Command, terminal: Terminal): void {
     .addOption(near.preset("0.5").argParser(fraction))
     .option("--summary", "print only the totals and the score")
     .action((paths: string[], flags: RunFlags): Promise<void> => run(paths, flags, terminal));
-  addLimitFlags(addPartitionFlags(addRuleFlags(addClockFlags(command))));
+  addLimitFlags(addPartitionFlags(addRuleFlags(addClockFlags(addDataFlags(command)))));
 }
 
 async function run(paths: string[], flags: RunFlags, terminal: Terminal): Promise<void> {
-  shareStandardInput(...paths, flags.input);
-  const base: RuleBase = await loadRules(paths, flags, terminal);
+  shareStandardInput(...paths, ...tableFiles(flags), flags.input);
+  const base: RuleBase = await loadRulesWithData(paths, flags, terminal);
   if (flags.until !== undefined) checkGoal(flags.until, base);
   await new Replay(base, flags, terminal).run();
 }

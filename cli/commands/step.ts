@@ -5,6 +5,7 @@ import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { type Moment, Stepper } from "../../shared/simulate/stepper.ts";
 import { EXIT_FAILED, reportFailure, UsageError } from "../errors.ts";
 import { addTrustFlag } from "../flags/clock.ts";
+import { addDataFlags } from "../flags/data.ts";
 import { addCommand, type JsonFlag, repeated } from "../flags/flags.ts";
 import { addInputFlags, type InputFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
@@ -13,7 +14,8 @@ import type { Terminal } from "../output/terminal.ts";
 import { eachRecord } from "../records/feed.ts";
 import { type GoodRecord, shareStandardInput } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
-import { type CompileFlags, loadRules } from "../rules.ts";
+import { type CompileFlags, loadRulesWithData } from "../rules.ts";
+import { tableFiles } from "../shared-data.ts";
 import { addBreakpoint, obey, STEP_HELP, type Stepping, showMoment } from "./step-commands.ts";
 
 type Flags = JsonFlag & CompileFlags & InputFlags & { break?: string[]; trustTimes?: boolean };
@@ -28,7 +30,7 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--break <rule>", "start with a breakpoint on this rule", repeated)
     .addHelpText("after", `\nCommands:\n${STEP_HELP}`)
     .action((paths: string[], flags: Flags): Promise<void> => step(paths, flags, terminal));
-  addLimitFlags(addPartitionFlags(addRuleFlags(addTrustFlag(command))));
+  addLimitFlags(addPartitionFlags(addRuleFlags(addTrustFlag(addDataFlags(command)))));
 }
 
 async function readAll(base: RuleBase, flags: Flags, terminal: Terminal): Promise<GoodRecord[]> {
@@ -53,8 +55,8 @@ async function readAll(base: RuleBase, flags: Flags, terminal: Terminal): Promis
 }
 
 async function step(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  shareStandardInput(...paths, flags.input, "-");
-  const base: RuleBase = await loadRules(paths, flags, terminal);
+  shareStandardInput(...paths, ...tableFiles(flags), flags.input, "-");
+  const base: RuleBase = await loadRulesWithData(paths, flags, terminal);
   const records = await readAll(base, flags, terminal);
   const stepping: Stepping = { base, stepper: new Stepper(base, records), json: flags.json === true, terminal };
   for (const rule of flags.break ?? []) addBreakpoint(rule, stepping);

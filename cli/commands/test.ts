@@ -5,16 +5,21 @@ import { PonensError } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Case, CaseReport, CaseResult } from "../../shared/simulate/cases/case.ts";
+import { readTableFiles } from "../../shared/simulate/cases/data.ts";
 import { readCases } from "../../shared/simulate/cases/read.ts";
 import { runCases } from "../../shared/simulate/cases/run.ts";
 import { EXIT_FAILED, withSources } from "../errors.ts";
+import { addDataFlags } from "../flags/data.ts";
 import { addCommand, type JsonFlag, repeated } from "../flags/flags.ts";
+import { addReaderFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
+import { shareStandardInput } from "../records/input.ts";
 import { isFolder, listFiles, readTextFile, readTextFileSync, type TextFile } from "../rule-files.ts";
 import { type CompileFlags, loadRules } from "../rules.ts";
+import { readTableFile, type SharedDataFlags, tableFiles, withSharedData } from "../shared-data.ts";
 
-type Flags = JsonFlag & CompileFlags & { cases?: string[]; only?: string; strict?: boolean };
+type Flags = JsonFlag & CompileFlags & SharedDataFlags & { cases?: string[]; only?: string; strict?: boolean };
 
 const CASES_FILE: RegExp = /(?:^|\.)cases\.ya?ml$/i;
 const YAML_FILE: RegExp = /\.ya?ml$/i;
@@ -29,8 +34,8 @@ A cases file:
       holds: offline
       emits: page
 
-A step may give subject, wait, at, set, payload, assert and retract, and may expect holds,
-emits, fires, firings, rejected, and ask with status, answers and questions.`;
+A step may give subject, wait, at, parameters, tables, set, payload, assert and retract, and may
+expect holds, emits, fires, firings, rejected, and ask with status, answers and questions.`;
 
 export function register(program: Command, terminal: Terminal): void {
   const command: Command = addCommand(program, "test", "Run your own cases, and list the rules that no case fires.", [
@@ -43,20 +48,23 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--strict", "fail if there is a rule that no case fires")
     .addHelpText("after", SAMPLE)
     .action((paths: string[], flags: Flags): Promise<void> => testRules(paths, flags, terminal));
-  addLimitFlags(addPartitionFlags(addRuleFlags(command)));
+  addReaderFlags(addLimitFlags(addPartitionFlags(addRuleFlags(addDataFlags(command)))));
 }
 
 async function testRules(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const rulePaths: string[] = paths.filter((path: string): boolean => !YAML_FILE.test(path));
   const named: string[] = [...paths.filter((path: string): boolean => YAML_FILE.test(path)), ...(flags.cases ?? [])];
   if (rulePaths.length === 0) throw new PonensError("bad-option", "name the rules too, not only their cases");
-  const base: RuleBase = await loadRules(rulePaths, flags, terminal);
+  shareStandardInput(...rulePaths, ...named, ...tableFiles(flags));
+  const base: RuleBase = await withSharedData(await loadRules(rulePaths, flags, terminal), flags, terminal);
 
   let cases: Case[] = [];
   for (const path of await findCases(named, rulePaths)) {
     const file: TextFile = await readTextFile(path, terminal, flags.encoding);
-    const readBeside = (name: string): string => readTextFileSync(isAbsolute(name) ? name : join(dirname(path), name));
-    cases = cases.concat(withSources([file], () => readCases(file, base.program, readBeside)));
+    const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
+    const own = withSources([file], () => readCases(file, base.program, (name) => readTextFileSync(beside(name))));
+    await readTableFiles(own, (table, name) => readTableFile(base, table, beside(name), flags, terminal));
+    cases = cases.concat(own);
   }
   const only: string = flags.only?.toLowerCase() ?? "";
   const chosen: Case[] = cases.filter(({ name }: Case): boolean => name.toLowerCase().includes(only));

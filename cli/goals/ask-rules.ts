@@ -14,17 +14,18 @@ import { eachRecord, isAlone, reportRejection, withRecordNotice } from "../recor
 import { type GoodRecord, type Place, reportBadRecord, shareStandardInput } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
 import { SpillStore } from "../records/spill-store.ts";
-import { checkGoal, loadRules } from "../rules.ts";
+import { checkGoal, loadRulesWithData } from "../rules.ts";
+import { tableFiles } from "../shared-data.ts";
 import { Consultation } from "./consultation.ts";
 import type { AskFlags } from "./flags.ts";
 import type { Asker, Suppositions } from "./interview.ts";
 
 export async function askRules(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void> {
-  shareStandardInput(...paths, flags.input, flags.interactive ? "-" : undefined);
+  shareStandardInput(...paths, ...tableFiles(flags), flags.input, flags.interactive ? "-" : undefined);
   if (flags.input === undefined && (flags.subject ?? flags.time ?? flags.advance) !== undefined) {
     throw new UsageError("--subject, --time and --advance are about the records of --input; add that");
   }
-  const base: RuleBase = await loadRules(paths, flags, terminal);
+  const base: RuleBase = await loadRulesWithData(paths, flags, terminal);
   checkGoal(flags.goal, base);
   checkSupposedNames(flags, base.program);
   const consultation: Consultation = new Consultation(flags, terminal);

@@ -15,6 +15,7 @@ import type {
   Rule,
 } from "../../shared/language/program.ts";
 import { forEachRead, type Read } from "../../shared/language/reads.ts";
+import { readableAttributes, readableFacts } from "../../shared/language/shared-data.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleSample } from "./example.ts";
 
@@ -32,7 +33,7 @@ export type RuleEntry = {
 /** An attribute or a fact type. */
 export type NameEntry = {
   name: string;
-  kind: "attribute" | "machine" | "fact" | "event";
+  kind: "attribute" | "machine" | "fact" | "event" | "parameter" | "table";
   input: boolean;
   output: boolean;
   /** What it is before any rule or event gives it a value, in a sentence. */
@@ -46,12 +47,12 @@ export function surveyRules(rules: Rules): Atlas {
   return {
     rules: program.rules.filter(({ internal }) => !internal).map((rule) => surveyRule(rule, program)),
     names: [
-      ...program.attributes.map(surveyAttribute),
-      ...program.facts.map(
-        ({ name, event, derived, output }: FactType): NameEntry => ({
+      ...readableAttributes(program).map(surveyAttribute),
+      ...readableFacts(program).map(
+        ({ name, event, table, derived, output }: FactType): NameEntry => ({
           name,
-          kind: event ? "event" : "fact",
-          input: !derived,
+          kind: event ? "event" : table ? "table" : "fact",
+          input: !derived && !table,
           output,
         }),
       ),
@@ -61,10 +62,10 @@ export function surveyRules(rules: Rules): Atlas {
   };
 }
 
-function surveyAttribute({ name, input, output, starts, time, default: value }: Attribute): NameEntry {
+function surveyAttribute({ name, input, output, starts, parameter, time, default: value }: Attribute): NameEntry {
   if (starts !== undefined)
     return { name, kind: "machine", input, output, initially: `It starts in ${printValue(starts)}.` };
-  const entry: NameEntry = { name, kind: "attribute", input, output };
+  const entry: NameEntry = { name, kind: parameter ? "parameter" : "attribute", input, output };
   if (value === undefined) return entry;
   return { ...entry, initially: `Its default is ${printValue(time ? formatTime(value as number) : value)}.` };
 }

@@ -2,6 +2,7 @@ import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { check, type Diagnostic } from "../../shared/index.ts";
 import { printName } from "../../shared/language/print/term.ts";
 import type { Declarations } from "../../shared/language/program.ts";
+import { readableAttributes, readableFacts } from "../../shared/language/shared-data.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleSample } from "./example.ts";
 
@@ -18,8 +19,9 @@ export function checkRules(rules: Rules): Verdict {
   return { diagnostics, sound: { ruleCount, ...vocabularyOf(program), example: exampleSample(program) } };
 }
 
-function vocabularyOf({ attributes, facts, functions }: Declarations): Vocabulary {
-  const callable = [...facts, ...functions].map(({ name }) => name);
+function vocabularyOf(declarations: Declarations): Vocabulary {
+  const attributes = readableAttributes(declarations);
+  const callable = [...readableFacts(declarations), ...declarations.functions].map(({ name }) => name);
   const states = attributes.flatMap(({ starts, values = [] }) => (starts === undefined ? [] : values.map(String)));
   const names = new Set([...attributes.map(({ name }) => name), ...callable, ...states]);
   return { names: [...names].map(printName), callable };

@@ -13,6 +13,7 @@ import type {
   Rule,
   Slot,
 } from "../../shared/language/program.ts";
+import { readableFacts } from "../../shared/language/shared-data.ts";
 import { readFacts } from "../../shared/simulate/cases/terms.ts";
 import { compiled, type Rules } from "./compiled.ts";
 
@@ -50,7 +51,7 @@ export function supportGoal(rules: Rules, name: string, fact: Fact, at: string):
     return [{ kind: "and", conditions: [...ties, ...tie(place, at)] }];
   });
   if (ways.length === 0) return undefined;
-  const facts: Set<string> = new Set(program.facts.map((type: FactType): string => type.name));
+  const facts: Set<string> = new Set(readableFacts(program).map((type: FactType): string => type.name));
   const conditions: Condition[] = [...rule.conditions, { kind: "or", conditions: ways }];
   return conditions.map((condition: Condition): string => printPart(condition, "and", facts)).join(" and ");
 }

@@ -51,7 +51,7 @@ const OPTIONS: readonly (keyof NetworkOptions)[] = [
 ];
 
 export class Network {
-  readonly base: RuleBase;
+  #base: RuleBase;
   readonly #options: NetworkOptions;
   readonly #store: SubjectStore;
   readonly #interner: Interner = new Interner();
@@ -68,9 +68,13 @@ export class Network {
       throw new PonensError("bad-option", "a network takes a rule base, as in new Network(compile(rules))");
     }
     for (const name of Object.keys(options)) oneOf("option", name, OPTIONS);
-    this.base = base;
+    this.#base = base;
     this.#options = options;
     this.#store = options.store ?? new Map<number, Subject>();
+  }
+
+  get base(): RuleBase {
+    return this.#base;
   }
 
   /** The latest time that any event or `advance` has given, in epoch milliseconds. */
@@ -160,6 +164,19 @@ export class Network {
       return;
     }
     yield* this.#settle({ cause: "event", subject: id, event });
+  }
+
+  /**
+   * Moves every subject to other rules, or to the same rules with other data, and then has each report the difference.
+   * A `store` that restores subjects itself must do so under the new `base`.
+   */
+  moveTo(base: RuleBase): Outcome[] {
+    const ids = [...this.ids()];
+    const now = this.#options.separateClocks || this.#clock === null ? {} : { at: this.#clock };
+    const moved = ids.map((id) => base.restoreSubject(this.subject(id).save(), now));
+    this.#base = base;
+    for (const subject of moved) this.#keep(subject);
+    return ids.flatMap((subject) => [...this.#settle({ cause: "event", subject, event: now })]);
   }
 
   /** A lazy `advance`, like `applyInSteps`. */

@@ -76,7 +76,8 @@ describe("parameters and tables", () => {
     `);
     expect(printProof(ask("fine", "2").answers[0].proof)).toMatchInlineSnapshot(`
       "fine  (by rule fine)
-        not blocked(card = card)  (the table has no such row)"
+        not blocked(card = card)  (the table has no such row)
+          card = "2"  (supposed)"
     `);
     expect(printWhyNot(ask("risky", "2", 70).whyNot)).toMatchInlineSnapshot(`
       "risky  fails

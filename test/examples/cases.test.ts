@@ -11,6 +11,7 @@ test("every kind of example is there", () => {
   expect(WITH_CASES).toEqual(
     expect.arrayContaining([
       "alarm",
+      "block-list",
       "card-fraud",
       "checkout",
       "cold-chain",
@@ -47,6 +48,11 @@ test.each([
     "card-fraud",
     "payments.csv --subject card --time time",
     ["card-42 review 03-01T12:11", "card-42 review 03-01T12:13", "card-42 block 03-01T12:13"],
+  ],
+  [
+    "block-list",
+    "payments.csv --subject shop --time time --table blocked=examples/block-list/blocked.csv --table country_limit=examples/block-list/limits.csv",
+    ["north refused 03-01T10:00", "south review 03-01T10:02", "south review 03-01T10:04"],
   ],
   ["late-order", "orders.jsonl --advance 1d", ["order-2 apology 03-02T13:30", "order-3 apology 03-03T10:00"]],
   [

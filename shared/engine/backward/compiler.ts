@@ -45,7 +45,7 @@ export class GoalCompiler {
     this.limits = limits;
     this.schema = vocabulary.schema;
     this.hasInternals = this.schema.internal.length > 0 || program.rules.at(-1)?.internal !== undefined;
-    this.showsReadings = this.hasInternals || this.schema.parameters.length > 0;
+    this.showsReadings = this.hasInternals || this.schema.parameters.length + this.schema.tables.length > 0;
     this.partition = new DecisionPartition(program.rules, this.schema);
     this.vocabulary = { ...vocabulary, runsRules: (...call) => this.partition.promising(...call).length > 0 };
     this.#top = { rule: undefined, conclusion: undefined, level: program.rules.length + 2 };

@@ -12,12 +12,14 @@ import { type Columns, columnsOf } from "./segment.ts";
 
 /**
  * A row by the names of its slots, or as a list of their values in declared order. In a list, a number in a slot of the
- * type `time` is always in milliseconds.
+ * type `time` is always in milliseconds. Where the table has one slot, its value is enough.
  */
-export type RowInput = Readonly<Record<string, unknown>> | readonly unknown[];
+export type RowInput = Fields | Value;
+
+type Fields = Readonly<Record<string, unknown>> | readonly unknown[];
 
 /** A row, or only the slots of its key. Where the key is one slot, its value is enough. */
-export type KeyInput = RowInput | Value;
+export type KeyInput = RowInput;
 
 export class RowReader {
   readonly relation: Relation;
@@ -43,7 +45,8 @@ export class RowReader {
     const { arity } = this.relation;
     const values: Value[] = [];
     let index = 0;
-    for (const row of this.#listed(rows, list)) {
+    for (const given of this.#listed(rows, list)) {
+      const row = arity === 1 ? this.#asRow(given) : given;
       this.checkSize(index + 1);
       this.#checkShape(row, list, index);
       for (let slot = 0; slot < arity; slot++) values.push(this.#value(row, slot, list, index));
@@ -91,14 +94,14 @@ export class RowReader {
     return slots.map((_, slot) => key[identity.slots.indexOf(slot)]);
   }
 
-  #checkShape(row: unknown, list: string, index: number): asserts row is RowInput {
+  #checkShape(row: unknown, list: string, index: number): asserts row is Fields {
     const { slots, arity } = this.relation;
     if (Array.isArray(row) ? row.length === arity : isRecord(row) && !isCollection(row)) return;
     const names = quoteAll(slots.map(({ name }) => name));
     throw new RowError(list, index, `expected an object with ${names}, or a list of ${counted(arity, "value")}`);
   }
 
-  #value(row: RowInput, position: number, list: string, index: number): Value {
+  #value(row: Fields, position: number, list: string, index: number): Value {
     const { name, optional, time } = this.relation.slots[position] as Slot;
     const isList = Array.isArray(row);
     const given = isList

@@ -89,8 +89,8 @@ function groundsOf(step: ProofStep): string {
 
 /** Gives nothing where the step's premises tell why. */
 export function describeAbsence({ table, premises }: ProofStep & { kind: "absent" }): string | undefined {
-  if (premises.length > 0) return undefined;
-  return table === undefined ? "nothing shows otherwise" : "the table has no such row";
+  if (table !== undefined) return "the table has no such row";
+  return premises.length === 0 ? "nothing shows otherwise" : undefined;
 }
 
 /** Why a step holds that no rule gave. `printTime` is for times in ISO 8601. */

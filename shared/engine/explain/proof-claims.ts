@@ -79,7 +79,7 @@ function claimsOfStep(evaluation: Evaluation, { step, node, table }: PassedStep,
       const text = printTerm(bound, vocabulary);
       const denied = opposite(source);
       if (denied.kind === "pattern" && schema.get(denied.fact).table)
-        return [textClaim(text, { kind: "absent", table: denied.fact })];
+        return [textClaim(text, { kind: "absent", table: denied.fact }, () => claimsOfReadings(evaluation, bound))];
       if (!showsReadings(evaluation, derivation, source)) return [underivable(evaluation, denied, text)];
       return [absence(text, () => claimsOfReadings(evaluation, bound))];
     }

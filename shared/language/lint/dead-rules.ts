@@ -87,7 +87,8 @@ function clashInTest(
   const attribute = context.attributes.get(left.name);
   const isMachine = attribute?.starts !== undefined;
   if ((attribute?.derived && !isMachine) || narrow(all, ` ${left.name}`, operator, operands)) return undefined;
-  const cause = isMachine ? "a machine has one state" : "it would take an event that sets several values at once";
+  let cause = isMachine ? "a machine has one state" : "it would take an event that sets several values at once";
+  if (attribute?.parameter) cause = "a parameter has one value";
   return { text: `no value of ${show(left)} passes all its tests`, hint: `${cause}; did you mean "or"?` };
 }
 
@@ -152,7 +153,7 @@ function keyOf(attribute: string, what: "some" | "computed" | { value: Value }):
 
 function keysNeeded({ attributes }: Context, condition: Condition): string[] {
   // What is not declared is the history of an attribute.
-  const isGiven = (name: string): boolean => attributes.get(name)?.input ?? true;
+  const isGiven = (name: string): boolean => attributes.get(name)?.parameter ?? attributes.get(name)?.input ?? true;
   if (condition.kind === "known") return isGiven(condition.attribute) ? [] : [keyOf(condition.attribute, "some")];
   const test: ReturnType<typeof constantTest> = constantTest(condition);
   if (test === undefined || isGiven(test.attribute)) return [];

@@ -32,7 +32,7 @@ function certainType(context: Context, value: Expression): ValueType | undefined
 /** Whether only rules give the attribute values, and none of those is `true` or `false`. */
 function isNoFlag({ context, given, givenTypes }: Lint, name: string): boolean {
   const attribute = context.attributes.get(name);
-  if (attribute === undefined || attribute.input || attribute.type === "boolean") return false;
+  if (attribute === undefined || attribute.input || attribute.parameter || attribute.type === "boolean") return false;
   const types = cached(
     givenTypes,
     name,

@@ -25,6 +25,7 @@ import { warnOfRepeats } from "./repeats.ts";
 import { attributeBehind, type Lint, startLint, walkRule } from "./rule-parts.ts";
 import { warnOfSelfTriggers } from "./self-triggers.ts";
 import { warnOfShadows } from "./shadows.ts";
+import { warnOfSharedData } from "./shared-data.ts";
 import { warnOfTimes } from "./times.ts";
 import { warnOfValues } from "./values.ts";
 
@@ -96,6 +97,7 @@ const SEARCHES: readonly ((lint: Lint) => void)[] = [
   warnOfDeadRules,
   warnOfFlags,
   warnOfShadows,
+  warnOfSharedData,
   ({ context, program }) => warnOfOverlaps(context, program),
 ];
 

@@ -2,6 +2,8 @@
 
 import type { Value } from "../../core/value.ts";
 import type { Answer } from "../../engine/backward/types.ts";
+import type { RowInput } from "../../engine/data/row-reader.ts";
+import type { Table } from "../../engine/data/table.ts";
 import type { Event } from "../../engine/types.ts";
 import type { Comparison } from "../../language/program.ts";
 
@@ -15,15 +17,20 @@ export type EmitPattern = {
   tests: { field: string; operator: Comparison; value: Value; isTime: boolean }[];
 };
 
+/** `file` is there if the case names one, and `rows` are empty until `readTableFiles` has read it. */
+export type CaseTable = { name: string; rows: Table | RowInput[]; file?: string };
+
 /** Conditions as the case has them, and as a subject is asked. */
 export type CaseGoal = { written: string; goal: string };
 
-/** Time passes, then the event is applied, then the expectations are checked. Each part may be absent. */
+/** Time passes, the data changes, the event is applied, and the expectations are checked. Each part may be absent. */
 export type CaseStep = Place & {
   /** If absent, the subject of the previous step is used. */
   subject?: string;
   wait?: number;
   at?: number;
+  parameters?: Placed<Record<string, unknown>>;
+  tables?: Placed<CaseTable>[];
   event?: Event;
   /** Conditions, each of which must hold. */
   holds: Placed<CaseGoal>[];

@@ -94,6 +94,9 @@ function factsAbout(goal: string, { base, subject }: Happened): string[] {
       else if (term.kind === "pattern") names.add(readInternalName(term.fact)?.of ?? term.fact);
     });
   }
+  // Why-not shows the parameters and rows, which are no facts of the subject.
+  for (const { name } of [...(base.declarations.parameters ?? []), ...(base.declarations.tables ?? [])])
+    names.delete(name);
   const facts = subject.facts();
   return [...names].flatMap((name: string): string[] => {
     const found: Fact[] = facts.filter((fact: Fact): boolean => nameOf(fact) === name);

@@ -9,13 +9,14 @@ import type { Answer } from "../../engine/backward/types.ts";
 import type { Fact } from "../../engine/types.ts";
 import type { Attribute, Declarations, Program } from "../../language/program.ts";
 import type { Case, CaseGoal, CaseStep, EmitPattern, Placed } from "./case.ts";
+import { readParameters, readTables } from "./data.ts";
 import { BadCase, CaseDocument, type Entry, unknownName } from "./document.ts";
 import { type ReadFile, readPayload, readSet } from "./set.ts";
 import { declareEmits, readCaseGoal, readEmitPattern, readFacts } from "./terms.ts";
 
 type Reading = { yaml: CaseDocument; program: Program; emits: Declarations; rules: Set<string>; readFile: ReadFile };
 
-const GIVEN: string[] = ["subject", "wait", "at", "set", "payload", "assert", "retract"];
+const GIVEN: string[] = ["subject", "wait", "at", "parameters", "tables", "set", "payload", "assert", "retract"];
 const EXPECTED: string[] = ["holds", "emits", "fires", "firings", "rejected", "ask"];
 const OF_ASK: (keyof CaseStep)[] = ["status", "answers", "questions"];
 const STATUSES: Answer["status"][] = ["proved", "refuted", "unknown"];
@@ -92,6 +93,12 @@ function readPart(step: CaseStep, name: string, key: Node, node: Node, reading: 
       break;
     case "at":
       step.at = readTime(node, yaml, program.zone);
+      break;
+    case "parameters":
+      step.parameters = placed(readParameters(node, yaml, program));
+      break;
+    case "tables":
+      step.tables = readTables(node, yaml, program);
       break;
     case "set":
       step.event = { ...step.event, set: readSet(node, yaml, program) };

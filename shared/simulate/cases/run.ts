@@ -1,9 +1,11 @@
 /** Runs cases, each on subjects of its own. */
+import { PonensError } from "../../core/errors.ts";
 import { parseTime } from "../../core/time.ts";
+import type { DataOptions } from "../../engine/data/shared-data.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Rule } from "../../language/program.ts";
 import { Network, type Outcome } from "../network.ts";
-import type { Case, CaseReport, CaseResult, CaseStep, Failure } from "./case.ts";
+import type { Case, CaseReport, CaseResult, CaseStep, Failure, Placed } from "./case.ts";
 import { checkStep, firedRules } from "./expectations.ts";
 
 const DEFAULT_SUBJECT: string = "test";
@@ -28,13 +30,35 @@ function runSteps(base: RuleBase, steps: CaseStep[], fired: Set<string>): Failur
     const at: number = step.at ?? now + (step.wait ?? 0);
     now = Math.max(now, at);
     // Time passes even if the event is then rejected.
-    const outcomes: Outcome[] = network.advance(now).concat(step.event ? network.apply(id, { ...step.event, at }) : []);
+    let outcomes: Outcome[] = network.advance(now);
+    const changed = withDataOf(step, network.base);
+    if (Array.isArray(changed)) return changed;
+    if (changed !== network.base) outcomes = outcomes.concat(network.moveTo(changed));
+    if (step.event) outcomes = outcomes.concat(network.apply(id, { ...step.event, at }));
     for (const rule of firedRules(outcomes)) fired.add(rule);
 
-    const failures: Failure[] = checkStep(step, { base, subject: network.subjectNow(id), outcomes });
+    const failures: Failure[] = checkStep(step, { base: network.base, subject: network.subjectNow(id), outcomes });
     if (failures.length > 0) return failures;
   }
   return [];
+}
+
+/** The rules with the step's parameters and tables, or what is wrong with those. */
+function withDataOf({ parameters, tables = [] }: CaseStep, base: RuleBase): RuleBase | Failure[] {
+  const changes = tables.map(
+    ({ value: { name, rows }, ...place }): Placed<DataOptions> => ({ ...place, value: { tables: { [name]: rows } } }),
+  );
+  if (parameters !== undefined) changes.push({ ...parameters, value: { parameters: parameters.value } });
+  let changed = base;
+  for (const { line, column, value } of changes) {
+    try {
+      changed = changed.withData(value);
+    } catch (error) {
+      if (!(error instanceof PonensError)) throw error;
+      return [{ line, column, message: error.message, details: [] }];
+    }
+  }
+  return changed;
 }
 
 /** Returns the start time, chosen so that the waits before the first `at` end exactly at it. */

@@ -1,8 +1,8 @@
 import { isScalar, type Node } from "yaml";
 import { parseDuration } from "../../core/duration.ts";
 import { parseExactly, showJson } from "../../core/json.ts";
-import { type Feed, type Feeds, feedsOf } from "../../engine/input/feeds.ts";
-import type { Program } from "../../language/program.ts";
+import { type Feeds, feedsOf } from "../../engine/input/feeds.ts";
+import type { Program, Slot } from "../../language/program.ts";
 import { BadCase, type CaseDocument, type Entry, unknownName } from "./document.ts";
 
 /**
@@ -15,13 +15,13 @@ export function readSet(node: Node, yaml: CaseDocument, program: Program): Recor
   return Object.fromEntries(
     entries.map(({ name, key, value }: Entry): [string, unknown] => {
       if (!byField.has(name) && !starts.has(name) && !readsWholeRecord)
-        yaml.read(key, () => refuseName(name, [...byField.keys(), ...starts.keys()]));
+        yaml.read(key, () => refuseName(name, [...byField.keys(), ...starts.keys()], program));
       return [name, readValue(value, yaml, byField.get(name))];
     }),
   );
 }
 
-function readValue(node: Node, yaml: CaseDocument, feed: Feed | undefined): unknown {
+export function readValue(node: Node, yaml: CaseDocument, feed: Pick<Slot, "type" | "time"> | undefined): unknown {
   if (!isScalar(node) || node.value === null) return yaml.json(node);
   // A string input is read as written, because YAML would turn the code 007 into 7 and the version 1.10 into 1.1.
   if (feed?.type === "string") return yaml.text(node, "text");
@@ -53,6 +53,11 @@ function parseRecord(text: string, name: string): Record<string, unknown> {
   throw new BadCase(`${name} must hold one record, not ${showJson(record)}`, "give each record a step of its own");
 }
 
-function refuseName(name: string, fields: string[]): never {
+function refuseName(name: string, fields: string[], { parameters = [] }: Program): never {
+  if (parameters.some((parameter) => parameter.name === name))
+    throw new BadCase(
+      `${JSON.stringify(name)} is a parameter, so no event sets it`,
+      `write parameters: { ${name}: … }`,
+    );
   throw unknownName("input", name, fields);
 }

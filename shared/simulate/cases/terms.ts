@@ -16,6 +16,7 @@ import type {
   Rule,
   SlotTest,
 } from "../../language/program.ts";
+import { readableFacts } from "../../language/shared-data.ts";
 import { walk } from "../../language/terms.ts";
 import type { EmitPattern } from "./case.ts";
 import { BadCase, unknownName } from "./document.ts";
@@ -60,7 +61,7 @@ export function readCaseGoal(text: string, declarations: Declarations): { condit
   const conditions = readGoal(goal, declarations);
   checkStates(conditions, declarations);
   if (!convertQuotedTimes(conditions, declarations)) return { conditions, goal };
-  const facts = new Set(declarations.facts.map(({ name }) => name));
+  const facts = new Set(readableFacts(declarations).map(({ name }) => name));
   return { conditions, goal: conditions.map((condition) => printPart(condition, "and", facts)).join(" and ") };
 }
 

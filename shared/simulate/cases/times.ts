@@ -6,6 +6,7 @@ import type { Value } from "../../core/value.ts";
 import type { Fact } from "../../engine/types.ts";
 import { BUILTINS } from "../../language/builtins.ts";
 import type { Condition, Declarations, Expression } from "../../language/program.ts";
+import { readableAttributes, readableFacts } from "../../language/shared-data.ts";
 import { operandsOf, walk } from "../../language/terms.ts";
 import { BadCase } from "./document.ts";
 
@@ -43,12 +44,12 @@ export function withTimesShown(fact: Fact, declarations: Declarations): Fact {
   return { ...fact, slots: Object.fromEntries(slots) };
 }
 
-function isTimeAttribute(name: string, { attributes }: Declarations): boolean {
-  return attributes.some((attribute) => attribute.name === name && attribute.time);
+function isTimeAttribute(name: string, declarations: Declarations): boolean {
+  return readableAttributes(declarations).some((attribute) => attribute.name === name && attribute.time);
 }
 
-function isTimeSlot(fact: string, slot: string, { facts }: Declarations): boolean {
-  const { slots = [], event } = facts.find(({ name }) => name === fact) ?? {};
+function isTimeSlot(fact: string, slot: string, declarations: Declarations): boolean {
+  const { slots = [], event } = readableFacts(declarations).find(({ name }) => name === fact) ?? {};
   return slots.some(({ name, time }, index) => name === slot && (time || (event && index === slots.length - 1)));
 }
 
@@ -63,8 +64,8 @@ function requireTime(text: string, zone: string | undefined): number {
   throw new BadCase(`${JSON.stringify(text)} is not a time`, "write 2026-03-01, or 2026-03-01T10:00:00Z");
 }
 
-function hasOwnTimeFunction({ functions, facts }: Declarations): boolean {
-  return [...functions, ...facts].some(({ name }) => name === "time");
+function hasOwnTimeFunction(declarations: Declarations): boolean {
+  return [...declarations.functions, ...readableFacts(declarations)].some(({ name }) => name === "time");
 }
 
 /** The source text for a time that was written without quotes. */

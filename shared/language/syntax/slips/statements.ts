@@ -2,7 +2,7 @@
 
 import { type Slip, SYNTAX, slips } from "./slip.ts";
 
-const CONSTANT: string = "for a constant, write function $1() = $2 and use it as $1()";
+const CONSTANT: string = "for a constant, write parameter $1 = $2";
 const MACHINE: string = "write machine $1 starts STATE: from STATE to STATE if …";
 const OPTION: string = String.raw`(?:every|cooldown|priority) [\w.-]+|once\b`;
 const IN_THE_HEAD: string = "it goes before the colon: rule NAME $1: if …";
@@ -64,8 +64,14 @@ export const STATEMENT_SLIPS: readonly Slip[] = [
     [
       String.raw`▸(?:const|constant|final|let|var|val|def|define|param|parameter) NAME\s*(?::\s*\w+\s*)?=?\s*VALUE`,
       CONSTANT,
-      "no statement declares a constant or a variable",
+      "this is not how a constant is declared",
     ],
+    [
+      String.raw`^\s*▸parameter NAME\s*(?:#|$)`,
+      "write parameter $1: TYPE = VALUE",
+      '"parameter $1" needs a type or a value',
+    ],
+    [String.raw`^\s*▸table NAME(?!\s*\()`, "write table $1(SLOT: TYPE, …) key SLOT", '"table $1" needs its slots'],
     [String.raw`▸arithmetic\b|^\s*▸decimal\s*$`, "write arithmetic decimal", "this names no kind of arithmetic"],
     [String.raw`▸decide NAME(?!\s*:)`, "write decide $1: if … then VALUE else VALUE", '"decide $1" needs a colon'],
     [String.raw`▸decide\s*:`, ONE_OF, '"decide" needs the name of an attribute'],
@@ -77,10 +83,7 @@ export const STATEMENT_SLIPS: readonly Slip[] = [
       "a rule starts with its name: rule NAME: if $1",
       "this rule has no name",
     ],
-    [
-      String.raw`^\s*▸NAME\s*=\s*VALUE`,
-      'join conclusions with "and"; for a constant, write function $1() = $2 and use it as $1()',
-    ],
+    [String.raw`^\s*▸NAME\s*=\s*VALUE`, 'join conclusions with "and"; for a constant, write parameter $1 = $2'],
     [String.raw`\bif (.+) then NAME\s*=\s*VALUE ▸(?:else|otherwise) (?:\2\s*=\s*)?(?!if\b)VALUE`, hintForElse],
     [String.raw`▸(?:elif|elsif|elseif|otherwise)\b`, `a rule has one condition; for the first of several, ${ONE_OF}`],
     [String.raw`▸end(?:if|rule)?\b`, "a rule needs no ending"],
