@@ -32,6 +32,8 @@ const LISTINGS: Listing[] = [
     summary: "count the subjects in which each output holds",
     load: () => import("./remote/overview.ts"),
   },
+  { name: "parameters", summary: "list or set a base's parameters", load: () => import("./remote/parameters.ts") },
+  { name: "tables", summary: "list, load or change a base's tables", load: () => import("./remote/tables.ts") },
   { name: "rollback", summary: "go back to an earlier version", load: () => import("./remote/rollback.ts") },
   {
     name: "reevaluate",

@@ -2,6 +2,16 @@
 import { type DryRunAllOptions, type DryRunCalls, dryRunAll } from "./dry-run.ts";
 import { pathSegment, type Query } from "./encoding.ts";
 import { type Batch, type SendOptions, sendInBatches, sendInOneRequest } from "./events.ts";
+import {
+  type DataOptions,
+  onlyOnce,
+  type ParameterValues,
+  type RowChanges,
+  replaceTable,
+  sendAhead,
+  type TableContent,
+  tablePath,
+} from "./shared-data.ts";
 import type { Call, Transport } from "./transport.ts";
 import type {
   AddressedEvent,
@@ -19,15 +29,21 @@ import type {
   Overview,
   Page,
   PageOptions,
+  ParameterList,
+  ParametersSet,
   PartitionPage,
   Published,
   Receipt,
   Reevaluation,
   Replacing,
+  RowPage,
+  RowsChanged,
   RuleFile,
   SourceOptions,
   SubjectList,
   SubjectState,
+  TableList,
+  TableReplaced,
   VersionInfo,
   VersionSource,
 } from "./types.ts";
@@ -56,32 +72,38 @@ export class BaseClient {
   }
 
   /** Makes these rules the active version. Bad rules throw `ApiError`, with `problem.diagnostics`. */
-  publish(source: string | RuleFile[], options: SourceOptions & Replacing = {}): Promise<Published> {
-    return this.#call("PUT", "", { query: options, body: filesOf(source) });
+  async publish(
+    source: string | RuleFile[],
+    options: SourceOptions & DataOptions & Replacing = {},
+  ): Promise<Published> {
+    return this.#call("PUT", "", await this.#withRules(source, options));
   }
 
   /** What these rules would change, on one page of the stored subjects. */
-  dryRun(source: string | RuleFile[], options: SourceOptions & PageOptions = {}): Promise<DryRun> {
-    return this.#call("POST", "/dry-run", { query: options, body: filesOf(source) });
+  async dryRun(source: string | RuleFile[], options: SourceOptions & DataOptions & PageOptions = {}): Promise<DryRun> {
+    return this.#call("POST", "/dry-run", await this.#withRules(source, options));
   }
 
   /** What these rules would change in subjects that are sent the `channels` of a dry run. */
-  followDryRun(
+  async followDryRun(
     source: string | RuleFile[],
     request: { deployedAt: string; inboxes: Inbox[] },
-    options: SourceOptions = {},
+    options: SourceOptions & DataOptions = {},
   ): Promise<Followed> {
-    return this.#call("POST", "/dry-run/follow", { query: options, body: { ...filesOf(source), ...request } });
+    const { query, body } = await this.#withRules(source, options);
+    return this.#call("POST", "/dry-run/follow", { query, body: { ...body, ...request } });
   }
 
   /** All that a deploy of these rules would do: every page as one, with the messages between subjects followed. */
-  dryRunAll(
+  async dryRunAll(
     source: string | RuleFile[],
-    { maxSubjects, onPage, ...options }: SourceOptions & DryRunAllOptions = {},
+    { maxSubjects, onPage, ...options }: SourceOptions & DataOptions & DryRunAllOptions = {},
   ): Promise<DryRun> {
+    const { query, body } = await this.#withRules(source, options);
     const calls: DryRunCalls = {
-      page: (page) => this.dryRun(source, { ...options, ...page }),
-      follow: (deployedAt, inboxes) => this.followDryRun(source, { deployedAt, inboxes }, options),
+      page: (page) => this.#call("POST", "/dry-run", { query: { ...query, ...page }, body }),
+      follow: (deployedAt, inboxes) =>
+        this.#call("POST", "/dry-run/follow", { query, body: { ...body, deployedAt, inboxes } }),
     };
     return dryRunAll(calls, { maxSubjects, onPage });
   }
@@ -118,6 +140,38 @@ export class BaseClient {
   /** Starts to move idle subjects to the active version. */
   reevaluate(): Promise<Reevaluation> {
     return this.#call("POST", "/reevaluate", {});
+  }
+
+  parameters(): Promise<ParameterList> {
+    return this.#get("/parameters");
+  }
+
+  /** `null` goes back to the default. A parameter that is left out keeps its value. */
+  setParameters(values: ParameterValues): Promise<ParametersSet> {
+    return this.#call("PUT", "/parameters", { ...onlyOnce(), body: values });
+  }
+
+  listTables(): Promise<TableList> {
+    return this.#get("/tables");
+  }
+
+  /** In order of key. */
+  rows(table: string, page: PageOptions = {}): Promise<RowPage> {
+    return this.#get(tablePath(table), page);
+  }
+
+  /** Replaces all its rows at once, with a list of rows or with those of a file. If any is bad, nothing changes. */
+  replaceTable(table: string, content: TableContent): Promise<TableReplaced> {
+    return replaceTable(this.#transport, this.#path, table, content);
+  }
+
+  /** An added row replaces the one that has its key. To remove a row, give its key. */
+  changeRows(table: string, changes: RowChanges): Promise<RowsChanged> {
+    return this.#call("PATCH", tablePath(table), { ...onlyOnce(), body: changes });
+  }
+
+  deleteTable(table: string): Promise<void> {
+    return this.#call("DELETE", tablePath(table), onlyOnce());
   }
 
   /** One request: if any event is bad, none is queued. A retry queues nothing twice. */
@@ -183,6 +237,14 @@ export class BaseClient {
 
   ask(request: GoalRequest): Promise<Answer> {
     return this.#call("POST", "/ask", { body: request });
+  }
+
+  async #withRules(
+    source: string | RuleFile[],
+    { parameters, tables, ...query }: SourceOptions & DataOptions,
+  ): Promise<{ query: Query; body: object }> {
+    const data = await sendAhead(this.#transport, this.#path, { parameters, tables });
+    return { query, body: { ...filesOf(source), ...data } };
   }
 
   #get<Result>(path: string, query?: Query): Promise<Result> {

@@ -136,6 +136,6 @@ function toText(event: AddressedEvent): string {
 }
 
 /** `randomUUID` is not used, because browsers do not provide it on pages that are served without TLS. */
-function randomKey(): string {
+export function randomKey(): string {
   return crypto.getRandomValues(new Uint32Array(4)).join("-");
 }

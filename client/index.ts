@@ -6,4 +6,5 @@ export type { DryRunAllOptions } from "./dry-run.ts";
 export type { Batch, BatchNotice, Rejected, SendOptions } from "./events.ts";
 export { ApiError, type BaseClient, Client, type ClientOptions, pages, type TenantClient } from "./http.ts";
 export { QueueClient, type QueueClientOptions, UnsentError } from "./queue.ts";
+export type { DataOptions, ParameterValues, Row, RowChanges, TableContent, TableFile } from "./shared-data.ts";
 export type * from "./types.ts";

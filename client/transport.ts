@@ -16,10 +16,10 @@ export type ClientOptions = {
 };
 
 export type Call = {
-  method: "GET" | "PUT" | "POST" | "DELETE";
+  method: "GET" | "PUT" | "PATCH" | "POST" | "DELETE";
   path: string;
   query?: Query;
-  /** Text goes as it is, and anything else as JSON. */
+  /** Text and bytes go as they are, and anything else as JSON. */
   body?: string | object;
   headers?: Record<string, string>;
   /** The call is not idempotent, so it is retried only if the rate limit rejected it. */
@@ -73,6 +73,8 @@ export class Transport {
   async #prepare({ method, body, headers: given }: Call): Promise<RequestInit> {
     const request: RequestInit = { method, headers: this.#headers, redirect: "manual" };
     if (body === undefined) return request;
+    if (body instanceof Uint8Array)
+      return { ...request, headers: { ...this.#headers, ...given }, body: body as Uint8Array<ArrayBuffer> };
     const text: string = typeof body === "string" ? body : toJson(body);
     const headers: Record<string, string> = { ...this.#headers, "content-type": "application/json", ...given };
     if (text.length < COMPRESS_FROM) return { ...request, headers, body: text };

@@ -59,3 +59,12 @@ export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & { goal: strin
 
 export type RedriveOptions = { base?: string; limit?: number; dryRun?: boolean };
 export type { ServiceAnswer as Answer } from "../shared/service/api/answer-schema.ts";
+export type {
+  ParameterList,
+  ParametersSet,
+  RowPage,
+  RowsChanged,
+  TableInfo,
+  TableList,
+  TableReplaced,
+} from "../shared/service/shared-data/schemas.ts";

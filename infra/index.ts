@@ -6,5 +6,6 @@ export type {
   PonensProps,
   RuleBaseProps,
   SourceProps,
+  TableProps,
 } from "./construct/props.ts";
 export type { TenantQueues } from "./construct/tenant-queues.ts";

@@ -24,9 +24,11 @@ export async function remoteAsker(
     if (answer.unmoved === undefined || hasWarned) return answer;
     hasWarned = true;
     const { version, active } = answer.unmoved;
+    const [to, from] =
+      version === active ? ["the current data", "earlier data"] : [`version ${active}`, `version ${version}`];
     const message =
-      `${describeSubject(request.subject ?? "")} has yet to move to version ${active}, which gave this answer: its ` +
-      `outputs are still those of version ${version}. To move it now, run ${reevaluateCommand(base, flags)}`;
+      `${describeSubject(request.subject ?? "")} has yet to move to ${to}, which gave this answer: its ` +
+      `outputs are still those of ${from}. To move it now, run ${reevaluateCommand(base, flags)}`;
     reportWarning({ code: "unmoved-subject", message }, flags, terminal);
     return answer;
   };

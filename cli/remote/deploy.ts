@@ -1,28 +1,46 @@
 import { parse, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { BaseClient } from "../../client/http.ts";
+import type { DataOptions, TableFile } from "../../client/shared-data.ts";
 import type { DryRun, Published, SourceOptions } from "../../client/types.ts";
 import { counted, quoteAll } from "../../shared/core/phrases.ts";
+import type { ReadSettings } from "../../shared/formats/options.ts";
 import { allDifferences, countOutcomes } from "../../shared/service/dry-run/totals.ts";
 import { NAME } from "../../shared/service/queue/address.ts";
 import { EXIT_FAILED, formatDiagnostics, textsOf, UsageError } from "../errors.ts";
-import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
+import { addCommand, assignments, type JsonFlag, wholeNumber } from "../flags/flags.ts";
+import { addReaderFlags } from "../flags/input.ts";
 import { addPartitionFlags, addRuleFlags, type PartitionFlags, RULES_HELP, type RuleFlags } from "../flags/rules.ts";
 import { Progress } from "../output/progress.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { reportWarning } from "../records/input.ts";
+import { reportWarning, shareStandardInput } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
 import { addressOf, labelOf, namedBase, openBase, withRemoteSources } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { printDryRun } from "./print-dry-run.ts";
 import { noteUnmoved } from "./reevaluate.ts";
+import {
+  openTableFile,
+  parameterValues,
+  refuseRepeats,
+  reportFileWarning,
+  warnOfUnused,
+  withFlagAdvice,
+} from "./shared-data.ts";
 
 type Flags = JsonFlag &
   ServiceFlags &
   RuleFlags &
-  PartitionFlags & { reevaluate?: boolean; dryRun?: boolean; replacing?: number };
+  ReadSettings &
+  PartitionFlags & {
+    parameter?: [string, string][];
+    table?: [string, string][];
+    reevaluate?: boolean;
+    dryRun?: boolean;
+    replacing?: number;
+  };
 
-type Deployment = { base: BaseClient; files: TextFile[]; options: SourceOptions };
+type Deployment = { base: BaseClient; files: TextFile[]; options: SourceOptions & DataOptions };
 
 export function register(program: Command, terminal: Terminal): void {
   const dryRun: Option = new Option("--dry-run", "store nothing; show what would change on the stored subjects");
@@ -30,13 +48,16 @@ export function register(program: Command, terminal: Terminal): void {
     "ponens deploy plant.rules --base plant",
     "ponens deploy rules/ --base plant --dry-run",
     "ponens deploy rules/ --base plant --reevaluate",
+    "ponens deploy payments.rules --parameter limit=500 --table blocked=blocked.csv",
   ])
     .argument("<rules...>", RULES_HELP)
+    .option("--parameter <name=value>", "set a parameter together with the rules; repeat it for several", assignments)
+    .option("--table <name=file>", "replace a table's rows together with the rules; repeat it for several", assignments)
     .option("--reevaluate", "move idle subjects to the new version now, and not at their next event")
     .addOption(dryRun.conflicts(["reevaluate", "replacing"]))
     .option("--replacing <version>", "fail unless this version is the active one", wholeNumber(1))
     .action((paths: string[], flags: Flags): Promise<void> => deploy(paths, flags, terminal));
-  addPartitionFlags(addRuleFlags(command));
+  addReaderFlags(addPartitionFlags(addRuleFlags(command)));
   addServiceFlags(command, "the rule base (default: PONENS_BASE, or the name of the file or folder)");
 }
 
@@ -46,9 +67,21 @@ async function deploy(paths: string[], flags: Flags, terminal: Terminal): Promis
   const deployment: Deployment = {
     base: await openBase({ ...flags, base: name }, terminal),
     files: await readRuleFiles(paths, terminal, flags.encoding),
-    options: { format, strategy, threshold, criterion },
+    options: { format, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
   };
-  await withRemoteSources(deployment.files, (flags.dryRun ? tryOut : publish)(deployment, flags, terminal));
+  await withRemoteSources(
+    deployment.files,
+    withFlagAdvice((flags.dryRun ? tryOut : publish)(deployment, flags, terminal)),
+  );
+}
+
+async function openData(paths: string[], flags: Flags, terminal: Terminal): Promise<DataOptions> {
+  const { parameter, table = [] } = flags;
+  refuseRepeats("table", table);
+  shareStandardInput(...paths, ...table.map(([, path]) => path));
+  const tables: [string, TableFile][] = [];
+  for (const [name, path] of table) tables.push([name, await openTableFile(path, flags, terminal)]);
+  return { parameters: parameter && parameterValues(parameter), tables: Object.fromEntries(tables) };
 }
 
 function nameAfter([path = "-", ...others]: string[]): string {
@@ -64,11 +97,15 @@ async function publish({ base, files, options }: Deployment, flags: Flags, termi
     noteWarnings(published, files, terminal);
     const outcome: string = unchanged ? "already has these rules, as" : "is now at";
     terminal.print(`${labelOf(base)} ${outcome} version ${version} (${counted(ruleCount, "rule")})`, "green");
+    if (published.dataChanged) terminal.print(`Its parameters and tables are now at revision ${published.revision}.`);
+    for (const warning of published.fileWarnings ?? []) reportFileWarning(warning, flags, terminal);
+    warnOfUnused(published, flags, terminal);
   }
   if (flags.reevaluate) await base.reevaluate();
   if (flags.json) terminal.printJson({ ...addressOf(base), ...published, reevaluating: flags.reevaluate === true });
   else if (flags.reevaluate) terminal.print("Idle subjects are being moved to it.");
   else if (published.version > 1 && !published.unchanged) await noteUnmoved(base, published.version, flags, terminal);
+  else if (published.unchanged && published.dataChanged) await noteUnmoved(base, "data", flags, terminal);
 }
 
 async function tryOut({ base, files, options }: Deployment, { json }: Flags, terminal: Terminal): Promise<void> {
@@ -81,6 +118,7 @@ async function tryOut({ base, files, options }: Deployment, { json }: Flags, ter
   };
   const run = await base.dryRunAll(files, { ...options, onPage: json ? undefined : onPage });
   progress.finish();
+  warnOfUnused(run, { json }, terminal);
   if (run.against === null) {
     const message = `${labelOf(base)} does not exist yet; to try the rules on another base, name it with --base`;
     reportWarning({ code: "new-base", message }, { json }, terminal);

@@ -9,7 +9,7 @@ import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 type Flags = JsonFlag & ServiceFlags;
 
 export function register(program: Command, terminal: Terminal): void {
-  const description = "Move every subject to the active version now, and not at its next event.";
+  const description = "Move every subject to the active version and data now, and not at its next event.";
   const command = addCommand(program, "reevaluate", description, ["ponens reevaluate --base plant"]);
   addServiceFlags(command.action((flags: Flags) => reevaluate(flags, terminal)));
 }
@@ -26,11 +26,16 @@ export function reevaluateCommand({ name }: BaseClient, { url, tenant }: Service
   return `\`ponens reevaluate${url ? ` --url ${url}` : ""}${tenant ? ` --tenant ${tenant}` : ""} --base ${name}\``;
 }
 
-/** After a change of version, tells the user that stored subjects have not moved yet. */
-export async function noteUnmoved(base: BaseClient, version: number, flags: Flags, terminal: Terminal): Promise<void> {
+/** After a change of version or of shared data, tells the user that stored subjects have not moved yet. */
+export async function noteUnmoved(
+  base: BaseClient,
+  to: number | "data",
+  flags: Flags,
+  terminal: Terminal,
+): Promise<void> {
   if (flags.json || !(await mayHaveSubjects(base))) return;
   terminal.note(
-    `Stored subjects have yet to move to version ${version}: each moves at its next event or deadline. ` +
+    `Stored subjects have yet to move to ${to === "data" ? "the new data" : `version ${to}`}: each moves at its next event or deadline. ` +
       `To move them now, run ${reevaluateCommand(base, flags)}.`,
   );
 }

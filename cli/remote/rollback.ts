@@ -8,6 +8,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { noteUnmoved } from "./reevaluate.ts";
+import { warnOfUnused } from "./shared-data.ts";
 import { printTable } from "./table.ts";
 
 type Flags = JsonFlag & ServiceFlags & { to?: number; list?: boolean; reevaluate?: boolean };
@@ -36,6 +37,7 @@ async function rollBack(base: BaseClient, flags: Flags, terminal: Terminal): Pro
     const move: string = active.version === from ? "is already at" : `went from version ${from} to`;
     terminal.print(`${labelOf(base)} ${move} version ${active.version} (${counted(active.ruleCount, "rule")})`);
   }
+  warnOfUnused(active, flags, terminal);
   if (reevaluate) await base.reevaluate();
   if (json) terminal.printJson({ ...addressOf(base), ...active, from, reevaluating: reevaluate === true });
   else if (reevaluate) terminal.print("Idle subjects are being moved to it.");

@@ -66,8 +66,9 @@ export function Consultation({
       <div class="stack">
         {answer?.unmoved && (
           <Notice tone="warning">
-            This answer is by version {answer.unmoved.active}. The subject has yet to move to it, so its outputs are
-            still those of version {answer.unmoved.version}.
+            {answer.unmoved.version === answer.unmoved.active
+              ? "This answer is by the current parameters and tables. The subject's outputs are still those of earlier ones."
+              : `This answer is by version ${answer.unmoved.active}. The subject has yet to move to it, so its outputs are still those of version ${answer.unmoved.version}.`}
           </Notice>
         )}
         {talk}

@@ -53,8 +53,9 @@ export function SubjectList({ declarations: { attributes, facts }, chosen, sends
             <div aria-busy={listing.busy}>
               {unmoved && (
                 <Notice tone="warning">
-                  A subject that has yet to move to version {unmoved.active}, such as {unmoved.subject}, is listed by
-                  the outputs of its own version.
+                  {unmoved.version === unmoved.active
+                    ? `A subject that has yet to move to the current parameters and tables, such as ${unmoved.subject}, is listed by its earlier outputs.`
+                    : `A subject that has yet to move to version ${unmoved.active}, such as ${unmoved.subject}, is listed by the outputs of its own version.`}
                 </Notice>
               )}
               {names.length === 0 && (

@@ -127,15 +127,16 @@ export class Ponens extends Construct {
     checkName("tenant", tenant);
     checkName("base", base);
     const scope: Construct = new Construct(this, `Base.${tenant}.${base}`);
-    const { layer, digest }: RulesLayer = createRulesLayer(scope, props, this.#settings.limits);
+    const { layer, digest, dataDigests }: RulesLayer = createRulesLayer(scope, props, this.#settings.limits);
     const publish: ServiceFunction = this.#createFunction(scope, "publish", {
       layers: [layer],
       timeout: Duration.minutes(10),
       environment: { [RULES_PATH_VARIABLE]: `/opt/${RULES_FILE}` },
     });
     publish.role.allowTable(this.table, ["GetItem", "Query", "UpdateItem", "BatchWriteItem"]);
-    if (reevaluate) publish.role.allowSending(this.#timersQueue);
+    publish.role.allowSending(this.#timersQueue);
     const properties: RuleBaseResource = { Tenant: tenant, Base: base, Digest: digest, Reevaluate: String(reevaluate) };
+    if (dataDigests.length > 0) properties.Data = JSON.stringify(dataDigests);
     return new CustomResource(scope, "Version", {
       resourceType: "Custom::PonensRuleBase",
       serviceToken: publish.lambda.functionArn,

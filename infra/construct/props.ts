@@ -7,6 +7,8 @@ import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { PartitionOptions } from "../../shared/compiler/partition/options.ts";
 import type { Limits } from "../../shared/core/limits.ts";
+import type { Value } from "../../shared/core/value.ts";
+import type { ReadSettings } from "../../shared/formats/options.ts";
 import type { RuleFormat } from "../../shared/formats/rules/rule-files.ts";
 import type { ServiceLimits } from "../../shared/service/limits.ts";
 import type { Quotas } from "../../shared/service/store/tenancy/tenants.ts";
@@ -51,9 +53,16 @@ export type RuleBaseProps = {
   format?: RuleFormat;
   encoding?: string;
   partition?: PartitionOptions;
-  /** Move idle subjects to a new version too, without waiting for their next event. */
+  /** A deployment sets only those that differ from the last one's. One that is taken out goes back to its default. */
+  parameters?: Record<string, Value | null>;
+  /** A deployment replaces a table's rows only if these differ from the last one's. */
+  tables?: Record<string, TableProps>;
+  /** Move idle subjects to a new version or new data too, without waiting for their next event. */
   reevaluate?: boolean;
 };
+
+/** The path of a file, a file with settings for reading it, or the rows. */
+export type TableProps = string | (ReadSettings & { file: string }) | Record<string, Value | null | undefined>[];
 
 /** `subject`, `time` and `id` are paths in each payload. `each` splits a batch, as `Records[*]` does. */
 export type SourceProps = { tenant: string; base: string; subject: string; time?: string; id?: string; each?: string };

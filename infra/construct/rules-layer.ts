@@ -10,13 +10,13 @@ import { compile } from "../../shared/compile.ts";
 import { type Diagnostic, describeDiagnostic } from "../../shared/core/errors.ts";
 import type { Limits } from "../../shared/core/limits.ts";
 import { decodeText } from "../../shared/formats/text/decode.ts";
-import type { BaseSource } from "../../shared/service/api/publish.ts";
 import { digest as digestOf } from "../../shared/service/store/table.ts";
 import type { RuleFile } from "../../shared/service/store/versions.ts";
-import { RULES_FILE } from "../publish/resource.ts";
+import { type DataDigests, RULES_FILE, type RulesDocument } from "../publish/resource.ts";
 import type { RuleBaseProps } from "./props.ts";
+import { packData } from "./shared-data.ts";
 
-export type RulesLayer = { layer: LayerVersion; digest: string };
+export type RulesLayer = { layer: LayerVersion; digest: string; dataDigests: DataDigests };
 
 const RULE_FILE: RegExp = /^[^.].*\.(?:rules|rul|horn)$/i;
 
@@ -32,15 +32,22 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
   }
   const onWarning = (warning: Diagnostic): void =>
     Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
-  compile(files, { format, partition, limits, onWarning });
+  const { data, files: tableFiles } = packData(compile(files, { format, partition, limits, onWarning }), props);
   // Only the file names are kept, so that deploying from another checkout does not publish a new version.
   const named: RuleFile[] = files.map(({ file = "", text }: RuleFile): RuleFile => ({ file: basename(file), text }));
-  const document: string = JSON.stringify({ files: named, format, partition } satisfies BaseSource);
+  const document: string = JSON.stringify({
+    files: named,
+    format,
+    partition,
+    ...(data.length > 0 && { data }),
+  } satisfies RulesDocument);
   const digest: string = digestOf(document);
   const folder: string = join(Stage.of(scope)?.assetOutdir ?? tmpdir(), `ponens-rules-${digest}`);
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, RULES_FILE), document);
-  return { layer: new LayerVersion(scope, "Rules", { code: Code.fromAsset(folder) }), digest };
+  for (const [name, bytes] of tableFiles) writeFileSync(join(folder, name), bytes);
+  const layer = new LayerVersion(scope, "Rules", { code: Code.fromAsset(folder) });
+  return { layer, digest, dataDigests: data.map((each) => [each.name, each.digest]) };
 }
 
 function listRuleFiles(paths: string[]): string[] {

@@ -6,7 +6,7 @@ import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { SQSClient, type SQSClientConfig } from "@aws-sdk/client-sqs";
 import { PonensError } from "../core/errors.ts";
 import { type Config, type Environment, METRICS_NAMESPACE, readConfig } from "./config.ts";
-import { BaseCache, type BaseCacheOptions } from "./store/bases.ts";
+import { BaseCache, type BaseCacheOptions, LOADED_BASE_FACTOR } from "./store/bases.ts";
 import type { DynamoTable } from "./store/table.ts";
 
 export type Service = {
@@ -47,9 +47,6 @@ export type Metric =
 const TIMEOUTS: Pick<SQSClientConfig, "requestHandler"> = {
   requestHandler: { connectionTimeout: 2000, requestTimeout: 5000, throwOnRequestTimeout: true },
 };
-
-/** Roughly how much more memory a loaded base takes than its JSON. */
-const LOADED_BASE_FACTOR: number = 4;
 
 export function createService(name: string, options: ServiceOptions = {}): Service {
   const config: Config = readConfig(options.environment ?? process.env);

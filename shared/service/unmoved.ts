@@ -1,15 +1,16 @@
 /**
- * Finds a subject that has not yet moved to the active version. No index records that, so it reads the subjects one by
- * one.
+ * Finds a subject that has not yet moved to the active version and shared data. No index records that, so it reads the
+ * subjects one by one.
  */
 import { LRUCache } from "lru-cache";
 import type { Service } from "./service.ts";
 import type { IndexedBase } from "./store/table.ts";
 import { listSubjects, readMetadata } from "./subjects.ts";
+import { type Basis, isUnder } from "./versions.ts";
 
 export type UnmovedSubject = { subject: string; version: number; active: number };
 
-type Base = IndexedBase & { version: number; activation: number };
+type Base = IndexedBase & Basis & { activation: number };
 
 const READS_AT_ONCE: number = 20;
 const READS_PER_SEARCH: number = 100;
@@ -27,9 +28,9 @@ export class UnmovedSearch {
       const { subjects, cursor } = await listSubjects(service, base, { ...place, limit: READS_AT_ONCE });
       const stored = await Promise.all(subjects.map((subject) => readMetadata(service, { ...base, subject })));
       for (const [index, subject] of subjects.entries()) {
-        const { version = 0, activation = 0 } = stored[index] ?? {};
+        const { version = 0, activation = 0, data } = stored[index] ?? {};
         // Version 0 is that of a subject to which no event has been applied.
-        const isBehind = version !== 0 && version !== base.version && activation < base.activation;
+        const isBehind = version !== 0 && !isUnder({ version, data }, base) && activation < base.activation;
         if (isBehind) return { subject, version, active: base.version };
       }
       this.#places.set(key, cursor === undefined ? "all moved" : { cursor });

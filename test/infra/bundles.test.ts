@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { bundleFunctions } from "../../scripts/build/handlers.ts";
 import { scratch } from "../cli/ponens.ts";
 
-const MAX_BYTES = 1_330_000;
+const MAX_BYTES = 1_360_000;
 
 /** All that may be carried, so that a new folder or package is left out until it is listed here. */
 const ALLOWED = [
@@ -15,7 +15,7 @@ const ALLOWED = [
   // Values, terms and their printing: no lexer, parser, checker or clustering.
   /^shared\/language\/(builtins|print\/(program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
   // What turns an artifact's rule into a plan, when a subject first needs it.
-  /^shared\/language\/(aggregates|dependencies|internal|reads)\.ts$/,
+  /^shared\/language\/(aggregates|dependencies|internal|reads|shared-data)\.ts$/,
   /^shared\/language\/(aggregates|builtins)\//,
   // What loads these two libraries from their own files.
   /^library:(decimal\.js|re2js)$/,

@@ -138,7 +138,10 @@ export class Rig {
   /** Gives what publishing reports. */
   publishText(text: string, { tenant = "acme", base = "plant" }: Where = {}) {
     const { table, config } = this.service;
-    return publishRules({ table, limits: config.limits }, { tenant, base, files: [{ file: "test.rules", text }] });
+    return publishRules(
+      { table, limits: config.limits, service: this.service },
+      { tenant, base, files: [{ file: "test.rules", text }] },
+    );
   }
 
   async publish(text: string, where: Where = {}) {

@@ -115,5 +115,7 @@ export const answerSchema = outline<ServiceAnswer>("Answer", {
   unmoved: z
     .object({ version: z.int(), active: z.int() })
     .optional()
-    .describe("The answer is by the active version, but the subject's outputs are still those of `version`"),
+    .describe(
+      "The answer is by the active version, but the subject's outputs are still those of `version`, or of earlier data if both are the same",
+    ),
 });

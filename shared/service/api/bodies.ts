@@ -34,12 +34,25 @@ export function readBytes(request: HttpRequest, limit: BodyLimit): Uint8Array {
     if (body.length > most) throw tooLarge(limit);
     return body;
   }
+  return gunzipWithin(body, limit);
+}
+
+export function gunzipWithin(body: Uint8Array, limit: BodyLimit): Uint8Array {
   try {
-    return gunzipSync(body, { maxOutputLength: most });
+    return gunzipSync(body, { maxOutputLength: Math.floor(limit.bytes + (limit.slack ?? 0)) });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge(limit);
     throw new Refusal("bad-gzip", `the body is not valid gzip: ${(error as Error).message}`);
   }
+}
+
+/** The body as it was sent, even if it starts like gzip. */
+export function readRawBytes(request: HttpRequest, limit: BodyLimit): Uint8Array {
+  if (request.damaged) throw damagedBody(request);
+  if ((request.headers.get("content-encoding")?.trim().toLowerCase() || "identity") !== "identity")
+    throw new Refusal("unsupported-encoding", "a part takes no content encoding; gzip the whole file, and then cut it");
+  if (request.body.length > limit.bytes) throw tooLarge(limit);
+  return request.body;
 }
 
 /** Ignores the content type, because curl labels every body as a form by default. An empty body is read as `{}`. */
@@ -77,7 +90,7 @@ function damagedBody(request: HttpRequest): Refusal {
   return new Refusal("damaged-body", detail, { line });
 }
 
-function isGzip(body: Uint8Array): boolean {
+export function isGzip(body: Uint8Array): boolean {
   return body[0] === 0x1f && body[1] === 0x8b;
 }
 

@@ -1,4 +1,5 @@
 /** Requests and responses, independent of any gateway's event format. */
+import { createHash } from "node:crypto";
 
 export type HttpRequest = {
   method: string;
@@ -42,4 +43,17 @@ export function charset(request: HttpRequest): string | undefined {
 /** How long a request may wait for its events to be processed, and still respond before it times out. */
 export function waitingTime(request: HttpRequest): number {
   return Math.max(1, Math.min(MAX_WAIT_MS, request.remainingMs() - ANSWER_MS));
+}
+
+/**
+ * Identifies a request that has an `Idempotency-Key`, within `scope`. The request's content is part of it, so that
+ * reusing a key by mistake cannot drop a different request.
+ */
+export function requestKey({ headers, query, body }: HttpRequest, scope: string[]): string | undefined {
+  const key: string | undefined = headers.get("idempotency-key");
+  if (!key) return undefined;
+  return createHash("sha256")
+    .update(JSON.stringify([...scope, key, query]))
+    .update(body)
+    .digest("base64url");
 }

@@ -4,7 +4,7 @@ import { formatTime } from "../../core/time.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import { quote } from "../../formats/input-error.ts";
 import type { Service } from "../service.ts";
-import type { ActiveBase } from "../store/bases.ts";
+import type { ActiveBase, Need, RulesName } from "../store/bases.ts";
 import { type ActivePointer, type BaseName, readPointer } from "../store/pointers.ts";
 import type { BaseId } from "../store/table.ts";
 import { readSubject, type StoredSubject } from "../subjects.ts";
@@ -20,14 +20,24 @@ export async function findBase({ table }: Service, { tenant, base }: BaseName): 
   return { tenant, base, ...pointer };
 }
 
-/** As `findBase`, with the active rules loaded. */
-export async function loadBase({ bases }: Service, name: BaseName): Promise<ActiveBase> {
-  const active: ActiveBase | undefined = await bases.current(name);
+/** As `findBase`, with the active rules and their shared data loaded. */
+export async function loadBase({ bases }: Service, name: BaseName, need?: Need): Promise<ActiveBase> {
+  const active: ActiveBase | undefined = await bases.current(name, need);
   if (active === undefined) throw unknownBase(name);
   return active;
 }
 
-export async function loadVersion({ bases }: Service, base: BaseId, version: number): Promise<RuleBase> {
+/** As `loadBase`, for a request that runs no rules, and so needs no table in memory. */
+export function loadDeclared(service: Service, name: BaseName): Promise<ActiveBase> {
+  return loadBase(service, name, { withoutData: true });
+}
+
+/** The rules read the revision of the shared data that `base` names. */
+export async function loadVersion(
+  { bases }: Service,
+  base: Omit<RulesName, "version">,
+  version: number,
+): Promise<RuleBase> {
   const rules: RuleBase | undefined = await bases.version({ ...base, version });
   if (rules === undefined) throw unknownVersion(base, version);
   return rules;
@@ -47,6 +57,16 @@ export function unknownVersion({ base }: BaseName, version: number): Refusal {
   return new Refusal("unknown-version", `the base ${quote(base)} has no version ${version}`);
 }
 
-export function describeBase(base: string, { version, activation, activatedAt, ruleCount }: ActivePointer): BaseInfo {
-  return { base, version, activation, activatedAt: formatTime(activatedAt), ruleCount };
+export function describeBase(
+  base: string,
+  { version, activation, activatedAt, ruleCount, data }: ActivePointer,
+): BaseInfo {
+  return {
+    base,
+    version,
+    activation,
+    activatedAt: formatTime(activatedAt),
+    ruleCount,
+    ...(data && { revision: data }),
+  };
 }

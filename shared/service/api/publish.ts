@@ -8,10 +8,14 @@ import {
 } from "../../compiler/partition/options.ts";
 import type { Diagnostic } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
-import type { RuleBase } from "../../engine/rule-base.ts";
+import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
 import type { RuleFormat } from "../../formats/rules/rule-files.ts";
+import { backOff } from "../queue/backoff.ts";
 import type { Service } from "../service.ts";
-import { artifactText } from "../store/artifacts.ts";
+import { CONFLICTS_TRIED, DataWrite } from "../shared-data/commit.ts";
+import { unusedData } from "../shared-data/describe.ts";
+import { type DataChange, Planner } from "../shared-data/plan.ts";
+import { artifactText, readArtifactText } from "../store/artifacts.ts";
 import {
   type ActivePointer,
   type BaseName,
@@ -21,11 +25,14 @@ import {
   reserveVersion,
   retirePointer,
 } from "../store/pointers.ts";
+import { deleteUploads } from "../store/shared-data/keys.ts";
+import { type Manifest, NO_DATA } from "../store/shared-data/manifest.ts";
 import type { BaseId, DynamoTable } from "../store/table.ts";
 import { claimBase, MAX_BASES, type Quotas, releaseBase } from "../store/tenancy/tenants.ts";
 import {
   deleteVersions,
   type RuleFile,
+  readStoredArtifact,
   readVersion,
   type VersionDescription,
   writeVersion,
@@ -33,7 +40,7 @@ import {
 import { purgeSubjects } from "../timers/jobs.ts";
 import { describeBase, unknownBase, unknownVersion } from "./lookups.ts";
 import { outOfTime, Refusal } from "./problems.ts";
-import { checkRuleQuota, readQuotas } from "./quotas.ts";
+import { checkRuleQuota, DEFAULT_TABLE_BYTES, readQuotas } from "./quotas.ts";
 import type { BaseInfo, Published } from "./responses.ts";
 
 export type BaseSource = { files: RuleFile[]; format?: RuleFormat; partition?: PartitionOptions };
@@ -44,15 +51,26 @@ export type Publisher = {
   limits: Limits;
   defaultQuotas?: Quotas;
   now?: () => number;
+  /** Needed only if the publish changes shared data. */
+  service?: Service;
   /** The time left until the request times out. */
   remainingMs?: () => number;
 };
 
-export type Publication = BaseName & BaseSource & { publishedBy?: string; replacing?: number };
+/** `data` gives the parameters and tables that become current together with the rules. */
+export type Publication = BaseName &
+  BaseSource & {
+    publishedBy?: string;
+    replacing?: number;
+    data?: (rules: RuleBase, stored: Manifest | undefined) => DataChange | Promise<DataChange>;
+  };
+
+/** `before` is the pointer as it was last read. */
+type Activation = { planner: Planner; before: ActivePointer | undefined; replacing: number | undefined };
 
 export type Compiled = { rules: RuleBase } & Pick<Published, "warnings" | "moreWarnings">;
 
-const MAX_WARNINGS: number = 100;
+export const MAX_WARNINGS: number = 100;
 const ACTIVATION_MS: number = 1000;
 
 /**
@@ -70,10 +88,17 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
   const digest: string = createHash("sha256").update(JSON.stringify(files)).update(artifact).digest("hex");
 
   const before: ActivePointer | undefined = await readPointer(table, publication);
+  const change = (await publication.data?.(rules, before?.manifest)) ?? {};
+  const activation: Activation = { planner: new Planner(rules, change, quotas), before, replacing };
+  // This throws if the stored data does not fit the rules, before any version is written.
+  const store = { table, base: { tenant, base, generation: before?.generation ?? "" } };
+  const { isChange } = await activation.planner.plan(store, before?.manifest ?? NO_DATA);
   // Publishing the same source again creates no version. So a request is safe to repeat, and a deploy on every commit
   // does not fill the history.
   if (before && (await readVersion(table, { tenant, base, ...before }))?.digest === digest) {
-    return { ...describeBase(base, before), unchanged: true, ...warnings };
+    const same = { ...activation, replacing: before.version };
+    const info = isChange ? await makeActive(publisher, store.base, before, same) : describeActive(base, before, rules);
+    return { ...info, unchanged: true, ...(isChange && { dataChanged: true }), ...warnings };
   }
   if (replacing !== undefined && before?.version !== replacing) throw notReplacing(replacing, before);
   if (!(await claimBase(table, tenant, base, quotas.bases))) {
@@ -95,8 +120,8 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
     digest,
   };
   await writeVersion(table, id, description, { files, artifact });
-  const pointer: BaseInfo = await makeActive(publisher, id, description, replacing);
-  return { ...pointer, unchanged: false, ...warnings };
+  const pointer: BaseInfo = await makeActive(publisher, id, description, activation);
+  return { ...pointer, unchanged: false, ...(isChange && { dataChanged: true }), ...warnings };
 }
 
 export function compileWithWarnings({ files, format, partition }: BaseSource, limits: Limits): Compiled {
@@ -119,8 +144,12 @@ export async function activateVersion(
   if (version === base.version) return describeBase(base.base, base);
   const description: VersionDescription | undefined = await readVersion(publisher.table, { ...base, version });
   if (description === undefined) throw unknownVersion(base, version);
-  checkRuleQuota(description.ruleCount, await quotasOf(publisher, base.tenant));
-  return makeActive(publisher, base, description, replacing);
+  const quotas: Quotas = await quotasOf(publisher, base.tenant);
+  checkRuleQuota(description.ruleCount, quotas);
+  const artifact = await readStoredArtifact(publisher.table, { ...base, version });
+  if (artifact === undefined) throw unknownVersion(base, version);
+  const planner = new Planner(loadRuleBase(readArtifactText(artifact), { limits: publisher.limits }), {}, quotas);
+  return makeActive(publisher, base, description, { planner, before: base, replacing });
 }
 
 /**
@@ -130,6 +159,7 @@ export async function deleteBase(service: Service, name: BaseName): Promise<void
   const generations: string[] = await retirePointer(service.table, name);
   await releaseBase(service.table, name.tenant, name.base);
   if (generations.length === 0) throw unknownBase(name);
+  await deleteUploads(service.table, name);
   for (const generation of generations) {
     const id: BaseId = { tenant: name.tenant, base: name.base, generation };
     await deleteVersions(service.table, id);
@@ -138,21 +168,39 @@ export async function deleteBase(service: Service, name: BaseName): Promise<void
   }
 }
 
+/** One write of the pointer makes the version active, together with the shared data that is fitted to it. */
 async function makeActive(
-  { table, now = Date.now, remainingMs }: Publisher,
+  { table, service, now = Date.now, remainingMs }: Publisher,
   id: BaseId,
-  { version, ruleCount }: VersionDescription,
-  replacing: number | undefined,
+  { version, ruleCount }: Pick<VersionDescription, "version" | "ruleCount">,
+  { planner, before, replacing }: Activation,
 ): Promise<BaseInfo> {
-  // Lambda freezes a request that has timed out. If it resumed later, it could undo a newer publish.
-  if (remainingMs !== undefined && remainingMs() < ACTIVATION_MS) throw outOfTime();
-  const moved: ActivePointer | undefined = await movePointer(table, id, { version, ruleCount, replacing, now: now() });
-  if (moved !== undefined) return describeBase(id.base, moved);
-  const active: ActivePointer | undefined = await readPointer(table, id);
-  if (replacing !== undefined && active?.generation === id.generation) throw notReplacing(replacing, active);
-  // A concurrent deletion may have finished before this version was written, so the version is deleted here.
-  await deleteVersions(table, id);
-  throw new Refusal("conflict", "the base was deleted while this request ran");
+  const write = service && new DataWrite(service, id, { remainingMs });
+  let seen = before?.generation === id.generation ? before.manifest : undefined;
+  for (let conflicts = 0; conflicts < CONFLICTS_TRIED; conflicts++) {
+    const plan = await planner.plan({ table, base: id }, seen ?? NO_DATA);
+    if (plan.isChange && write === undefined) throw new TypeError("this publisher cannot change shared data");
+    // Lambda freezes a request that has timed out. If it resumed later, it could undo a newer publish.
+    if (remainingMs !== undefined && remainingMs() < ACTIVATION_MS) throw outOfTime();
+    const move = { version, ruleCount, replacing, seen };
+    const moved = await (plan.isChange ? write?.commit(plan, move) : movePointer(table, id, { ...move, now: now() }));
+    if (moved !== undefined) return describeActive(id.base, moved, planner.rules);
+    const active: ActivePointer | undefined = await readPointer(table, id);
+    if (active?.generation !== id.generation) {
+      // A concurrent deletion may have finished before this version was written, so the version is deleted here.
+      await deleteVersions(table, id);
+      throw new Refusal("conflict", "the base was deleted while this request ran");
+    }
+    if (write?.isIn(active)) return describeActive(id.base, { ...active, version, ruleCount }, planner.rules);
+    if (replacing !== undefined && active.manifest?.stamp === seen?.stamp) throw notReplacing(replacing, active);
+    seen = active.manifest;
+    await backOff(conflicts);
+  }
+  throw outOfTime();
+}
+
+function describeActive(base: string, pointer: ActivePointer, { declarations }: RuleBase): BaseInfo {
+  return { ...describeBase(base, pointer), ...unusedData(declarations, pointer.manifest) };
 }
 
 function partitionText(given: PartitionOptions = {}): string | undefined {
@@ -167,5 +215,14 @@ function notReplacing(replacing: number, active: ActivePointer | undefined): Ref
 }
 
 function quotasOf({ table, limits, defaultQuotas }: Publisher, tenant: string): Promise<Quotas> {
-  return readQuotas(table, tenant, defaultQuotas ?? { bases: MAX_BASES, rules: limits.rules, requestsPerSecond: null });
+  return readQuotas(
+    table,
+    tenant,
+    defaultQuotas ?? {
+      bases: MAX_BASES,
+      rules: limits.rules,
+      tableBytes: DEFAULT_TABLE_BYTES,
+      requestsPerSecond: null,
+    },
+  );
 }

@@ -11,15 +11,22 @@ import { ownQuotasSchema } from "./requests.ts";
 export const QUOTAS_VARIABLE: string = "PONENS_QUOTAS";
 
 const DEFAULT_BASES: number = 100;
+export const DEFAULT_TABLE_BYTES: number = 128 * 1024 * 1024;
 const QUOTA_LIFE_MS: number = 5_000;
 
 /** The quotas of a tenant that has none of its own. */
 export function readDefaultQuotas(environment: Environment, limits: Limits): Quotas {
   try {
     const chosen: Partial<Quotas> = ownQuotasSchema.parse(JSON.parse(environment[QUOTAS_VARIABLE] || "{}"));
-    return { bases: DEFAULT_BASES, rules: limits.rules, requestsPerSecond: null, ...chosen };
+    return {
+      bases: DEFAULT_BASES,
+      rules: limits.rules,
+      tableBytes: DEFAULT_TABLE_BYTES,
+      requestsPerSecond: null,
+      ...chosen,
+    };
   } catch (cause) {
-    const shape: string = "a JSON object of whole numbers: bases, rules, requestsPerSecond";
+    const shape: string = "a JSON object of whole numbers: bases, rules, requestsPerSecond, tableBytes";
     throw new PonensError("bad-option", `${QUOTAS_VARIABLE} must be ${shape}`, { cause });
   }
 }

@@ -4,6 +4,7 @@ import { isRecord } from "../../core/json.ts";
 import { quote } from "../../formats/input-error.ts";
 import { READ_OPTIONS, type ReadOption, type ReadOptionName } from "../../formats/options.ts";
 import { NAME, SUBJECT_BYTES, subjectProblem } from "../queue/address.ts";
+import { MAX_PARTS, UPLOAD_NAME } from "../shared-data/parts.ts";
 import { MAX_BASES } from "../store/tenancy/tenants.ts";
 import { Refusal } from "./problems.ts";
 
@@ -28,7 +29,7 @@ const subjectOrNumber = z.preprocess(
 );
 
 /** Unlike `z.coerce`, this does not read "" as 0 or "0x10" as 16. */
-function wholeNumber(least: number, most: number) {
+export function wholeNumber(least: number, most: number) {
   const range: string = `must be a whole number from ${least} to ${most}`;
   return z.preprocess(
     (given: unknown): unknown => (typeof given === "string" && /^\d+$/.test(given) ? Number(given) : given),
@@ -41,7 +42,7 @@ const flag = z
   .transform((text: string): boolean => text !== "false" && text !== "0");
 
 /** The object is passed through unchanged, because `z.record` would copy it and drop a field named `__proto__`. */
-const fields = z.custom<Record<string, unknown>>(isRecord, "must be an object").meta({ type: "object" });
+export const fields = z.custom<Record<string, unknown>>(isRecord, "must be an object").meta({ type: "object" });
 
 export const valueSchema = z.union([z.number(), z.string(), z.boolean()]).meta({ id: "Value" });
 
@@ -60,6 +61,9 @@ export const PATH_PARAMETERS = {
   base: name,
   subject: subject.describe('The subject, or "-" with the subject in ?name=, which no URL parser or gateway rewrites'),
   version: wholeNumber(1, MAX_VERSION),
+  name: z.string().min(1).max(1024),
+  upload: z.string().regex(UPLOAD_NAME, "must be 1 to 64 letters, digits, _ and -").describe("A name of your choice"),
+  part: wholeNumber(1, MAX_PARTS).describe("The part's place in the file"),
   id: z.string().max(64, "must be the id of a key, not the key itself").describe("The key's id"),
 };
 
@@ -81,6 +85,7 @@ export const quotasSchema = z
   .strictObject({
     bases: z.int().min(0).max(MAX_BASES),
     rules: z.int().min(0).describe("In any one base"),
+    tableBytes: z.int().min(0).describe("Of the rows of any one base's tables, as JSON"),
     requestsPerSecond: z.int().min(1).nullable().describe("For all the tenant's keys together; null for no limit"),
   })
   .meta({ id: "Quotas" });
@@ -131,7 +136,7 @@ export const eventSchema = z
   })
   .meta({ id: "Event" });
 
-const readSettings = Object.fromEntries(
+export const readSettings = Object.fromEntries(
   READ_OPTIONS.map(({ name, description, choices }: ReadOption) => [
     name,
     z

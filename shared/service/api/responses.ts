@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { PartitionReport } from "../../compiler/partition/report.ts";
 import type { Diagnostic } from "../../core/errors.ts";
 import type { Change, DerivedFact, Fact } from "../../engine/types.ts";
-import type { Attribute, FactType } from "../../language/program.ts";
+import type { Attribute, FactType, Parameter } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
 import type { HistoryEntry } from "../store/subjects/history-entry.ts";
 import { PROBLEM_STATUS } from "./problems.ts";
@@ -69,6 +69,8 @@ const diagnostic = z
 
 const remark = z.object({ code: z.string(), message: z.string() });
 
+export const inputWarning = remark.extend({ line: z.int().optional() });
+
 export const reason = remark.extend({
   field: z.string().optional(),
   limit: z.string().optional(),
@@ -113,7 +115,18 @@ export const createdKeySchema = keySchema.extend({ key: z.string().describe("Sho
 export const keysSchema = z.object({ keys: z.array(keySchema), cursor });
 
 export const baseSchema = z
-  .object({ base: z.string(), version: z.int(), activation: z.int(), activatedAt: time, ruleCount: z.int() })
+  .object({
+    base: z.string(),
+    version: z.int(),
+    activation: z.int(),
+    activatedAt: time,
+    ruleCount: z.int(),
+    revision: z.int().optional().describe("Of its parameters and tables, once some have been set"),
+    unused: z
+      .object({ parameters: names, tables: names })
+      .optional()
+      .describe("After a publish or an activation: what is stored, and the version does not declare"),
+  })
   .meta({ id: "Base" });
 
 export const basesSchema = z.object({ bases: z.array(baseSchema), cursor });
@@ -129,6 +142,8 @@ export const declarationsSchema = z.object({
     }),
   ),
   facts: z.array(outline<FactType>("FactType", { name: z.string(), event: z.boolean(), output: z.boolean() })),
+  parameters: z.array(outline<Parameter>("Parameter", { name: z.string() })).optional(),
+  tables: z.array(outline<FactType>("TableType", { name: z.string() })).optional(),
   zone: z.string().optional().describe("The zone of times that name none, unless it is UTC"),
 });
 
@@ -139,6 +154,8 @@ export const warnings = {
 
 export const publishedSchema = baseSchema.extend({
   unchanged: z.boolean().describe("The active version already had this source, so no new one was made"),
+  fileWarnings: z.array(inputWarning).optional().describe("About the files of tables that came with the rules"),
+  dataChanged: z.literal(true).optional().describe("It made a new revision of the parameters and tables"),
   ...warnings,
 });
 
@@ -194,7 +211,7 @@ export const receiptSchema = z
     status: z.enum(["queued", "done", "timeout"]).describe('After "timeout" the rest are still queued'),
     accepted: z.int(),
     version: z.int().describe("No earlier activation will judge these events"),
-    warnings: z.array(remark.extend({ line: z.int().optional() })),
+    warnings: z.array(inputWarning),
     applied: z.int().optional().describe("This and the fields after it come with ?wait=true"),
     duplicates: z.int().optional(),
     rejected: z
@@ -212,7 +229,9 @@ export const subjectsSchema = z.object({
   unmoved: z
     .object({ subject: z.string(), version: z.int(), active: z.int() })
     .optional()
-    .describe("With `holds`: a subject that has yet to move to the active version, and is listed by its own"),
+    .describe(
+      "With `holds`: a subject that has yet to move to the active version, or to its data if both versions are the same",
+    ),
 });
 
 export type SubjectList = z.infer<typeof subjectsSchema>;
@@ -220,6 +239,7 @@ export type SubjectList = z.infer<typeof subjectsSchema>;
 export const subjectSchema = z.object({
   subject: z.string(),
   version: z.int().describe("The version that last judged it, which may be behind the active one"),
+  revision: z.int().optional().describe("That of the parameters and tables by which it was last judged"),
   facts: z.array(fact),
   outputs: z.array(derivedFact),
   clock: time.nullable(),

@@ -30,13 +30,13 @@ type PathValues<Path extends string> = {
 export type Context = { api: Api; caller: Caller; request: HttpRequest };
 
 export function publisherOf(api: Api, request: HttpRequest): Publisher {
-  return { ...api, limits: api.config.limits, remainingMs: request.remainingMs };
+  return { ...api, service: api, limits: api.config.limits, remainingMs: request.remainingMs };
 }
 
 type Description = {
   /** The OpenAPI operation id, and the route's name in logs. */
   name: string;
-  method: "GET" | "PUT" | "POST" | "DELETE";
+  method: "GET" | "PUT" | "PATCH" | "POST" | "DELETE";
   summary: string;
   access: Access;
   /** For a handler that reads the body itself: what it takes, by media type. */

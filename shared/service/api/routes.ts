@@ -5,6 +5,7 @@ import { EVENT_ROUTES } from "./routes/events.ts";
 import { KEY_ROUTES } from "./routes/keys.ts";
 import { OVERVIEW_ROUTES } from "./routes/overview.ts";
 import { serviceRoutes } from "./routes/service.ts";
+import { SHARED_DATA_ROUTES } from "./routes/shared-data.ts";
 import { SUBJECT_ROUTES } from "./routes/subjects.ts";
 import { TENANT_ROUTES } from "./routes/tenants.ts";
 import { VERSION_ROUTES } from "./routes/versions.ts";
@@ -15,6 +16,7 @@ const RESOURCES: Route[] = [
   BASE_ROUTES,
   DRY_RUN_ROUTES,
   VERSION_ROUTES,
+  SHARED_DATA_ROUTES,
   EVENT_ROUTES,
   SUBJECT_ROUTES,
   OVERVIEW_ROUTES,

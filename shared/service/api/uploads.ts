@@ -3,6 +3,7 @@ import * as z from "zod";
 import type { Limits } from "../../core/limits.ts";
 import { spellAsParameter } from "../../formats/options.ts";
 import { type DecodeOptions, decodeText } from "../../formats/text/decode.ts";
+import { type GivenData, givenData } from "../shared-data/schemas.ts";
 import type { RuleFile } from "../store/versions.ts";
 import { type BodyLimit, JSON_BODY_LIMIT, readBytes, readJson, refuseIfFlattened, tooLarge } from "./bodies.ts";
 import { charset, type HttpRequest, mediaType } from "./http.ts";
@@ -10,9 +11,14 @@ import { Refusal } from "./problems.ts";
 import type { BaseSource } from "./publish.ts";
 import { ruleFilesSchema, type sourceQuery, validate } from "./requests.ts";
 
+/** `given` is the shared data that came with the rules, if any. */
+export type RuleRequest = BaseSource & { given?: GivenData };
+
+const jsonSourceSchema = ruleFilesSchema.extend(givenData);
+
 export const RULE_UPLOADS: Record<string, z.ZodType> = {
   "text/plain": z.string(),
-  "application/json": ruleFilesSchema,
+  "application/json": jsonSourceSchema,
   "multipart/form-data": z.object({ files: z.array(z.file()) }),
 };
 
@@ -20,10 +26,10 @@ export async function readRuleSource(
   request: HttpRequest,
   { format, file, encoding, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
   { sourceBytes }: Limits,
-): Promise<BaseSource> {
+): Promise<RuleRequest> {
   const limit: BodyLimit = { bytes: sourceBytes, name: "sourceBytes" };
   const options: DecodeOptions = { file, encoding: encoding ?? charset(request), spell: spellAsParameter };
-  const files: RuleFile[] = await readFiles(request, options, limit);
+  const { files, ...data } = await readFiles(request, options, limit);
   if (files.reduce((sum: number, { text }: RuleFile): number => sum + Buffer.byteLength(text), 0) > sourceBytes) {
     throw tooLarge(limit);
   }
@@ -31,7 +37,12 @@ export async function readRuleSource(
     throw new Refusal("bad-request", "the body is empty; send the rules in it, as with curl --data-binary @FILE");
   }
   if (files.some(hasComment)) refuseIfFlattened(request, "its first comment would hide all that follows");
-  return { files, format, partition: { strategy, threshold, criterion } };
+  return {
+    files,
+    format,
+    partition: { strategy, threshold, criterion },
+    ...((data.parameters ?? data.tables) && { given: data }),
+  };
 }
 
 function hasComment({ text }: RuleFile): boolean {
@@ -44,13 +55,18 @@ function hasComment({ text }: RuleFile): boolean {
   return false;
 }
 
-async function readFiles(request: HttpRequest, options: DecodeOptions, limit: BodyLimit): Promise<RuleFile[]> {
+async function readFiles(
+  request: HttpRequest,
+  options: DecodeOptions,
+  limit: BodyLimit,
+): Promise<GivenData & { files: RuleFile[] }> {
   // File names, escapes and multipart boundaries are not rule text, so a body that wraps the files may be larger.
   const wrapped: BodyLimit = { ...limit, slack: limit.bytes + JSON_BODY_LIMIT.bytes };
   if (mediaType(request) === "application/json") {
-    return decodeJsonFiles(validate(ruleFilesSchema, readJson(request, wrapped), "body").files);
+    const body = validate(jsonSourceSchema, readJson(request, wrapped), "body");
+    return { ...body, files: decodeJsonFiles(body.files) };
   }
-  if (mediaType(request) !== "multipart/form-data") return [decodeFile(readBytes(request, limit), options)];
+  if (mediaType(request) !== "multipart/form-data") return { files: [decodeFile(readBytes(request, limit), options)] };
   const files: RuleFile[] = [];
   for (const [field, part] of await readForm(request, wrapped)) {
     if (typeof part === "string") {
@@ -58,7 +74,7 @@ async function readFiles(request: HttpRequest, options: DecodeOptions, limit: Bo
     }
     files.push(decodeFile(new Uint8Array(await part.arrayBuffer()), { ...options, file: part.name }));
   }
-  return files;
+  return { files };
 }
 
 /** Decoded again, so that a byte-order mark or CRLF means the same here as in a file sent as it is. */

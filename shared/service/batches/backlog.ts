@@ -29,7 +29,7 @@ export async function reportBacklog(
   const address = waiting[0]?.envelope;
   if (address === undefined) return;
   // If the base cannot be read, processing the message will fail in the same way, and it will be retried.
-  const active = await worker.bases.active(address).catch(() => undefined);
+  const active = await worker.bases.active(address, 0, { withoutData: true }).catch(() => undefined);
   if (!active?.rules.crossesSubjects || !active.rules.usesTime) return;
   const oldest = Math.min(...waiting.map((delivery) => startOf(delivery, now)));
   await worker.progress.report(baseProgress(address), oldest, true, awayMs);

@@ -6,7 +6,7 @@ import type { Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
 import { readMetadata, readSubject, type StoredSubject } from "../subjects.ts";
-import { takeUp } from "../versions.ts";
+import { isUnder, takeUp } from "../versions.ts";
 
 /**
  * `ownRules` are the rules of the stored subject's version. They are set only if its metadata is not `confirmed`.
@@ -34,7 +34,9 @@ export function openAfterDeploy(name: string, found: Found, rules: RuleBase, dep
   return { subject: takeUp(rules, { saved, metadata: stored.metadata }, deployedAt), doubted };
 }
 
-export function openWithoutDeploy(name: string, found: Found, { rules, version, activatedAt }: ActiveBase): Opened {
-  if ("absent" in found || found.stored.version !== version) return openAfterDeploy(name, found, rules, activatedAt);
+export function openWithoutDeploy(name: string, found: Found, active: ActiveBase): Opened {
+  const { rules, activatedAt } = active;
+  if ("absent" in found || !isUnder(found.stored.metadata, active))
+    return openAfterDeploy(name, found, rules, activatedAt);
   return { subject: rules.restoreSubject(found.stored.saved), doubted: [] };
 }

@@ -2,7 +2,8 @@
 import * as z from "zod";
 import type { Event } from "../../engine/types.ts";
 import { PATH_PARAMETERS, ruleFilesSchema } from "../api/requests.ts";
-import { cursor, derivedFact, effects, fact, names, reason, time, warnings } from "../api/responses.ts";
+import { baseSchema, cursor, derivedFact, effects, fact, names, reason, time, warnings } from "../api/responses.ts";
+import { givenData } from "../shared-data/schemas.ts";
 
 export const MAX_INBOXES: number = 1000;
 
@@ -87,6 +88,7 @@ const channel = z
 export const dryRunSchema = z.object({
   ruleCount: z.int(),
   ...warnings,
+  unused: baseSchema.shape.unused,
   against: z.int().nullable().describe("The active version, or null if the base does not exist yet"),
   deployedAt: time.describe("When the deploy is supposed to happen. It is the same on every page"),
   examined: z.int().describe("How many subjects this page tried"),
@@ -103,6 +105,7 @@ export const dryRunSchema = z.object({
 const inbox = z.strictObject({ subject: PATH_PARAMETERS.subject, channels: z.array(channel) });
 
 export const followSchema = ruleFilesSchema.extend({
+  ...givenData,
   deployedAt: z.iso.datetime().describe("From the dry run"),
   inboxes: z.array(inbox).min(1).max(MAX_INBOXES).describe("Subjects, each with every channel that leads to it"),
 });

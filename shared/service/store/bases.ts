@@ -5,12 +5,22 @@ import { LRUCache } from "lru-cache";
 import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
 import { readArtifactText } from "./artifacts.ts";
 import { type ActivePointer, type BaseName, readPointer } from "./pointers.ts";
-import type { DynamoTable } from "./table.ts";
+import { HeldData, type SupposedData } from "./shared-data/held.ts";
+import { type Manifest, NO_DATA } from "./shared-data/manifest.ts";
+import { readManifest } from "./shared-data/read.ts";
+import { MissingRows } from "./shared-data/runs.ts";
+import type { BaseId, DynamoTable } from "./table.ts";
 import { readStoredArtifact, type VersionName } from "./versions.ts";
 
 export type { ActivePointer, BaseName };
 
 export type ActiveBase = BaseName & ActivePointer & { rules: RuleBase };
+
+/** A version, and the revision of the shared data that its rules read. With no revision, they have their defaults. */
+export type RulesName = VersionName & Pick<ActivePointer, "data" | "manifest">;
+
+/** A caller that runs no rules says `withoutData`, so that no table is loaded for it. */
+export type Need = { withoutData?: boolean };
 
 export type BaseCacheOptions = NonNullable<Parameters<typeof loadRuleBase>[1]> & {
   /** The most artifact text to keep loaded. A loaded base takes several times that in memory. */
@@ -20,17 +30,25 @@ export type BaseCacheOptions = NonNullable<Parameters<typeof loadRuleBase>[1]> &
 
 type SeenPointer = { pointer: ActivePointer; askedAt: number };
 
+/** Roughly how much more memory a loaded base takes than its JSON. */
+export const LOADED_BASE_FACTOR: number = 4;
+
 const POINTER_LIFE_MS: number = 5_000;
 const MAX_POINTERS: number = 10_000;
 const DEFAULT_MAX_BYTES: number = 64 * 1024 * 1024;
+/** Rules that are bound to data take some memory, even if the data has no table. */
+const LEAST_DATA_SIZE: number = 1024;
 
-/** The rule bases that one container has loaded. Versions never change, so only pointers grow stale. */
+/**
+ * The rule bases that one container has loaded, and their shared data. Versions and revisions never change, so only
+ * pointers grow stale.
+ */
 export class BaseCache {
   readonly #table: DynamoTable;
   readonly #loadOptions: BaseCacheOptions;
   readonly #now: () => number;
   readonly #pointers: LRUCache<string, SeenPointer> = new LRUCache({ max: MAX_POINTERS });
-  readonly #loaded: LRUCache<string, RuleBase>;
+  readonly #loaded: LRUCache<string, RuleBase | HeldData>;
   readonly #loading: Map<string, Promise<RuleBase | undefined>> = new Map();
 
   constructor(
@@ -43,21 +61,26 @@ export class BaseCache {
     this.#loaded = new LRUCache({ maxSize: maxBytes });
   }
 
+  /** About how much memory the loaded rules and tables take. */
+  get bytes(): number {
+    return this.#loaded.calculatedSize * LOADED_BASE_FACTOR;
+  }
+
   /**
    * Returns the active version from a cache that is at most 5 s old and no earlier than `atLeastActivation`. A missing
    * base gives `undefined` and is not cached, so a first publish is seen at once.
    */
-  async active(name: BaseName, atLeastActivation: number = 0): Promise<ActiveBase | undefined> {
+  async active(name: BaseName, atLeastActivation: number = 0, need: Need = {}): Promise<ActiveBase | undefined> {
     const seen: SeenPointer | undefined = this.#pointers.get(cacheKey(name));
     const usable: boolean =
       seen !== undefined &&
       this.#now() - seen.askedAt < POINTER_LIFE_MS &&
       seen.pointer.activation >= atLeastActivation;
-    return (seen && usable ? await this.#withRules(name, seen.pointer) : undefined) ?? this.current(name);
+    return (seen && usable ? await this.#withRules(name, seen.pointer, need) : undefined) ?? this.current(name, need);
   }
 
   /** The active version as of now, at the cost of one read. */
-  async current(name: BaseName): Promise<ActiveBase | undefined> {
+  async current(name: BaseName, need: Need = {}): Promise<ActiveBase | undefined> {
     const key: string = cacheKey(name);
     const askedAt: number = this.#now();
     const pointer: ActivePointer | undefined = await readPointer(this.#table, name);
@@ -69,27 +92,48 @@ export class BaseCache {
     if (pointer.activation >= (this.#pointers.peek(key)?.pointer.activation ?? 0)) {
       this.#pointers.set(key, { pointer, askedAt });
     }
-    const base: ActiveBase | undefined = await this.#withRules(name, pointer);
+    const base: ActiveBase | undefined = await this.#withRules(name, pointer, need);
     if (base !== undefined) return base;
-    if ((await readPointer(this.#table, name))?.generation !== pointer.generation) return this.current(name);
-    throw new Error(`version ${pointer.version} of ${key} is active, but is missing from the table`);
+    if ((await readPointer(this.#table, name))?.generation !== pointer.generation) return this.current(name, need);
+    throw new Error(`version ${pointer.version} of ${key} is active, but it or its data is missing from the table`);
   }
 
-  /** Any version, active or not; `undefined` if there is none or it has been deleted. */
-  async version(name: VersionName): Promise<RuleBase | undefined> {
-    const key: string = `${cacheKey(name)}/${name.generation}/${name.version}`;
-    const known: RuleBase | Promise<RuleBase | undefined> | undefined = this.#loaded.get(key) ?? this.#loading.get(key);
+  /**
+   * Any version, active or not, with any revision of the data. Gives `undefined` if there is no such version, or the
+   * revision has expired. Throws `PonensError` if they were never active together, and the data does not fit the rules.
+   */
+  async version(name: RulesName): Promise<RuleBase | undefined> {
+    const rules = await this.#withoutData(name);
+    if (rules === undefined || !name.data || !readsData(rules)) return rules;
+    const known = this.#heldData(name).find(rules, name.data);
     if (known !== undefined) return known;
-    const loading: Promise<RuleBase | undefined> = this.#load(key, name).finally((): boolean =>
-      this.#loading.delete(key),
-    );
+    const manifest = await readManifest(this.#table, name, name.data, this.#now());
+    try {
+      return manifest && (await this.#bind(name, rules, manifest));
+    } catch (error) {
+      if (error instanceof MissingRows) return undefined;
+      throw error;
+    }
+  }
+
+  /** Rules that are not published, with the base's current data and whatever is supposed in its place. */
+  async withData(base: RulesName, rules: RuleBase, supposed?: SupposedData): Promise<RuleBase> {
+    return readsData(rules) ? this.#bind(base, rules, base.manifest ?? NO_DATA, supposed) : rules;
+  }
+
+  async #withRules({ tenant, base }: BaseName, pointer: ActivePointer, need: Need): Promise<ActiveBase | undefined> {
+    const name = { tenant, base, ...pointer };
+    const rules: RuleBase | undefined = await (need.withoutData ? this.#withoutData(name) : this.version(name));
+    return rules && { ...name, rules };
+  }
+
+  async #withoutData(name: VersionName): Promise<RuleBase | undefined> {
+    const key: string = versionKey(name);
+    const known = (this.#loaded.get(key) as RuleBase | undefined) ?? this.#loading.get(key);
+    if (known !== undefined) return known;
+    const loading = this.#load(key, name).finally(() => this.#loading.delete(key));
     this.#loading.set(key, loading);
     return loading;
-  }
-
-  async #withRules({ tenant, base }: BaseName, pointer: ActivePointer): Promise<ActiveBase | undefined> {
-    const rules: RuleBase | undefined = await this.version({ tenant, base, ...pointer });
-    return rules && { tenant, base, ...pointer, rules };
   }
 
   async #load(key: string, name: VersionName): Promise<RuleBase | undefined> {
@@ -97,11 +141,49 @@ export class BaseCache {
     if (text === undefined) return undefined;
     const rules: RuleBase = loadRuleBase(readArtifactText(text), this.#loadOptions);
     // A base larger than the whole cache evicts all the others. Loading it again for each event would be far worse.
-    this.#loaded.set(key, rules, { size: Math.min(text.length, this.#loaded.maxSize) });
+    this.#loaded.set(key, rules, { size: Math.min(text.length, Math.max(1, this.#loaded.maxSize - 1)) });
     return rules;
   }
+
+  #heldData(name: VersionName): HeldData {
+    const known = this.#loaded.get(dataKey(name));
+    if (known instanceof HeldData) return known;
+    const { tenant, base, generation } = name;
+    const held = new HeldData({ table: this.#table, base: { tenant, base, generation } });
+    this.#keepData(name, held);
+    return held;
+  }
+
+  async #bind(name: VersionName, rules: RuleBase, manifest: Manifest, supposed?: SupposedData): Promise<RuleBase> {
+    const held = this.#heldData(name);
+    const bound = await held.bind(rules, manifest, supposed);
+    this.#keepData(name, held);
+    return bound;
+  }
+
+  /** However large the tables are, they leave room for the rules that read them. Otherwise each would evict the other. */
+  #keepData(name: VersionName, held: HeldData): void {
+    this.#loaded.get(versionKey(name));
+    const room = this.#loaded.maxSize - (this.#loaded.info(versionKey(name))?.size ?? 0);
+    const size = LEAST_DATA_SIZE + Math.ceil(held.approximateBytes / LOADED_BASE_FACTOR);
+    // The cache takes a new size only with a new entry.
+    this.#loaded.delete(dataKey(name));
+    this.#loaded.set(dataKey(name), held, { size: Math.max(1, Math.min(size, room)) });
+  }
+}
+
+function readsData({ declarations: { parameters = [], tables = [] } }: RuleBase): boolean {
+  return parameters.length + tables.length > 0;
 }
 
 function cacheKey({ tenant, base }: BaseName): string {
   return `${tenant}/${base}`;
+}
+
+function versionKey(name: VersionName): string {
+  return `${cacheKey(name)}/${name.generation}/${name.version}`;
+}
+
+function dataKey(name: BaseId): string {
+  return `${cacheKey(name)}/${name.generation}/data`;
 }

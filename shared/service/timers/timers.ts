@@ -116,7 +116,7 @@ async function reevaluate(service: Service, reader: WatermarkReader, job: Reeval
   const { due = sent, holds = 0 } = job;
   const watermark = async (): Promise<number> => Math.min((await reader.intake(job)).seen, await reader.senders(job));
   const isBehind = job.after === undefined && due - (await watermark()) > BEHIND_MS + EARLY_MS;
-  if (isBehind && (await service.bases.active(job, job.activation))?.rules.usesTime) {
+  if (isBehind && (await service.bases.active(job, job.activation, { withoutData: true }))?.rules.usesTime) {
     const again = { body: timersBody({ ...job, due, holds: holds + 1 }), delaySeconds: holdMs(holds) / 1000 };
     await sendMessages(service.sqs, service.config.timersQueueUrl, [again]);
   } else {

@@ -227,12 +227,8 @@ test("each action that a bundle has code for is granted to its role, and no othe
       ...(polls ? ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"] : []),
     ];
     const granted = aws.grantsOf(Role).map((grant) => grant.split(" ")[0]);
-    // Every service is given a cache of rule bases, which intake never opens. Only a reevaluation sends from publish.
-    const unused = id.startsWith("Rulesintake")
-      ? /^dynamodb:(GetItem|Query)/
-      : id.startsWith("RulesBaseglobex")
-        ? /^sqs/
-        : /^$/;
+    // Every service is given a cache of rule bases, which intake never opens.
+    const unused = id.startsWith("Rulesintake") ? /^dynamodb:(GetItem|Query)/ : /^$/;
     const needed = [...coded.filter((action) => !unused.test(action)), ...lambdas];
     expect.soft(new Set(granted), Description).toEqual(new Set(needed));
   }

@@ -2,13 +2,15 @@
 
 import { describePartition, type PartitionReport } from "../../../compiler/partition/report.ts";
 import { type Feeds, feedsOf } from "../../../engine/input/feeds.ts";
+import type { InputWarning } from "../../../formats/options.ts";
 import type { Attribute } from "../../../language/program.ts";
+import { readGivenData } from "../../shared-data/input.ts";
 import type { ActiveBase } from "../../store/bases.ts";
 import { type ActivePointer, listPointers } from "../../store/pointers.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import { type ListName, openCursor, readPaged, sealCursor } from "../cursors.ts";
-import { describeBase, findBase, loadBase } from "../lookups.ts";
-import { deleteBase, publishRules } from "../publish.ts";
+import { describeBase, findBase, loadDeclared } from "../lookups.ts";
+import { deleteBase, MAX_WARNINGS, publishRules } from "../publish.ts";
 import { pageQuery, partitionQuery, publishQuery } from "../requests.ts";
 import {
   type BaseDeclarations,
@@ -54,13 +56,21 @@ export const BASE_ROUTES: Route[] = [
     query: publishQuery,
     uploads: RULE_UPLOADS,
     result: publishedSchema,
-    handle: async ({ api, caller, request, path, query }): Promise<Published> =>
-      publishRules(publisherOf(api, request), {
+    handle: async ({ api, caller, request, path, query }): Promise<Published> => {
+      const { given, ...source } = await readRuleSource(request, query, api.config.limits);
+      const fileWarnings: InputWarning[] = [];
+      const onWarning = (warning: InputWarning): void => void fileWarnings.push(warning);
+      const published = await publishRules(publisherOf(api, request), {
         ...path,
-        ...(await readRuleSource(request, query, api.config.limits)),
+        ...source,
+        data: given && ((rules, manifest) => readGivenData(api, path, rules, given, { stored: manifest, onWarning })),
         publishedBy: caller.kind === "tenant" ? caller.id : "admin",
         replacing: query.replacing,
-      }),
+      });
+      return fileWarnings.length === 0
+        ? published
+        : { ...published, fileWarnings: fileWarnings.slice(0, MAX_WARNINGS) };
+    },
   }),
   defineRoute({
     name: "getBase",
@@ -75,7 +85,7 @@ export const BASE_ROUTES: Route[] = [
     name: "deleteBase",
     method: "DELETE",
     path: BASE,
-    summary: "Delete a base, with its versions and subjects",
+    summary: "Delete a base, with its versions, shared data and subjects",
     access: { anyOf: ["deploy"] },
     handle: ({ api, path }): Promise<void> => deleteBase(api, path),
   }),
@@ -87,13 +97,14 @@ export const BASE_ROUTES: Route[] = [
     access: "key",
     result: declarationsSchema,
     handle: async ({ api, path }): Promise<BaseDeclarations> => {
-      const { version, rules }: ActiveBase = await loadBase(api, path);
+      const { version, rules }: ActiveBase = await loadDeclared(api, path);
       const { byField }: Feeds = feedsOf(rules.program);
       const attributes: BaseDeclarations["attributes"] = rules.declarations.attributes.map((attribute: Attribute) => ({
         ...attribute,
         texts: [...(byField.get(attribute.name)?.texts ?? [])],
       }));
-      return { version, attributes, facts: rules.declarations.facts, zone: rules.declarations.zone };
+      const { facts, parameters, tables, zone } = rules.declarations;
+      return { version, attributes, facts, parameters, tables, zone };
     },
   }),
   defineRoute({
@@ -105,7 +116,7 @@ export const BASE_ROUTES: Route[] = [
     query: partitionQuery,
     result: partitionSchema,
     handle: async ({ api, path, query: { cursor, limit } }): Promise<PartitionPage> => {
-      const { generation, version, rules }: ActiveBase = await loadBase(api, path);
+      const { generation, version, rules }: ActiveBase = await loadDeclared(api, path);
       const list: ListName = ["partition", path.tenant, path.base, generation, String(version)];
       const from: number = Number(openCursor(list, cursor) ?? 0);
       const { next, ...report }: PartitionReport = describePartition(rules.program, rules.partition, { from, limit });

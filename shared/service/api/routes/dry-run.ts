@@ -4,6 +4,8 @@ import { formatTime, parseTime } from "../../../core/time.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
 import { type DryRunPage, forecastSome, tryOnSubjects } from "../../dry-run/pages.ts";
 import { type DryRun, dryRunSchema, type Followed, followedSchema, followSchema } from "../../dry-run/schemas.ts";
+import { unusedData } from "../../shared-data/describe.ts";
+import { supposeData } from "../../shared-data/input.ts";
 import { readJson } from "../bodies.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
 import { loadBase } from "../lookups.ts";
@@ -32,20 +34,22 @@ export const DRY_RUN_ROUTES: Route[] = [
       const active = await api.bases.current(path);
       const list: ListName = ["dry-run", path.tenant, path.base, active?.generation];
       const { after, deployedAt = api.now() } = readPlace(openCursor(list, query.cursor));
-      const source = await readRuleSource(request, query, limits);
+      const { given, ...source } = await readRuleSource(request, query, limits);
       // The warnings come with the first page, and would only slow the later ones.
       const { rules, ...warnings }: Compiled =
         after === undefined
           ? compileWithWarnings(source, limits)
           : { rules: compileQuietly(api, source), warnings: [] };
       checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
-      const deploy = active && { proposed: rules, active, deployedAt, remainingMs: request.remainingMs };
+      const proposed = await supposeData(api, active ?? path, rules, given);
+      const deploy = active && { proposed, active, deployedAt, remainingMs: request.remainingMs };
       const { next, ...page } = deploy ? await tryOnSubjects(api, deploy, { limit: query.limit, after }) : NO_SUBJECTS;
       return {
         ruleCount: rules.ruleCount,
         against: active?.version ?? null,
         deployedAt: formatTime(deployedAt),
         ...warnings,
+        ...unusedData(rules.declarations, active?.manifest),
         ...page,
         cursor: sealCursor(list, next && `${next}:${Math.floor(deployedAt)}`),
       };
@@ -63,9 +67,10 @@ export const DRY_RUN_ROUTES: Route[] = [
     handle: async ({ api, request, path, query: { format, ...partition } }): Promise<Followed> => {
       const active = await loadBase(api, path);
       const limit = { bytes: api.config.limits.sourceBytes + INBOX_BYTES, name: "followBodyBytes" };
-      const { files, deployedAt, inboxes } = validate(followSchema, readJson(request, limit), "body");
-      const proposed = compileQuietly(api, { files: decodeJsonFiles(files), format, partition });
-      checkRuleQuota(proposed.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
+      const { files, deployedAt, inboxes, ...given } = validate(followSchema, readJson(request, limit), "body");
+      const rules = compileQuietly(api, { files: decodeJsonFiles(files), format, partition });
+      checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
+      const proposed = await supposeData(api, active, rules, given);
       const deploy = { proposed, active, deployedAt: parseTime(deployedAt), remainingMs: request.remainingMs };
       return { forecasts: await forecastSome(api, deploy, inboxes) };
     },

@@ -1,5 +1,4 @@
 /** Events over HTTP. All the events of a request are read and validated before any is queued. */
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { EventError, LimitError, PonensError } from "../../../core/errors.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
@@ -16,8 +15,8 @@ import { readNoticeCounts } from "../../store/notices/counts.ts";
 import { type Outcome, type Rejection, submitEvents } from "../../submit.ts";
 import { hasScope } from "../access.ts";
 import { type BodyLimit, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
-import { charset, type HttpRequest, mediaType, waitingTime } from "../http.ts";
-import { findBase, loadBase } from "../lookups.ts";
+import { charset, mediaType, requestKey, waitingTime } from "../http.ts";
+import { findBase, loadDeclared } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
 import { eventSchema, eventsQuery } from "../requests.ts";
 import { noticesSchema, type Receipt, receiptSchema } from "../responses.ts";
@@ -55,7 +54,7 @@ export const EVENT_ROUTES: Route[] = [
     ],
     statusOf: ({ status }: Receipt): number => (status === "done" ? 200 : 202),
     handle: async ({ api, caller, request, path, query: { wait = false, ...settings } }): Promise<Receipt> => {
-      const active: ActiveBase = await loadBase(api, path);
+      const active: ActiveBase = await loadDeclared(api, path);
       const warnings: InputWarning[] = [];
       const events: Admitted[] = await admitAll(api, active.rules, readBytes(request, EVENTS_BODY_LIMIT), {
         inputFormat: /json/.test(mediaType(request)) ? "json" : undefined,
@@ -67,7 +66,7 @@ export const EVENT_ROUTES: Route[] = [
       if (events.length === 0 && request.body[0] !== OPENING_BRACKET) refuseIfFlattened(request, "it is all header");
       const outcome: Outcome = await submitEvents(api, active, events, {
         waitMs: wait ? waitingTime(request) : 0,
-        idempotencyKey: idempotencyKey(request, active),
+        idempotencyKey: requestKey(request, [active.tenant, active.base, active.generation]),
       });
       const accepted: Pick<Receipt, "accepted" | "version" | "warnings"> = {
         accepted: events.length,
@@ -163,17 +162,4 @@ function refuseRejections(receipt: Receipt): Receipt {
   if (first === undefined) return receipt;
   const counts: string = `${receipt.applied} applied, ${others.length + 1} rejected`;
   throw new Refusal("events-rejected", `${counts}; event ${first.index + 1}: ${first.error.message}`, { receipt });
-}
-
-/** The request's content is part of the key, so that reusing a key by mistake cannot drop different events. */
-function idempotencyKey(
-  { headers, query, body }: HttpRequest,
-  { tenant, base, generation }: ActiveBase,
-): string | undefined {
-  const key: string | undefined = headers.get("idempotency-key");
-  if (!key) return undefined;
-  return createHash("sha256")
-    .update(JSON.stringify([tenant, base, generation, key, query]))
-    .update(body)
-    .digest("base64url");
 }

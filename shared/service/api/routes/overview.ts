@@ -3,7 +3,7 @@ import * as z from "zod";
 import { countOutputs, outputsOf } from "../../overview/counts.ts";
 import { openCursor, sealCursor } from "../cursors.ts";
 import { waitingTime } from "../http.ts";
-import { loadBase } from "../lookups.ts";
+import { loadDeclared } from "../lookups.ts";
 import { pageQuery } from "../requests.ts";
 import { cursor } from "../responses.ts";
 import { BASE, defineRoute, type Route } from "../route.ts";
@@ -27,7 +27,7 @@ export const OVERVIEW_ROUTES: Route[] = [
     }),
     result: overviewSchema,
     handle: async ({ api, request, path, query }): Promise<Overview> => {
-      const base = await loadBase(api, path);
+      const base = await loadDeclared(api, path);
       const list = ["overview", base.tenant, base.base, base.generation];
       const after = openCursor(list, query.cursor);
       const left = outputsOf(base.rules.declarations).filter(({ name }) => after === undefined || name > after);

@@ -9,6 +9,7 @@ import { listHolders } from "../../holders.ts";
 import type { PageOptions } from "../../pages.ts";
 import { listSubjects, restoreAtPresent, type StoredSubject, type SubjectPage } from "../../subjects.ts";
 import { deleteSubject } from "../../submit.ts";
+import { isUnder } from "../../versions.ts";
 import { answerSchema, type ServiceAnswer } from "../answer-schema.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
 import { asGoal, readWanted } from "../goals.ts";
@@ -69,11 +70,13 @@ export const SUBJECT_ROUTES: Route[] = [
     handle: async ({ api, path, query }): Promise<SubjectState> => {
       const subject: string = subjectOf(path, query);
       const found: FoundBase = await findBase(api, path);
-      const { version, saved }: StoredSubject = await findSubject(api, found, subject);
-      // The subject is restored under its own version, so that its facts agree with the outputs that it has published.
-      const restored: Subject = (await loadVersion(api, found, version)).restoreSubject(saved);
+      const { version, saved, metadata }: StoredSubject = await findSubject(api, found, subject);
+      // The subject is restored under its own version and data, so that its facts agree with the outputs that it has
+      // published. If that data has expired, the active version and the current data are used.
+      const own = await api.bases.version({ ...found, version, data: metadata.data });
+      const restored: Subject = (own ?? (await loadVersion(api, found, found.version))).restoreSubject(saved);
       const clock: string | null = restored.clock === null ? null : formatTime(restored.clock);
-      return { subject, version, facts: restored.facts(), outputs: restored.outputs(), clock };
+      return { subject, version, revision: metadata.data, facts: restored.facts(), outputs: restored.outputs(), clock };
     },
   }),
   defineRoute({
@@ -147,7 +150,7 @@ export const SUBJECT_ROUTES: Route[] = [
       const rules: RuleBase = await loadVersion(api, found, version ?? found.version);
       const stored = subject === undefined ? undefined : await findSubject(api, found, subject);
       const isUnmoved =
-        stored !== undefined && stored.version !== found.version && (version ?? found.version) === found.version;
+        stored !== undefined && !isUnder(stored.metadata, found) && (version ?? found.version) === found.version;
       const asked =
         stored === undefined
           ? rules.createSubject(SUPPOSED_SUBJECT)
@@ -176,7 +179,7 @@ function listName(kind: string, { tenant, base, generation }: FoundBase, ...filt
 }
 
 async function searchHolders(api: Api, found: FoundBase, holds: string, page: PageOptions): Promise<SubjectPage> {
-  const rules: RuleBase = await loadVersion(api, found, found.version);
+  const rules: RuleBase = await loadVersion(api, { ...found, data: undefined }, found.version);
   return listHolders(api, found, rules, readWanted(holds, rules.declarations), page);
 }
 

@@ -5,7 +5,7 @@ import { nameOf } from "../../../core/facts.ts";
 import { parseTime } from "../../../core/time.ts";
 import type { Change, Event, Sent } from "../../../engine/types.ts";
 import type { Cause } from "../../store/subjects/history-entry.ts";
-import { followsMove, isUnder, markMoved, markSharedWithMove, takeUp } from "../../versions.ts";
+import { followsMove, markMoved, markSharedWithMove, takeUp } from "../../versions.ts";
 import { attempt, type UnitOfWork, type Unmoved } from "../unit-of-work.ts";
 
 /** How one call of the engine relates to a change of version. */
@@ -16,14 +16,15 @@ type Move = {
   isCause: boolean;
 };
 
-/** Notes that the subject is now under the active version. Call it after each successful call of the engine. */
+/** Notes that the subject is now under the active version and data. Call it after each successful call of the engine. */
 export function finishMove(unit: UnitOfWork, cause: Cause): Move {
   const { metadata, active } = unit;
-  const unmoved = isUnder(metadata, active) ? undefined : unit.unmoved;
+  // Support that other data brings back is news to its receiver, as it is to the subject's own actions. So only a change
+  // of version marks support.
+  const unmoved = metadata.version === active.version ? undefined : unit.unmoved;
   const event = "event" in cause ? (cause.event as Event | undefined) : undefined;
-  const isOwnMove = cause.cause === "version" || cause.cause === "data";
-  const isCause = isOwnMove || (event !== undefined && followsMove(event, unmoved !== undefined));
-  if (unmoved !== undefined && metadata.version !== active.version) callOnSupporters(unit, unmoved);
+  const isCause = cause.cause === "version" || (event !== undefined && followsMove(event, unmoved !== undefined));
+  if (unmoved !== undefined) callOnSupporters(unit, unmoved);
   metadata.version = active.version;
   metadata.activation = active.activation;
   if (active.data !== undefined) metadata.data = active.data;

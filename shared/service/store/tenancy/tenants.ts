@@ -8,6 +8,8 @@ export type Quotas = {
   bases: number;
   /** In any one base. */
   rules: number;
+  /** Of the rows of any one base's tables, as JSON. */
+  tableBytes: number;
   /** Null for no limit. */
   requestsPerSecond: number | null;
 };
