@@ -18,13 +18,14 @@ import { dateUndated } from "./undated.ts";
 
 export type Tally = { records: number; bad: number };
 
-/** Calls `take` with each record that can be read, reports the others, and shows progress. */
+/** Calls `take` with each record that can be read, reports the others, and shows progress. `isEnough` can end it early. */
 export async function eachRecord(
   base: RuleBase,
   flags: InputFlags & ClockFlags & JsonFlag,
   terminal: Terminal,
   clockOf: Clocks["clockOf"],
   take: (record: GoodRecord) => Promise<void> | void,
+  isEnough?: (tally: Tally) => boolean,
 ): Promise<Tally> {
   const progress: Progress = new Progress(terminal);
   const tally: Tally = { records: 0, bad: 0 };
@@ -42,12 +43,20 @@ export async function eachRecord(
     if (terminal.congested) await terminal.drain();
     if (!flags.json || terminal.showsStatus) progress.update(describe);
   };
-  const records = readInput(flags, base.program, terminal, true);
+  const all = readInput(flags, base.program, terminal, true);
+  const records = isEnough === undefined ? all : until(all, () => isEnough(tally));
   const check = new FutureTimes({ separate: flags.separateClocks === true, clockOf });
   if (flags.trustTimes) for await (const record of records) await takeAny(record);
   else await takeChecked(records, flags.input ?? "-", check, takeAny);
   progress.finish();
   return tally;
+}
+
+async function* until<Item>(items: AsyncGenerator<Item>, isEnough: () => boolean): AsyncGenerator<Item> {
+  for await (const item of items) {
+    if (isEnough()) return;
+    yield item;
+  }
 }
 
 /** Puts the notice about a record's time on the change that the record made. */

@@ -26,7 +26,7 @@ import { FORWARDER_GIB, ROUND_TRIP_MS } from "./model.ts";
 
 export type QueueFunction = Handler<{ Records: SQSRecord[] }>;
 /** `cpuMs` includes the table's and the queues' share, and `ms` adds the assumed round trips. */
-export type Invocation = { name: FunctionName; records: SQSRecord[]; cpuMs: number; ms: number };
+export type Invocation = { name: FunctionName; records: SQSRecord[]; cpuMs: number; ms: number; gib: number };
 
 type FunctionName = "intake" | "infer" | "timers";
 type QueueName = "facts" | "outputs" | "deadLetters" | "timers" | "intake";
@@ -165,12 +165,13 @@ export class MeteredStack {
     if (batchItemFailures.length > 0) throw new Error(`the ${name} function failed: ${this.#lastWarning}`);
     const cpuMs = (user + system) / 1000;
     const ms = cpuMs + (this.#roundTrips - roundTripsBefore) * ROUND_TRIP_MS;
-    this.meter.invocation(ms, name === "infer" ? RULES_MIB / 1024 : FORWARDER_GIB);
+    const gib = name === "infer" ? RULES_MIB / 1024 : FORWARDER_GIB;
+    this.meter.invocation(ms, gib);
     // The receive and the delete. Empty polls are part of the idle cost.
     this.meter.sqsCall(records.map(({ body }) => body));
     this.meter.sqsCall();
     for (const message of messages) queue.delete(handleOf(message));
-    this.onInvocation({ name, records, cpuMs, ms });
+    this.onInvocation({ name, records, cpuMs, ms, gib });
     for (const { body } of drain(this.queues.outputs)) this.onOutput(JSON.parse(body));
     drain(this.queues.deadLetters);
     return true;

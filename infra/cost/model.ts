@@ -24,6 +24,31 @@ export const ROUND_TRIP_MS: number = 8;
 /** The memory of the functions that only pass messages on. */
 export const FORWARDER_GIB: number = 0.5;
 
+/** AWS's default quotas, for each second except that of concurrency. */
+export const QUOTAS = {
+  tableWriteUnits: 40_000,
+  tableReadUnits: 40_000,
+  partitionWriteUnits: 1000,
+  partitionReadUnits: 3000,
+  groupMessages: 300,
+  /** For each action on one high-throughput queue. Most regions allow fewer than us-east-1. */
+  fifoCalls: 70_000,
+  concurrency: 1000,
+  httpRequests: 10_000,
+} as const;
+
+/** A request to the events route reads its key and its base, and then sends. Its send is metered with the events. */
+export const HTTP_REQUEST: { readUnits: number; ms: number } = { readUnits: 2, ms: 3 * ROUND_TRIP_MS + 2 };
+
+/**
+ * By kind of item, the seconds between the operations that a container shares among all its events. It reads which
+ * version is active, and writes its count of notices.
+ */
+export const CONTAINER_PERIODS: ReadonlyMap<string, number> = new Map([
+  ["tenant", 5],
+  ["notices", 60],
+]);
+
 /** What was used, in the units that AWS bills. */
 export type Usage = {
   sqsRequests: number;
@@ -42,6 +67,11 @@ export function dollarsFor(usage: Usage): { sqs: number; dynamodb: number; lambd
   const dynamodb = usage.writeUnits * PRICES.writeUnit + usage.readUnits * PRICES.readUnit;
   const lambda = usage.invocations * PRICES.invocation + usage.gibSeconds * PRICES.gibSecond;
   return { sqs, dynamodb, lambda, total: sqs + dynamodb + lambda };
+}
+
+/** The price of storing this many bytes for a month. */
+export function storageDollars(bytes: number): number {
+  return (bytes / 2 ** 30) * PRICES.gibMonth;
 }
 
 /** Write units, and read units at their price in write units, which is a fifth. */

@@ -1,7 +1,7 @@
 /** The cost of a million events, from the calls that a sample makes. */
 import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
-import { dollarsFor, PRICES } from "../../../infra/cost/model.ts";
+import { dollarsFor, storageDollars } from "../../../infra/cost/model.ts";
 import type { Event } from "../../../shared/engine/types.ts";
 import { meteredBase } from "./metered.ts";
 
@@ -56,7 +56,7 @@ export async function eventsRow({ perMessage, isBusy, outputEvery, eventDays = 7
   const { reading } = stack.meter;
   const { sqs, dynamodb, lambda, total } = dollarsFor(reading);
   const byteDays = [...reading.kinds.values()].reduce((sum, kind) => sum + kind.byteDays, 0);
-  const storage = (byteDays / 2 ** 30 / 30) * PRICES.gibMonth;
+  const storage = storageDollars(byteDays / 30);
   return [
     ...[`${100 / outputEvery}%`, String(perMessage), String(eventDays), isBusy ? "ten, warm" : "one, cold"],
     ...[sqs, dynamodb, lambda, total, storage].map((sum) => {
