@@ -4,9 +4,8 @@ import type { SavedSubject } from "../engine/state/saved.ts";
 import type { Subject } from "../engine/subject.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
-import { unpackJson } from "./store/blobs.ts";
 import { type Listed, readList } from "./store/lists.ts";
-import { type HeadItem, readHead } from "./store/subjects/heads.ts";
+import { readStored } from "./store/subjects/load.ts";
 import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "./store/table.ts";
 import { clockAt } from "./timers/clock.ts";
@@ -24,18 +23,11 @@ export type StoredSubject = {
 export type SubjectPage = { subjects: string[]; cursor?: string };
 
 export async function readSubject({ table, now }: Service, id: SubjectId): Promise<StoredSubject | undefined> {
-  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger", "facts"]);
-  if (head?.facts === undefined) return undefined;
-  const metadata: SubjectMetadata = unpackJson(head.ledger);
-  const { version, activation }: SubjectMetadata = metadata;
-  return {
-    subject: id.subject,
-    version,
-    activation,
-    saved: unpackJson(head.facts),
-    clock: clockAt(metadata, now()),
-    metadata,
-  };
+  const stored = await readStored(table, subjectPartition(id));
+  if (stored?.saved === undefined) return undefined;
+  const { saved, metadata } = stored;
+  const { version, activation } = metadata;
+  return { subject: id.subject, version, activation, saved, clock: clockAt(metadata, now()), metadata };
 }
 
 /**
@@ -52,8 +44,7 @@ export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deploye
 }
 
 export async function readMetadata({ table }: Service, id: SubjectId): Promise<SubjectMetadata | undefined> {
-  const head: HeadItem | undefined = await readHead(table, subjectPartition(id), ["ledger"]);
-  return head && unpackJson(head.ledger);
+  return (await readStored(table, subjectPartition(id), { facts: false }))?.metadata;
 }
 
 /** In order of name. A subject made or deleted within the last moment may be missed. */

@@ -99,7 +99,8 @@ describe("outputs", () => {
     const events = [{ set: { text: "x".repeat(60_000) } }, ...Array.from({ length: 20 }, (_, n) => tick(n))];
     await rig.send("m1", { events });
     expect((await rig.step()).failed).toEqual([]);
-    expect(rig.takeCalls().filter((name) => name === "PutItem")).toHaveLength(2);
+    const commits = rig.container.calls.filter(({ name, input }) => name === "PutItem" && input.Item.outbox);
+    expect(commits).toHaveLength(2);
     const told = changes(await rig.outputs()).map(({ change }) => change.emitted[0]?.fields.n);
     expect(told).toEqual([...Array(20).keys()]);
   });
@@ -250,7 +251,7 @@ describe("failures in a batch", () => {
     await rig.send("broken", tick(100), { group: "shared" });
     await rig.send("m1", tick(200), { group: "shared" });
     await rig.send("m2", tick(100));
-    rig.container.around = failing(({ name, input }) => name === "PutItem" && input.Item.name.S === "broken");
+    rig.container.around = failing(({ name, input }) => name === "PutItem" && input.Item.name?.S === "broken");
     const { failed } = await rig.step();
     expect(failed.map(({ body }) => JSON.parse(body).subject)).toEqual(["broken", "m1"]);
     expect((await briefs(rig.settle())).sort()).toEqual(["m1 !counted(100)", "m2 !counted(100)"]);

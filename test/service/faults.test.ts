@@ -239,6 +239,10 @@ test("a kill after any one call, in a chunked update or a deletion, loses nothin
   expect(await rig.facts("desk")).toEqual(["notes=0"]);
   const gone = (await rig.items("subject")).filter((item) => item.list?.S?.startsWith("gone")).map(({ pk }) => pk?.S);
   const left = (await rig.items("subject")).filter(({ pk }) => gone.includes(pk?.S));
-  expect(left.map(({ sk }) => sk?.S)).toEqual(Array(kills + 1).fill("head"));
+  const hasData = (item: object) =>
+    ["entry", "facts", "outbox", "bytes", "segment", "due"].some((name) => name in item);
+  expect(left.filter(hasData)).toEqual([]);
+  expect(left.filter(({ ttl }) => ttl === undefined)).toEqual([]);
+  expect(left.filter(({ sk }) => sk?.S === "head")).toHaveLength(kills + 1);
   expect(await rig.items("holds")).toHaveLength(1);
 });

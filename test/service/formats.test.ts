@@ -78,12 +78,12 @@ test("an output has every field that it had in format 1", async () => {
 });
 
 test("a subject of a later format is left as it is, and its message waits", async () => {
-  const { rig } = await open((item) => (item.sk?.S === "head" ? { ...item, format: { N: "2" } } : item));
+  const { rig } = await open((item) => (item.sk?.S === "head" ? { ...item, format: { N: "3" } } : item));
   const before = await rig.items("subject");
   await rig.send("m1", { set: { heat: 0 } });
   expect((await rig.step()).failed).toHaveLength(1);
   expect(await rig.items("subject")).toEqual(before);
-  expect(rig.log.join()).toContain("a subject is stored in format 2, and this release reads format 1");
+  expect(rig.log.join()).toContain("a subject is stored in format 3, and this release reads format 2");
 });
 
 test("every item and message that the service writes names its format", async () => {
@@ -92,7 +92,7 @@ test("every item and message that the service writes names its format", async ()
   await rig.after(MINUTE);
   const items = await rig.items("subject", "holds");
   const entries = rig.container.calls.flatMap(({ name, input }) => (name.startsWith("Send") ? input.Entries : []));
-  expect(new Set(items.map((item) => item.format?.N))).toEqual(new Set(["1"]));
+  expect(new Set(items.map((item) => item.format?.N))).toEqual(new Set(["1", "2"]));
   const formats = entries.map(
     (each) => each.MessageAttributes?.format?.StringValue ?? JSON.parse(each.MessageBody).format,
   );

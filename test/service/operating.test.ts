@@ -4,7 +4,7 @@ import { itemBytes } from "../../infra/memory/item-size.ts";
 import { MAX_RECEIVE_COUNT } from "../../shared/service/config.ts";
 import { redrive } from "../../shared/service/redrive.ts";
 import { COUNTER, noise, PLANT, tick } from "./bases.ts";
-import { briefs, DAY, failing, MINUTE, passOn, type Rig, SECOND, startRig } from "./rig.ts";
+import { briefs, type Call, DAY, failing, MINUTE, passOn, type Rig, SECOND, startRig } from "./rig.ts";
 
 /** Lets SQS try a failing message until it gives up. */
 async function untilDeadLettered(rig: Rig) {
@@ -70,13 +70,17 @@ describe("a redrive", () => {
 });
 
 describe("calls", () => {
-  test("a warm subject's batch with no output costs one write and nothing else", async () => {
-    const rig = await startRig(PLANT);
+  test.each([
+    [1, "7", ["PutItem"]],
+    [100, "0", ["PutItem"]],
+    [100, "7", ["BatchWriteItem", "PutItem"]],
+  ])("a warm subject's batch of %d events to a message, kept for %s days, costs %j", async (count, days, calls) => {
+    const rig = await startRig(PLANT, {}, { PONENS_EVENT_DAYS: days });
     await rig.apply("m1", { set: { heat: 1 } });
-    for (let n = 0; n < 10; n++) await rig.send("m1", { events: Array(100).fill({ set: { heat: n } }) });
+    for (let n = 0; n < 10; n++) await rig.send("m1", { events: Array(count).fill({ set: { heat: n } }) });
     rig.takeCalls();
     await rig.settle();
-    expect(rig.takeCalls()).toEqual(["PutItem"]);
+    expect(rig.takeCalls()).toEqual(calls);
   });
 
   test("with an output, it costs three writes and one send", async () => {
@@ -84,7 +88,7 @@ describe("calls", () => {
     await rig.apply("m1", { set: { heat: 1 } });
     rig.takeCalls();
     await rig.apply("m1", { events: [{ set: { heat: 2 } }, { set: { heat: 90 } }] });
-    expect(rig.takeCalls()).toEqual(["PutItem", "BatchWriteItem", "SendMessageBatch outputs.fifo", "UpdateItem"]);
+    expect(rig.takeCalls()).toEqual(["PutItem", "BatchWriteItem", "SendMessageBatch outputs.fifo", "PutItem"]);
   });
 
   test.each([
@@ -96,7 +100,7 @@ describe("calls", () => {
     rig.takeCalls();
     await rig.apply("m1", { events: Array(10).fill(tick(100)) });
     const sent = Array(sends).fill("SendMessageBatch outputs.fifo");
-    expect(rig.takeCalls()).toEqual(["PutItem", "BatchWriteItem", ...sent, "UpdateItem"]);
+    expect(rig.takeCalls()).toEqual(["PutItem", "BatchWriteItem", ...sent, "PutItem"]);
   });
 
   test("containers that take turns with a subject learn to read first, and so stop wasting writes", async () => {
@@ -108,11 +112,11 @@ describe("calls", () => {
       await rig.send("m1", tick(1));
       await rig.step();
     }
-    expect(rig.takeCalls()).toEqual(["GetItem", "PutItem"]);
+    expect(rig.takeCalls()).toEqual(["Query", "PutItem"]);
     expect(await rig.facts("m1")).toEqual(["total=14"]);
   });
 
-  test("a subject with 20 attributes, and every memory of deliveries full, is stored in 2 KB", async () => {
+  test("a subject with 20 attributes, and every memory of deliveries full, takes one write unit for an event", async () => {
     const names = Array.from({ length: 20 }, (_, n) => `sensor_${noise(n, 6).replaceAll("-", "_")}`);
     const rig = await startRig(names.map((name) => `input ${name}: number`).join("\n"));
     for (let message = 0; message < 40; message++) {
@@ -124,10 +128,11 @@ describe("calls", () => {
       if (message % 10 === 9) await rig.step();
       rig.pass(4 * MINUTE);
     }
-    const [head, ...others] = await rig.items("subject");
+    rig.takeCalls();
+    await rig.apply("press-0007", { id: "last", set: Object.fromEntries(names.map((name, n) => [name, n + 0.25])) });
+    const writes = rig.container.calls.filter(({ name }) => name === "PutItem");
+    expect(writes.map(({ input }) => Math.ceil(itemBytes(input.Item) / 1024))).toEqual([1]);
     expect(await rig.facts("press-0007")).toHaveLength(20);
-    expect(others).toEqual([]);
-    expect(itemBytes(head ?? {})).toBeLessThanOrEqual(2048);
   });
 
   test("the cache of subjects is bounded by size, so a large one pushes out many small ones", async () => {
@@ -152,7 +157,8 @@ describe("calls", () => {
       const environment = { ...rig.options.environment, PONENS_LIMITS: JSON.stringify({ baseCacheBytes }) };
       rig.container = rig.newContainer({ environment });
       for (const base of ["plant", "mill", "plant"]) await rig.apply("m1", {}, { base });
-      return rig.takeCalls().filter((name) => name === "Query").length;
+      const isOfSubject = ({ input }: Call) => input.ExpressionAttributeValues[":pk"].S.startsWith("subject");
+      return rig.container.calls.filter((call) => call.name === "Query" && !isOfSubject(call)).length;
     };
     expect([await loads(2.5), await loads(1.5)]).toEqual([2, 3]);
   });
@@ -173,7 +179,7 @@ test("logs and metrics are structured, count what happened, and hold no subject 
   await rig.sendText("secret-text", "other");
   await rig.sendText("secret-text", "", rig.emulators.intakeQueueUrl);
   await rig.sendText("secret-text", "", rig.emulators.timersQueueUrl);
-  rig.container.around = failing(({ name }) => name === "UpdateItem");
+  rig.container.around = failing(({ input }) => input.Item?.sk.S === "status");
   await rig.step(rig.emulators.intakeQueueUrl, rig.container.intake);
   await rig.settle();
   vi.restoreAllMocks();

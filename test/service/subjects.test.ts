@@ -101,7 +101,7 @@ describe("the holders of an output fact", () => {
     await rig.apply("m 1", { set: { heat: 20 } });
     rig.takeCalls();
     expect(await holders(rig, { attribute: "hot", value: true })).toEqual(["m 0", "m 2"]);
-    expect(rig.takeCalls()).toEqual(["Query", "Query", "GetItem", "GetItem"]);
+    expect(rig.takeCalls()).toEqual(["Query", "Query", "GetItem", "Query", "GetItem", "Query"]);
     expect(await holders(rig, { attribute: "hot" }, 1)).toEqual(["m 0", "m 2"]);
     expect(await holders(rig, { attribute: "hot", value: false })).toEqual([]);
     expect(await rig.items("holds")).toHaveLength(2);
@@ -218,7 +218,12 @@ describe("deleting", () => {
     expect(await listSubjects(rig.service, await rig.active())).toEqual({ subjects: ["l1", "p1"] });
     const items = await rig.items("subject");
     const left = items.filter(({ pk }) => pk?.S === items.find(({ list }) => list?.S?.startsWith("gone"))?.pk?.S);
-    expect(left.map((item) => [item.sk?.S, item.facts, item.name?.S === "m1"])).toEqual([["head", undefined, false]]);
+    expect(left.map((item) => Object.keys(item).sort().join(" "))).toEqual([
+      "format ledger list name pk sk stamp ttl",
+      "format pk revision sk ttl",
+      "done format pk revision sk ttl",
+    ]);
+    expect(left[0]?.name?.S).not.toBe("m1");
     expect(await briefs(rig.apply("m1", { id: "e1", set: { heat: 90 } }))).toEqual(["m1 +hot=true"]);
     expect((await history(rig, "m1")).entries).toHaveLength(1);
   });

@@ -84,7 +84,7 @@ export function sentAt(record: SQSRecord, now: number): number {
   return Number(record.attributes?.SentTimestamp) || now;
 }
 
-function nestsDeeperThan(json: unknown, levels: number): boolean {
+export function nestsDeeperThan(json: unknown, levels: number): boolean {
   if (typeof json !== "object" || json === null) return false;
   return levels === 0 || Object.values(json).some((inner: unknown): boolean => nestsDeeperThan(inner, levels - 1));
 }

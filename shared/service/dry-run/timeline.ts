@@ -8,11 +8,11 @@ import type { Subject } from "../../engine/subject.ts";
 import type { Change, DerivedFact, Event, Sent, Support } from "../../engine/types.ts";
 import { splitWithdrawal, whyStopped } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
-import { jsonLength } from "../infer/size.ts";
 import { overServiceLimit } from "../limits.ts";
 import { subjectProblem } from "../queue/address.ts";
 import { changesOutput, reasonFor } from "../queue/outputs.ts";
 import { confirmationOf, type Supported, supportedBy } from "../stale-support.ts";
+import { jsonLength } from "../store/encoding/size.ts";
 import { followsMove, markMoved } from "../versions.ts";
 import type { Message, Moment } from "./schemas.ts";
 

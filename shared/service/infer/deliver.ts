@@ -3,7 +3,9 @@
  */
 
 import type { PonensError } from "../../core/errors.ts";
+import { copyOf } from "../../core/json.ts";
 import type { SavedSubject } from "../../engine/state/saved.ts";
+import type { Subject } from "../../engine/subject.ts";
 import type { Delivery } from "../batches/delivery.ts";
 import { logRejections } from "../batches/refusals.ts";
 import type { NoticeCounter } from "../notices/counter.ts";
@@ -12,25 +14,24 @@ import type { Envelope } from "../queue/messages.ts";
 import { count, type Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import { unpackJson } from "../store/blobs.ts";
-import { type Commit, commitHead, type HeadItem, readHead } from "../store/subjects/heads.ts";
+import { jsonLength } from "../store/encoding/size.ts";
+import { catchUp, isLatest, latestRevision, readStored, type Stored } from "../store/subjects/load.ts";
 import { newMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
+import { writeCommit } from "../store/subjects/write.ts";
 import { type SubjectId, subjectPartition } from "../store/table.ts";
 import type { ProgressReporter } from "../timers/progress.ts";
 import { isUnder } from "../versions.ts";
 import { buffer, makeRoom, mustWait, release } from "./apply/buffer.ts";
 import { takeCommand } from "./apply/commands.ts";
 import { takeEvents } from "./apply/events.ts";
-import { noteDelivered, noteSilence, wasDelivered } from "./apply/idempotency.ts";
+import { noteDelivered, wasDelivered } from "./apply/idempotency.ts";
 import { prepareCommit } from "./commit.ts";
 import { flush } from "./outbox/flush.ts";
-import { Outbox } from "./outbox/outbox.ts";
 import { Spending } from "./outbox/spending.ts";
 import type { SlowTenants, Turn } from "./scheduler.ts";
-import { jsonLength } from "./size.ts";
 import type { Unmoved } from "./unit-of-work.ts";
-import { Spoiled, type UnitOfWork } from "./unit-of-work.ts";
-import type { Loaded, Warm, WarmSubjects } from "./warm.ts";
+import { openUnitOfWork, Spoiled, type UnitOfWork, type Work } from "./unit-of-work.ts";
+import type { WarmSubjects } from "./warm.ts";
 
 export type Worker = Service & {
   warm: WarmSubjects;
@@ -39,15 +40,7 @@ export type Worker = Service & {
   slowTenants: SlowTenants;
 };
 
-type Task = {
-  id: SubjectId;
-  active: ActiveBase;
-  deliveries: Delivery[];
-  turn: Turn;
-  refused: Map<string, PonensError>;
-  weighsEach: boolean;
-  spending: Spending;
-};
+type Task = Work & { deliveries: Delivery[]; refused: Map<string, PonensError> };
 
 /** How many of the messages are done, or why the attempt must be made again. */
 type Outcome = number | "conflict" | "old base" | "outbox full" | "too large" | "over budget";
@@ -73,7 +66,7 @@ export async function deliver(
       if (outcome === "outbox full" || outcome === "too large" || outcome === "over budget") continue;
       if (outcome !== "conflict") return outcome;
       count(worker, "Conflicts");
-      // The first conflict is retried at once, because its usual cause is a stale cache and not a concurrent writer.
+      // The first conflict is retried at once, because its cause may be a write of its own whose reply was lost.
       if (conflicts++ > 0) await backOff(conflicts);
     } catch (error) {
       if (!(error instanceof Spoiled)) throw error;
@@ -86,103 +79,70 @@ export async function deliver(
 }
 
 async function loadAndApply(worker: Worker, task: Task): Promise<Outcome> {
-  const pk: string = subjectPartition(task.id);
-  const warm: Warm | undefined = worker.warm.take(pk);
-  const cached: Loaded | undefined = warm?.subjects.get(task.active.rules);
-  if (warm !== undefined && !worker.warm.isOftenStale) {
-    const outcome: Outcome = await applyTo(worker, task, warm.head, cached, false);
+  const pk = subjectPartition(task.id);
+  const warm = worker.warm.take(pk, worker.now());
+  const cached = warm?.subjects.get(task.active.rules);
+  const isTrusted = warm !== undefined && !worker.warm.isOftenStale;
+  if (isTrusted) {
+    const outcome = await applyTo(worker, task, warm.stored, cached, false);
     worker.warm.learn(outcome === "conflict");
-    return outcome;
+    if (outcome !== "conflict") return outcome;
+    // The usual cause is a stale cache and not a concurrent writer, so the rest is read at once.
+    count(worker, "Conflicts");
   }
-  const stored: HeadItem | undefined = await readHead(worker.table, pk);
-  const isCurrent: boolean = warm?.head.stamp === stored?.stamp;
-  if (warm !== undefined) worker.warm.learn(!isCurrent);
+  const known = warm && latestRevision(warm.stored);
+  const stored = (warm && (await catchUp(worker.table, warm.stored))) ?? (await readStored(worker.table, pk));
+  const isCurrent = !isTrusted && stored !== undefined && latestRevision(stored) === known;
+  if (warm !== undefined && !isTrusted) worker.warm.learn(!isCurrent);
   // An outbox left by an earlier commit is sent first, so that outputs keep their order and the outbox cannot keep
   // growing.
-  const head: HeadItem | undefined = stored && (await flush(worker, task.id, stored, task.turn));
-  if (stored !== undefined && head === undefined) return "conflict";
-  return applyTo(worker, task, head, isCurrent ? cached : undefined, true);
+  if (stored !== undefined && !(await flush(worker, task.id, stored, task.turn))) return "conflict";
+  return applyTo(worker, task, stored, isCurrent ? cached : undefined, true);
 }
 
+/** Does not change `stored`. */
 async function applyTo(
   worker: Worker,
   task: Task,
-  head: HeadItem | undefined,
-  cached: Loaded | undefined,
+  stored: Stored | undefined,
+  cached: Subject | undefined,
   wasRead: boolean,
 ): Promise<Outcome> {
-  const { id, active, deliveries, turn }: Task = task;
-  const pk: string = subjectPartition(id);
-  const metadata: SubjectMetadata = head === undefined ? newMetadata() : unpackJson(head.ledger);
+  const { id, active, deliveries, turn } = task;
+  const metadata = stored === undefined ? newMetadata() : copyOf(stored.metadata);
   if (metadata.activation > active.activation) return "old base";
-  const unmoved = await readUnmoved(worker, active, metadata, head);
-  const unit = openUnitOfWork(worker, task, metadata, cached ?? restore(active, head), unmoved);
-  let done: number = 0;
+  const saved = stored?.saved;
+  const unit = openUnitOfWork(worker, task, {
+    metadata,
+    subject: saved && (cached ?? active.rules.restoreSubject(saved)),
+    unmoved: saved && (await readUnmoved(worker, active, metadata, saved)),
+    savedBytes: task.weighsEach ? jsonLength(saved) : 0,
+  });
+  let done = 0;
   while (done < deliveries.length && (await take(unit, deliveries[done] as Delivery))) done++;
 
-  const commit: Commit | undefined | "too large" = prepareCommit(unit, id, head);
+  const commit = prepareCommit(unit, id, stored);
   if (commit === "too large") return commit;
   if (!(await task.spending.pay(worker, id.tenant))) return "over budget";
-  let latest: HeadItem | undefined = head;
-  if (commit === undefined) {
-    // No conditional write has checked the cached subject, so a read must check it. Another container may have changed
-    // it.
-    if (!wasRead && (await readHead(worker.table, pk, []))?.stamp !== head?.stamp) return "conflict";
-    report(worker, id, unit);
-  } else {
-    const committed: HeadItem | undefined = await commitHead(worker.table, id, head, commit);
-    if (committed === undefined) return "conflict";
-    report(worker, id, unit);
-    latest = await flush(worker, id, committed, turn);
-  }
-  if (latest !== undefined) worker.warm.keep(pk, latest, active.rules, unit);
+  // With nothing to commit, no conditional write checks a cached subject, so a read must. Another container may have
+  // changed it.
+  if (commit === undefined && stored !== undefined && !wasRead && !(await isLatest(worker.table, stored)))
+    return "conflict";
+  const latest = commit === undefined ? stored : await writeCommit(worker.table, id, stored, commit);
+  if (commit !== undefined && latest === undefined) return "conflict";
+  report(worker, id, unit);
+  if (latest !== undefined && (await flush(worker, id, latest, turn)))
+    worker.warm.keep(latest, active.rules, unit.subject, unit.now);
   return done === 0 && unit.outbox.isFull ? "outbox full" : done;
-}
-
-function openUnitOfWork(
-  { config, now }: Worker,
-  { id, active, turn, refused, weighsEach, spending }: Task,
-  metadata: SubjectMetadata,
-  { subject, savedBytes }: Loaded,
-  unmoved: Unmoved | undefined,
-): UnitOfWork {
-  spending.beginAttempt();
-  noteSilence(metadata, now());
-  return {
-    name: id.subject,
-    now: now(),
-    config,
-    active,
-    metadata,
-    outbox: new Outbox(id, active, metadata, config, spending),
-    turn,
-    refused,
-    weighsEach,
-    tally: { applied: 0, duplicates: 0, noticed: [] },
-    unmoved,
-    subject,
-    savedBytes,
-    metadataChanged: false,
-    factsChanged: false,
-    outputsChanged: false,
-    stalled: false,
-  };
-}
-
-function restore({ rules }: ActiveBase, head: HeadItem | undefined): Loaded {
-  if (head?.facts === undefined) return { subject: undefined, savedBytes: 0 };
-  const saved: SavedSubject = unpackJson(head.facts);
-  return { subject: rules.restoreSubject(saved), savedBytes: jsonLength(saved) };
 }
 
 async function readUnmoved(
   { bases }: Worker,
   active: ActiveBase,
   metadata: SubjectMetadata,
-  head: HeadItem | undefined,
+  saved: SavedSubject,
 ): Promise<Unmoved | undefined> {
-  if (head?.facts === undefined || isUnder(metadata, active)) return undefined;
-  const saved: SavedSubject = unpackJson(head.facts);
+  if (isUnder(metadata, active)) return undefined;
   const ownRules = metadata.confirmed ? undefined : await bases.version({ ...active, version: metadata.version });
   return ownRules === undefined ? { saved } : upgradeSaved(saved, ownRules);
 }

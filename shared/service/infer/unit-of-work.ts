@@ -6,12 +6,16 @@ import type { Subject } from "../../engine/subject.ts";
 import type { Change, Support } from "../../engine/types.ts";
 import type { Config } from "../config.ts";
 import { overServiceLimit, type ServiceLimits } from "../limits.ts";
+import type { Service } from "../service.ts";
 import type { Supported } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
+import { jsonLength } from "../store/encoding/size.ts";
 import type { SubjectMetadata } from "../store/subjects/metadata.ts";
-import type { Outbox } from "./outbox/outbox.ts";
+import type { SubjectId } from "../store/table.ts";
+import { noteSilence } from "./apply/idempotency.ts";
+import { Outbox } from "./outbox/outbox.ts";
+import type { Spending } from "./outbox/spending.ts";
 import type { Turn } from "./scheduler.ts";
-import { jsonLength } from "./size.ts";
 
 /** A subject as another version saved it. `doubted` is its support, if that may be stale and must be confirmed. */
 export type Unmoved = { saved: SavedSubject; doubted?: Support[] };
@@ -35,7 +39,7 @@ export type UnitOfWork = {
   subject: Subject | undefined;
   /** A cache of the facts that the subject supports in others, by receiver. Any change clears it. */
   supported?: Supported;
-  /** The last known length of the subject's saved JSON. */
+  /** With `weighsEach`: the length of the subject's saved JSON. */
   savedBytes: number;
   metadataChanged: boolean;
   factsChanged: boolean;
@@ -48,6 +52,38 @@ export type UnitOfWork = {
    */
   untrustedWaitMs?: number;
 };
+
+/** What stays the same through all the attempts at a subject's batch. */
+export type Work = Pick<UnitOfWork, "active" | "turn" | "refused"> & {
+  id: SubjectId;
+  weighsEach: boolean;
+  spending: Spending;
+};
+
+export function openUnitOfWork(
+  { config, now }: Service,
+  { id, active, turn, refused, weighsEach, spending }: Work,
+  loaded: Pick<UnitOfWork, "metadata" | "subject" | "unmoved" | "savedBytes">,
+): UnitOfWork {
+  spending.beginAttempt();
+  noteSilence(loaded.metadata, now());
+  return {
+    ...loaded,
+    name: id.subject,
+    now: now(),
+    config,
+    active,
+    outbox: new Outbox(id, active, loaded.metadata, config, spending),
+    turn,
+    refused,
+    weighsEach,
+    tally: { applied: 0, duplicates: 0, noticed: [] },
+    metadataChanged: false,
+    factsChanged: false,
+    outputsChanged: false,
+    stalled: false,
+  };
+}
 
 /**
  * An operation has left the subject in memory in a state that must not be stored, so the batch must restart without it.

@@ -2,20 +2,24 @@
 import { LRUCache } from "lru-cache";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { HeadItem } from "../store/subjects/heads.ts";
+import { jsonLength } from "../store/encoding/size.ts";
+import { bytesOf } from "../store/subjects/heads.ts";
+import type { Stored } from "../store/subjects/load.ts";
+import { EMPTY_SLOT_MS, slotBytes } from "../store/subjects/log.ts";
 
-/**
- * The rule base is a weak key, so that a cached subject cannot keep a base in memory after the cache of bases has
- * evicted it.
- */
-export type Warm = { head: HeadItem; subjects: WeakMap<RuleBase, Loaded> };
+export type Warm = {
+  stored: Stored;
+  /**
+   * The rule base is a weak key, so that a cached subject cannot keep a base in memory after the cache of bases has
+   * evicted it.
+   */
+  subjects: WeakMap<RuleBase, Subject>;
+  /** When it was known to be the latest. */
+  checkedAt: number;
+};
 
-/**
- * `savedBytes` is the length of the subject's saved JSON. It accounts for strings, which the engine's size estimate
- * leaves out.
- */
-export type Loaded = { subject: Subject | undefined; savedBytes: number };
-
+/** Roughly how much more memory a saved subject takes than its JSON. */
+const SAVED_FACTOR: number = 2;
 const ENTRY_BYTES: number = 1024;
 /**
  * A failed conditional write costs as much as five reads or more. Above this share of stale entries, reading first is
@@ -48,20 +52,27 @@ export class WarmSubjects {
   }
 
   /** Removes the entry from the cache, so that changes that are never committed cannot be found there later. */
-  take(pk: string): Warm | undefined {
-    const warm: Warm | undefined = this.#entries.get(pk);
+  take(pk: string, now: number): Warm | undefined {
+    const warm = this.#entries.get(pk);
     this.#entries.delete(pk);
-    return warm;
+    return warm !== undefined && now - warm.checkedAt < EMPTY_SLOT_MS / 2 ? warm : undefined;
   }
 
-  keep(pk: string, head: HeadItem, rules: RuleBase, { subject, savedBytes }: Loaded): void {
-    // These are copied, because zlib and the SDK return views of larger buffers, which the cache would retain without
-    // counting them.
-    const ledger: Uint8Array = new Uint8Array(head.ledger);
-    const facts: Uint8Array | undefined = head.facts && new Uint8Array(head.facts);
-    const inMemory: number = subject === undefined ? 0 : subject.approximateBytes + savedBytes;
-    const size: number = ENTRY_BYTES + ledger.length + (facts?.length ?? 0) + inMemory;
-    const subjects: WeakMap<RuleBase, Loaded> = new WeakMap([[rules, { subject, savedBytes }]]);
-    this.#entries.set(pk, { head: { ...head, ledger, facts }, subjects }, { size: Math.ceil(size) });
+  keep(stored: Stored, rules: RuleBase, subject: Subject | undefined, checkedAt: number): void {
+    const { head, log, metadata, savedBytes } = stored;
+    for (const parts of [head, ...log]) ownBytes(parts);
+    const packed = log.reduce((sum, slot) => sum + slotBytes(slot), bytesOf(head));
+    const unpacked = SAVED_FACTOR * (savedBytes + jsonLength(metadata));
+    const size = ENTRY_BYTES + packed + unpacked + (subject?.approximateBytes ?? 0);
+    const subjects = new WeakMap(subject && [[rules, subject]]);
+    this.#entries.set(stored.pk, { stored, subjects, checkedAt }, { size: Math.ceil(size) });
+  }
+}
+
+/** zlib and the SDK return views of larger buffers, which the cache would retain without counting them. */
+function ownBytes(parts: Record<string, unknown>): void {
+  for (const name in parts) {
+    const bytes = parts[name];
+    if (bytes instanceof Uint8Array && bytes.buffer.byteLength > bytes.length) parts[name] = new Uint8Array(bytes);
   }
 }

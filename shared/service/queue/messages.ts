@@ -141,6 +141,7 @@ const timersSchema = z.discriminatedUnion("type", [
     holds,
   }),
   z.object({ type: z.literal("purge"), ...baseId }),
+  z.object({ type: z.literal("purge-logs"), ...baseId, partitions: z.array(z.string()) }),
   z.object({ type: z.literal("expire-data"), ...baseId }),
   z.object({ type: z.literal("delete-tenant"), tenant: name }),
 ]);

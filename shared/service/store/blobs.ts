@@ -1,7 +1,7 @@
 /** Immutable byte strings of any size, in chunks under DynamoDB's item limit. */
 import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { checkFormat, inFormat } from "./format.ts";
-import { deleteItems, put, queryItems, withPrefix, writeItems } from "./items.ts";
+import { deleteItems, expiresAt, put, queryItems, withPrefix, writeItems } from "./items.ts";
 import { type DynamoTable, type Key, keyItem } from "./table.ts";
 
 const FORMAT: number = 1;
@@ -13,7 +13,10 @@ const CHUNK_BYTES: number = 380_000;
 const QUICK_COMPRESSION_FROM: number = 256 * 1024;
 
 export function packJson(value: unknown): Uint8Array {
-  const text: string = JSON.stringify(value);
+  return deflateText(JSON.stringify(value));
+}
+
+export function deflateText(text: string): Uint8Array {
   return deflateRawSync(text, { level: text.length < QUICK_COMPRESSION_FROM ? 6 : 1 });
 }
 
@@ -25,7 +28,7 @@ export function unpackJson<Content>(bytes: Uint8Array): Content {
  * Stores the bytes under sort keys that start with `key.sk` and "#", and gives the number of chunks.
  * Keep that number with whatever points to the blob, and write the pointer afterwards.
  */
-export async function writeBlob(table: DynamoTable, key: Key, bytes: Uint8Array): Promise<number> {
+export async function writeBlob(table: DynamoTable, key: Key, bytes: Uint8Array, expires?: number): Promise<number> {
   const chunks: number = Math.max(1, Math.ceil(bytes.length / CHUNK_BYTES));
   await writeItems(
     table,
@@ -34,6 +37,8 @@ export async function writeBlob(table: DynamoTable, key: Key, bytes: Uint8Array)
         ...keyItem({ pk: key.pk, sk: `${key.sk}#${String(index).padStart(5, "0")}` }),
         ...inFormat(FORMAT),
         bytes: { B: bytes.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES) },
+        // A blob that expires may have no pointer to hold its count.
+        ...(expires !== undefined && { chunks: { N: String(chunks) }, ...expiresAt(expires) }),
       }),
     ),
   );
@@ -41,9 +46,14 @@ export async function writeBlob(table: DynamoTable, key: Key, bytes: Uint8Array)
 }
 
 /** Gives `undefined` unless every chunk is there: the blob may have been replaced since its pointer was read. */
-export async function readBlob(table: DynamoTable, key: Key, chunks: number): Promise<Uint8Array | undefined> {
+export async function readBlob(
+  table: DynamoTable,
+  key: Key,
+  chunks: number,
+  consistent: boolean = true,
+): Promise<Uint8Array | undefined> {
   const parts: Uint8Array[] = [];
-  for await (const item of queryItems(table, withPrefix(key.pk, `${key.sk}#`))) {
+  for await (const item of queryItems(table, { ...withPrefix(key.pk, `${key.sk}#`), ConsistentRead: consistent })) {
     checkFormat(item, FORMAT, "a chunk");
     if (item.bytes?.B !== undefined) parts.push(item.bytes.B);
   }

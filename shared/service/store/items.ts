@@ -2,6 +2,8 @@
 import {
   BatchWriteItemCommand,
   type BatchWriteItemCommandOutput,
+  PutItemCommand,
+  type PutItemCommandInput,
   QueryCommand,
   type QueryCommandInput,
   type QueryCommandOutput,
@@ -24,6 +26,28 @@ export async function* queryItems(table: DynamoTable, query: Query): AsyncGenera
     yield* page.Items ?? [];
     start = page.LastEvaluatedKey;
   } while (start !== undefined);
+}
+
+/** The first `Limit` items that a query finds, or all if there are fewer. */
+export async function queryPage(table: DynamoTable, query: Query & { Limit: number }): Promise<Item[]> {
+  const items: Item[] = [];
+  for await (const item of queryItems(table, query)) if (items.push(item) === query.Limit) break;
+  return items;
+}
+
+/** Returns false if the condition did not hold. */
+export async function putIf(
+  table: DynamoTable,
+  item: Item,
+  condition: Pick<PutItemCommandInput, "ConditionExpression" | "ExpressionAttributeValues">,
+): Promise<boolean> {
+  try {
+    await table.client.send(new PutItemCommand({ TableName: table.name, Item: item, ...condition }));
+    return true;
+  } catch (error) {
+    if (isConditionFailure(error)) return false;
+    throw error;
+  }
 }
 
 /** A consistent query for a partition's items whose sort key starts with `prefix`. */

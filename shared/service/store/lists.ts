@@ -2,14 +2,23 @@
 import { type Query, queryItems } from "./items.ts";
 import { shardsToRead } from "./shards/keys.ts";
 import { mergeSorted } from "./shards/merge.ts";
-import { baseOfPartition, DUE_INDEX, type DynamoTable, type Item, LIST_INDEX, type SubjectId } from "./table.ts";
+import {
+  baseOfPartition,
+  DUE_INDEX,
+  type DynamoTable,
+  type Item,
+  type Key,
+  keyOf,
+  LIST_INDEX,
+  type SubjectId,
+} from "./table.ts";
 
 export type Listed = { name: string; pk: string; sk: string };
 /**
  * A "far" wake-up is too distant for SQS, and waits for the sweep. "replaced" means that the sweep has queued a copy of
  * an overdue wake-up, and `due` is then the time of the next copy.
  */
-export type Waiting = { id: SubjectId; due: number; state: "far" | "queued" | "replaced" };
+export type Waiting = { id: SubjectId; key: Key; due: number; state: "far" | "queued" | "replaced" };
 
 type Range = { after?: string; prefix?: string };
 
@@ -53,8 +62,14 @@ export async function* readWaiting(table: DynamoTable, shard: number, time: numb
     ExpressionAttributeNames: { "#shard": "shard", "#due": "due" },
     ExpressionAttributeValues: { ":shard": { N: String(shard) }, ":time": { N: String(time) } },
   });
-  for await (const { pk, name, due, queued } of items) {
+  for await (const item of items) {
+    const { pk, name, due, queued } = item;
     const id: SubjectId = { ...baseOfPartition(pk?.S ?? ""), subject: name?.S ?? "" };
-    yield { id, due: Number(due?.N), state: queued === undefined ? "replaced" : queued.BOOL ? "queued" : "far" };
+    yield {
+      id,
+      key: keyOf(item),
+      due: Number(due?.N),
+      state: queued === undefined ? "replaced" : queued.BOOL ? "queued" : "far",
+    };
   }
 }

@@ -77,8 +77,12 @@ export function keyOf(item: Item): Key {
 }
 
 /** The subject's name is hashed, so that the items left after a deletion do not reveal it. */
-export function subjectPartition({ tenant, base, generation, subject }: SubjectId): string {
-  return joinKey("subject", tenant, base, generation, digest(subject));
+export function subjectPartition(id: SubjectId): string {
+  return partitionOfHash(id, digest(id.subject));
+}
+
+export function partitionOfHash({ tenant, base, generation }: BaseId, hash: string): string {
+  return joinKey("subject", tenant, base, generation, hash);
 }
 
 export function baseOfPartition(partition: string): BaseId {
@@ -88,6 +92,9 @@ export function baseOfPartition(partition: string): BaseId {
 
 /** Sort keys within a subject's partition. */
 export const HEAD: string = "head";
+export const STATUS: string = "status";
+export const LOG_PREFIX: string = "log#";
+export const PAST_PREFIX: string = "past#";
 export const CHUNK_PREFIX: string = "chunk#";
 export const HISTORY_PREFIX: string = "history#";
 

@@ -7,6 +7,7 @@ import type { Service } from "../service.ts";
 import { mapConcurrently } from "../store/concurrently.ts";
 import { remove, writeItems } from "../store/items.ts";
 import { listPointers, retirePointer } from "../store/pointers.ts";
+import { HEAD } from "../store/table.ts";
 import {
   advanceDeletion,
   beginDeletion,
@@ -16,7 +17,7 @@ import {
   scanForTenant,
 } from "../store/tenancy/deletion.ts";
 import { revokeAllKeys } from "../store/tenancy/keys.ts";
-import { queueJob, queueSecondPurge } from "../timers/jobs.ts";
+import { queueJob, queueLogPurge, queueSecondPurge } from "../timers/jobs.ts";
 
 const SEGMENTS: number = 8;
 const BASES_PER_STEP: number = 100;
@@ -72,6 +73,10 @@ async function deletePage(service: Service, tenant: string, deletion: Deletion):
     segments.map((from, segment) => scanForTenant(service.table, tenant, { segment, segments: segments.length, from })),
   );
   if (!(await isUnderWay(service, tenant, deletion))) return undefined;
+  await queueLogPurge(
+    service,
+    pages.flatMap(({ keys }) => keys.filter(({ sk }) => sk === HEAD)),
+  );
   await mapConcurrently(pages, SEGMENTS, ({ keys }) => writeItems(service.table, keys.map(remove)));
   return { id, segments: pages.map(({ next }) => next) };
 }

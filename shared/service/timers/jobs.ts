@@ -4,21 +4,17 @@
  * pointer that says whether it was.
  */
 import { randomUUID } from "node:crypto";
+import { groupBy } from "../../core/group-by.ts";
 import { FUNCTION_TIMEOUT_SECONDS } from "../config.ts";
 import { factsMessage } from "../queue/enqueue.ts";
 import { type TimersMessage, timersBody } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
-import { unpackJson } from "../store/blobs.ts";
-import { deleteItems, remove, writeItems } from "../store/items.ts";
 import { type Listed, readList } from "../store/lists.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
 import { deleteSharedData } from "../store/shared-data/keys.ts";
-import { type HeadItem, MissingChunks, readHead } from "../store/subjects/heads.ts";
-import { type HoldsEntry, holdKey } from "../store/subjects/holds.ts";
-import type { SubjectMetadata } from "../store/subjects/metadata.ts";
-import type { OutboxStep } from "../store/subjects/outbox.ts";
-import { type BaseId, type DynamoTable, HEAD, type Key, subjectList } from "../store/table.ts";
+import { purgeHeadless, purgeSubject } from "../store/subjects/purge.ts";
+import { type BaseId, baseOfPartition, type Key, partitionOfHash, subjectList } from "../store/table.ts";
 
 type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;
 
@@ -78,6 +74,7 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
         limit: PURGED_PER_PAGE,
         sharded: true,
       });
+      await queueLogPurge(service, page);
       for (let start = 0; start < page.length; start += PURGED_AT_ONCE) {
         const some: Listed[] = page.slice(start, start + PURGED_AT_ONCE);
         await Promise.all(some.map((listed: Listed): Promise<void> => purgeSubject(service.table, id, listed)));
@@ -87,26 +84,27 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
   }
 }
 
-/** The head item is deleted last, because the other items can only be found through it. */
-async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }: Listed): Promise<void> {
-  let head: HeadItem | undefined;
-  try {
-    head = await readHead(table, pk, ["ledger", "outbox"]);
-  } catch (error) {
-    // An earlier pass was interrupted while it deleted the chunks, so it had already deleted the index entries.
-    if (!(error instanceof MissingChunks)) throw error;
+export async function purgeLogs(
+  { table }: Service,
+  job: Extract<TimersMessage, { type: "purge-logs" }>,
+): Promise<void> {
+  const partitions = job.partitions.map((hash) => partitionOfHash(job, hash));
+  while (partitions.length > 0)
+    await Promise.all(partitions.splice(0, PURGED_AT_ONCE).map((pk) => purgeHeadless(table, pk)));
+}
+
+/**
+ * Call it before these head items are deleted. A worker with a cached subject may yet write to its log, and the second
+ * pass finds subjects only by their heads.
+ */
+export async function queueLogPurge(service: Service, heads: Key[]): Promise<void> {
+  const cut = (pk: string): number => pk.lastIndexOf("#");
+  for (const [prefix, ofBase] of groupBy(heads, ({ pk }) => pk.slice(0, cut(pk)))) {
+    while (ofBase.length > 0) {
+      const partitions = ofBase.splice(0, PURGED_PER_PAGE).map(({ pk }) => pk.slice(cut(pk) + 1));
+      await queueJob(service, { ...baseOfPartition(prefix), type: "purge-logs", partitions }, SECOND_PASS_SECONDS);
+    }
   }
-  if (head !== undefined) {
-    const { life, holds }: SubjectMetadata = unpackJson(head.ledger);
-    const steps: OutboxStep[] = head.outbox === undefined ? [] : unpackJson(head.outbox);
-    const keys: Key[] = [
-      ...holds.map((hold: HoldsEntry): Key => holdKey({ ...id, subject: name }, life, hold)),
-      ...steps.flatMap((step: OutboxStep): Key[] => (step.kind === "release" ? [step.key] : [])),
-    ];
-    await writeItems(table, keys.map(remove));
-  }
-  await deleteItems(table, pk, "", (sk: string): boolean => sk !== HEAD);
-  await writeItems(table, [remove({ pk, sk: HEAD })]);
 }
 
 export async function queueJob({ sqs, config }: Service, job: TimersMessage, delaySeconds: number = 0): Promise<void> {

@@ -2,8 +2,8 @@
 import { sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
 import { readWaiting, type Waiting } from "../store/lists.ts";
-import { markWakeReplaced } from "../store/subjects/heads.ts";
-import { DUE_SHARDS, subjectPartition } from "../store/table.ts";
+import { markWakeReplaced } from "../store/subjects/status.ts";
+import { DUE_SHARDS } from "../store/table.ts";
 import { LOST_AFTER_MS, MAX_DELAY_MS, wakeMessage } from "./wakes.ts";
 
 /** The sweep runs each minute, and a schedule can be some seconds late. */
@@ -48,8 +48,6 @@ async function queueWakes({ sqs, config, table, now }: Service, chosen: Waiting[
   });
   await sendMessages(sqs, config.timersQueueUrl, messages);
   await Promise.all(
-    chosen
-      .filter(isOverdue)
-      .map(({ id, due }) => markWakeReplaced(table, subjectPartition(id), due, time, LOST_AFTER_MS)),
+    chosen.filter(isOverdue).map(({ key, due }) => markWakeReplaced(table, key, due, time, LOST_AFTER_MS)),
   );
 }

@@ -10,7 +10,7 @@ import { count, describeFault, type Service } from "../service.ts";
 import { baseProgress } from "../store/messages/progress.ts";
 import { expireUnusedRuns } from "../store/shared-data/expiry.ts";
 import { continueTenantDeletion } from "../tenants/delete.ts";
-import { continuePurge, continueReevaluation } from "./jobs.ts";
+import { continuePurge, continueReevaluation, purgeLogs } from "./jobs.ts";
 import { BEHIND_MS, type ProgressReporter } from "./progress.ts";
 import { type WakeUp, wakeMessage } from "./wakes.ts";
 import { WatermarkReader } from "./watermarks.ts";
@@ -47,6 +47,7 @@ export async function timersBatch(
       const forMs = Math.min(JOB_MS, remaining() / 3);
       if (message.type === "wake") wakes.set(record, message);
       else if (message.type === "purge") await continuePurge(worker, message, forMs);
+      else if (message.type === "purge-logs") await purgeLogs(worker, message);
       else if (message.type === "expire-data")
         await expireUnusedRuns(worker.table, message, worker.now(), worker.config.eventDays);
       else if (message.type === "delete-tenant") await continueTenantDeletion(worker, message.tenant, forMs);

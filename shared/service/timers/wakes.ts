@@ -66,6 +66,11 @@ export function expectedAt({ due, sentAt = due }: Wake): number {
   return sentAt;
 }
 
+/** The subject's entry in the index of wake-ups. */
+export function indexedWake({ wake }: SubjectMetadata): { due: number; queued: boolean } | undefined {
+  return wake && { due: expectedAt(wake), queued: wake.queued };
+}
+
 export function wakeMessage(wakeUp: WakeUp, delayMs: number): Outgoing {
   const { tenant, base, generation, subject, due, waits, holds } = wakeUp;
   return {

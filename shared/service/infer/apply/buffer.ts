@@ -7,10 +7,10 @@
 
 import { causeAt, type Delivery } from "../../batches/delivery.ts";
 import { jsonBytes } from "../../queue/sizes.ts";
+import { jsonLength } from "../../store/encoding/size.ts";
 import type { Buffered } from "../../store/subjects/metadata.ts";
 import { clockAt } from "../../timers/clock.ts";
 import { BEHIND_MS } from "../../timers/progress.ts";
-import { jsonLength } from "../size.ts";
 import type { UnitOfWork } from "../unit-of-work.ts";
 import { hasDeadlineBy } from "./deadlines.ts";
 import { takeEvents } from "./events.ts";

@@ -10,7 +10,7 @@ import type { Subject } from "../../../engine/subject.ts";
 import type { Change, Event, Fact, Support } from "../../../engine/types.ts";
 import { actsBesideSupport, refuseFanOut, splitWithdrawal } from "../../../simulate/budget.ts";
 import { admitEvent } from "../../admission.ts";
-import { causeAt, type Message } from "../../batches/delivery.ts";
+import { causeAt, type Message, nestsDeeperThan } from "../../batches/delivery.ts";
 import { readRawRecord, withoutRawField } from "../../intake/raw-record.ts";
 import type { Envelope, Reason, RelayHeader, Stamp } from "../../queue/messages.ts";
 import { changesOutput } from "../../queue/outputs.ts";
@@ -28,6 +28,8 @@ import { confirmSupport, makeMove, moveBeforeDeadlines, prepareMove } from "./mo
 import { record } from "./record.ts";
 
 type Result = Change[] | PonensError | "out of time";
+
+const MAX_LOGGED_NESTING: number = 100;
 
 /** Returns false if time ran out. The progress is recorded, and the next delivery of the message resumes from there. */
 export async function takeEvents(unit: UnitOfWork, message: Message): Promise<boolean> {
@@ -149,6 +151,12 @@ async function applyEvent(
   unit.subject = subject;
   unit.stalled = false;
   record(unit, changes, causeOf(event, relay), wallTime, budgetOf(message, index));
+  // Part of an event from another subject may be applied alone.
+  unit.outbox.logEvent({
+    event: relay === undefined ? message.envelope.events[index] : event,
+    time,
+    from: relay?.from,
+  });
   if (setsClock) noteEventTime(unit.metadata, time, wallTime, relay?.from);
   return changes;
 }
@@ -220,6 +228,8 @@ function rejectEvent(
   error: PonensError,
 ): Reason {
   const event: unknown = envelope.events[index];
+  const kept = nestsDeeperThan(event, MAX_LOGGED_NESTING) ? undefined : event;
+  unit.outbox.logEvent({ event: kept, time: arrival, from: envelope.relay?.from, rejected: error.code });
   const origin: Stamp =
     envelope.relay === undefined ? {} : { relay: { ...envelope.relay, budgets: [], causes: undefined } };
   const again: Stamp = { ...origin, generation: unit.active.generation, arrived: arrival, redriven: true };

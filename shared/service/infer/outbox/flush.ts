@@ -6,13 +6,19 @@ import { outputsQueueOf, type Service } from "../../service.ts";
 import { unpackJson } from "../../store/blobs.ts";
 import { deleteItems, put, remove, writeItems } from "../../store/items.ts";
 import { replyItem } from "../../store/replies.ts";
-import { deleteOutboxChunks, deleteReplacedChunks, type HeadItem, markSent } from "../../store/subjects/heads.ts";
+import { firstRevisionOf } from "../../store/subjects/archive.ts";
+import { deleteReplacedChunks, markHeadSent, revisionOf, tracksOutbox } from "../../store/subjects/heads.ts";
 import { historyItems, historySortKey } from "../../store/subjects/history.ts";
 import { holdItem } from "../../store/subjects/holds.ts";
+import { latestRevision, type Stored } from "../../store/subjects/load.ts";
+import { emptyLog } from "../../store/subjects/log.ts";
 import type { Destination, OutboxStep } from "../../store/subjects/outbox.ts";
-import { HISTORY_PREFIX, type SubjectId, subjectPartition } from "../../store/table.ts";
-import { wakeMessage } from "../../timers/wakes.ts";
+import { ALL_SENT, readStepsDone, writeStatus } from "../../store/subjects/status.ts";
+import { HISTORY_PREFIX, PAST_PREFIX, type SubjectId } from "../../store/table.ts";
+import { indexedWake, wakeMessage } from "../../timers/wakes.ts";
 import type { Turn } from "../scheduler.ts";
+
+type Sender = Pick<Turn, "maySend">;
 
 /** A long outbox is sent in rounds, so that a worker that runs out of time can record its progress. */
 const STEPS_PER_ROUND: number = 100;
@@ -22,42 +28,61 @@ export class OutOfTime extends Error {
   override readonly name: string = "OutOfTime";
 }
 
-/** Returns the head item with its outbox cleared, or `undefined` if another worker has replaced the item. */
-export async function flush(
-  service: Service,
-  id: SubjectId,
-  head: HeadItem,
-  turn: Turn,
-): Promise<HeadItem | undefined> {
-  if (head.outbox === undefined) return head;
-  const pk: string = subjectPartition(id);
-  const steps: OutboxStep[] = unpackJson(head.outbox);
-  let done: number = head.done;
+/** Clears `stored.outbox`. Returns false if another worker has committed since. */
+export async function flush(service: Service, id: SubjectId, stored: Stored, turn: Sender): Promise<boolean> {
+  if (stored.outbox === undefined) return true;
+  const steps: OutboxStep[] = unpackJson(stored.outbox);
+  const before = stored.done ?? (await readStepsDone(service.table, stored.pk, latestRevision(stored)));
+  let done = before;
   try {
     while (done < steps.length) {
       if (!turn.maySend()) throw new OutOfTime();
-      await doRound(service, id, head, steps.slice(done, done + STEPS_PER_ROUND));
+      await doRound(service, id, stored, steps.slice(done, done + STEPS_PER_ROUND));
       done += STEPS_PER_ROUND;
     }
   } catch (error) {
-    if (done > head.done) await markSent(service.table, pk, head.stamp, done);
+    // The wake-up is indexed even so. If the outbox never goes through, the sweep then brings the subject back.
+    if (done > before || hasIndexStep(steps)) await markSent(service, id, stored, steps, done);
     throw error;
   }
-  if (!(await markSent(service.table, pk, head.stamp, "all"))) return undefined;
-  await deleteOutboxChunks(service.table, pk, head);
-  return { ...head, outbox: undefined, done: 0 };
+  if (before !== ALL_SENT && !(await markSent(service, id, stored, steps, ALL_SENT))) return false;
+  stored.outbox = undefined;
+  return true;
 }
 
-async function doRound(service: Service, id: SubjectId, head: HeadItem, steps: OutboxStep[]): Promise<void> {
-  const pk: string = subjectPartition(id);
+function hasIndexStep(steps: OutboxStep[]): boolean {
+  return steps.some(({ kind }) => kind === "index");
+}
+
+async function markSent(
+  { table, now }: Service,
+  id: SubjectId,
+  stored: Stored,
+  steps: OutboxStep[],
+  done: number,
+): Promise<boolean> {
+  const { pk, head, log, metadata } = stored;
+  const isInHead = log.length === 0 && tracksOutbox(head);
+  if (!isInHead || hasIndexStep(steps)) {
+    const goneAt = head.facts === undefined ? now() : undefined;
+    const status = { revision: latestRevision(stored), done, wake: indexedWake(metadata), goneAt };
+    if (!(await writeStatus(table, id, status)) && !isInHead) return false;
+  }
+  return !isInHead || markHeadSent(table, pk, head, done === ALL_SENT ? "all" : done);
+}
+
+/** A commit that deletes a subject always writes the head. What is of its revision or later belongs to a new subject. */
+async function forget({ table, now }: Service, { pk, head }: Stored, life: string, keepFrom: number): Promise<void> {
+  const [from, to] = [historySortKey(life, keepFrom), historySortKey(life, 999_999_999_999)];
+  await deleteItems(table, pk, HISTORY_PREFIX, (sk) => sk < from || sk > to);
+  await deleteItems(table, pk, PAST_PREFIX, (sk) => firstRevisionOf(sk) < revisionOf(head));
+  await emptyLog(table, pk, revisionOf(head), now());
+}
+
+async function doRound(service: Service, id: SubjectId, stored: Stored, steps: OutboxStep[]): Promise<void> {
   for (const step of steps) {
-    if (step.kind === "tidy") await deleteReplacedChunks(service.table, pk, head);
-    if (step.kind !== "forget") continue;
-    const [from, to]: [string, string] = [
-      historySortKey(step.life, step.keepFrom),
-      historySortKey(step.life, 999_999_999_999),
-    ];
-    await deleteItems(service.table, pk, HISTORY_PREFIX, (sk: string): boolean => sk < from || sk > to);
+    if (step.kind === "tidy") await deleteReplacedChunks(service.table, stored.pk, stored.head);
+    if (step.kind === "forget") await forget(service, stored, step.life, step.keepFrom);
   }
   const writes: WriteRequest[] = steps.flatMap((step: OutboxStep): WriteRequest[] => writesFor(service, id, step));
   // History is written before outputs are sent, so that a reader of an output finds it there. With a reply the order is

@@ -2,6 +2,8 @@
 
 import { randomUUID } from "node:crypto";
 import { PonensError } from "../../../core/errors.ts";
+import { nameOf } from "../../../core/facts.ts";
+import { parseTime } from "../../../core/time.ts";
 import type { Change, Event, Sent } from "../../../engine/types.ts";
 import { splitWithdrawal } from "../../../simulate/budget.ts";
 import type { Config } from "../../config.ts";
@@ -23,6 +25,7 @@ import type { Recorded } from "../../store/subjects/history.ts";
 import type { Cause } from "../../store/subjects/history-entry.ts";
 import type { SubjectMetadata } from "../../store/subjects/metadata.ts";
 import type { OutboxStep } from "../../store/subjects/outbox.ts";
+import type { LoggedEvent, Traffic } from "../../store/subjects/traffic.ts";
 import type { SubjectId } from "../../store/table.ts";
 import { freshBudget, type MessageBudget, type Spending } from "./spending.ts";
 import { splitEvent } from "./split-event.ts";
@@ -44,7 +47,11 @@ export class Outbox {
   readonly #steps: OutboxStep[] = [];
   readonly #relayed: Map<string, Relayed[]> = new Map();
   #records: Recorded[] = [];
+  #events: LoggedEvent[] = [];
+  #reported: [time: number, name: string][] = [];
   #bytes: number = 0;
+  /** Whether the subject has been deleted. */
+  forgets: boolean = false;
   outputs: number = 0;
   readonly rejections: RejectedOutput[] = [];
 
@@ -60,6 +67,16 @@ export class Outbox {
     return this.#bytes > FULL_BYTES;
   }
 
+  /** What the commit keeps for `eventDays`. */
+  get traffic(): Traffic | undefined {
+    if (this.#config.eventDays === 0 || this.#events.length + this.#reported.length === 0) return undefined;
+    return { events: this.#events, reported: this.#reported.length === 0 ? undefined : this.#reported };
+  }
+
+  logEvent(logged: LoggedEvent): void {
+    this.#events.push(logged);
+  }
+
   add(step: OutboxStep): void {
     if (step.kind === "send") this.#bytes += step.message.body.length;
     this.#steps.push(step);
@@ -68,6 +85,9 @@ export class Outbox {
   publish(change: Change, cause: Cause): void {
     if (!changesOutput(change)) return;
     const { tenant, base, version }: ActiveBase = this.#active;
+    const time = parseTime(change.at);
+    for (const fact of change.added) this.#reported.push([time, nameOf(fact)]);
+    for (const { name } of change.emitted) this.#reported.push([time, name]);
     const { parts, omitted } = splitChange(change);
     const isQuotable: boolean = !("event" in cause) || jsonBytes(cause.event) <= QUOTED_EVENT_BYTES;
     for (const [index, part] of parts.entries()) {
@@ -121,6 +141,9 @@ export class Outbox {
 
   forgetHistory(): void {
     this.#records = [];
+    this.#events = [];
+    this.#reported = [];
+    this.forgets = true;
     this.#metadata.historyFrom = this.#metadata.sequence + 1;
     this.add({ kind: "forget", life: this.#metadata.life, keepFrom: this.#metadata.historyFrom });
   }

@@ -18,7 +18,7 @@ export type IdempotencyRecord = {
   receipts: Hashes;
   /** The receipts of older messages that SQS may have dead-lettered although they were applied. */
   doubtful: Hashes;
-  /** When the head was last written, in wall time. */
+  /** When the last commit was made, in wall time. */
   committedAt: number;
   /** The latest event ids. */
   ids: Hashes;
@@ -87,6 +87,31 @@ export type SubjectMetadata = IdempotencyRecord & {
   /** While the subject is deleted: what other subjects still support in it. */
   supports: Support[];
 };
+
+/** The fields that only serve deliveries, wake-ups and indexes. A subject's past is kept without them. */
+const PRESENT_ONLY = [
+  "receipts",
+  "doubtful",
+  "ids",
+  "packs",
+  "strays",
+  "senders",
+  "unfinished",
+  "sequence",
+  "wake",
+  "buffered",
+  "holds",
+  "supports",
+] as const;
+
+export type PastMetadata = Omit<SubjectMetadata, (typeof PRESENT_ONLY)[number]>;
+
+/** Takes the metadata, or a patch of it. */
+export function pastPart(metadata: SubjectMetadata): PastMetadata;
+export function pastPart<Fields extends object>(patch: Fields): Fields;
+export function pastPart(fields: object): object {
+  return Object.fromEntries(Object.entries(fields).filter(([name]) => !PRESENT_ONLY.some((one) => one === name)));
+}
 
 export function newMetadata(): SubjectMetadata {
   return {

@@ -13,7 +13,9 @@ export type OutboxStep =
   | { kind: "history"; life: string; records: Recorded[] }
   | { kind: "hold" | "release"; key: Key }
   | { kind: "reply"; ticket: string; reply: Reply }
-  /** Deletes the subject's history, except the entries of this `life` from sequence number `keepFrom` on. */
+  /** Writes the subject's wake-up, or its lack of one, to the index. */
+  | { kind: "index" }
+  /** Deletes the subject's log, its past and its history, except the entries of this `life` from sequence number `keepFrom` on. */
   | { kind: "forget"; life: string; keepFrom: number }
   /** Deletes the chunks that this commit has replaced. */
   | { kind: "tidy" };
