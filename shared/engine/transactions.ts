@@ -104,6 +104,8 @@ export class Transactions {
 
   /** Moves the clock past deadlines without running them. The actions that they call for count as done. */
   skipTo(time: number): void {
+    // Deriving the conclusions starts the timers that a new version has brought, at the old clock.
+    if (!this.state.started) this.#prepare();
     if (!((this.nextDeadline() ?? Number.POSITIVE_INFINITY) <= time)) return void this.make(time, undefined);
     this.state.moveClock(time);
     this.state.waitingTimers = undefined;

@@ -9,7 +9,7 @@ import { readStored } from "./store/subjects/load.ts";
 import type { SubjectMetadata } from "./store/subjects/metadata.ts";
 import { type IndexedBase, type SubjectId, subjectList, subjectPartition } from "./store/table.ts";
 import { clockAt } from "./timers/clock.ts";
-import { takeUp } from "./versions.ts";
+import { silentUntil, takeUp } from "./versions.ts";
 
 /** `clock` is the subject's time now, which includes the time since it was saved. */
 export type StoredSubject = {
@@ -31,14 +31,14 @@ export async function readSubject({ table, now }: Service, id: SubjectId): Promi
 }
 
 /**
- * Restores a subject to answer a goal. The goal may have a window or a `for` that no rule has, so the clock advances to
- * the present, but stops before any deadline that has not yet fired. Give `deployedAt` if the subject has not yet moved
- * to these rules.
+ * Restores a subject as it is now. No wake-up passes its silent deadlines, so they are passed here, in memory. The clock
+ * stops before any other deadline that has not yet fired. Give `deployedAt` if the subject has not yet moved to these
+ * rules.
  */
-export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deployedAt?: number): Subject {
-  const { saved, clock } = stored;
-  const subject = deployedAt === undefined ? rules.restoreSubject(saved) : takeUp(rules, stored, deployedAt);
-  const time: number = Math.min(clock, (subject.nextDeadline() ?? Number.POSITIVE_INFINITY) - 1);
+export function restoreAtPresent(rules: RuleBase, stored: StoredSubject, deployedAt: number = Infinity): Subject {
+  if (stored.saved.clock === null) return rules.restoreSubject(stored.saved);
+  const time = Math.min(stored.clock, silentUntil(stored.metadata));
+  const subject = takeUp(rules, stored, deployedAt, time);
   if (time > (subject.clock ?? time)) subject.skipTo(time);
   return subject;
 }

@@ -19,8 +19,9 @@ export function isUnder(metadata: Basis, active: Basis): boolean {
 }
 
 /**
- * Restores a subject at the time of the deploy, which is when its new timers start. The clock stops before any deadline
- * that has not yet fired, and at `notAfter`, the time of an earlier event that has not yet been applied.
+ * Restores a subject at the time of the deploy, which is when its new timers start. The deadlines that were silent
+ * until then are passed over, since the new rules might report them. The clock stops before any other deadline that has
+ * not yet fired, and at `notAfter`, the time of an earlier event that has not yet been applied.
  */
 export function takeUp(
   rules: RuleBase,
@@ -28,9 +29,14 @@ export function takeUp(
   deployedAt: number,
   notAfter: number = Infinity,
 ): Subject {
+  const at = Math.min(clockAt(metadata, deployedAt), silentUntil(metadata), notAfter);
+  return rules.restoreSubject(saved, { at });
+}
+
+/** The latest time up to which all of a stored subject's deadlines are silent, under its own version. */
+export function silentUntil(metadata: SubjectMetadata): number {
   // Metadata stored before `deadline` existed has only the wake-up, which is no later than the deadline.
-  const deadline = metadata.deadline ?? (metadata.wake?.due ?? Infinity) - lagOf(metadata);
-  return rules.restoreSubject(saved, { at: Math.min(clockAt(metadata, deployedAt), deadline - 1, notAfter) });
+  return (metadata.deadline ?? (metadata.wake?.due ?? Infinity) - lagOf(metadata)) - 1;
 }
 
 /**

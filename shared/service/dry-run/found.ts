@@ -5,7 +5,7 @@ import type { Support } from "../../engine/types.ts";
 import type { Service } from "../service.ts";
 import { upgradeSaved } from "../stale-support.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import { readMetadata, readSubject, type StoredSubject } from "../subjects.ts";
+import { readMetadata, readSubject, restoreAtPresent, type StoredSubject } from "../subjects.ts";
 import { isUnder, takeUp } from "../versions.ts";
 
 /**
@@ -38,5 +38,5 @@ export function openWithoutDeploy(name: string, found: Found, active: ActiveBase
   const { rules, activatedAt } = active;
   if ("absent" in found || !isUnder(found.stored.metadata, active))
     return openAfterDeploy(name, found, rules, activatedAt);
-  return { subject: rules.restoreSubject(found.stored.saved), doubted: [] };
+  return { subject: restoreAtPresent(rules, found.stored), doubted: [] };
 }

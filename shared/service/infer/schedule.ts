@@ -1,18 +1,60 @@
 /** Schedules the wake-up that a finished unit of work needs. */
 
+import { DAY_MS } from "../../core/duration.ts";
+import { LOOK_AHEAD_STEPS, type Subject } from "../../engine/subject.ts";
 import type { Waits } from "../queue/messages.ts";
-import { resentWake, wakeFor } from "../timers/wakes.ts";
+import { clockAt } from "../timers/clock.ts";
+import { resentWake, servedFrom, wakeFor } from "../timers/wakes.ts";
+import { isUnder } from "../versions.ts";
+import { findReport, MANY_STEPS, storedReport } from "./apply/deadlines.ts";
 import type { UnitOfWork } from "./unit-of-work.ts";
+
+/** A larger subject costs more to wake, so it is worth looking further. */
+const STEPS_PER_FACT: number = 1 / 32;
+/** The deadlines of so few facts are quick to go through, whatever is scheduled. */
+const FEW_FACTS: number = 100;
+/**
+ * A subject that has gone silent looks ahead this many times as long as its silence has lasted. Five minutes grow to a
+ * day in three wake-ups.
+ */
+const SILENCES_AHEAD: number = 16;
+/** A subject that still gets events drops what has expired as it applies them, so this wake-up is seldom needed. */
+const TIDY_AFTER_MS: number = DAY_MS;
 
 export function scheduleWake(unit: UnitOfWork): void {
   const { metadata, outbox, subject, stalled, untrustedWaitMs, now } = unit;
-  if (unit.factsChanged) metadata.deadline = subject?.nextDeadline() ?? undefined;
-  const deadline = stalled ? null : (subject?.nextDeadline() ?? null);
+  const report = subject === undefined ? null : nextReport(unit, subject);
+  if (unit.factsChanged || isUnder(metadata, unit.active)) metadata.deadline = report ?? undefined;
+  const deadline = stalled || subject === undefined ? null : (report ?? timeToTidy(unit, subject));
   const wake =
     untrustedWaitMs === undefined ? wakeFor(metadata, deadline, now) : resentWake(metadata, untrustedWaitMs, now);
   if (wake === undefined) return;
   metadata.wake = wake;
   if (wake.queued) outbox.add({ kind: "wake", due: wake.due, waits: waitsOf(unit) });
+}
+
+/** Looks ahead only as far as the choice of a wake-up needs. */
+function nextReport(unit: UnitOfWork, subject: Subject): number | null {
+  const { metadata, tally, now } = unit;
+  const { wake, anchor } = metadata;
+  const present = clockAt(metadata, now);
+  const stored = storedReport(unit);
+  if (stored !== undefined && (wake !== undefined || stored > present)) return stored;
+  const steps = LOOK_AHEAD_STEPS + subject.factCount * STEPS_PER_FACT;
+  if (wake !== undefined && subject.factCount > FEW_FACTS) {
+    // With only the steps that set the wake-up, a slightly harder search would end before it, and set another.
+    return findReport(unit, subject, { until: servedFrom(metadata, wake), steps: 2 * steps });
+  }
+  const report = findReport(unit, subject, { steps: wake === undefined ? steps : 2 * steps });
+  if (report === null || wake !== undefined || tally.applied > 0) return report;
+  const until = present + SILENCES_AHEAD * (now - (anchor?.[1] ?? now));
+  return report < until ? findReport(unit, subject, { until, steps: MANY_STEPS }) : report;
+}
+
+/** When to drop the expired facts of a subject that will report nothing more. */
+function timeToTidy({ metadata, now }: UnitOfWork, subject: Subject): number | null {
+  const last = subject.lastExpiry();
+  return last === null ? null : Math.max(last, clockAt(metadata, now) + TIDY_AFTER_MS);
 }
 
 function waitsOf({ metadata, active }: UnitOfWork): Waits | undefined {

@@ -42,7 +42,7 @@ export function dateEvent(receiver: Receiver, message: Message, index: number, t
   const clock = subject?.clock ?? -Infinity;
   // The intake function sets a missing time to the arrival time, so that case also counts as an event with no time.
   if (given === undefined || (message.intake !== undefined && given === arrival)) {
-    const staysBehind = isSlow(metadata, arrival) || borrowsClock(receiver, undefined);
+    const staysBehind = isSlow(metadata, arrival) || borrowsClock(receiver, undefined, arrival);
     const time = staysBehind ? clockAt(metadata, arrival) : arrival;
     // Such an event is never late, unless it may have been overtaken on a standard queue or on the dead-letter queue.
     const mayBeLate = given !== undefined || message.envelope.redriven;
@@ -65,7 +65,7 @@ function dateRelayed(receiver: Receiver, message: Message, index: number, given:
   const time = Math.min(given ?? cause.time, cause.time);
   const running = clockAt(metadata, cause.time);
   const lag = cause.time - time;
-  const staysBehind = borrowsClock(receiver, message.envelope.relay?.from)
+  const staysBehind = borrowsClock(receiver, message.envelope.relay?.from, cause.time)
     ? lag <= Math.max(TOLERANCE_MS, lagOf(metadata) / FAR_AHEAD)
     : lag <= TOLERANCE_MS && isSlow(metadata, cause.time);
   if (cause.slow || staysBehind) return { time: running, setsClock: metadata.anchor === undefined };
@@ -80,10 +80,11 @@ function dateRelayed(receiver: Receiver, message: Message, index: number, given:
  * Whether the receiver follows the lagging clock of a subject other than `sender`, and has a deadline that a jump to
  * the present could pass.
  */
-function borrowsClock({ metadata, subject }: Receiver, sender: string | undefined): boolean {
+function borrowsClock({ metadata, subject }: Receiver, sender: string | undefined, wallTime: number): boolean {
   if (metadata.anchorFrom === undefined || metadata.anchorFrom === sender || lagOf(metadata) <= TOLERANCE_MS)
     return false;
-  return subject !== undefined && subject.nextDeadline() !== null;
+  // Silent deadlines that its clock has already reached do not count.
+  return subject !== undefined && subject.nextReport({ until: clockAt(metadata, wallTime) }) !== null;
 }
 
 /**

@@ -3,7 +3,7 @@ import { timersBody, type Waits } from "../queue/messages.ts";
 import type { Outgoing } from "../queue/send.ts";
 import type { SubjectMetadata } from "../store/subjects/metadata.ts";
 import type { SubjectId } from "../store/table.ts";
-import { wallTimeOf } from "./clock.ts";
+import { lagOf, wallTimeOf } from "./clock.ts";
 import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";
 
 /** The longest that SQS delays a message. */
@@ -36,6 +36,11 @@ export function wakeFor(metadata: SubjectMetadata, deadline: number | null, now:
   const isSoonEnough = serves && (wake.due <= due + JITTER_MS || wake.resent !== undefined);
   if (isSoonEnough && now - expectedAt(wake) <= LOST_AFTER_MS) return undefined;
   return { ...newWake(due, now, buffered !== undefined), resent: wake?.resent };
+}
+
+/** The earliest deadline, on the subject's clock, for which the scheduled wake-up comes soon enough. */
+export function servedFrom(metadata: SubjectMetadata, wake: Wake): number {
+  return wake.due - JITTER_MS - lagOf(metadata);
 }
 
 /**

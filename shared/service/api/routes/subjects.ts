@@ -70,12 +70,13 @@ export const SUBJECT_ROUTES: Route[] = [
     handle: async ({ api, path, query }): Promise<SubjectState> => {
       const subject: string = subjectOf(path, query);
       const found: FoundBase = await findBase(api, path);
-      const { version, saved, metadata }: StoredSubject = await findSubject(api, found, subject);
+      const stored: StoredSubject = await findSubject(api, found, subject);
+      const { version, saved, metadata } = stored;
       // The subject is restored under its own version and data, so that its facts agree with the outputs that it has
       // published. If that data has expired, the active version and the current data are used.
       const own = await api.bases.version({ ...found, version, data: metadata.data });
-      const restored: Subject = (own ?? (await loadVersion(api, found, found.version))).restoreSubject(saved);
-      const clock: string | null = restored.clock === null ? null : formatTime(restored.clock);
+      const restored: Subject = restoreAtPresent(own ?? (await loadVersion(api, found, found.version)), stored);
+      const clock: string | null = saved.clock === null ? null : formatTime(saved.clock);
       return { subject, version, revision: metadata.data, facts: restored.facts(), outputs: restored.outputs(), clock };
     },
   }),

@@ -12,7 +12,7 @@ import type { Buffered } from "../../store/subjects/metadata.ts";
 import { clockAt } from "../../timers/clock.ts";
 import { BEHIND_MS } from "../../timers/progress.ts";
 import type { UnitOfWork } from "../unit-of-work.ts";
-import { hasDeadlineBy } from "./deadlines.ts";
+import { mayReportBy } from "./deadlines.ts";
 import { takeEvents } from "./events.ts";
 import { eventsDone, hasOtherSender } from "./idempotency.ts";
 
@@ -31,25 +31,27 @@ export function mustWait(unit: UnitOfWork, delivery: Delivery): boolean {
   return eventsDone(unit.metadata, delivery) === 0 && jsonBytes(events) <= MAX_BYTES;
 }
 
-function isBehind({ metadata, subject, now }: UnitOfWork, delivery: Delivery): boolean {
+function isBehind(unit: UnitOfWork, delivery: Delivery): boolean {
+  const { metadata, subject, now } = unit;
   const { relay, events } = delivery.envelope;
   if (relay === undefined) return delivery.intake === "behind";
   if (subject === undefined || now - causeAt(delivery, 0).time <= BEHIND_MS) return false;
   const latest = clockAt(metadata, causeAt(delivery, events.length - 1).time);
-  return metadata.buffered !== undefined || hasOtherSender(metadata, relay) || hasDeadlineBy(subject, latest);
+  return metadata.buffered !== undefined || hasOtherSender(metadata, relay) || mayReportBy(unit, subject, latest);
 }
 
 /**
  * Whether the message would pass a deadline that is long overdue. Such a deadline is waiting for delayed events on
- * another route, so even a punctual message must wait with it.
+ * another route, so even a punctual message must wait with it. A silent deadline is often overdue, and waits for nothing.
  */
-function passesHeldDeadline({ metadata, subject }: UnitOfWork, delivery: Delivery): boolean {
+function passesHeldDeadline(unit: UnitOfWork, delivery: Delivery): boolean {
+  const { metadata, subject } = unit;
   const { relay } = delivery.envelope;
   const hasOtherRoute =
     (metadata.viaIntake && delivery.intake === undefined) ||
     (relay === undefined ? metadata.senders.length > 0 : hasOtherSender(metadata, relay));
   if (!hasOtherRoute || subject === undefined) return false;
-  return hasDeadlineBy(subject, clockAt(metadata, causeAt(delivery, 0).time) - HELD_MS);
+  return mayReportBy(unit, subject, clockAt(metadata, causeAt(delivery, 0).time) - HELD_MS);
 }
 
 export function buffer({ metadata }: UnitOfWork, delivery: Delivery): void {

@@ -16,7 +16,7 @@ import { isTrusted } from "../../timers/wakes.ts";
 import { isUnder } from "../../versions.ts";
 import { attempt, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { release } from "./buffer.ts";
-import { hasDeadlineBy, passDeadlines } from "./deadlines.ts";
+import { hasDeadlineBy, mayReportBy, passDeadlines } from "./deadlines.ts";
 import { noteDelivered } from "./idempotency.ts";
 import { confirmSupport, makeMove, prepareMove } from "./move.ts";
 import { record } from "./record.ts";
@@ -55,7 +55,7 @@ async function wake(unit: UnitOfWork, delivery: Delivery, { due, watermarks }: W
   const { seen, complete, senders = 0 } = watermarks ?? { seen: Infinity, complete: Infinity, senders: Infinity };
   const released = Math.min(Math.max(due, delivery.arrival), seen, hasSenders ? senders : Infinity);
   const isDoubtful = hasSenders && watermarks !== undefined && !isTrusted(metadata, due, delivery.arrival, unit.now);
-  if (isDoubtful && hasWorkBy(unit, released)) {
+  if (isDoubtful && hasWorkBy(unit, due, released)) {
     // If this is a duplicate of an earlier wake-up, the one that is already scheduled will do the work.
     if (metadata.wake === undefined || metadata.wake.due <= due) wakeAgain(unit, delivery);
     return true;
@@ -64,19 +64,38 @@ async function wake(unit: UnitOfWork, delivery: Delivery, { due, watermarks }: W
   const reached = Math.min(released, metadata.viaIntake ? complete : Infinity);
   if (unit.subject !== undefined && reached >= (metadata.anchor?.[1] ?? 0)) {
     move(unit, delivery, reached);
-    if ((await passDeadlines(unit, unit.subject, clockAt(metadata, reached), reached)) === "out of time") return false;
+    if (hasDeadlinesToPass(unit, due, reached)) {
+      const outcome = await passDeadlines(unit, unit.subject, clockAt(metadata, reached), reached);
+      if (outcome === "out of time") return false;
+    }
   }
-  if (metadata.wake !== undefined && metadata.wake.due <= Math.max(due, reached)) {
+  if (isAwaited(unit, due, reached)) {
     metadata.wake = undefined;
     unit.metadataChanged = true;
   }
   return true;
 }
 
-function hasWorkBy({ metadata, subject, active }: UnitOfWork, wallTime: number): boolean {
+/** Whether this wake-up stands for the scheduled one. If not, it is a duplicate, or a later one has replaced it. */
+function isAwaited({ metadata }: UnitOfWork, due: number, wallTime: number): boolean {
+  return metadata.wake !== undefined && metadata.wake.due <= Math.max(due, wallTime);
+}
+
+function hasWorkBy(unit: UnitOfWork, due: number, wallTime: number): boolean {
+  const { metadata, subject, active } = unit;
   if (metadata.buffered !== undefined) return true;
-  if (subject === undefined) return false;
-  return !isUnder(metadata, active) || hasDeadlineBy(subject, clockAt(metadata, wallTime));
+  return subject !== undefined && (!isUnder(metadata, active) || hasDeadlinesToPass(unit, due, wallTime));
+}
+
+/**
+ * Silent deadlines alone are no reason to write. A subject that has only those is woken just to drop what has expired.
+ */
+function hasDeadlinesToPass(unit: UnitOfWork, due: number, wallTime: number): boolean {
+  const { metadata, subject, active, factsChanged } = unit;
+  const time = clockAt(metadata, wallTime);
+  if (subject === undefined || !hasDeadlineBy(subject, time)) return false;
+  if (factsChanged || !isUnder(metadata, active)) return true;
+  return metadata.deadline === undefined ? isAwaited(unit, due, wallTime) : metadata.deadline <= time;
 }
 
 function wakeAgain(unit: UnitOfWork, { arrival }: Delivery): void {
@@ -110,7 +129,7 @@ function upgradeInPlace(unit: UnitOfWork, { receipt }: Delivery): void {
 /** A deletion may arrive before a delayed wake-up. The deadlines that were due before the deletion still fire. */
 async function passOverdue(unit: UnitOfWork, delivery: Delivery): Promise<boolean> {
   const time = clockAt(unit.metadata, delivery.arrival);
-  if (unit.subject === undefined || !hasDeadlineBy(unit.subject, time)) return true;
+  if (unit.subject === undefined || !mayReportBy(unit, unit.subject, time)) return true;
   move(unit, delivery, delivery.arrival);
   return (await passDeadlines(unit, unit.subject, time, delivery.arrival)) === "done";
 }
