@@ -18,7 +18,7 @@ export type PackedData = { data: StackData[]; files: Map<string, Uint8Array> };
  * stack is deployed, since the reader is asynchronous and a construct cannot wait.
  */
 export function packData(rules: RuleBase, { parameters = {}, tables = {} }: RuleBaseProps): PackedData {
-  if (Token.isUnresolved(JSON.stringify([parameters, tables])))
+  if (holdsToken([parameters, tables]))
     throw new Error("parameters and tables must be known at synthesis, so they cannot hold a token");
   rules.withData({ parameters });
   const files = new Map<string, Uint8Array>();
@@ -34,6 +34,11 @@ export function packData(rules: RuleBase, { parameters = {}, tables = {} }: Rule
     data.push({ name, path, settings, digest: digest(JSON.stringify([hash, settings, slots, key])) });
   }
   return { data, files };
+}
+
+function holdsToken(given: unknown): boolean {
+  if (Token.isUnresolved(given)) return true;
+  return typeof given === "object" && given !== null && Object.values(given).some(holdsToken);
 }
 
 function fileOf(rules: RuleBase, name: string, given: TableProps): { bytes: Uint8Array; settings: object } {

@@ -22,7 +22,7 @@ export async function mergeRuns({ store, now, hasTime }: Compaction, stored: Sto
   const builder = new RunBuilder();
   for await (const batch of scanEntries(store, { layout: stored.layout, runs })) {
     if (!hasTime()) return;
-    for (const keyed of batch) if (!dropsRemovals || isRow(keyed.entry)) builder.add(keyed);
+    for (const { key, entry } of batch) if (!dropsRemovals || isRow(entry)) builder.add(key, JSON.stringify(entry));
   }
   const merged: Run = { ...(await builder.write(store, now())), revision: runs.at(-1)?.revision ?? 0 };
   for (let attempt = 1; hasTime(); attempt++) {

@@ -1,20 +1,24 @@
 /** Works out, in memory, what a change does to one table. */
-import { quote } from "../../core/phrases.ts";
+
+import { clip, quote } from "../../core/phrases.ts";
+import { Table } from "../../engine/data/table.ts";
 import type { FactType } from "../../language/program.ts";
 import { Refusal } from "../api/problems.ts";
-import { fitRows, layoutOf, type SortedRows, showRow } from "../store/shared-data/fit.ts";
+import { fitRows, layoutOf } from "../store/shared-data/fit.ts";
 import type { StoredTable } from "../store/shared-data/manifest.ts";
 import { readAllValues } from "../store/shared-data/merge.ts";
 import {
   byKey,
   columnNames,
   isRow,
+  KEY_END,
   type Keyed,
   type Layout,
   rowBytes,
   sortKeys,
   type TableRow,
   toValues,
+  type Values,
 } from "../store/shared-data/rows.ts";
 import { type DataStore, lookUp, MAX_ROW_BYTES, RunBuilder } from "../store/shared-data/runs.ts";
 
@@ -30,19 +34,30 @@ export type Draft = Pick<StoredTable, "layout" | "rowCount" | "bytes" | "digest"
   counts?: RowCounts;
 };
 
-/** The rows must have been checked against the layout. Of rows with the same key, the last counts. */
+/** The rows must have been checked against the layout. */
 export function draftRows(name: string, layout: Layout, rows: Iterable<TableRow>): Draft {
   const names = columnNames(layout);
   const keyOf = sortKeys(layout);
-  const sorted = Array.from(rows, (row) => {
-    const entry = toValues(names, row);
-    return { key: keyOf(entry), entry };
-  }).sort(byKey);
-  return draftSorted(name, { layout, rows: sorted.filter(({ key }, index) => key !== sorted[index + 1]?.key) });
+  const lineOf = (values: Values): string => [keyOf(values), JSON.stringify(values)].join(KEY_END);
+  // A million rows sort far faster as one string each, with no comparison function, than as objects.
+  const isReady = rows instanceof Table && String(rows.slots.map((slot) => slot.name)) === String(names);
+  const lines = isReady ? Array.from(rows.tuples(), lineOf) : Array.from(rows, (row) => lineOf(toValues(names, row)));
+  const run = new RunBuilder();
+  let previous: string | undefined;
+  for (const line of lines.sort()) {
+    const cut = line.lastIndexOf(KEY_END);
+    const [key, text] = [line.slice(0, cut), line.slice(cut + KEY_END.length)];
+    if (key === previous)
+      throw new Refusal("bad-row", `several rows of the table ${quote(name)} have the same key, as ${clip(text)} has`);
+    addRow(run, name, key, text);
+    previous = key;
+  }
+  return wholeTable(layout, run);
 }
 
 export async function draftRefit(store: DataStore, stored: StoredTable, declared: FactType): Promise<Draft> {
-  return draftSorted(stored.name, fitRows(stored, await readAllValues(store, stored), declared));
+  const { layout, rows } = fitRows(stored, await readAllValues(store, stored), declared);
+  return wholeTable(layout, runOf(stored.name, rows));
 }
 
 /** Reads only the chunks that can hold the keys. Its run leaves out what would change nothing. */
@@ -77,17 +92,21 @@ export async function draftChanges(
   return { layout, rowCount, bytes, counts, run: runOf(declared.name, changes.sort(byKey)) };
 }
 
-function draftSorted(name: string, { layout, rows }: SortedRows): Draft {
-  const run = runOf(name, rows);
+function wholeTable(layout: Layout, run: RunBuilder): Draft {
   return { layout, rowCount: run.entries, bytes: run.bytes, digest: run.digest(), run };
 }
 
 function runOf(name: string, entries: Keyed[]): RunBuilder {
   const run = new RunBuilder();
-  for (const keyed of entries) {
-    if (run.add(keyed) <= MAX_ROW_BYTES || !isRow(keyed.entry)) continue;
-    const detail = `the row ${showRow(keyed.entry)} of the table ${quote(name)} has more than 128 KiB (limit "rowBytes")`;
-    throw new Refusal("limit-exceeded", detail, { limit: "rowBytes" });
+  for (const { key, entry } of entries) {
+    if (isRow(entry)) addRow(run, name, key, JSON.stringify(entry));
+    else run.add(key, JSON.stringify(entry));
   }
   return run;
+}
+
+function addRow(run: RunBuilder, name: string, key: string, text: string): void {
+  if (run.add(key, text) <= MAX_ROW_BYTES) return;
+  const detail = `the row ${clip(text)} of the table ${quote(name)} has more than 128 KiB (limit "rowBytes")`;
+  throw new Refusal("limit-exceeded", detail, { limit: "rowBytes" });
 }

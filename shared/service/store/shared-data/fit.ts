@@ -6,7 +6,7 @@ import type { FactType, Parameter } from "../../../language/program.ts";
 import type { StoredTable } from "./manifest.ts";
 import { byKey, columnNames, keyOfRow, type Layout, sortKeys, toRow, type Values } from "./rows.ts";
 
-export type SortedRows = { layout: Layout; rows: { key: string; entry: Values }[] };
+type SortedRows = { layout: Layout; rows: { key: string; entry: Values }[] };
 
 const MAX_ROW_SHOWN: number = 200;
 
@@ -58,7 +58,7 @@ export function fitRows({ name, layout: former }: StoredTable, stored: Values[],
   return { layout, rows };
 }
 
-export function showRow(row: object): string {
+function showRow(row: object): string {
   return clip(JSON.stringify(row), MAX_ROW_SHOWN);
 }
 

@@ -16,8 +16,8 @@ export type SupposedData = { parameters: Map<string, Value | null>; tables: Map<
 type Revision = { revision: number; tables: Map<string, LoadedTable>; bound: WeakMap<RuleBase, RuleBase> };
 
 /** What a row takes in memory beside its text: a place in the index of keys, and a reference and a header for each value. */
-const ROW_BYTES: number = 24;
-const VALUE_BYTES: number = 24;
+const ROW_BYTES: number = 16;
+const VALUE_BYTES: number = 16;
 
 /** It holds the latest revision that was asked for, and one earlier, which shares the rows that did not change. */
 export class HeldData {

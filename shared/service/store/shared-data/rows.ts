@@ -25,6 +25,9 @@ export type Keyed = { key: string; entry: Entry };
 /** A longer key is cut and ends in a hash, so that a run's index and a cursor stay small. */
 const KEY_CHARACTERS: number = 100;
 
+/** It follows each value of a key but the last. It sorts before all that can go on from the same text. */
+export const KEY_END: string = "\0\0";
+
 const double: Buffer = Buffer.alloc(8);
 
 export function isRow(entry: Entry): entry is Values {
@@ -63,13 +66,14 @@ export function sortKeys(layout: Layout): (entry: Entry) => string {
   const places = layout.key.map((name) => names.indexOf(name));
   return (entry) => {
     const values = isRow(entry) ? entry : entry.removed;
-    const key = places.map((place) => sortText(values[place] ?? null)).join("\0\0");
+    let key = "";
+    for (const place of places) key += (key && KEY_END) + sortText(values[place] ?? null);
     return key.length <= KEY_CHARACTERS ? key : key.slice(0, KEY_CHARACTERS) + digest(JSON.stringify(key));
   };
 }
 
 function sortText(value: Value | null): string {
-  if (typeof value === "string") return `s${value.replaceAll("\0", "\0\x01")}`;
+  if (typeof value === "string") return `s${value.includes("\0") ? value.replaceAll("\0", "\0\x01") : value}`;
   if (typeof value !== "number") return value === null ? "a" : `b${Number(value)}`;
   // With the sign bit set, and all bits of a negative number inverted, doubles sort as their bytes do.
   double.writeDoubleBE(Math.abs(value));

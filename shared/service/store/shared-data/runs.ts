@@ -12,7 +12,7 @@ import { type BaseId, type DynamoTable, keyItem } from "../table.ts";
 import { getStamped } from "../tenancy/items.ts";
 import { chunkKey, FORMAT, runKey } from "./keys.ts";
 import type { Run } from "./manifest.ts";
-import { type Entry, type Keyed, type Layout, sortKeys } from "./rows.ts";
+import { type Entry, type Layout, sortKeys } from "./rows.ts";
 
 /** A base's shared data, and the table that holds it. */
 export type DataStore = { table: DynamoTable; base: BaseId };
@@ -42,10 +42,9 @@ export class RunBuilder {
   #open: string[] = [];
   #openBytes: number = 0;
 
-  /** Returns the entry's size. */
-  add({ key, entry }: Keyed): number {
+  /** `text` is the entry as JSON. Returns its size. */
+  add(key: string, text: string): number {
     if (this.#open.length === 0 && this.#chunks.length > 0) this.#firstKeys.push(key);
-    const text = JSON.stringify(entry);
     const bytes = Buffer.byteLength(text);
     this.#open.push(text);
     this.entries++;
