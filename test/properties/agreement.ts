@@ -1,6 +1,7 @@
 /** Feeds one stream to the engine and to the reference, and expects the same of both after every step. */
 
 import { expect } from "vitest";
+import { nameOf } from "../../shared/core/facts.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import type { Change, TraceStep } from "../../shared/engine/types.ts";
@@ -61,14 +62,26 @@ function expectedRuns(reference: ReferenceSubject, step: Step): Run[] | undefine
 export type Agreement = { restore: boolean; afterStep?: (subject: Subject, reference: ReferenceSubject) => void };
 
 /** The comparison ends early at a step that is too much for the reference. */
-export function expectAgreement(base: RuleBase, scenario: Scenario, count: Count, options: Agreement): void {
-  const { program, steps } = scenario;
+export function expectAgreement(rules: RuleBase, scenario: Scenario, count: Count, options: Agreement): void {
+  const { program } = scenario;
+  let base = rules;
+  // A later change of data is a step of its own: an empty event, which reports the difference.
+  const steps = scenario.steps.flatMap(({ data, ...step }, index): Step[] =>
+    data && index > 0 ? [{ restore: false, data, event: {} }, step] : [{ ...step, data }],
+  );
   const reference = new ReferenceSubject(program, SUBJECT);
   const acting = new Set(program.rules.filter(({ kind }) => kind === "act").map(({ name }) => name));
   let subject = base.createSubject(SUBJECT);
   // With no trace an attribute changes in place, so this subject takes other code. It is also read less often.
   let untraced = base.createSubject(SUBJECT);
   for (const [index, step] of steps.entries()) {
+    if (step.data) {
+      base = rules.withData(step.data);
+      reference.share(step.data);
+      [subject, untraced] = [subject, untraced].map((one) =>
+        base.restoreSubject(JSON.parse(JSON.stringify(one.save())), { at: one.clock ?? undefined }),
+      );
+    }
     const late = "event" in step && (step.event.at as number) < reference.clock;
     const runs = expectedRuns(reference, step);
     count("streams cut short", runs === undefined);
@@ -104,6 +117,9 @@ export function expectAgreement(base: RuleBase, scenario: Scenario, count: Count
 
     count("steps");
     count("late events", late);
+    count("changes of data with news", index > 0 && step.data !== undefined && runs.some(isNews));
+    const isRow = (fact: Firing["facts"][number]) => program.tables?.some(({ name }) => name === nameOf(fact));
+    count("firings on rows", runs.flatMap(({ fired }) => fired.filter(({ facts }) => facts.some(isRow))).length);
     count("deadlines with news", reported.filter((run) => run !== own).length);
     for (const run of runs) {
       for (const part of ["added", "removed", "fired", "emitted", "sent"] as const) count(part, run[part].length);

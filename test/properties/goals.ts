@@ -8,6 +8,7 @@ import { readGoal } from "../../shared/language/goal.ts";
 import { writtenConditions } from "../../shared/language/internal.ts";
 import { printCondition } from "../../shared/language/print/term.ts";
 import type { Program, Slot } from "../../shared/language/program.ts";
+import { readableAttributes, readableFacts } from "../../shared/language/shared-data.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { shown } from "../engine/helpers.ts";
 import { matches } from "../reference/match.ts";
@@ -58,7 +59,7 @@ function goalOfRule({ program, dice }: Scenario): string | undefined {
 
 export function expectGoalsAgree(scenario: Scenario, count: Count, features: Features): void {
   const { program, source, dice } = scenario;
-  const names = [...program.attributes, ...program.facts].map(({ name }) => name);
+  const names = [...readableAttributes(program), ...readableFacts(program)].map(({ name }) => name);
   let turn = 0;
   expectAgreement(compile(source), scenario, count, {
     restore: true,

@@ -6,8 +6,8 @@ import { walk } from "../../shared/language/terms.ts";
 import { type Match, matches, patternsOf } from "./match.ts";
 import { type Row, rowsOf, type World } from "./world.ts";
 
-/** `id` tells a fact from a later one with the same values; `tag` is its recency. */
-export type Tagged = Row & { id: number; tag: number };
+/** `id` tells a fact from a later one with the same values; `tag` is its recency. Only shared rows have a `key`. */
+export type Tagged = Row & { id: number; tag: number; key?: [slot: string, value: Value][] };
 export type Instance<R extends Tagged = Tagged> = Match<R> & { rule: ActionRule; key: string };
 
 const variablesByName = ({ bindings }: Match) => Object.entries(bindings).sort(([a], [b]) => orderValues(a, b));
@@ -18,7 +18,9 @@ export function instancesOf<R extends Tagged>(world: World<R>): Instance<R>[] {
     .flatMap((rule) =>
       matches(world, rule.conditions).map((match) => {
         const sources = patternsOf(match.conjunction).map((pattern) => `${pattern.fact} ${pattern.new ? "new" : ""}`);
-        const facts = match.rows.map(({ id }, index) => [sources[index], id]).sort(([a], [b]) => orderValues(a, b));
+        const facts = match.rows
+          .map(({ id, key }, index) => [sources[index], key ? JSON.stringify(key) : id])
+          .sort(([a], [b]) => orderValues(a, b));
         const key = JSON.stringify([rule.name, facts, variablesByName(match)]);
         return { ...match, rule, key };
       }),
@@ -36,7 +38,7 @@ const newestFirst = (a: number[], b: number[]) =>
     b.toSorted((x, y) => y - x),
     a.toSorted((x, y) => y - x),
   );
-const tagsOf = ({ rows }: Instance) => rows.map((row) => row.tag);
+const tagsOf = ({ rows }: Instance) => rows.filter(({ key }) => !key).map((row) => row.tag);
 
 /** The tag of its oldest event from an array, or 0. */
 function arrivalOf({ program }: World<Tagged>, { rows, conjunction }: Instance): number {
@@ -48,7 +50,10 @@ function arrivalOf({ program }: World<Tagged>, { rows, conjunction }: Instance):
 
 function withinRule(world: World<Tagged>, strategy: Strategy, a: Instance, b: Instance): number {
   const values = (instance: Instance) => [
-    ...instance.rows.flatMap((row) => row.values.map((value) => value ?? "")),
+    ...instance.rows.flatMap((row) => (row.key ? [] : row.values.map((value) => value ?? ""))),
+    ...instance.rows
+      .toSorted((one, other) => orderValues(one.relation, other.relation))
+      .flatMap(({ key = [] }) => key.map(([, value]) => value)),
     ...variablesByName(instance).map(([, value]) => value as Value),
   ];
   return (
@@ -69,7 +74,7 @@ function attributeTags(world: World<Tagged>, { rule }: Instance): number[] {
       return !["not", "aggregate", "for", "until"].includes(term.kind);
     });
   }
-  return [...names].map((name) => Math.max(...rowsOf(world, name).map((row) => row.tag))).filter(Number.isFinite);
+  return [...names].map((name) => Math.max(...rowsOf(world, name).map((row) => row.tag))).filter((tag) => tag > 0);
 }
 
 /** One for each comparison, each pattern and each test of a slot. */

@@ -6,7 +6,7 @@ import type { FactType, Program } from "../../shared/language/program.ts";
 import { keyOf } from "./conclude.ts";
 import type { Tagged } from "./conflict-set.ts";
 import { attributesIn, clean, rowsIn } from "./records.ts";
-import { type ClockRead, type Row, rowsOf, slotsOf, type World } from "./world.ts";
+import { type ClockRead, type Data, type Row, rowsOf, slotsOf, type World } from "./world.ts";
 import { asWritten } from "./written.ts";
 
 /** What is noted on a fact. It passes to the fact that a `modify` makes of it. */
@@ -43,6 +43,7 @@ export class Memory implements World<Held> {
   clock = 0;
   /** A row that has lost all its reasons stays here until the next settling. */
   rows: Held[] = [];
+  shared: Held[] = [];
   arrived: Held[] = [];
   readonly previous = new Map<string, Value[]>();
   readonly changed = new Set<string>();
@@ -59,6 +60,31 @@ export class Memory implements World<Held> {
   constructor(program: Program, subject: string) {
     this.program = asWritten(program);
     this.subject = subject;
+    this.share({ parameters: {}, tables: {} });
+  }
+
+  /** Shared rows have no recency, so their tag is 0. A row's key is its identity. */
+  share({ parameters, tables }: Data): void {
+    const held = (relation: string, values: Value[], key: [string, Value][] = []): Held => ({
+      ...{ relation, values, key, tag: 0, id: 0 },
+      ...{ remote: new Map(), concludedBy: [], ...NO_NOTES },
+    });
+    const values = (this.program.parameters ?? []).flatMap(({ name, default: usual }) => {
+      const value = parameters[name] ?? usual;
+      return value === undefined ? [] : [held(name, [value])];
+    });
+    const rows = (this.program.tables ?? []).flatMap(({ name, slots, key }) =>
+      (tables[name] ?? []).map((row) => {
+        const names = slots.map((slot) => slot.name);
+        const identity = (key ?? names).toSorted().map((slot): [string, Value] => [slot, row[slot] ?? ""]);
+        return held(
+          name,
+          names.map((slot) => row[slot]),
+          identity,
+        );
+      }),
+    );
+    this.shared = [...new Map([...values, ...rows].map((row) => [keyOf(row), row])).values()];
   }
 
   facts(): Fact[] {

@@ -198,7 +198,7 @@ export class ReferenceSubject extends Memory {
 
   #fire(instance: Instance<Held>): void {
     const { rule, key, rows, bindings, conjunction } = instance;
-    const facts = rows.map((row) => this.toFact(row));
+    const facts = rows.toSorted((a, b) => Number("key" in a) - Number("key" in b)).map((row) => this.toFact(row));
     if (this.#run.fired.push({ rule: rule.name, bindings, facts }) > MAX_FIRINGS) throw new Beyond("the rules run on");
 
     const ordered = { ...this, rows: oldestFirst(this.rows) };

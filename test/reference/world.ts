@@ -16,6 +16,8 @@ export type World<R extends Row = Row> = {
   subject: string;
   clock: number;
   rows: R[];
+  /** The values of the parameters, and the rows of the tables. */
+  shared: R[];
   /** The events that have come in this run, even those that had expired. */
   arrived: R[];
   /** The values that each attribute had before its latest `set`, oldest first. */
@@ -29,13 +31,19 @@ export type World<R extends Row = Row> = {
   clockReads?: ClockRead[];
 };
 
+/** What a rule base is given. A parameter that is left out has its default. */
+export type Data = { parameters: Record<string, Value | null>; tables: Record<string, Record<string, Value>[]> };
+
 /** The case is more than this slow engine can decide. */
 export class Beyond extends Error {}
 
 export const rowsOf = <R extends Row>(world: World<R>, name: string) =>
-  world.rows.filter((row) => row.relation === name);
+  world.rows.concat(world.shared).filter((row) => row.relation === name);
 export const slotsOf = (program: Program, name: string) =>
-  program.facts.find((fact) => fact.name === name)?.slots.map((slot) => slot.name);
+  program.facts
+    .concat(program.tables ?? [])
+    .find((fact) => fact.name === name)
+    ?.slots.map((slot) => slot.name);
 
 /** The values of an attribute, or of `previous(…)` or `changed(…)`, which a program holds as attributes. */
 export function valuesOf(world: World, name: string): Value[] {

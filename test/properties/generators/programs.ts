@@ -15,7 +15,7 @@ import {
   result,
   type Scope,
 } from "./conditions.ts";
-import { type Features, type Relation, relationsFor, ZONES } from "./vocabulary.ts";
+import { type Features, isShared, type Relation, relationsFor, ZONES } from "./vocabulary.ts";
 
 const STRATEGIES = ["first", "last", "longest", "shortest", "lex", "mea"];
 
@@ -92,8 +92,9 @@ function decision(outer: Scope, { head }: Plan): string {
 /** The `if` and the `then` of an action rule or of a transition. */
 function acting(scope: Scope, name: string, isTransition = false): [conditions: string[], actions: string] {
   const { dice, features, readable } = scope;
-  const facts = readable.filter(({ slots }) => slots);
-  const attributes = readable.filter(({ slots, owner }) => !slots && !owner);
+  const own = readable.filter((relation) => !isShared(relation));
+  const facts = own.filter(({ slots }) => slots);
+  const attributes = own.filter(({ slots, owner }) => !slots && !owner);
   const handled = dice.chance(isTransition ? 25 : 55) ? dice.pick(facts) : undefined;
   const conditions = handled ? [`${pattern(scope, handled)} as ?h`] : [];
   if (isTransition) conditions.push(...dice.several(0, 1, () => condition(scope, 1)));
@@ -159,6 +160,11 @@ const priority = (dice: Dice) => (dice.chance(20) ? ` priority ${dice.pick([1, -
 function declare(dice: Dice, features: Features, relation: Relation, rules: string): string[] {
   const { name, level, slots, type, event, key, optional, array, owner } = relation;
   if (owner) return [];
+  if (isShared(relation)) {
+    const typed = slots?.map((slot) => `${slot}: number${optional && slot === "y" ? " optional" : ""}`);
+    if (typed) return [`table ${name}(${typed.join(", ")})${key ? " key x" : ""}`];
+    return [`parameter ${name}: ${type}${dice.chance(70) ? ` = ${constant(dice, relation)}` : ""}`];
+  }
   const expires =
     features.time && name !== "tick" && dice.chance(level === 0 ? 35 : 10) ? ` expires ${duration(dice)}` : "";
   if (slots) {
@@ -199,11 +205,13 @@ export function writeProgram(features: Features, headSeed: number, ruleSeeds: nu
   const always = ["a", dice.pick(["p", "e", "k", ...(features.time ? ["ev", "ev"] : [])])];
   if (features.records) always.push(dice.pick(["o", "line", "stock"]));
   if (features.history) always.push(dice.pick(["ev", "tick"]));
+  if (features.shared) always.push("limit", dice.pick(["keyed", "pairs", "list"]));
   const given = relations.filter(
     ({ name, level, owner }) => level === 0 && !owner && (always.includes(name) || dice.chance(35)),
   );
   const inPlay = [...given, ...concluded];
-  const remembered = features.history ? inPlay.filter(({ level, slots }) => level === 0 && !slots) : [];
+  const own = inPlay.filter((relation) => !isShared(relation));
+  const remembered = features.history ? own.filter(({ level, slots }) => level === 0 && !slots) : [];
   const rules = plans.map((planned, index) => {
     const { dice, kind, head } = planned;
     const level = kind === "act" || kind === "machine" ? Infinity : head.level;
@@ -221,7 +229,7 @@ export function writeProgram(features: Features, headSeed: number, ruleSeeds: nu
     ...relations.flatMap((relation) => declare(dice, features, relation, text)),
     ...settings(dice, features),
     "function gap(?a, ?b) = abs(?a - ?b)",
-    ...(dice.chance(20) ? [`output ${[...new Set(dice.several(1, 5, () => dice.pick(inPlay).name))].join(", ")}`] : []),
+    ...(dice.chance(20) ? [`output ${[...new Set(dice.several(1, 5, () => dice.pick(own).name))].join(", ")}`] : []),
     ...(features.actions ? [`ruleset opening strategy ${dice.pick(STRATEGIES)}`] : []),
     text,
   ].join("\n");

@@ -1,11 +1,15 @@
 /** Writes random streams of events for a rule base. */
 import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { Program } from "../../../shared/language/program.ts";
+import type { Data } from "../../reference/world.ts";
 import { Dice } from "../dice.ts";
-import { CALENDAR_START, type Features, RELATIONS, type Relation, valueFor, ZONES } from "./vocabulary.ts";
+import { CALENDAR_START, type Features, isShared, RELATIONS, type Relation, valueFor, ZONES } from "./vocabulary.ts";
 
-/** `restore` asks for the subject to go through JSON first. A step with no event only lets time pass. */
-export type Step = { restore: boolean } & ({ event: Event } | { advance: number });
+/**
+ * `restore` asks for the subject to go through JSON first. With `data` it first moves to those parameters and tables. A
+ * step with no event only lets time pass.
+ */
+export type Step = { restore: boolean; data?: Data } & ({ event: Event } | { advance: number });
 
 export const START = 1_000_000;
 
@@ -129,7 +133,40 @@ function writeEvent(dice: Dice, features: Features, all: Relation[], now: number
   return features.records && event.set && dice.chance(40) ? { ...event, set: undefined, payload: event.set } : event;
 }
 
+function writeData(dice: Dice, { crowds }: Features): Data {
+  const data: Data = { parameters: {}, tables: {} };
+  for (const relation of RELATIONS.filter(isShared)) {
+    const { name, slots, key, optional } = relation;
+    const value = () => (crowds ? dice.below(14) : valueFor(dice, relation));
+    if (slots === undefined) data.parameters[name] = dice.chance(25) ? null : valueFor(dice, relation);
+    else {
+      const given = () => slots.filter((slot) => !(optional && slot === "y" && dice.chance(25)));
+      const rows = dice.several(0, crowds ? 24 : 5, () => Object.fromEntries(given().map((slot) => [slot, value()])));
+      data.tables[name] = key ? [...new Map(rows.map((row) => [row.x, row])).values()] : rows;
+    }
+  }
+  return data;
+}
+
+/** Each change of data keeps about half of it as it was. */
 export function writeStream(features: Features, program: Program, stepSeeds: number[]): Step[] {
+  const steps = writeEvents(features, program, stepSeeds);
+  let data: Data | undefined;
+  for (const [index, step] of features.shared ? steps.entries() : []) {
+    const dice = new Dice(~stepSeeds[index]);
+    if (data !== undefined && !dice.chance(30)) continue;
+    const mixed = <T extends object>(fresh: T, old?: T): T =>
+      Object.fromEntries(
+        Object.entries(fresh).map(([name, one]) => [name, old && dice.chance(50) ? old[name] : one]),
+      ) as T;
+    const { parameters, tables } = writeData(dice, features);
+    data = { parameters: mixed(parameters, data?.parameters), tables: mixed(tables, data?.tables) };
+    step.data = data;
+  }
+  return steps;
+}
+
+function writeEvents(features: Features, program: Program, stepSeeds: number[]): Step[] {
   const names = [...program.attributes, ...program.facts].map(({ name }) => name);
   const declared = RELATIONS.filter(({ name }) => names.includes(name));
   const rules = JSON.stringify(program.rules);

@@ -20,6 +20,8 @@ export type Features = {
   /** `per`, `every`, `once` and calculated cooldowns. */
   repetition?: boolean;
   machines?: boolean;
+  /** Parameters and tables, and changes of them. */
+  shared?: boolean;
 };
 
 export const EVERY_FORM: Features = {
@@ -82,10 +84,18 @@ export const RELATIONS: Relation[] = [
     (level): Relation => ({ name: `c${level}`, level, type: "number", owner: "decide", needs: "values" }),
   ),
   ...["m1", "m2"].map((name): Relation => ({ name, level: 0, type: "string", owner: "machine", needs: "machines" })),
+  { name: "keyed", level: 0, slots: ["x", "y"], key: true, needs: "shared" },
+  { name: "pairs", level: 0, slots: ["x", "y"], optional: true, needs: "shared" },
+  { name: "list", level: 0, slots: ["x"], needs: "shared" },
+  { name: "limit", level: 0, type: "number", needs: "shared" },
+  { name: "enabled", level: 0, type: "boolean", needs: "shared" },
 ];
 
 export const relationsFor = (features: Features) =>
   RELATIONS.filter(({ event, needs }) => (features.time || !event) && (!needs || features[needs]));
+
+/** Whether it is a parameter or a table, which nothing in a subject may change. */
+export const isShared = ({ needs }: Relation) => needs === "shared";
 
 /** Whether rules may look back at it with `within`. */
 export const isKept = ({ name, event }: Relation) => event === true && name !== "tick";
