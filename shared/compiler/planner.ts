@@ -47,7 +47,8 @@ const TEST: number = 7;
 const MAX_RIVALS: number = 3;
 const SELECTING_LIST: number = 2;
 const DERIVED_ATTRIBUTE: number = 1.9;
-/** A table may be far larger than any subject, so a search of it that nothing narrows is the last resort. */
+/** A table may be far larger than any subject. So it waits for the facts that narrow it, and a search of all of it is last. */
+const WAITING_TABLE: number = 0.5;
 const UNJOINED_TABLE: number = 0.01;
 
 /**
@@ -156,7 +157,8 @@ function scoreOf(planning: Planning, literal: Literal): number {
   return forward || [...planning.pending].some(selects) ? SELECTING_LIST : 0.1;
 }
 
-function scoreOfScan({ bound, vocabulary }: Planning, { relation, args, identity }: Scan): number {
+function scoreOfScan(planning: Planning, { relation, args, identity }: Scan): number {
+  const { bound, vocabulary } = planning;
   if (identity !== undefined && bound.has(identity)) return FETCH;
   const names = namesOf(args);
   const joined = names.filter((name) => bound.has(name)).length;
@@ -168,8 +170,18 @@ function scoreOfScan({ bound, vocabulary }: Planning, { relation, args, identity
   if (relation.key?.slots.every((slot) => isKnown(args[slot]))) return 2.4;
   const constants = args.filter((arg) => arg?.kind === "value").length;
   if (relation.table && joined === 0) return UNJOINED_TABLE * (1 + Math.min(constants, 1));
+  if (relation.table && couldStartFromFacts(planning, names)) return WAITING_TABLE;
   const tightness = 4 * joined + 2 * Math.min(constants, 1) + (given ? 1 : 0);
   return 1.8 - 1 / (1 + tightness);
+}
+
+/** Whether no search has begun, and one of the subject's given facts would bind more of these variables. */
+function couldStartFromFacts({ order, pending, bound }: Planning, names: readonly string[]): boolean {
+  const isOfFacts = (one: Literal): one is Scan =>
+    one.kind === "scan" && !one.relation.attribute && !one.relation.table;
+  const narrows = ({ relation, args }: Scan): boolean =>
+    !relation.concluded && namesOf(args).some((name) => !bound.has(name) && names.includes(name));
+  return !order.some(isOfFacts) && [...pending].filter(isOfFacts).some(narrows);
 }
 
 function binderOf({ grounded, results }: Planning, { test }: Test): Binder | undefined {
@@ -198,8 +210,10 @@ function rivalsOf(planning: Planning, scan: Scan): Rival[] {
     (one): one is Scan => one !== scan && one.kind === "scan" && !one.relation.attribute,
   );
   const order = [...planning.order];
+  const isRival = (other: Scan): boolean =>
+    isJoined(other) || (!other.relation.table && (scan.relation.table || !isJoined(scan)));
   return others
-    .filter((other) => isJoined(other) || !(isJoined(scan) || other.relation.table))
+    .filter(isRival)
     .slice(0, MAX_RIVALS)
     .map((other) => ({ ...keyOf(planning, other), plan: () => planning.replan([...order, other]) }));
 }

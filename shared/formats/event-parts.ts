@@ -59,8 +59,10 @@ export function expectation(column: string, { attributes }: Feeds): Expected {
  * Returns the `set` for a record in which no field matches an input. It lists the record's field names, so that
  * applying it gives the notice "unfed". The values are left out, because the rules do not use them.
  */
-export function unfedSet(names: readonly string[], { byField, starts }: Feeds): Record<string, unknown> {
-  const unfed = names.filter((name) => !byField.has(name) && !starts.has(name)).slice(0, MAX_UNFED_NAMES);
+export function unfedSet(names: readonly string[], { byField, starts, owned }: Feeds): Record<string, unknown> {
+  const unfed = names
+    .filter((name) => !byField.has(name) && !starts.has(name) && !owned.has(name))
+    .slice(0, MAX_UNFED_NAMES);
   return Object.fromEntries(unfed.map((name) => [name, null]));
 }
 

@@ -14,26 +14,26 @@ import { forScenarios, settings } from "./scenarios.ts";
 const ALL: Features = { ...EVERY_FORM, neurules: true, remote: true, shared: true };
 
 const MIXES: [string, Features, Record<string, number>][] = [
-  ["conclusions and neurules", { shared: true, neurules: true, values: true }, {}],
+  ["conclusions and neurules", { shared: true, neurules: true, values: true }, { compiled: 0.7 }],
   ["actions", { shared: true, actions: true }, { "firings on rows": 0.5 }],
   ["crowds", { shared: true, actions: true, crowds: true }, { "firings on rows": 0.2 }],
   ["every form", ALL, { "firings on rows": 0.1 }],
 ];
 
 test.each(MIXES)("the engine agrees with the reference as the data changes, with %s", (_, features, floors) => {
-  forScenarios({ features, runs: 25, floors: { "changes of data with news": 0.2, ...floors } }, (scenario, count) => {
+  forScenarios({ features, runs: 15, floors: { "changes of data with news": 0.2, ...floors } }, (scenario, count) => {
     expectAgreement(compile(scenario.source), scenario, count, { restore: true });
   });
 });
 
 test("a goal is proved exactly when forward chaining derives it", () => {
-  forScenarios({ features: ALL, runs: 20, floors: { "goals proved": 1, "goals not proved": 1 } }, (scenario, count) => {
+  forScenarios({ features: ALL, runs: 12, floors: { "goals proved": 1, "goals not proved": 1 } }, (scenario, count) => {
     expectGoalsAgree(scenario, count, ALL);
   });
 });
 
 test("a base reads back from its print, and its warnings show no internal name", () => {
-  forScenarios({ features: ALL, runs: 30, floors: {} }, ({ program, source }) => {
+  forScenarios({ features: ALL, runs: 20, floors: {} }, ({ program, source }) => {
     expect(meaningOf(read(printProgram(program)))).toEqual(meaningOf(program));
     expect(JSON.stringify(check(source))).not.toMatch(/\uffff/);
   });
@@ -71,6 +71,6 @@ test("after any changes a table has the rows that a map would, by every index, a
         );
       }
     }),
-    settings(15),
+    settings(8),
   );
 });

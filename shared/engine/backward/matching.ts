@@ -9,6 +9,7 @@ import type { Aggregate } from "../../language/program.ts";
 import { conclude } from "./answers.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { isSpare } from "./forms/coalesce.ts";
+import { largeAggregate } from "./forms/large-aggregates.ts";
 import { isBlocked, isFired } from "./sums.ts";
 import {
   type AnswerNode,
@@ -202,6 +203,11 @@ function callSubgoal(
   }
   if (step.kind === "timer" && evaluation.budget.clock - evaluation.heldSince(step.lasting.key) < step.lasting.duration)
     return undefined;
+  const large = step.kind === "aggregate" ? largeAggregate(evaluation, step, frame) : undefined;
+  if (step.kind === "aggregate" && large !== undefined) {
+    frame[step.place] = large.value;
+    return passedStep(step, passed, undefined, large.table);
+  }
   const source = evaluation.call(view, step.call, pick(frame, step.keys));
   const first = source.answers[0];
   if (step.kind === "semi-join" || step.kind === "timer")

@@ -24,12 +24,22 @@ export class TableRows {
   }
 
   /** Visits the rows that have `key` in the slots of a call, until a visit gives true. */
-  forEach(call: Adornment<Relation>, key: readonly Value[], visit: (node: AnswerNode) => boolean): void {
+  scan(
+    call: Adornment<Relation>,
+    key: readonly Value[],
+    visit: (values: readonly Value[], start: number, id: number) => boolean,
+  ): void {
     const { callee: table, slots } = call;
     const plan = cached(searches, call, () => planSearch(table.identity.slots, slots, [...slots.keys()]));
+    search(this.#data.table(table).segments, plan, key, undefined, (_, values, start, id) => visit(values, start, id));
+  }
+
+  /** As `scan`, with a node for each row. */
+  forEach(call: Adornment<Relation>, key: readonly Value[], visit: (node: AnswerNode) => boolean): void {
+    const table = call.callee;
     this.#nodes ??= new Map();
     const nodes = cached(this.#nodes, table, () => new Map<number, AnswerNode>());
-    search(this.#data.table(table).segments, plan, key as Value[], undefined, (_, values, start, id) =>
+    this.scan(call, key, (values, start, id) =>
       visit(cached(nodes, id, () => new AnswerNode(table, values.slice(start, start + table.arity), FROM_TABLE))),
     );
   }

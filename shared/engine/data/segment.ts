@@ -87,8 +87,8 @@ export class Segment {
   readonly count: number;
   /** This many rows come first that only remove the older rows of their keys. Their other slots mean nothing. */
   readonly removals: number;
+  readonly key: Columns;
   readonly byKey: SegmentIndex;
-  readonly #key: Columns;
   readonly #indexes: Map<string, SegmentIndex> = new Map();
 
   constructor(values: readonly Value[], arity: number, removals: number, key: Columns) {
@@ -96,13 +96,13 @@ export class Segment {
     this.arity = arity;
     this.count = values.length / arity;
     this.removals = removals;
-    this.#key = key;
+    this.key = key;
     this.byKey = new SegmentIndex(this, key.slots);
   }
 
   /** It is built when a look-up first needs it. */
   index(columns: Columns): SegmentIndex {
-    if (columns.name === this.#key.name) return this.byKey;
+    if (columns.name === this.key.name) return this.byKey;
     let index = this.#indexes.get(columns.name);
     if (index === undefined) {
       index = new SegmentIndex(this, columns.slots);
@@ -113,7 +113,7 @@ export class Segment {
 
   /** The row that has the key of the one whose values begin at `start`, or 0. */
   rowWithKeyOf(values: readonly Value[], start: number): number {
-    const { slots } = this.#key;
+    const { slots } = this.key;
     return this.byKey.first(hashOf(values, start, slots), values, start, slots);
   }
 

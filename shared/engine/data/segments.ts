@@ -31,10 +31,13 @@ export function planSearch(key: readonly number[], slots: readonly number[], pla
 }
 
 export function isVisible(segments: readonly Segment[], level: number, row: number): boolean {
-  const { values, arity, removals } = segments[level] as Segment;
+  const { values, arity, removals, key } = segments[level] as Segment;
   if (row <= removals) return false;
+  if (level + 1 === segments.length) return true;
+  const start = (row - 1) * arity;
+  const hash = hashOf(values, start, key.slots);
   for (let newer = level + 1; newer < segments.length; newer++)
-    if ((segments[newer] as Segment).rowWithKeyOf(values, (row - 1) * arity) !== 0) return false;
+    if ((segments[newer] as Segment).byKey.first(hash, values, start, key.slots) !== 0) return false;
   return true;
 }
 

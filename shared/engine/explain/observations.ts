@@ -1,14 +1,12 @@
 /** What a failed condition saw: values, facts, calculations and the clock. */
 
-import { adorn } from "../../compiler/adornment.ts";
 import type { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
 import { dependsOnClock, isFixed, readInternalName, relationOfPattern } from "../../language/internal.ts";
 import type { Condition, Expression, Lasting, Latch, Pattern } from "../../language/program.ts";
-import { hasPart, isNow, type Term, walk } from "../../language/terms.ts";
+import { hasPart, isNow, type Term, variablesOf, walk } from "../../language/terms.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
 import { isoOf, textIn, unitOf, unitOfSlot } from "../backward/forms/times.ts";
-import type { TableRows } from "../backward/table-rows.ts";
 import { type AnswerNode, type Derivation, inWrittenOrder } from "../backward/tables.ts";
 import type { FailedCondition } from "../backward/types.ts";
 import { printFactOf, printTerm, replaced } from "../backward/wording.ts";
@@ -158,17 +156,32 @@ function valuesOf(evaluation: Evaluation, expression: Expression, enough: number
 /** The facts that match a pattern, or failing any, the given ones that agree with it in most slots. */
 function factsLike(evaluation: Evaluation, pattern: Pattern, hasFailed: boolean): readonly Seen[] {
   const relation = evaluation.compiler.schema.get(relationOfPattern(pattern));
-  const answers: AnswerNode[] = hasFailed ? [] : (tryConditions(evaluation, [pattern], FACTS_SHOWN)?.answers ?? []);
-  const matching = answers
-    .flatMap(({ derivation }) => inWrittenOrder((derivation as Derivation).passed))
-    .flatMap(({ node }): AnswerNode[] => (node?.relation === relation ? [node] : []));
+  const matching = hasFailed ? [] : factsMatching(evaluation, relation, pattern);
   const nodes = matching.length > 0 ? matching : mostAlike(evaluation, relation, pattern);
   return nodes.map(({ values }): Seen => ({ relation, values }));
 }
 
-export function mostAlike({ evidence, budget }: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
+function factsMatching(evaluation: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
+  return (tryConditions(evaluation, [pattern], FACTS_SHOWN)?.answers ?? [])
+    .flatMap(({ derivation }) => inWrittenOrder((derivation as Derivation).passed))
+    .flatMap(({ node }): AnswerNode[] => (node?.relation === relation ? [node] : []));
+}
+
+/** A table is too large to compare each row, so this is only the row that has the pattern's key, if it gives one. */
+function rowWithKey(evaluation: Evaluation, table: Relation, pattern: Pattern): AnswerNode[] {
+  const tests = table.identity.slots.flatMap(
+    (position) =>
+      pattern.tests.find(
+        (test) => test.operator === "=" && table.position(test.slot) === position && variablesOf(test.value).size === 0,
+      ) ?? [],
+  );
+  return tests.length < table.identity.slots.length ? [] : factsMatching(evaluation, table, { ...pattern, tests });
+}
+
+export function mostAlike(evaluation: Evaluation, relation: Relation, pattern: Pattern): AnswerNode[] {
+  if (relation.table) return rowWithKey(evaluation, relation, pattern);
+  const { evidence, budget } = evaluation;
   const { slots, key } = constantsIn(relation, pattern);
-  if (relation.table) return rowsLike(evidence.world.tables, relation, slots, key);
   const given = evidence.given(relation);
   budget.spend(given.length);
   let alike: AnswerNode[] = [];
@@ -180,12 +193,4 @@ export function mostAlike({ evidence, budget }: Evaluation, relation: Relation, 
     if (agreement === best && alike.length < FACTS_SHOWN) alike.push(node);
   }
   return alike;
-}
-
-/** A table is too large to compare each row, so these have the pattern's key or, if it gives none, all its constants. */
-function rowsLike(tables: TableRows, table: Relation, slots: readonly number[], key: readonly Value[]): AnswerNode[] {
-  const hasKey = table.identity.slots.every((slot) => slots.includes(slot));
-  const known = hasKey ? table.identity.slots : [...new Set(slots)];
-  const values = known.map((slot) => key[slots.indexOf(slot)] as Value);
-  return known.length === 0 ? [] : tables.first(adorn(table, known), values, FACTS_SHOWN);
 }

@@ -19,6 +19,7 @@ import type {
   Condition,
   Expression,
   Neurule,
+  Pattern,
   Strategy,
 } from "../../language/program.ts";
 import {
@@ -112,7 +113,7 @@ export function compileRule(index: number, number: number, group: number, base: 
       rule.heads.length === 1 &&
       !rule.recursive &&
       head?.branch?.patterns.length === 0 &&
-      head.branch.rows.length === 0 &&
+      !head.branch.conditions.some(({ kind }) => kind === "pattern") &&
       head.relation.attribute &&
       !head.relation.readByActions &&
       head.constants.length === 0;
@@ -174,10 +175,11 @@ function compileBranch(
   const conditions = written.filter((one) => !decided.has(one));
   const { joins } = base;
   const conclusions = rule.source.kind === "act" ? [] : rule.source.conclusions;
-  const matched = conditions.flatMap((one) => (one.kind === "pattern" ? base.schema.get(one.fact) : []));
-  const keys = keysOfRows(matched.filter(({ table }) => table));
+  const matched = conditions.filter((one) => one.kind === "pattern");
+  const isOnTable = ({ fact }: Pattern): boolean => base.schema.get(fact).table;
+  const keys = keysOfRows(matched.filter(isOnTable), rule.acts, base.schema);
   const variables = [...ownVariables(conditions), ...keys.flatMap(({ names }) => names)].sort();
-  const identities = matched.filter(({ table }) => !table).map((_, i) => identityOf(i));
+  const identities = matched.filter((one) => !isOnTable(one)).map((_, i) => identityOf(i));
   const clause = lowerClause(joins.vocabulary, NO_OWNER, conditions, [...identities, ...variables.map(variable)]);
   const patterns = clause.literals.filter(
     (one) => one.kind === "scan" && one.identity !== undefined,
@@ -218,11 +220,22 @@ function compileBranch(
   subscribeTerms([...conditions, ...(rule.acts ? [] : resultExpressions(rule.source))], whole, base, joins, branch);
 }
 
-/** A row of a table is no fact of a subject, so an instance has variables for its key instead. */
-function keysOfRows(tables: readonly Relation[]): { table: Relation; names: string[] }[] {
-  return tables.map((table, at) => {
-    const occurrence = tables.slice(0, at).filter((other) => other === table).length;
-    return { table, names: table.identity.slots.map((slot) => slotOfRow(table, occurrence, slot).name) };
+/**
+ * A row of a table is no fact of a subject, so an instance has variables for its key instead. Only a trace needs those
+ * of a concluding rule, so it has none where they would make it read every row that matches, and not just the first.
+ */
+function keysOfRows(
+  patterns: readonly Pattern[],
+  acts: boolean,
+  schema: Schema,
+): { table: Relation; names: string[] }[] {
+  return patterns.flatMap(({ fact, tests }, at) => {
+    const table = schema.get(fact);
+    const { slots } = table.identity;
+    const isTested = (position: number): boolean => tests.some(({ slot }) => table.position(slot) === position);
+    if (!acts && !slots.every(isTested)) return [];
+    const occurrence = patterns.slice(0, at).filter((other) => other.fact === fact).length;
+    return { table, names: slots.map((slot) => slotOfRow(table, occurrence, slot).name) };
   });
 }
 

@@ -10,6 +10,7 @@ const SAMPLE_LINES: number = 100;
 const MAX_LINE_LENGTH: number = 2048;
 
 const STATEMENT: RegExp = new RegExp(`^(?:${STATEMENT_WORDS.join("|")})(?: +[^\\s,;|]|$)`);
+const SHARED_DATA: RegExp = /^(?:parameter +[^\s,;|:=]+ *(?:[:=]|in *\[)|table +[^\s,;|(]+ *\()/;
 /** Even with its first word misspelt, a rule must get the language's errors and not be taken for a table's row. */
 const RULE: RegExp = /^(?:neu)?rule\s[^,;\t|]*:|:\s*if\s.*\sthen\s|^(?:if|then)\s[^,;\t|]*$/;
 const RSES: RegExp =
@@ -24,8 +25,9 @@ export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
   if (extension === "csv" || extension === "tsv") return "table";
   if (extension === "horn") return "horn";
   const lines: string[] = firstLines(text);
-  const [first = ""]: string[] = lines;
+  const [first = "", second = ""] = lines;
   if (STATEMENT.test(first) && !(first.includes("\t") && isTable(lines))) return "rules";
+  if (SHARED_DATA.test(first) && !/^ATTRIBUTES\s/i.test(second)) return "rules";
   if (RSES.test(first)) return "rses";
   if (lines.some((line: string): boolean => RULE.test(line))) return "rules";
   if (HORN.test(first) || LABELLED_PAIR.test(first)) return "horn";

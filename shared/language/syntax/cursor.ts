@@ -18,6 +18,8 @@ const STATEMENTS: ReadonlySet<string> = new Set(STATEMENT_WORDS);
 const AFTER_A_NAME: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ) ] , in not and or then".split(" "));
 /** These cannot end a statement. */
 const UNFINISHED: ReadonlySet<string> = new Set("= != < <= > >= + - * / % ( [ , if then and or not".split(" "));
+/** A value in parentheses may follow these, as in `then table at (site)`. */
+const BEFORE_A_VALUE: ReadonlySet<string> = new Set("at to for until every cooldown after else".split(" "));
 const ELSE_HINT: string = 'only "decide" has an "else": write decide NAME: if … then VALUE else VALUE';
 const SPELT_OUT_UNIT: RegExp = /^(?:ms|[smhd]|(?:milli)?sec(?:ond)?s?|min(?:ute)?s?|h(?:ou)?rs?|days?|weeks?)$/;
 
@@ -178,7 +180,7 @@ export class Cursor {
       case "table": {
         const name = this.peek(ahead + 1);
         const isTyped = this.peek(ahead + 4).word === ":";
-        return name.kind === "name" && this.peek(ahead + 2).word === "(" && (isTyped || !KEYWORDS.includes(name.word));
+        return name.kind === "name" && this.peek(ahead + 2).word === "(" && (isTyped || !BEFORE_A_VALUE.has(name.word));
       }
       default:
         return false;

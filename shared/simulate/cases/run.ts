@@ -33,7 +33,12 @@ function runSteps(base: RuleBase, steps: CaseStep[], fired: Set<string>): Failur
     let outcomes: Outcome[] = network.advance(now);
     const changed = withDataOf(step, network.base);
     if (Array.isArray(changed)) return changed;
-    if (changed !== network.base) outcomes = outcomes.concat(network.moveTo(changed));
+    if (changed !== network.base) {
+      const moves = network.moveTo(changed);
+      // A subject draws its conclusions as it moves, before any trace begins.
+      for (const move of moves) if (move.type === "change") for (const { rule } of move.change.added) fired.add(rule);
+      outcomes = outcomes.concat(moves);
+    }
     if (step.event) outcomes = outcomes.concat(network.apply(id, { ...step.event, at }));
     for (const rule of firedRules(outcomes)) fired.add(rule);
 

@@ -68,3 +68,25 @@ test.each(['during("Mon-Fri")', 'during("08:00-18:00", "UTC")', 'during("08:00-1
     expect(factsOf(`rule r: if ${condition} then open rule s: if x then ${condition}`)).toEqual(["during"]);
   },
 );
+
+test.each([
+  ["rule parameter once: if a then emit b", "parameter"],
+  ["rule r cooldown parameter once: if a then emit b", "r"],
+  ["rule table every (5s): if a then emit b", "table"],
+  ['rule r: if a then table at ("hub")', "r"],
+  ["rule r: if table for (delay) then b", "r"],
+  ["rule r: if table until (a) then b", "r"],
+  ["fact table(x) rule r: if table(1) then send table(2) to (a)", "r"],
+])("in %s, no parameter or table is declared", (text, name) => {
+  const { parameters, tables, rules } = readProgram([{ text }]);
+  expect([parameters, tables, rules[0].name]).toEqual([undefined, undefined, name]);
+});
+
+test("a parameter or a table may have the name of a keyword", () => {
+  const { parameters, tables } = readProgram([
+    {
+      text: "rule r: if a then parameter parameter once: number parameter weight = 2 table at(x: number) table table(x)",
+    },
+  ]);
+  expect([...parameters, ...tables].map(({ name }) => name)).toEqual(["once", "weight", "at", "table"]);
+});
