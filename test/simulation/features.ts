@@ -13,6 +13,9 @@ export const FEATURES = [
   "edits",
   "declarations",
   "deletions",
+  "large-events",
+  "expiry",
+  "upgrade",
 ] as const;
 
 export type Feature = (typeof FEATURES)[number];

@@ -3,6 +3,8 @@
 /** Replaces a text that the file must have exactly once. */
 export type Patch = { file: string; from: string; to: string };
 
+const LOG: string = "shared/service/store/subjects/log.ts";
+
 export const MENDS: Record<string, Patch[]> = {
   /** A withdrawal reaches support that the receiver's version has no declaration for. */
   "withdrawals-across-versions": [
@@ -19,6 +21,28 @@ export const MENDS: Record<string, Patch[]> = {
   ],
   /** A wake-up waits for the events that are still on the intake queue. */
   "intake-watermark": [{ file: "shared/service/timers/watermarks.ts", from: "queues.push(sharedIntake);", to: ";" }],
+  /** A writer with a stale copy finds its slot of the log taken. */
+  "slot-condition": [
+    { file: LOG, from: "OR revision <= :revision", to: "OR revision <= :revision OR revision > :revision" },
+  ],
+  /** A commit that is too large for the log takes the next slot before it replaces the snapshot. */
+  "closing-slot": [
+    {
+      file: "shared/service/store/subjects/write.ts",
+      from: "if (!(await appendSlot(",
+      to: "if (own !== undefined && !(await appendSlot(",
+    },
+  ],
+  /** A deleted subject's slots stay for a day, empty, to stop writers with a stale copy. */
+  "emptied-slots": [{ file: LOG, from: "expiresAt(now + EMPTY_SLOT_MS)", to: "expiresAt(now - 7 * EMPTY_SLOT_MS)" }],
+  /** A container does not trust a copy that may be older than those slots. */
+  "age-of-copies": [
+    { file: "shared/service/infer/warm.ts", from: "now - warm.checkedAt < EMPTY_SLOT_MS / 2", to: "true" },
+  ],
+  /** A snapshot whose log is closed may have been replaced, so it is read again, consistently. */
+  "second-read": [
+    { file: "shared/service/store/subjects/load.ts", from: "if (!consistent && mayBeStale) continue;", to: "" },
+  ],
   /** SQS counts every receive, also of messages that only wait behind slow work. */
   "receive-allowance": [
     {

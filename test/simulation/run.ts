@@ -4,13 +4,16 @@ import { TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 import type { Feature } from "./features.ts";
 import { check } from "./model/check.ts";
 import { createHistory } from "./model/history.ts";
-import { type Budget, Device } from "./workload/device.ts";
+import type { Budget } from "./workload/budget.ts";
+import { Device } from "./workload/device.ts";
 import type { Fleet } from "./workload/fleet.ts";
 import { Operator } from "./workload/operator.ts";
+import { makeQuietSpells } from "./workload/quiet-spells.ts";
 import { record } from "./workload/recorder.ts";
 import { FORGET_MS, SILENCE_MS, TICK_MS } from "./workload/rules.ts";
 import { makeTrouble, watchForTrouble } from "./workload/troubles.ts";
-import { type Deployment, deploy } from "./world/deployment.ts";
+import { upgrade } from "./workload/upgrade.ts";
+import { type Deployment, deploy, type Retention } from "./world/deployment.ts";
 import { takeOverGlobals } from "./world/globals.ts";
 import type { Counts } from "./world/trace.ts";
 import { between, createWorld, MINUTE, type World } from "./world/world.ts";
@@ -39,7 +42,10 @@ export async function run(plan: Plan): Promise<Result> {
   takeOverGlobals(scheduler, diceFor("product"));
   const features = plan.features.filter((feature) => diceFor(`use ${feature}`).chance(FEATURE_PERCENT));
   await scheduler
-    .run(() => play(world, new Set(features), { events: plan.events }), MOST_TASKS_PER_EVENT * (plan.events + 1000))
+    .run(
+      () => play(world, new Set(features), { events: plan.events, total: plan.events, isPaused: false }),
+      MOST_TASKS_PER_EVENT * (plan.events + 1000),
+    )
     .catch((error: Error) => trace.problem(`the run stopped: ${error.stack}`));
   const { problems, counts, digest, lines } = trace;
   return { seed: plan.seed, features, problems, counts, digest, trace: lines };
@@ -47,7 +53,9 @@ export async function run(plan: Plan): Promise<Result> {
 
 async function play(world: World, features: ReadonlySet<Feature>, budget: Budget): Promise<void> {
   const { scheduler, trace } = world;
-  const deployment = deploy(world);
+  const retention = chooseRetention(world, features);
+  const deployment = deploy(world, retention);
+  if (features.has("upgrade")) deployment.rollout.oldPercent = 100;
   const troubledAt = watchForTrouble(world, deployment);
   const names = world.diceFor("tenants").chance(30) ? ["acme", "zenith"] : ["acme"];
   const tenants = names.map((tenant) =>
@@ -70,6 +78,8 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
   await scheduler.sleep(TICK_MS / 2);
 
   await Promise.all([
+    features.has("upgrade") && upgrade(world, deployment, budget),
+    features.has("expiry") && makeQuietSpells(world, deployment, budget),
     makeTrouble(world, deployment, features, budget),
     forAll(({ operator, devices }) => Promise.all([operator.run(budget), ...devices.map((device) => device.run())])),
   ]);
@@ -93,6 +103,12 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
   deployment.wire.faultPercent = 0;
   await settle(MINUTE);
   for (const leftover of leftoversIn(deployment)) trace.problem(`after the bases were deleted, ${leftover}`);
+}
+
+function chooseRetention({ diceFor }: World, features: ReadonlySet<Feature>): Retention {
+  const dice = diceFor("retention");
+  if (!features.has("expiry")) return { eventDays: 7, historyDays: 30 };
+  return { eventDays: dice.pick([0, 0.02, 0.5, 1, 3]), historyDays: dice.pick([0, 0.5, 1]) };
 }
 
 function createTenant(fleet: Fleet, budget: Budget): Tenant {

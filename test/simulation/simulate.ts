@@ -73,7 +73,7 @@ async function bundle(outfile: string, patches: Patch[]): Promise<string> {
     banner: {
       js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
     },
-    plugins: [await patcher(patches)],
+    plugins: [await patcher(patches), withFormat1()],
     logLevel: "error",
   });
   return outfile;
@@ -98,5 +98,15 @@ async function patcher(patches: Patch[]): Promise<Plugin> {
       onLoad({ filter: /\.ts$/ }, ({ path }) =>
         patched.has(path) ? { contents: patched.get(path), loader: "ts" } : null,
       ),
+  };
+}
+
+/** Gives the product a writer of subjects that old containers can use too. */
+function withFormat1(): Plugin {
+  const path = join(ROOT, "test/simulation/format-1/write.ts");
+  return {
+    name: "format 1",
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /\/subjects\/write\.ts$/ }, ({ importer }) => (importer === path ? null : { path })),
   };
 }

@@ -24,6 +24,7 @@ export function* check(history: History, count: Count): Problems {
     yield* about(name, sameMarks(history, marks, timed, count));
     yield* about(name, shipsOnce(history, device, state, observed, count));
     yield* about(name, followsVersions(history, device));
+    yield* about(name, readsLatest(history, device, count));
     yield* about(name, endsRight(history, device, state));
     yield* about(device.site, supportsSite(history, device, spells, count));
   }
@@ -136,6 +137,17 @@ function* followsVersions(history: History, { name, lagMs }: DeviceHistory): Pro
     if (held.has(`edition=${activations[reached]?.edition.number}`)) continue;
     yield `the change published at ${clockTime(publishedAt)} cannot be of version ${version}`;
     return;
+  }
+}
+
+/** A read that follows an output sees the commit that made it, or a later one. */
+function* readsLatest({ lookups }: History, { name, inputs }: DeviceHistory, count: Count): Problems {
+  for (const { order, facts, answeredAt } of lookups.filter(({ device }) => device === name)) {
+    const since = inputs.slice(inputs.findIndex((input) => input.kind === "reading" && input.orders?.id === order));
+    if (since.some((input) => input.time <= answeredAt && (input.kind === "deletion" || input.cancels === order)))
+      continue;
+    if (facts?.some((fact) => factText(fact).startsWith(`order(id=${order},`))) count("reads after an output");
+    else yield `a read at ${clockTime(answeredAt)} lacks the order ${order}, which it had already confirmed`;
   }
 }
 

@@ -8,6 +8,8 @@ export type Order = { id: number; total: number };
 
 export type Reading = {
   kind: "reading";
+  /** Counts the device's readings from 1. */
+  number: number;
   time: number;
   isHot: boolean;
   /** Names an unbroken run of hot readings. */
@@ -52,6 +54,8 @@ export type History = {
   changes: Published[];
   rejections: RejectedOutput[];
   deadLetters: string[];
+  /** A device's facts, read over HTTP straight after it had published the confirmation of an order. */
+  lookups: { device: string; order: number; facts: Fact[] | undefined; answeredAt: number }[];
   /** Read over HTTP at the end: each subject's facts, and the holders of some outputs. */
   facts: Map<string, Fact[] | undefined>;
   holders: Map<string, string[]>;
@@ -76,6 +80,7 @@ export function createHistory(troubledAt: readonly number[]): History {
     changes: [],
     rejections: [],
     deadLetters: [],
+    lookups: [],
     facts: new Map(),
     holders: new Map(),
   };

@@ -1,22 +1,23 @@
 /** A device: on each tick it reports, stays silent or is deleted. It writes what it meant into the history. */
 
+import { createHash } from "node:crypto";
 import type { Message } from "../../../infra/memory/queue.ts";
 import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
 import type { DeviceHistory, Reading } from "../model/history.ts";
 import { EFFORT, FATAL } from "../world/globals.ts";
-import { between, MINUTE, SECOND } from "../world/world.ts";
+import { between, DAY, MINUTE, SECOND } from "../world/world.ts";
+import type { Budget } from "./budget.ts";
 import { BASE, deleteSubject, type Fleet, insist } from "./fleet.ts";
 import { FORGET_MS, LARGE_ORDER, TICK_MS } from "./rules.ts";
-
-/** Shared by all the devices of a run. */
-export type Budget = { events: number };
 
 type Clock = "none" | "true" | "slow" | "fast";
 
 const PARTS: number = 4;
 const OPEN_ORDERS: number = 3;
-const DAY: number = 24 * 60 * MINUTE;
+/** Characters of random text. A note is too large for a slot of the log, and the scans together for one item. */
+const NOTE_LENGTH: number = 8000;
+const SCANS = { messages: 3, events: 3, length: 60_000 };
 /** So much work that the last message is received more than twenty times before its turn comes. */
 const SLOW_WORK = { messages: 10, events: 14, effortMs: 8 * SECOND };
 
@@ -33,6 +34,8 @@ export class Device {
   #serial: number = 0;
   #spell: number = 0;
   #isHot: boolean = false;
+  #attachments: number = 0;
+  #wasPaused: boolean = false;
 
   constructor(fleet: Fleet, budget: Budget, name: string, site: string) {
     const { features, world, tenant } = fleet;
@@ -72,8 +75,17 @@ export class Device {
     const offset = this.#dice.below(SECOND);
     for (let ticks = 1; this.#budget.events > 0; ticks = this.#chooseGap()) {
       await scheduler.sleep(ticks * TICK_MS - (scheduler.now() % TICK_MS) + offset);
-      await this.#act();
+      if (this.#budget.isPaused) this.#pause();
+      else await this.#act();
+      this.#wasPaused = this.#budget.isPaused;
     }
+  }
+
+  /** Some devices are deleted as a quiet spell starts, so that all that is left of them expires before they return. */
+  #pause(): void {
+    this.#spell++;
+    const mayGo = this.#fleet.features.has("deletions") && !this.#wasPaused && !this.#usesIntake;
+    if (mayGo && this.#dice.chance(40)) deleteSubject(this.#fleet, this.#history.name);
   }
 
   #chooseGap(): number {
@@ -101,6 +113,8 @@ export class Device {
     } else if (features.has("fatal-events") && !this.#usesIntake && dice.below(5000) === 0) {
       this.#spell++;
       this.#sendFatalEvent();
+    } else if (features.has("large-events") && !this.#usesIntake && dice.below(2000) === 0) {
+      this.#sendScans();
     } else {
       await this.#report();
     }
@@ -109,6 +123,16 @@ export class Device {
   async #report(): Promise<void> {
     const dice = this.#dice;
     const events = dice.several(1, dice.chance(20) ? 12 : 3, () => this.#read());
+    if (this.#fleet.features.has("large-events") && dice.chance(1)) {
+      this.#count("events: large");
+      this.#attachments ||= 1;
+      events[0]?.assert?.push({ fact: "attachment", slots: { id: 0, text: this.#noise(NOTE_LENGTH) } });
+    } else if (this.#attachments > 0 && dice.chance(40)) {
+      events[0]?.retract?.push(
+        ...Array.from({ length: this.#attachments }, (_, id) => ({ fact: "attachment", slots: { id } })),
+      );
+      this.#attachments = 0;
+    }
     if (dice.chance(3)) events.push(this.#lateEvent());
     await this.#send(events);
     if (events.every(({ id }) => id !== undefined) && dice.chance(4)) {
@@ -126,6 +150,7 @@ export class Device {
     if (!this.#isHot) this.#spell++;
     const reading: Reading = {
       kind: "reading",
+      number,
       time: this.#now(),
       isHot: this.#isHot,
       spell: this.#spell,
@@ -137,10 +162,10 @@ export class Device {
     };
     if (reading.orders) this.#openOrders.push(number);
     this.#history.inputs.push(reading);
-    return this.#eventOf(reading, number);
+    return this.#eventOf(reading);
   }
 
-  #eventOf({ isHot, spell, jolts, orders, cancels, removesPart, installs }: Reading, number: number): Event {
+  #eventOf({ isHot, spell, jolts, orders, cancels, removesPart, installs, number }: Reading): Event {
     const { site, guard } = this.#history;
     const celsius = isHot ? between(this.#dice, 90, 99) : between(this.#dice, 10, 70);
     const assert: Fact[] = [{ fact: "reading", slots: { number } }];
@@ -190,6 +215,24 @@ export class Device {
     };
     for (let sent = 0; sent < messages; sent++) this.#enqueue(this.#dice.several(events, events, slowEvent));
     this.#spend(messages * events, "events: slow");
+  }
+
+  #sendScans(): void {
+    const { messages, events, length } = SCANS;
+    this.#attachments = 0;
+    const scan = (): Event => {
+      const event = this.#read();
+      event.assert?.push({ fact: "attachment", slots: { id: this.#attachments++, text: this.#noise(length) } });
+      return event;
+    };
+    for (let sent = 0; sent < messages; sent++) this.#enqueue(this.#dice.several(events, events, scan));
+    this.#spend(messages * events, "events: large");
+  }
+
+  /** Text that does not compress. */
+  #noise(length: number): string {
+    const hash = createHash("shake128", { outputLength: (length * 3) / 4 });
+    return hash.update(String(this.#dice.below(2 ** 32))).digest("base64");
   }
 
   async #send(events: Event[]): Promise<void> {

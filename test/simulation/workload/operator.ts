@@ -3,7 +3,7 @@ import type { Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
 import type { Activation } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
-import type { Budget } from "./device.ts";
+import type { Budget } from "./budget.ts";
 import { BASE, call, deleteSubject, type Fleet, insist, type Request } from "./fleet.ts";
 import { type Edition, FIRST_EDITION, rulesOf } from "./rules.ts";
 
@@ -27,6 +27,7 @@ export class Operator {
     while (budget.events > 0) {
       // Some steps come so close together that containers still hold the version before last.
       await world.scheduler.sleep(dice.chance(20) ? between(dice, 0, 8 * SECOND) : between(dice, MINUTE, 8 * MINUTE));
+      if (budget.isPaused) continue;
       await dice.weigh<Promise<void> | void>(
         [deploys && 3, () => this.publish(this.#nextEdition())],
         [deploys && 3, () => this.rollBack(dice.chance(70) ? this.#activations.at(-2) : dice.pick(this.#activations))],

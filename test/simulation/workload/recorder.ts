@@ -1,14 +1,28 @@
 /** Writes into a fleet's history what is seen on the queues. */
 
 import type { Message } from "../../../infra/memory/queue.ts";
-import type { Envelope, Output } from "../../../shared/service/queue/messages.ts";
-import { BASE, type Fleet } from "./fleet.ts";
+import type { Fact } from "../../../shared/engine/types.ts";
+import type { ChangeOutput, Envelope, Output } from "../../../shared/service/queue/messages.ts";
+import { BASE, call, type Fleet } from "./fleet.ts";
 
-export function record({ world, deployment, tenant, history }: Fleet): void {
+const LOOKUP_PERCENT: number = 30;
+
+export function record(fleet: Fleet): void {
+  const { world, deployment, tenant, history } = fleet;
   const { queues, sources } = deployment;
   const prefix = `${tenant}/${BASE}/`;
   const isOurs = ({ group }: Message): boolean => group?.startsWith(prefix) === true;
   const subjectOf = ({ group = "" }: Message): string => group.slice(prefix.length);
+
+  const dice = world.diceFor(`${tenant} consumer`);
+  const lookUp = async ({ change: { subject, emitted } }: ChangeOutput): Promise<void> => {
+    const order = emitted.find(({ name }) => name === "confirm")?.fields.id;
+    if (typeof order !== "number" || !dice.chance(LOOKUP_PERCENT)) return;
+    const request = { method: "GET", path: `/bases/${BASE}/subjects/${subject}` };
+    const { status, body } = await call<{ facts?: Fact[] }>(fleet, request);
+    if (status < 500)
+      history.lookups.push({ device: subject, order, facts: body.facts, answeredAt: world.scheduler.now() });
+  };
 
   const bodies = new Map<string, string>();
   queues.outputs.listeners.push((message) => {
@@ -21,6 +35,7 @@ export function record({ world, deployment, tenant, history }: Fleet): void {
     else if (earlier !== undefined) world.trace.problem(`two outputs have the id ${output.id}`);
     else if (output.type === "change") history.changes.push({ ...output, publishedAt: sentAt });
     else history.rejections.push(output);
+    if (earlier === undefined && output.type === "change") void lookUp(output);
   });
 
   queues.deadLetters.listeners.push((message) => {

@@ -48,6 +48,7 @@ event jolt(g: number)
 fact part(id: number${isLean ? "" : ", watts: number"}) key id
 fact order(id: number, total: number) key id
 fact customer(tier: string)
+fact attachment(id: number, text: string) key id
 fact ${support}(device: string, spell: number)
 fact warm_device(device: string, spell: number)
 fact ping(device: string) expires ${PING_MS}ms

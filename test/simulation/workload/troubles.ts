@@ -2,7 +2,7 @@
 import type { Feature } from "../features.ts";
 import type { Deployment } from "../world/deployment.ts";
 import { between, MINUTE, SECOND, type World } from "../world/world.ts";
-import type { Budget } from "./device.ts";
+import type { Budget } from "./budget.ts";
 
 const WATCH_MS: number = 5 * SECOND;
 /** A message that has been on its queue for this long is being held up. */
@@ -19,6 +19,7 @@ export async function makeTrouble(
     while (features.has(feature)) {
       await scheduler.sleep(between(dice, 0, 40 * MINUTE));
       if (budget.events <= 0) return;
+      if (budget.isPaused) continue;
       const ms = between(dice, 10 * SECOND, dice.pick([1, 5, 16]) * MINUTE);
       trace.count(`troubles: ${feature}`);
       trace.note("trouble", `${feature} for ${Math.round(ms / SECOND)} s`);

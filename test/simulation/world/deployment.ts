@@ -7,11 +7,13 @@ import { createHandler as createTimers, type TimersEvent } from "../../../functi
 import { LineLogger } from "../../../infra/local/lambda.ts";
 import { MemoryQueue, type QueueSettings } from "../../../infra/memory/queue.ts";
 import { MemorySqs } from "../../../infra/memory/sqs.ts";
-import { MemoryTable } from "../../../infra/memory/table.ts";
 import * as config from "../../../shared/service/config.ts";
 import type { ServiceOptions } from "../../../shared/service/service.ts";
+import { DUE_INDEX } from "../../../shared/service/store/table.ts";
+import { asOldClient } from "../format-1/client.ts";
 import { EventSource } from "./event-source.ts";
 import { type FunctionSettings, LambdaFunction } from "./lambda.ts";
+import { SimulatedTable } from "./table.ts";
 import { type Caller, EXPECTED_FAULTS, Wire } from "./wire.ts";
 import { MINUTE, SECOND, type World } from "./world.ts";
 
@@ -19,27 +21,32 @@ export type Queues = Record<"facts" | "timers" | "intake" | "outputs" | "deadLet
 
 export type Deployment = {
   wire: Wire;
-  table: MemoryTable;
+  table: SimulatedTable;
   queues: Queues;
   sources: Record<"facts" | "timers" | "intake", EventSource>;
   api: LambdaFunction<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2>;
+  /** The share of the facts queue's batches that go to containers that know only format 1. */
+  rollout: { oldPercent: number };
+  /** Whether no function is running, and no message or wake-up is waiting. */
+  isAtRest: () => boolean;
 };
+
+/** For how many days events and history are kept. */
+export type Retention = { eventDays: number; historyDays: number };
 
 export const ADMIN_KEY: string = "simulated-admin-key-0123456789abcdef";
 
 const API_TIMEOUT_SECONDS: number = 29;
-const INDEX_LAG_MS: number = SECOND;
 /** Within the limit `allowedLatenessMs`, beyond which the service promises no order. */
 const INTAKE_DISORDER_MS: number = 100 * SECOND;
 
-export function deploy(world: World): Deployment {
+export function deploy(world: World, retention: Retention): Deployment {
   const { scheduler, trace } = world;
-  const lagDice = world.diceFor("indexes");
-  const table = new MemoryTable((update) => scheduler.after(lagDice.below(INDEX_LAG_MS), update));
+  const table = new SimulatedTable(world);
   const queues = createQueues(world);
   const sqs = new MemorySqs(Object.values(queues));
   const wire = new Wire(world);
-  const environment = environmentOf(queues);
+  const environment = environmentOf(queues, retention);
 
   const optionsFor = (caller: Caller): ServiceOptions => {
     const log = (line: string): void => {
@@ -63,6 +70,15 @@ export function deploy(world: World): Deployment {
     new LambdaFunction(world, wire, { name, timeoutSeconds, createHandler: (caller) => create(optionsFor(caller)) });
 
   const infer = lambda("infer", config.FUNCTION_TIMEOUT_SECONDS, createInfer);
+  const oldInfer = lambda("old-infer", config.FUNCTION_TIMEOUT_SECONDS, (options) => {
+    const onRefusal = (): void => trace.count("storage: refusals by old containers");
+    return createInfer({ ...options, dynamodb: options.dynamodb && asOldClient(options.dynamodb, onRefusal) });
+  });
+  const rollout = { oldPercent: 0 };
+  const rolloutDice = world.diceFor("rollout");
+  const invoke: typeof infer.invoke = (...call) =>
+    (rolloutDice.chance(rollout.oldPercent) ? oldInfer : infer).invoke(...call);
+  const api = lambda("api", API_TIMEOUT_SECONDS, (options) => createApi({ ...options, assets: new Map() }));
   const intake = lambda("intake", config.INTAKE_TIMEOUT_SECONDS, createIntake);
   const timers = lambda<TimersEvent, SQSBatchResponse>("timers", config.FUNCTION_TIMEOUT_SECONDS, createTimers);
   const sweep = (): void => {
@@ -76,11 +92,16 @@ export function deploy(world: World): Deployment {
     table,
     queues,
     sources: {
-      facts: new EventSource(world, wire, queues.facts, infer),
+      facts: new EventSource(world, wire, queues.facts, { invoke }),
       timers: new EventSource(world, wire, queues.timers, timers),
       intake: new EventSource(world, wire, queues.intake, intake),
     },
-    api: lambda("api", API_TIMEOUT_SECONDS, (options) => createApi({ ...options, assets: new Map() })),
+    api,
+    rollout,
+    isAtRest: () =>
+      [infer, oldInfer, intake, timers, api].every(({ isIdle }) => isIdle) &&
+      [queues.facts, queues.intake, queues.timers].every(({ messages }) => messages.size === 0) &&
+      table.entriesOf(DUE_INDEX).length === 0,
   };
 }
 
@@ -110,7 +131,7 @@ function createQueues({ scheduler, trace, diceFor }: World): Queues {
   };
 }
 
-function environmentOf(queues: Queues): config.Environment {
+function environmentOf(queues: Queues, { eventDays, historyDays }: Retention): config.Environment {
   const { VARIABLES } = config;
   return {
     [VARIABLES.tableName]: "ponens",
@@ -119,6 +140,8 @@ function environmentOf(queues: Queues): config.Environment {
     [VARIABLES.deadLetterQueueUrl]: queues.deadLetters.url,
     [VARIABLES.timersQueueUrl]: queues.timers.url,
     [VARIABLES.sharedIntake]: queues.intake.name,
+    [VARIABLES.eventDays]: String(eventDays),
+    [VARIABLES.historyDays]: String(historyDays),
     PONENS_API_KEY: ADMIN_KEY,
   };
 }

@@ -23,6 +23,7 @@ export class LambdaFunction<Event, Result> {
   readonly #dice: Dice;
   readonly #idle: Container<Event, Result>[] = [];
   #started: number = 0;
+  #running: number = 0;
 
   constructor(world: World, wire: Wire, settings: FunctionSettings<Event, Result>) {
     this.#world = world;
@@ -31,11 +32,16 @@ export class LambdaFunction<Event, Result> {
     this.#dice = world.diceFor(settings.name);
   }
 
+  get isIdle(): boolean {
+    return this.#running === 0;
+  }
+
   /** Gives `undefined` if the invocation failed. A spared one meets no faults by chance. */
   async invoke(event: Event, about: string, isSpared: boolean = false): Promise<Result | undefined> {
     const { scheduler, trace } = this.#world;
     const container = this.#takeContainer();
     const { caller } = container;
+    this.#running++;
     caller.isSpared = isSpared;
     const startMs = container.handler ? 1 : between(this.#dice, 100, 400);
     const timeoutMs = this.#chooseTimeout(isSpared);
@@ -63,6 +69,7 @@ export class LambdaFunction<Event, Result> {
     // The caller of `invoke` must go on as itself, and not as the container.
     await scheduler.sleep(1);
     this.#idle.push(container);
+    this.#running--;
     return result;
   }
 

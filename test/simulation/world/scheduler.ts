@@ -39,6 +39,12 @@ export class Scheduler {
     return new Promise((resolve) => this.after(ms, resolve, owner));
   }
 
+  /** Moves the clock on, and postpones every task by as much. Call it only while nothing is under way. */
+  skip(ms: number): void {
+    this.#time += ms;
+    for (const task of this.#tasks.items) task.time += ms;
+  }
+
   /** Charges the running process for work that takes no real time. */
   compute(ms: number): void {
     if (this.#running !== undefined) this.#running.busyUntil = this.now() + ms;

@@ -37,7 +37,7 @@ export class Trace {
   }
 }
 
-/** Every run starts at midnight, so the time of day is also the time since the start. */
+/** The day of the month and the time. Every run starts at midnight on the first. */
 export function clockTime(time: number): string {
-  return new Date(time).toISOString().slice(11, 23);
+  return new Date(time).toISOString().slice(8, 23);
 }

@@ -2,6 +2,7 @@
 
 import { awsError } from "../../../infra/memory/errors.ts";
 import type { Dice } from "../../properties/dice.ts";
+import { TOO_NEW } from "../format-1/client.ts";
 import type { Process } from "./scheduler.ts";
 import { between, type World } from "./world.ts";
 
@@ -37,7 +38,7 @@ const INJECTED: string = "injected";
 
 /** The faults that a function may log or throw without having been given one: they follow from running out of time or tries. */
 export const EXPECTED_FAULTS: RegExp = new RegExp(
-  `${INJECTED}|OutOfTime|AbortError|"unavailable"|writes unprocessed|was dead-lettered`,
+  `${INJECTED}|${TOO_NEW}|OutOfTime|AbortError|"unavailable"|writes unprocessed|was dead-lettered`,
 );
 
 const SLOWEST_MS: number = 1500;

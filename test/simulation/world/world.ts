@@ -13,6 +13,7 @@ export type World = {
 
 export const SECOND: number = 1000;
 export const MINUTE: number = 60 * SECOND;
+export const DAY: number = 24 * 60 * MINUTE;
 
 const START: number = Date.UTC(2026, 2, 1);
 
