@@ -5,6 +5,7 @@
 import { cached } from "../../core/cached.ts";
 import { outOfTime } from "../api/problems.ts";
 import { describeFault, type Service } from "../service.ts";
+import { archiveActivation } from "../store/activations.ts";
 import { type ActivePointer, movePointer, type PointerMove } from "../store/pointers.ts";
 import { EXPIRY_DELAY_MS, keptUntil, WRITE_WINDOW_MS } from "../store/shared-data/expiry.ts";
 import {
@@ -62,6 +63,7 @@ export class DataWrite {
     const { seen } = move;
     const data = await this.#writeRuns(plan, seen ?? NO_DATA);
     if (seen !== undefined) await archiveManifest(table, this.store.base, seen, keptUntil(now(), config.eventDays));
+    await archiveActivation(table, this.store.base, now(), config.eventDays);
     // Lambda freezes a request that has timed out. If it resumed later, its runs could have been given an expiry.
     if (!this.#hasTime(COMMIT_MS)) throw outOfTime();
     return movePointer(table, this.store.base, { ...move, data, now: now() });

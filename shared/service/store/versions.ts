@@ -88,7 +88,7 @@ async function readPart(table: DynamoTable, name: VersionName, part: Part): Prom
   return document && readBlob(table, partKey(name, part), document.chunks[part]);
 }
 
-function versionsPartition({ tenant, base, generation }: BaseId): string {
+export function versionsPartition({ tenant, base, generation }: BaseId): string {
   return joinKey("versions", tenant, base, generation);
 }
 

@@ -127,7 +127,7 @@ describe("a large table", () => {
     expect(bytes).toBeGreaterThan(40_000 * 50);
 
     const patch = await unitsOf(() => base.changeRows("blocked", { remove: [7] }));
-    expect(patch.writeUnits).toBeLessThanOrEqual(4);
+    expect(patch.writeUnits).toBeLessThanOrEqual(5);
     expect(patch.readUnits).toBeLessThan(whole / 3);
     expect((await unitsOf(() => base.rows("blocked"))).readUnits).toBeLessThan(whole / 3);
     expect((await unitsOf(() => bases.current(NAME))).readUnits).toBe(2);

@@ -156,6 +156,9 @@ async function applyEvent(
     event: relay === undefined ? message.envelope.events[index] : event,
     time,
     from: relay?.from,
+    ...((subject.clock ?? time) > time && { clock: subject.clock ?? time }),
+    ...(dating.isPutForward && { shiftedFrom: runsTo }),
+    ...(message.envelope.redriven && { redriven: true }),
   });
   if (setsClock) noteEventTime(unit.metadata, time, wallTime, relay?.from);
   return changes;
@@ -204,6 +207,7 @@ function revive(unit: UnitOfWork, work: string, time: number, wallTime: number):
     } else {
       unit.subject = subject;
       record(unit, changes, { cause: "subject", from: support.from, event }, wallTime);
+      unit.outbox.logEvent({ event, time, from: support.from });
     }
   }
   return subject;
@@ -229,7 +233,8 @@ function rejectEvent(
 ): Reason {
   const event: unknown = envelope.events[index];
   const kept = nestsDeeperThan(event, MAX_LOGGED_NESTING) ? undefined : event;
-  unit.outbox.logEvent({ event: kept, time: arrival, from: envelope.relay?.from, rejected: error.code });
+  const redriven = envelope.redriven ? true : undefined;
+  unit.outbox.logEvent({ event: kept, time: arrival, from: envelope.relay?.from, rejected: error.code, redriven });
   const origin: Stamp =
     envelope.relay === undefined ? {} : { relay: { ...envelope.relay, budgets: [], causes: undefined } };
   const again: Stamp = { ...origin, generation: unit.active.generation, arrived: arrival, redriven: true };

@@ -26,9 +26,9 @@ export type Archive = {
 
 /**
  * The commit that wrote a head. It has no `facts` patch if that was large, and then `isWhole` is absent. `isBirth` means
- * that there was no subject before it.
+ * that there was no subject before it. `clock` is the subject's clock after it.
  */
-export type HeadCommit = Omit<LogEntry, "metadata"> & { isWhole?: true; isBirth?: true };
+export type HeadCommit = Omit<LogEntry, "metadata"> & { isWhole?: true; isBirth?: true; clock?: number };
 
 /** `savedBytes` is the length of the snapshot's JSON, and `factCount` the number of its facts. */
 export type HeadEntry = { commit: HeadCommit; archive: Archive; savedBytes: number; factCount: number };

@@ -11,6 +11,12 @@ export type LoggedEvent = {
   event?: unknown;
   /** The time that it was given on the subject's clock. For a rejected event, its arrival. */
   time: number;
+  /** The subject's clock, if that was past `time`, so that the event was late. */
+  clock?: number;
+  /** The sender's clock was put forward, so all the subject's times were first shifted from this time to `time`. */
+  shiftedFrom?: number;
+  /** It came back from the dead-letter queue. */
+  redriven?: true;
   /** The subject that sent it. */
   from?: string;
   /** The code of the error. */

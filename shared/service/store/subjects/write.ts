@@ -133,6 +133,7 @@ async function writeSnapshot(
   const { metadata, saved, patch, steps, list, archive, expires, now } = commit;
   const own: HeadCommit = {
     traffic: commit.kept,
+    clock: saved?.clock ?? undefined,
     ...(patch && commit.keepMs > 0 && jsonLength(patch) <= MAX_HEAD_PATCH_LENGTH && { facts: patch, isWhole: true }),
     ...((previous?.saved === undefined || commit.deletes) && !commit.isImported && { isBirth: true }),
   };
