@@ -44,6 +44,16 @@ const LISTINGS: Listing[] = [
   { name: "keys", summary: "make, list and revoke a tenant's API keys", load: () => import("./remote/keys.ts") },
   { name: "redrive", summary: "send dead letters back to the facts queue", load: () => import("./remote/redrive.ts") },
   {
+    name: "export",
+    summary: "write a tenant's bases and subjects to a file",
+    load: () => import("./remote/tenant/export.ts"),
+  },
+  {
+    name: "import",
+    summary: "add the bases of an export to a tenant",
+    load: () => import("./remote/tenant/import.ts"),
+  },
+  {
     name: "delete-tenant",
     summary: "delete all of a tenant, for good",
     load: () => import("./remote/tenant/delete.ts"),

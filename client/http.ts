@@ -1,6 +1,11 @@
 /** The HTTP API, route by route. Nothing that this file loads needs Node. */
+import { PonensError } from "../shared/core/errors.ts";
 import { BaseClient } from "./base.ts";
 import { pathSegment } from "./encoding.ts";
+import type { Bytes } from "./transfer/bytes.ts";
+import { type ExportOptions, exportRecords } from "./transfer/export.ts";
+import { writeExport } from "./transfer/file.ts";
+import { type ImportOptions, importFile } from "./transfer/import.ts";
 import { type ClientOptions, Transport } from "./transport.ts";
 import type {
   BaseInfo,
@@ -15,6 +20,7 @@ import type {
   RedriveOptions,
   Scope,
   TenantInfo,
+  TransferTotals,
 } from "./types.ts";
 
 export { ApiError } from "./api-error.ts";
@@ -90,6 +96,22 @@ export class TenantClient {
   /** A quota that is left out goes back to its default. */
   setQuotas(quotas: Partial<Quotas>): Promise<TenantInfo> {
     return this.#transport.call({ method: "PUT", path: `${this.#path}/quotas`, body: quotas });
+  }
+
+  /** The lines of an export, without line ends. */
+  async *export({ bases, onProgress }: ExportOptions = {}): AsyncGenerator<string> {
+    const names = bases === undefined ? [] : [...new Set(bases)];
+    if (bases === undefined) {
+      for await (const page of pages((cursor) => this.listBases({ cursor })))
+        names.push(...page.bases.map(({ base }) => base));
+    }
+    if (names.length === 0) throw new PonensError("unknown-base", `the tenant "${this.name}" has no base to export`);
+    yield* writeExport(exportRecords(this.#transport, this.name, names, { onProgress }));
+  }
+
+  /** Adds the bases of an export, whose bytes may be gzipped. If it is damaged or refused, nothing is added. */
+  import(source: Bytes, options: ImportOptions = {}): Promise<TransferTotals> {
+    return importFile(this.#transport, this.#path, source, options);
   }
 
   /** Deletes all of the tenant, for good. "deleting" if the service has not finished yet: see `deleted`. */

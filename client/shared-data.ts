@@ -66,7 +66,7 @@ export async function sendAhead(transport: Transport, basePath: string, data: Da
   return { parameters: data.parameters, tables: tables.length === 0 ? undefined : Object.fromEntries(tables) };
 }
 
-async function sendParts(
+export async function sendParts(
   transport: Transport,
   basePath: string,
   bytes: Uint8Array<ArrayBuffer>,

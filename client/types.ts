@@ -68,3 +68,5 @@ export type {
   TableList,
   TableReplaced,
 } from "../shared/service/shared-data/schemas.ts";
+export type { ExportHeader } from "../shared/service/transfer/records.ts";
+export type { TransferTotals } from "./transfer/totals.ts";

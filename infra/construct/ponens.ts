@@ -271,7 +271,7 @@ export class Ponens extends Construct {
         [VARIABLES.tenantOutputs]: lazyJson(this.#tenantOutputs),
       },
     });
-    api.role.allowTable(this.table, ["GetItem", "Query", "UpdateItem", "BatchWriteItem"], [LIST_INDEX]);
+    api.role.allowTable(this.table, ["GetItem", "Query", "PutItem", "UpdateItem", "BatchWriteItem"], [LIST_INDEX]);
     api.role.allowSending(this.factsQueue, this.#timersQueue);
     for (const queue of [this.deadLetterQueue, this.undeliveredQueue]) {
       api.role.allowQueue(queue, ["ReceiveMessage", "DeleteMessage", "ChangeMessageVisibility"]);

@@ -80,12 +80,10 @@ const ACTIVATION_MS: number = 1000;
 export async function publishRules(publisher: Publisher, publication: Publication): Promise<Published> {
   const { table, limits, now = Date.now }: Publisher = publisher;
   const { tenant, base, files, format, partition, publishedBy = "stack", replacing }: Publication = publication;
-  const { rules, ...warnings }: Compiled = compileWithWarnings(publication, limits);
+  const { rules, artifact, digest, ...warnings } = compileVersion(publication, limits);
   const { ruleCount }: RuleBase = rules;
   const quotas: Quotas = await quotasOf(publisher, tenant);
   checkRuleQuota(ruleCount, quotas);
-  const artifact: string = artifactText(rules.artifact());
-  const digest: string = createHash("sha256").update(JSON.stringify(files)).update(artifact).digest("hex");
 
   const before: ActivePointer | undefined = await readPointer(table, publication);
   const change = (await publication.data?.(rules, before?.manifest)) ?? {};
@@ -122,6 +120,14 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
   await writeVersion(table, id, description, { files, artifact });
   const pointer: BaseInfo = await makeActive(publisher, id, description, activation);
   return { ...pointer, unchanged: false, ...(isChange && { dataChanged: true }), ...warnings };
+}
+
+/** Also gives the artifact as it is stored, and the digest of a version with this source. */
+export function compileVersion(source: BaseSource, limits: Limits): Compiled & { artifact: string; digest: string } {
+  const compiled = compileWithWarnings(source, limits);
+  const artifact = artifactText(compiled.rules.artifact());
+  const digest = createHash("sha256").update(JSON.stringify(source.files)).update(artifact).digest("hex");
+  return { ...compiled, artifact, digest };
 }
 
 export function compileWithWarnings({ files, format, partition }: BaseSource, limits: Limits): Compiled {

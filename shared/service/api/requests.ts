@@ -62,6 +62,10 @@ export const PATH_PARAMETERS = {
   subject: subject.describe('The subject, or "-" with the subject in ?name=, which no URL parser or gateway rewrites'),
   version: wholeNumber(1, MAX_VERSION),
   name: z.string().min(1).max(1024),
+  import: z
+    .string()
+    .regex(/^[0-9a-f]{12}$/, "must be the id of an import")
+    .describe("The import's id"),
   upload: z.string().regex(UPLOAD_NAME, "must be 1 to 64 letters, digits, _ and -").describe("A name of your choice"),
   part: wholeNumber(1, MAX_PARTS).describe("The part's place in the file"),
   id: z.string().max(64, "must be the id of a key, not the key itself").describe("The key's id"),

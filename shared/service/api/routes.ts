@@ -8,6 +8,7 @@ import { serviceRoutes } from "./routes/service.ts";
 import { SHARED_DATA_ROUTES } from "./routes/shared-data.ts";
 import { SUBJECT_ROUTES } from "./routes/subjects.ts";
 import { TENANT_ROUTES } from "./routes/tenants.ts";
+import { TRANSFER_ROUTES } from "./routes/transfer.ts";
 import { VERSION_ROUTES } from "./routes/versions.ts";
 
 const RESOURCES: Route[] = [
@@ -20,6 +21,7 @@ const RESOURCES: Route[] = [
   EVENT_ROUTES,
   SUBJECT_ROUTES,
   OVERVIEW_ROUTES,
+  TRANSFER_ROUTES,
 ].flat();
 
 export const ROUTES: readonly Route[] = [...serviceRoutes(RESOURCES), ...RESOURCES];

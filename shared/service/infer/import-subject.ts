@@ -7,7 +7,7 @@ import type { ActiveBase } from "../store/bases.ts";
 import { readStored } from "../store/subjects/load.ts";
 import type { SubjectMetadata } from "../store/subjects/metadata.ts";
 import { writeCommit } from "../store/subjects/write.ts";
-import { subjectPartition } from "../store/table.ts";
+import { type SubjectId, subjectPartition } from "../store/table.ts";
 import { prepareCommit } from "./commit.ts";
 import { flush } from "./outbox/flush.ts";
 import { Spending } from "./outbox/spending.ts";
@@ -24,14 +24,15 @@ const UNHURRIED: Turn = {
 /**
  * Writes the subject, its entries in the holds index and its wake-up, and publishes nothing. `base.rules` must be those
  * that the subject is under. If the subject exists, this only finishes its outbox, so a failed call can be repeated.
+ * Returns when the wake-up is due, if there is one.
  */
 export async function importSubject(
   service: Service,
   base: ActiveBase,
-  name: string,
+  name: Pick<SubjectId, "subject" | "hash">,
   { saved, metadata }: { saved: SavedSubject | undefined; metadata: SubjectMetadata },
-): Promise<void> {
-  const id = { tenant: base.tenant, base: base.base, generation: base.generation, subject: name };
+): Promise<number | undefined> {
+  const id = { tenant: base.tenant, base: base.base, generation: base.generation, ...name };
   const unit = openUnitOfWork(
     service,
     { id, active: base, turn: UNHURRIED, refused: new Map(), weighsEach: false, spending: new Spending() },
@@ -49,4 +50,5 @@ export async function importSubject(
   const written = commit && (await writeCommit(service.table, id, undefined, { ...commit, isImported: true }));
   const stored = written ?? (await readStored(service.table, subjectPartition(id)));
   if (stored !== undefined) await flush(service, id, stored, UNHURRIED);
+  return stored?.metadata.wake?.due;
 }

@@ -144,6 +144,7 @@ const timersSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("purge-logs"), ...baseId, partitions: z.array(z.string()) }),
   z.object({ type: z.literal("expire-data"), ...baseId }),
   z.object({ type: z.literal("delete-tenant"), tenant: name }),
+  z.object({ type: z.literal("import"), tenant: name, id: token }),
 ]);
 
 export type Command = z.infer<typeof commandSchema>;

@@ -88,8 +88,11 @@ export class BaseCache {
       this.#pointers.delete(key);
       return undefined;
     }
-    // Reads can overlap, and a slow one must not replace a newer activation with an older one.
-    if (pointer.activation >= (this.#pointers.peek(key)?.pointer.activation ?? 0)) {
+    // Reads can overlap, and a slow one must not replace a newer activation with an older one. A later read may
+    // have a lower one only if the tenant was deleted and created again.
+    const seen = this.#pointers.peek(key);
+    const isNewBase = seen?.pointer.generation !== pointer.generation && askedAt > (seen?.askedAt ?? 0);
+    if (isNewBase || pointer.activation >= (seen?.pointer.activation ?? 0)) {
       this.#pointers.set(key, { pointer, askedAt });
     }
     const base: ActiveBase | undefined = await this.#withRules(name, pointer, need);

@@ -44,6 +44,14 @@ export type PointerMove = {
   data?: Manifest;
 };
 
+/** `replacing` is the activation that the name had when the import began, and `latest` the highest version. */
+export type ImportedPointer = Omit<ActivePointer, "generation" | "ruleCount" | "data"> & {
+  /** Absent until the active version is stored. */
+  ruleCount?: number;
+  latest: number;
+  replacing: number;
+};
+
 const PREFIX: string = "base#";
 const SET_MANIFEST: string = "manifest = :manifest, dataStamp = :stamp, dataOf = :generation";
 
@@ -152,6 +160,43 @@ export async function retirePointer(table: DynamoTable, name: BaseName): Promise
     ExpressionAttributeValues: { ":generation": { S: generation }, ":ended": { SS: [generation] }, ":one": { N: "1" } },
   });
   return [...(before?.retired?.SS ?? []), generation];
+}
+
+/** A deleted base has one too. It is 0 for a name that was never used. */
+export async function readActivation(table: DynamoTable, name: BaseName): Promise<number> {
+  return Number((await getStamped(table, pointerKey(name)))?.activation?.N ?? 0);
+}
+
+/** Makes an imported generation the base, unless the name has been activated since the import began. */
+export async function adoptGeneration(table: DynamoTable, base: BaseId, imported: ImportedPointer): Promise<void> {
+  const { version, latest, activation, activatedAt, ruleCount = 0, replacing, sharded = false, manifest } = imported;
+  const numbers = Object.entries({ version, latest, activation, activatedAt, ruleCount });
+  // A first publish that failed has left a generation with no active version.
+  const failed = (await getStamped(table, pointerKey(base)))?.generation?.S;
+  const assignments = [
+    "#format = :format, #generation = :generation, sharded = :sharded",
+    ...numbers.map(([name]) => `#${name} = :${name}`),
+    ...(manifest ? [SET_MANIFEST] : []),
+  ];
+  await updateIf(table, pointerKey(base), {
+    UpdateExpression: `SET ${assignments.join(", ")}${failed === undefined ? "" : " ADD retired :failed"}`,
+    ConditionExpression:
+      "attribute_not_exists(#version) AND (attribute_not_exists(#activation) OR #activation = :replacing)",
+    ExpressionAttributeNames: {
+      ...FORMAT_NAME,
+      "#generation": "generation",
+      ...Object.fromEntries(numbers.map(([name]) => [`#${name}`, name])),
+    },
+    ExpressionAttributeValues: {
+      ...FORMAT_VALUE,
+      ...Object.fromEntries(numbers.map(([name, value]) => [`:${name}`, { N: String(value) }])),
+      ...(manifest && manifestValues(manifest)),
+      ...(failed !== undefined && { ":failed": { SS: [failed] } }),
+      ":generation": { S: base.generation },
+      ":sharded": { BOOL: sharded },
+      ":replacing": { N: String(replacing) },
+    },
+  });
 }
 
 export async function markSharded(table: DynamoTable, base: BaseId): Promise<void> {

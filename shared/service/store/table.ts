@@ -10,7 +10,8 @@ export type Key = { pk: string; sk: string };
 export type BaseId = { tenant: string; base: string; generation: string };
 /** `sharded` is copied from the base's pointer. */
 export type IndexedBase = BaseId & { sharded?: boolean };
-export type SubjectId = BaseId & { subject: string };
+/** `hash` stands in for the name of a deleted subject that is imported, because its export has no name. */
+export type SubjectId = BaseId & { subject: string; hash?: string };
 
 export type KeyAttribute = { name: string; type: "S" | "N" };
 /** An index projects its keys and the attributes in `include`. */
@@ -78,7 +79,11 @@ export function keyOf(item: Item): Key {
 
 /** The subject's name is hashed, so that the items left after a deletion do not reveal it. */
 export function subjectPartition(id: SubjectId): string {
-  return partitionOfHash(id, digest(id.subject));
+  return partitionOfHash(id, hashOfSubject(id));
+}
+
+export function hashOfSubject({ subject, hash }: SubjectId): string {
+  return hash ?? digest(subject);
 }
 
 export function partitionOfHash({ tenant, base, generation }: BaseId, hash: string): string {

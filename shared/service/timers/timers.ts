@@ -10,6 +10,7 @@ import { count, describeFault, type Service } from "../service.ts";
 import { baseProgress } from "../store/messages/progress.ts";
 import { expireUnusedRuns } from "../store/shared-data/expiry.ts";
 import { continueTenantDeletion } from "../tenants/delete.ts";
+import { continueImport } from "../transfer/job.ts";
 import { continuePurge, continueReevaluation, purgeLogs } from "./jobs.ts";
 import { BEHIND_MS, type ProgressReporter } from "./progress.ts";
 import { type WakeUp, wakeMessage } from "./wakes.ts";
@@ -51,6 +52,7 @@ export async function timersBatch(
       else if (message.type === "expire-data")
         await expireUnusedRuns(worker.table, message, worker.now(), worker.config.eventDays);
       else if (message.type === "delete-tenant") await continueTenantDeletion(worker, message.tenant, forMs);
+      else if (message.type === "import") await continueImport(worker, message, forMs);
       else await reevaluate(worker, watermarks, message, sentAt(record, worker.now()));
     }),
   );

@@ -1,7 +1,8 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { Client } from "../../../client/http.ts";
 import { PATIENCE, useService } from "../../service/api/service.ts";
-import { jsonLines, ponens } from "../ponens.ts";
+import { jsonLines, ponens, scratch } from "../ponens.ts";
 
 const service = useService();
 
@@ -32,6 +33,51 @@ test("overview prints each output with its count, and the route gives them in pa
   ]);
   const { cursor } = await base.overview({ limit: 1 });
   expect(await base.overview({ cursor })).toEqual({ outputs: outputs.slice(1) });
+});
+
+describe("export and import", () => {
+  const SUMMARY = "1 base, 1 version and 3 subjects";
+
+  test("copy a tenant through a pipe, with keys that have only the scopes needed", async () => {
+    const { tenant } = await running();
+    const target = service.newTenant();
+    const exported = await run("export", { PONENS_API_KEY: (await tenant.createKey({ scopes: ["read"] })).key });
+    expect(exported.stderr).toBe(`Exported ${SUMMARY} of ${tenant.name}\n`);
+    const { key } = await target.createKey({ scopes: ["deploy", "ingest"] });
+    const imported = await run("import", { PONENS_API_KEY: key }, exported.stdout);
+    expect(imported).toEqual({ code: 0, stdout: `Imported ${SUMMARY} into ${target.name}\n`, stderr: "" });
+    await target.base("plant").send(["press", "lathe"].map((subject) => ({ subject, set: { rpm: 0 } })));
+    await expect.poll(async () => (await target.base("plant").subject("north")).outputs, PATIENCE).toEqual([]);
+    expect((await tenant.base("plant").subject("north")).outputs).toHaveLength(1);
+  });
+
+  test("use a gzipped file, which a failed export leaves as it was and which does not choose the tenant", async () => {
+    const { name } = await running();
+    const path = scratch({});
+    const file = path("backup.jsonl.gz");
+    expect((await run(`export --tenant ${name} --output ${file}`)).stdout).toContain(SUMMARY);
+    const bytes = readFileSync(file);
+    expect(bytes[0]).toBe(0x1f);
+    for (const [flags, cause] of [
+      [`--tenant ${name} --base other --output ${file}`, 'has no base "other"'],
+      [`--tenant nobody --output ${file}`, "has no base to export"],
+      [`--tenant ${name} --output ${path("missing/a.jsonl")}`, "cannot write"],
+    ]) {
+      expect(await run(`export ${flags}`)).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
+    }
+    expect([readdirSync(path()), readFileSync(file)]).toEqual([["backup.jsonl.gz"], bytes]);
+
+    expect(await run(`import ${file}`)).toMatchObject({ code: 2, stderr: expect.stringContaining("with --tenant") });
+    expect(await run(`import ${file} --tenant ${name}`)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('already has a base "plant"'),
+    });
+    expect((await run(`import ${path("none.jsonl")} --tenant ${name}`)).stderr).toContain("no such file");
+    const tenant = service.newTenant().name;
+    expect(jsonLines((await run(`import ${file} --tenant ${tenant} --json`)).stdout)).toEqual([
+      { tenant, bases: 1, versions: 1, tables: 0, subjects: 3 },
+    ]);
+  });
 });
 
 describe("delete-tenant", () => {

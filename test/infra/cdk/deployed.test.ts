@@ -191,7 +191,11 @@ test("timers puts back an early wake-up, purges a deleted base, and has a failed
   expect(callsOf("timers")).toEqual(expect.arrayContaining(calls));
 });
 
-test("a tenant's outputs are counted, and the tenant is deleted", async () => {
+test("a tenant is copied, its outputs are counted, and it is deleted", async () => {
+  let text = "";
+  for await (const line of globex().export()) text += `${line}\n`;
+  const copy = new Client({ url: aws.url, apiKey: aws.apiKey }).tenant("copy");
+  expect(await copy.import(Buffer.from(text))).toMatchObject({ bases: 2, versions: 3 });
   expect((await globex().base("sites").overview()).outputs).toEqual([{ name: "calm", count: 0 }]);
   expect(await globex().delete()).toBe("deleted");
 });

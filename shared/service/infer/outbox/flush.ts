@@ -1,6 +1,7 @@
 /** Carries out the steps of a committed outbox, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
 import { DAY_MS } from "../../../core/duration.ts";
+import { deleteLateHolds } from "../../overview/stale-holds.ts";
 import { type Outgoing, sendMessages } from "../../queue/send.ts";
 import { outputsQueueOf, type Service } from "../../service.ts";
 import { unpackJson } from "../../store/blobs.ts";
@@ -45,7 +46,10 @@ export async function flush(service: Service, id: SubjectId, stored: Stored, tur
     if (done > before || hasIndexStep(steps)) await markSent(service, id, stored, steps, done);
     throw error;
   }
-  if (before !== ALL_SENT && !(await markSent(service, id, stored, steps, ALL_SENT))) return false;
+  if (before !== ALL_SENT && !(await markSent(service, id, stored, steps, ALL_SENT))) {
+    await deleteLateHolds(service, id, steps);
+    return false;
+  }
   stored.outbox = undefined;
   return true;
 }

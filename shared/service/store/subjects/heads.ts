@@ -8,8 +8,8 @@ import { shardKey, shardOf } from "../shards/keys.ts";
 import {
   CHUNK_PREFIX,
   type DynamoTable,
-  digest,
   HEAD,
+  hashOfSubject,
   type Item,
   type Key,
   keyItem,
@@ -127,7 +127,7 @@ export async function replaceHead(
     ...inFormat(HEAD_FORMAT),
     stamp: { S: stamp },
     list: { S: list },
-    name: { S: parts.facts === undefined ? digest(id.subject) : id.subject },
+    name: { S: parts.facts === undefined ? hashOfSubject(id) : id.subject },
     ...(chunked && { chunked: { BOOL: true } }),
     // A head item with chunks never expires, because nothing else refers to the chunks.
     ...(expires !== undefined && !chunked && expiresAt(expires)),
