@@ -162,9 +162,12 @@ export class Subject {
     );
   }
 
-  /** Plain JSON, which `restoreSubject` takes up under this or any later version of the rules. */
-  save(): SavedSubject {
-    return saveState(this.#transactions.state);
+  /**
+   * Plain JSON, which `restoreSubject` takes up under this or any later version of the rules. With `reuse`, an earlier
+   * result, it is the same, but shares the facts that have not changed.
+   */
+  save(options?: { reuse?: SavedSubject }): SavedSubject {
+    return saveState(this.#transactions.state, options?.reuse);
   }
 
   #readTime(time: string | number | Date): number {

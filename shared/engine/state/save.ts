@@ -10,6 +10,7 @@ import type { Original } from "../versions/original.ts";
 import type { Received } from "../versions/remote-support.ts";
 import { saveFirings, saveFormerRules } from "../versions/saved-firings.ts";
 import { recordTimers } from "../versions/timers.ts";
+import { EarlierFacts } from "./earlier-facts.ts";
 import { saveInternal } from "./internal-facts.ts";
 import { SAVED_FORMAT, type SavedFact, type SavedSubject } from "./saved.ts";
 import type { SubjectState } from "./subject-state.ts";
@@ -118,12 +119,14 @@ function saveRemovals({ removedKeys, unsetAt, inputs, memory }: SubjectState, sa
   if (unset.length > 0) saved.unset = unset;
 }
 
-export function saveState(state: SubjectState): SavedSubject {
+/** The result may share facts with `earlier`. */
+export function saveState(state: SubjectState, earlier?: SavedSubject): SavedSubject {
   const { memory } = state;
   const { rows } = memory;
   const acts = state.network.compiled.actionRules.length > 0;
   const facts: SavedFact[] = [];
-  const places = new Map<Row, number>();
+  const places = new Int32Array(acts ? rows.end : 0).fill(-1);
+  const known = earlier && new EarlierFacts(state, earlier.facts);
   const all = rows.all();
   const waiting = withoutOwnRow(state, all).reverse();
   let tag = 0;
@@ -134,7 +137,13 @@ export function saveState(state: SubjectState): SavedSubject {
     if (!rows.is(row, GIVEN | REMOTE) && rows.reported(row) === 0 && !readByActions) continue;
     while (waiting.length > 0 && (waiting.at(-1) as Placed).after < rows.id(row))
       facts.push((waiting.pop() as Placed).fact);
-    if (acts) places.set(row, facts.length);
+    if (acts) places[row] = facts.length;
+    const same = tag === rows.tag(row) ? undefined : known?.find(row);
+    if (same !== undefined) {
+      tag = rows.tag(row);
+      facts.push(same);
+      continue;
+    }
     for (const fact of saveRow(row, state)) {
       if (tag === rows.tag(row)) fact.tied = true;
       tag = rows.tag(row);

@@ -34,11 +34,11 @@ function recordOf(rule: CompiledRule, { bases }: VersionContext): RuleRecord {
   };
 }
 
-/** `places` gives each row's index among the saved facts. */
+/** `places` gives each row's index among the saved facts, or -1. */
 export function saveFirings(
   context: SubjectState,
   tokens: readonly Row[],
-  places: ReadonlyMap<Row, number>,
+  places: Int32Array,
   saved: SavedSubject,
 ): void {
   const {
@@ -52,7 +52,7 @@ export function saveFirings(
   for (const token of tokens) {
     const rule = network.ruleOfTokens(rows.relation(token));
     const { facts, bindings } = toFiring(matchOf(rule, rows, token));
-    const indexes = facts.map((row) => places.get(row) ?? -1);
+    const indexes = facts.map((row) => places[row] ?? -1);
     if (indexes.includes(-1)) continue;
     const due = rows.givenAt(token);
     fired.push({ rule: rule.name, facts: indexes, bindings, ...(!Number.isNaN(due) && { due }) });

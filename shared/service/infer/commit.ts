@@ -22,7 +22,7 @@ export function prepareCommit(
   const { metadata, outbox, subject, config, now } = unit;
   const { subjectBytes } = config.serviceLimits;
   const deletes = outbox.forgets;
-  const saved = subject && (unit.factsChanged ? subject.save() : previous?.saved);
+  const saved = subject && (unit.factsChanged ? subject.save({ reuse: previous?.saved }) : previous?.saved);
   const patch = deletes ? undefined : patchFrom(previous, saved);
   // A subject grows by no more than its patch, so it is measured only near the limit.
   let savedBytes = patch === undefined ? Infinity : (previous?.savedBytes ?? 0) + jsonLength(patch);
