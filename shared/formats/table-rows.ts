@@ -94,7 +94,7 @@ function columnOf(slot: Slot, header: Header, { table, options }: Reading): Colu
     if (column !== undefined) return column;
   }
   const problem = `there is no column ${quote(slot.from ?? slot.name)} for the table ${quote(table.name)}`;
-  const columns = `the header has ${quoteList(header.columns.filter(Boolean))}`;
+  const columns = `the header, which must name the columns, has ${quoteList(header.columns.filter(Boolean))}`;
   if (!slot.optional) throw new InputError(options.file, header.line, `${problem}; ${columns}`);
   warn(options, "unfed-slot", `${problem}, so no row has that optional slot; ${columns}`, header.line);
   return undefined;

@@ -53,7 +53,7 @@ test.each([
   [
     "--table cards=t.csv",
     "number,most\n1,2\n",
-    't.csv:1: there is no column "Card No" for the table "cards"; the header has "number", "most"',
+    't.csv:1: there is no column "Card No" for the table "cards"; the header, which must name the columns, has "number", "most"',
   ],
   [
     "--table cards=t.csv --limit tableRows=1",
