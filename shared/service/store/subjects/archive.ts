@@ -8,9 +8,9 @@ import { writeBlob } from "../blobs.ts";
 import { packColumns, unpackColumns } from "../encoding/columns.ts";
 import { applyPatch, type RecordPatch } from "../encoding/patch.ts";
 import { inFormat } from "../format.ts";
-import { expiresAt, put, writeItems } from "../items.ts";
+import { deleteItems, expiresAt, put, writeItems } from "../items.ts";
 import { type DynamoTable, keyItem, PAST_PREFIX } from "../table.ts";
-import { type HeadItem, revisionOf } from "./heads.ts";
+import { getHead, type HeadItem, openHead, revisionOf } from "./heads.ts";
 import type { LogEntry, Slot } from "./log.ts";
 import { type PastMetadata, pastPart, type SubjectMetadata } from "./metadata.ts";
 
@@ -111,4 +111,14 @@ export async function archiveLog(
     }),
   ]);
   return { first, checkpoint: { at: checkpoint.at, bytesSince: checkpoint.bytesSince + segment.length } };
+}
+
+/** Call it after losing a snapshot. A writer with a stale copy may have archived a subject that has since been deleted. */
+export async function forgetIfDeleted(table: DynamoTable, pk: string, first: number): Promise<void> {
+  const item = await getHead(table, pk, true);
+  if (item?.entry !== undefined) {
+    const head = await openHead(table, item, { wanted: ["entry"], consistent: true });
+    if (head?.entry === undefined || unpackColumns<HeadEntry>(head.entry).archive.first === first) return;
+  }
+  await deleteItems(table, pk, `${PAST_PREFIX}${first}#`);
 }

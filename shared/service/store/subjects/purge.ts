@@ -19,6 +19,12 @@ async function deleteHolds(table: DynamoTable, keys: Key[]): Promise<void> {
   await writeItems(table, [...new Map(keys.map((key) => [key.pk + key.sk, remove(key)])).values()]);
 }
 
+async function deleteLoggedHolds(table: DynamoTable, pk: string): Promise<void> {
+  const keys: Key[] = [];
+  for await (const outbox of readLoggedOutboxes(table, pk)) keys.push(...holdsIn(outbox));
+  await deleteHolds(table, keys);
+}
+
 /** The head item is deleted last, because the other items can only be found through it. */
 export async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }: Listed): Promise<void> {
   const stored = await readStored(table, pk, { facts: false }).catch((error) => {
@@ -29,6 +35,9 @@ export async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }:
     const { life, holds } = stored.metadata;
     const keys = holds.map((hold) => holdKey({ ...id, subject: name }, life, hold));
     await deleteHolds(table, [...keys, ...holdsIn(stored.outbox)]);
+  } else {
+    // Since that pass, a worker with a cached subject may have written a slot beyond the gap in the log.
+    await deleteLoggedHolds(table, pk);
   }
   await deleteItems(table, pk, "", (sk) => sk !== HEAD);
   await writeItems(table, [remove({ pk, sk: HEAD })]);
@@ -37,6 +46,6 @@ export async function purgeSubject(table: DynamoTable, id: BaseId, { name, pk }:
 /** Deletes what was written after the head had gone. A partition that has a head again is left to `purgeSubject`. */
 export async function purgeHeadless(table: DynamoTable, pk: string): Promise<void> {
   if ((await queryPage(table, { ...withPrefix(pk), Limit: 1 })).length === 0) return;
-  for await (const outbox of readLoggedOutboxes(table, pk)) await deleteHolds(table, holdsIn(outbox));
+  await deleteLoggedHolds(table, pk);
   if ((await getHead(table, pk, true)) === undefined) await deleteItems(table, pk);
 }

@@ -7,7 +7,7 @@ import { diffRecords, type RecordPatch } from "../encoding/patch.ts";
 import { jsonLength } from "../encoding/size.ts";
 import { countIndexWrites } from "../shards/busy.ts";
 import { type DynamoTable, type SubjectId, subjectPartition } from "../table.ts";
-import { type Archive, archiveLog, type HeadCommit, type HeadEntry, pastPrefix } from "./archive.ts";
+import { type Archive, archiveLog, forgetIfDeleted, type HeadCommit, type HeadEntry, pastPrefix } from "./archive.ts";
 import { bytesOf, hasLog, listFor, needsChunks, type Parts, replaceHead } from "./heads.ts";
 import { endOfLog, isLogClosed, latestRevision, type Stored } from "./load.ts";
 import { appendSlot, closingSlot, type LogEntry, type Slot, slotBytes } from "./log.ts";
@@ -83,7 +83,8 @@ export async function writeCommit(
   }
   const goesOn = previous !== undefined && commit.patch !== undefined;
   const snapshot = goesOn ? unpackColumns<HeadEntry>(previous.head.entry as Uint8Array) : undefined;
-  const first = snapshot?.archive.first ?? revision;
+  // A new subject's past is filed under its head's revision, which follows that of a closing slot.
+  const first = snapshot?.archive.first ?? revision + (previous === undefined || isLogClosed(previous) ? 0 : 1);
   const kept = traffic && (await storeTraffic(table, { pk, sk: pastPrefix(first, "traffic") }, traffic, now + keepMs));
   let closed = previous;
   if (previous !== undefined && !isLogClosed(previous)) {
@@ -96,7 +97,9 @@ export async function writeCommit(
   }
   const clock = previous?.saved?.clock ?? 0;
   const archive = closed && goesOn ? await archiveLog(table, { ...closed, clock }, commit) : { first };
-  return writeSnapshot(table, id, closed, { ...commit, list, archive, kept });
+  const written = await writeSnapshot(table, id, closed, { ...commit, list, archive, kept });
+  if (written === undefined && goesOn && keepMs > 0) await forgetIfDeleted(table, pk, first);
+  return written;
 }
 
 /** A short patch can remove most of a large snapshot, which every restore would go on reading. */
