@@ -11,7 +11,6 @@ import { ROWS } from "./service/units-rows.ts";
 import { type Measured, MODES, UnitsRun } from "./service/units-run.ts";
 
 const SNAPSHOTS = 3;
-const CPU_EVENTS = 200;
 const COLD_CPU_AIM_MS = 20;
 
 export async function run(): Promise<void> {
@@ -27,21 +26,26 @@ export async function run(): Promise<void> {
     console.log(`${name}: ${row.title}`);
     const filled = await UnitsRun.filled(row);
     const cells = MODES.map(() => "");
+    let last: Measured | undefined;
     for (const [column, mode] of MODES.entries()) {
       if (!modes.includes(mode)) continue;
-      const measured = await filled.measure(mode, least || 200 * row.subjects, SNAPSHOTS);
+      const measured = await filled.measure(mode, least || 50 * row.subjects, SNAPSHOTS);
       const [each, aim] = [unitsOf(measured) / measured.events, row.aims?.[column]];
       cells[column] = figure(each) + (aim !== undefined && each > aim ? ", **missed**" : "");
       console.log(
         `  ${mode}: ${figure(each)} units${aim === undefined ? "" : ` (at most ${aim}: ${verdict(each <= aim)})`}`,
       );
       printDetail(measured);
+      last = measured;
     }
     const loading = unitsOf({ writeUnits: 0, readUnits: await filled.baseReadUnits() });
     units.push([row.title, ...cells, row.aims?.join(" and ") ?? "", figure(loading)]);
     // A site's events come from its devices through the facts queue, which `sdkCpuMs` does not read.
     if (!modes.includes("cpu") || row.only !== undefined) continue;
-    const [warm, cold] = await sdkCpuMs(filled, ["warm", "cold"], least || CPU_EVENTS);
+    // A cold event takes longer as the log grows, so the time is taken over one whole cycle of snapshots.
+    last ??= await filled.measure("warm", 1, 1);
+    const cycle = Math.round((last.events * row.subjects) / Math.max(1, last.snapshots));
+    const [warm, cold] = await sdkCpuMs(filled, ["warm", "cold"], cycle);
     const aim = name === "10s" ? ` (at most ${COLD_CPU_AIM_MS}: ${verdict(mean(cold) <= COLD_CPU_AIM_MS)})` : "";
     const [warmText, coldText] = [warm, cold].map((ms) => `${figure(mean(ms))} (median ${figure(median(ms))})`);
     console.log(`  ms of CPU with the SDK: warm ${warmText}, cold ${coldText}${aim}`);

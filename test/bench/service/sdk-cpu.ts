@@ -12,7 +12,7 @@ const { sqsEndpoint, dynamodbEndpoint } = await (await import(process.argv[1])).
 console.log(JSON.stringify({ sqsEndpoint, dynamodbEndpoint }));
 process.stdin.on("end", () => process.exit()).resume();
 `;
-const WARM_UP = 100;
+const WARM_UP = 30;
 
 /**
  * Copies the run's table to the emulators and goes on there, so the run cannot be used afterwards. The times are of the

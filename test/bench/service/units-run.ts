@@ -68,7 +68,7 @@ export class UnitsRun {
 
   /**
    * Measures from just after one snapshot to just after another, so that the count holds whole cycles. It takes at least
-   * `least` events and `snapshots` for each subject, unless there has been no snapshot for `patience` events.
+   * `least` events and `snapshots` snapshots, unless there has been no snapshot for `patience` events.
    */
   async measure(mode: Mode, least: number, snapshots: number, patience: number = 5000): Promise<Measured> {
     const { stack, counts } = this.base;
@@ -81,20 +81,19 @@ export class UnitsRun {
     };
     const cpuMs: number[] = [];
     let wakeUps = 0;
+    // Each measurement ends just after a snapshot, so only the first has to wait for one.
+    if (taken() === 0) {
+      this.#watch(() => {});
+      await this.play(2 * subjects);
+      for (let n = taken() + subjects; taken() < n && (await toSnapshot()); );
+    }
     stack.infer = this.#containers(mode);
-    this.#watch(() => {});
-    // A container takes some events to learn whether its cache is worth trusting.
-    await this.play(Math.max(20, 3 * subjects));
-    await toSnapshot();
     const [first, firstSnapshot] = [this.#sent, taken()];
     stack.meter.reset();
     counts.outputs = 0;
     this.#watch((invocation) => void (isWakeUp(invocation.records[0].body) ? wakeUps++ : cpuMs.push(invocation.cpuMs)));
     await this.play(least - 1);
-    while (
-      (await toSnapshot()) &&
-      (taken() - firstSnapshot < snapshots * subjects || (taken() - firstSnapshot) % subjects)
-    );
+    while ((await toSnapshot()) && (taken() - firstSnapshot < snapshots || (taken() - firstSnapshot) % subjects));
     this.#watch(() => {});
     const reading = stack.meter.reset();
     for (const [partition, units] of reading.partitions) {
@@ -138,10 +137,13 @@ export class UnitsRun {
     };
   }
 
-  /** In turns, a subject's next event always goes to the container that did not have its last. */
+  /**
+   * Warm must come first, since it goes on with the container that filled the subjects.
+   * In turns, a subject's next event always goes to the container that did not have its last.
+   */
   #containers(mode: Mode): QueueFunction {
     const { stack } = this.base;
-    if (mode !== "turns") return stack.newContainer(mode);
+    if (mode !== "turns") return mode === "warm" ? stack.infer : stack.newContainer(mode);
     const pair = [stack.newContainer("warm"), stack.newContainer("warm")];
     const turns = new Map<string | undefined, number>();
     return (event, context) => {
