@@ -36,12 +36,18 @@ export class Expressions {
     return text === undefined ? () => true : this.#read(text, () => this.#or());
   }
 
-  /** The value that a key condition requires of `attribute`, which must be its first. */
-  partition(text: string, attribute: string): AttributeValue {
+  /** The value that a key condition requires of `attribute`, which must be its first, and its lower bound on the sort key. */
+  keys(text: string, attribute: string): { partition: AttributeValue; least: AttributeValue | undefined } {
     this.#tokens = text.match(TOKENS) ?? [];
     const value = this.#name() === attribute && this.#take("=") ? this.#operand()({}) : undefined;
     if (value === undefined) throw invalid(`a key condition must start with "${attribute} = ": ${text}`);
-    return value;
+    const bound = this.#tokens.some((token) => token[0] === "<")
+      ? undefined
+      : this.#tokens.find((token) => token[0] === ":");
+    return {
+      partition: value,
+      least: bound === undefined ? undefined : this.#request.ExpressionAttributeValues?.[bound],
+    };
   }
 
   projection(text: string | undefined): (item: Item) => Item {

@@ -2,7 +2,7 @@
 import type * as Sdk from "@aws-sdk/client-dynamodb";
 import { INDEXES, type Index, PARTITION_KEY, SORT_KEY, TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 import { awsError, invalid } from "./errors.ts";
-import { compare, Expressions, type Item, pick } from "./expressions.ts";
+import { type Condition, compare, Expressions, type Item, pick } from "./expressions.ts";
 import { itemBytes } from "./item-size.ts";
 
 type Reply<Output> = Omit<Output, "$metadata">;
@@ -29,47 +29,70 @@ const WRITES_PER_BATCH: number = 25;
 const ITEM_BYTES: number = 400 * 1024;
 const PAGE_BYTES: number = 1024 * 1024;
 
-/** The table itself or one of its indexes: items by partition, and within that by the table's key. */
+/** The table itself or one of its indexes: items by partition, and within that in order. */
 class Partitions {
   readonly partitionKey: string;
+  readonly sortKey: string;
   /** The attributes that put a partition in order, and that name a place in it. */
   readonly order: string[];
   readonly #projected: string[] | undefined;
-  readonly #partitions: Map<string, Map<string, Item>> = new Map();
-  readonly #partitionOf: Map<string, Map<string, Item>> = new Map();
+  readonly #partitions: Map<string, Item[]> = new Map();
+  readonly #byKey: Map<string, Item> = new Map();
 
   constructor(index?: Index) {
     this.partitionKey = (index?.partitionKey ?? PARTITION_KEY).name;
-    this.order = index === undefined ? TABLE_KEYS : [index.partitionKey.name, index.sortKey.name, ...TABLE_KEYS];
+    this.sortKey = (index?.sortKey ?? SORT_KEY).name;
+    this.order = [this.partitionKey, this.sortKey, ...(index === undefined ? [] : TABLE_KEYS)];
     this.#projected = index && [...this.order, ...index.include];
   }
 
   get(key: string): Item | undefined {
-    return this.#partitionOf.get(key)?.get(key);
+    return this.#byKey.get(key);
   }
 
   /** An item that lacks one of the keys is left out, as from a sparse index. */
   set(key: string, item: Item | undefined): void {
-    this.#partitionOf.get(key)?.delete(key);
-    this.#partitionOf.delete(key);
-    if (item === undefined || this.order.some((name) => item[name] === undefined)) return;
-    const name = textOf(item[this.partitionKey]);
-    const partition = this.#partitions.get(name) ?? new Map<string, Item>();
-    this.#partitions.set(name, partition.set(key, this.#projected ? pick(item, this.#projected) : item));
-    this.#partitionOf.set(key, partition);
+    const before = this.#byKey.get(key);
+    if (before !== undefined) this.#splice(before, 1);
+    if (item === undefined || this.order.some((name) => item[name] === undefined)) return void this.#byKey.delete(key);
+    const kept = this.#projected ? pick(item, this.#projected) : item;
+    this.#byKey.set(key, kept);
+    this.#splice(kept, 0, kept);
   }
 
-  itemsOf(partition: Sdk.AttributeValue): Item[] {
-    return [...(this.#partitions.get(textOf(partition))?.values() ?? [])];
+  /** The items that pass a key condition, in order. No item before the sort key `least` may pass it. */
+  range(partition: Sdk.AttributeValue, least: Sdk.AttributeValue | undefined, hasKey: Condition): Item[] {
+    const items = this.#partitions.get(textOf(partition)) ?? [];
+    const from = endOfPassing(items, 0, (item) => compare(item[this.sortKey], least) <= 0 && !hasKey(item));
+    return items.slice(from, endOfPassing(items, from, hasKey));
   }
 
   all(): Item[] {
-    return [...this.#partitions.values()].flatMap((partition) => [...partition.values()]);
+    return [...this.#byKey.values()];
   }
 
   compare(a: Item, b: Item): number {
     return this.order.reduce((order, name) => order || compare(a[name], b[name]), 0);
   }
+
+  #splice(at: Item, removed: number, ...added: Item[]): void {
+    const name = textOf(at[this.partitionKey]);
+    const items = this.#partitions.get(name) ?? [];
+    this.#partitions.set(name, items);
+    const place = endOfPassing(items, 0, (item) => this.compare(item, at) < 0);
+    items.splice(place, removed, ...added);
+  }
+}
+
+/** A binary search for the first item from `from` on that does not pass. Those that pass must all come before it. */
+function endOfPassing(items: Item[], from: number, passes: Condition): number {
+  let [low, high] = [from, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(items[middle] as Item)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 export class MemoryTable {
@@ -153,18 +176,17 @@ export class MemoryTable {
     if (source === undefined) throw invalid(`there is no index "${IndexName}"`);
     if (IndexName !== undefined && request.ConsistentRead) throw invalid("an index has no consistent reads");
     const expressions = new Expressions(request);
-    const partition = expressions.partition(KeyConditionExpression, source.partitionKey);
+    const { partition, least } = expressions.keys(KeyConditionExpression, source.partitionKey);
     const hasKey = expressions.condition(KeyConditionExpression);
     const passes = expressions.condition(request.FilterExpression);
     const project = expressions.projection(request.ProjectionExpression);
     expressions.refuseUnused();
 
     const direction = request.ScanIndexForward === false ? -1 : 1;
-    const matching = source
-      .itemsOf(partition)
-      .filter((item) => hasKey(item) && (start === undefined || direction * source.compare(item, start) > 0))
-      .sort((a, b) => direction * source.compare(a, b))
-      .slice(0, Limit);
+    const range = source.range(partition, least, hasKey);
+    if (direction < 0) range.reverse();
+    const from = start ? endOfPassing(range, 0, (item) => direction * source.compare(item, start) <= 0) : 0;
+    const matching = range.slice(from, from + Limit);
     let bytes = 0;
     const fullAt = matching.findIndex((item) => {
       bytes += itemBytes(item);

@@ -4,7 +4,7 @@ import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Worker } from "node:worker_threads";
+import { Worker, type WorkerOptions } from "node:worker_threads";
 import { build, type Plugin } from "esbuild";
 import { groupBy } from "../../shared/core/group-by.ts";
 import { FEATURES, type Feature } from "./features.ts";
@@ -26,6 +26,8 @@ export type Options = {
 };
 
 const ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
+/** A run makes much garbage that lives briefly, so a large young generation saves time. */
+const WORKER_OPTIONS: WorkerOptions = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 192 } };
 
 export async function simulate(options: Options): Promise<Result[]> {
   const { events, features = FEATURES, patches = [], threads = 1, keepsTrace = false } = options;
@@ -45,7 +47,7 @@ export async function simulate(options: Options): Promise<Result[]> {
   const workers: Worker[] = [];
   try {
     const file = await bundle(join(folder, "worker.mjs"), patches);
-    while (workers.length < Math.min(threads, waiting.length)) workers.push(new Worker(file, { execArgv: [] }));
+    while (workers.length < Math.min(threads, waiting.length)) workers.push(new Worker(file, WORKER_OPTIONS));
     await Promise.all(workers.map(work));
     return results;
   } finally {

@@ -35,7 +35,11 @@ export function takeOverGlobals(scheduler: Scheduler, dice: Dice): void {
     setImmediate: (value?: unknown) => scheduler.sleep(0, scheduler.running).then(() => value),
   });
 
-  const randomBytes = (size: number): Buffer => Buffer.from(dice.several(size, size, () => dice.below(256)));
+  const randomBytes = (size: number): Buffer => {
+    const bytes = Buffer.allocUnsafe(size + 3);
+    for (let at = 0; at < size; at += 4) bytes.writeUInt32LE(dice.below(2 ** 32), at);
+    return bytes.subarray(0, size);
+  };
   const randomUUID = (): string =>
     randomBytes(16)
       .toString("hex")
