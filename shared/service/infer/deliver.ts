@@ -28,6 +28,7 @@ import { noteDelivered, wasDelivered } from "./apply/idempotency.ts";
 import { prepareCommit } from "./commit.ts";
 import { flush } from "./outbox/flush.ts";
 import { Spending } from "./outbox/spending.ts";
+import { putBackWake } from "./schedule.ts";
 import type { SlowTenants, Turn } from "./scheduler.ts";
 import type { Unmoved } from "./unit-of-work.ts";
 import { openUnitOfWork, Spoiled, type UnitOfWork, type Work } from "./unit-of-work.ts";
@@ -133,6 +134,7 @@ async function applyTo(
   report(worker, id, unit);
   if (latest !== undefined && (await flush(worker, id, latest, turn)))
     worker.warm.keep(latest, active.rules, unit.subject, unit.now);
+  await putBackWake(worker, id, unit);
   return done === 0 && unit.outbox.isFull ? "outbox full" : done;
 }
 

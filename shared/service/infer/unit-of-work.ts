@@ -46,6 +46,8 @@ export type UnitOfWork = {
   outputsChanged: boolean;
   /** The subject cannot get past its next deadline, so waking it again would only repeat the failure. */
   stalled: boolean;
+  /** The scheduled wake-up has come too early. Unless a commit schedules another, it is put back for this wall time. */
+  putBackTo?: number;
   /**
    * Set if a command may have overtaken events from other subjects, to the time that it waited in the queue. A new
    * wake-up must then do the command's work.

@@ -13,6 +13,9 @@ export const LOST_AFTER_MS: number = 5 * 60_000;
 
 /** Delivery time varies from event to event, which shifts a fixed deadline slightly in wall time. */
 const JITTER_MS: number = 500;
+/** No wake-up reaches its subject earlier than this before its time, although the clocks of containers differ. */
+const EARLIEST_MS: number = 2000;
+const LONGEST_PUT_BACK_MS: number = LOST_AFTER_MS - 60_000;
 const MAX_RESENDS: number = 3;
 const LAST_TIME: number = 8.64e15;
 
@@ -20,12 +23,13 @@ const LAST_TIME: number = 8.64e15;
 export type WakeUp = SubjectId & { due: number; waits?: Waits; holds?: number };
 
 type Wake = NonNullable<SubjectMetadata["wake"]>;
+type Chosen = { wake: Wake; isNew: boolean };
 
 /**
- * Returns the wake-up to schedule. Returns `undefined` if none is needed, or if a scheduled one comes soon enough,
- * since that one will schedule the next.
+ * Returns the wake-up that the subject is to have. `isNew` is false if that is the scheduled one, which comes soon enough
+ * and will schedule the next.
  */
-export function wakeFor(metadata: SubjectMetadata, deadline: number | null, now: number): Wake | undefined {
+export function wakeFor(metadata: SubjectMetadata, deadline: number | null, now: number): Chosen | undefined {
   const { wake, buffered } = metadata;
   const wallTime = buffered?.[0]?.time ?? (deadline === null ? undefined : wallTimeOf(metadata, deadline));
   if (wallTime === undefined) return undefined;
@@ -33,14 +37,38 @@ export function wakeFor(metadata: SubjectMetadata, deadline: number | null, now:
   // A deadline's wake-up may wait for the allowed lateness. Buffered events need not wait that long, so they get their
   // own.
   const serves = wake !== undefined && (buffered === undefined || wake.forBuffer === true);
-  const isSoonEnough = serves && (wake.due <= due + JITTER_MS || wake.resent !== undefined);
-  if (isSoonEnough && now - expectedAt(wake) <= LOST_AFTER_MS) return undefined;
-  return { ...newWake(due, now, buffered !== undefined), resent: wake?.resent };
+  const isSoonEnough = serves && (comesBy(wake, now) <= due + JITTER_MS || wake.resent !== undefined);
+  if (isSoonEnough && now - expectedAt(wake) <= LOST_AFTER_MS) return { wake: putOff(wake, due, now), isNew: false };
+  // A forecast that has moved a little earlier may do so with each event. Going at least half way makes that cheap.
+  const halfWay = serves && wake.due > due && due > now ? Math.ceil((now + wake.due) / 2) : due;
+  const made = { ...newWake(Math.min(due, halfWay), now, buffered !== undefined), resent: wake?.resent };
+  return { wake: putOff(made, due, now), isNew: true };
+}
+
+/**
+ * Notes that a wake-up is not needed before `due`. The index of wake-ups keeps its first time, so it is put back only
+ * for as long as the sweep will not take it for lost.
+ */
+function putOff(wake: Wake, due: number, now: number): Wake {
+  const isPlain = wake.queued && (wake.sentAt ?? wake.forBuffer ?? wake.resent) === undefined;
+  const isNear = isPlain && due > wake.due && due <= wake.due + LONGEST_PUT_BACK_MS;
+  const latest = Math.max(comesBy(wake, now), isNear ? due : wake.due);
+  return { ...wake, latest: latest > wake.due ? latest : undefined };
+}
+
+/** The latest time for which the wake-up may now be waiting in the timers queue. */
+function comesBy({ due, latest = due }: Wake, now: number): number {
+  return now < due - EARLIEST_MS ? due : latest;
 }
 
 /** The earliest deadline, on the subject's clock, for which the scheduled wake-up comes soon enough. */
-export function servedFrom(metadata: SubjectMetadata, wake: Wake): number {
-  return wake.due - JITTER_MS - lagOf(metadata);
+export function servedFrom(metadata: SubjectMetadata, wake: Wake, now: number): number {
+  return comesBy(wake, now) - JITTER_MS - lagOf(metadata);
+}
+
+/** Whether the wake-up may be put back for `due` with no commit. It may then be held for `heldMs`. */
+export function mayPutBack({ due: first, latest }: Wake, due: number, heldMs: number): boolean {
+  return latest !== undefined && due <= latest && due + heldMs <= first + LONGEST_PUT_BACK_MS;
 }
 
 /**

@@ -79,6 +79,14 @@ describe("a backlog on the intake queue", () => {
     expect(timed(outputs)).toEqual(OVERHEATING);
   });
 
+  test("delays no event by another route for deadlines that are silent", async () => {
+    const { rig, outputs } = await intakeBehind(
+      `input heartbeat: boolean expires 2m input heat: number input visit: boolean rule note: if visit then noted`,
+    );
+    outputs.push(...(await rig.apply("m1", { set: { visit: true } })));
+    expect(timed(outputs)).toEqual(["600s m1 +noted=true"]);
+  });
+
   test("delays no event of a base that does not use time", async () => {
     const { intake } = await intakeBehind("input heat: number\nrule hot: if heat > 80 then hot", reading);
     expect(timed(await intake.catchUp())).toEqual(["300s m1 +hot=true", "330s m1 -hot=true"]);

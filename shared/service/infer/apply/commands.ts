@@ -14,6 +14,7 @@ import { datedAt } from "../../timers/dating.ts";
 import { BEHIND_MS } from "../../timers/progress.ts";
 import { isTrusted } from "../../timers/wakes.ts";
 import { isUnder } from "../../versions.ts";
+import { timeToPutBack } from "../schedule.ts";
 import { attempt, mayGoOn, type UnitOfWork } from "../unit-of-work.ts";
 import { release } from "./buffer.ts";
 import { hasDeadlineBy, mayReportBy, passDeadlines } from "./deadlines.ts";
@@ -69,7 +70,9 @@ async function wake(unit: UnitOfWork, delivery: Delivery, { due, watermarks }: W
       if (outcome === "out of time") return false;
     }
   }
-  if (isAwaited(unit, due, reached)) {
+  if (!isAwaited(unit, due, reached)) return true;
+  unit.putBackTo = timeToPutBack(unit, Math.max(due, reached));
+  if (unit.putBackTo === undefined) {
     metadata.wake = undefined;
     unit.metadataChanged = true;
   }

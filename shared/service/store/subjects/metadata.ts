@@ -57,7 +57,7 @@ export type SubjectMetadata = IdempotencyRecord & {
    * a clock that was set back.
    */
   setBack?: { lag: number; arrival: number; until?: number };
-  /** The next deadline, on the subject's clock. */
+  /** On the subject's clock: every deadline before this time is silent. It is absent if they all are. */
   deadline?: number;
   /** The earliest scheduled wake-up, in wall time. */
   wake?: {
@@ -67,6 +67,8 @@ export type SubjectMetadata = IdempotencyRecord & {
     /** When it was queued, if it was already due by then. */
     sentAt?: number;
     forBuffer?: true;
+    /** If it comes too early, it may be put back on the queue, with no commit, for any time up to this. */
+    latest?: number;
     /**
      * How many earlier wake-ups arrived too late for their watermark to be trusted, and how long the last one waited.
      */
