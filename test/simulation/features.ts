@@ -16,6 +16,7 @@ export const FEATURES = [
   "large-events",
   "expiry",
   "upgrade",
+  "shared-data",
 ] as const;
 
 export type Feature = (typeof FEATURES)[number];

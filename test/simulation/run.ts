@@ -11,6 +11,7 @@ import { Operator } from "./workload/operator.ts";
 import { makeQuietSpells } from "./workload/quiet-spells.ts";
 import { record } from "./workload/recorder.ts";
 import { FORGET_MS, SILENCE_MS, TICK_MS } from "./workload/rules.ts";
+import { Steward } from "./workload/steward.ts";
 import { makeTrouble, watchForTrouble } from "./workload/troubles.ts";
 import { upgrade } from "./workload/upgrade.ts";
 import { type Deployment, deploy, type Retention } from "./world/deployment.ts";
@@ -28,7 +29,7 @@ export type Result = {
   trace: string[];
 };
 
-type Tenant = { fleet: Fleet; operator: Operator; devices: Device[] };
+type Tenant = { fleet: Fleet; operator: Operator; steward: Steward; devices: Device[] };
 
 const FEATURE_PERCENT: number = 75;
 /** About ten times what a run needs. */
@@ -81,7 +82,9 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
     features.has("upgrade") && upgrade(world, deployment, budget),
     features.has("expiry") && makeQuietSpells(world, deployment, budget),
     makeTrouble(world, deployment, features, budget),
-    forAll(({ operator, devices }) => Promise.all([operator.run(budget), ...devices.map((device) => device.run())])),
+    forAll(({ operator, steward, devices }) =>
+      Promise.all([operator.run(budget), steward.run(budget), ...devices.map((device) => device.run())]),
+    ),
   ]);
 
   // Let the last deadlines pass, and end under the first version, which declares all that was ever given.
@@ -116,10 +119,11 @@ function createTenant(fleet: Fleet, budget: Budget): Tenant {
   const sites = between(dice, 1, 2);
   const devices = dice.several(3, 8, (index) => new Device(fleet, budget, `device-${index}`, `site-${index % sites}`));
   record(fleet);
-  return { fleet, operator: new Operator(fleet), devices };
+  return { fleet, operator: new Operator(fleet), steward: new Steward(fleet), devices };
 }
 
-async function readEndState({ fleet: { history }, operator }: Tenant): Promise<void> {
+async function readEndState({ fleet: { history }, operator, steward }: Tenant): Promise<void> {
+  await steward.readRows();
   const subjects = new Set(history.devices.flatMap(({ name, site, guard }) => [name, site, guard ?? name]));
   for (const subject of subjects) history.facts.set(subject, await operator.factsOf(subject));
   for (const output of ["offline", "overheated", "shaky", "alarm", "unheard"]) {

@@ -7,6 +7,7 @@ import { expectOfDevice, expectOfGuard, type Mark, type Spell, type State } from
 import { type DeviceHistory, dueBy, type History, STALE_MS } from "./history.ts";
 import { unorderedSpans } from "./limits.ts";
 import { changesOf, factText, marksOf, nameIn, type Observed, replay } from "./observed.ts";
+import { DATA_OUTPUTS, followsData, keepsRows } from "./shared-data.ts";
 
 type Problems = Iterable<string>;
 /** Counts what was checked, to show that the checks are not idle. */
@@ -20,11 +21,12 @@ export function* check(history: History, count: Count): Problems {
     const { name, lagMs } = device;
     const { marks, spells, state } = expectOfDevice(device);
     const observed = changesOf(history, name).flatMap((change) => marksOf(change, lagMs));
-    const timed = observed.filter(({ text }) => !["edition", "ship"].includes(nameIn(text)));
+    const timed = observed.filter(({ text }) => !["edition", "ship", ...DATA_OUTPUTS].includes(nameIn(text)));
     yield* about(name, sameMarks(history, marks, timed, count));
     yield* about(name, shipsOnce(history, device, state, observed, count));
     yield* about(name, followsVersions(history, device));
     yield* about(name, readsLatest(history, device, count));
+    yield* about(name, followsData(history, device, count));
     yield* about(name, endsRight(history, device, state));
     yield* about(device.site, supportsSite(history, device, spells, count));
   }
@@ -36,6 +38,7 @@ export function* check(history: History, count: Count): Problems {
     yield* about(subject, addsUp(history, subject));
   }
   yield* listsHolders(history);
+  yield* keepsRows(history);
   yield* rejectsOnlyBadEvents(history, count);
 }
 

@@ -33,11 +33,15 @@ export type DeviceHistory = {
 /** A publish or a rollback. It took effect between its two times. */
 export type Activation = { version: number; edition: Edition; askedAt: number; answeredAt: number };
 
+/** The parameter, and the table's tag for each name. They took effect between the two times. */
+export type DataState = { level: number; tags: Map<string, number>; askedAt: number; answeredAt: number };
+
 export type Published = ChangeOutput & { publishedAt: number };
 
 export type History = {
   devices: DeviceHistory[];
   activations: Activation[];
+  dataStates: DataState[];
   siteDeletions: { site: string; time: number }[];
   /** The ids of events that were queued although the service must reject them. */
   badEvents: Set<string>;
@@ -59,6 +63,8 @@ export type History = {
   /** Read over HTTP at the end: each subject's facts, and the holders of some outputs. */
   facts: Map<string, Fact[] | undefined>;
   holders: Map<string, string[]>;
+  /** The table at the end, if the rules have one. */
+  rows?: Map<string, number>;
 };
 
 /** How long a container may go on using a version that has been replaced. */
@@ -71,6 +77,7 @@ export function createHistory(troubledAt: readonly number[]): History {
   return {
     devices: [],
     activations: [],
+    dataStates: [{ level: 0, tags: new Map(), askedAt: 0, answeredAt: 0 }],
     siteDeletions: [],
     badEvents: new Set(),
     fatalEvents: new Set(),

@@ -5,7 +5,7 @@ import type { Activation } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
 import type { Budget } from "./budget.ts";
 import { BASE, call, deleteSubject, type Fleet, insist, type Request } from "./fleet.ts";
-import { type Edition, FIRST_EDITION, rulesOf } from "./rules.ts";
+import { dataRulesOf, type Edition, FIRST_EDITION, rulesOf } from "./rules.ts";
 
 const PATH: string = `/bases/${BASE}`;
 
@@ -39,7 +39,8 @@ export class Operator {
   }
 
   publish(edition: Edition = FIRST_EDITION): Promise<void> {
-    return this.#activate("deploys", edition, { method: "PUT", path: PATH, body: rulesOf(edition) });
+    const body = rulesOf(edition) + (this.#fleet.features.has("shared-data") ? dataRulesOf(edition) : "");
+    return this.#activate("deploys", edition, { method: "PUT", path: PATH, body });
   }
 
   async rollBack(to: Activation | undefined): Promise<void> {

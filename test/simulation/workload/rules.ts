@@ -77,3 +77,16 @@ rule watch: if ping() then set watching = true
 rule miss: if watching and not ping() then unheard
 `;
 }
+
+/** What the feature `shared-data` adds. A lean edition lacks a slot, so publishing it writes the table again. */
+export function dataRulesOf({ isLean }: Edition): string {
+  return `
+parameter level: number = 0
+table listed(device: string, tag: number${isLean ? "" : ", note: string optional"}) key device
+output seen_level, seen_tag
+
+rule see_level: if known(site) then seen_level = level
+rule see_tag: if known(site) and listed(device = subject(), tag = ?t) then seen_tag = ?t
+rule notify: if known(site) and listed(device = subject(), tag = ?t) then emit notify(tag = ?t)
+`;
+}
