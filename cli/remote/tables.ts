@@ -4,6 +4,7 @@ import type { Row } from "../../client/shared-data.ts";
 import type { RowsChanged, TableInfo } from "../../client/types.ts";
 import { compile } from "../../shared/compile.ts";
 import { counted } from "../../shared/core/phrases.ts";
+import { formatTime } from "../../shared/core/time.ts";
 import type { ReadSettings } from "../../shared/formats/options.ts";
 import { readTableRows } from "../../shared/formats/table-rows.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
@@ -96,7 +97,8 @@ async function show({ base, name, flags, terminal }: Request): Promise<void> {
     table = page;
     for (const row of page.rows) {
       if (flags.json) terminal.printJson(row);
-      else cells.push(page.slots.map((slot) => (Object.hasOwn(row, slot.name) ? String(row[slot.name]) : "")));
+      else
+        cells.push(page.slots.map((slot) => (Object.hasOwn(row, slot.name) ? cellOf(slot.type, row[slot.name]) : "")));
     }
     await terminal.drain();
     left -= page.rows.length;
@@ -110,6 +112,10 @@ async function show({ base, name, flags, terminal }: Request): Promise<void> {
   );
   const hidden = table.rowCount - cells.length;
   if (hidden > 0) terminal.note(`and ${counted(hidden, "more row")}; raise --limit, or add --json for all`);
+}
+
+function cellOf(type: string | undefined, value: unknown): string {
+  return type === "time" ? formatTime(Number(value)) : String(value);
 }
 
 async function load({ base, name, items: [path = "-"], flags, terminal }: Request): Promise<void> {

@@ -42,6 +42,9 @@ export async function run(plan: Plan): Promise<Result> {
   const { scheduler, trace, diceFor } = world;
   takeOverGlobals(scheduler, diceFor("product"));
   const features = plan.features.filter((feature) => diceFor(`use ${feature}`).chance(FEATURE_PERCENT));
+  // The release before cannot run rules that declare shared data.
+  const rivals = features.filter((feature) => feature === "upgrade" || feature === "shared-data");
+  if (rivals.length === 2) features.splice(features.indexOf(diceFor("rivals").pick(rivals)), 1);
   await scheduler
     .run(
       () => play(world, new Set(features), { events: plan.events, total: plan.events, isPaused: false }),

@@ -22,7 +22,8 @@ export function describeParameters({ parameters = [] }: Declarations, manifest: 
 export function describeTables({ tables = [] }: Declarations, manifest: Manifest = NO_DATA): TableInfo[] {
   const declared = tables.map((table) => {
     const { rowCount = 0, bytes = 0 } = tableNamed(manifest, table.name) ?? {};
-    return { name: table.name, ...layoutOf(table), rowCount, bytes };
+    const slots = table.slots.map(({ name, type, time, optional }) => ({ name, type: time ? "time" : type, optional }));
+    return { name: table.name, slots, key: layoutOf(table).key, rowCount, bytes };
   });
   const unused = manifest.tables
     .filter(({ name }) => !tables.some((table) => table.name === name))

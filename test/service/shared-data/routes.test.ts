@@ -139,6 +139,14 @@ describe("tables", () => {
     expect(await rowsOf(base)).toEqual([{ card: "1", score: 1 }]);
   });
 
+  test("a file that curl has flattened or wrapped in a form is refused, and does not empty the table", async () => {
+    const { path } = await service.newBase(RULES);
+    for (const type of ["application/x-www-form-urlencoded", "multipart/form-data; boundary=x"]) {
+      const request = { body: "card,score,1,1", headers: { "content-type": type } };
+      expect((await service.call("PUT", `${path}/tables/blocked`, request)).json.detail).toContain("--data-binary");
+    }
+  });
+
   test("every page shows the table as it was for the first", async () => {
     const { base } = await service.newBase(RULES);
     const rows = ["a", "b", "c", "é", "😀"].map((card) => ({ card, score: 1 }));

@@ -2,7 +2,7 @@
 import type { Dice } from "../../properties/dice.ts";
 import type { DataState } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
-import type { Budget } from "./device.ts";
+import type { Budget } from "./budget.ts";
 import { BASE, type Fleet, insist } from "./fleet.ts";
 
 type Row = { device: string; tag: number };
@@ -28,6 +28,7 @@ export class Steward {
     const dice = this.#dice;
     while (features.has("shared-data") && budget.events > 0) {
       await world.scheduler.sleep(dice.chance(40) ? between(dice, 0, 8 * SECOND) : between(dice, MINUTE, 6 * MINUTE));
+      if (budget.isPaused) continue;
       const { level, tags } = this.#states.at(-1) as DataState;
       const next: DataState = { level, tags: new Map(tags), askedAt: world.scheduler.now(), answeredAt: Infinity };
       // No two changes give the same level or tag.

@@ -207,6 +207,11 @@ function changeTable(
 
 async function fileOf(api: Api, request: HttpRequest, base: BaseName, query: TableFile): Promise<Uint8Array> {
   const { upload, parts } = query;
+  if (mediaType(request) === "multipart/form-data")
+    throw new Refusal(
+      "bad-request",
+      "send the file itself, and not a form; with curl, use --data-binary @FILE, not -F",
+    );
   if (upload === undefined && parts === undefined) {
     if (!/^\s*[[{]/.test(Buffer.from(request.body.subarray(0, 64)).toString()))
       refuseIfFlattened(request, "it is all header");
