@@ -1,4 +1,6 @@
 /** Sends an export's records to a new import, and commits it only once the whole file has proved intact. */
+import { cached } from "../../shared/core/cached.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 import { describePlace } from "../../shared/formats/input-error.ts";
 import { PAGE_BYTES, RECORDS_PER_PAGE } from "../../shared/service/transfer/format.ts";
 import type { ExportHeader, InParts } from "../../shared/service/transfer/records.ts";
@@ -16,6 +18,9 @@ export type ImportOptions = Progress & { file?: string; onHeader?: (header: Expo
 /** Where a base's records go, and the base itself, which takes their parts. */
 type Paths = { records: string; base: string };
 
+/** For the line of a table: the lines that hold its rows, each with the index of its first. */
+type RowLines = Map<number | undefined, { line: number; first: number }[]>;
+
 export async function importFile(
   transport: Transport,
   tenantPath: string,
@@ -23,10 +28,11 @@ export async function importFile(
   { file, onHeader, onProgress }: ImportOptions,
 ): Promise<TransferTotals> {
   const totals = newTotals();
+  const rowLines: RowLines = new Map();
   let path: string | undefined;
   let sender: RecordSender | undefined;
   try {
-    for await (const { line, record } of withWholeTables(readExport(source, file))) {
+    for await (const { line, record } of withWholeTables(readExport(source, file), rowLines)) {
       if (record.type === "export") {
         onHeader?.(record);
         const body = { format: record.format, bases: record.bases };
@@ -45,28 +51,37 @@ export async function importFile(
       addToTotals(totals, record);
       await sender?.add(line, JSON.stringify(record));
     }
-    await transport.call({ method: "POST", path: `${path}/commit` });
+    await transport.call({ method: "POST", path: `${path}/commit` }).catch(failedCommit);
     return totals;
   } catch (error) {
     // If this fails too, the service discards the import once it has been idle, or when the next one begins.
     if (path !== undefined) await transport.call({ method: "DELETE", path, once: true }).catch(() => {});
-    throw error instanceof ApiError ? placed(error, file) : error;
+    throw error instanceof ApiError ? placed(error, file, rowLines) : error;
   }
 }
 
-function placed(error: ApiError, file: string | undefined): Error {
-  const { line } = error.problem;
+/** Without an answer, the client cannot know whether the commit was decided. */
+function failedCommit(error: unknown): never {
+  if (!(error instanceof PonensError) || (error instanceof ApiError && error.status < 500)) throw error;
+  const advice = "the import may have been committed; run it again, and if it finds its bases there, it was";
+  throw new PonensError(error.code, `${error.message}; ${advice}`, { cause: error });
+}
+
+function placed(error: ApiError, file: string | undefined, rowLines: RowLines): Error {
+  const row = error.problem.errors?.[0]?.index ?? -1;
+  const line = rowLines.get(error.problem.line)?.findLast(({ first }) => first <= row)?.line ?? error.problem.line;
   const detail = describePlace(file, line) + error.message.replace(/^line \d+: /, "");
-  return line === undefined ? error : new ApiError({ ...error.problem, detail });
+  return line === undefined ? error : new ApiError({ ...error.problem, detail, line });
 }
 
 /** The service replaces a table as a whole, so a table's record is given the rows that follow it. */
-async function* withWholeTables(records: AsyncIterable<Located>): AsyncGenerator<Located> {
+async function* withWholeTables(records: AsyncIterable<Located>, rowLines: RowLines): AsyncGenerator<Located> {
   let table: Located | undefined;
   let rows: unknown[] = [];
   for await (const located of records) {
     const { line, record } = located;
     if (record.type === "rows") {
+      cached(rowLines, table?.line, () => []).push({ line, first: rows.length });
       for (const values of [record.rows].flat()) rows.push(values);
       continue;
     }

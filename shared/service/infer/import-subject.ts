@@ -44,6 +44,7 @@ export async function importSubject(
     },
   );
   Object.assign(unit, { metadataChanged: true, factsChanged: true, outputsChanged: true });
+  if (metadata.data !== base.data) unit.importedReport = metadata.deadline ?? null;
   const commit = prepareCommit(unit, id, undefined);
   if (commit === "too large")
     throw overServiceLimit(service.config.serviceLimits, "subjectBytes", "bytes in one subject");

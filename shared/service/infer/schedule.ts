@@ -73,6 +73,7 @@ function nextReport(unit: UnitOfWork, subject: Subject): number | null {
 /** Looks only as far as the choice of a wake-up needs. */
 function lookAhead(unit: UnitOfWork, subject: Subject): number | null {
   const { metadata, tally, now } = unit;
+  if (unit.importedReport !== undefined) return unit.importedReport;
   const { wake, anchor } = metadata;
   const steps = LOOK_AHEAD_STEPS + subject.factCount * STEPS_PER_FACT;
   if (wake !== undefined && subject.factCount > FEW_FACTS) {

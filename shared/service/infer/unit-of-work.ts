@@ -53,6 +53,8 @@ export type UnitOfWork = {
    * wake-up must then do the command's work.
    */
   untrustedWaitMs?: number;
+  /** For a subject that is imported without the shared data that it is under: its next deadline that can report. */
+  importedReport?: number | null;
 };
 
 /** What stays the same through all the attempts at a subject's batch. */

@@ -66,6 +66,7 @@ const stateSchema = z.strictObject({
   senders: z.array(z.tuple([hash, time])).describe("Each sender's life, hashed, and when it last sent"),
   unfinished: z.array(z.tuple([hash, count])).max(100),
   anchor: z.tuple([time, time]).optional().describe("The latest event's time, and when it arrived"),
+  deadline: z.number().optional().describe("The next that can report, if the subject is under earlier shared data"),
   anchorFrom: subject.optional(),
   slowUntil: time.optional(),
   setBack: z.strictObject({ lag: z.number(), arrival: time, until: time.optional() }).optional(),

@@ -6,6 +6,7 @@ import { hashOf } from "../infer/apply/idempotency.ts";
 import { type RelayHeader, readEnvelope } from "../queue/messages.ts";
 import { type Buffered, newMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
 import type { SubjectId } from "../store/table.ts";
+import { silentUntil } from "../versions.ts";
 import type { SubjectState } from "./records.ts";
 
 /** The activation of a base, and the revision of its shared data. */
@@ -17,11 +18,13 @@ export function exportedState(metadata: SubjectMetadata, base: BaseState): Subje
   const { life, version, ids, packs, receipts, unfinished, anchor, anchorFrom, slowUntil, setBack } = metadata;
   const { data = 0, viaIntake, confirmed, buffered, supports } = metadata;
   const current = base.data ?? 0;
+  const deadline = silentUntil(metadata) + 1;
   return {
     life,
     version,
     // Data that was set during the export is not in it, so such a subject has yet to move to the data that is.
     revision: (data > current ? Math.max(0, current - 1) : data) || undefined,
+    deadline: data !== current && Number.isFinite(deadline) ? deadline : undefined,
     unmoved: metadata.activation === base.activation ? undefined : true,
     ...{ ids, packs, receipts, unfinished, anchor, anchorFrom, slowUntil, setBack, viaIntake, confirmed },
     senders: metadata.senders.map(([sender, seen]) => [sender, seen]),

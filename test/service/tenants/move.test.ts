@@ -211,6 +211,24 @@ test("a subject and a table that are larger than a request are moved, and so are
   expect((await tenant.base("plant").overview()).outputs).toEqual([{ name: "any", count: 511 }]);
 });
 
+test("a subject under earlier shared data keeps its deadline, and moves there as the original does", async () => {
+  const rig = await startRig(RULES);
+  const acme = clientOf(rig).tenant("acme");
+  await acme.base("plant").setParameters({ limit: 50 });
+  await rig.after(5 * SECOND);
+  await rig.apply("m1", { set: { heat: 70 } });
+  await acme.base("plant").setParameters({ limit: 60 });
+  await clientOf(rig)
+    .tenant("copy")
+    .import(Buffer.from(await textOf(acme.export())));
+  expect(await rig.after(9 * MINUTE)).toEqual([]);
+  const outputs = await rig.after(MINUTE + SECOND);
+  expect(outputs.map((output) => `${output.tenant} ${brief(output)}`).sort()).toEqual([
+    "acme m1 +stuck=true",
+    "copy m1 +stuck=true",
+  ]);
+});
+
 test("a deploy during an export ends it with an error", async () => {
   const rig = await startRig(RULES);
   const lines = clientOf(rig, { remainingMs: 3001 }).tenant("acme").export();
@@ -236,6 +254,7 @@ describe("an import", () => {
     ["m3", (record) => (record.state.buffered[0].relay = { from: 1 }), "relay.life"],
     ["version", (record) => (record.files[0].text = "rule if"), "1:6"],
     ["parameters", (record) => (record.values = [["limit", "high"]]), '"limit"'],
+    ["rows", (record) => (record.rows[1].region = 7), "does not fit"],
     ["table", (record) => (record.key = ["region"]), "declares the table"],
   ];
 

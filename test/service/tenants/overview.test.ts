@@ -65,6 +65,25 @@ test.each([
   expect(await rig.items("holds")).toEqual(current);
 });
 
+test("a worker that writes an entry after another has released it takes it out again", async () => {
+  const rig = await startRig("input heat: number  output hot  rule hot: if heat > 80 then hot");
+  const slow = rig.newContainer();
+  await rig.send("m1", { set: { heat: 90 } });
+  const records = await rig.receive();
+  await rig.acknowledge(records);
+  let isOvertaken = false;
+  slow.around = async (call) => {
+    if (call.name === "BatchWriteItem" && !isOvertaken) {
+      isOvertaken = true;
+      await rig.apply("m1", { set: { heat: 20 } });
+    }
+    return call.send();
+  };
+  await rig.invoke(records, slow.infer);
+  expect([isOvertaken, await rig.facts("m1")]).toEqual([true, ["heat=20"]]);
+  expect(await rig.items("holds")).toEqual([]);
+});
+
 test("10,000 holders in a sharded base take one query for each shard, and no other call", async () => {
   const rig = await startRig("input heat: number  output hot  rule hot: if heat > 80 then hot");
   const active = await rig.active();

@@ -1,5 +1,5 @@
 /** Imports a base's parameters and tables. */
-import { PonensError } from "../../../core/errors.ts";
+import { PonensError, RowError } from "../../../core/errors.ts";
 import { isRecord } from "../../../core/json.ts";
 import { asValue } from "../../../core/value.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
@@ -54,7 +54,7 @@ function checkTable(rules: RuleBase, { name, slots, key, kept, rows = [] }: Reco
       return column !== undefined && asValue(value) !== undefined && (column.type ?? typeof value) === typeof value;
     });
   const misfit = rows.findIndex((row) => !fits(row));
-  if (misfit >= 0) throw bad(`row ${misfit + 1} of the table ${quote(name)} does not fit its slots`);
+  if (misfit >= 0) throw new RowError(name, misfit, "this row does not fit the table's slots");
   const declared = rules.declarations.tables?.find((table) => table.name === name);
   if (declared !== undefined) {
     if (!isLaidOutAs({ name, layout, runs: [], rowCount: 0, bytes: 0 }, declared))

@@ -1,5 +1,5 @@
 /** Checks the records of one base, and stores them where nothing reads them yet. */
-import { LimitError, PonensError } from "../../../core/errors.ts";
+import { LimitError, PonensError, RowError } from "../../../core/errors.ts";
 import { isRecord } from "../../../core/json.ts";
 import { quote } from "../../../formats/input-error.ts";
 import { outOfTime, Refusal } from "../../api/problems.ts";
@@ -85,6 +85,8 @@ async function atLine<Result>(line: number, work: () => Promise<Result>): Promis
     if (!(error instanceof PonensError) || error.code === "unavailable") throw error;
     const detail = `line ${line}: ${error.message}`;
     if (error instanceof LimitError) throw new Refusal("limit-exceeded", detail, { line, limit: error.limit });
+    if (error instanceof RowError)
+      throw new Refusal("bad-export", detail, { line, errors: [{ message: error.problem, index: error.row }] });
     const members = { ...(error instanceof Refusal && error.members), line };
     const isLimit = error.code === "quota-exceeded" || error.code === "limit-exceeded";
     throw new Refusal(isLimit ? error.code : "bad-export", detail, members);
