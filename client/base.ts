@@ -1,4 +1,5 @@
 /** The routes of one rule base. */
+import { type BacktestAllOptions, type BacktestOptions, type BacktestPageOptions, backtestAll } from "./backtest.ts";
 import { type DryRunAllOptions, type DryRunCalls, dryRunAll } from "./dry-run.ts";
 import { pathSegment, type Query } from "./encoding.ts";
 import { type Batch, type SendOptions, sendInBatches, sendInOneRequest } from "./events.ts";
@@ -16,6 +17,7 @@ import type { Call, Transport } from "./transport.ts";
 import type {
   AddressedEvent,
   Answer,
+  Backtest,
   BaseDeclarations,
   BaseInfo,
   DryRun,
@@ -24,6 +26,7 @@ import type {
   GoalRequest,
   HistoryEntry,
   Inbox,
+  KeptEvents,
   Notices,
   Output,
   Overview,
@@ -32,6 +35,7 @@ import type {
   ParameterList,
   ParametersSet,
   PartitionPage,
+  PastTime,
   Published,
   Receipt,
   Reevaluation,
@@ -106,6 +110,26 @@ export class BaseClient {
         this.#call("POST", "/dry-run/follow", { query, body: { ...body, deployedAt, inboxes } }),
     };
     return dryRunAll(calls, { maxSubjects, onPage });
+  }
+
+  /** What these rules would have reported over the kept events of one page of subjects. */
+  async backtest(
+    source: string | RuleFile[],
+    { state, ...options }: BacktestOptions & BacktestPageOptions = {},
+  ): Promise<Backtest> {
+    const { query, body } = await this.#withRules(source, options);
+    return this.#call("POST", "/backtest", { query, body: { ...body, state } });
+  }
+
+  /** Every page of a backtest, as one. */
+  async backtestAll(
+    source: string | RuleFile[],
+    { onPage, ...options }: BacktestOptions & BacktestAllOptions = {},
+  ): Promise<Backtest> {
+    const { query, body } = await this.#withRules(source, options);
+    const readPage = ({ state, ...page }: BacktestPageOptions): Promise<Backtest> =>
+      this.#call("POST", "/backtest", { query: { ...query, ...page }, body: { ...body, state } });
+    return backtestAll(readPage, { onPage });
   }
 
   describe(): Promise<BaseInfo> {
@@ -214,6 +238,11 @@ export class BaseClient {
   /** Newest first. */
   history(name: string, page: PageOptions = {}): Promise<Page<"history", HistoryEntry>> {
     return this.#get("/subjects/-/history", { name, ...page });
+  }
+
+  /** What the subject was sent, oldest first. Both ends of the range are included. */
+  events(name: string, options: PageOptions & { since?: PastTime; until?: PastTime } = {}): Promise<KeptEvents> {
+    return this.#get("/subjects/-/events", { name, ...options });
   }
 
   feed(options: PageOptions & Since = {}): Promise<FeedPage> {

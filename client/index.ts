@@ -1,6 +1,7 @@
 /** `ponens/client`: a running service, over HTTP and through its queues. */
 export { PonensError } from "../shared/core/errors.ts";
 export { allDifferences } from "../shared/service/dry-run/totals.ts";
+export type { BacktestAllOptions, BacktestOptions, BacktestPageOptions } from "./backtest.ts";
 export type { Since, WatchOptions } from "./base.ts";
 export type { DryRunAllOptions } from "./dry-run.ts";
 export type { Batch, BatchNotice, Rejected, SendOptions } from "./events.ts";

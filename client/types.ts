@@ -36,6 +36,13 @@ export type {
   Inbox,
   Moment,
 } from "../shared/service/dry-run/schemas.ts";
+export type {
+  Backtest,
+  BacktestDifference,
+  BacktestTotal,
+  KeptEvent,
+  KeptEvents,
+} from "../shared/service/past/schemas.ts";
 export type { ChangeOutput, Output, RejectedOutput } from "../shared/service/queue/messages.ts";
 export type { HistoryEntry } from "../shared/service/store/subjects/history-entry.ts";
 export type { Scope } from "../shared/service/store/tenancy/keys.ts";
@@ -55,7 +62,15 @@ export type SourceOptions = { format?: RuleFormat; strategy?: string; threshold?
 /** The request fails with the code "conflict" unless this version is the active one. */
 export type Replacing = { replacing?: number };
 
-export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & { goal: string; subject?: string; version?: number };
+/** A time on the subject's clock: ISO 8601, epoch milliseconds, or how long ago, such as "7d". */
+export type PastTime = string | number;
+
+export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & {
+  goal: string;
+  subject?: string;
+  version?: number;
+  at?: PastTime;
+};
 
 export type RedriveOptions = { base?: string; limit?: number; dryRun?: boolean };
 export type { ServiceAnswer as Answer } from "../shared/service/api/answer-schema.ts";

@@ -23,9 +23,11 @@ export function register(program: Command, terminal: Terminal): void {
     "ponens ask plant.rules --goal 'failure = ?kind' --input readings.csv --subject machine",
     "ponens ask diagnosis.rules --goal 'treatment = ?drug' --set fever=true --interactive",
     "ponens ask --base plant --subject press-7 --goal overheating",
+    "ponens ask --base plant --subject press-7 --goal overheating --at 2026-03-01T10:00:00Z",
   ])
     .argument("[rules...]", RULES_HELP)
     .requiredOption("--goal <conditions>", "what to prove, such as 'failure = ?kind'")
+    .option("--at <time>", "ask a service's subject as it was at a time, or so long ago, such as 10m")
     .option("--set <name=value>", "suppose that an attribute has this value", assignments)
     .option("--unknown <input>", "an input not to ask for", repeated)
     .option("--interactive", "put the open questions to you, one at a time")
@@ -43,6 +45,8 @@ export function register(program: Command, terminal: Terminal): void {
 function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void> {
   const remote: boolean = (flags.url ?? flags.tenant ?? flags.base) !== undefined;
   if (paths.length > 0 && remote) throw new UsageError("give rule files, or --url, --tenant and --base, but not both");
+  if (flags.at !== undefined && (paths.length > 0 || flags.subject === undefined))
+    throw new UsageError("--at asks a service about a stored subject; give --base and --subject, and no rule files");
   if (paths.length > 0) return askRules(paths, flags, terminal);
   if (!remote && !terminal.env.PONENS_URL && !terminal.env.PONENS_BASE) {
     throw new UsageError("name the rule files, or a service's rule base with --base");
@@ -56,9 +60,9 @@ function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void
 }
 
 async function askService(flags: AskFlags, terminal: Terminal): Promise<void> {
-  const { goal, subject, questionOrder, maxAnswers }: AskFlags = flags;
+  const { goal, subject, at, questionOrder, maxAnswers }: AskFlags = flags;
   const { remoteAsker } = await import("../remote/ask.ts");
-  const asker: Asker = await remoteAsker({ goal, subject, questionOrder, maxAnswers }, flags, terminal);
+  const asker: Asker = await remoteAsker({ goal, subject, at, questionOrder, maxAnswers }, flags, terminal);
   const consultation: Consultation = new Consultation(flags, terminal);
   try {
     await consultation.answer(subject, asker);

@@ -11,6 +11,7 @@ export type AskFlags = JsonFlag &
   ClockFlags &
   ServiceFlags & {
     goal: string;
+    at?: string;
     set?: [string, string][];
     unknown?: string[];
     interactive?: boolean;

@@ -1,5 +1,5 @@
 import type { BaseClient } from "../../client/http.ts";
-import type { GoalRequest } from "../../client/types.ts";
+import type { Answer, GoalRequest } from "../../client/types.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import type { JsonFlag } from "../flags/flags.ts";
 import type { Asker } from "../goals/interview.ts";
@@ -19,8 +19,15 @@ export async function remoteAsker(
   const base: BaseClient = await openBase(flags, terminal);
   if ((flags.set ?? flags.unknown) !== undefined) checkSupposedNames(flags, await declarationsOf(base));
   let hasWarned = false;
+  let { at } = request;
   return async (supposed) => {
-    const answer = await withRemoteSources([{ text: request.goal }], base.ask({ ...request, ...supposed }));
+    const answer = await withRemoteSources([{ text: request.goal }], base.ask({ ...request, at, ...supposed }));
+    if (answer.asOf !== undefined) {
+      if (!hasWarned && !flags.json) terminal.note(describeAsOf(answer.asOf, answer.unmoved), "dim");
+      // "10m" would name a later time with each question of an interview.
+      at = answer.asOf.at;
+      hasWarned = true;
+    }
     if (answer.unmoved === undefined || hasWarned) return answer;
     hasWarned = true;
     const { version, active } = answer.unmoved;
@@ -32,4 +39,11 @@ export async function remoteAsker(
     reportWarning({ code: "unmoved-subject", message }, flags, terminal);
     return answer;
   };
+}
+
+function describeAsOf({ at, version, revision }: NonNullable<Answer["asOf"]>, unmoved: Answer["unmoved"]): string {
+  const data = revision === undefined ? "" : ` and revision ${revision} of the shared data`;
+  const idle =
+    unmoved === undefined ? "" : " The subject was idle, and its outputs were still those of earlier rules or data.";
+  return `As of ${at}, by version ${version}${data}.${idle}`;
 }

@@ -2,7 +2,7 @@ import { parse, resolve } from "node:path";
 import { type Command, Option } from "commander";
 import type { BaseClient } from "../../client/http.ts";
 import type { DataOptions, TableFile } from "../../client/shared-data.ts";
-import type { DryRun, Published, SourceOptions } from "../../client/types.ts";
+import type { Backtest, DryRun, Published, SourceOptions } from "../../client/types.ts";
 import { counted, quoteAll } from "../../shared/core/phrases.ts";
 import type { ReadSettings } from "../../shared/formats/options.ts";
 import { allDifferences, countOutcomes } from "../../shared/service/dry-run/totals.ts";
@@ -17,6 +17,7 @@ import { reportWarning, shareStandardInput } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
 import { addressOf, labelOf, namedBase, openBase, withRemoteSources } from "./connect.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
+import { printBacktest, warnOfCaveats } from "./print-backtest.ts";
 import { printDryRun } from "./print-dry-run.ts";
 import { noteUnmoved } from "./reevaluate.ts";
 import {
@@ -37,6 +38,7 @@ type Flags = JsonFlag &
     table?: [string, string][];
     reevaluate?: boolean;
     dryRun?: boolean;
+    backtest?: string;
     replacing?: number;
   };
 
@@ -44,9 +46,14 @@ type Deployment = { base: BaseClient; files: TextFile[]; options: SourceOptions 
 
 export function register(program: Command, terminal: Terminal): void {
   const dryRun: Option = new Option("--dry-run", "store nothing; show what would change on the stored subjects");
+  const backtest = new Option(
+    "--backtest <since>",
+    "store nothing; compare what was reported since so long ago (7d), or since a time, with what these rules would have",
+  );
   const command: Command = addCommand(program, "deploy", "Publish rules as a new version, and make it active.", [
     "ponens deploy plant.rules --base plant",
     "ponens deploy rules/ --base plant --dry-run",
+    "ponens deploy rules/ --base plant --backtest 7d",
     "ponens deploy rules/ --base plant --reevaluate",
     "ponens deploy payments.rules --parameter limit=500 --table blocked=blocked.csv",
   ])
@@ -55,6 +62,7 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--table <name=file>", "replace a table's rows together with the rules; repeat it for several", assignments)
     .option("--reevaluate", "move idle subjects to the new version now, and not at their next event")
     .addOption(dryRun.conflicts(["reevaluate", "replacing"]))
+    .addOption(backtest.conflicts(["dryRun", "reevaluate", "replacing"]))
     .option("--replacing <version>", "fail unless this version is the active one", wholeNumber(1))
     .action((paths: string[], flags: Flags): Promise<void> => deploy(paths, flags, terminal));
   addReaderFlags(addPartitionFlags(addRuleFlags(command)));
@@ -69,10 +77,8 @@ async function deploy(paths: string[], flags: Flags, terminal: Terminal): Promis
     files: await readRuleFiles(paths, terminal, flags.encoding),
     options: { format, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
   };
-  await withRemoteSources(
-    deployment.files,
-    withFlagAdvice((flags.dryRun ? tryOut : publish)(deployment, flags, terminal)),
-  );
+  const work = flags.backtest !== undefined ? tryOnPast : flags.dryRun ? tryOut : publish;
+  await withRemoteSources(deployment.files, withFlagAdvice(work(deployment, flags, terminal)));
 }
 
 async function openData(paths: string[], flags: Flags, terminal: Terminal): Promise<DataOptions> {
@@ -131,7 +137,28 @@ async function tryOut({ base, files, options }: Deployment, { json }: Flags, ter
   reportWarning({ code: "cut-short", message }, { json }, terminal);
 }
 
-function noteWarnings({ warnings, moreWarnings }: Published | DryRun, files: TextFile[], terminal: Terminal): void {
+async function tryOnPast({ base, files, options }: Deployment, flags: Flags, terminal: Terminal): Promise<void> {
+  const { backtest: since = "", json } = flags;
+  const progress = new Progress(terminal);
+  let examined = 0;
+  const onPage = (page: Backtest): void => {
+    examined += page.examined;
+    noteWarnings(page, files, terminal);
+    progress.update(() => `${counted(examined, "subject")} so far`);
+  };
+  const backtest = await base.backtestAll(files, { ...options, since, onPage: json ? undefined : onPage });
+  progress.finish();
+  if (backtest.differences.some(({ error }) => error !== undefined)) terminal.exitCode = EXIT_FAILED;
+  if (json) terminal.printJson({ ...addressOf(base), ...backtest });
+  else printBacktest(backtest, labelOf(base), terminal);
+  warnOfCaveats(backtest, since, { json }, terminal);
+}
+
+function noteWarnings(
+  { warnings, moreWarnings }: Published | DryRun | Backtest,
+  files: TextFile[],
+  terminal: Terminal,
+): void {
   for (const block of formatDiagnostics(warnings, textsOf(files))) terminal.note(`${block}\n`);
   if (moreWarnings) terminal.note(`and ${counted(moreWarnings, "more warning")}; \`ponens check\` lists them`);
 }

@@ -4,7 +4,10 @@ import type { Answer, FailedCondition, NearRule, ProofStep } from "../../engine/
 import { valueSchema } from "./requests.ts";
 import { fact, names, outline, time, values } from "./responses.ts";
 
-export type ServiceAnswer = Answer & { unmoved?: { version: number; active: number } };
+export type ServiceAnswer = Answer & {
+  unmoved?: { version: number; active: number };
+  asOf?: { at: string; version: number; revision?: number };
+};
 
 const STEP_KINDS: Record<ProofStep["kind"], string> = {
   given: "a fact from an event",
@@ -118,4 +121,8 @@ export const answerSchema = outline<ServiceAnswer>("Answer", {
     .describe(
       "The answer is by the active version, but the subject's outputs are still those of `version`, or of earlier data if both are the same",
     ),
+  asOf: z
+    .object({ at: time, version: z.int(), revision: z.int().optional() })
+    .optional()
+    .describe("With `at`: the time, the version and the revision of the shared data that the answer is by"),
 });

@@ -3,6 +3,8 @@
 import { formatTime } from "../../core/time.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import { quote } from "../../formats/input-error.ts";
+import { openPast, type Past } from "../past/commits.ts";
+import { requirePast } from "../past/refusals.ts";
 import type { Service } from "../service.ts";
 import type { ActiveBase, Need, RulesName } from "../store/bases.ts";
 import { type ActivePointer, type BaseName, readPointer } from "../store/pointers.ts";
@@ -46,7 +48,27 @@ export async function loadVersion(
 export async function findSubject(service: Service, base: BaseId, subject: string): Promise<StoredSubject> {
   const stored: StoredSubject | undefined = await readSubject(service, { ...base, subject });
   if (stored !== undefined) return stored;
-  throw new Refusal("unknown-subject", `the base ${quote(base.base)} has no subject ${quote(subject)}`);
+  throw unknownSubject(base, subject);
+}
+
+export async function findPast(service: Service, base: ActiveBase, subject: string): Promise<Past> {
+  requirePast(service);
+  const past = await openPast(service, base, subject);
+  if (past !== undefined) return past;
+  throw unknownSubject(base, subject);
+}
+
+/**
+ * A subject's name can be given in the query, which nothing rewrites. In a path, URL parsers remove "." and ".." even
+ * when they are escaped, and gateways may decode "%2F".
+ */
+export function subjectOf({ subject }: { subject: string }, { name }: { name?: string }): string {
+  if (name === undefined || subject === "-") return name ?? subject;
+  throw new Refusal("bad-request", 'with ?name=, write "-" for the subject in the path');
+}
+
+function unknownSubject({ base }: BaseName, subject: string): Refusal {
+  return new Refusal("unknown-subject", `the base ${quote(base)} has no subject ${quote(subject)}`);
 }
 
 export function unknownBase({ tenant, base }: BaseName): Refusal {

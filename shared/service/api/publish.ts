@@ -15,6 +15,7 @@ import type { Service } from "../service.ts";
 import { CONFLICTS_TRIED, DataWrite } from "../shared-data/commit.ts";
 import { unusedData } from "../shared-data/describe.ts";
 import { type DataChange, Planner } from "../shared-data/plan.ts";
+import { archiveActivation } from "../store/activations.ts";
 import { artifactText, readArtifactText } from "../store/artifacts.ts";
 import {
   type ActivePointer,
@@ -51,7 +52,7 @@ export type Publisher = {
   limits: Limits;
   defaultQuotas?: Quotas;
   now?: () => number;
-  /** Needed only if the publish changes shared data. */
+  /** Without it, a publish cannot change shared data, and leaves no record of the activation that it replaces. */
   service?: Service;
   /** The time left until the request times out. */
   remainingMs?: () => number;
@@ -130,6 +131,13 @@ export function compileVersion(source: BaseSource, limits: Limits): Compiled & {
   return { ...compiled, artifact, digest };
 }
 
+/** For a route that is given the rules again with each page. Warnings come with the first, and would only slow the rest. */
+export function compileForPage(source: BaseSource, limits: Limits, isFirst: boolean): Compiled {
+  if (isFirst) return compileWithWarnings(source, limits);
+  const { files, format, partition } = source;
+  return { rules: compile(files, { format, partition, limits }), warnings: [] };
+}
+
 export function compileWithWarnings({ files, format, partition }: BaseSource, limits: Limits): Compiled {
   const all: Diagnostic[] = [];
   const rules: RuleBase = compile(files, {
@@ -186,6 +194,7 @@ async function makeActive(
   for (let conflicts = 0; conflicts < CONFLICTS_TRIED; conflicts++) {
     const plan = await planner.plan({ table, base: id }, seen ?? NO_DATA);
     if (plan.isChange && write === undefined) throw new TypeError("this publisher cannot change shared data");
+    if (service && !plan.isChange) await archiveActivation(table, id, now(), service.config.eventDays);
     // Lambda freezes a request that has timed out. If it resumed later, it could undo a newer publish.
     if (remainingMs !== undefined && remainingMs() < ACTIVATION_MS) throw outOfTime();
     const move = { version, ruleCount, replacing, seen };

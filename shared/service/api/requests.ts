@@ -183,7 +183,11 @@ export const askSchema = z.strictObject({
   questionOrder: z.enum(["fewest", "firing-potential"]).optional(),
   maxAnswers: z.int().min(1).optional().describe("By default 1,000"),
   whyNot: z.boolean().optional().describe("False leaves whyNot out"),
-  version: z.int().min(1).max(MAX_VERSION).optional().describe("By default, the active one"),
+  version: z.int().min(1).max(MAX_VERSION).optional().describe("By default, the one that is or was active"),
+  at: z
+    .union([z.string().max(100), z.number()], "must be text or epoch milliseconds")
+    .optional()
+    .describe("A past time on the subject's clock: ISO 8601, epoch milliseconds, or how long ago, such as 10m"),
 });
 
 export const redriveSchema = z.strictObject({

@@ -307,6 +307,8 @@ export const problemSchema = z
     limit: z.string().optional(),
     rules: names.optional(),
     quota: z.string().optional(),
+    earliest: time.optional().describe("With time-not-kept: the earliest time that can be asked"),
+    latest: time.optional().describe("With time-in-future: the subject's clock now"),
     receipt: receiptSchema.optional().describe("With events-rejected: what became of all the events"),
   })
   .meta({ id: "Problem" });

@@ -4,6 +4,7 @@ import { DRY_RUN_ROUTES } from "./routes/dry-run.ts";
 import { EVENT_ROUTES } from "./routes/events.ts";
 import { KEY_ROUTES } from "./routes/keys.ts";
 import { OVERVIEW_ROUTES } from "./routes/overview.ts";
+import { PAST_ROUTES } from "./routes/past.ts";
 import { serviceRoutes } from "./routes/service.ts";
 import { SHARED_DATA_ROUTES } from "./routes/shared-data.ts";
 import { SUBJECT_ROUTES } from "./routes/subjects.ts";
@@ -20,6 +21,7 @@ const RESOURCES: Route[] = [
   SHARED_DATA_ROUTES,
   EVENT_ROUTES,
   SUBJECT_ROUTES,
+  PAST_ROUTES,
   OVERVIEW_ROUTES,
   TRANSFER_ROUTES,
 ].flat();

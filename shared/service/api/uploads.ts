@@ -11,10 +11,14 @@ import { Refusal } from "./problems.ts";
 import type { BaseSource } from "./publish.ts";
 import { ruleFilesSchema, type sourceQuery, validate } from "./requests.ts";
 
-/** `given` is the shared data that came with the rules, if any. */
-export type RuleRequest = BaseSource & { given?: GivenData };
+/** `given` is the shared data that came with the rules, if any. Only a backtest has a `state`. */
+export type RuleRequest = BaseSource & { given?: GivenData; state?: string };
 
-const jsonSourceSchema = ruleFilesSchema.extend(givenData);
+/** The schema of a JSON body that has more than rules and data, and how many bytes that may take. */
+type JsonForm = { schema: z.ZodType<JsonSource>; slack: number };
+type JsonSource = GivenData & { files: RuleFile[]; state?: string };
+
+export const jsonSourceSchema = ruleFilesSchema.extend(givenData);
 
 export const RULE_UPLOADS: Record<string, z.ZodType> = {
   "text/plain": z.string(),
@@ -26,10 +30,11 @@ export async function readRuleSource(
   request: HttpRequest,
   { format, file, encoding, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
   { sourceBytes }: Limits,
+  json: JsonForm = { schema: jsonSourceSchema, slack: 0 },
 ): Promise<RuleRequest> {
   const limit: BodyLimit = { bytes: sourceBytes, name: "sourceBytes" };
   const options: DecodeOptions = { file, encoding: encoding ?? charset(request), spell: spellAsParameter };
-  const { files, ...data } = await readFiles(request, options, limit);
+  const { files, state, ...data } = await readFiles(request, options, limit, json);
   if (files.reduce((sum: number, { text }: RuleFile): number => sum + Buffer.byteLength(text), 0) > sourceBytes) {
     throw tooLarge(limit);
   }
@@ -42,6 +47,7 @@ export async function readRuleSource(
     format,
     partition: { strategy, threshold, criterion },
     ...((data.parameters ?? data.tables) && { given: data }),
+    ...(state !== undefined && { state }),
   };
 }
 
@@ -59,11 +65,12 @@ async function readFiles(
   request: HttpRequest,
   options: DecodeOptions,
   limit: BodyLimit,
-): Promise<GivenData & { files: RuleFile[] }> {
+  json: JsonForm,
+): Promise<JsonSource> {
   // File names, escapes and multipart boundaries are not rule text, so a body that wraps the files may be larger.
-  const wrapped: BodyLimit = { ...limit, slack: limit.bytes + JSON_BODY_LIMIT.bytes };
+  const wrapped: BodyLimit = { ...limit, slack: limit.bytes + JSON_BODY_LIMIT.bytes + json.slack };
   if (mediaType(request) === "application/json") {
-    const body = validate(jsonSourceSchema, readJson(request, wrapped), "body");
+    const body = validate(json.schema, readJson(request, wrapped), "body");
     return { ...body, files: decodeJsonFiles(body.files) };
   }
   if (mediaType(request) !== "multipart/form-data") return { files: [decodeFile(readBytes(request, limit), options)] };

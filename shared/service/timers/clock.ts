@@ -38,7 +38,7 @@ export function noteEventTime(metadata: SubjectMetadata, eventTime: number, arri
 }
 
 /** Whether the subject's events are live, but come from a clock that is slow. */
-export function isSlow({ slowUntil = -Infinity }: SubjectMetadata, wallTime: number): boolean {
+export function isSlow({ slowUntil = -Infinity }: Pick<SubjectMetadata, "slowUntil">, wallTime: number): boolean {
   return wallTime <= slowUntil;
 }
 

@@ -120,7 +120,8 @@ export function readTimes(
   return { near, offset: tellsNothing ? 0 : noteSenderTime(metadata, newest, arrival) };
 }
 
-function timeOf(event: unknown, zone: string | undefined): number | undefined {
+/** The time that an event names, if it is valid. */
+export function timeOf(event: unknown, zone: string | undefined): number | undefined {
   if (!isRecord(event) || event.at == null) return undefined;
   try {
     return parseTime(event.at, "at", zone);

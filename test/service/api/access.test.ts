@@ -55,6 +55,8 @@ const TABLE: [name: string, request: string, needs: string, status: number, body
   ["getSubject", `GET ${B}/subjects/press`, "read", 200],
   ["deleteSubject", `DELETE ${B}/subjects/other`, "deploy", 404],
   ["getHistory", `GET ${B}/subjects/press/history`, "read", 200],
+  ["listEvents", `GET ${B}/subjects/press/events`, "read", 200],
+  ["backtest", `POST ${B}/backtest?since=7d`, "read and deploy", 200, PLANT],
   ["getFeed", `GET ${B}/feed`, "read", 200],
   ["ask", `POST ${B}/ask`, "read", 200, { goal: "fast", subject: "press" }],
 ];

@@ -1,7 +1,5 @@
 /** What a deploy would do, with nothing stored. */
-import { compile } from "../../../compile.ts";
 import { formatTime, parseTime } from "../../../core/time.ts";
-import type { RuleBase } from "../../../engine/rule-base.ts";
 import { type DryRunPage, forecastSome, tryOnSubjects } from "../../dry-run/pages.ts";
 import { type DryRun, dryRunSchema, type Followed, followedSchema, followSchema } from "../../dry-run/schemas.ts";
 import { unusedData } from "../../shared-data/describe.ts";
@@ -9,10 +7,10 @@ import { supposeData } from "../../shared-data/input.ts";
 import { readJson } from "../bodies.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
 import { loadBase } from "../lookups.ts";
-import { type BaseSource, type Compiled, compileWithWarnings } from "../publish.ts";
+import { compileForPage } from "../publish.ts";
 import { checkRuleQuota, readQuotas } from "../quotas.ts";
 import { dryRunQuery, sourceQuery, validate } from "../requests.ts";
-import { type Api, BASE, defineRoute, type Route } from "../route.ts";
+import { BASE, defineRoute, type Route } from "../route.ts";
 import { decodeJsonFiles, RULE_UPLOADS, readRuleSource } from "../uploads.ts";
 
 const NO_SUBJECTS: DryRunPage = { examined: 0, differences: [], reached: [], totals: [], channels: [], cutShort: [] };
@@ -35,11 +33,7 @@ export const DRY_RUN_ROUTES: Route[] = [
       const list: ListName = ["dry-run", path.tenant, path.base, active?.generation];
       const { after, deployedAt = api.now() } = readPlace(openCursor(list, query.cursor));
       const { given, ...source } = await readRuleSource(request, query, limits);
-      // The warnings come with the first page, and would only slow the later ones.
-      const { rules, ...warnings }: Compiled =
-        after === undefined
-          ? compileWithWarnings(source, limits)
-          : { rules: compileQuietly(api, source), warnings: [] };
+      const { rules, ...warnings } = compileForPage(source, limits, after === undefined);
       checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
       const proposed = await supposeData(api, active ?? path, rules, given);
       const deploy = active && { proposed, active, deployedAt, remainingMs: request.remainingMs };
@@ -68,7 +62,7 @@ export const DRY_RUN_ROUTES: Route[] = [
       const active = await loadBase(api, path);
       const limit = { bytes: api.config.limits.sourceBytes + INBOX_BYTES, name: "followBodyBytes" };
       const { files, deployedAt, inboxes, ...given } = validate(followSchema, readJson(request, limit), "body");
-      const rules = compileQuietly(api, { files: decodeJsonFiles(files), format, partition });
+      const { rules } = compileForPage({ files: decodeJsonFiles(files), format, partition }, api.config.limits, false);
       checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
       const proposed = await supposeData(api, active, rules, given);
       const deploy = { proposed, active, deployedAt: parseTime(deployedAt), remainingMs: request.remainingMs };
@@ -76,10 +70,6 @@ export const DRY_RUN_ROUTES: Route[] = [
     },
   }),
 ];
-
-function compileQuietly({ config }: Api, { files, format, partition }: BaseSource): RuleBase {
-  return compile(files, { format, partition, limits: config.limits });
-}
 
 /** A cursor holds the last subject that was tried, and the time of the first page. */
 function readPlace(place: string | undefined): { after?: string; deployedAt?: number } {

@@ -7,14 +7,17 @@ import type { Fact } from "../../../engine/types.ts";
 import { readFeed, readHistory } from "../../history.ts";
 import { listHolders } from "../../holders.ts";
 import type { PageOptions } from "../../pages.ts";
+import { type Restored, restoreAt } from "../../past/ask.ts";
+import { readWhen } from "../../past/times.ts";
+import type { BaseName } from "../../store/pointers.ts";
 import { listSubjects, restoreAtPresent, type StoredSubject, type SubjectPage } from "../../subjects.ts";
 import { deleteSubject } from "../../submit.ts";
 import { isUnder } from "../../versions.ts";
 import { answerSchema, type ServiceAnswer } from "../answer-schema.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
 import { asGoal, readWanted } from "../goals.ts";
-import { waitingTime } from "../http.ts";
-import { type FoundBase, findBase, findSubject, loadVersion } from "../lookups.ts";
+import { type HttpRequest, waitingTime } from "../http.ts";
+import { type FoundBase, findBase, findPast, findSubject, loadDeclared, loadVersion, subjectOf } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
 import { askSchema, feedQuery, historyQuery, subjectQuery, subjectsQuery } from "../requests.ts";
 import {
@@ -142,37 +145,49 @@ export const SUBJECT_ROUTES: Route[] = [
     name: "ask",
     method: "POST",
     path: `${BASE}/ask`,
-    summary: "Prove a goal from a subject's facts and any that are supposed. Nothing is stored",
+    summary: "Prove a goal from a subject's facts and any that are supposed, now or at a past time. Nothing is stored",
     access: { anyOf: ["read"] },
     body: askSchema,
     result: answerSchema,
-    handle: async ({ api, path, body: { goal, subject, version, assert, ...options } }): Promise<ServiceAnswer> => {
-      const found: FoundBase = await findBase(api, path);
-      const rules: RuleBase = await loadVersion(api, found, version ?? found.version);
-      const stored = subject === undefined ? undefined : await findSubject(api, found, subject);
-      const isUnmoved =
-        stored !== undefined && !isUnder(stored.metadata, found) && (version ?? found.version) === found.version;
-      const asked =
-        stored === undefined
-          ? rules.createSubject(SUPPOSED_SUBJECT)
-          : restoreAtPresent(rules, stored, isUnmoved ? found.activatedAt : undefined);
-      if (stored === undefined && rules.readsClock) asked.skipTo(api.now());
+    handle: async ({ api, request, path, body }): Promise<ServiceAnswer> => {
+      const { goal, subject: name, version, at, assert, ...options } = body;
+      const { subject, ...basis } = await (at === undefined
+        ? restoreNow(api, path, name, version)
+        : restoreThen(api, request, path, { name, version, at }));
       // The engine checks each slot against its declaration.
       const answer = asGoal(() =>
-        asked.ask(goal, { maxAnswers: DEFAULT_MAX_ANSWERS, ...options, assert: assert as Fact[] }),
+        subject.ask(goal, { maxAnswers: DEFAULT_MAX_ANSWERS, ...options, assert: assert as Fact[] }),
       );
-      return isUnmoved ? { ...answer, unmoved: { version: stored.version, active: found.version } } : answer;
+      return { ...answer, ...basis };
     },
   }),
 ];
 
-/**
- * A subject's name can be given in the query, which nothing rewrites. In a path, URL parsers remove "." and ".." even
- * when they are escaped, and gateways may decode "%2F".
- */
-function subjectOf({ subject }: { subject: string }, { name }: { name?: string }): string {
-  if (name === undefined || subject === "-") return name ?? subject;
-  throw new Refusal("bad-request", 'with ?name=, write "-" for the subject in the path');
+async function restoreNow(api: Api, path: BaseName, name?: string, version?: number): Promise<Restored> {
+  const found: FoundBase = await findBase(api, path);
+  const rules: RuleBase = await loadVersion(api, found, version ?? found.version);
+  if (name === undefined) {
+    const subject = rules.createSubject(SUPPOSED_SUBJECT);
+    if (rules.readsClock) subject.skipTo(api.now());
+    return { subject };
+  }
+  const stored = await findSubject(api, found, name);
+  if (isUnder(stored.metadata, found) || (version ?? found.version) !== found.version)
+    return { subject: restoreAtPresent(rules, stored) };
+  const unmoved = { version: stored.version, active: found.version };
+  return { subject: restoreAtPresent(rules, stored, found.activatedAt), unmoved };
+}
+
+async function restoreThen(
+  api: Api,
+  { remainingMs }: HttpRequest,
+  path: BaseName,
+  { name, version, at }: { name?: string; version?: number; at: string | number },
+): Promise<Restored> {
+  if (name === undefined) throw new Refusal("bad-request", "body.at: needs a subject, since only a subject has a past");
+  const base = await loadDeclared(api, path);
+  const when = readWhen(at, "body.at", base.rules.declarations.zone);
+  return restoreAt({ service: api, base, remainingMs }, await findPast(api, base, name), when, version);
 }
 
 function listName(kind: string, { tenant, base, generation }: FoundBase, ...filters: ListName): ListName {

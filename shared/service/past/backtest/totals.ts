@@ -1,0 +1,36 @@
+/** Sums the results of a backtest, over subjects and over pages. The client uses this too. */
+import type { Backtest, BacktestTotal, Caveat } from "../schemas.ts";
+
+export type Result = Pick<Backtest, "examined" | "events" | "totals" | "rejected" | "differences" | "caveats">;
+
+const SUBJECTS_NAMED: number = 10;
+
+export function sumResults(results: Result[]): Result {
+  const sum: Result = {
+    examined: 0,
+    events: 0,
+    totals: [],
+    rejected: { before: 0, after: 0 },
+    differences: results.flatMap(({ differences }) => differences),
+    caveats: {},
+  };
+  const totals = new Map<string, BacktestTotal>();
+  for (const result of results) {
+    sum.examined += result.examined;
+    sum.events += result.events;
+    sum.rejected.before += result.rejected.before;
+    sum.rejected.after += result.rejected.after;
+    for (const { name, before, after } of result.totals) {
+      const total = totals.get(name) ?? { name, before: 0, after: 0 };
+      totals.set(name, { name, before: total.before + before, after: total.after + after });
+    }
+    for (const caveat of Object.keys(result.caveats) as Caveat[]) {
+      const both = [sum.caveats[caveat] ?? [], result.caveats[caveat] ?? []].flat();
+      sum.caveats[caveat] = {
+        count: both.reduce((all, { count }) => all + count, 0),
+        examples: both.flatMap(({ examples }) => examples).slice(0, SUBJECTS_NAMED),
+      };
+    }
+  }
+  return { ...sum, totals: [...totals.values()].sort((a, b) => (a.name < b.name ? -1 : 1)) };
+}

@@ -1,0 +1,206 @@
+/** Reads a subject's commits in order: those of its archive, and then those of its live snapshot and log. */
+
+import { DAY_MS } from "../../core/duration.ts";
+import { copyOf } from "../../core/json.ts";
+import type { SavedSubject } from "../../engine/state/saved.ts";
+import type { Service } from "../service.ts";
+import type { ActiveBase } from "../store/bases.ts";
+import { readBlob } from "../store/blobs.ts";
+import { unpackColumns } from "../store/encoding/columns.ts";
+import { applyPatch } from "../store/encoding/patch.ts";
+import { checkFormat } from "../store/format.ts";
+import { type Query, queryPage } from "../store/items.ts";
+import {
+  type HeadCommit,
+  type HeadEntry,
+  pastPosition,
+  pastPrefix,
+  SEGMENT_FORMAT,
+  type Segment,
+  segmentOf,
+} from "../store/subjects/archive.ts";
+import { hasLog, revisionOf } from "../store/subjects/heads.ts";
+import { latestRevision, readStored, type Stored } from "../store/subjects/load.ts";
+import type { PastMetadata } from "../store/subjects/metadata.ts";
+import { patchSaved } from "../store/subjects/saved-patch.ts";
+import { type DynamoTable, type Item, keyItem, keyOf, subjectPartition } from "../store/table.ts";
+import { clockAt } from "../timers/clock.ts";
+
+/** A subject's past, up to the commit that was its latest when it was opened. */
+export type Past = {
+  table: DynamoTable;
+  subject: string;
+  stored: Stored & { saved: SavedSubject };
+  /** Tells this subject from an earlier one of its name. */
+  first: number;
+  /** What was committed before this wall time is no longer kept. */
+  keptFrom: number;
+  /** The subject's clock now. */
+  present: number;
+  /** The zone of times that name none. */
+  zone: string | undefined;
+};
+
+/** `clock` and `metadata` are as they were after it. */
+export type PastCommit = Omit<HeadCommit, "clock"> & {
+  revision: number;
+  clock: number;
+  metadata: PastMetadata;
+  /** The revision of its snapshot, which is its own if it wrote one. */
+  snapshot: number;
+  /** The key of its segment in the archive, unless that is still live. */
+  position?: string;
+};
+
+type Checkpoint = { position: string; revision: number; chunks: number };
+
+const FIRST_PAGE: number = 4;
+const MAX_PAGE: number = 256;
+const LAST: string = "~";
+
+/** Gives `undefined` if there is no such subject. */
+export async function openPast(
+  { table, config, now }: Service,
+  base: ActiveBase,
+  subject: string,
+): Promise<Past | undefined> {
+  const stored = await readStored(table, subjectPartition({ ...base, subject }));
+  if (stored?.saved === undefined) return undefined;
+  const { head, saved, metadata } = stored;
+  return {
+    table,
+    subject,
+    stored: { ...stored, saved },
+    first: hasLog(head) ? unpackColumns<HeadEntry>(head.entry as Uint8Array).archive.first : revisionOf(head),
+    keptFrom: now() - config.eventDays * DAY_MS,
+    present: Math.floor(Math.max(clockAt(metadata, now()), saved.clock ?? -Infinity)),
+    zone: base.rules.declarations.zone,
+  };
+}
+
+/** The commits that left the subject's clock at `clock` or later. Revisions are missing where segments are. */
+export async function* commitsFrom(past: Past, clock: number): AsyncGenerator<PastCommit> {
+  const from = Number.isFinite(clock) ? pastPosition(clock, 0) : "";
+  for await (const commit of readCommits(past, from)) if (commit.clock >= clock) yield commit;
+}
+
+/** Starts early enough to give the last commit that left the clock at `time` or before, if there is one. */
+export async function* commitsAround(past: Past, time: number): AsyncGenerator<PastCommit> {
+  const live = liveCommits(past);
+  if ((live[0]?.clock ?? Infinity) <= time) return yield* live;
+  const [before] = Number.isFinite(time) ? await seek(past, "segment", "", pastPosition(time + 1, 0)) : [];
+  yield* readCommits(past, before === undefined ? "" : positionOf(past, "segment", before));
+}
+
+/** The subject as this commit left it. Gives `undefined` if its checkpoint, or a commit since that, has gone. */
+export async function savedAfter(past: Past, target: PastCommit): Promise<SavedSubject | undefined> {
+  const { table, stored, first } = past;
+  if (target.revision === latestRevision(stored)) return stored.saved;
+  if (target.position === undefined) return patchUpTo(stored.head.facts, liveCommits(past), target);
+  const [item] = await seek(past, "checkpoint", "", target.position + LAST);
+  if (item === undefined) return undefined;
+  const { position, revision, chunks } = checkpointOf(past, item);
+  const snapshot = await readBlob(table, { pk: stored.pk, sk: pastPrefix(first, "checkpoint") + position }, chunks);
+  return patchUpTo(snapshot, readCommits(past, position), target, revision);
+}
+
+/** The revision of the first snapshot after this commit's that can be read whole. */
+export async function nextCheckpoint(past: Past, { position }: PastCommit): Promise<number> {
+  const [item] = position === undefined ? [] : await seek(past, "checkpoint", position + LAST, LAST, "first");
+  return item === undefined ? revisionOf(past.stored.head) : checkpointOf(past, item).revision;
+}
+
+async function patchUpTo(
+  snapshot: Uint8Array | undefined,
+  commits: Iterable<PastCommit> | AsyncIterable<PastCommit>,
+  target: PastCommit,
+  start: number = target.snapshot,
+): Promise<SavedSubject | undefined> {
+  if (snapshot === undefined) return undefined;
+  const saved = unpackColumns<SavedSubject>(snapshot);
+  let expected = start;
+  for await (const { revision, facts, isWhole } of commits) {
+    if (revision !== expected++ || (revision > start && !isWhole)) return undefined;
+    if (revision > start) patchSaved(saved, facts);
+    if (revision === target.revision) return saved;
+  }
+  return undefined;
+}
+
+/**
+ * A segment is archived before its snapshot is replaced, so every one before the live snapshot is there to be read. Any
+ * later one was archived after the subject was opened.
+ */
+async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit> {
+  const live = revisionOf(past.stored.head);
+  let start: Item | undefined;
+  for (let limit = FIRST_PAGE; past.first < live; limit = Math.min(MAX_PAGE, 4 * limit)) {
+    const query = { ...between(past, "segment", from, LAST), ExclusiveStartKey: start, Limit: limit };
+    const page = await queryPage(past.table, query);
+    for (const item of page) {
+      checkFormat(item, SEGMENT_FORMAT, "a subject's past");
+      const segment = unpackColumns<Segment>(item.segment?.B as Uint8Array);
+      if (segment.revision >= live) return yield* liveCommits(past);
+      yield* commitsOf(segment, positionOf(past, "segment", item));
+      start = keyItem(keyOf(item));
+    }
+    if (page.length < limit) break;
+  }
+  yield* liveCommits(past);
+}
+
+/** A subject in format 1 has only its present. */
+function liveCommits({ stored: { head, log, metadata, saved } }: Past): PastCommit[] {
+  const revision = revisionOf(head);
+  if (hasLog(head)) return commitsOf(segmentOf(head, log, -Infinity));
+  return commitsOf({ revision, metadata, head: { clock: saved.clock ?? undefined }, log: [] });
+}
+
+function commitsOf({ revision, metadata, head, log }: Segment, position?: string): PastCommit[] {
+  const clock = head.clock ?? metadata.anchor?.[0] ?? -Infinity;
+  let last: PastCommit = { ...head, revision, snapshot: revision, position, clock, metadata };
+  const commits = [last];
+  for (const { facts, traffic, metadata: patch } of log) {
+    last = {
+      revision: last.revision + 1,
+      snapshot: revision,
+      position,
+      clock: applyPatch(last.clock, facts?.clock),
+      metadata: patch === undefined ? last.metadata : applyPatch(copyOf(last.metadata), patch),
+      facts,
+      traffic,
+      isWhole: true,
+    };
+    commits.push(last);
+  }
+  return commits;
+}
+
+function seek(past: Past, kind: Kind, from: string, to: string, end: "first" | "last" = "last"): Promise<Item[]> {
+  return queryPage(past.table, {
+    ...between(past, kind, from, to),
+    ProjectionExpression: "pk, sk, chunks",
+    ScanIndexForward: end === "first",
+    Limit: 1,
+  });
+}
+
+type Kind = "segment" | "checkpoint";
+
+function between({ stored, first }: Past, kind: Kind, from: string, to: string): Query {
+  const prefix = pastPrefix(first, kind);
+  return {
+    ConsistentRead: true,
+    KeyConditionExpression: "pk = :pk AND sk BETWEEN :from AND :to",
+    ExpressionAttributeValues: { ":pk": { S: stored.pk }, ":from": { S: prefix + from }, ":to": { S: prefix + to } },
+  };
+}
+
+function positionOf({ first }: Past, kind: Kind, item: Item): string {
+  return keyOf(item).sk.slice(pastPrefix(first, kind).length);
+}
+
+function checkpointOf(past: Past, item: Item): Checkpoint {
+  const [clock, revision] = positionOf(past, "checkpoint", item).split("#");
+  return { position: `${clock}#${revision}`, revision: Number(revision), chunks: Number(item.chunks?.N) };
+}
