@@ -31,7 +31,7 @@ const long = (item: fc.Arbitrary<unknown>) => fc.array(item, { maxLength: 400, s
 
 test("any JSON comes back from its columns, with its fields in order", () => {
   const rows = fc.record({ at: fc.integer(), pair: fc.tuple(numbers, fc.boolean()), slots: fc.record({ x: numbers }) });
-  const values = fc.oneof(json, long(json), long(numbers), long(rows), long(fc.oneof(rows, json)));
+  const values = fc.oneof(json, long(json), long(numbers), long(rows), long(fc.uuid()), long(fc.oneof(rows, json)));
   const property = fc.property(values, (value) => {
     expect(JSON.stringify(repacked({ value, again: value }))).toBe(JSON.stringify({ value, again: value }));
   });

@@ -1,5 +1,6 @@
 /** Immutable byte strings of any size, in chunks under DynamoDB's item limit. */
 import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { DICTIONARY } from "./encoding/dictionary.ts";
 import { checkFormat, inFormat } from "./format.ts";
 import { deleteItems, expiresAt, put, queryItems, withPrefix, writeItems } from "./items.ts";
 import { type DynamoTable, type Key, keyItem } from "./table.ts";
@@ -12,16 +13,14 @@ const CHUNK_BYTES: number = 380_000;
 /** Past this size, compressing harder costs more in time than it saves in write units. */
 const QUICK_COMPRESSION_FROM: number = 256 * 1024;
 
-export function packJson(value: unknown): Uint8Array {
-  return deflateText(JSON.stringify(value));
-}
-
-export function deflateText(text: string): Uint8Array {
-  return deflateRawSync(text, { level: text.length < QUICK_COMPRESSION_FROM ? 6 : 1 });
+/** Give the dictionary only for an item that release 0.1.0 will not read. */
+export function packJson(value: unknown, dictionary?: typeof DICTIONARY): Uint8Array {
+  const text = JSON.stringify(value);
+  return deflateRawSync(text, { level: text.length < QUICK_COMPRESSION_FROM ? 6 : 1, dictionary });
 }
 
 export function unpackJson<Content>(bytes: Uint8Array): Content {
-  return JSON.parse(inflateRawSync(bytes).toString("utf8"));
+  return JSON.parse(inflateRawSync(bytes, { dictionary: DICTIONARY }).toString("utf8"));
 }
 
 /**

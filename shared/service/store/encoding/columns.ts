@@ -3,12 +3,14 @@
  * as a list of its own. A reading in a window then takes about three bytes.
  *
  * The bytes are deflated sections, each after its length. The last is the JSON that describes the columns, and the others
- * are byte planes of numbers.
+ * are bytes: planes of numbers, and UUIDs.
  */
 
 import { constants, deflateRawSync, inflateRawSync } from "node:zlib";
+import { cached } from "../../../core/cached.ts";
 import { isRecord, setField } from "../../../core/json.ts";
-import { deflateText } from "../blobs.ts";
+import { packJson, unpackJson } from "../blobs.ts";
+import { DICTIONARY } from "./dictionary.ts";
 import { decimalsOf, type NumberColumn, packNumbers, unpackNumbers } from "./numbers.ts";
 
 /** A list of values, whose length the reader knows. */
@@ -18,10 +20,16 @@ type Column =
   | { numbers: NumberColumn }
   /** The same numbers as an earlier column, as an event's time is both a slot and the time at which it was given. */
   | { again: number }
-  | { fields: [name: string, Column][] }
+  /** The index of a section with 16 bytes for each, as events' ids often are. */
+  | { uuids: number }
+  | { fields: Fields }
+  /** Records that differ in their fields. A form lists indexes into `fields`, and `formOf` has each record's form. */
+  | { fields: Fields; forms: number[][]; formOf: Column }
   | { tuples: Column[] }
   | { lengths: Column; items: Column }
   | { shapes: Column; columns: Column[] };
+
+type Fields = [name: string, Column][];
 
 /** `numbers` has each column of numbers so far. */
 type Packing = { sections: Uint8Array[]; numbers: number[][] };
@@ -29,11 +37,15 @@ type Packing = { sections: Uint8Array[]; numbers: number[][] };
 /** A column with fewer values than this, nested ones included, is written as it is. */
 const PLAIN_BELOW: number = 96;
 const MAX_TUPLE: number = 8;
+/** Records are grouped by shape only if the groups have this many on average. */
+const LEAST_GROUP: number = 64;
+const UUID: RegExp = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+const UUID_DIGITS: RegExp = /(.{8})(.{4})(.{4})(.{4})(.{12})/g;
 const LENGTH_BYTES: number = 4;
 
 export function packColumns(value: unknown): Uint8Array {
   const packing: Packing = { sections: [], numbers: [] };
-  const layout = deflateText(JSON.stringify(toColumn([value], packing)));
+  const layout = packJson(toColumn([value], packing), DICTIONARY);
   const sections = [...packing.sections.map(deflatePlane), layout];
   return Buffer.concat(
     sections.flatMap((section) => {
@@ -55,11 +67,14 @@ export function unpackColumns<Content>(bytes: Uint8Array): Content {
   const sections: Buffer[] = [];
   for (let at = 0; at < buffer.length; ) {
     const end = at + LENGTH_BYTES + buffer.readUInt32BE(at);
-    sections.push(inflateRawSync(buffer.subarray(at + LENGTH_BYTES, end)));
+    sections.push(buffer.subarray(at + LENGTH_BYTES, end));
     at = end;
   }
-  const layout: Column = JSON.parse(String(sections.pop()));
-  return fromColumn(layout, 1, { sections, numbers: [] })[0] as Content;
+  const layout: Column = unpackJson(sections.pop() as Buffer);
+  return fromColumn(layout, 1, {
+    sections: sections.map((section) => inflateRawSync(section)),
+    numbers: [],
+  })[0] as Content;
 }
 
 /** Counts down from `room` for each value, and stops at 0. */
@@ -77,11 +92,15 @@ function namesOf(record: Record<string, unknown>): string[] {
   return Object.keys(record).filter((name) => record[name] !== undefined);
 }
 
-/** The shape of a record has the names of the records in it, so that facts of different types go apart. */
-function shapeOf(value: unknown, isNested: boolean = false): string {
+function kindOf(value: unknown): string {
   if (Array.isArray(value)) return "list";
   if (typeof value === "number" && Number.isFinite(value)) return decimalsOf(value) < 0 ? "double" : "decimal";
-  if (!isRecord(value)) return typeof value === "string" ? "text" : "other";
+  return isRecord(value) ? "record" : typeof value === "string" ? "text" : "other";
+}
+
+/** The shape of a record has the names of the records in it, so that facts of different types go apart. */
+function shapeOf(value: unknown, isNested: boolean = false): string {
+  if (!isRecord(value)) return kindOf(value);
   let shape = "{";
   for (const name in value) {
     const field = value[name];
@@ -91,32 +110,58 @@ function shapeOf(value: unknown, isNested: boolean = false): string {
   return `${shape}}`;
 }
 
+/** `indexes` has the number of each value's group. */
+function split<Item>(values: Item[], keyOf: (value: Item) => string): { indexes: number[]; groups: Item[][] } {
+  const numbers = new Map<string, number>();
+  const groups: Item[][] = [];
+  const indexes = values.map((value) => {
+    const index = cached(numbers, keyOf(value), () => groups.push([]) - 1);
+    groups[index]?.push(value);
+    return index;
+  });
+  return { indexes, groups };
+}
+
 function toColumn(values: unknown[], packing: Packing): Column {
   const [first] = values;
   if (values.length > 1 && typeof first !== "object" && first !== undefined && values.every((one) => one === first))
     return { all: first };
-  if (roomAfter(values, PLAIN_BELOW) > 0 && !(values.length > MAX_TUPLE && typeof first === "number")) return values;
-  const groups = new Map<string, { index: number; values: unknown[] }>();
-  const shapes = values.map((value) => {
-    const shape = shapeOf(value);
-    const group = groups.get(shape) ?? { index: groups.size, values: [] };
-    if (group.values.push(value) === 1) groups.set(shape, group);
-    return group.index;
-  });
-  if (groups.size === 1) return toUniformColumn(values, packing);
-  return {
-    shapes: toColumn(shapes, packing),
-    columns: [...groups.values()].map((group) => toColumn(group.values, packing)),
-  };
+  const isShortToo = values.length <= MAX_TUPLE || typeof first === "object";
+  if (isShortToo && roomAfter(values, PLAIN_BELOW) > 0) return values;
+  let { indexes, groups } = split(values, shapeOf);
+  if (groups.length === 1) return toUniformColumn(values, packing);
+  if (values.length < groups.length * LEAST_GROUP) ({ indexes, groups } = split(values, kindOf));
+  if (groups.length === 1) return toFormsColumn(values as Record<string, unknown>[], packing);
+  return { shapes: toColumn(indexes, packing), columns: groups.map((group) => toColumn(group, packing)) };
 }
 
 function toUniformColumn(values: unknown[], packing: Packing): Column {
   const [first] = values;
   if (Array.isArray(first)) return toListColumn(values as unknown[][], packing);
   if (typeof first === "number" && Number.isFinite(first)) return toNumberColumn(values as number[], packing);
-  if (!isRecord(first)) return values;
-  const field = (name: string): unknown[] => (values as Record<string, unknown>[]).map((record) => record[name]);
-  return { fields: namesOf(first).map((name) => [name, toColumn(field(name), packing)]) };
+  if (isRecord(first)) {
+    const field = (name: string): unknown[] => (values as Record<string, unknown>[]).map((record) => record[name]);
+    return { fields: namesOf(first).map((name) => [name, toColumn(field(name), packing)]) };
+  }
+  if (typeof first !== "string" || values.length <= MAX_TUPLE || !values.every((text) => UUID.test(text as string)))
+    return values;
+  return { uuids: packing.sections.push(Buffer.from(values.join("").replaceAll("-", ""), "hex")) - 1 };
+}
+
+function toFormsColumn(records: Record<string, unknown>[], packing: Packing): Column {
+  const columns = new Map<string, { index: number; values: unknown[] }>();
+  const forms = records.map((record) =>
+    namesOf(record).map((name) => {
+      const { index, values } = cached(columns, name, () => ({ index: columns.size, values: [] }));
+      values.push(record[name]);
+      return index;
+    }),
+  );
+  const { indexes, groups } = split(forms, String);
+  // Columns are packed in the order in which they are read, because one may refer to an earlier one.
+  const formOf = groups.length === 1 ? undefined : toColumn(indexes, packing);
+  const fields: Fields = [...columns].map(([name, { values }]) => [name, toColumn(values, packing)]);
+  return formOf === undefined ? { fields } : { fields, forms: groups.map(([form]) => form as number[]), formOf };
 }
 
 function toListColumn(lists: unknown[][], packing: Packing): Column {
@@ -149,6 +194,11 @@ function fromColumn(column: Column, count: number, packing: Packing): unknown[] 
     packing.numbers.push(values);
     return values;
   }
+  if ("uuids" in column) {
+    const digits = Buffer.from(packing.sections[column.uuids] as Uint8Array).toString("hex");
+    return Array.from(digits.matchAll(UUID_DIGITS), (parts) => parts.slice(1).join("-"));
+  }
+  if ("forms" in column) return fromForms(column, count, packing);
   if ("fields" in column) return fromFields(column.fields, count, packing);
   if ("tuples" in column) {
     const columns = column.tuples.map((one) => fromColumn(one, count, packing));
@@ -173,7 +223,7 @@ function fromColumn(column: Column, count: number, packing: Packing): unknown[] 
 }
 
 /** Copies of one template share a hidden class, and have no field to add later. */
-function fromFields(fields: [string, Column][], count: number, packing: Packing): unknown[] {
+function fromFields(fields: Fields, count: number, packing: Packing): unknown[] {
   const template: Record<string, unknown> = Object.fromEntries(fields.map(([name]) => [name, null]));
   const records: Record<string, unknown>[] = [];
   for (let i = 0; i < count; i++) records.push({ ...template });
@@ -182,4 +232,14 @@ function fromFields(fields: [string, Column][], count: number, packing: Packing)
     for (let i = 0; i < count; i++) setField(records[i] as Record<string, unknown>, name, values[i]);
   }
   return records;
+}
+
+function fromForms(column: Extract<Column, { formOf: Column }>, count: number, packing: Packing): unknown[] {
+  const forms = (fromColumn(column.formOf, count, packing) as number[]).map((form) => column.forms[form] as number[]);
+  const counts = new Int32Array(column.fields.length);
+  for (const form of forms) for (const field of form) (counts[field] as number)++;
+  const columns = column.fields.map(([, one], field) => fromColumn(one, counts[field] as number, packing).values());
+  return forms.map((form) =>
+    Object.fromEntries(form.map((field) => [column.fields[field]?.[0], columns[field]?.next().value])),
+  );
 }

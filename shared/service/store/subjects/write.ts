@@ -3,6 +3,7 @@
 import type { SavedSubject } from "../../../engine/state/saved.ts";
 import { packJson } from "../blobs.ts";
 import { packColumns, unpackColumns } from "../encoding/columns.ts";
+import { DICTIONARY } from "../encoding/dictionary.ts";
 import { diffRecords, type RecordPatch } from "../encoding/patch.ts";
 import { jsonLength } from "../encoding/size.ts";
 import { countIndexWrites } from "../shards/busy.ts";
@@ -124,7 +125,7 @@ function slotFor(previous: Stored, commit: Commit, traffic: StoredTraffic | unde
 }
 
 function packSteps(steps: OutboxStep[]): Uint8Array | undefined {
-  return steps.length === 0 ? undefined : packJson(steps);
+  return steps.length === 0 ? undefined : packJson(steps, DICTIONARY);
 }
 
 async function writeSnapshot(
