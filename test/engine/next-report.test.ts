@@ -125,3 +125,37 @@ test("what a halt or a new version has left to do is done at the next deadline",
   expect(plain.nextReport()).toBeNull();
   expect(moved(plain, compile(`${rules}rule s: if limit = 1 then alarm`)).nextReport()).toBe(START + 300 * SECOND);
 });
+
+test.each([
+  ["an attribute", "input top: number", { top: 95 }],
+  ["a parameter", "parameter top: number = 95", {}],
+])("an aggregate that reads %s is kept up, so the default steps reach far in a large window", (_, declared, set) => {
+  const subject = compile(`
+    event reading(value: number)
+    ${declared}
+    rule r: if count(reading(value > top) within 1h) > 5000 then alarm`).createSubject("s");
+  for (let i = 0; i < 3600; i++)
+    subject.apply({ at: START + i * SECOND, set, assert: [{ fact: "reading", slots: { value: 100 } }] });
+  expect(subject.nextReport()).toBeGreaterThan((subject.clock as number) + 100 * SECOND);
+});
+
+test("such an aggregate follows the attribute as it changes, goes, and takes several values", () => {
+  const subject = compile(`
+    event reading(value: number)
+    input top: number
+    rule r: if ?n = count(reading(value > top) within 1h) then above = ?n`).createSubject("s");
+  const above = (top: number | number[] | null | undefined, ...values: number[]) => {
+    const assert = values.map((value) => ({ fact: "reading", slots: { value } }));
+    subject.apply({ at: START, set: top === undefined ? {} : { top }, assert });
+    return subject.outputs().map((fact) => "value" in fact && fact.value);
+  };
+  expect([
+    above(2, 1, 3, 5),
+    above(undefined, 7),
+    above(4),
+    above(null, 9),
+    above(4),
+    above([0, 6], 2),
+    above(6),
+  ]).toEqual([[2], [3], [2], [0], [3], [6], [2]]);
+});

@@ -1,14 +1,16 @@
 /** The two ways to find an aggregate's value: by keeping it up as facts come and go, or by scanning its facts. */
 
-import type { ExpressionCompiler, Frame } from "../../compiler/expression.ts";
-import type { Subgoal } from "../../compiler/ir.ts";
+import type { Frame } from "../../compiler/expression.ts";
+import type { Subgoal, Vocabulary } from "../../compiler/ir.ts";
 import type { Relation } from "../../compiler/relation.ts";
+import type { Schema } from "../../compiler/schema.ts";
 import { plain, type Stored } from "../../core/hashing.ts";
 import { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import { type Accumulator, AGGREGATES, createAccumulator, type Order } from "../../language/aggregates.ts";
+import { relationOfPattern } from "../../language/internal.ts";
 import type { Aggregate } from "../../language/program.ts";
-import { patternVariables, walk } from "../../language/terms.ts";
+import { hasPart, ownAttributes, partsOf, patternVariables, type Term } from "../../language/terms.ts";
 import { HOLDS } from "../memory/layout.ts";
 import type { Row } from "../memory/rows.ts";
 import type { AggregateGroup, WorkingMemory } from "../memory/working-memory.ts";
@@ -17,23 +19,44 @@ import { type Join, windowOf } from "./join.ts";
 /** Gives the aggregate for the parameters at these places of the frame. */
 export type Aggregator = { result(memory: WorkingMemory, frame: Frame, places: readonly number[]): Value | undefined };
 
+type Groups = TupleMap<AggregateGroup>;
+
 /** The head of an aggregate's clause has its parameters, the fact and the value. This gives a join with some of those bound. */
 type JoinFor = (bound: number[]) => Join;
 
-/** Whether each fact belongs to one group for good, which its own slots name. */
+/**
+ * Whether each fact belongs to one group, which its own slots name, for as long as the attributes that the aggregate
+ * reads keep their values. When one of those changes, all the groups are built again. That is no more work than a scan
+ * only if there is just one group. A parameter never changes under a subject.
+ */
 export function isIncremental(
   { parameters, clauses }: Subgoal,
   aggregate: Aggregate,
-  expressions: ExpressionCompiler,
+  { expressions, schema }: Vocabulary,
 ): boolean {
-  let steady = true;
-  walk(aggregate, (term) => {
-    // An attribute inside `coalesce` is read as an aggregate.
-    const readsAttribute = term.kind === "attribute" || (term.kind === "aggregate" && term !== aggregate);
-    steady &&= !readsAttribute && !(term.kind === "call" && expressions.readsClock(term.name));
-  });
+  // An attribute inside `coalesce` is read as an aggregate.
+  const isUnsteady = (term: Term): boolean =>
+    term.kind === "aggregate" ? term !== aggregate : term.kind === "call" && expressions.readsClock(term.name);
+  if (hasPart(aggregate, isUnsteady)) return false;
+  if (parameters.length > 0 && attributesOf(aggregate, schema).some(({ parameter }) => !parameter)) return false;
   const args = clauses[0]?.literals.flatMap((literal) => (literal.kind === "scan" ? literal.args : [])) ?? [];
-  return steady && parameters.every((name) => args.some((arg) => arg?.kind === "variable" && arg.name === name));
+  return parameters.every((name) => args.some((arg) => arg?.kind === "variable" && arg.name === name));
+}
+
+function attributesOf(aggregate: Aggregate, schema: Schema): Relation[] {
+  return ownAttributes(partsOf(aggregate)).map((name) => schema.get(name));
+}
+
+/** The value of each attribute, if it has one. Gives nothing if one has several. */
+function valuesOf(memory: WorkingMemory, attributes: readonly Relation[]): (Value | undefined)[] | undefined {
+  const { rows } = memory;
+  const values: (Value | undefined)[] = [];
+  for (const attribute of attributes) {
+    const [row, other] = memory.rowsOf(attribute).filter((one) => rows.is(one, HOLDS));
+    if (other !== undefined) return undefined;
+    values.push(row === undefined ? undefined : rows.value(row, 0));
+  }
+  return values;
 }
 
 /** An event's time is its last slot. Ids ascend in the order of arrival, and a restored subject keeps that order. */
@@ -81,8 +104,18 @@ export class IncrementalAggregate {
   /** Where it has one group and takes every fact: the slot of its value, or -1 if it takes none. */
   readonly #slot: number | undefined;
 
-  constructor(aggregate: Aggregate, relation: Relation, parameters: number, joinFor: JoinFor, decimal: boolean) {
+  /** The attributes that it reads, their values when each subject's groups were built, and the way for several values. */
+  readonly #attributes: Relation[];
+  readonly #builtFor: WeakMap<Groups, (Value | undefined)[]> = new WeakMap();
+  readonly #scanning: Aggregator | undefined;
+
+  constructor(aggregate: Aggregate, parameters: number, joinFor: JoinFor, { schema, expressions }: Vocabulary) {
     const { operator, pattern, value } = aggregate;
+    const { decimal } = expressions;
+    const relation = schema.get(relationOfPattern(pattern));
+    this.#attributes = attributesOf(aggregate, schema);
+    this.#scanning =
+      this.#attributes.length === 0 ? undefined : scanningAggregate(aggregate, parameters, joinFor, decimal);
     this.window = windowOf(relation, pattern.within);
 
     this.#create = () => createAccumulator(aggregate, decimal);
@@ -103,18 +136,34 @@ export class IncrementalAggregate {
   }
 
   result(memory: WorkingMemory, frame: Frame, places: readonly number[]): Value | undefined {
-    const groups = memory.groups?.get(this) ?? this.#build(memory);
+    let groups = this.#groupsIn(memory);
+    if (groups === undefined) {
+      const values = valuesOf(memory, this.#attributes);
+      if (values === undefined) return this.#scanning?.result(memory, frame, places);
+      groups = this.#build(memory);
+      if (values.length > 0) this.#builtFor.set(groups, values);
+    }
     const group = groups.get(this.#keyAt(frame, places));
     return group === undefined ? this.#ofNothing : group.accumulator.result();
   }
 
   /** For a row that has come to hold (1), or that still holds and is about to go (-1). */
   update(memory: WorkingMemory, row: Row, change: 1 | -1): void {
-    const groups = memory.groups?.get(this);
+    const groups = this.#groupsIn(memory);
     if (groups !== undefined) this.#change(memory, groups, row, change);
   }
 
-  #build(memory: WorkingMemory): TupleMap<AggregateGroup> {
+  /** Groups that were built for other values of the attributes are dropped. */
+  #groupsIn(memory: WorkingMemory): Groups | undefined {
+    const groups = memory.groups?.get(this);
+    if (groups === undefined || this.#attributes.length === 0) return groups;
+    const before = this.#builtFor.get(groups);
+    if (valuesOf(memory, this.#attributes)?.every((value, at) => value === before?.[at])) return groups;
+    memory.groups?.delete(this);
+    return undefined;
+  }
+
+  #build(memory: WorkingMemory): Groups {
     const groups = new TupleMap<AggregateGroup>();
     const { rows } = memory;
     let group: AggregateGroup | undefined;
@@ -144,7 +193,7 @@ export class IncrementalAggregate {
     return groups;
   }
 
-  #change(memory: WorkingMemory, groups: TupleMap<AggregateGroup>, row: Row, change: 1 | -1): void {
+  #change(memory: WorkingMemory, groups: Groups, row: Row, change: 1 | -1): void {
     const join = this.#join;
     join.frame[join.inputs[0] as number] = row;
     if (!join.first(memory)) return;
@@ -157,7 +206,7 @@ export class IncrementalAggregate {
     else group.accumulator.remove(value, order);
   }
 
-  #groupOf(groups: TupleMap<AggregateGroup>, { frame, head }: Join): AggregateGroup {
+  #groupOf(groups: Groups, { frame, head }: Join): AggregateGroup {
     const key = this.#keyAt(frame, head);
     let group = groups.get(key);
     if (group === undefined) {

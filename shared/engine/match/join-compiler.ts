@@ -172,16 +172,10 @@ export class JoinCompiler {
       return isSameForAll(aggregate, this.vocabulary) ? remembering(scanning) : scanning;
     }
     // An attribute's value is replaced in place, which no accumulator hears of.
-    if (subscribe === undefined || aggregate.of !== undefined || !isIncremental(callee, aggregate, expressions))
+    if (subscribe === undefined || aggregate.of !== undefined || !isIncremental(callee, aggregate, this.vocabulary))
       return scanningAggregate(aggregate, parameters.length, joinFor, expressions.decimal);
     return cached(this.#incremental, JSON.stringify([aggregate, parameters]), () => {
-      const incremental = new IncrementalAggregate(
-        aggregate,
-        relation,
-        parameters.length,
-        joinFor,
-        expressions.decimal,
-      );
+      const incremental = new IncrementalAggregate(aggregate, parameters.length, joinFor, this.vocabulary);
       subscribe(aggregate.pattern, incremental);
       return incremental;
     });

@@ -11,6 +11,8 @@ export class Extreme<T> {
   #unsorted: T[] = [];
   #gone: T[] = [];
   #best: T | undefined = undefined;
+  /** At least this many of the values are the best one. */
+  #copies: number = 0;
   #size: number = 0;
 
   constructor(before: (a: T, b: T) => boolean) {
@@ -27,7 +29,8 @@ export class Extreme<T> {
     this.#size++;
     if (this.#gone.length > 0 && this.#gone[this.#gone.length - 1] === value) this.#gone.pop();
     else this.#unsorted.push(value);
-    if (this.#best === undefined || this.#before(value, this.#best)) this.#best = value;
+    if (value === this.#best) this.#copies++;
+    else if (this.#best === undefined || this.#before(value, this.#best)) this.#setBest(value);
   }
 
   remove(value: T): void {
@@ -36,12 +39,17 @@ export class Extreme<T> {
       const kept: T[] = [];
       while (this.#findBest() !== undefined) kept.push(this.#added.pop() as T);
       this.#unsorted = kept;
-      this.#best = kept[0];
-    } else if (value === this.#best) this.#best = this.#findBest();
+      this.#setBest(kept[0]);
+    } else if (value === this.#best && --this.#copies === 0) this.#setBest(this.#findBest());
   }
 
   result(): T | undefined {
     return this.#best;
+  }
+
+  #setBest(value: T | undefined): void {
+    this.#best = value;
+    this.#copies = 1;
   }
 
   #findBest(): T | undefined {
