@@ -33,11 +33,13 @@ const flags = new Command("npm run simulate --")
   .opts<Flags>();
 
 const started = performance.now();
-const results = await simulate({
+const workload = {
   seeds:
     flags.seed === undefined ? Array.from({ length: flags.seeds }, (_, index) => flags.from + index) : [flags.seed],
   events: flags.events,
   features: FEATURES.filter((feature) => !flags.skip?.includes(feature)),
+};
+const results = await simulate([workload], {
   patches: flags.without === undefined ? [] : MENDS[flags.without],
   threads: flags.threads,
   keepsTrace: flags.seed !== undefined,

@@ -21,7 +21,11 @@ export const MENDS: Record<string, Patch[]> = {
   "intake-watermark": [{ file: "shared/service/timers/watermarks.ts", from: "queues.push(sharedIntake);", to: ";" }],
   /** A writer with a stale copy finds its slot of the log taken. */
   "slot-condition": [
-    { file: "shared/service/store/subjects/log.ts", from: "OR revision <= :revision", to: "OR revision <= :revision OR revision > :revision" },
+    {
+      file: "shared/service/store/subjects/log.ts",
+      from: "OR revision <= :revision",
+      to: "OR revision <= :revision OR revision > :revision",
+    },
   ],
   /** A commit that is too large for the log takes the next slot before it replaces the snapshot. */
   "closing-slot": [
@@ -32,7 +36,13 @@ export const MENDS: Record<string, Patch[]> = {
     },
   ],
   /** A deleted subject's slots stay for a day, empty, to stop writers with a stale copy. */
-  "emptied-slots": [{ file: "shared/service/infer/outbox/flush.ts", from: "await emptyLog(table, pk, revisionOf(head), now());", to: 'await deleteItems(table, pk, "log#");' }],
+  "emptied-slots": [
+    {
+      file: "shared/service/infer/outbox/flush.ts",
+      from: "await emptyLog(table, pk, revisionOf(head), now());",
+      to: 'await deleteItems(table, pk, "log#");',
+    },
+  ],
   /** A container does not trust a copy that may be older than those slots. */
   "age-of-copies": [
     { file: "shared/service/infer/warm.ts", from: "now - warm.checkedAt < EMPTY_SLOT_MS / 2", to: "true" },

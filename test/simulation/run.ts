@@ -82,7 +82,7 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
   await scheduler.sleep(TICK_MS / 2);
 
   await Promise.all([
-    features.has("upgrade") && upgrade(world, deployment, budget),
+    features.has("upgrade") && upgrade(world, deployment, features, budget),
     features.has("expiry") && makeQuietSpells(world, deployment, budget),
     makeTrouble(world, deployment, features, budget),
     forAll(({ operator, steward, devices }) =>

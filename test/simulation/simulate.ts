@@ -12,11 +12,10 @@ import type { Patch } from "./mends.ts";
 import type { Plan, Result } from "./run.ts";
 import type { Counts } from "./world/trace.ts";
 
+/** `events` is for each seed. */
+export type Workload = { seeds: number[]; events: number; features?: readonly Feature[] };
+
 export type Options = {
-  seeds: number[];
-  /** For each seed. */
-  events: number;
-  features?: readonly Feature[];
   patches?: Patch[];
   threads?: number;
   keepsTrace?: boolean;
@@ -29,13 +28,15 @@ const ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
 /** A run makes much garbage that lives briefly, so a large young generation saves time. */
 const WORKER_OPTIONS: WorkerOptions = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 192 } };
 
-export async function simulate(options: Options): Promise<Result[]> {
-  const { events, features = FEATURES, patches = [], threads = 1, keepsTrace = false } = options;
-  const waiting = [...options.seeds];
+export async function simulate(workloads: Workload[], options: Options = {}): Promise<Result[]> {
+  const { patches = [], threads = 1, keepsTrace = false } = options;
+  const waiting = workloads.flatMap(({ seeds, events, features = FEATURES }) =>
+    seeds.map((seed): Plan => ({ seed, events, features, keepsTrace })),
+  );
   const results: Result[] = [];
   const work = async (worker: Worker): Promise<void> => {
-    for (let seed = waiting.shift(); seed !== undefined; seed = waiting.shift()) {
-      worker.postMessage({ seed, events, features, keepsTrace } satisfies Plan);
+    for (let plan = waiting.shift(); plan !== undefined; plan = waiting.shift()) {
+      worker.postMessage(plan);
       const [result] = (await once(worker, "message")) as [Result];
       results.push(result);
       options.onResult?.(result);

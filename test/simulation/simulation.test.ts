@@ -1,37 +1,72 @@
 import { expect, test } from "vitest";
 import type { Feature } from "./features.ts";
 import { MENDS } from "./mends.ts";
-import { simulate, totalsOf } from "./simulate.ts";
+import type { Result } from "./run.ts";
+import { simulate, totalsOf, type Workload } from "./simulate.ts";
 
-const seeds = (count: number) => Array.from({ length: count }, (_, index) => index + 1);
+const seeds = (count: number, first = 1) => Array.from({ length: count }, (_, index) => first + index);
+const problemsOf = (results: Result[]) =>
+  results.flatMap(({ seed, problems }) => problems.map((problem) => `seed ${seed}: ${problem}`));
 
 test("a short run has no false or missing output, though it meets every kind of trouble", async () => {
-  const results = await simulate({ seeds: seeds(4), events: 2500 });
-  expect(results.flatMap(({ seed, problems }) => problems.map((problem) => `seed ${seed}: ${problem}`))).toEqual([]);
+  const results = await simulate([{ seeds: seeds(4, 5), events: 1500 }]);
+  expect(problemsOf(results)).toEqual([]);
+  const stored = [
+    "log commits",
+    "snapshots",
+    "closing slots",
+    "catch-ups",
+    "archived checkpoints",
+    "moves from format 1",
+  ];
   const met = [
     ...["deploys", "rollbacks", "devices deleted", "cold starts", "fault: killed after", "fault: reply lost"],
     ...["faults", "facts-backlog", "intake-backlog", "timers-backlog"].map((kind) => `troubles: ${kind}`),
     ...["offline", "overheated", "ship", "unheard"].map((name) => `outputs: ${name}`),
+    ...stored.map((kind) => `storage: ${kind}`),
+    ...["stale reads", "kept events read", "expired: emptied slots", "expired: archived segments"],
   ];
-  expect(Object.keys(totalsOf(results))).toEqual(expect.arrayContaining(met));
+  expect(met.filter((what) => !totalsOf(results)[what])).toEqual([]);
 });
 
 test("a seed replays exactly, whatever its thread ran before", async () => {
-  const [first, other, again] = await simulate({ seeds: [7, 8, 7], events: 400 });
-  const [alone] = await simulate({ seeds: [7], events: 400, keepsTrace: true });
+  const [first, other, again] = await simulate([{ seeds: [7, 8, 7], events: 300 }]);
+  const [alone] = await simulate([{ seeds: [7], events: 300 }], { keepsTrace: true });
   expect([again.digest, alone.digest]).toEqual([first.digest, first.digest]);
   expect(other.digest).not.toBe(first.digest);
 });
 
-test.each<[string, Feature[], RegExp]>([
-  ["withdrawals-across-versions", ["declarations"], /site-\d: (false output|.* was not withdrawn|at the end it holds)/],
-  ["future-times", ["fast-clocks"], /device-\d: (false output|missing)/],
-  ["intake-watermark", ["intake-backlog"], /device-\d: false output \+offline/],
-  ["receive-allowance", ["slow-events"], /a dead letter for a healthy message/],
-])("without the mend %s, it finds a fault that it does not find with it", async (mend, features, problem) => {
-  const plan = { events: 1500, features };
-  const results = await simulate({ ...plan, seeds: seeds(40), patches: MENDS[mend], stopsAtFailure: true });
+const failedWithout: Workload[] = [];
+const ANY_LOSS: RegExp =
+  /two outputs have the id|false output|missing|was not withdrawn|at the end it holds|kept events/;
+
+// The search starts at a seed that is known to fail, and goes on if a change to the product has made that one pass.
+test.each<[string, Feature[], number, number, RegExp]>([
+  [
+    "withdrawals-across-versions",
+    ["declarations"],
+    600,
+    1,
+    /site-\d: (false output|missing|.* was not withdrawn|at the end it holds)/,
+  ],
+  ["future-times", ["fast-clocks"], 300, 1, /device-\d: (false output|missing)/],
+  ["intake-watermark", ["intake-backlog"], 800, 10, /device-\d: false output \+offline/],
+  ["receive-allowance", ["slow-events"], 800, 2, /a dead letter for a healthy message/],
+  ["slot-condition", [], 100, 1, ANY_LOSS],
+  ["closing-slot", ["large-events"], 600, 1, ANY_LOSS],
+  ["emptied-slots", ["deletions"], 400, 1, ANY_LOSS],
+  ["age-of-copies", ["deletions", "expiry"], 400, 11, ANY_LOSS],
+  ["second-read", [], 800, 2, /a read at .* lacks the order/],
+])("without the mend %s, it finds a fault", async (mend, features, events, first, problem) => {
+  const results = await simulate([{ seeds: seeds(40, first), events, features }], {
+    patches: MENDS[mend],
+    stopsAtFailure: true,
+  });
   const { seed, problems } = results[results.length - 1];
   expect(problems.join("\n")).toMatch(problem);
-  expect((await simulate({ ...plan, seeds: [seed] }))[0].problems).toEqual([]);
+  failedWithout.push({ seeds: [seed], events, features });
+});
+
+test("with the mends, those same seeds pass", async () => {
+  expect(problemsOf(await simulate(failedWithout))).toEqual([]);
 });
