@@ -17,7 +17,7 @@ import { upgrade } from "./workload/upgrade.ts";
 import { type Deployment, deploy, type Retention } from "./world/deployment.ts";
 import { takeOverGlobals } from "./world/globals.ts";
 import type { Counts } from "./world/trace.ts";
-import { between, createWorld, MINUTE, type World } from "./world/world.ts";
+import { between, createWorld, DAY, MINUTE, type World } from "./world/world.ts";
 
 export type Plan = { seed: number; events: number; features: readonly Feature[]; keepsTrace: boolean };
 export type Result = {
@@ -81,8 +81,8 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
   await forAll(({ devices }) => Promise.all(devices.map((device) => device.install())));
   await scheduler.sleep(TICK_MS / 2);
 
-  await Promise.all([
-    features.has("upgrade") && upgrade(world, deployment, features, budget),
+  const [upgradedAt] = await Promise.all([
+    features.has("upgrade") ? upgrade(world, deployment, features, budget) : 0,
     features.has("expiry") && makeQuietSpells(world, deployment, budget),
     makeTrouble(world, deployment, features, budget),
     forAll(({ operator, steward, devices }) =>
@@ -98,6 +98,9 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
   });
   await settle(MINUTE);
   await forAll(readEndState);
+  // Old containers kept no events.
+  const keptFrom = Math.max(upgradedAt, scheduler.now() + MINUTE - retention.eventDays * DAY);
+  if (retention.eventDays > 0) await forAll((tenant) => readKeptEvents(tenant, keptFrom));
   for (const { fleet } of tenants) {
     for (const problem of check(fleet.history, (what) => trace.count(what)))
       trace.problem(`${fleet.tenant}/${problem}`);
@@ -132,6 +135,12 @@ async function readEndState({ fleet: { history }, operator, steward }: Tenant): 
   for (const output of ["offline", "overheated", "shaky", "alarm", "unheard"]) {
     history.holders.set(output, await operator.holdersOf(output));
   }
+}
+
+async function readKeptEvents({ fleet: { history }, operator }: Tenant, from: number): Promise<void> {
+  history.kept = { from, events: new Map() };
+  for (const subject of new Set(history.devices.flatMap(({ name, guard }) => [name, guard ?? name])))
+    history.kept.events.set(subject, await operator.eventsOf(subject));
 }
 
 /** All that may stay is what expires by itself, and each tenant's own items. */

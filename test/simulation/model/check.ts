@@ -5,6 +5,7 @@ import { clockTime } from "../world/trace.ts";
 import { SECOND } from "../world/world.ts";
 import { expectOfDevice, expectOfGuard, type Mark, type Spell, type State } from "./expected.ts";
 import { type DeviceHistory, dueBy, type History, STALE_MS } from "./history.ts";
+import { keepsPings, keepsReadings } from "./kept.ts";
 import { unorderedSpans } from "./limits.ts";
 import { changesOf, factText, marksOf, nameIn, type Observed, replay } from "./observed.ts";
 import { DATA_OUTPUTS, followsData, keepsRows } from "./shared-data.ts";
@@ -28,6 +29,10 @@ export function* check(history: History, count: Count): Problems {
     yield* about(name, readsLatest(history, device, count));
     yield* about(name, followsData(history, device, count));
     yield* about(name, endsRight(history, device, state));
+    if (history.kept !== undefined) {
+      yield* about(name, keepsReadings(history.kept, device));
+      yield* about(name, keepsPings(history.kept, device));
+    }
     yield* about(device.site, supportsSite(history, device, spells, count));
   }
   for (const [guard, devices] of groupBy(history.devices, ({ guard }) => guard)) {

@@ -1,5 +1,5 @@
 /** All that the model knows: what was done to one tenant's base, and what came out. Times are on the wall clock. */
-import type { Fact } from "../../../shared/engine/types.ts";
+import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { ChangeOutput, RejectedOutput } from "../../../shared/service/queue/messages.ts";
 import type { Edition } from "../workload/rules.ts";
 import { MINUTE, SECOND } from "../world/world.ts";
@@ -38,6 +38,11 @@ export type DataState = { level: number; tags: Map<string, number>; askedAt: num
 
 export type Published = ChangeOutput & { publishedAt: number };
 
+export type KeptEvent = { event?: Event; from?: string };
+
+/** The events of each device and guard, read over HTTP at the end. None that was sent at `from` or later may be missing. */
+export type Kept = { from: number; events: Map<string, KeptEvent[]> };
+
 export type History = {
   devices: DeviceHistory[];
   activations: Activation[];
@@ -65,6 +70,8 @@ export type History = {
   holders: Map<string, string[]>;
   /** The table at the end, if the rules have one. */
   rows?: Map<string, number>;
+  /** Absent if the service keeps no events. */
+  kept?: Kept;
 };
 
 /** How long a container may go on using a version that has been replaced. */

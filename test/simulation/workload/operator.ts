@@ -1,7 +1,7 @@
 /** The tenant's operator, who deploys, rolls back, reevaluates, redrives and deletes, all over HTTP. */
 import type { Fact } from "../../../shared/engine/types.ts";
 import type { Dice } from "../../properties/dice.ts";
-import type { Activation } from "../model/history.ts";
+import type { Activation, KeptEvent } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
 import type { Budget } from "./budget.ts";
 import { BASE, call, deleteSubject, type Fleet, insist, type Request } from "./fleet.ts";
@@ -65,6 +65,18 @@ export class Operator {
   async factsOf(subject: string): Promise<Fact[] | undefined> {
     const request = { method: "GET", path: `${PATH}/subjects/${subject}` };
     return (await insist<{ facts?: Fact[] }>(this.#fleet, request, 200, 404)).body.facts;
+  }
+
+  async eventsOf(subject: string): Promise<KeptEvent[]> {
+    const events: KeptEvent[] = [];
+    for (let query: string | undefined = ""; query !== undefined; ) {
+      const request: Request = { method: "GET", path: `${PATH}/subjects/${subject}/events?limit=400${query}` };
+      const { body } = await insist<{ events?: KeptEvent[]; cursor?: string }>(this.#fleet, request, 200, 404);
+      events.push(...(body.events ?? []));
+      query = body.cursor ? `&cursor=${encodeURIComponent(body.cursor)}` : undefined;
+    }
+    this.#fleet.world.trace.count("kept events read", events.length);
+    return events;
   }
 
   /** The subjects in which an output holds, by the index. */
