@@ -3,13 +3,12 @@
  * the next request.
  */
 
-import { inflateRawSync } from "node:zlib";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
 import * as z from "zod";
 import type { SavedSubject } from "../../../engine/state/saved.ts";
 import { Refusal } from "../../api/problems.ts";
 import { fields } from "../../api/requests.ts";
 import type { ServiceLimits } from "../../limits.ts";
-import { deflateText } from "../../store/blobs.ts";
 import { tallySchema } from "./tally.ts";
 
 /** It must fit in a response, and in a request together with the rules. */
@@ -51,7 +50,7 @@ export function packState({ progress, ...subjects }: State): string | undefined 
     value instanceof Map || value instanceof Set ? [...value] : value,
   );
   const text = JSON.stringify({ format: FORMAT, ...subjects, progress: JSON.parse(plain) });
-  const packed = Buffer.from(deflateText(text)).toString("base64url");
+  const packed = deflateRawSync(text, { level: 1 }).toString("base64url");
   return packed.length > MAX_STATE_LENGTH ? undefined : packed;
 }
 
