@@ -1,8 +1,6 @@
 /** What a table of a million rows costs in the service: to load, to change by one row, to read and to follow. */
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { inMemory, NAME } from "../service/shared-data/in-memory.ts";
 import { figure, printRow } from "./measure.ts";
 
@@ -19,13 +17,6 @@ function rowOf(number: number) {
   const hash = createHash("md5").update(String(number)).digest();
   const card = `4${String(hash.readBigUInt64BE() % 10n ** 15n).padStart(15, "0")}`;
   return { card, reason: REASONS[hash[8] % REASONS.length], score: hash[9] % 100 };
-}
-
-function heapBytes() {
-  setFlagsFromString("--expose-gc");
-  runInNewContext("gc")();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
 }
 
 export async function run(): Promise<void> {
@@ -59,9 +50,7 @@ export async function run(): Promise<void> {
   await measure("GET 100 rows", 1, () => base.rows("blocked"));
 
   const { bases } = newService();
-  const heapBefore = heapBytes();
   await measure("cold container", 1, () => bases.current(NAME));
-  const held = `${figure((heapBytes() - heapBefore) / 1e6)} MB, and its cache counts ${figure(bases.bytes / 1e6)} MB`;
   await measure("PATCH 1 row", 1, () => base.changeRows("blocked", { add: [replace(0)] }), true);
   await measure("following it", 1, () => bases.current(NAME));
   await measure(
@@ -74,13 +63,13 @@ export async function run(): Promise<void> {
     base.changeRows("blocked", {
       add: Array.from({ length: BULK.rows }, (_, row) => replace(CHANGES + 1 + index * BULK.rows + row)),
     });
-  await measure(`${BULK.rows} rows`, BULK.changes, bulk, true);
+  await measure(`PATCH ${BULK.rows}`, BULK.changes, bulk, true);
 
   const { rules, manifest } = await bases.current(NAME);
   const table = rules.table("blocked");
   assert(manifest.tables[0].runs[0].revision > CHANGES, "the first run was not merged");
   assert.equal(table.size, ROWS);
   assert.equal([...table].filter(({ reason }) => reason === "changed").length, 1 + CHANGES + BULK.changes * BULK.rows);
-  console.log(`  The PUT took ${sent}. A container holds the table in ${held}.`);
+  console.log(`  The PUT took ${sent}. A container's cache counts ${figure(bases.bytes / 1e6)} MB.`);
   console.log(`  The last row is the mean of ${BULK.changes} PATCHes, during which the whole table is merged once.`);
 }
