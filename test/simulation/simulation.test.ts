@@ -52,7 +52,7 @@ test.each<[string, Feature[], number, number, RegExp]>([
   ["future-times", ["fast-clocks"], 300, 1, /device-\d: (false output|missing)/],
   ["intake-watermark", ["intake-backlog"], 800, 10, /device-\d: false output \+offline/],
   ["receive-allowance", ["slow-events"], 800, 2, /a dead letter for a healthy message/],
-  ["slot-condition", [], 100, 1, ANY_LOSS],
+  ["slot-condition", [], 100, 1, /two outputs have the id|failed by itself|false output|missing/],
   ["closing-slot", ["large-events"], 600, 1, ANY_LOSS],
   ["emptied-slots", ["deletions"], 400, 1, ANY_LOSS],
   ["age-of-copies", ["deletions", "expiry"], 400, 11, ANY_LOSS],

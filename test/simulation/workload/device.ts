@@ -123,7 +123,7 @@ export class Device {
   async #report(): Promise<void> {
     const dice = this.#dice;
     const events = dice.several(1, dice.chance(20) ? 12 : 3, () => this.#read());
-    if (this.#fleet.features.has("large-events") && dice.chance(1)) {
+    if (this.#fleet.features.has("large-events") && dice.chance(2)) {
       this.#count("events: large");
       this.#attachments ||= 1;
       events[0]?.assert?.push({ fact: "attachment", slots: { id: 0, text: this.#noise(NOTE_LENGTH) } });
