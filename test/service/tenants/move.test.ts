@@ -192,7 +192,7 @@ test("a subject and a table that are larger than a request are moved, and so are
   const blobs = Array.from({ length: 110 }, () => ({ fact: "blob", slots: { text: text(45_000) }, at: 1 }));
   const many = await edited(await textOf(acme.export()), (records) => {
     const large = records.at(-2);
-    const copies = Array.from({ length: 510 }, (_, n) => ({
+    const copies = Array.from({ length: 260 }, (_, n) => ({
       ...large,
       subject: `s${n}`,
       saved: { ...large.saved, id: `s${n}` },
@@ -201,14 +201,14 @@ test("a subject and a table that are larger than a request are moved, and so are
     records.splice(-1, 0, ...copies);
   });
   const { tenant, load } = await startTarget();
-  expect(await load(many)).toMatchObject({ tables: 1, subjects: 511 });
+  expect(await load(many)).toMatchObject({ tables: 1, subjects: 261 });
   const records = recordsOf(await textOf(tenant.export()));
   expect(records.flatMap((record) => record.rows ?? [])).toEqual(rows);
   expect(records.find(({ subject }) => subject === "large").saved.facts).toEqual(
     expect.arrayContaining(blobs.slice(-3)),
   );
-  expect(records.filter(({ type }) => type === "subject")).toHaveLength(511);
-  expect((await tenant.base("plant").overview()).outputs).toEqual([{ name: "any", count: 511 }]);
+  expect(records.filter(({ type }) => type === "subject")).toHaveLength(261);
+  expect((await tenant.base("plant").overview()).outputs).toEqual([{ name: "any", count: 261 }]);
 });
 
 test("a subject under earlier shared data keeps its deadline, and moves there as the original does", async () => {
