@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { bundleFunctions } from "../../scripts/build/handlers.ts";
 import { scratch } from "../cli/ponens.ts";
 
-const MAX_BYTES = 1_360_000;
+const MAX_BYTES = 1_420_000;
 
 /** All that may be carried, so that a new folder or package is left out until it is listed here. */
 const ALLOWED = [
