@@ -7,7 +7,7 @@ import { showTable } from "./service/metered.ts";
 export async function run(): Promise<void> {
   console.log("a million events with ids, on subjects of 20 attributes:");
   showTable(await eventsTable());
-  console.log("one event every 10 s, with no output, and without Lambda:");
+  console.log("one event every 10 s, without Lambda:");
   showTable(await extrasTable());
   showTable(idleTable());
 }

@@ -152,11 +152,11 @@ describe("the plan for a sample", () => {
   });
 
   test.each([
-    [false, 40],
+    [false, 20],
     [true, 100],
   ])("bounds what is measured, with whole subjects left out unless they reach each other: %s", (crosses, played) => {
     const { messages, measuredFrom } = planSample(bySubject(100, 600), traffic, 0, crosses);
-    expect(messages.length - measuredFrom).toBe(20_000);
+    expect(messages.length - measuredFrom).toBe(10_000);
     expect(new Set(messages.map(({ subject }) => subject)).size).toBe(played);
   });
 });

@@ -30,12 +30,12 @@ export type Plan = {
 };
 
 /** The most messages that are measured. */
-const MEASURED_MESSAGES: number = 20_000;
+const MEASURED_MESSAGES: number = 10_000;
 /** A subject remembers this many event ids, so until then it grows. */
 const SETTLING_EVENTS: number = 100;
 /** An average of fewer messages than this is left too much to chance. */
 const FEW_MESSAGES: number = 1000;
-const LEAST_PLAYED_SUBJECTS: number = 20;
+const LEAST_PLAYED_SUBJECTS: number = 10;
 /** Subjects keep coming if at least this share of them is first seen in the second half of the sample. */
 const LATE_BIRTHS: number = 0.25;
 

@@ -4,9 +4,9 @@ import { SendMessageCommand } from "@aws-sdk/client-sqs";
 import { dollarsFor, type Usage } from "../../../infra/cost/model.ts";
 import { meteredBase } from "./metered.ts";
 
-type Case = { rules?: string; intake?: boolean; set?: (n: number) => Record<string, number> };
+type Case = { rules?: string; intake?: boolean; outputs?: number; set?: (n: number) => Record<string, number> };
 
-/** Nothing is ever hot, so there is no output. */
+/** Nothing is ever hot, so this gives no output. */
 const RULES = "input heat: number  output hot  rule hot: if heat > 1000 then hot";
 const EXPIRY = "input beat expires 5s  rule alive: if known(beat) then alive";
 const WARM_UP = 20;
@@ -18,7 +18,12 @@ const CASES: Record<string, Case> = {
   "an event alone": {},
   "with a notice": { set: (n) => ({ unread: n }) },
   "through an intake queue": { intake: true },
-  "with a deadline that fires": { rules: EXPIRY, set: (n) => ({ beat: n }) },
+  "with a deadline that changes no output": { rules: EXPIRY, set: (n) => ({ beat: n }) },
+  "with a deadline that gives an output": {
+    rules: `${EXPIRY}  rule silent: if not alive then emit silent()`,
+    set: (n) => ({ beat: n }),
+    outputs: 1,
+  },
   "with a fact at one other subject": { rules: 'rule one: if heat > 0 then lit at "a"' },
   "with facts at two, which pass them to a third": {
     rules: `rule a: if heat > 0 then lit at "a"  rule b: if heat > 0 then lit at "b"  rule c: if lit then seen at "c"`,
@@ -37,7 +42,12 @@ export async function extrasTable(): Promise<string[][]> {
   return rows;
 }
 
-async function sample({ rules = "", intake = false, set = (n) => ({ heat: n % 2 }) }: Case): Promise<Usage> {
+async function sample({
+  rules = "",
+  intake = false,
+  outputs = 0,
+  set = (n) => ({ heat: n % 2 }),
+}: Case): Promise<Usage> {
   const { stack, send, counts } = await meteredBase(`${RULES}\n${rules}`);
   stack.skipsIdleSweeps = true;
   for (let n = 0; n < WARM_UP + EVENTS; n++) {
@@ -49,7 +59,7 @@ async function sample({ rules = "", intake = false, set = (n) => ({ heat: n % 2 
     else await send([{ subject, event }]);
     await stack.advanceTo(stack.now + GAP_MS);
   }
-  assert.equal(counts.outputs, 0);
+  assert.equal(counts.outputs, outputs * (WARM_UP + EVENTS));
   const { reading } = stack.meter;
   return { ...reading, readUnits: reading.readUnits - (reading.kinds.get("sweep")?.readUnits ?? 0) };
 }
