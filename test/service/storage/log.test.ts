@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { itemBytes } from "../../../infra/memory/item-size.ts";
 import { deleteExpired } from "../../../infra/local/expiry.ts";
+import { itemBytes } from "../../../infra/memory/item-size.ts";
 import { COUNTER, tick } from "../bases.ts";
 import { DAY, type Rig, SECOND, START, startRig } from "../rig.ts";
 
