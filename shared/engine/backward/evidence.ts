@@ -8,7 +8,7 @@ import { printCondition } from "../../language/print/term.ts";
 import type { Condition, Neurule } from "../../language/program.ts";
 import { historyAfterSet } from "./forms/history.ts";
 import { GivenRelation, type World } from "./given.ts";
-import type { InputSums } from "./sums.ts";
+import type { InputSums } from "./neurules/sums.ts";
 import { AnswerNode, NONE, type View } from "./tables.ts";
 import { hasValue } from "./truth.ts";
 

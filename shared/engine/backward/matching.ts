@@ -10,7 +10,8 @@ import { conclude } from "./answers.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { isSpare } from "./forms/coalesce.ts";
 import { largeAggregate } from "./forms/large-aggregates.ts";
-import { isBlocked, isFired } from "./sums.ts";
+import { isBlocked, isFired } from "./neurules/sums.ts";
+import { weigh } from "./neurules/weighing.ts";
 import {
   type AnswerNode,
   type AnswerTable,
@@ -23,7 +24,6 @@ import {
   pick,
 } from "./tables.ts";
 import { ANY, isSettled } from "./truth.ts";
-import { weigh } from "./weighing.ts";
 
 /** A very long rule pauses after this many steps, so that the call stack unwinds. */
 const STEPS_BETWEEN_PAUSES: number = 200;

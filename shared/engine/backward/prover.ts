@@ -6,11 +6,11 @@ import { explainFailure } from "../explain/why-not.ts";
 import type { CompiledGoal, GoalCompiler } from "./compiler.ts";
 import { Evidence } from "./evidence.ts";
 import type { World } from "./given.ts";
+import { describeSums } from "./neurules/sums.ts";
 import { checkAskOptions } from "./options.ts";
 import { type Asked, askNext, toQuestion } from "./questions/ask-user.ts";
 import { type Assessment, assess, type Policy } from "./questions/assessment.ts";
 import { startEvaluation } from "./solve.ts";
-import { describeSums } from "./sums.ts";
 import type { Answer, AskOptions, GoalStats, Proof } from "./types.ts";
 
 const NEURULES_SHOWN: number = 200;

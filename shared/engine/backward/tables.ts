@@ -7,7 +7,7 @@ import type { Fact } from "../../core/facts.ts";
 import type { TupleMap } from "../../core/tuple-map.ts";
 import type { Value } from "../../core/value.ts";
 import type { Neurule } from "../../language/program.ts";
-import type { Sums } from "./sums.ts";
+import type { Sums } from "./neurules/sums.ts";
 import type { Truth } from "./truth.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */

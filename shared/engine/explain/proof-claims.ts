@@ -13,7 +13,8 @@ import { hasPart, readsClock, type Term } from "../../language/terms.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
 import { isTransition, nameRule, ordersRows } from "../backward/forms/statements.ts";
 import { isoOf, textIn, unitOf } from "../backward/forms/times.ts";
-import { describeSums, isBlocked, isFired, necessaryConditions } from "../backward/sums.ts";
+import { describeSums, isBlocked, isFired, necessaryConditions } from "../backward/neurules/sums.ts";
+import { truthOfLeaf } from "../backward/neurules/weighing.ts";
 import {
   type AnswerNode,
   type AnswerTable,
@@ -26,7 +27,6 @@ import {
 } from "../backward/tables.ts";
 import { isSettled, type Truth, truthOf } from "../backward/truth.ts";
 import type { StepDetail } from "../backward/types.ts";
-import { truthOfLeaf } from "../backward/weighing.ts";
 import { bindingsIn, instantiateIn, opposite, printFactOf, printTerm } from "../backward/wording.ts";
 import { failingPart, readingsOf } from "./readings.ts";
 import { printTrigger } from "./transitions.ts";

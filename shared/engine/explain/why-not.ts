@@ -8,7 +8,7 @@ import { walk } from "../../language/terms.ts";
 import type { Decision } from "../backward/decisions.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
 import { nameRule, type TransitionRule } from "../backward/forms/statements.ts";
-import { describeSums } from "../backward/sums.ts";
+import { describeSums } from "../backward/neurules/sums.ts";
 import type { FailedCondition, NearRule, WhyNot } from "../backward/types.ts";
 import { printTerm } from "../backward/wording.ts";
 import { type Attempt, byNearness, failedChecks, type Miss, missOf, missOfAttempt } from "./near-misses.ts";

@@ -13,20 +13,20 @@ import type { Term } from "../terms.ts";
 import { warnOfActions } from "./actions.ts";
 import { warnOfAggregates } from "./aggregates.ts";
 import { warnOfArrayOrder } from "./array-order.ts";
-import { warnOfCalendar } from "./calendar.ts";
 import { warnOfConclusions } from "./conclusions.ts";
 import { warnOfDeadRules } from "./dead-rules.ts";
-import { warnOfEvents } from "./events.ts";
 import { warnOfFlags } from "./flags.ts";
 import { warnOfMachines } from "./machines.ts";
 import { warnOfOptionalSlots } from "./optional-slots.ts";
 import { warnOfOverlaps } from "./overlaps.ts";
-import { warnOfRepeats } from "./repeats.ts";
 import { attributeBehind, type Lint, startLint, walkRule } from "./rule-parts.ts";
 import { warnOfSelfTriggers } from "./self-triggers.ts";
 import { warnOfShadows } from "./shadows.ts";
 import { warnOfSharedData } from "./shared-data.ts";
-import { warnOfTimes } from "./times.ts";
+import { warnOfCalendar } from "./time/calendar.ts";
+import { warnOfEvents } from "./time/events.ts";
+import { warnOfRepeats } from "./time/repeats.ts";
+import { warnOfTimes } from "./time/times.ts";
 import { warnOfValues } from "./values.ts";
 
 function warnOfNoRules({ context, rules }: Lint): void {

@@ -72,3 +72,12 @@ test("a job of format 1 that purges logs deletes those with no head", async () =
   await rig.settle();
   expect(await rig.items("subject")).toEqual([]);
 });
+
+test("a wake-up of format 2 that may be put back does not fire early, and its deadline fires once", async () => {
+  const rig = await startRig();
+  const { items } = readFixture(new URL("../fixtures/early-wake-format-2.json", import.meta.url));
+  await writeItems(rig.service.table, items.map(put));
+  expect(await rig.sweepAfter(2 * MINUTE, { recover: true })).toEqual([]);
+  expect(await briefs(rig.after(2 * MINUTE))).toEqual(["m1 +offline=true"]);
+  expect(await rig.sweepAfter(HOUR)).toEqual([]);
+});

@@ -4,7 +4,7 @@ import { attributesOf, leavesOf } from "../../../compiler/checks.ts";
 import type { Atom, Check, DerivedAtom } from "../../../compiler/ir.ts";
 import { groupBy } from "../../../core/group-by.ts";
 import type { Evaluation } from "../evaluation.ts";
-import { isDecided, potentialOf } from "../sums.ts";
+import { isDecided, potentialOf } from "../neurules/sums.ts";
 import type { NeuruleState } from "../tables.ts";
 import { isSettled, type Truth } from "../truth.ts";
 import type { OpenInput, OpenInputs } from "./open-inputs.ts";

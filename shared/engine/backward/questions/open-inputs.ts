@@ -7,6 +7,7 @@ import type { Value } from "../../../core/value.ts";
 import type { Condition } from "../../../language/program.ts";
 import type { Term } from "../../../language/terms.ts";
 import type { Evaluation } from "../evaluation.ts";
+import { truthOfLeaf } from "../neurules/weighing.ts";
 import {
   type AnswerNode,
   type AnswerTable,
@@ -17,7 +18,6 @@ import {
   type View,
 } from "../tables.ts";
 import { ANY, hasValue, isSettled, type Truth, truthOf } from "../truth.ts";
-import { truthOfLeaf } from "../weighing.ts";
 
 /** A rule's condition that waits for an input, and the condition of another rule that waits for this rule. */
 export type QuestionReason = {

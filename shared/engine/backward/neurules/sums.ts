@@ -1,12 +1,12 @@
 /** A neurule's sums, after Hatzilygeroudis and Prentzas: when it is decided, and which conditions decided it. */
 
-import type { Unit } from "../../compiler/ir.ts";
-import { printConclusion } from "../../language/print/program.ts";
-import { printCondition } from "../../language/print/term.ts";
-import type { Condition, Declarations } from "../../language/program.ts";
-import { TOLERANCE } from "../../language/weights.ts";
-import { isSettled, type Truth, UNDECIDED } from "./truth.ts";
-import type { Weighing } from "./types.ts";
+import type { Unit } from "../../../compiler/ir.ts";
+import { printConclusion } from "../../../language/print/program.ts";
+import { printCondition } from "../../../language/print/term.ts";
+import type { Condition, Declarations } from "../../../language/program.ts";
+import { TOLERANCE } from "../../../language/weights.ts";
+import { isSettled, type Truth, UNDECIDED } from "../truth.ts";
+import type { Weighing } from "../types.ts";
 
 /** `best` is the most that the sum could still come to. */
 export type Sums = { unit: Unit; truths: Truth[]; known: number; remaining: number; best: number };

@@ -1,12 +1,12 @@
 /** A part of a date that is compared with a value which it never has. */
 
-import { clip } from "../../core/phrases.ts";
-import { compare, type Value } from "../../core/value.ts";
-import { printExpression, printValue } from "../print/term.ts";
-import type { Call, Expression, Rule } from "../program.ts";
-import { findBuiltin } from "../resolve/look-up.ts";
-import { isNow, type Term } from "../terms.ts";
-import { type ConstantTest, constantTestOf, type Lint, walkRule, write } from "./rule-parts.ts";
+import { clip } from "../../../core/phrases.ts";
+import { compare, type Value } from "../../../core/value.ts";
+import { printExpression, printValue } from "../../print/term.ts";
+import type { Call, Expression, Rule } from "../../program.ts";
+import { findBuiltin } from "../../resolve/look-up.ts";
+import { isNow, type Term } from "../../terms.ts";
+import { type ConstantTest, constantTestOf, type Lint, walkRule, write } from "../rule-parts.ts";
 
 /** `wraps` has the values that other conventions use, each with the one that stands for it here. */
 type Range = { least: number; most: number; note?: string; wraps: Record<number, number>; unit?: string };

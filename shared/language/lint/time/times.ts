@@ -1,15 +1,15 @@
 /** Dates, times and durations that are read as something else. */
 
-import { DURATION_UNITS } from "../../core/duration.ts";
-import { clip, quote } from "../../core/phrases.ts";
-import { formatTime, looksLikeSeconds, toTime } from "../../core/time.ts";
-import type { Value } from "../../core/value.ts";
-import { printDuration, printExpression, printName, printSlotName } from "../print/term.ts";
-import type { Call, Comparison, Expression, Rule } from "../program.ts";
-import { findBuiltin } from "../resolve/look-up.ts";
-import { DURATION_HINT } from "../syntax/lexeme.ts";
-import { dateAt, hintForDate } from "../syntax/slips/dates.ts";
-import { operandsOf, type Term } from "../terms.ts";
+import { DURATION_UNITS } from "../../../core/duration.ts";
+import { clip, quote } from "../../../core/phrases.ts";
+import { formatTime, looksLikeSeconds, toTime } from "../../../core/time.ts";
+import type { Value } from "../../../core/value.ts";
+import { printDuration, printExpression, printName, printSlotName } from "../../print/term.ts";
+import type { Call, Comparison, Expression, Rule } from "../../program.ts";
+import { findBuiltin } from "../../resolve/look-up.ts";
+import { DURATION_HINT } from "../../syntax/lexeme.ts";
+import { dateAt, hintForDate } from "../../syntax/slips/dates.ts";
+import { operandsOf, type Term } from "../../terms.ts";
 import {
   createHolderFinder,
   type Holder,
@@ -19,7 +19,7 @@ import {
   walkRule,
   wordsOf,
   write,
-} from "./rule-parts.ts";
+} from "../rule-parts.ts";
 
 type Kind = "time" | "elapsed" | undefined;
 

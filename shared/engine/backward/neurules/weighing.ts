@@ -1,13 +1,13 @@
 /** Weighs a neurule's conditions: first those on inputs, then the derived ones, heaviest first, until it is decided. */
 
-import { adorn } from "../../compiler/adornment.ts";
-import { equalityOf, leavesOf } from "../../compiler/checks.ts";
-import type { Atom, Check, DerivedAtom, Unit } from "../../compiler/ir.ts";
-import { cached } from "../../core/cached.ts";
-import type { Evaluation } from "./evaluation.ts";
+import { adorn } from "../../../compiler/adornment.ts";
+import { equalityOf, leavesOf } from "../../../compiler/checks.ts";
+import type { Atom, Check, DerivedAtom, Unit } from "../../../compiler/ir.ts";
+import { cached } from "../../../core/cached.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { type AnswerTable, isCertain, type NeuruleState, type View } from "../tables.ts";
+import { FALSE, isSettled, NEVER_TRUE, TRUE, type Truth, truthOf, UNDECIDED, UNKNOWN } from "../truth.ts";
 import { type InputSums, isBlocked, isDecided, newSums, record } from "./sums.ts";
-import { type AnswerTable, isCertain, type NeuruleState, type View } from "./tables.ts";
-import { FALSE, isSettled, NEVER_TRUE, TRUE, type Truth, truthOf, UNDECIDED, UNKNOWN } from "./truth.ts";
 
 type Leaf = Atom | DerivedAtom;
 

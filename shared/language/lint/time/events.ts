@@ -1,11 +1,11 @@
 /** Events that are gone before a rule is done with them, or that stay longer than a rule expects. */
 
-import { cached } from "../../core/cached.ts";
-import { clip, quote } from "../../core/phrases.ts";
-import { writtenConditions } from "../internal.ts";
-import { printCondition, printDuration, printExpression, printName, printValue } from "../print/term.ts";
-import type { ActionRule, Condition, Expression, FactType, Pattern, Rule } from "../program.ts";
-import { partsOf, resultExpressions, type Term } from "../terms.ts";
+import { cached } from "../../../core/cached.ts";
+import { clip, quote } from "../../../core/phrases.ts";
+import { writtenConditions } from "../../internal.ts";
+import { printCondition, printDuration, printExpression, printName, printValue } from "../../print/term.ts";
+import type { ActionRule, Condition, Expression, FactType, Pattern, Rule } from "../../program.ts";
+import { partsOf, resultExpressions, type Term } from "../../terms.ts";
 import {
   createHolderFinder,
   describeRule,
@@ -17,7 +17,7 @@ import {
   reword,
   walkRule,
   write,
-} from "./rule-parts.ts";
+} from "../rule-parts.ts";
 
 /**
  * What becomes of a read that holds for one run only. An `until` remembers it, and so does the timer of a `for` that it

@@ -1,14 +1,14 @@
 /** A transition that is taken again at every event, and an `every` that never comes round. */
 
-import { cached } from "../../core/cached.ts";
-import { clip, quote } from "../../core/phrases.ts";
-import { writtenConditions } from "../internal.ts";
-import { printState } from "../print/rule.ts";
-import { printCondition, printDuration, printName, printSlotName } from "../print/term.ts";
-import type { ActionRule, Condition, Rule } from "../program.ts";
-import { hasPart, ownAttributes, ownVariables, type Term } from "../terms.ts";
-import { Implications, opposite } from "./implication.ts";
-import { type TransitionRule, transitionsByMachine } from "./machines.ts";
+import { cached } from "../../../core/cached.ts";
+import { clip, quote } from "../../../core/phrases.ts";
+import { writtenConditions } from "../../internal.ts";
+import { printState } from "../../print/rule.ts";
+import { printCondition, printDuration, printName, printSlotName } from "../../print/term.ts";
+import type { ActionRule, Condition, Rule } from "../../program.ts";
+import { hasPart, ownAttributes, ownVariables, type Term } from "../../terms.ts";
+import { Implications, opposite } from "../implication.ts";
+import { type TransitionRule, transitionsByMachine } from "../machines.ts";
 import {
   constantTestOf,
   isChanged,
@@ -19,7 +19,7 @@ import {
   relationOf,
   reword,
   write,
-} from "./rule-parts.ts";
+} from "../rule-parts.ts";
 
 /** `brief` has the relations that hold during one event only: events that are not kept, and what rests on such. */
 type Search = { lint: Lint; brief: Set<string | undefined>; implications: Implications };
