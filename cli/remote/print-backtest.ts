@@ -1,6 +1,6 @@
 /** Prints a backtest as text, and its caveats as warnings. */
 import type { Backtest, BacktestDifference } from "../../client/types.ts";
-import { counted } from "../../shared/core/phrases.ts";
+import { counted, quoteAll } from "../../shared/core/phrases.ts";
 import { printName } from "../../shared/language/print/term.ts";
 import type { Caveat } from "../../shared/service/past/schemas.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
@@ -36,12 +36,22 @@ export function printBacktest(backtest: Backtest, label: string, terminal: Termi
   );
 }
 
-export function warnOfCaveats({ events, caveats }: Backtest, since: string, flags: JsonFlag, terminal: Terminal): void {
+export function warnOfCaveats(
+  { events, caveats, unfed }: Backtest,
+  since: string,
+  flags: JsonFlag,
+  terminal: Terminal,
+): void {
   if (events === 0) {
     const message =
       `no event was replayed: none is kept for --backtest ${since}, on each subject's own clock. ` +
       "`ponens events --subject NAME` shows what is kept";
     reportWarning({ code: "no-events", message }, flags, terminal);
+  } else if (unfed !== undefined) {
+    const message =
+      `no kept event has a field for ${quoteAll(unfed)}. ` +
+      "Of a file, only the columns that the active rules read are sent and kept";
+    reportWarning({ code: "unfed", message }, flags, terminal);
   }
   for (const caveat of Object.keys(CAVEATS) as Caveat[]) {
     const [code, message] = CAVEATS[caveat];

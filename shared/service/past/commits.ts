@@ -52,10 +52,14 @@ export type PastCommit = Omit<HeadCommit, "clock"> & {
   position?: string;
 };
 
+type Kind = "segment" | "checkpoint";
 type Checkpoint = { position: string; revision: number; chunks: number };
 
 const FIRST_PAGE: number = 4;
 const MAX_PAGE: number = 256;
+/** No log is longer. */
+const MAX_SLOTS: number = 10_000;
+const BISECT_TO_MS: number = 60_000;
 const LAST: string = "~";
 
 /** Gives `undefined` if there is no such subject. */
@@ -78,9 +82,12 @@ export async function openPast(
   };
 }
 
-/** The commits that left the subject's clock at `clock` or later. Revisions are missing where segments are. */
-export async function* commitsFrom(past: Past, clock: number): AsyncGenerator<PastCommit> {
-  const from = Number.isFinite(clock) ? pastPosition(clock, 0) : "";
+/**
+ * The commits that left the subject's clock at `clock` or later, though perhaps not those well before `revision`. Where a
+ * segment has gone, its revisions are missing.
+ */
+export async function* commitsFrom(past: Past, clock: number, revision: number): AsyncGenerator<PastCommit> {
+  const from = Number.isFinite(clock) ? pastPosition(clock, Math.max(0, revision - MAX_SLOTS)) : "";
   for await (const commit of readCommits(past, from)) if (commit.clock >= clock) yield commit;
 }
 
@@ -90,6 +97,22 @@ export async function* commitsAround(past: Past, time: number): AsyncGenerator<P
   if ((live[0]?.clock ?? Infinity) <= time) return yield* live;
   const [before] = Number.isFinite(time) ? await seek(past, "segment", "", pastPosition(time + 1, 0)) : [];
   yield* readCommits(past, before === undefined ? "" : positionOf(past, "segment", before));
+}
+
+/** Bisects for a later clock than `clock` before which nothing is kept either. */
+export async function skipExpired(past: Past, clock: number): Promise<number> {
+  let [low, high] = [clock, past.present];
+  while (high - low > BISECT_TO_MS) {
+    const middle = Math.floor((low + high) / 2);
+    const [item] = await queryPage(past.table, {
+      ...between(past, "segment", pastPosition(middle, 0), LAST),
+      Limit: 1,
+    });
+    const last = item && commitsOf(segmentIn(item)).at(-1);
+    if (last !== undefined && last.metadata.committedAt < past.keptFrom) low = last.clock;
+    else high = middle;
+  }
+  return low;
 }
 
 /** The subject as this commit left it. Gives `undefined` if its checkpoint, or a commit since that, has gone. */
@@ -138,8 +161,7 @@ async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit
     const query = { ...between(past, "segment", from, LAST), ExclusiveStartKey: start, Limit: limit };
     const page = await queryPage(past.table, query);
     for (const item of page) {
-      checkFormat(item, SEGMENT_FORMAT, "a subject's past");
-      const segment = unpackColumns<Segment>(item.segment?.B as Uint8Array);
+      const segment = segmentIn(item);
       if (segment.revision >= live) return yield* liveCommits(past);
       yield* commitsOf(segment, positionOf(past, "segment", item));
       start = keyItem(keyOf(item));
@@ -147,6 +169,11 @@ async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit
     if (page.length < limit) break;
   }
   yield* liveCommits(past);
+}
+
+function segmentIn(item: Item): Segment {
+  checkFormat(item, SEGMENT_FORMAT, "a subject's past");
+  return unpackColumns(item.segment?.B as Uint8Array);
 }
 
 /** A subject in format 1 has only its present. */
@@ -184,8 +211,6 @@ function seek(past: Past, kind: Kind, from: string, to: string, end: "first" | "
     Limit: 1,
   });
 }
-
-type Kind = "segment" | "checkpoint";
 
 function between({ stored, first }: Past, kind: Kind, from: string, to: string): Query {
   const prefix = pastPrefix(first, kind);

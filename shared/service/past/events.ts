@@ -41,7 +41,7 @@ export async function moreEvents(
   const page: EventsPage = { events: [] };
   let bytes = 0;
   let previous: PastCommit | undefined;
-  for await (const commit of commitsFrom(past, place.clock ?? -Infinity)) {
+  for await (const commit of commitsFrom(past, place.clock ?? -Infinity, place.revision)) {
     const { revision, clock } = commit;
     const before = previous;
     previous = commit;

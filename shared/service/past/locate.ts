@@ -2,7 +2,7 @@
 
 import type { SavedSubject } from "../../engine/state/saved.ts";
 import { clockAt } from "../timers/clock.ts";
-import { commitsAround, nextCheckpoint, type Past, type PastCommit, savedAfter } from "./commits.ts";
+import { commitsAround, nextCheckpoint, type Past, type PastCommit, savedAfter, skipExpired } from "./commits.ts";
 import { follows, type PastEvent, trafficOf } from "./traffic.ts";
 
 export type Place = {
@@ -17,11 +17,19 @@ export type Place = {
   events: PastEvent[];
 };
 
+/** The table deletes late, so there may be days of commits that are no longer kept. After this many, the rest are skipped. */
+const EXPIRED_READ: number = 200;
+
 export async function locate(past: Past, wanted: number, { withFacts }: { withFacts: boolean }): Promise<Place> {
   let time = wanted;
   let previous: PastCommit | undefined;
   let readableFrom = 0;
+  let expired = 0;
   for await (const next of commitsAround(past, wanted)) {
+    if (next.metadata.committedAt < past.keptFrom && ++expired === EXPIRED_READ) {
+      const later = await skipExpired(past, next.clock);
+      if (later > Math.max(time, next.clock)) return locate(past, later, { withFacts });
+    }
     const isNext = next.clock > time && follows(next, previous) && (previous?.revision ?? 0) >= readableFrom;
     const events = isNext ? (await trafficOf(past, next, previous))?.events : undefined;
     if (events !== undefined) {

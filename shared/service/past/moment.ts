@@ -20,6 +20,7 @@ export type Inquiry = { service: Service; base: ActiveBase; remainingMs(): numbe
 
 export type Moment = {
   subject: Subject;
+  rules: RuleBase;
   /** The time of the place, unless a clock that was put forward skipped that. */
   time: number;
   basis: Basis;
@@ -28,7 +29,7 @@ export type Moment = {
 };
 
 type Before = { saved: SavedSubject; metadata: SubjectMetadata };
-type Start = Omit<Moment, "time"> & { rules: RuleBase };
+type Start = Omit<Moment, "time">;
 
 const RESERVE_MS: number = 2000;
 
@@ -53,7 +54,7 @@ export async function momentAt(inquiry: Inquiry, past: Past, place: Place): Prom
     if (error !== undefined) throw error;
   }
   if (!replay.advance(time)) throw outOfTime();
-  return { subject: replay.subject, time, basis: start.basis, unmoved: start.unmoved };
+  return { ...start, subject: replay.subject, time };
 }
 
 /** All of a commit's events are applied under one version, to which the subject moves with the first. */

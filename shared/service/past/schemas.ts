@@ -95,6 +95,7 @@ export const backtestSchema = z.object({
       cutShort: someSubjects.describe("Their replay was given up, and counts only up to there").optional(),
     })
     .describe("The subjects for which the counts are not the whole truth"),
+  unfed: names.optional().describe("New inputs and slots for which no event of these subjects has a field"),
   cursor,
   state: z.string().optional().describe("There if the page ends inside a subject. Send it in the next JSON body"),
 });

@@ -29,7 +29,7 @@ const LIMIT = (limit: number) => `input heat: number\noutput hot\nrule hot: if h
 describe("a goal at a past time has the answer, proof and why-not of a replay", () => {
   test("for events that came singly, over many snapshots and checkpoints", async () => {
     const { base, live, stack, archived } = await withPast();
-    const events = readings(420);
+    const events = [0, 25, 50].flatMap((hours) => readings(123, START + hours * HOUR));
     await live(events);
     await stack.advanceTo(stack.now + HOUR);
     expect(archived("segment").length).toBeGreaterThan(10);
@@ -193,6 +193,16 @@ describe("a time before the kept log is refused, with the earliest that can be a
     await stack.advanceTo(stack.now + 10 * DAY);
     expect(await earliestOf(base)).toBe(stack.now - 2 * DAY);
     await expectReplay(base, hourly, [stack.now - 2 * DAY, stack.now - DAY, stack.now - HOUR]);
+  });
+
+  test("after `eventDays` was lowered", async () => {
+    const { live, stack, connect } = await withPast(LIMIT(80));
+    await live(
+      Array.from({ length: 450 }, (_, step) => ({ at: START + step * 15 * MINUTE, set: { heat: step % 70 } })),
+    );
+    const base = connect({ more: { PONENS_EVENT_DAYS: "1" } });
+    expect(await earliestOf(base)).toBe(stack.now - DAY - 1);
+    expect((await base.events("m1", { limit: 1000 })).events).toHaveLength(97);
   });
 
   test.each(["segment", "checkpoint"])("when a %s is missing", async (kind) => {

@@ -172,3 +172,18 @@ test("rules that run away are given up after a few failures", async () => {
     caveats: { cutShort: { count: 1 } },
   });
 });
+
+test("a new input for which no kept event has a field is named", async () => {
+  const { base, send } = await withPast(LIMIT(80));
+  await send([{ set: { heat: 1 } }], "m1");
+  await send([{ set: { heat: 1, meta: { load: 2 } } }], "m2");
+  const rules = `input load: number from "meta.load"\ninput rpm: number\n${LIMIT(80)} \nrule r: if load > rpm then slow`;
+  expect((await base.backtestAll(rules)).unfed).toEqual(["rpm"]);
+});
+
+test("the start of a backtest lets no machine take a transition that it did not take", async () => {
+  const rules = "input go: boolean\nmachine stage starts a: from a to b if go from b to c if go";
+  const { base, live } = await withPast(rules);
+  await live([1, 2].map((minutes) => ({ at: START + minutes * MINUTE, set: { go: true } })));
+  expect((await base.backtestAll(rules, { since: "30s" })).totals).toEqual([{ name: "stage", before: 1, after: 1 }]);
+});

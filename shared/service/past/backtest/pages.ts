@@ -69,7 +69,7 @@ function carryOver(subject: string, state: State): BacktestPage {
   const packed = packState(state);
   if (packed !== undefined) return { ...sumResults([]), next: { subject, state: digest(packed, 12) }, state: packed };
   giveUp(state.progress.tally, state.proposed.clock);
-  return { ...resultOf(subject, state.progress.tally), next: { subject } };
+  return { ...sumResults([resultOf(subject, state.progress.tally)]), next: { subject } };
 }
 
 function carriedState({ service }: Trial, { place, state }: BacktestRequest): State | undefined {

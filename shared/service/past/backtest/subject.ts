@@ -4,6 +4,7 @@ import { LimitError, PonensError } from "../../../core/errors.ts";
 import { isRecord } from "../../../core/json.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
 import type { Subject } from "../../../engine/subject.ts";
+import type { Change } from "../../../engine/types.ts";
 import { admitEvent } from "../../admission.ts";
 import { readRawRecord } from "../../intake/raw-record.ts";
 import type { LoggedEvent } from "../../store/subjects/traffic.ts";
@@ -12,7 +13,7 @@ import { clockAt, isSlow } from "../../timers/clock.ts";
 import { isUnder, silentUntil } from "../../versions.ts";
 import { commitsFrom, type Past, type PastCommit } from "../commits.ts";
 import { locate } from "../locate.ts";
-import { type Inquiry, momentAt } from "../moment.ts";
+import { type Inquiry, type Moment, momentAt } from "../moment.ts";
 import { caught, Replay } from "../replay.ts";
 import { follows, ownTime, type PastEvent, type PastTraffic, trafficOf } from "../traffic.ts";
 import type { Progress, State } from "./state.ts";
@@ -26,6 +27,7 @@ import {
   type Tally,
   weighSent,
 } from "./tally.ts";
+import { newInputs, stillUnfed } from "./unfed.ts";
 
 /** `base.rules` must have their shared data. */
 export type Trial = Inquiry & { proposed: RuleBase; isOutOfTime(): boolean };
@@ -42,7 +44,10 @@ const SLACK_MS: number = 60_000;
 
 /** Starts at `since`, or goes on from where an earlier request stopped. */
 export async function replaySubject(trial: Trial, past: Past, since?: number, state?: State): Promise<Outcome> {
-  let replay = state === undefined ? await begin(trial, past, newTally(), since) : resume(trial, past, state);
+  let replay =
+    state === undefined
+      ? await begin(trial, past, newTally(newInputs(trial.proposed, trial.base.rules)), since)
+      : resume(trial, past, state);
   for (;;) {
     const { tally } = replay.progress;
     const end = await replay.run();
@@ -67,13 +72,11 @@ async function begin(
   const place = await locate(past, Math.min((since ?? -Infinity) - 1, past.present), { withFacts: true });
   if (since !== undefined && place.time > since + SLACK_MS) noteCaveat(tally, "shorterPast");
   const moment = await momentAt(trial, past, place);
-  const saved = moment?.subject.save();
   const open = (rules: RuleBase, side: "before" | "after"): Subject => {
-    if (moment === undefined || saved === undefined) return rules.createSubject(past.subject);
-    const subject = rules.restoreSubject(saved, { at: moment.time });
-    const changes = caught(() => subject.apply({}));
-    if (!(changes instanceof PonensError)) weighSent(tally, changes, side);
-    else if (side === "after") noteError(tally, changes, moment.time);
+    if (moment === undefined) return rules.createSubject(past.subject);
+    const { subject, outcome } = moveTo(rules, moment);
+    if (!(outcome instanceof PonensError)) weighSent(tally, outcome, side);
+    else if (side === "after") noteError(tally, outcome, moment.time);
     return subject;
   };
   const progress: Progress = {
@@ -88,6 +91,25 @@ async function begin(
   };
   const active = comparesSent(trial) ? open(trial.base.rules, "before") : undefined;
   return new SubjectReplay(trial, past, progress, open(trial.proposed, "after"), active);
+}
+
+/**
+ * A move is a run of the rules, and any run lets a machine take one more transition, or finishes what a `halt` has left.
+ * So the run is left out if it reports just what it would under the subject's own rules.
+ */
+function moveTo(rules: RuleBase, moment: Moment): { subject: Subject; outcome: Change[] | PonensError } {
+  const saved = moment.subject.save();
+  const restore = (under: RuleBase): Subject => under.restoreSubject(saved, { at: moment.time });
+  const subject = restore(rules);
+  const outcome = caught(() => subject.apply({}));
+  const isNeeded = effectsOf(outcome) !== effectsOf(caught(() => restore(moment.rules).apply({})));
+  return isNeeded ? { subject, outcome } : { subject: restore(rules), outcome: [] };
+}
+
+function effectsOf(outcome: Change[] | PonensError): string {
+  if (outcome instanceof PonensError) return outcome.code;
+  const effects = outcome.map(({ added, removed, emitted, sent }) => [added, removed, emitted, sent]);
+  return JSON.stringify(effects);
 }
 
 function resume(trial: Trial, past: Past, { progress, proposed, active }: State): SubjectReplay {
@@ -133,7 +155,7 @@ class SubjectReplay {
     const { progress } = this;
     const { after = -Infinity, tally } = progress;
     let previous: PastCommit | undefined;
-    for await (const commit of commitsFrom(this.#past, progress.clock ?? -Infinity)) {
+    for await (const commit of commitsFrom(this.#past, progress.clock ?? -Infinity, progress.revision)) {
       const before = previous;
       previous = commit;
       if (commit.revision < progress.revision) continue;
@@ -150,6 +172,7 @@ class SubjectReplay {
       Object.assign(progress, { clock: before?.clock ?? progress.clock, revision: commit.revision });
       if (traffic !== undefined && !this.#replayCommit(commit, traffic)) return this.#stop();
       Object.assign(progress, { clock: commit.clock, revision: commit.revision + 1, index: undefined });
+      if (this.#mustStop()) return this.#stop();
     }
     // A deadline whose wake-up is still on its way is not in what was reported, so it is not replayed either.
     const { present, stored } = this.#past;
@@ -196,6 +219,7 @@ class SubjectReplay {
       tally.rejected.before++;
     }
     tally.events++;
+    tally.unfed = stillUnfed(tally.unfed, this.#trial.proposed, event.event);
     progress.deadlinesSinceEvent = 0;
     if (accepted.size > 0 && repeats(event, accepted)) return true;
     const error = event.rejected === undefined ? this.#proposed.apply(event) : this.#retry(event, commit);
@@ -216,7 +240,9 @@ class SubjectReplay {
     );
     if (checked instanceof PonensError) return checked;
     const undated = isSlow(metadata, arrival) ? clockAt(metadata, arrival) : arrival;
-    return this.#proposed.apply({ ...event, time: ownTime(event, proposed.declarations.zone) ?? undated });
+    const error = this.#proposed.apply({ ...event, time: ownTime(event, proposed.declarations.zone) ?? undated });
+    if (error instanceof LimitError) this.progress.runaways++;
+    return error;
   }
 
   #advance(time: number): boolean {

@@ -29,14 +29,25 @@ export const tallySchema = z.object({
   /** For each receiver, the hashes of what the tried rules send, less those of what the active rules send. */
   balances: counts,
   error: failure.optional(),
+  unfed: z.array(z.string()),
   caveats: z.array(z.enum(["shorterPast", "otherVersions", "cutShort"])),
 });
 
 export type Tally = z.infer<typeof tallySchema>;
 
-export function newTally(): Tally {
+export function newTally(unfed: string[]): Tally {
   const [before, after, awaited, balances] = [new Map(), new Map(), new Map(), new Map()];
-  return { events: 0, before, after, rejected: { before: 0, after: 0 }, awaited, examples: [], balances, caveats: [] };
+  return {
+    events: 0,
+    before,
+    after,
+    rejected: { before: 0, after: 0 },
+    awaited,
+    examples: [],
+    balances,
+    unfed,
+    caveats: [],
+  };
 }
 
 export function awaitReports({ awaited }: Tally, reported: [time: number, name: string][]): void {
@@ -116,6 +127,7 @@ export function resultOf(subject: string, tally: Tally): Result {
     events,
     totals,
     rejected,
+    unfed: tally.unfed,
     differences: differs ? [difference] : [],
     caveats: Object.fromEntries(caveats.map((caveat) => [caveat, { count: 1, examples: [subject] }])),
   };

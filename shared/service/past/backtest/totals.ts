@@ -1,7 +1,10 @@
 /** Sums the results of a backtest, over subjects and over pages. The client uses this too. */
 import type { Backtest, BacktestTotal, Caveat } from "../schemas.ts";
 
-export type Result = Pick<Backtest, "examined" | "events" | "totals" | "rejected" | "differences" | "caveats">;
+export type Result = Pick<
+  Backtest,
+  "examined" | "events" | "totals" | "rejected" | "differences" | "caveats" | "unfed"
+>;
 
 const SUBJECTS_NAMED: number = 10;
 
@@ -32,5 +35,11 @@ export function sumResults(results: Result[]): Result {
       };
     }
   }
-  return { ...sum, totals: [...totals.values()].sort((a, b) => (a.name < b.name ? -1 : 1)) };
+  const lists = results.filter(({ examined }) => examined > 0).map(({ unfed = [] }) => unfed);
+  const unfed = lists[0]?.filter((name) => lists.every((list) => list.includes(name)));
+  return {
+    ...sum,
+    unfed: unfed?.length ? unfed : undefined,
+    totals: [...totals.values()].sort((a, b) => (a.name < b.name ? -1 : 1)),
+  };
 }
