@@ -4,6 +4,7 @@ import type { InputWarning } from "../../shared/formats/options.ts";
 import { type Columns, findColumn, readRecords } from "../../shared/formats/records.ts";
 import { type Change, Network, type Outcome, type RuleBase, type TraceStep } from "../../shared/index.ts";
 import { compiled, type Rules } from "./compiled.ts";
+import { NO_SHARED_DATA, type SharedData, withSharedData } from "./shared-data.ts";
 
 export type Samples = { events: ReadEvent[]; warnings: string[] };
 
@@ -50,9 +51,9 @@ async function columnsOf(bytes: Uint8Array): Promise<string[]> {
   return header?.columns ?? [];
 }
 
-export async function runSamples(rules: Rules, text: string): Promise<Trial> {
+export async function runSamples(rules: Rules, text: string, data: SharedData = NO_SHARED_DATA): Promise<Trial> {
   const { events, warnings }: Samples = await readSamples(rules, text);
-  const base: RuleBase = compiled(rules);
+  const base: RuleBase = withSharedData(compiled(rules), data, (message) => warnings.push(message));
   const network: Network = new Network(base, { trace: true });
   const happenings: Happening[] = [];
   let steps: number = 0;

@@ -336,3 +336,14 @@ test("no view is wider than a phone", async () => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth), view).toBe(360);
   }
 });
+
+test("samples run with the parameters and tables that the base has in the service", async () => {
+  const rules = `parameter limit = 80 table lines(name: string) input celsius: number input line: string
+    rule hot: if celsius > limit and lines(name = line) then hot`;
+  const base = await published("tuned", rules);
+  await base.setParameters({ limit: 50 });
+  await base.replaceTable("lines", [{ name: "north" }]);
+  const page = await open("tuned");
+  await page.getByRole("textbox", { name: "Sample events" }).fill('{"celsius": 60, "line": "north"}');
+  await textOf(page.getByRole("main")).toContain("+ hot by hot");
+});
