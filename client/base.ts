@@ -53,7 +53,7 @@ import type {
 } from "./types.ts";
 
 /** ISO 8601 or epoch milliseconds. By default, now. */
-export type Since = { since?: string | number };
+export type Since = { since?: Date | string | number };
 
 /** `idleMs` ends the watch once nothing has come for so long. */
 export type WatchOptions = Since & { idleMs?: number; signal?: AbortSignal };

@@ -1,11 +1,12 @@
 /** Encodes the caller's values for bodies and URLs, and rejects those that the encoding would change. */
 import { EventError, PonensError } from "../shared/core/errors.ts";
 
-export type Query = Record<string, string | number | boolean | undefined>;
+export type Query = Record<string, string | number | boolean | Date | undefined>;
 
-/** NaN and Infinity are rejected, because JSON would write them as `null`, which unsets an attribute. */
+/** NaN, Infinity and an invalid Date are rejected, because JSON would write them as `null`, which unsets an attribute. */
 export function toJson(value: unknown): string {
-  return JSON.stringify(value, (field: string, each: unknown): unknown => {
+  return JSON.stringify(value, function (this: Record<string, unknown>, field: string, each: unknown): unknown {
+    if (each === null && this[field] instanceof Date) return isoTime(field, this[field]);
     if (typeof each === "number" && !Number.isFinite(each)) throw new EventError(field, `${each} is not a value`);
     return each;
   });
@@ -21,11 +22,17 @@ export function pathSegment(what: string, name: string): string {
 }
 
 export function queryString(query: Query): string {
-  const pairs: string[] = Object.entries(query).flatMap(
-    ([name, value]: [string, string | number | boolean | undefined]): string[] =>
-      value === undefined ? [] : [`${name}=${percentEncode(String(value))}`],
+  const pairs: string[] = Object.entries(query).flatMap(([name, value]) =>
+    value === undefined
+      ? []
+      : [`${name}=${percentEncode(value instanceof Date ? isoTime(name, value) : String(value))}`],
   );
   return pairs.length === 0 ? "" : `?${pairs.join("&")}`;
+}
+
+function isoTime(field: string, date: Date): string {
+  if (Number.isNaN(date.getTime())) throw new EventError(field, "an invalid Date is not a time");
+  return date.toISOString();
 }
 
 /** `URLSearchParams` is not used, because it encodes every lone surrogate as the same character. */

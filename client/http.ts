@@ -2,8 +2,8 @@
 import { PonensError } from "../shared/core/errors.ts";
 import { BaseClient } from "./base.ts";
 import { pathSegment } from "./encoding.ts";
-import type { Bytes } from "./transfer/bytes.ts";
 import { type ExportOptions, exportRecords } from "./transfer/export.ts";
+import type { ExportSource } from "./transfer/file.ts";
 import { writeExport } from "./transfer/file.ts";
 import { type ImportOptions, importFile } from "./transfer/import.ts";
 import { type ClientOptions, Transport } from "./transport.ts";
@@ -109,8 +109,8 @@ export class TenantClient {
     yield* writeExport(exportRecords(this.#transport, this.name, names, { onProgress }));
   }
 
-  /** Adds the bases of an export, whose bytes may be gzipped. If it is damaged or refused, nothing is added. */
-  import(source: Bytes, options: ImportOptions = {}): Promise<TransferTotals> {
+  /** Adds the bases of an export, from its lines, text or bytes, gzipped or not. If it is refused, nothing is added. */
+  import(source: ExportSource, options: ImportOptions = {}): Promise<TransferTotals> {
     return importFile(this.#transport, this.#path, source, options);
   }
 

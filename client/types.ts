@@ -62,8 +62,8 @@ export type SourceOptions = { format?: RuleFormat; strategy?: string; threshold?
 /** The request fails with the code "conflict" unless this version is the active one. */
 export type Replacing = { replacing?: number };
 
-/** A time on the subject's clock: ISO 8601, epoch milliseconds, or how long ago, such as "7d". */
-export type PastTime = string | number;
+/** A time on the subject's clock: a Date, ISO 8601, epoch milliseconds, or how long ago, such as "7d". */
+export type PastTime = Date | string | number;
 
 export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & {
   goal: string;

@@ -9,6 +9,9 @@ import { formatProblem } from "../../shared/service/transfer/format.ts";
 import type { BaseRecord, ExportHeader } from "../../shared/service/transfer/records.ts";
 import { type Bytes, unzipIfGzip } from "./bytes.ts";
 
+/** An export's bytes, its text, or its lines. */
+export type ExportSource = Bytes | string | Iterable<string> | AsyncIterable<string>;
+
 export type FileRecord = ExportHeader | BaseRecord | { type: "end" };
 
 /** `line` is the line in the file, where empty lines count too. */
@@ -33,7 +36,7 @@ export async function* writeExport(records: AsyncIterable<FileRecord>): AsyncGen
  * Yields the records while they are intact and in order, and throws `InputError` at the first that is not. It does not
  * check a record's fields, which the service does. `file` names the source in errors.
  */
-export async function* readExport(source: Bytes, file?: string): AsyncGenerator<Located> {
+export async function* readExport(source: ExportSource, file?: string): AsyncGenerator<Located> {
   const order = new RecordOrder();
   let count = 0;
   let lastSum = "";
@@ -79,12 +82,18 @@ async function sumOf(before: string, json: string): Promise<string> {
   return Array.from(new Uint8Array(hash, 0, SUM_BYTES), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
-async function* linesOf(source: Bytes, file: string | undefined): AsyncGenerator<string> {
+async function* bytesOf(source: ExportSource): AsyncGenerator<Uint8Array> {
+  const encoder = new TextEncoder();
+  for await (const part of typeof source === "string" || source instanceof Uint8Array ? [source] : source)
+    yield typeof part === "string" ? encoder.encode(`${part}\n`) : part;
+}
+
+async function* linesOf(source: ExportSource, file: string | undefined): AsyncGenerator<string> {
   const decoder = new Decoder({ file });
   let line = 1;
   let rest = "";
   const badGzip = (): InputError => new InputError(file, line, "the gzip data is cut short or damaged", "bad-export");
-  for await (const bytes of unzipIfGzip(source, badGzip)) {
+  for await (const bytes of unzipIfGzip(bytesOf(source), badGzip)) {
     const [first = "", ...others] = decoder.push(bytes).split("\n");
     rest += first;
     if (rest.length > MAX_LINE_LENGTH) throw new InputError(file, line, "this line is too long", "bad-export");

@@ -8,7 +8,8 @@ import { ApiError } from "../api-error.ts";
 import { pathSegment } from "../encoding.ts";
 import { sendParts } from "../shared-data.ts";
 import type { Transport } from "../transport.ts";
-import { type Bytes, gzip } from "./bytes.ts";
+import { gzip } from "./bytes.ts";
+import type { ExportSource } from "./file.ts";
 import { type Located, readExport } from "./file.ts";
 import { addToTotals, newTotals, type Progress, type TransferTotals } from "./totals.ts";
 
@@ -24,7 +25,7 @@ type RowLines = Map<number | undefined, { line: number; first: number }[]>;
 export async function importFile(
   transport: Transport,
   tenantPath: string,
-  source: Bytes,
+  source: ExportSource,
   { file, onHeader, onProgress }: ImportOptions,
 ): Promise<TransferTotals> {
   const totals = newTotals();

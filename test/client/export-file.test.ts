@@ -95,3 +95,12 @@ test.each([
   const lines = await write(records.toSpliced(place, 0, ...records.slice(copied, copied + 1)));
   await expect(read(lines.join("\n"))).rejects.toThrow(message);
 });
+
+test.each([
+  ["text", TEXT],
+  ["lines", LINES],
+])("an export is read from its %s as from its bytes", async (_, source) => {
+  const records = [];
+  for await (const { record } of readExport(source)) records.push(record);
+  expect(records).toEqual(await read(TEXT));
+});

@@ -153,3 +153,11 @@ describe("sendAll", () => {
     expect(requests.map(speedsOf).at(-1)).toEqual([1, 4, 6]);
   });
 });
+
+test("a Date is sent as its time, and an invalid one is refused before it can unset a value", async () => {
+  const { base, requests } = fake(() => Response.json({ events: [] }));
+  await base.events("press", { since: new Date(1e12) });
+  await expect(base.events("press", { since: new Date("soon") })).rejects.toThrow("since: an invalid Date");
+  await expect(base.setParameters({ start: new Date("soon") })).rejects.toThrow("start: an invalid Date");
+  expect(requests.map(({ url }) => new URL(url).searchParams.get("since"))).toEqual(["2001-09-09T01:46:40.000Z"]);
+});

@@ -4,7 +4,7 @@ import { continueTenantDeletion } from "../../../shared/service/tenants/delete.t
 import { continueImport } from "../../../shared/service/transfer/job.ts";
 import { readFixture } from "../../store/fixture.ts";
 import { briefs, MINUTE, startRig } from "../rig.ts";
-import { clientOf, textOf } from "./transfer.ts";
+import { clientOf } from "./transfer.ts";
 
 test("an import and a deletion that were stored half done in format 1 are finished", async () => {
   const { id, items } = readFixture(new URL("../fixtures/tenant-jobs-format-1.json", import.meta.url));
@@ -23,7 +23,7 @@ test("subjects that the first release stored are exported and imported", async (
   await writeItems(rig.service.table, fixture.items.map(put));
   await rig.publish(fixture.rules);
   const [acme, copy] = [clientOf(rig).tenant("acme"), clientOf(rig).tenant("copy")];
-  expect(await copy.import(Buffer.from(await textOf(acme.export())))).toMatchObject({ subjects: 3 });
+  expect(await copy.import(acme.export())).toMatchObject({ subjects: 3 });
   for (const name of ["m1", "m2", "m3"]) {
     expect(await copy.base("plant").subject(name)).toEqual(await acme.base("plant").subject(name));
   }
