@@ -1,6 +1,7 @@
 /** Reads any data file as the rows of a table that the rules declare. */
 
 import { LimitError, RowError } from "../core/errors.ts";
+import { isRecord } from "../core/json.ts";
 import { overLimit } from "../core/limits.ts";
 import { PathFollower } from "../core/records/follow.ts";
 import { fieldPath, parseValuePath } from "../core/records/path.ts";
@@ -27,6 +28,9 @@ type ReadRow = { line: number; values: unknown[] };
 type Reading = { table: Table; zone: string | undefined; options: ReadOptions };
 
 type ReadText = (text: string) => Value | undefined;
+
+/** How Excel saves a number of 12 digits or more, such as a card number or a bar code. */
+const SHORTENED_NUMBER: RegExp = /^\d(?:[.,]\d{1,5})?E\+[1-9]\d$/;
 
 /**
  * Reads CSV, TSV, JSON, JSON Lines or an RSES table. A slot takes the column or field of its name, or of its `from`. A
@@ -106,8 +110,26 @@ function cellRows(header: Header, reading: Reading): Converter<ReadRow> {
     column: columnOf(slot, header, reading),
     read: textReader(slot, numbers, reading),
   }));
+  const { slots, key } = reading.table;
+  const identifiers = new Set(
+    feeds
+      .filter((_, at) => slots[at]?.type === "string" || key?.includes(slots[at]?.name as string))
+      .flatMap(({ column }) => column ?? []),
+  );
   return (row, guard) => {
     const { line, cells } = row as CellRow;
+    for (const column of identifiers) {
+      const cell = cells[column.index] ?? "";
+      if (!SHORTENED_NUMBER.test(cell)) continue;
+      const problem = `column ${quote(column.name)}: ${quote(cell)} looks like a long number whose last digits a spreadsheet has dropped`;
+      warn(
+        reading.options,
+        "shortened-number",
+        `${problem}; format the column as text, and enter its values again`,
+        line,
+      );
+      identifiers.delete(column);
+    }
     const values = feeds.map(({ column, read }) => column && guard.read(column.name, cells[column.index] ?? "", read));
     return { line, values };
   };
@@ -131,8 +153,17 @@ function objectRows(reading: Reading): Converter<ReadRow> {
       if (typeof given !== "string") return given;
       return (slot.type ?? "string") === "string" ? composed(given) : guard.read(path.text, given.trim(), read);
     });
+    if (values.every((value) => value === undefined) && guard.fault === undefined)
+      refuseWrappedRows(fields, line, reading);
     return { line, values };
   };
+}
+
+/** Many APIs answer with `{"rows": […]}` or `{"data": […]}`, which would be read as one row with no values. */
+function refuseWrappedRows(fields: Record<string, unknown>, line: number, { options }: Reading): void {
+  const [name] = Object.entries(fields).find(([, value]) => Array.isArray(value) && isRecord(value[0])) ?? [];
+  if (name === undefined) return;
+  throw new InputError(options.file, line, `the rows are inside the field ${quote(name)}; give that list alone`);
 }
 
 function fieldLike(fields: Record<string, unknown>, names: readonly string[]): unknown {

@@ -109,3 +109,20 @@ test.each([
   expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(/a\.cases\.yaml:3:/)]);
   expect(stdout + stderr).toContain(message);
 });
+
+test.each([
+  ["card,most\n7,1\n4.11111E+15,1\n5E+15,1\n", ['t.csv:3: column "card": "4.11111E+15"']],
+  ["card;most\r\n4,00638E+12;1\r\n", ['t.csv:2: column "card": "4,00638E+12"']],
+  ["card,most\n4111111111111111,1.5E+12\n", []],
+])("a key that a spreadsheet has shortened gets one warning, and an amount gets none: %#", async (content, places) => {
+  const { code, stderr } = await command("check a.rules --table cards=t.csv", { "t.csv": content });
+  const warnings = stderr.split("\n").filter((line) => line.includes("spreadsheet"));
+  expect([code, warnings]).toEqual([0, places.map((place) => expect.stringContaining(place))]);
+});
+
+test("rows inside a JSON object are refused with the name of their field", async () => {
+  const { code, stderr } = await command("check a.rules --table cards=t.json", {
+    "t.json": '{"count": 1, "data": [{"card": "7", "most": 1}]}',
+  });
+  expect([code, stderr]).toEqual([1, expect.stringContaining('t.json:1: the rows are inside the field "data"')]);
+});
