@@ -21,5 +21,13 @@ export function unorderedSpans({ abandoned, pings }: History, devices: DeviceHis
     const fresh = all.slice(0, index).findLast(({ time, queuedAt }) => time > late.time && queuedAt - time <= FRESH_MS);
     return fresh === undefined ? [] : [{ from: late.time, to: fresh.time + PING_MS, cause: "a punctual event" }];
   });
-  return [...hidden, ...overtaken];
+  // It takes two messages to tell a slow clock from a replay, so a new subject's first ping is late at a guard that
+  // keeps another device's time.
+  const slow = devices.filter(({ lagMs }) => lagMs > 0 && devices.some((other) => other.lagMs !== lagMs));
+  const untold = slow.flatMap(({ inputs }) =>
+    inputs
+      .filter(({ kind }, index) => kind === "reading" && inputs[index - 1]?.kind === "deletion")
+      .map(({ time }) => ({ from: time, to: time + PING_MS, cause: "a slow clock's first message" })),
+  );
+  return [...hidden, ...overtaken, ...untold];
 }
