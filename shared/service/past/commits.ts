@@ -25,6 +25,7 @@ import type { PastMetadata } from "../store/subjects/metadata.ts";
 import { patchSaved } from "../store/subjects/saved-patch.ts";
 import { type DynamoTable, type Item, keyItem, keyOf, subjectPartition } from "../store/table.ts";
 import { clockAt } from "../timers/clock.ts";
+import { EARLIEST } from "./times.ts";
 
 /** A subject's past, up to the commit that was its latest when it was opened. */
 export type Past = {
@@ -184,7 +185,7 @@ function liveCommits({ stored: { head, log, metadata, saved } }: Past): PastComm
 }
 
 function commitsOf({ revision, metadata, head, log }: Segment, position?: string): PastCommit[] {
-  const clock = head.clock ?? metadata.anchor?.[0] ?? -Infinity;
+  const clock = head.clock ?? metadata.anchor?.[0] ?? EARLIEST;
   let last: PastCommit = { ...head, revision, snapshot: revision, position, clock, metadata };
   const commits = [last];
   for (const { facts, traffic, metadata: patch } of log) {

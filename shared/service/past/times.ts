@@ -9,7 +9,7 @@ import { Refusal } from "../api/problems.ts";
 /** `ago` counts back from the subject's present. */
 export type When = { at: number } | { ago: number };
 
-const EARLIEST: number = parseTime("0000-01-01");
+export const EARLIEST: number = parseTime("0000-01-01");
 
 export function readWhen(given: string | number, field: string, zone: string | undefined): When {
   const ago = given === "now" ? 0 : parseDuration(String(given));

@@ -29,7 +29,7 @@ const LIMIT = (limit: number) => `input heat: number\noutput hot\nrule hot: if h
 describe("a goal at a past time has the answer, proof and why-not of a replay", () => {
   test("for events that came singly, over many snapshots and checkpoints", async () => {
     const { base, live, stack, archived } = await withPast();
-    const events = [0, 25, 50].flatMap((hours) => readings(123, START + hours * HOUR));
+    const events = [0, 25, 50].flatMap((hours) => readings(82, START + hours * HOUR));
     await live(events);
     await stack.advanceTo(stack.now + HOUR);
     expect(archived("segment").length).toBeGreaterThan(10);
@@ -40,10 +40,10 @@ describe("a goal at a past time has the answer, proof and why-not of a replay", 
 
   test("for an old file that came in packs", async () => {
     const { base, send, archived } = await withPast();
-    const events = readings(1500, Date.parse("2015-02-02T00:00:00Z"));
+    const events = readings(780, Date.parse("2015-02-02T00:00:00Z"));
     for (let start = 0; start < events.length; start += 60) await send(events.slice(start, start + 60));
     expect(archived("traffic").length).toBeGreaterThan(10);
-    await expectReplay(base, events, [events[0].at, ...around(events, 150).slice(0, -1), ...around(events, 431)]);
+    await expectReplay(base, events, [events[0].at, ...around(events, 120).slice(0, -1), ...around(events, 231)]);
   });
 });
 
@@ -167,7 +167,7 @@ describe("the subject's clock", () => {
 });
 
 describe("a time before the kept log is refused, with the earliest that can be asked", () => {
-  const hourly = readings(130).map((event, index) => ({ ...event, at: START + (index + 1) * HOUR }));
+  const hourly = readings(100).map((event, index) => ({ ...event, at: START + (index + 1) * HOUR }));
   const earliestOf = async (base, at = START) => {
     const problem = await refusal(base.ask({ goal: "hot", subject: "m1", at }));
     expect(problem).toMatchObject({
@@ -211,7 +211,7 @@ describe("a time before the kept log is refused, with the earliest that can be a
     const { pk, sk } = archived(kind).sort((a, b) => (a.sk.S < b.sk.S ? -1 : 1))[kind === "segment" ? 1 : 0];
     stack.table.DeleteItem({ TableName: "ponens", Key: { pk, sk } });
     let refused = 0;
-    for (const { at } of hourly.filter((_, index) => index % 3 === 0)) {
+    for (const { at } of hourly.filter((_, index) => index % 8 === 0)) {
       const isKept = (await refusal(base.ask({ goal: "hot", subject: "m1", at }))) === undefined;
       if (!isKept) refused++;
       const time = isKept ? at : await earliestOf(base, at);

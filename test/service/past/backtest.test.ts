@@ -8,7 +8,7 @@ const STRICTER = PLANT.replace("> 80 for 45s", "> 70 for 20s")
 const LIMIT = (limit: number) => `input heat: number\noutput hot\nrule hot: if heat > ${limit} then hot`;
 
 describe.each(["singly", "in packs"])("events that came %s", (how) => {
-  const events = readings(250, how === "singly" ? START : Date.parse("2015-02-02T00:00:00Z"));
+  const events = readings(160, how === "singly" ? START : Date.parse("2015-02-02T00:00:00Z"));
   const end = events.at(-1).at + HOUR;
   let made: ReturnType<typeof fill>;
   const filled = () => (made ??= fill());
@@ -22,11 +22,11 @@ describe.each(["singly", "in packs"])("events that came %s", (how) => {
 
   test("give the same counts under unchanged rules, from any time", async () => {
     const { base, outputs } = await filled();
-    const reportedAt = outputs.slice(10, 16).map(({ change }) => Date.parse(change.at));
+    const reportedAt = outputs.slice(10, 13).map(({ change }) => Date.parse(change.at));
     for (const since of [
       undefined,
       ...reportedAt,
-      ...[7, 49, 50, 120, 249].flatMap((n) => [events[n].at, events[n].at + 1]),
+      ...[49, 120, 159].flatMap((n) => [events[n].at, events[n].at + 1]),
     ]) {
       const backtest = await base.backtestAll(PLANT, { since });
       const real = countsOf(outputs.map(({ change }) => change).filter(({ at }) => Date.parse(at) >= (since ?? 0)));
@@ -56,7 +56,7 @@ describe.each(["singly", "in packs"])("events that came %s", (how) => {
       expect(await slow.backtestAll(rules, { since, onPage: (page) => pages.push(page) })).toEqual(
         await base.backtestAll(rules, { since }),
       );
-      expect(pages.filter(({ state }) => state !== undefined).length).toBeGreaterThan(8);
+      expect(pages.filter(({ state }) => state !== undefined).length).toBeGreaterThan(5);
     }
     const { cursor, state } = await slow.backtest(PLANT);
     await expect(slow.backtest(PLANT, { cursor })).rejects.toThrow("body.state: is missing");

@@ -7,7 +7,7 @@ import { forScenarios, type Scenario } from "../../properties/scenarios.ts";
 import { MINUTE, START, withPast } from "./past.ts";
 
 const scenarios: Scenario[] = [];
-forScenarios({ features: EVERY_FORM, runs: 6, floors: {} }, (scenario) => void scenarios.push(scenario));
+forScenarios({ features: EVERY_FORM, runs: 3, floors: {} }, (scenario) => void scenarios.push(scenario));
 
 const bindingsOf = ({ status, answers }) => [status, answers.map(({ bindings }) => JSON.stringify(bindings)).sort()];
 

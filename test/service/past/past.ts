@@ -1,12 +1,8 @@
 /** A base in memory with a virtual clock, and traffic to give it a past. */
-import { Client } from "../../../client/http.ts";
-import { createHandler } from "../../../functions/api/handler.ts";
-import { MeteredStack } from "../../../infra/cost/metered-stack.ts";
-import { createContext } from "../../../infra/local/lambda.ts";
 import { compile } from "../../../shared/compile.ts";
 import { enqueueEvents } from "../../../shared/service/queue/enqueue.ts";
+import { inMemory } from "../shared-data/in-memory.ts";
 
-const KEY = "in-memory-admin-key-0123456789abcdef";
 const NAME = { tenant: "acme", base: "plant" };
 
 export const START = Date.parse("2026-03-01T10:00:00Z");
@@ -52,34 +48,9 @@ export const side = ({ totals }, which: "before" | "after") =>
   Object.fromEntries(totals.filter((total) => total[which] > 0).map((total) => [total.name, total[which]]));
 
 export async function withPast(rules: string = PLANT, settings = {}) {
-  const stack = new MeteredStack(START, { PONENS_API_KEY: KEY, ...settings });
+  const { stack, base, outputs, connect: connectWith } = inMemory(settings, NAME);
   stack.skipsIdleSweeps = true;
-  const outputs = [];
-  stack.onOutput = (output) => outputs.push(output);
-
-  /** Each look at the time left takes `tickMs` of it. `more` are other settings for the api function. */
-  const connect = ({ tickMs = 0, more = {} } = {}) => {
-    const environment = { ...stack.options.environment, ...more };
-    const handler = createHandler({ ...stack.options, environment, assets: new Map() });
-    const fetch = async (url: string, { method, headers, body }) => {
-      const { pathname, search } = new URL(url);
-      const event = {
-        rawPath: pathname,
-        rawQueryString: search.slice(1),
-        headers,
-        body: Buffer.from(body ?? "").toString("base64"),
-        isBase64Encoded: true,
-        requestContext: { stage: "$default", requestId: "request", http: { method } },
-      };
-      let left = 29_000;
-      const answer = await handler(event, {
-        ...createContext("api"),
-        getRemainingTimeInMillis: () => (left -= tickMs),
-      });
-      return new Response(answer.body || null, { status: answer.statusCode });
-    };
-    return new Client({ url: "http://127.0.0.1", apiKey: KEY, fetch, attempts: 1 }).tenant(NAME.tenant).base(NAME.base);
-  };
+  const connect = (options: { more?: object; tickMs?: number }) => connectWith(undefined, options);
 
   /** Sends the events now, packed, and straight to the queue. */
   const send = async (events: object[], subject: string = "m1") => {
@@ -99,7 +70,6 @@ export async function withPast(rules: string = PLANT, settings = {}) {
     }
   };
   const archived = (kind: string) => stack.table.items.filter(({ sk }) => sk?.S?.match(`^past#\\d+#${kind}#`));
-  const base = connect();
   await base.publish(rules);
   return { stack, base, connect, send, live, archived, outputs, name: NAME };
 }

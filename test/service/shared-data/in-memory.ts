@@ -11,16 +11,20 @@ const LAMBDA_BYTES = 6 * 1024 * 1024;
 
 export const NAME = { tenant: "acme", base: "cards" };
 
-export function inMemory(settings = {}) {
+export function inMemory(settings = {}, name = NAME) {
   const stack = new MeteredStack(Date.parse("2026-03-01T10:00:00Z"), { PONENS_API_KEY: KEY, ...settings });
   const outputs = [];
   stack.onOutput = (output) => outputs.push(output);
   const requests: { name: string; bytes: number; cpuMs: number }[] = [];
 
-  /** `around` stands between a new container of the api function and the table. */
-  const connect = (around = (_command, send) => send()) => {
+  /**
+   * `around` stands between a new container of the api function and the table, and `more` are other settings for it. Each
+   * look at the time that a request has left takes `tickMs` of it.
+   */
+  const connect = (around = (_command, send) => send(), { more = {}, tickMs = 0 } = {}) => {
     const dynamodb = { send: (command) => around(command, () => stack.options.dynamodb.send(command)) };
-    const handler = createHandler({ ...stack.options, dynamodb, assets: new Map() });
+    const environment = { ...stack.options.environment, ...more };
+    const handler = createHandler({ ...stack.options, environment, dynamodb, assets: new Map() });
     const fetch = async (url: string, { method, headers, body }) => {
       const { pathname, search } = new URL(url);
       const event = {
@@ -34,17 +38,19 @@ export function inMemory(settings = {}) {
       const bytes = JSON.stringify(event).length;
       if (bytes > LAMBDA_BYTES) return new Response(null, { status: 413 });
       const before = process.cpuUsage();
-      const answer = await handler(event, createContext("api"));
+      let left = 29_000;
+      const ticking = tickMs > 0 && { getRemainingTimeInMillis: () => (left -= tickMs) };
+      const answer = await handler(event, { ...createContext("api"), ...ticking });
       const { user, system } = process.cpuUsage(before);
       requests.push({ name: `${method} ${pathname}`, bytes, cpuMs: (user + system) / 1000 });
       return new Response(answer.body || null, { status: answer.statusCode });
     };
-    return new Client({ url: "http://127.0.0.1", apiKey: KEY, fetch }).tenant(NAME.tenant).base(NAME.base);
+    return new Client({ url: "http://127.0.0.1", apiKey: KEY, fetch }).tenant(name.tenant).base(name.base);
   };
 
   /** Gives the changes that follow. The event goes straight to the queue. */
   const apply = async (subject: string, event: object) => {
-    await enqueueEvents(stack.options.sqs, stack.queues.facts.url, NAME, [{ subject, event }]);
+    await enqueueEvents(stack.options.sqs, stack.queues.facts.url, name, [{ subject, event }]);
     await stack.settle();
     return outputs.splice(0);
   };
