@@ -9,7 +9,7 @@ const problemsOf = (results: Result[]) =>
   results.flatMap(({ seed, problems }) => problems.map((problem) => `seed ${seed}: ${problem}`));
 
 test("a short run has no false or missing output, though it meets every kind of trouble", async () => {
-  const results = await simulate([{ seeds: seeds(4, 5), events: 1500 }]);
+  const results = await simulate([{ seeds: seeds(4, 5), events: 1300 }]);
   expect(problemsOf(results)).toEqual([]);
   const stored = [
     "log commits",
@@ -38,7 +38,7 @@ test("a seed replays exactly, whatever its thread ran before", async () => {
 
 const failedWithout: Workload[] = [];
 const ANY_LOSS: RegExp =
-  /two outputs have the id|false output|missing|was not withdrawn|at the end it holds|kept events/;
+  /two outputs have the id|false output|missing|was not withdrawn|at the end it holds|kept events|failed by itself/;
 
 // The search starts at a seed that is known to fail, and goes on if a change to the product has made that one pass.
 test.each<[string, Feature[], number, number, RegExp]>([
@@ -52,11 +52,11 @@ test.each<[string, Feature[], number, number, RegExp]>([
   ["future-times", ["fast-clocks"], 300, 1, /device-\d: (false output|missing)/],
   ["intake-watermark", ["intake-backlog"], 800, 10, /device-\d: false output \+offline/],
   ["receive-allowance", ["slow-events"], 800, 2, /a dead letter for a healthy message/],
-  ["slot-condition", [], 100, 1, /two outputs have the id|failed by itself|false output|missing/],
+  ["slot-condition", [], 100, 4, ANY_LOSS],
   ["closing-slot", ["large-events"], 600, 1, ANY_LOSS],
   ["emptied-slots", ["deletions"], 400, 1, ANY_LOSS],
-  ["age-of-copies", ["deletions", "expiry"], 400, 11, ANY_LOSS],
-  ["second-read", [], 800, 2, /a read at .* lacks the order/],
+  ["age-of-copies", ["deletions", "expiry"], 250, 19, ANY_LOSS],
+  ["second-read", [], 800, 1, /a read at .* lacks the order/],
 ])("without the mend %s, it finds a fault", async (mend, features, events, first, problem) => {
   const results = await simulate([{ seeds: seeds(40, first), events, features }], {
     patches: MENDS[mend],

@@ -22,6 +22,8 @@ export class LambdaFunction<Event, Result> {
   readonly #settings: FunctionSettings<Event, Result>;
   readonly #dice: Dice;
   readonly #idle: Container<Event, Result>[] = [];
+  /** How often the container that ran last runs next. If that is usual, containers come to trust their caches. */
+  readonly #reusePercent: number;
   #started: number = 0;
   #running: number = 0;
 
@@ -30,6 +32,7 @@ export class LambdaFunction<Event, Result> {
     this.#wire = wire;
     this.#settings = settings;
     this.#dice = world.diceFor(settings.name);
+    this.#reusePercent = world.diceFor(`reuse of ${settings.name}`).pick([0, 90, 98]);
   }
 
   get isIdle(): boolean {
@@ -75,7 +78,8 @@ export class LambdaFunction<Event, Result> {
 
   /** Any idle container will do, so its caches are often out of date. */
   #takeContainer(): Container<Event, Result> {
-    const [idle] = this.#idle.splice(this.#dice.below(this.#idle.length), 1);
+    const place = this.#dice.chance(this.#reusePercent) ? -1 : this.#dice.below(this.#idle.length);
+    const [idle] = this.#idle.splice(place, 1);
     // A call that an invocation left unfinished may have killed its container since.
     if (idle?.caller.isDead) return this.#takeContainer();
     if (idle !== undefined && !this.#dice.chance(COLD_PERCENT)) return idle;
