@@ -6,8 +6,7 @@ import type { ServiceAnswer } from "../api/answer-schema.ts";
 import { loadVersion } from "../api/lookups.ts";
 import { TOLERANCE_MS } from "../timers/clock.ts";
 import type { Past } from "./commits.ts";
-import { locate } from "./locate.ts";
-import { type Inquiry, momentAt } from "./moment.ts";
+import { findMoment, type Inquiry } from "./moment.ts";
 import { beforeFirstEvent, inFuture, notKept } from "./refusals.ts";
 import { timeFor, type When } from "./times.ts";
 
@@ -20,9 +19,8 @@ export async function restoreAt(inquiry: Inquiry, past: Past, when: When, versio
   // The caller's clock and the subject's never agree exactly.
   if (asked > past.present + TOLERANCE_MS) throw inFuture(asked, past.present);
   const time = Math.min(asked, past.present);
-  const place = await locate(past, time, { withFacts: true });
+  const { place, moment } = await findMoment(inquiry, past, time);
   if (place.time > time) throw notKept(service, asked, place.time);
-  const moment = await momentAt(inquiry, past, place);
   if (moment === undefined)
     throw beforeFirstEvent(asked, place.events.find(({ rejected }) => rejected === undefined)?.at ?? past.present);
   const { subject, basis, unmoved } = moment;

@@ -9,10 +9,10 @@ import { type Activation, findActivation } from "../store/activations.ts";
 import type { ActiveBase } from "../store/bases.ts";
 import { newMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
 import { restoreAtPresent } from "../subjects.ts";
-import { wallTimeOf } from "../timers/clock.ts";
+import { clockAt, wallTimeOf } from "../timers/clock.ts";
 import { type Basis, isUnder, takeUp } from "../versions.ts";
 import type { Past, PastCommit } from "./commits.ts";
-import type { Place } from "./locate.ts";
+import { locate, type Place } from "./locate.ts";
 import { caught, Replay } from "./replay.ts";
 import type { PastEvent } from "./traffic.ts";
 
@@ -33,8 +33,30 @@ type Start = Omit<Moment, "time">;
 
 const RESERVE_MS: number = 2000;
 
-/** Gives `undefined` if the subject had had no event by then. */
-export async function momentAt(inquiry: Inquiry, past: Past, place: Place): Promise<Moment | undefined> {
+/**
+ * Finds the first time from `wanted` on whose log and shared data are both kept. An import leaves out earlier data, and
+ * the data that an idle subject was under may have expired. There is no `moment` if the subject had had no event by then.
+ */
+export async function findMoment(
+  inquiry: Inquiry,
+  past: Past,
+  wanted: number,
+): Promise<{ place: Place; moment: Moment | undefined }> {
+  const place = await locate(past, wanted, { withFacts: true });
+  try {
+    return { place, moment: await momentAt(inquiry, past, place) };
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.code !== "time-not-kept") throw error;
+    const { time, previous, next } = place;
+    // For an imported subject, this is the time of the import.
+    const written = previous && Math.ceil(clockAt(previous.metadata, previous.metadata.committedAt));
+    const later = Math.min(...[written, next?.clock].map((each = Infinity) => (each > time ? each : Infinity)));
+    if (later > past.present) throw error;
+    return findMoment(inquiry, past, later);
+  }
+}
+
+async function momentAt(inquiry: Inquiry, past: Past, place: Place): Promise<Moment | undefined> {
   const { previous, saved, next } = place;
   const applied = place.events.filter(({ rejected }) => rejected === undefined);
   const events = applied.filter(({ at }) => at <= place.time);

@@ -48,7 +48,7 @@ export const side = ({ totals }, which: "before" | "after") =>
   Object.fromEntries(totals.filter((total) => total[which] > 0).map((total) => [total.name, total[which]]));
 
 export async function withPast(rules: string = PLANT, settings = {}) {
-  const { stack, base, outputs, connect: connectWith } = inMemory(settings, NAME);
+  const { stack, base, outputs, connect: connectWith, connectTenant } = inMemory(settings, NAME);
   stack.skipsIdleSweeps = true;
   const connect = (options: { more?: object; tickMs?: number }) => connectWith(undefined, options);
 
@@ -71,5 +71,5 @@ export async function withPast(rules: string = PLANT, settings = {}) {
   };
   const archived = (kind: string) => stack.table.items.filter(({ sk }) => sk?.S?.match(`^past#\\d+#${kind}#`));
   await base.publish(rules);
-  return { stack, base, connect, send, live, archived, outputs, name: NAME };
+  return { stack, base, connect, connectTenant, send, live, archived, outputs, name: NAME };
 }

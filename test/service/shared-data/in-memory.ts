@@ -21,7 +21,7 @@ export function inMemory(settings = {}, name = NAME) {
    * `around` stands between a new container of the api function and the table, and `more` are other settings for it. Each
    * look at the time that a request has left takes `tickMs` of it.
    */
-  const connect = (around = (_command, send) => send(), { more = {}, tickMs = 0 } = {}) => {
+  const connectTenant = (around = (_command, send) => send(), { more = {}, tickMs = 0 } = {}) => {
     const dynamodb = { send: (command) => around(command, () => stack.options.dynamodb.send(command)) };
     const environment = { ...stack.options.environment, ...more };
     const handler = createHandler({ ...stack.options, environment, dynamodb, assets: new Map() });
@@ -45,8 +45,9 @@ export function inMemory(settings = {}, name = NAME) {
       requests.push({ name: `${method} ${pathname}`, bytes, cpuMs: (user + system) / 1000 });
       return new Response(answer.body || null, { status: answer.statusCode });
     };
-    return new Client({ url: "http://127.0.0.1", apiKey: KEY, fetch }).tenant(name.tenant).base(name.base);
+    return new Client({ url: "http://127.0.0.1", apiKey: KEY, fetch }).tenant(name.tenant);
   };
+  const connect = (...options: Parameters<typeof connectTenant>) => connectTenant(...options).base(name.base);
 
   /** Gives the changes that follow. The event goes straight to the queue. */
   const apply = async (subject: string, event: object) => {
@@ -55,5 +56,5 @@ export function inMemory(settings = {}, name = NAME) {
     return outputs.splice(0);
   };
   const newService = () => createService("test", stack.options);
-  return { stack, base: connect(), connect, apply, outputs, requests, newService };
+  return { stack, base: connect(), connect, connectTenant, apply, outputs, requests, newService };
 }

@@ -12,8 +12,7 @@ import { digest } from "../../store/table.ts";
 import { clockAt, isSlow } from "../../timers/clock.ts";
 import { isUnder, silentUntil } from "../../versions.ts";
 import { commitsFrom, type Past, type PastCommit } from "../commits.ts";
-import { locate } from "../locate.ts";
-import { type Inquiry, type Moment, momentAt } from "../moment.ts";
+import { findMoment, type Inquiry, type Moment } from "../moment.ts";
 import { caught, Replay } from "../replay.ts";
 import { follows, ownTime, type PastEvent, type PastTraffic, trafficOf } from "../traffic.ts";
 import type { Progress, State } from "./state.ts";
@@ -69,9 +68,8 @@ async function begin(
   since?: number,
   revision: number = 0,
 ): Promise<SubjectReplay> {
-  const place = await locate(past, Math.min((since ?? -Infinity) - 1, past.present), { withFacts: true });
+  const { place, moment } = await findMoment(trial, past, Math.min((since ?? -Infinity) - 1, past.present));
   if (since !== undefined && place.time > since + SLACK_MS) noteCaveat(tally, "shorterPast");
-  const moment = await momentAt(trial, past, place);
   const open = (rules: RuleBase, side: "before" | "after"): Subject => {
     if (moment === undefined) return rules.createSubject(past.subject);
     const { subject, outcome } = moveTo(rules, moment);
