@@ -2,12 +2,14 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const here = (name: string) => new URL(name, import.meta.url);
-const NAMES = readdirSync(here("."))
-  .filter((file) => file.endsWith(".ts") && /^export async function run\(/m.test(readFileSync(here(file), "utf8")))
-  .map((file) => file.slice(0, -3));
+const FILES = ["./", "./service/"]
+  .flatMap((folder) => readdirSync(here(folder)).map((file) => folder + file))
+  .filter((file) => file.endsWith(".ts") && /^export async function run\(/m.test(readFileSync(here(file), "utf8")));
+const NAMES = FILES.map((file) => basename(file, ".ts"));
 
 const chosen = process.argv.slice(2);
 const unknown = chosen.filter((name) => !NAMES.includes(name));
@@ -15,7 +17,7 @@ if (unknown.length > 0) {
   console.error(`unknown benchmark ${unknown.join(", ")}; choose from ${NAMES.join(", ")}`);
   process.exitCode = 2;
 } else if (chosen.length === 1) {
-  await (await import(`./${chosen[0]}.ts`)).run();
+  await (await import(FILES[NAMES.indexOf(chosen[0])])).run();
 } else {
   console.log(
     `${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node.js ${process.version}`,

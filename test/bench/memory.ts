@@ -7,8 +7,8 @@ import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import type { Subject } from "../../shared/index.ts";
 import { seeded } from "../seeded.ts";
+import { figure, median, printRow, printTime, speedUp, verdict } from "./harness/measure.ts";
 import { type Library, loadLibrary, ponens } from "./library.ts";
-import { figure, median, printRow, printTime, speedUp, verdict } from "./measure.ts";
 import { closure, type Edge, makeEdges, NODES } from "./workloads/closure.ts";
 
 const MOST_BYTES = 80;

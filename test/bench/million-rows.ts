@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { buildPackage } from "../../scripts/build/package.ts";
 import { ROOT } from "../../scripts/build/root.ts";
-import { verdict } from "./measure.ts";
+import { verdict } from "./harness/measure.ts";
 
 const ROWS = 1_000_000;
 const MACHINES = 1000;

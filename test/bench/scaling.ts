@@ -1,8 +1,8 @@
 /** Work that must follow what changed, and not the size of the rule base or of the state. */
 import assert from "node:assert/strict";
 import { seeded } from "../seeded.ts";
+import { figure, growth, printTime, time } from "./harness/measure.ts";
 import { ponens } from "./library.ts";
-import { figure, growth, printTime, time } from "./measure.ts";
 
 const LAYERS = 10;
 const REPEATS = 5000;

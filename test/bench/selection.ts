@@ -6,8 +6,8 @@
 import assert from "node:assert/strict";
 import type { Condition, Rule } from "../../shared/language/program.ts";
 import { seeded } from "../seeded.ts";
+import { figure, printTime, speedUp, time } from "./harness/measure.ts";
 import { ponens } from "./library.ts";
-import { figure, printTime, speedUp, time } from "./measure.ts";
 
 const ATTRIBUTES = 30;
 const VALUES = 8;

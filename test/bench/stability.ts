@@ -6,8 +6,8 @@
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { chosenNames } from "./harness/catalog.ts";
+import { figure, median, printRow, verdict } from "./harness/measure.ts";
 import type { Request, Variant } from "./harness/sampler.ts";
-import { figure, median, printRow, verdict } from "./measure.ts";
 
 const WARM_UPS = 5;
 const ROUNDS = 15;

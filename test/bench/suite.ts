@@ -6,8 +6,8 @@
  */
 import assert from "node:assert/strict";
 import { chosenNames, loadWorkload } from "./harness/catalog.ts";
+import { figure, geometricMean, median, printRow, verdict } from "./harness/measure.ts";
 import { assertAgreement, createRunner, type Runner, type Workload } from "./harness/workload.ts";
-import { figure, geometricMean, median, printRow, verdict } from "./measure.ts";
 import { clipsAnswers, clipsIsAvailable, timeClips } from "./peers/clips.ts";
 
 const ROUNDS = Number(process.env.PONENS_ROUNDS || 3);

@@ -3,7 +3,7 @@ import { equal } from "node:assert/strict";
 import { readTableRows } from "../../shared/formats/table-rows.ts";
 import { compile, type RuleBase } from "../../shared/index.ts";
 import { seeded } from "../seeded.ts";
-import { figure, growth, median, printRow, printTime } from "./measure.ts";
+import { figure, growth, median, printRow, printTime } from "./harness/measure.ts";
 
 const RULES = `
 table cards(card: string, holder: string, risk: number) key card

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Client } from "../../client/http.ts";
 import { quickTenant, SLOW_WORK } from "../e2e/slow-work.ts";
-import { figure, median, verdict } from "./measure.ts";
+import { figure, median, verdict } from "./harness/measure.ts";
 import { serve } from "./service/server.ts";
 
 const WATCH_MS = 5000;

@@ -1,7 +1,7 @@
 import { test } from "vitest";
 import { compile } from "../../shared/compile.ts";
-import { expectAgreement } from "./agreement.ts";
-import { forScenarios } from "./scenarios.ts";
+import { expectAgreement } from "./harness/agreement.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 const floors = { fired: 3, emitted: 1, halts: 0.1, "runs with a choice of rules": 0.3 };
 

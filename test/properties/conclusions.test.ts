@@ -4,10 +4,10 @@ import { PARTITION_STRATEGIES } from "../../shared/compiler/partition/options.ts
 import { loadRuleBase } from "../../shared/engine/rule-base.ts";
 import { LimitError, type Subject } from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
-import { expectAgreement, SUBJECT, take } from "./agreement.ts";
 import type { Step } from "./generators/streams.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { forScenarios } from "./scenarios.ts";
+import { expectAgreement, SUBJECT, take } from "./harness/agreement.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 test("conclusions and their changes agree with the reference, through asserts, retracts and restores", () => {
   const floors = {

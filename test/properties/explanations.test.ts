@@ -6,7 +6,7 @@ import { writtenConditions } from "../../shared/language/internal.ts";
 import { printCondition } from "../../shared/language/print/term.ts";
 import type { Program } from "../../shared/language/program.ts";
 import { EVERY_FORM } from "./generators/vocabulary.ts";
-import { forScenarios } from "./scenarios.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 const INTERNAL = /\\u0000|\uffff|\b(rows|held|since|entered|pause|fed)\(|: default|undefined|NaN/;
 const VALUES: Record<string, Value[]> = { number: [0, 1, 3], boolean: [true, false] };

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { check, compile } from "../../shared/compile.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import { meaningOf, read } from "../language/read.ts";
-import { expectAgreement, SUBJECT } from "./agreement.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { expectSameWhenStored, OPTIONS, outcomeOf } from "./restores.ts";
-import { forScenarios, type Scenario } from "./scenarios.ts";
+import { expectAgreement, SUBJECT } from "./harness/agreement.ts";
+import { expectSameWhenStored, OPTIONS, outcomeOf } from "./harness/restores.ts";
+import { forScenarios, type Scenario } from "./harness/scenarios.ts";
 
 /** A change to the text of a base, which takes one form away or spoils it. */
 type Mutation = [from: RegExp, to: string | ((...groups: string[]) => string)];

@@ -1,7 +1,7 @@
 import { test } from "vitest";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { expectGoalsAgree } from "./goals.ts";
-import { forScenarios } from "./scenarios.ts";
+import { expectGoalsAgree } from "./harness/goals.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 const MIXES: [string, Features][] = [
   ["concluding rules", {}],

@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile, type Fact } from "../../shared/index.ts";
 import { moved, shown } from "../engine/helpers.ts";
-import { Dice, seeds } from "./dice.ts";
-import { settings } from "./scenarios.ts";
+import { Dice, seeds } from "./harness/dice.ts";
+import { settings } from "./harness/scenarios.ts";
 
 const base = compile(`
   fact edge(from: string, to: string)

@@ -3,10 +3,10 @@ import { compile } from "../../shared/compile.ts";
 import { PonensError } from "../../shared/core/errors.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import { moved } from "../engine/helpers.ts";
-import { SUBJECT, summarise } from "./agreement.ts";
 import type { Step } from "./generators/streams.ts";
 import { EVERY_FORM } from "./generators/vocabulary.ts";
-import { type Count, forScenarios, type Scenario } from "./scenarios.ts";
+import { SUBJECT, summarise } from "./harness/agreement.ts";
+import { type Count, forScenarios, type Scenario } from "./harness/scenarios.ts";
 
 const LIMITS = { firings: 2000, facts: 2000, matchSteps: 500_000 };
 const FAR = 3_600_000;

@@ -5,9 +5,9 @@ import { expect, test } from "vitest";
 import { compile, type Event, type Subject } from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
 import { ReferenceSubject } from "../reference/subject.ts";
-import { summarise } from "./agreement.ts";
-import { Dice, seeds } from "./dice.ts";
-import { settings } from "./scenarios.ts";
+import { summarise } from "./harness/agreement.ts";
+import { Dice, seeds } from "./harness/dice.ts";
+import { settings } from "./harness/scenarios.ts";
 
 const INPUTS = ["a", "b", "c"];
 const DERIVED = ["p", "q", "r", "s"];

@@ -4,10 +4,10 @@ import { PonensError } from "../../shared/core/errors.ts";
 import type { Subject } from "../../shared/engine/subject.ts";
 import type { Change } from "../../shared/engine/types.ts";
 import { moved, shown } from "../engine/helpers.ts";
-import { SUBJECT, summarise, take } from "./agreement.ts";
 import type { Step } from "./generators/streams.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { forScenarios } from "./scenarios.ts";
+import { SUBJECT, summarise, take } from "./harness/agreement.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 /** These fire last, so that the event has done most of its work by the time that it fails. */
 const TRAPS = `

@@ -5,11 +5,11 @@ import { check, compile } from "../../shared/compile.ts";
 import type { Table } from "../../shared/index.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import { meaningOf, read } from "../language/read.ts";
-import { expectAgreement } from "./agreement.ts";
-import { Dice, seeds } from "./dice.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { expectGoalsAgree } from "./goals.ts";
-import { forScenarios, settings } from "./scenarios.ts";
+import { expectAgreement } from "./harness/agreement.ts";
+import { Dice, seeds } from "./harness/dice.ts";
+import { expectGoalsAgree } from "./harness/goals.ts";
+import { forScenarios, settings } from "./harness/scenarios.ts";
 
 const ALL: Features = { ...EVERY_FORM, neurules: true, remote: true, shared: true };
 

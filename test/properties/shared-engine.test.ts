@@ -2,10 +2,10 @@
 import { expect, test } from "vitest";
 import { compile, PonensError, type Subject } from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
-import { SUBJECT, summarise, take } from "./agreement.ts";
 import type { Step } from "./generators/streams.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { forScenarios } from "./scenarios.ts";
+import { SUBJECT, summarise, take } from "./harness/agreement.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 const limits = { firings: 300, facts: 300 };
 

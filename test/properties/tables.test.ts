@@ -2,8 +2,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/index.ts";
-import { Dice, seeds } from "./dice.ts";
-import { settings } from "./scenarios.ts";
+import { Dice, seeds } from "./harness/dice.ts";
+import { settings } from "./harness/scenarios.ts";
 
 const INPUTS = ["a", "b", "c", "d"];
 

@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compile } from "../../shared/compile.ts";
 import { moved } from "../engine/helpers.ts";
-import { expectAgreement, SUBJECT } from "./agreement.ts";
 import { START } from "./generators/streams.ts";
-import { forScenarios, settings } from "./scenarios.ts";
+import { expectAgreement, SUBJECT } from "./harness/agreement.ts";
+import { forScenarios, settings } from "./harness/scenarios.ts";
 
 test("conclusions over uneven and late streams agree with the reference", () => {
   const floors = { "late events": 0.6, "deadlines with news": 0.4, removed: 1.5 };

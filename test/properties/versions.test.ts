@@ -10,11 +10,11 @@ import {
   type Subject,
 } from "../../shared/index.ts";
 import { moved, shown } from "../engine/helpers.ts";
-import { describeFiring, SUBJECT, take } from "./agreement.ts";
 import { editProgram, narrowActionRules, onlyEmitting, repair } from "./generators/edits.ts";
 import { START, type Step } from "./generators/streams.ts";
 import { EVERY_FORM, type Features } from "./generators/vocabulary.ts";
-import { type Count, forScenarios, type Scenario } from "./scenarios.ts";
+import { describeFiring, SUBJECT, take } from "./harness/agreement.ts";
+import { type Count, forScenarios, type Scenario } from "./harness/scenarios.ts";
 
 const EMPTY: Step = { restore: false, event: {} };
 const LIMITS = { limits: { firings: 1000, facts: 500 } };

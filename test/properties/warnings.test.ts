@@ -3,8 +3,8 @@ import { check, compile } from "../../shared/compile.ts";
 import { describeDiagnostic, PonensError } from "../../shared/core/errors.ts";
 import type { TraceStep } from "../../shared/engine/types.ts";
 import { EVERY_FORM } from "./generators/vocabulary.ts";
-import { OPTIONS } from "./restores.ts";
-import { forScenarios } from "./scenarios.ts";
+import { OPTIONS } from "./harness/restores.ts";
+import { forScenarios } from "./harness/scenarios.ts";
 
 /** The other reasons for `never-fires` suppose that an event sets only inputs, and gives each one value. */
 const NEVER =

@@ -4,10 +4,10 @@ import { expect, test } from "vitest";
 import { loadRuleBase } from "../../shared/engine/rule-base.ts";
 import * as current from "../../shared/index.ts";
 import { shown } from "../engine/helpers.ts";
-import { describeFiring, expectAgreement, SUBJECT, summarise, take } from "../properties/agreement.ts";
 import type { Step } from "../properties/generators/streams.ts";
 import type { Features } from "../properties/generators/vocabulary.ts";
-import { forScenarios, settings } from "../properties/scenarios.ts";
+import { describeFiring, expectAgreement, SUBJECT, summarise, take } from "../properties/harness/agreement.ts";
+import { forScenarios, settings } from "../properties/harness/scenarios.ts";
 import { release } from "./release.ts";
 
 const RUNS = 300;

@@ -3,7 +3,7 @@ import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
 import type { Output } from "../../shared/service/queue/messages.ts";
 import { deleteSubject } from "../../shared/service/submit.ts";
-import { Dice } from "../properties/dice.ts";
+import { Dice } from "../properties/harness/dice.ts";
 import { brief, type Container, failing, HOUR, MINUTE, passOn, type Rig, SECOND, startRig } from "../service/rig.ts";
 import { importFromRelease } from "./release.ts";
 

@@ -5,8 +5,8 @@ import { packColumns, unpackColumns } from "../../shared/service/store/encoding/
 import { applyPatch, diff } from "../../shared/service/store/encoding/patch.ts";
 import { diffSaved, patchSaved } from "../../shared/service/store/subjects/saved-patch.ts";
 import { EVERY_FORM } from "../properties/generators/vocabulary.ts";
-import { OPTIONS, outcomeOf } from "../properties/restores.ts";
-import { forScenarios, settings } from "../properties/scenarios.ts";
+import { OPTIONS, outcomeOf } from "../properties/harness/restores.ts";
+import { forScenarios, settings } from "../properties/harness/scenarios.ts";
 import { seeded } from "../seeded.ts";
 
 const asJson = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value));

@@ -63,6 +63,7 @@ function describeParameters({ path, query, headers = {} }: Route, convert: Conve
   return [
     ...Object.entries(PATH_PARAMETERS)
       .filter(([name]): boolean => path.includes(`{${name}}`))
+      .sort(([a], [b]) => path.indexOf(`{${a}}`) - path.indexOf(`{${b}}`))
       .map((entry): Json => parameter("path", entry)),
     ...Object.entries(query.shape).map((entry): Json => parameter("query", entry)),
     ...Object.entries(headers).map(

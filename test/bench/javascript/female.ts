@@ -1,7 +1,7 @@
 /** The female.rul workload beside JavaScript rule engines and plain loops. Every matching rule must be found. */
 import assert from "node:assert/strict";
+import { printTime, speedUp, time } from "../harness/measure.ts";
 import { createRunner } from "../harness/workload.ts";
-import { printTime, speedUp, time } from "../measure.ts";
 import { peerPackage } from "../peers/packages.ts";
 import { female, type Row, type Rule, readFemale } from "../workloads/female.ts";
 

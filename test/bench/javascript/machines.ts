@@ -1,6 +1,7 @@
 /** The AI4I workload beside json-rules-engine. */
+
+import { printTime, speedUp, time } from "../harness/measure.ts";
 import { type Answers, assertAgreement, createRunner } from "../harness/workload.ts";
-import { printTime, speedUp, time } from "../measure.ts";
 import { peerPackage } from "../peers/packages.ts";
 import { machines, type Reading, readReadings } from "../workloads/machines.ts";
 

@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { faultsOfRow, type Guest, makeGuests, type Seat } from "../../examples/guests.ts";
 import { readText } from "../harness/files.ts";
+import { printTime, speedUp, time } from "../harness/measure.ts";
 import { createRunner } from "../harness/workload.ts";
-import { printTime, speedUp, time } from "../measure.ts";
 import { peerPackage } from "../peers/packages.ts";
 import { seating } from "../workloads/seating.ts";
 

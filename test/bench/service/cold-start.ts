@@ -8,7 +8,7 @@ import { type Emulators, startEmulators } from "../../../infra/local/emulators.t
 import { toRecord } from "../../../infra/local/event-source.ts";
 import { bundleFunctions } from "../../../scripts/build/handlers.ts";
 import { enqueueEvents } from "../../../shared/service/queue/enqueue.ts";
-import { verdict } from "../measure.ts";
+import { verdict } from "../harness/measure.ts";
 import { percentile, publish, take } from "./workload.ts";
 
 const RUNS = 9;

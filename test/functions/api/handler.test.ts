@@ -119,7 +119,7 @@ test("the log names the route, the tenant and the key's id, and holds no key, su
 
 test("the operator sets the default quotas, and a misspelt one stops the function from starting", async () => {
   const { json } = await api({ environment: { PONENS_QUOTAS: '{"bases": 7}' } }).call("GET", "/v1/tenants/acme/quotas");
-  expect(json.quotas).toEqual({ bases: 7, rules: 100_000, requestsPerSecond: null });
+  expect(json.quotas).toEqual({ bases: 7, rules: 100_000, requestsPerSecond: null, tableBytes: 128 * 2 ** 20 });
   expect(() => api({ environment: { PONENS_QUOTAS: '{"base": 7}' } })).toThrow("PONENS_QUOTAS must be");
 });
 

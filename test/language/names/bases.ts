@@ -1,7 +1,7 @@
 /** Writes bases in the language of the first release, in which every name is a new word with its mark. */
 import type { Event } from "../../../shared/index.ts";
-import { Dice } from "../../properties/dice.ts";
-import { settings } from "../../properties/scenarios.ts";
+import { Dice } from "../../properties/harness/dice.ts";
+import { settings } from "../../properties/harness/scenarios.ts";
 import { seeded } from "../../seeded.ts";
 import { MARK, NEW_KEYWORDS, NEW_WORDS } from "./words.ts";
 

@@ -1,7 +1,7 @@
 /** What a base means to one version of the library, in a form that can be compared. */
 import type * as Ponens from "../../../shared/index.ts";
 import { shown } from "../../engine/helpers.ts";
-import { summarise } from "../../properties/agreement.ts";
+import { summarise } from "../../properties/harness/agreement.ts";
 import type { Base } from "./bases.ts";
 
 type Library = typeof Ponens;

@@ -1,5 +1,5 @@
 /** Writes random uses of the calendar and the clock, whose results change soon after `CALENDAR_START`. */
-import type { Dice } from "../dice.ts";
+import type { Dice } from "../harness/dice.ts";
 import { ZONES } from "./vocabulary.ts";
 
 const SCHEDULES = [

@@ -1,5 +1,5 @@
 /** Writes random conditions and expressions in which every variable is bound. */
-import type { Dice } from "../dice.ts";
+import type { Dice } from "../harness/dice.ts";
 import { calendarValue, clockTest } from "./calendar.ts";
 import { type Features, isKept, type Relation, valueFor } from "./vocabulary.ts";
 

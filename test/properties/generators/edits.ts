@@ -1,6 +1,6 @@
 /** Writes a second version of a random rule base. Each statement of such a base is one line. */
 import { check } from "../../../shared/compile.ts";
-import type { Dice } from "../dice.ts";
+import type { Dice } from "../harness/dice.ts";
 import { writeProgram } from "./programs.ts";
 import type { Features } from "./vocabulary.ts";
 

@@ -1,6 +1,6 @@
 /** Writes random rule bases. */
 
-import { Dice } from "../dice.ts";
+import { Dice } from "../harness/dice.ts";
 import { calendarAction } from "./calendar.ts";
 import {
   attributeTest,

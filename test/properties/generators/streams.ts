@@ -2,7 +2,7 @@
 import type { Event, Fact } from "../../../shared/engine/types.ts";
 import type { Program } from "../../../shared/language/program.ts";
 import type { Data } from "../../reference/world.ts";
-import { Dice } from "../dice.ts";
+import { Dice } from "../harness/dice.ts";
 import { CALENDAR_START, type Features, isShared, RELATIONS, type Relation, valueFor, ZONES } from "./vocabulary.ts";
 
 /**

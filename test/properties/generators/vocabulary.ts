@@ -1,5 +1,5 @@
 /** The names that random programs and events are made of. There are few, so that rules meet. */
-import type { Dice } from "../dice.ts";
+import type { Dice } from "../harness/dice.ts";
 
 /** Which parts of the language a program may use. */
 export type Features = {

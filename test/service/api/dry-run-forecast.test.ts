@@ -7,8 +7,8 @@ import { forecastSome, tryOnSubjects } from "../../../shared/service/dry-run/pag
 import { allDifferences } from "../../../shared/service/dry-run/totals.ts";
 import type { Output } from "../../../shared/service/queue/messages.ts";
 import { reevaluateSubjects } from "../../../shared/service/timers/jobs.ts";
-import { Dice } from "../../properties/dice.ts";
-import { settings } from "../../properties/scenarios.ts";
+import { Dice } from "../../properties/harness/dice.ts";
+import { settings } from "../../properties/harness/scenarios.ts";
 import { changes, MINUTE, type Rig, rejections, SECOND, show, startRig } from "../rig.ts";
 
 /**

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createService } from "../../../shared/service/service.ts";
 import { readSubject } from "../../../shared/service/subjects.ts";
 import { CALENDAR_START, EVERY_FORM } from "../../properties/generators/vocabulary.ts";
-import { forScenarios, type Scenario } from "../../properties/scenarios.ts";
+import { forScenarios, type Scenario } from "../../properties/harness/scenarios.ts";
 import { MINUTE, START, withPast } from "./past.ts";
 
 const scenarios: Scenario[] = [];

@@ -3,7 +3,7 @@ import { pages } from "../../../client/http.ts";
 import { put, writeItems } from "../../../shared/service/store/items.ts";
 import { readPointer } from "../../../shared/service/store/pointers.ts";
 import { readPart } from "../../../shared/service/store/shared-data/uploads.ts";
-import { Dice } from "../../properties/dice.ts";
+import { Dice } from "../../properties/harness/dice.ts";
 import { readFixture } from "../../store/fixture.ts";
 import { brief, DAY, MINUTE, SECOND } from "../rig.ts";
 import { inMemory, NAME } from "./in-memory.ts";

@@ -7,7 +7,7 @@ import { MemoryTable } from "../../../infra/memory/table.ts";
 import { listHolders } from "../../../shared/service/holders.ts";
 import { deleteSubject } from "../../../shared/service/submit.ts";
 import { purgeSubjects, reevaluateSubjects } from "../../../shared/service/timers/jobs.ts";
-import { Dice } from "../../properties/dice.ts";
+import { Dice } from "../../properties/harness/dice.ts";
 import { HOUR, MINUTE, SECOND, startRig } from "../../service/rig.ts";
 import { FIRST_EDITION, rulesOf } from "../workload/rules.ts";
 

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import type { Message } from "../../../infra/memory/queue.ts";
 import type { Event, Fact } from "../../../shared/engine/types.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import type { DeviceHistory, Reading } from "../model/history.ts";
 import { EFFORT, FATAL } from "../world/globals.ts";
 import { between, DAY, MINUTE, SECOND } from "../world/world.ts";

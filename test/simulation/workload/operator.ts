@@ -1,6 +1,6 @@
 /** The tenant's operator, who deploys, rolls back, reevaluates, redrives and deletes, all over HTTP. */
 import type { Fact } from "../../../shared/engine/types.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import type { Activation, KeptEvent } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
 import type { Budget } from "./budget.ts";

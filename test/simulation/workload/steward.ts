@@ -1,5 +1,5 @@
 /** Whoever keeps a tenant's shared data: sets a parameter and changes a table over HTTP, beside the operator. */
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import type { DataState } from "../model/history.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
 import type { Budget } from "./budget.ts";

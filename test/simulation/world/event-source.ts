@@ -3,7 +3,7 @@ import type { SQSBatchResponse, SQSEvent } from "aws-lambda";
 import { toRecord } from "../../../infra/local/event-source.ts";
 import { handleOf, type MemoryQueue, type Message } from "../../../infra/memory/queue.ts";
 import { asReceived } from "../../../infra/memory/sqs.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import type { LambdaFunction } from "./lambda.ts";
 import type { Task } from "./scheduler.ts";
 import type { Wire } from "./wire.ts";

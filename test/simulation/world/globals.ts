@@ -4,7 +4,7 @@ import { syncBuiltinESMExports } from "node:module";
 import timers from "node:timers";
 import timerPromises from "node:timers/promises";
 import { Subject } from "../../../shared/engine/subject.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import type { Scheduler, Task } from "./scheduler.ts";
 
 /** An event that sets this field takes so many milliseconds to apply. No rule reads it. */

@@ -1,7 +1,7 @@
 /** A Lambda function: containers that start cold, go stale while others work, time out and are killed. */
 import type { Context } from "aws-lambda";
 import { createContext } from "../../../infra/local/lambda.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import { type Caller, EXPECTED_FAULTS, type Wire } from "./wire.ts";
 import { between, SECOND, type World } from "./world.ts";
 

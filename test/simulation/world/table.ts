@@ -3,7 +3,7 @@ import type * as Sdk from "@aws-sdk/client-dynamodb";
 import { MemoryTable } from "../../../infra/memory/table.ts";
 import { Heap } from "../../../shared/core/heap.ts";
 import { HEAD, type Item, keyItem, keyOf, TTL_ATTRIBUTE } from "../../../shared/service/store/table.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import { isCatchUp, kindOfItem, kindsOfWrite } from "./item-kinds.ts";
 import { DAY, MINUTE, SECOND, type World } from "./world.ts";
 

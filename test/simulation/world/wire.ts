@@ -1,7 +1,7 @@
 /** The way from a container to DynamoDB and SQS. Each call takes time, and any call can go wrong. */
 
 import { awsError } from "../../../infra/memory/errors.ts";
-import type { Dice } from "../../properties/dice.ts";
+import type { Dice } from "../../properties/harness/dice.ts";
 import { TOO_NEW } from "../format-1/client.ts";
 import type { Process } from "./scheduler.ts";
 import { between, type World } from "./world.ts";

@@ -1,6 +1,6 @@
 /** What every part of one run shares. */
 import { createHash } from "node:crypto";
-import { Dice } from "../../properties/dice.ts";
+import { Dice } from "../../properties/harness/dice.ts";
 import { Scheduler } from "./scheduler.ts";
 import { Trace } from "./trace.ts";
 

@@ -1,12 +1,12 @@
 /** Compares a subject that stays in memory with one that is stored after every step. It needs no reference engine. */
 
 import { expect } from "vitest";
-import { compile } from "../../shared/compile.ts";
-import { loadRuleBase } from "../../shared/engine/rule-base.ts";
-import { LimitError, type Subject } from "../../shared/index.ts";
-import { moved, shown } from "../engine/helpers.ts";
+import { compile } from "../../../shared/compile.ts";
+import { loadRuleBase } from "../../../shared/engine/rule-base.ts";
+import { LimitError, type Subject } from "../../../shared/index.ts";
+import { moved, shown } from "../../engine/helpers.ts";
+import type { Step } from "../generators/streams.ts";
 import { SUBJECT, summarise } from "./agreement.ts";
-import type { Step } from "./generators/streams.ts";
 import type { Count, Scenario } from "./scenarios.ts";
 
 export const OPTIONS = { limits: { firings: 300, facts: 300 } };

@@ -1,13 +1,13 @@
 /** Runs a property over random programs and streams, and counts what they exercised. */
 import fc from "fast-check";
 import { expect } from "vitest";
-import { CompileError } from "../../shared/core/errors.ts";
-import { readProgram } from "../../shared/language/check.ts";
-import type { Program } from "../../shared/language/program.ts";
+import { CompileError } from "../../../shared/core/errors.ts";
+import { readProgram } from "../../../shared/language/check.ts";
+import type { Program } from "../../../shared/language/program.ts";
+import { writeProgram } from "../generators/programs.ts";
+import { type Step, writeStream } from "../generators/streams.ts";
+import type { Features } from "../generators/vocabulary.ts";
 import { Dice, seeds } from "./dice.ts";
-import { writeProgram } from "./generators/programs.ts";
-import { type Step, writeStream } from "./generators/streams.ts";
-import type { Features } from "./generators/vocabulary.ts";
 
 /** `dice` are for whatever else the property wants to choose. */
 export type Scenario = { source: string; program: Program; steps: Step[]; dice: Dice };

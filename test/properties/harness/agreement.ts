@@ -1,15 +1,15 @@
 /** Feeds one stream to the engine and to the reference, and expects the same of both after every step. */
 
 import { expect } from "vitest";
-import { nameOf } from "../../shared/core/facts.ts";
-import type { RuleBase } from "../../shared/engine/rule-base.ts";
-import type { Subject } from "../../shared/engine/subject.ts";
-import type { Change, TraceStep } from "../../shared/engine/types.ts";
-import { describeBindings, describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
-import { moved, shown } from "../engine/helpers.ts";
-import { type Firing, type Message, ReferenceSubject, type Run } from "../reference/subject.ts";
-import { Beyond } from "../reference/world.ts";
-import type { Step } from "./generators/streams.ts";
+import { nameOf } from "../../../shared/core/facts.ts";
+import type { RuleBase } from "../../../shared/engine/rule-base.ts";
+import type { Subject } from "../../../shared/engine/subject.ts";
+import type { Change, TraceStep } from "../../../shared/engine/types.ts";
+import { describeBindings, describeEmitted, describeFact } from "../../../shared/simulate/describe.ts";
+import { moved, shown } from "../../engine/helpers.ts";
+import { type Firing, type Message, ReferenceSubject, type Run } from "../../reference/subject.ts";
+import { Beyond } from "../../reference/world.ts";
+import type { Step } from "../generators/streams.ts";
 import type { Count, Scenario } from "./scenarios.ts";
 
 export const SUBJECT = "here";

@@ -3,12 +3,12 @@
  * in "10s,keyed" and "cold,cpu". PONENS_EVENTS is the least number of events that are counted for each.
  */
 import assert from "node:assert/strict";
-import { unitsOf } from "../../infra/cost/model.ts";
-import { figure, median, verdict } from "./measure.ts";
-import { showTable } from "./service/metered.ts";
-import { sdkCpuMs } from "./service/sdk-cpu.ts";
-import { ROWS } from "./service/units-rows.ts";
-import { type Measured, MODES, UnitsRun } from "./service/units-run.ts";
+import { unitsOf } from "../../../infra/cost/model.ts";
+import { figure, median, verdict } from "../harness/measure.ts";
+import { showTable } from "./metered.ts";
+import { sdkCpuMs } from "./sdk-cpu.ts";
+import { ROWS } from "./units-rows.ts";
+import { type Measured, MODES, UnitsRun } from "./units-run.ts";
 
 const SNAPSHOTS = 3;
 const COLD_CPU_AIM_MS = 20;

@@ -1,8 +1,8 @@
 /** What a table of a million rows costs in the service: to load, to change by one row, to read and to follow. */
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { inMemory, NAME } from "../service/shared-data/in-memory.ts";
-import { figure, printRow } from "./measure.ts";
+import { inMemory, NAME } from "../../service/shared-data/in-memory.ts";
+import { figure, printRow } from "../harness/measure.ts";
 
 const RULES = `table blocked(card: string, reason: string, score: number) key card
 input card: string

@@ -1,6 +1,6 @@
 /** What it takes to ask about a subject's past, and to backtest it, on the table in memory. */
-import { DAY, HOUR, MINUTE, SECOND, START, withPast } from "../service/past/past.ts";
-import { figure, median } from "./measure.ts";
+import { DAY, HOUR, MINUTE, SECOND, START, withPast } from "../../service/past/past.ts";
+import { figure, median } from "../harness/measure.ts";
 
 const RULES = `
 event reading(value: number from "heat")

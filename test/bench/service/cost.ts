@@ -1,8 +1,8 @@
 /** What the service would cost on AWS. With PONENS_WRITE_DOCS=1, the tables replace those in docs/cost.md. */
-import { eventsTable } from "./service/events-cost.ts";
-import { extrasTable } from "./service/extras-cost.ts";
-import { idleTable } from "./service/idle-cost.ts";
-import { showTable } from "./service/metered.ts";
+import { eventsTable } from "./events-cost.ts";
+import { extrasTable } from "./extras-cost.ts";
+import { idleTable } from "./idle-cost.ts";
+import { showTable } from "./metered.ts";
 
 export async function run(): Promise<void> {
   console.log("a million events with ids, on subjects of 20 attributes:");

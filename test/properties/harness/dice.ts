@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { seeded } from "../seeded.ts";
+import { seeded } from "../../seeded.ts";
 
 /** A failure shrinks by dropping whole rules and events: a smaller seed would make nothing simpler. */
 export const seeds = fc.noShrink(fc.noBias(fc.integer()));

@@ -1,21 +1,21 @@
 /** Compares what backward chaining proves with the facts and the matches of the reference. */
 
 import { expect } from "vitest";
-import { compile } from "../../shared/compile.ts";
-import type { Subject } from "../../shared/engine/subject.ts";
-import type { Fact } from "../../shared/engine/types.ts";
-import { readGoal } from "../../shared/language/goal.ts";
-import { writtenConditions } from "../../shared/language/internal.ts";
-import { printCondition } from "../../shared/language/print/term.ts";
-import type { Program, Slot } from "../../shared/language/program.ts";
-import { readableAttributes, readableFacts } from "../../shared/language/shared-data.ts";
-import { describeFact } from "../../shared/simulate/describe.ts";
-import { shown } from "../engine/helpers.ts";
-import { matches } from "../reference/match.ts";
-import { product, type Values } from "../reference/world.ts";
+import { compile } from "../../../shared/compile.ts";
+import type { Subject } from "../../../shared/engine/subject.ts";
+import type { Fact } from "../../../shared/engine/types.ts";
+import { readGoal } from "../../../shared/language/goal.ts";
+import { writtenConditions } from "../../../shared/language/internal.ts";
+import { printCondition } from "../../../shared/language/print/term.ts";
+import type { Program, Slot } from "../../../shared/language/program.ts";
+import { readableAttributes, readableFacts } from "../../../shared/language/shared-data.ts";
+import { describeFact } from "../../../shared/simulate/describe.ts";
+import { shown } from "../../engine/helpers.ts";
+import { matches } from "../../reference/match.ts";
+import { product, type Values } from "../../reference/world.ts";
+import { writeGoal } from "../generators/programs.ts";
+import type { Features } from "../generators/vocabulary.ts";
 import { expectAgreement } from "./agreement.ts";
-import { writeGoal } from "./generators/programs.ts";
-import type { Features } from "./generators/vocabulary.ts";
 import type { Count, Scenario } from "./scenarios.ts";
 
 /** A pattern that names an optional slot matches only the facts that have it, so each choice of them is asked for. */
