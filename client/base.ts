@@ -167,7 +167,7 @@ export class BaseClient {
   }
 
   parameters(): Promise<ParameterList> {
-    return this.#get("/parameters");
+    return this.#get("/parameters", { details: true });
   }
 
   /** `null` goes back to the default. A parameter that is left out keeps its value. */

@@ -37,7 +37,7 @@ export function wholeNumber(least: number, most: number) {
   );
 }
 
-const flag = z
+export const flag = z
   .enum(["true", "false", "1", "0", ""], "must be true or false")
   .transform((text: string): boolean => text !== "false" && text !== "0");
 

@@ -14,6 +14,8 @@ export const EARLIEST: number = parseTime("0000-01-01");
 export function readWhen(given: string | number, field: string, zone: string | undefined): When {
   const ago = given === "now" ? 0 : parseDuration(String(given));
   if (ago !== undefined) return { ago };
+  if (typeof given === "string" && /^[1-9]\d{0,2}$/.test(given))
+    throw new Refusal("bad-request", `${field}: ${given} has no unit; for ${given} days ago, write ${given}d`);
   const time = /^\d+$/.test(String(given)) ? Number(given) : given;
   if (looksLikeSeconds(time))
     throw new Refusal("bad-request", `${field}: ${time} looks like epoch seconds; give milliseconds, or ISO 8601`);

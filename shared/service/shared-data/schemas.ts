@@ -1,6 +1,6 @@
 /** The requests and responses about shared data. */
 import * as z from "zod";
-import { fields, readSettings, valueSchema, wholeNumber } from "../api/requests.ts";
+import { fields, flag, readSettings, valueSchema, wholeNumber } from "../api/requests.ts";
 import { cursor, inputWarning, values } from "../api/responses.ts";
 import { MAX_PARTS, UPLOAD_NAME } from "./parts.ts";
 
@@ -11,6 +11,10 @@ const parts = wholeNumber(1, MAX_PARTS).describe("How many parts the file has");
 const fileSettings = { file: z.string().max(1024).optional().describe("Its name, for errors"), ...readSettings };
 
 export const parameterValuesSchema = fields.describe("A value for each parameter to set, or null for its default");
+
+export const parametersQuery = z.strictObject({
+  details: flag.optional().describe("Give a list with each parameter's type and default, and the revision"),
+});
 
 export const tableFileQuery = z.strictObject({ upload: upload.optional(), parts: parts.optional(), ...fileSettings });
 

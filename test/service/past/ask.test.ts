@@ -251,6 +251,7 @@ test("a request with no subject, or with what is not a time, says so", async () 
     [{ at: "1m" }, "needs a subject"],
     [{ subject: "m1", at: "yesterday" }, '"yesterday" is not a time'],
     [{ subject: "m1", at: START / 1000 }, "looks like epoch seconds"],
+    [{ subject: "m1", at: "7" }, "for 7 days ago, write 7d"],
     [{ subject: "m2", at: "1m" }, "has no subject"],
   ] as const)
     await expect(base.ask({ goal: "hot", ...request })).rejects.toThrow(cause);

@@ -41,7 +41,8 @@ describe("parameters", () => {
 
     expect(await base.publish(RULES.replace("80", "70"))).toMatchObject({ version: 2, revision: 1 });
     await base.activate(1);
-    expect((await service.call("GET", `${path}/parameters`)).json.parameters).toMatchObject([{ value: 85 }]);
+    expect((await service.call("GET", `${path}/parameters`)).json).toEqual({ limit: 85 });
+    expect((await base.parameters()).parameters).toMatchObject([{ value: 85 }]);
     expect((await base.setParameters({ limit: null })).parameters).toMatchObject([{ value: 80, set: false }]);
   });
 

@@ -15,6 +15,7 @@ import {
 import { PART_BYTES } from "../../shared-data/parts.ts";
 import type { DataChange, TableChange } from "../../shared-data/plan.ts";
 import {
+  parametersQuery,
   parametersSchema,
   parametersSetSchema,
   parameterValuesSchema,
@@ -62,12 +63,14 @@ export const SHARED_DATA_ROUTES: Route[] = [
     name: "getParameters",
     method: "GET",
     path: `${BASE}/parameters`,
-    summary: "The parameters, with their values and defaults",
+    summary: "The value of each parameter, or null if it has none",
     access: READ,
-    result: parametersSchema,
-    handle: async ({ api, path }) => {
+    query: parametersQuery,
+    result: z.union([parameterValuesSchema.describe("The value of each parameter"), parametersSchema]),
+    handle: async ({ api, path, query }) => {
       const { rules, manifest } = await loadDeclared(api, path);
-      return describeParameters(rules.declarations, manifest);
+      const list = describeParameters(rules.declarations, manifest);
+      return query.details ? list : Object.fromEntries(list.parameters.map(({ name, value }) => [name, value ?? null]));
     },
   }),
   defineRoute({
