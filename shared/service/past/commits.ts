@@ -8,14 +8,13 @@ import type { ActiveBase } from "../store/bases.ts";
 import { readBlob } from "../store/blobs.ts";
 import { unpackColumns } from "../store/encoding/columns.ts";
 import { applyPatch } from "../store/encoding/patch.ts";
-import { checkFormat } from "../store/format.ts";
 import { type Query, queryPage } from "../store/items.ts";
 import {
   type HeadCommit,
   type HeadEntry,
+  openSegment,
   pastPosition,
   pastPrefix,
-  SEGMENT_FORMAT,
   type Segment,
   segmentOf,
 } from "../store/subjects/archive.ts";
@@ -109,7 +108,7 @@ export async function skipExpired(past: Past, clock: number): Promise<number> {
       ...between(past, "segment", pastPosition(middle, 0), LAST),
       Limit: 1,
     });
-    const last = item && commitsOf(segmentIn(item)).at(-1);
+    const last = item && commitsOf(openSegment(item)).at(-1);
     if (last !== undefined && last.metadata.committedAt < past.keptFrom) low = last.clock;
     else high = middle;
   }
@@ -162,7 +161,7 @@ async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit
     const query = { ...between(past, "segment", from, LAST), ExclusiveStartKey: start, Limit: limit };
     const page = await queryPage(past.table, query);
     for (const item of page) {
-      const segment = segmentIn(item);
+      const segment = openSegment(item);
       if (segment.revision >= live) return yield* liveCommits(past);
       yield* commitsOf(segment, positionOf(past, "segment", item));
       start = keyItem(keyOf(item));
@@ -170,11 +169,6 @@ async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit
     if (page.length < limit) break;
   }
   yield* liveCommits(past);
-}
-
-function segmentIn(item: Item): Segment {
-  checkFormat(item, SEGMENT_FORMAT, "a subject's past");
-  return unpackColumns(item.segment?.B as Uint8Array);
 }
 
 /** A subject in format 1 has only its present. */

@@ -1,6 +1,9 @@
 import { expect, test } from "vitest";
 import { deleteExpired } from "../../../infra/local/expiry.ts";
 import { itemBytes } from "../../../infra/memory/item-size.ts";
+import { openSegment, packSegment } from "../../../shared/service/store/subjects/archive.ts";
+import { readStored } from "../../../shared/service/store/subjects/load.ts";
+import { subjectPartition } from "../../../shared/service/store/table.ts";
 import { COUNTER, tick } from "../bases.ts";
 import { DAY, type Rig, SECOND, START, startRig } from "../rig.ts";
 
@@ -63,4 +66,16 @@ test("a subject that is idle for a year loses its past, and nothing else", async
   expect((await keysOf(rig)).filter((key) => key.startsWith("past#"))).toEqual([]);
   await sendSingly(rig, 1);
   expect(await rig.facts("m1")).toEqual(["total=41"]);
+});
+
+test("a segment that is too large to pack as one keeps its commits apart, and reads the same", async () => {
+  const rig = await startRig(COUNTER);
+  await sendSingly(rig, 5);
+  const { head, log } = await readStored(
+    rig.service.table,
+    subjectPartition({ ...(await rig.active()), subject: "m1" }),
+  );
+  const [whole, apart] = [Infinity, 0].map((maxBytes) => packSegment(head, log, 0, maxBytes).attributes);
+  expect([whole.entries, apart.entries.L.length]).toEqual([undefined, 4]);
+  expect(openSegment(apart)).toEqual(openSegment(whole));
 });

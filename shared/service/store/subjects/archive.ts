@@ -7,14 +7,15 @@ import { DAY_MS } from "../../../core/duration.ts";
 import { writeBlob } from "../blobs.ts";
 import { packColumns, unpackColumns } from "../encoding/columns.ts";
 import { applyPatch, type RecordPatch } from "../encoding/patch.ts";
-import { inFormat } from "../format.ts";
+import { checkFormat, inFormat } from "../format.ts";
 import { deleteItems, expiresAt, put, writeItems } from "../items.ts";
-import { type DynamoTable, keyItem, PAST_PREFIX } from "../table.ts";
+import { type DynamoTable, type Item, keyItem, PAST_PREFIX } from "../table.ts";
 import { getHead, type HeadItem, openHead, revisionOf } from "./heads.ts";
 import type { LogEntry, Slot } from "./log.ts";
 import { type PastMetadata, pastPart, type SubjectMetadata } from "./metadata.ts";
 
-export const SEGMENT_FORMAT: number = 2;
+const SEGMENT_FORMAT: number = 2;
+const MAX_SEGMENT_BYTES: number = 390_000;
 
 /** The state of a subject's archive. */
 export type Archive = {
@@ -71,7 +72,7 @@ export function segmentOf(head: HeadItem, log: Slot[], keptFrom: number): Segmen
   const entries = log.map((slot) => {
     const entry = unpackColumns<LogEntry>(slot.entry);
     committedAt = applyPatch(committedAt, entry.metadata?.committedAt);
-    return kept({ ...entry, metadata: entry.metadata && pastPart<RecordPatch>(entry.metadata) });
+    return kept(pastEntry(entry));
   });
   return { revision: revisionOf(head), metadata, head: commit, log: entries };
 }
@@ -101,16 +102,40 @@ export async function archiveLog(
     await writeBlob(table, { pk, sk: pastPrefix(first, "checkpoint") + position }, snapshot, expires);
     checkpoint = { at: now, bytesSince: 0 };
   }
-  const segment = packColumns(segmentOf(head, log, now - keepMs));
-  await writeItems(table, [
-    put({
-      ...keyItem({ pk, sk: pastPrefix(first, "segment") + position }),
-      ...inFormat(SEGMENT_FORMAT),
-      segment: { B: segment },
-      ...expiresAt(expires),
-    }),
-  ]);
-  return { first, checkpoint: { at: checkpoint.at, bytesSince: checkpoint.bytesSince + segment.length } };
+  const { attributes, bytes } = packSegment(head, log, now - keepMs);
+  const key = keyItem({ pk, sk: pastPrefix(first, "segment") + position });
+  await writeItems(table, [put({ ...key, ...attributes, ...expiresAt(expires) })]);
+  return { first, checkpoint: { at: checkpoint.at, bytesSince: checkpoint.bytesSince + bytes } };
+}
+
+/**
+ * Commits nearly always pack better together. If they do not fit in an item that way, the log's entries are kept as they
+ * were packed, which is known to fit. A segment that could not be written would block its subject.
+ */
+export function packSegment(
+  head: HeadItem,
+  log: Slot[],
+  keptFrom: number,
+  maxBytes: number = MAX_SEGMENT_BYTES,
+): { attributes: Item; bytes: number } {
+  const whole = packColumns(segmentOf(head, log, keptFrom));
+  const attributes: Item = { ...inFormat(SEGMENT_FORMAT), segment: { B: whole } };
+  if (whole.length > maxBytes) {
+    attributes.segment = { B: packColumns(segmentOf(head, [], keptFrom)) };
+    attributes.entries = { L: log.map(({ entry }) => ({ B: entry })) };
+  }
+  return { attributes, bytes: whole.length };
+}
+
+export function openSegment(item: Item): Segment {
+  checkFormat(item, SEGMENT_FORMAT, "a subject's past");
+  const segment = unpackColumns<Segment>(item.segment?.B as Uint8Array);
+  const entries = item.entries?.L?.map(({ B }) => pastEntry(unpackColumns(B as Uint8Array)));
+  return entries === undefined ? segment : { ...segment, log: entries };
+}
+
+function pastEntry(entry: LogEntry): LogEntry {
+  return { ...entry, metadata: entry.metadata && pastPart<RecordPatch>(entry.metadata) };
 }
 
 /** Call it after losing a snapshot. A writer with a stale copy may have archived a subject that has since been deleted. */
