@@ -62,7 +62,8 @@ const commandSchema = z.discriminatedUnion(
   "type",
   [
     z.object({ type: z.literal("wake"), due: time, watermarks: z.optional(watermarksSchema) }),
-    z.object({ type: z.literal("reevaluate") }),
+    // `waits` names the routes on which earlier events may still have been waiting when it was queued.
+    z.object({ type: z.literal("reevaluate"), waits: z.optional(waitsSchema) }),
     z.object({ type: z.literal("delete") }),
     /** Move to the active version, and tell subject `to` again which of these facts are supported. */
     z.object({ type: z.literal("confirm"), to: subject, facts }),

@@ -7,7 +7,7 @@ import { randomUUID } from "node:crypto";
 import { groupBy } from "../../core/group-by.ts";
 import { FUNCTION_TIMEOUT_SECONDS } from "../config.ts";
 import { factsMessage } from "../queue/enqueue.ts";
-import { type TimersMessage, timersBody } from "../queue/messages.ts";
+import { type TimersMessage, timersBody, type Waits } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
 import { type Listed, readList } from "../store/lists.ts";
@@ -33,7 +33,7 @@ export async function reevaluateSubjects(
   await queueJob(service, { type: "reevaluate", tenant, base, generation, activation });
 }
 
-export async function continueReevaluation(service: Service, job: Reevaluation): Promise<void> {
+export async function continueReevaluation(service: Service, job: Reevaluation, waits?: Waits): Promise<void> {
   const { generation, activation, after }: Reevaluation = job;
   const page: Listed[] = await readList(service.table, subjectList(job, "live"), {
     after,
@@ -45,7 +45,7 @@ export async function continueReevaluation(service: Service, job: Reevaluation):
       factsMessage({ ...job, subject: name }, randomUUID(), {
         generation,
         activation,
-        command: { type: "reevaluate" },
+        command: { type: "reevaluate", waits },
       }),
   );
   await sendMessages(service.sqs, service.config.factsQueueUrl, messages);

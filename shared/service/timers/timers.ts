@@ -4,7 +4,7 @@ import type { SQSRecord } from "aws-lambda";
 import { sentAt } from "../batches/delivery.ts";
 import { type Retry, retryLater } from "../batches/retries.ts";
 import { factsMessage } from "../queue/enqueue.ts";
-import { readTimersMessage, type TimersMessage, timersBody, type Watermarks } from "../queue/messages.ts";
+import { readTimersMessage, type TimersMessage, timersBody, type Waits, type Watermarks } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import { count, describeFault, type Service } from "../service.ts";
 import { baseProgress } from "../store/messages/progress.ts";
@@ -117,13 +117,18 @@ async function watermarksFor(
  */
 async function reevaluate(service: Service, reader: WatermarkReader, job: Reevaluation, sent: number): Promise<void> {
   const { due = sent, holds = 0 } = job;
-  const watermark = async (): Promise<number> => Math.min((await reader.intake(job)).seen, await reader.senders(job));
-  const isBehind = job.after === undefined && due - (await watermark()) > BEHIND_MS + EARLY_MS;
+  const [{ seen, complete }, senders] = [await reader.intake(job), await reader.senders(job)];
+  const isBehind = job.after === undefined && due - Math.min(seen, senders) > BEHIND_MS + EARLY_MS;
   if (isBehind && (await service.bases.active(job, job.activation, { withoutData: true }))?.rules.usesTime) {
     const again = { body: timersBody({ ...job, due, holds: holds + 1 }), delaySeconds: holdMs(holds) / 1000 };
     await sendMessages(service.sqs, service.config.timersQueueUrl, [again]);
   } else {
-    await continueReevaluation(service, job);
+    // Only the subjects that get events by a route that is still in doubt need to wait any longer.
+    const waits: Waits = {
+      ...(due - complete > EARLY_MS && { lateness: true }),
+      ...(due - senders > EARLY_MS && { senders: true }),
+    };
+    await continueReevaluation(service, { ...job, due }, Object.keys(waits).length === 0 ? undefined : waits);
   }
 }
 

@@ -185,3 +185,39 @@ describe("a backlog on the timers queue", () => {
     expect(timed(outputs).sort()).toEqual(Array.from({ length: 20 }, (_, n) => `120s m${n} +offline=true`).sort());
   });
 });
+
+describe("a deploy that reevaluates", () => {
+  const deploy = async (rig: Rig, rules: string) =>
+    reevaluateSubjects(rig.service, await rig.publish(`${rules}input visit: boolean rule other: if visit then noted`));
+
+  test("does not overtake an event that a lost invocation of intake has hidden", async () => {
+    const rig = await startRig(HEARTBEAT);
+    const intake = await openIntake(rig);
+    await intake.send("m1", beat({ heat: 20 }));
+    await intake.catchUp();
+    rig.pass(10 * SECOND);
+    await intake.send("m1", beat({ heat: 90 }));
+    const hidden = await rig.receive(intake.url);
+    rig.pass(10 * SECOND);
+    await intake.send("m2", beat());
+    await intake.catchUp();
+    await deploy(rig, HEARTBEAT);
+    const outputs = await rig.settle();
+    await rig.invoke(hidden, rig.container.intake);
+    await rig.acknowledge(hidden, intake.url);
+    outputs.push(...(await every(rig, 10 * SECOND, MINUTE, () => rig.settle())));
+    expect(timed(outputs)).toEqual(["30s m1 +overheating=true"]);
+  });
+
+  test("does not overtake what a sender has yet to send, just as a stalled facts queue moves again", async () => {
+    const rig = await startRig(SITE);
+    await rig.apply("m1", beat({ site: "s1" }));
+    expect(timed(await rig.after(200 * SECOND))).toEqual(["120s s1 +cut_off=true"]);
+    await rig.send("m1", beat());
+    rig.pass(10 * MINUTE);
+    await deploy(rig, SITE);
+    await runTimers(rig);
+    const outputs = await every(rig, SECOND, MINUTE, () => rig.settle());
+    expect(timed(outputs)).toEqual(["200s s1 -cut_off=true", "320s s1 +cut_off=true"]);
+  });
+});

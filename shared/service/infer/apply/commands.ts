@@ -6,7 +6,7 @@ import { formatTime } from "../../../core/time.ts";
 import type { Subject } from "../../../engine/subject.ts";
 import type { Change, DerivedFact, Fact, Sent } from "../../../engine/types.ts";
 import type { Delivery } from "../../batches/delivery.ts";
-import type { Command, Envelope } from "../../queue/messages.ts";
+import type { Command, Envelope, Waits } from "../../queue/messages.ts";
 import { confirmationOf, supportedBy } from "../../stale-support.ts";
 import { newReply } from "../../store/replies.ts";
 import { clockAt, isSlow } from "../../timers/clock.ts";
@@ -33,7 +33,7 @@ export async function takeCommand(unit: UnitOfWork, delivery: Delivery, command:
     case "wake":
       return wake(unit, delivery, command);
     case "reevaluate":
-      reevaluate(unit, delivery);
+      reevaluate(unit, delivery, command.waits);
       upgradeInPlace(unit, delivery);
       return true;
     case "confirm":
@@ -110,9 +110,10 @@ function wakeAgain(unit: UnitOfWork, { arrival }: Delivery): void {
  * Moves the subject to the active version. That advances its clock to the deploy, so earlier events must be applied
  * first. If some may still be waiting, a wake-up waits for them and makes the move.
  */
-function reevaluate(unit: UnitOfWork, delivery: Delivery): void {
+function reevaluate(unit: UnitOfWork, delivery: Delivery, waits: Waits = {}): void {
   const { metadata, active, subject, now } = unit;
-  const mayOvertake = active.rules.usesTime && metadata.senders.length > 0 && now - delivery.arrival > BEHIND_MS;
+  const sendersMayLag = metadata.senders.length > 0 && (waits.senders || now - delivery.arrival > BEHIND_MS);
+  const mayOvertake = active.rules.usesTime && (sendersMayLag || (metadata.viaIntake && waits.lateness));
   if (metadata.buffered !== undefined) return;
   if (mayOvertake && subject !== undefined && !isUnder(metadata, active)) wakeAgain(unit, delivery);
   else move(unit, delivery, delivery.arrival);
