@@ -22,7 +22,11 @@ type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;
 
 /** The clocks of SQS and Lambda differ a little. */
 const EARLY_MS: number = 250;
-const LONGEST_HOLD_MS: number = 60_000;
+/**
+ * This is a prime number of seconds. With a minute, a wake-up that once met the message of a device that reports every
+ * minute would meet the next one too, and wait again each time.
+ */
+const LONGEST_HOLD_MS: number = 47_000;
 const JOB_MS: number = 20_000;
 
 /** Returns the records that must be retried. */

@@ -221,3 +221,14 @@ describe("a deploy that reevaluates", () => {
     expect(timed(outputs)).toEqual(["200s s1 -cut_off=true", "320s s1 +cut_off=true"]);
   });
 });
+
+test("a wake-up that has waited long does not keep step with a device that reports every minute", async () => {
+  const rig = await startRig(HEARTBEAT);
+  const intake = await openIntake(rig);
+  await rig.apply("m1", beat());
+  await intake.send("m2", beat());
+  await every(rig, 30 * SECOND, 8 * MINUTE, () => rig.settle());
+  const held = rig.container.calls.filter(({ name }) => name === "SendMessageBatch timers").at(-1)?.input.Entries[0];
+  expect(JSON.parse(held.MessageBody).holds).toBeGreaterThan(6);
+  expect([2, 3, 5].filter((factor) => held.DelaySeconds % factor === 0)).toEqual([]);
+});
