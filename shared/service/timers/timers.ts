@@ -121,16 +121,18 @@ async function watermarksFor(
  */
 async function reevaluate(service: Service, reader: WatermarkReader, job: Reevaluation, sent: number): Promise<void> {
   const { due = sent, holds = 0 } = job;
+  const now = service.now();
   const [{ seen, complete }, senders] = [await reader.intake(job), await reader.senders(job)];
   const isBehind = job.after === undefined && due - Math.min(seen, senders) > BEHIND_MS + EARLY_MS;
   if (isBehind && (await service.bases.active(job, job.activation, { withoutData: true }))?.rules.usesTime) {
     const again = { body: timersBody({ ...job, due, holds: holds + 1 }), delaySeconds: holdMs(holds) / 1000 };
     await sendMessages(service.sqs, service.config.timersQueueUrl, [again]);
   } else {
-    // Only the subjects that get events by a route that is still in doubt need to wait any longer.
+    // Only the subjects that get events by a route that is still in doubt need to wait any longer. If this job is late,
+    // so may be the wake-ups of senders that have buffered their events, and no watermark shows those.
     const waits: Waits = {
-      ...(due - complete > EARLY_MS && { lateness: true }),
-      ...(due - senders > EARLY_MS && { senders: true }),
+      ...(now - complete > EARLY_MS && { lateness: true }),
+      ...((now - senders > EARLY_MS || now - due > BEHIND_MS) && { senders: true }),
     };
     await continueReevaluation(service, { ...job, due }, Object.keys(waits).length === 0 ? undefined : waits);
   }

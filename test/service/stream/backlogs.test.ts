@@ -209,6 +209,24 @@ describe("a deploy that reevaluates", () => {
     expect(timed(outputs)).toEqual(["30s m1 +overheating=true"]);
   });
 
+  test("does not overtake what a sender has buffered while the timers queue was stalled", async () => {
+    const rig = await startRig(SITE);
+    const intake = await openIntake(rig);
+    await rig.apply("m1", beat({ site: "s1" }));
+    await rig.after(200 * SECOND);
+    await intake.send("m1", beat());
+    rig.pass(5 * MINUTE);
+    await rig.step(intake.url, rig.container.intake);
+    await rig.step();
+    await deploy(rig, SITE);
+    rig.pass(5 * MINUTE);
+    const waiting = await rig.receive(rig.emulators.timersQueueUrl);
+    for (const record of waiting.reverse()) await rig.invoke([record], rig.container.timers);
+    await rig.acknowledge(waiting, rig.emulators.timersQueueUrl);
+    const outputs = await every(rig, SECOND, MINUTE, () => rig.settle());
+    expect(timed(outputs)).toEqual(["200s s1 -cut_off=true", "320s s1 +cut_off=true"]);
+  });
+
   test("does not overtake what a sender has yet to send, just as a stalled facts queue moves again", async () => {
     const rig = await startRig(SITE);
     await rig.apply("m1", beat({ site: "s1" }));
