@@ -12,6 +12,7 @@ export type {
   FeedPage,
   KeyInfo,
   Notices,
+  Overview,
   PartitionPage,
   Problem,
   Published,
@@ -25,7 +26,6 @@ export type {
   VersionInfo,
   VersionSource,
 } from "../shared/service/api/responses.ts";
-export type { Overview } from "../shared/service/api/routes/overview.ts";
 export type {
   Channel,
   Difference,

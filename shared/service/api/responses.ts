@@ -192,6 +192,11 @@ export const partitionSchema = z.intersection(
 
 const lastNotice = z.object({ subject: z.string(), at: time, message: z.string() });
 
+export const overviewSchema = z.object({
+  outputs: z.array(z.object({ name: z.string(), count: z.int() })).describe("Those of the active version, by name"),
+  cursor,
+});
+
 export const noticesSchema = z.object({
   notices: z.array(
     z.object({ code: noticeCode, count: z.int(), last: lastNotice.describe("`at` is when the service applied it") }),
@@ -331,3 +336,4 @@ export type SubjectState = z.infer<typeof subjectSchema>;
 export type FeedPage = z.infer<typeof feedSchema>;
 export type Redriven = z.infer<typeof redrivenSchema>;
 export type Problem = z.infer<typeof problemSchema>;
+export type Overview = z.infer<typeof overviewSchema>;

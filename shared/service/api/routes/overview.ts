@@ -1,19 +1,11 @@
 /** How many of a base's subjects each output holds in. */
-import * as z from "zod";
 import { countOutputs, outputsOf } from "../../overview/counts.ts";
 import { openCursor, sealCursor } from "../cursors.ts";
 import { waitingTime } from "../http.ts";
 import { loadDeclared } from "../lookups.ts";
 import { pageQuery } from "../requests.ts";
-import { cursor } from "../responses.ts";
+import { type Overview, overviewSchema } from "../responses.ts";
 import { BASE, defineRoute, type Route } from "../route.ts";
-
-const overviewSchema = z.object({
-  outputs: z.array(z.object({ name: z.string(), count: z.int() })).describe("Those of the active version, by name"),
-  cursor,
-});
-
-export type Overview = z.infer<typeof overviewSchema>;
 
 export const OVERVIEW_ROUTES: Route[] = [
   defineRoute({
