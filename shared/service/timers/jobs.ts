@@ -10,6 +10,7 @@ import { factsMessage } from "../queue/enqueue.ts";
 import { type TimersMessage, timersBody, type Waits } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
 import type { Service } from "../service.ts";
+import { mapConcurrently } from "../store/concurrently.ts";
 import { type Listed, readList } from "../store/lists.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
 import { deleteSharedData } from "../store/shared-data/keys.ts";
@@ -88,9 +89,7 @@ export async function purgeLogs(
   { table }: Service,
   job: Extract<TimersMessage, { type: "purge-logs" }>,
 ): Promise<void> {
-  const partitions = job.partitions.map((hash) => partitionOfHash(job, hash));
-  while (partitions.length > 0)
-    await Promise.all(partitions.splice(0, PURGED_AT_ONCE).map((pk) => purgeHeadless(table, pk)));
+  await mapConcurrently(job.partitions, PURGED_AT_ONCE, (hash) => purgeHeadless(table, partitionOfHash(job, hash)));
 }
 
 /**

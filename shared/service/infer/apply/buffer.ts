@@ -17,7 +17,7 @@ import { takeEvents } from "./events.ts";
 import { eventsDone, hasOtherSender } from "./idempotency.ts";
 
 /**
- * Each commit writes the whole buffer, so it is bounded. Above either bound, the oldest messages are applied at once.
+ * Each snapshot holds the whole buffer, so it is bounded. Above either bound, the oldest messages are applied at once.
  */
 const MAX_MESSAGES: number = 1000;
 const MAX_BYTES: number = 512 * 1024;

@@ -3,7 +3,7 @@ import { readPointer } from "../pointers.ts";
 import type { BaseId, DynamoTable } from "../table.ts";
 import { type Manifest, NO_DATA, readArchivedManifest, type StoredTable } from "./manifest.ts";
 import { scanEntries } from "./merge.ts";
-import { columnNames, isRow, rowBytes, type TableRow, toRow } from "./rows.ts";
+import { isRow, rowBytes, type TableRow, toRow } from "./rows.ts";
 import type { DataStore } from "./runs.ts";
 
 /** `next` is the `after` of the next page. */
@@ -47,12 +47,4 @@ export async function readRowPage(
     }
   }
   return { rows };
-}
-
-/** All of a table's rows in order of key, a batch at a time, with the values that are kept for a rollback. */
-export async function* readStoredRows(store: DataStore, stored: StoredTable): AsyncGenerator<TableRow[]> {
-  const names = columnNames(stored.layout);
-  for await (const batch of scanEntries(store, stored)) {
-    yield batch.flatMap(({ entry }) => (isRow(entry) ? [toRow(names, entry)] : []));
-  }
 }
