@@ -3,6 +3,7 @@
 import { PonensError } from "../core/errors.ts";
 import { isRecord } from "../core/json.ts";
 import type { Limits } from "../core/limits.ts";
+import type { AwsTarget, StackSubscription } from "./destinations/destination.ts";
 import { type ServiceLimits, splitLimits } from "./limits.ts";
 
 export type Environment = Record<string, string | undefined>;
@@ -28,6 +29,14 @@ export type Config = {
   outputsQueueUrl: string;
   deadLetterQueueUrl: string;
   timersQueueUrl: string;
+  /** Without it, no destination can be set. */
+  deliveriesQueueUrl: string | undefined;
+  /** The destinations of the construct. */
+  stackSubscriptions: readonly StackSubscription[];
+  /** Where each of those sends to. Only the deliver function is told. */
+  stackTargets: ReadonlyMap<string, AwsTarget>;
+  /** Hosts that a webhook may call even though they are private, or use HTTP. */
+  allowHosts: readonly string[];
   /** Tenants with an output queue of their own, and its URL. */
   tenantOutputs: ReadonlyMap<string, string>;
   /** The intake queues that belong to one tenant, by queue name. */
@@ -48,6 +57,13 @@ export const VARIABLES = {
   outputsQueueUrl: "PONENS_OUTPUTS_QUEUE_URL",
   deadLetterQueueUrl: "PONENS_DEAD_LETTER_QUEUE_URL",
   timersQueueUrl: "PONENS_TIMERS_QUEUE_URL",
+  deliveriesQueueUrl: "PONENS_DELIVERIES_QUEUE_URL",
+  /** Optional JSON: a destination's name to the rest of its `StackSubscription`. */
+  stackSubscriptions: "PONENS_DESTINATIONS",
+  /** Optional JSON: a destination's name to its `AwsTarget`. */
+  stackTargets: "PONENS_DESTINATION_TARGETS",
+  /** Optional: hosts, separated by commas. */
+  allowHosts: "PONENS_ALLOW_HOSTS",
   /**
    * Optional JSON: for each tenant, the URL of a FIFO queue, or only its name if it is in the same account and region
    * as the outputs queue.
@@ -99,6 +115,12 @@ export function readConfig(environment: Environment): Config {
     outputsQueueUrl,
     deadLetterQueueUrl: required(environment, VARIABLES.deadLetterQueueUrl),
     timersQueueUrl: required(environment, VARIABLES.timersQueueUrl),
+    deliveriesQueueUrl: environment[VARIABLES.deliveriesQueueUrl] || undefined,
+    stackSubscriptions: entries<StackSubscription>(environment, VARIABLES.stackSubscriptions).map(
+      ([name, subscription]) => ({ ...subscription, name }),
+    ),
+    stackTargets: new Map(entries<AwsTarget>(environment, VARIABLES.stackTargets)),
+    allowHosts: (environment[VARIABLES.allowHosts] ?? "").split(/[\s,]+/).filter(Boolean),
     tenantOutputs: new Map(
       entries<string>(environment, VARIABLES.tenantOutputs).map(
         ([tenant, queue]: [string, string]): [string, string] => [tenant, new URL(queue, outputsQueueUrl).href],

@@ -41,7 +41,11 @@ export type Metric =
   | "MessagesGivenUp"
   | "WakeUps"
   | "WakeUpsHeld"
-  | "Notices";
+  | "Notices"
+  | "Delivered"
+  | "DeliveriesRetried"
+  | "DeliveriesFailed"
+  | "DestinationsFailing";
 
 /** By default the SDK waits for ever, and one stuck socket would cost the whole invocation. */
 const TIMEOUTS: Pick<SQSClientConfig, "requestHandler"> = {

@@ -13,7 +13,7 @@ import { historyItems, historySortKey } from "../../store/subjects/history.ts";
 import { holdItem } from "../../store/subjects/holds.ts";
 import { latestRevision, type Stored } from "../../store/subjects/load.ts";
 import { emptyLog } from "../../store/subjects/log.ts";
-import type { Destination, OutboxStep } from "../../store/subjects/outbox.ts";
+import type { OutboxStep, QueueName } from "../../store/subjects/outbox.ts";
 import { ALL_SENT, readStepsDone, writeStatus } from "../../store/subjects/status.ts";
 import { HISTORY_PREFIX, PAST_PREFIX, type SubjectId } from "../../store/table.ts";
 import { indexedWake, wakeMessage } from "../../timers/wakes.ts";
@@ -114,7 +114,7 @@ function writesFor({ config, now }: Service, id: SubjectId, step: OutboxStep): W
 
 async function sendAll(service: Service, id: SubjectId, steps: OutboxStep[]): Promise<void> {
   const { sqs, config }: Service = service;
-  const bound: Record<Destination | "timers", Outgoing[]> = { outputs: [], facts: [], "dead-letters": [], timers: [] };
+  const bound: Record<QueueName | "timers", Outgoing[]> = { outputs: [], facts: [], "dead-letters": [], timers: [] };
   for (const step of steps) {
     if (step.kind === "send") bound[step.queue].push(step.message);
     if (step.kind === "wake") bound.timers.push(wakeMessage({ ...id, ...step }, step.due - service.now()));

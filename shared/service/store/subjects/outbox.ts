@@ -5,10 +5,10 @@ import type { Reply } from "../replies.ts";
 import type { Key } from "../table.ts";
 import type { Recorded } from "./history.ts";
 
-export type Destination = "outputs" | "facts" | "dead-letters";
+export type QueueName = "outputs" | "facts" | "dead-letters";
 
 export type OutboxStep =
-  | { kind: "send"; queue: Destination; message: Outgoing }
+  | { kind: "send"; queue: QueueName; message: Outgoing }
   | { kind: "wake"; due: number; waits?: Waits }
   | { kind: "history"; life: string; records: Recorded[] }
   | { kind: "hold" | "release"; key: Key }
