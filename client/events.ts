@@ -6,8 +6,13 @@ import { toJson } from "./encoding.ts";
 import type { Call, Transport } from "./transport.ts";
 import type { AddressedEvent, NoticeTotal, Receipt } from "./types.ts";
 
-/** `wait` answers once the events are applied, and with their changes. */
-export type SendOptions = { wait?: boolean; signal?: AbortSignal };
+export type SendOptions = {
+  /** Answers once the events are applied, and with their changes. */
+  wait?: boolean;
+  /** Lets you repeat a call that failed: the same events under the same key are queued once. By default it is random. */
+  idempotencyKey?: string;
+  signal?: AbortSignal;
+};
 
 export type Rejected = { event: AddressedEvent; error: { code: string; message: string } };
 
@@ -46,13 +51,17 @@ export async function* sendInBatches(
   events: Iterable<AddressedEvent> | AsyncIterable<AddressedEvent>,
   options: SendOptions,
 ): AsyncGenerator<Batch> {
+  const { idempotencyKey: key = randomKey() } = options;
+  let batches = 0;
   const send: Post = (lines: Line[]): Promise<Receipt> => {
     const texts: string[] = lines.map(({ text }: Line): string => text);
-    return post(transport, path, texts, options);
+    // Two batches may hold equal events, so each has a key of its own.
+    return post(transport, path, texts, { ...options, idempotencyKey: `${key}.${batches}` });
   };
   const limits: BatchLimits = options.wait ? AWAITED_BATCH : BATCH;
   for await (const lines of inBatches(toLines(events), ({ text }: Line): number => text.length, limits)) {
     yield await sendGood(send, lines);
+    batches++;
   }
 }
 
@@ -93,14 +102,14 @@ async function post(
   transport: Transport,
   path: string,
   texts: string[],
-  { wait, signal }: SendOptions,
+  { wait, idempotencyKey = randomKey(), signal }: SendOptions,
 ): Promise<Receipt> {
   const until: number = performance.now() + REPEAT_MS;
   const call: Call = {
     method: "POST",
     path,
     query: { wait },
-    headers: { "content-type": "application/x-ndjson; charset=utf-8", "idempotency-key": randomKey() },
+    headers: { "content-type": "application/x-ndjson; charset=utf-8", "idempotency-key": idempotencyKey },
     body: texts.length === 0 ? "[]" : texts.join("\n"),
     until,
     signal,

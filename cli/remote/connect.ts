@@ -9,28 +9,31 @@ import { SourceError, textsOf, UsageError } from "../errors.ts";
 import type { Terminal } from "../output/terminal.ts";
 import type { ServiceFlags } from "./flags.ts";
 
+/** Aborting `closed` ends every call of the client. */
+type Surroundings = Pick<Terminal, "env" | "closed">;
+
 const DEFAULT_TENANT: string = "default";
 
-export function openService(flags: ServiceFlags, { env, closed }: Terminal): Client {
+export function openService(flags: ServiceFlags, { env, closed }: Surroundings): Client {
   const url: string | undefined = flags.url ?? env.PONENS_URL;
   if (!url) throw new UsageError("say where the service runs, with --url or PONENS_URL; `ponens serve` starts one");
   if (!env.PONENS_API_KEY?.trim()) throw new UsageError("set PONENS_API_KEY to the admin key, or to a tenant's key");
   return new Client({ url, apiKey: env.PONENS_API_KEY, signal: closed });
 }
 
-export async function openTenant(flags: ServiceFlags, terminal: Terminal): Promise<TenantClient> {
+export async function openTenant(flags: ServiceFlags, terminal: Surroundings): Promise<TenantClient> {
   const client: Client = openService(flags, terminal);
   const named: string | undefined = checkName("tenant", flags.tenant ?? (terminal.env.PONENS_TENANT || undefined));
   return client.tenant(named ?? (await client.whoAmI()).tenant ?? DEFAULT_TENANT);
 }
 
-export async function openBase(flags: ServiceFlags, terminal: Terminal): Promise<BaseClient> {
+export async function openBase(flags: ServiceFlags, terminal: Surroundings): Promise<BaseClient> {
   const named: string | undefined = namedBase(flags, terminal);
   const tenant: TenantClient = await openTenant(flags, terminal);
   return tenant.base(named ?? (await onlyBase(tenant)));
 }
 
-export function namedBase(flags: ServiceFlags, { env }: Terminal): string | undefined {
+export function namedBase(flags: ServiceFlags, { env }: Surroundings): string | undefined {
   return checkName("base", flags.base ?? (env.PONENS_BASE || undefined));
 }
 
