@@ -55,6 +55,7 @@ export const VARIABLES = {
   tableName: "PONENS_TABLE",
   factsQueueUrl: "PONENS_FACTS_QUEUE_URL",
   outputsQueueUrl: "PONENS_OUTPUTS_QUEUE_URL",
+  /** These three may hold only the queue's name, if it is in the same account and region as the outputs queue. */
   deadLetterQueueUrl: "PONENS_DEAD_LETTER_QUEUE_URL",
   timersQueueUrl: "PONENS_TIMERS_QUEUE_URL",
   deliveriesQueueUrl: "PONENS_DELIVERIES_QUEUE_URL",
@@ -109,22 +110,22 @@ export const FACTS_MAX_RECEIVE_COUNT: number = 1000;
 
 export function readConfig(environment: Environment): Config {
   const outputsQueueUrl: string = required(environment, VARIABLES.outputsQueueUrl);
+  const urlOf = (queue: string): string => new URL(queue, outputsQueueUrl).href;
+  const deliveriesQueue = environment[VARIABLES.deliveriesQueueUrl];
   return {
     tableName: required(environment, VARIABLES.tableName),
     factsQueueUrl: required(environment, VARIABLES.factsQueueUrl),
     outputsQueueUrl,
-    deadLetterQueueUrl: required(environment, VARIABLES.deadLetterQueueUrl),
-    timersQueueUrl: required(environment, VARIABLES.timersQueueUrl),
-    deliveriesQueueUrl: environment[VARIABLES.deliveriesQueueUrl] || undefined,
+    deadLetterQueueUrl: urlOf(required(environment, VARIABLES.deadLetterQueueUrl)),
+    timersQueueUrl: urlOf(required(environment, VARIABLES.timersQueueUrl)),
+    deliveriesQueueUrl: deliveriesQueue ? urlOf(deliveriesQueue) : undefined,
     stackSubscriptions: entries<StackSubscription>(environment, VARIABLES.stackSubscriptions).map(
       ([name, subscription]) => ({ ...subscription, name }),
     ),
     stackTargets: new Map(entries<AwsTarget>(environment, VARIABLES.stackTargets)),
     allowHosts: (environment[VARIABLES.allowHosts] ?? "").split(/[\s,]+/).filter(Boolean),
     tenantOutputs: new Map(
-      entries<string>(environment, VARIABLES.tenantOutputs).map(
-        ([tenant, queue]: [string, string]): [string, string] => [tenant, new URL(queue, outputsQueueUrl).href],
-      ),
+      entries<string>(environment, VARIABLES.tenantOutputs).map(([tenant, queue]) => [tenant, urlOf(queue)]),
     ),
     sources: new Map(entries<Source>(environment, VARIABLES.sources)),
     sharedIntake: environment[VARIABLES.sharedIntake] || undefined,
