@@ -36,6 +36,11 @@ const LISTINGS: Listing[] = [
   },
   { name: "parameters", summary: "list or set a base's parameters", load: () => import("./remote/parameters.ts") },
   { name: "tables", summary: "list, load or change a base's tables", load: () => import("./remote/tables.ts") },
+  {
+    name: "sources",
+    summary: "let Stripe, GitHub, Shopify or others send events",
+    load: () => import("./remote/sources/command.ts"),
+  },
   { name: "rollback", summary: "go back to an earlier version", load: () => import("./remote/rollback.ts") },
   {
     name: "reevaluate",

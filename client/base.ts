@@ -13,6 +13,7 @@ import {
   type TableContent,
   tablePath,
 } from "./shared-data.ts";
+import { SourcesClient } from "./sources.ts";
 import type { Call, Transport } from "./transport.ts";
 import type {
   AddressedEvent,
@@ -65,6 +66,7 @@ const LEAST_IDLE_MS: number = 1500;
 export class BaseClient {
   readonly tenant: string;
   readonly name: string;
+  readonly sources: SourcesClient;
   readonly #transport: Transport;
   readonly #path: string;
 
@@ -73,6 +75,7 @@ export class BaseClient {
     this.name = name;
     this.#transport = transport;
     this.#path = `/v1/tenants/${pathSegment("tenant", tenant)}/bases/${pathSegment("base", name)}`;
+    this.sources = new SourcesClient(transport, this.#path);
   }
 
   /** Makes these rules the active version. Bad rules throw `ApiError`, with `problem.diagnostics`. */

@@ -8,6 +8,7 @@ export type { Batch, BatchNotice, Rejected, SendOptions } from "./events.ts";
 export { ApiError, type BaseClient, Client, type ClientOptions, pages, type TenantClient } from "./http.ts";
 export { QueueClient, type QueueClientOptions, UnsentError } from "./queue.ts";
 export type { DataOptions, ParameterValues, Row, RowChanges, TableContent, TableFile } from "./shared-data.ts";
+export type { SourceChange, SourceInfo, SourcesClient } from "./sources.ts";
 export type { ExportOptions } from "./transfer/export.ts";
 export type { ImportOptions } from "./transfer/import.ts";
 export type * from "./types.ts";

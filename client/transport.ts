@@ -48,6 +48,11 @@ export class Transport {
     this.#options = options;
   }
 
+  /** With no "/" at its end. */
+  get url(): string {
+    return this.#url;
+  }
+
   /** Throws `ApiError` for a refusal, and `PonensError` with the code "unreachable" if no answer came. */
   async call<Result>(call: Call): Promise<Result> {
     const { attempts = DEFAULT_ATTEMPTS } = this.#options;

@@ -12,6 +12,7 @@ import { Refusal } from "./problems.ts";
 export type BodyLimit = { bytes: number; name: string; slack?: number };
 
 export const JSON_BODY_LIMIT: BodyLimit = { bytes: 1024 * 1024, name: "requestBytes" };
+export const EVENTS_BODY_LIMIT: BodyLimit = { bytes: 16 * 1024 * 1024, name: "eventsBodyBytes" };
 
 /** Lambda returns 6 MiB at most, and that is counted after base64 or JSON escaping. */
 const MAX_RESPONSE_BYTES: number = 6 * 1024 * 1024 - 8 * 1024;

@@ -62,6 +62,7 @@ export const PATH_PARAMETERS = {
   subject: subject.describe('The subject, or "-" with the subject in ?name=, which no URL parser or gateway rewrites'),
   version: wholeNumber(1, MAX_VERSION),
   name: z.string().min(1).max(1024),
+  source: name,
   import: z
     .string()
     .regex(/^[0-9a-f]{12}$/, "must be the id of an import")

@@ -7,6 +7,7 @@ import { OVERVIEW_ROUTES } from "./routes/overview.ts";
 import { PAST_ROUTES } from "./routes/past.ts";
 import { serviceRoutes } from "./routes/service.ts";
 import { SHARED_DATA_ROUTES } from "./routes/shared-data.ts";
+import { SOURCE_ROUTES } from "./routes/sources.ts";
 import { SUBJECT_ROUTES } from "./routes/subjects.ts";
 import { TENANT_ROUTES } from "./routes/tenants.ts";
 import { TRANSFER_ROUTES } from "./routes/transfer.ts";
@@ -20,6 +21,7 @@ const RESOURCES: Route[] = [
   VERSION_ROUTES,
   SHARED_DATA_ROUTES,
   EVENT_ROUTES,
+  SOURCE_ROUTES,
   SUBJECT_ROUTES,
   PAST_ROUTES,
   OVERVIEW_ROUTES,

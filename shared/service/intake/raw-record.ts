@@ -45,10 +45,10 @@ function fromEventBridge(envelope: Fields, detail: Fields, feeds: Feeds): Fields
 }
 
 /**
- * The intake function keeps the digits of a whole number that is too long for a double, as text. Where the rules want
- * a number, as for a count of nanoseconds, it is rounded as any JSON parser would round it.
+ * A payload's whole number that is too long for a double has kept its digits, as text. Where the rules want a number,
+ * as for a count of nanoseconds, it is rounded as any JSON parser would round it.
  */
-function roundLongNumbers(set: Fields, { needs, byField }: Feeds): void {
+export function roundLongNumbers(set: Fields, { needs, byField }: Feeds): void {
   const follower = new PathFollower();
   for (const { paths } of needs)
     for (const path of paths) {

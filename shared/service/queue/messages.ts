@@ -211,6 +211,9 @@ export function salvageAddress(json: unknown): Partial<Address> {
 }
 
 export function readEnvelope(json: unknown): Envelope {
+  // The API queues a source's payload that has no subject with the reason, so that it is rejected as any message is.
+  if (isRecord(json) && json.subject === undefined && typeof json.refusal === "string")
+    throw new PonensError("bad-message", json.refusal);
   const { events, ...fields }: z.infer<typeof factsSchema> = parse(factsSchema, json);
   const known: [string, unknown][] = [];
   const rest: [string, unknown][] = [];

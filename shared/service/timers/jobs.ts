@@ -14,6 +14,8 @@ import { mapConcurrently } from "../store/concurrently.ts";
 import { type Listed, readList } from "../store/lists.ts";
 import { deleteNoticeCounts } from "../store/notices/counts.ts";
 import { deleteSharedData } from "../store/shared-data/keys.ts";
+import { deleteReceived } from "../store/sources/received.ts";
+import { deleteSources } from "../store/sources/sources.ts";
 import { purgeHeadless, purgeSubject } from "../store/subjects/purge.ts";
 import { type BaseId, baseOfPartition, type Key, partitionOfHash, subjectList } from "../store/table.ts";
 
@@ -65,6 +67,7 @@ export function queueSecondPurge(service: Service, { tenant, base, generation }:
 
 export async function continuePurge(service: Service, id: BaseId, forMs: number): Promise<void> {
   const until: number = performance.now() + forMs;
+  await deleteSources(service.table, id);
   await deleteNoticeCounts(service.table, id);
   await deleteSharedData(service.table, id);
   for (const kind of ["live", "gone"] as const) {
@@ -83,6 +86,7 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
       }
     } while (page.length === PURGED_PER_PAGE);
   }
+  if (!(await deleteReceived(service.table, id, until))) await queueJob(service, { ...id, type: "purge" });
 }
 
 export async function purgeLogs(

@@ -43,6 +43,10 @@ const TABLE: [name: string, request: string, needs: string, status: number, body
   ["deleteTable", `DELETE ${B}/tables/other`, "deploy", 404],
   ["uploadPart", `PUT ${B}/uploads/mine/1`, "deploy", 204, "card"],
   ["sendEvents", `POST ${B}/events`, "ingest", 202, { subject: "press", set: { rpm: 1500 } }],
+  ["setSource", `PUT ${B}/sources/shop`, "deploy and ingest", 200, { verify: "shopify", secret: "s", subject: "id" }],
+  ["listSources", `GET ${B}/sources`, "read or deploy", 200],
+  ["getSource", `GET ${B}/sources/shop`, "read or deploy", 200],
+  ["deleteSource", `DELETE ${B}/sources/other`, "deploy", 404],
   ["getNotices", `GET ${B}/notices`, "read", 200],
   ["getOverview", `GET ${B}/overview`, "read", 200],
   ["exportBase", `GET ${B}/export`, "read", 200],
@@ -83,8 +87,8 @@ describe("keys and scopes", () => {
     keys.set("revoked", key);
   });
 
-  test("the table has every route but the deletion of the tenant, and the two that need no key", () => {
-    expect([...TABLE.map(([name]) => name), "deleteTenant", "health", "openApi"].sort()).toEqual(
+  test("the table has every route but the deletion of the tenant, and those that need no key", () => {
+    expect([...TABLE.map(([name]) => name), "deleteTenant", "health", "openApi", "receiveFromSource"].sort()).toEqual(
       ROUTES.map(({ name }) => name).sort(),
     );
   });

@@ -1,10 +1,10 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { Client } from "../../../client/http.ts";
-import { fitResponse, JSON_BODY_LIMIT } from "../../../shared/service/api/bodies.ts";
+import { EVENTS_BODY_LIMIT, fitResponse, JSON_BODY_LIMIT } from "../../../shared/service/api/bodies.ts";
 import type { HttpRequest } from "../../../shared/service/api/http.ts";
 import { RateLimiter } from "../../../shared/service/api/quotas.ts";
-import { EVENTS_BODY_LIMIT, MAX_EVENTS } from "../../../shared/service/api/routes/events.ts";
+import { MAX_EVENTS } from "../../../shared/service/api/routes/events.ts";
 import { PLANT, useService } from "./service.ts";
 
 const LIMITS = { rules: 5, sourceBytes: 4096, eventBytes: 2000, stringLength: 1500, firings: 100, matchSteps: 20_000 };

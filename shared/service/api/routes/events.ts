@@ -14,7 +14,7 @@ import type { ActiveBase } from "../../store/bases.ts";
 import { readNoticeCounts } from "../../store/notices/counts.ts";
 import { type Outcome, type Rejection, submitEvents } from "../../submit.ts";
 import { hasScope } from "../access.ts";
-import { type BodyLimit, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
+import { EVENTS_BODY_LIMIT, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
 import { charset, mediaType, requestKey, waitingTime } from "../http.ts";
 import { findBase, loadDeclared } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
@@ -29,7 +29,6 @@ type Fault = { index: number; line: number; code: string; message: string; field
 
 /** This many events are queued well within the gateway's 30 s timeout, even if each is for a different subject. */
 export const MAX_EVENTS: number = 20_000;
-export const EVENTS_BODY_LIMIT: BodyLimit = { bytes: 16 * 1024 * 1024, name: "eventsBodyBytes" };
 const MAX_FAULTS: number = 100;
 const OPENING_BRACKET: number = 0x5b;
 
