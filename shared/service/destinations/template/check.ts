@@ -43,7 +43,7 @@ export function checkTemplate(template: unknown, place: string, known?: KnownNam
     const warning = known && warningOf(use, known);
     if (warning !== undefined) warnings.push(about(use, warning));
   }
-  if (known !== undefined) warnings.push(...unshownRemovals(uses, known));
+  if (known !== undefined) warnings.push(...unshownRemovals(uses, known), ...unshownOutputs(uses, known));
   return [...new Set(warnings)].slice(0, MAX_WARNINGS);
 }
 
@@ -117,6 +117,22 @@ function unshownRemovals(uses: readonly Use[], known: KnownNames): string[] {
   const example = JSON.stringify(`+${removable.find((name) => name === added.path[1]) ?? removable[0]}`);
   const remedy = `set "on": [${example}] for additions only, or use {removed} or {summary}`;
   return [about(added, `is empty when an output is only removed; ${remedy}`)];
+}
+
+/** `paged at level {page.level}` is sent for every change that `on` selects, even one that emits nothing. */
+function unshownOutputs(uses: readonly Use[], known: KnownNames): string[] {
+  const isEmitted = ({ path: [first] }: Use): boolean =>
+    first === "emitted" || (!RESERVED.includes(first) && known.emits.has(first));
+  const emitted = uses.find(isEmitted);
+  const showsOutputs = uses.some(
+    ({ path: [first] }) => ["added", "removed", "summary", "change"].includes(first) || known.outputs.has(first),
+  );
+  const selectsOutputs = [...known.outputs].some((name) => selects(known, "+", name) || selects(known, "-", name));
+  const event = emitted?.path.find((name) => known.emits.has(name)) ?? [...known.emits][0];
+  if (emitted === undefined || event === undefined || showsOutputs || !selectsOutputs) return [];
+  return [
+    about(emitted, `is empty when only an output changes; set "on": [${JSON.stringify(event)}], or use {summary}`),
+  ];
 }
 
 /** A short name must be nearer than a long one: `rate` is two edits from `at`, and is no mistake for it. */

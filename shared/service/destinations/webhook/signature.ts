@@ -36,7 +36,7 @@ export function signatureHeaders(
   id: string,
   now: number,
   body: Uint8Array,
-): Record<string, string> {
+): Record<`webhook-${"id" | "timestamp" | "signature"}`, string> {
   const timestamp = String(Math.floor(now / 1000));
   const current = secrets.filter(({ until }) => until === undefined || now < until);
   return {
