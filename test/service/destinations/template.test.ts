@@ -155,6 +155,9 @@ describe("checking a template", () => {
     ["{removed.rpm}", undefined, 'no output "rpm"'],
     ["{added.page.level}", ["page"], "write {emitted.page.level}"],
     ["{type}", undefined, "write {added.type}"],
+    ["{ subject }", undefined, '"{ subject }" is sent as plain text'],
+    ["{added[0]}", undefined, "is sent as plain text"],
+    ["{{level | upper}}", undefined, "as in {level}"],
     ["{level}", ["-level"], "write {removed.level}"],
     ["{subject} is {added}", undefined, 'set "on": ["+overheating"]'],
     ["{subject} is {added}", ["level"], 'set "on": ["+level"]'],
@@ -166,6 +169,7 @@ describe("checking a template", () => {
   test.each([
     ["{subject} is {added}", ["+overheating", "page"]],
     ["{added} {removed}", undefined],
+    ['\\{subject} \\{{ id }} {id: 1} {"id": 1} { other }', undefined],
     ["{summary} {page.level}", undefined],
     ["{page.level} {error} {event.set.rpm}", ["page", "rejected"]],
   ])("%s with the filter %j has none", (text, on) => {

@@ -14,6 +14,7 @@ type Use = Placeholder & { place: string };
 
 const MAX_NESTING: number = 32;
 const MAX_WARNINGS: number = 10;
+const NEAR_MISS: RegExp = /\{ *([\p{L}\p{M}\p{N}_]+)(?:[ .[|][^{}]*)?\}/gu;
 const RESERVED: readonly string[] = [...BUILT_IN.keys(), ...LISTS];
 
 /**
@@ -26,8 +27,10 @@ export function checkTemplate(template: unknown, place: string, known?: KnownNam
   const warnings: string[] = [];
   const visit = (json: unknown, at: string, depth: number): void => {
     if (depth > MAX_NESTING) throw new PonensError("bad-template", `${place}: has more than ${MAX_NESTING} levels`);
-    if (typeof json === "string") uses.push(...placeholdersIn(json).map((found) => ({ ...found, place: at })));
-    else if (Array.isArray(json)) for (const [i, item] of json.entries()) visit(item, `${at}[${i}]`, depth + 1);
+    if (typeof json === "string") {
+      uses.push(...placeholdersIn(json).map((found) => ({ ...found, place: at })));
+      warnings.push(...nearMisses(json, known).map((problem) => `${at}: ${problem}`));
+    } else if (Array.isArray(json)) for (const [i, item] of json.entries()) visit(item, `${at}[${i}]`, depth + 1);
     else if (isRecord(json)) {
       for (const [key, value] of Object.entries(json)) {
         if (placeholdersIn(key).length > 0)
@@ -49,6 +52,18 @@ export function checkTemplate(template: unknown, place: string, known?: KnownNam
 
 function placeholdersIn(text: string): Placeholder[] {
   return parseTemplate(text).filter((part) => typeof part !== "string");
+}
+
+/** Text such as `{ subject }` or `{added[0]}` is sent as it stands. That is right for GraphQL, and otherwise a mistake. */
+function nearMisses(text: string, known: KnownNames | undefined): string[] {
+  return parseTemplate(text)
+    .flatMap((part) =>
+      typeof part === "string" && placeholdersIn(part).length === 0 ? [...part.matchAll(NEAR_MISS)] : [],
+    )
+    .filter(([, name = ""]) => RESERVED.includes(name) || known?.outputs.has(name) || known?.emits.has(name))
+    .map(
+      ([found, name]) => `${quote(found)} is sent as plain text; a placeholder is only names and dots, as in {${name}}`,
+    );
 }
 
 function about({ place, text }: Use, problem: string): string {
