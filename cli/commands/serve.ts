@@ -11,6 +11,7 @@ type ServeFlags = JsonFlag & {
   memory: number;
   sqsEndpoint?: string;
   dynamodbEndpoint?: string;
+  allowHost?: string[];
   verbose?: boolean;
 };
 
@@ -19,6 +20,7 @@ export const DEFAULT_PORT: number = 8780;
 export function register(program: Command, terminal: Terminal): void {
   addCommand(program, "serve", "Run the whole service on 127.0.0.1, with no AWS account.", [
     "ponens serve",
+    "ponens serve --allow-host 127.0.0.1",
     "PONENS_API_KEY=secret ponens serve --port 0 --data scratch --json",
   ])
     .option("--port <number>", "for HTTP; 0 picks a free one", wholeNumber(0, 65_535), DEFAULT_PORT)
@@ -26,8 +28,13 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--sqs-endpoint <url>", "an SQS emulator of your own, in place of the embedded one", endpoint)
     .option("--dynamodb-endpoint <url>", "a DynamoDB emulator of your own, in place of the embedded one", endpoint)
     .option("--memory <MiB>", "for each thread that compiles or runs rules", wholeNumber(128, 1_048_576), RULES_MIB)
+    .option("--allow-host <host>", "let webhooks call this host, even if it is private or has no HTTPS", addHost)
     .option("--verbose", "log what the functions do, and not only their faults")
     .action((flags: ServeFlags): Promise<void> => serve(flags, terminal));
+}
+
+function addHost(host: string, earlier: string[] = []): string[] {
+  return [...earlier, host];
 }
 
 function endpoint(text: string): string {
@@ -44,6 +51,7 @@ async function serve(flags: ServeFlags, terminal: Terminal): Promise<void> {
     ...flags,
     dataDir: flags.data,
     memorySize: flags.memory,
+    allowHosts: flags.allowHost,
     apiKey: env.PONENS_API_KEY,
     environment: env,
     assets: await loadConsole(env.PONENS_CONSOLE_DIR, log),

@@ -11,6 +11,7 @@ import { RateLimiter, readDefaultQuotas } from "../../shared/service/api/quotas.
 import type { Api } from "../../shared/service/api/route.ts";
 import { type RequestLog, respond } from "../../shared/service/api/router.ts";
 import type { Environment } from "../../shared/service/config.ts";
+import { createWebhookSender } from "../../shared/service/destinations/webhook/send.ts";
 import { createService, describeFault, type Service, type ServiceOptions } from "../../shared/service/service.ts";
 import type { Quotas } from "../../shared/service/store/tenancy/tenants.ts";
 import { UnmovedSearch } from "../../shared/service/unmoved.ts";
@@ -80,5 +81,6 @@ function createApi(options: ApiOptions): Api {
     defaultQuotas,
     rates: new RateLimiter(service.table, defaultQuotas),
     unmoved: new UnmovedSearch(),
+    webhook: createWebhookSender({ allowHosts: service.config.allowHosts, now: service.now }),
   };
 }

@@ -89,6 +89,7 @@ export async function startEmulators(options: EmulatorOptions = {}): Promise<Emu
         [VARIABLES.outputsQueueUrl]: queues.outputsQueueUrl,
         [VARIABLES.deadLetterQueueUrl]: queues.deadLetterQueueUrl,
         [VARIABLES.timersQueueUrl]: queues.timersQueueUrl,
+        [VARIABLES.deliveriesQueueUrl]: queues.deliveriesQueueUrl,
         [VARIABLES.sharedIntake]: INTAKE_QUEUE,
       },
       stop: (): Promise<void> => teardown.run(),

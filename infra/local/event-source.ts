@@ -9,6 +9,7 @@ import {
   type SQSClient,
 } from "@aws-sdk/client-sqs";
 import type { Context, SQSBatchResponse, SQSEvent, SQSMessageAttribute, SQSRecord } from "aws-lambda";
+import { atMost } from "../../shared/service/batches/at-most.ts";
 import { handlesOf, MESSAGES_PER_CALL } from "../../shared/service/queue/batch-calls.ts";
 import { createContext, type Log } from "./lambda.ts";
 
@@ -19,15 +20,20 @@ export type QueueSource = { sqs: SQSClient; queueUrl: string; queueArn: string; 
 export type EventSource = QueueSource & {
   /** Makes one container's handler. As on Lambda, a container runs one invocation at a time. */
   createHandler: () => QueueHandler;
+  scaling?: Scaling;
 };
 
-const MAX_CONTAINERS: number = 4;
+/** Another container is used when an invocation has taken `afterMs`. */
+export type Scaling = { containers: number; afterMs: number };
+
 /** Another container starts with cold caches, so it is used only when an invocation has taken this long. */
 export const SCALE_UP_MS: number = 500;
+const USUAL_SCALING: Scaling = { containers: 4, afterMs: SCALE_UP_MS };
 const RETRY_MS: number = 1000;
 
 /** Polls until `signal` is aborted, and then waits for the invocations under way. */
 export async function pollQueue(source: EventSource, signal: AbortSignal): Promise<void> {
+  const { containers, afterMs } = source.scaling ?? USUAL_SCALING;
   const idle: QueueHandler[] = [source.createHandler()];
   const running: Set<Promise<void>> = new Set();
   while (!signal.aborted) {
@@ -39,18 +45,9 @@ export async function pollQueue(source: EventSource, signal: AbortSignal): Promi
       idle.push(handler);
     });
     running.add(invocation);
-    await (running.size < MAX_CONTAINERS ? atMost(SCALE_UP_MS, invocation) : Promise.race(running));
+    await (running.size < containers ? atMost(afterMs, invocation) : Promise.race(running));
   }
   await Promise.all(running);
-}
-
-/** Waits for `work`, but no longer than `ms`. */
-export async function atMost(ms: number, work: Promise<unknown>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeUp: Promise<void> = new Promise((resolve: () => void): void => {
-    timer = setTimeout(resolve, ms);
-  });
-  await Promise.race([work, timeUp]).finally((): void => clearTimeout(timer));
 }
 
 /** One long poll. The messages stay hidden for `hiddenSeconds`, by default the queue's visibility timeout. */

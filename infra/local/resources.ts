@@ -17,6 +17,7 @@ export type QueueUrls = {
   deadLetterQueueUrl: string;
   timersQueueUrl: string;
   intakeQueueUrl: string;
+  deliveriesQueueUrl: string;
   /** Receives the messages that keep failing in the intake and timers functions. */
   undeliveredQueueUrl: string;
 };
@@ -53,6 +54,7 @@ export async function ensureQueues(sqs: SQSClient): Promise<QueueUrls> {
     deadLetterQueueUrl,
     timersQueueUrl: await ensureQueue(sqs, "timers", undeliveredQueueUrl),
     intakeQueueUrl: await ensureQueue(sqs, INTAKE_QUEUE, undeliveredQueueUrl),
+    deliveriesQueueUrl: await ensureQueue(sqs, "deliveries.fifo", deadLetterQueueUrl, FACTS_MAX_RECEIVE_COUNT),
     undeliveredQueueUrl,
   };
 }

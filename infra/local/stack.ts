@@ -8,7 +8,9 @@ import {
   FUNCTION_TIMEOUT_SECONDS,
   RULES_MIB,
   readConfig,
+  VARIABLES,
 } from "../../shared/service/config.ts";
+import { checkAllowHosts } from "../../shared/service/destinations/webhook/check.ts";
 import type { ServiceOptions } from "../../shared/service/service.ts";
 import { type DataFolder, keepAdminKey, makeAdminKey, openDataFolder } from "./data-folder.ts";
 import { type Emulators, localClientConfig, startEmulators } from "./emulators.ts";
@@ -32,6 +34,8 @@ export type LocalStackOptions = {
   dynamodbEndpoint?: string;
   /** The operator's variables, such as PONENS_LIMITS. Those that name the table and the queues are set here. */
   environment?: Environment;
+  /** Hosts that webhooks may call although they are private, beside those of PONENS_ALLOW_HOSTS. */
+  allowHosts?: string[];
   /** The console's files, from `loadConsole`. */
   assets?: ConsoleAssets;
   /** MiB of heap for each thread that compiles or runs rules. */
@@ -89,10 +93,12 @@ export async function startLocalStack(options: LocalStackOptions = {}): Promise<
     const environment: Environment = {
       ...options.environment,
       ...emulators.environment,
+      [VARIABLES.allowHosts]: [options.environment?.[VARIABLES.allowHosts], options.allowHosts].flat().join(),
       PONENS_API_KEY: apiKey,
       PONENS_ADMIN_KEY_SECRET: undefined,
     };
     const config: Config = readConfig(environment);
+    checkAllowHosts(config.allowHosts);
     const optionsFor = (name: string): ServiceOptions => ({
       environment,
       sqs: emulators.sqs,

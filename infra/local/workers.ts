@@ -1,12 +1,14 @@
 /** The functions behind the queues and the schedule, wired as the construct wires them on AWS. */
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { createHandler as createDeliver } from "../../functions/deliver/handler.ts";
 import { createHandler as createIntake } from "../../functions/intake/handler.ts";
 import { createHandler as createTimers } from "../../functions/timers/handler.ts";
+import { atMost } from "../../shared/service/batches/at-most.ts";
 import type { Config } from "../../shared/service/config.ts";
 import type { ServiceOptions } from "../../shared/service/service.ts";
 import type { Emulators } from "./emulators.ts";
-import { atMost, type EventSource, pollQueue, type QueueHandler, type QueueSource } from "./event-source.ts";
+import { type EventSource, pollQueue, type QueueHandler, type QueueSource, type Scaling } from "./event-source.ts";
 import { deleteExpired } from "./expiry.ts";
 import { createContext, type Log } from "./lambda.ts";
 import { ensureQueue, queueArn } from "./resources.ts";
@@ -25,6 +27,8 @@ const SWEEP_MS: number = 60_000;
 const EXPIRY_MS: number = 3_600_000;
 /** An invocation that is cut short is run again at the next start. */
 const STOP_PATIENCE_MS: number = 3000;
+/** These invocations mostly wait for receivers, and a receiver that hangs must not hold up the next batch. */
+const DELIVER_SCALING: Scaling = { containers: 256, afterMs: 0 };
 
 /** Gives the function that stops them. */
 export async function startWorkers({
@@ -58,6 +62,10 @@ export async function startWorkers({
     await feed(await ensureQueue(sqs, name, undeliveredQueueUrl), "intake", createIntake);
   }
   for (const url of config.tenantOutputs.values()) await ensureQueue(sqs, url.slice(url.lastIndexOf("/") + 1));
+  // It keeps nothing between invocations, so one handler serves them all, and they share its connections.
+  const deliver = createDeliver(optionsFor("deliver"));
+  const deliveries = await sourceOf(emulators.deliveriesQueueUrl, "deliver");
+  sources.push({ ...deliveries, createHandler: () => deliver, scaling: DELIVER_SCALING });
   const facts = await sourceOf(emulators.factsQueueUrl, "infer");
 
   const stopping: AbortController = new AbortController();

@@ -11,13 +11,21 @@ import {
 import type { SQSRecord } from "aws-lambda";
 import { PonensError } from "../core/errors.ts";
 import { groupBy } from "../core/group-by.ts";
+import { isRecord } from "../core/json.ts";
 import { type Config, MAX_RECEIVE_COUNT } from "./config.ts";
 import { accept } from "./intake/intake.ts";
 import { lastName, readUndelivered } from "./intake/undelivered.ts";
 import type { Address } from "./queue/address.ts";
 import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "./queue/batch-calls.ts";
 import { factsMessage } from "./queue/enqueue.ts";
-import { type Envelope, parseBody, readEnvelope, readTimersMessage, salvageAddress } from "./queue/messages.ts";
+import {
+  type Envelope,
+  parseBody,
+  readDeliveriesMessage,
+  readEnvelope,
+  readTimersMessage,
+  salvageAddress,
+} from "./queue/messages.ts";
 import { clip } from "./queue/outputs.ts";
 import { MESSAGE_BYTES, messageBytes, type Outgoing, sendMessages } from "./queue/send.ts";
 import { cutIntoRuns } from "./queue/sizes.ts";
@@ -127,7 +135,7 @@ async function receive(sqs: SQSClient, QueueUrl: string): Promise<Message[]> {
       // A short poll can return nothing even when the queue has messages.
       WaitTimeSeconds: 1,
       MessageAttributeNames: ["All"],
-      MessageSystemAttributeNames: ["SentTimestamp", "DeadLetterQueueSourceArn"],
+      MessageSystemAttributeNames: ["SentTimestamp", "DeadLetterQueueSourceArn", "MessageGroupId"],
     }),
   );
   return messages;
@@ -173,6 +181,9 @@ function readDeadLetter({ Body = "", MessageId = "", MessageAttributes, Attribut
   let json: unknown;
   try {
     json = parseBody(Body);
+    if (isRecord(json) && "destination" in json && "type" in json && !("subject" in json)) {
+      return readUndeliveredOutputs(Body, MessageId, Attributes?.MessageGroupId, config);
+    }
     const { tenant, base, subject, receipt = MessageId, ...content }: Envelope = readEnvelope(json);
     const arrived: number | undefined = content.arrived ?? (Number(Attributes?.SentTimestamp) || undefined);
     // SQS keeps a message's id when it dead-letters it, so the subject can detect a message that it has already
@@ -196,6 +207,16 @@ function readDeadLetter({ Body = "", MessageId = "", MessageAttributes, Attribut
     if (!isUnreadable(error)) throw error;
     return { letter: { ...salvageAddress(json), code, reason, readable: false } };
   }
+}
+
+/** SQS has moved it from the deliveries queue, after days in which the deliver function could not store it. */
+function readUndeliveredOutputs(body: string, id: string, group: string | undefined, config: Config): Read {
+  const { tenant, base } = readDeliveriesMessage(body);
+  const queueUrl = config.deliveriesQueueUrl;
+  const reason = "it is for a destination, and could be neither delivered nor stored; see the log";
+  const letter = { tenant, base, code: "gave-up", reason, readable: queueUrl !== undefined };
+  const message = { body, group, deduplication: digest(`redrive ${id}`) };
+  return { letter, again: queueUrl === undefined ? undefined : [{ queueUrl, message }] };
 }
 
 /** JSON.stringify throws a RangeError if the nesting is too deep. */

@@ -59,6 +59,7 @@ export const factSchema = z
 export const PATH_PARAMETERS = {
   tenant: name,
   base: name,
+  destination: name,
   subject: subject.describe('The subject, or "-" with the subject in ?name=, which no URL parser or gateway rewrites'),
   version: wholeNumber(1, MAX_VERSION),
   name: z.string().min(1).max(1024),

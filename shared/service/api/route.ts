@@ -1,5 +1,6 @@
 /** What a route is. One definition validates its requests, types its handler and writes its OpenAPI entry. */
 import * as z from "zod";
+import type { Senders } from "../destinations/destination.ts";
 import type { Service } from "../service.ts";
 import type { Quotas } from "../store/tenancy/tenants.ts";
 import type { UnmovedSearch } from "../unmoved.ts";
@@ -17,6 +18,7 @@ export type Api = Service & {
   defaultQuotas: Quotas;
   rates: RateLimiter;
   unmoved: UnmovedSearch;
+  webhook: Senders["webhook"];
 };
 
 type ParameterName = keyof typeof PATH_PARAMETERS;

@@ -1,5 +1,6 @@
 import type { Route } from "./route.ts";
 import { BASE_ROUTES } from "./routes/bases.ts";
+import { DESTINATION_ROUTES } from "./routes/destinations.ts";
 import { DRY_RUN_ROUTES } from "./routes/dry-run.ts";
 import { EVENT_ROUTES } from "./routes/events.ts";
 import { KEY_ROUTES } from "./routes/keys.ts";
@@ -25,6 +26,7 @@ const RESOURCES: Route[] = [
   SUBJECT_ROUTES,
   PAST_ROUTES,
   OVERVIEW_ROUTES,
+  DESTINATION_ROUTES,
   TRANSFER_ROUTES,
 ].flat();
 

@@ -6,6 +6,8 @@
 import type { SQSRecord } from "aws-lambda";
 import { PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
+import { outputsMessages, sendToDeliveries } from "../destinations/messages.ts";
+import { subscriptionsOf, wantedBy } from "../destinations/subscriptions.ts";
 import type { Address } from "../queue/address.ts";
 import type { Envelope, Reason, RejectedOutput } from "../queue/messages.ts";
 import { deadLetter, outputMessage, reasonFor, rejectedOutput } from "../queue/outputs.ts";
@@ -37,6 +39,7 @@ export async function refuse(
 ): Promise<void> {
   const output: RejectedOutput = rejectedOutput(idFor(record), address, content, reasonFor(error));
   await sendMessages(service.sqs, outputsQueueOf(service, output.tenant), [outputMessage(output)]);
+  if (error.code !== UNKNOWN_BASE) await tellDestinations(service, output);
   const dead: Outgoing = deadLetter(output, letter || '""');
   // A dead letter that cannot be redriven stays on the queue. It gets a group of its own, or it would block later
   // letters.
@@ -69,6 +72,16 @@ export async function refuseBaseless(service: Service, { record, envelope, recei
   }));
   const reply: Reply = { ...newReply(receipt, 0), last: true, rejected };
   await writeItems(service.table, [put(replyItem(tenant, ticket, reply, service.now()))]);
+}
+
+async function tellDestinations(service: Service, output: RejectedOutput): Promise<void> {
+  const { tenant, base } = output;
+  if (tenant === null || base === null) return;
+  const pointer = await service.bases.pointer({ tenant, base });
+  if (pointer === undefined) return;
+  const found = { tenant, base, ...pointer };
+  const to = wantedBy(subscriptionsOf(service.config, found), output);
+  await sendToDeliveries(service, outputsMessages(found, [{ message: outputMessage(output), to }]));
 }
 
 function idFor(record: SQSRecord): string {

@@ -8,7 +8,7 @@ const MAX_FILTER_ENTRIES: number = 100;
 const MAX_FILTER_CHARACTERS: number = 1500;
 const MAX_HEADERS: number = 20;
 const MAX_TEMPLATE_CHARACTERS: number = 16_384;
-const DEFAULT_OVERLAP_SECONDS: number = 24 * 3600;
+export const DEFAULT_OVERLAP_SECONDS: number = 24 * 3600;
 const MAX_OVERLAP_SECONDS: number = 30 * DEFAULT_OVERLAP_SECONDS;
 
 const time = z.string().describe("ISO 8601");
@@ -105,6 +105,10 @@ export const testResultSchema = z.object({
   status: z.int().optional().describe("The receiver's HTTP status"),
   error: errorSchema.optional(),
   ms: z.int(),
+  queued: z
+    .literal(true)
+    .optional()
+    .describe("A destination of the stack gets the test through the queue. See its state"),
 });
 
 export const retriedSchema = z.object({

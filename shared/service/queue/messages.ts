@@ -131,7 +131,18 @@ const baseId = { tenant: name, base: name, generation: token };
 /** How often a message has been put back to wait for a watermark. */
 const holds = z.optional(count);
 
+const destinationId = { ...baseId, destination: token };
+
+/** Runs a destination's retry worker at `due`. With `discard`, the worker deletes all that the destination has stored. */
+const retrySchema = z.object({ type: z.literal("retry"), ...destinationId, due: time, discard: flag });
+
+const deliveriesSchema = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("outputs"), ...destinationId, outputs: z.array(z.custom<Output>(isRecord)) }),
+  retrySchema,
+]);
+
 const timersSchema = z.discriminatedUnion("type", [
+  retrySchema,
   z.object({ type: z.literal("wake"), ...baseId, subject, due: time, waits: z.optional(waitsSchema), holds }),
   z.object({
     type: z.literal("reevaluate"),
@@ -155,6 +166,8 @@ export type Waits = z.infer<typeof waitsSchema>;
 export type Watermarks = z.infer<typeof watermarksSchema>;
 export type Stamp = z.infer<typeof stampSchema>;
 export type TimersMessage = z.infer<typeof timersSchema>;
+export type DeliveriesMessage = z.infer<typeof deliveriesSchema>;
+export type RetryJob = z.infer<typeof retrySchema>;
 
 /** A message on the facts queue, as it is read. Its events are checked one by one, so that each can be rejected alone. */
 export type Envelope = Address & Stamp & { events: unknown[] };
@@ -238,6 +251,10 @@ export function timersBody(message: TimersMessage): string {
 
 export function readTimersMessage(body: string): TimersMessage {
   return parse(timersSchema, parseBody(body));
+}
+
+export function readDeliveriesMessage(body: string): DeliveriesMessage {
+  return parse(deliveriesSchema, parseBody(body));
 }
 
 function parse<Parsed>(schema: z.ZodMiniType<Parsed>, json: unknown): Parsed {

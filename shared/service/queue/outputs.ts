@@ -85,7 +85,10 @@ export function clip(text: string, characters: number): string {
   return text.length <= characters ? text : `${text.slice(0, characters)}…`;
 }
 
+export function subjectOfOutput(output: Output): string | null {
+  return output.type === "change" ? output.change.subject : output.subject;
+}
+
 function groupOf(output: Output): string {
-  const subject: string | null = output.type === "change" ? output.change.subject : output.subject;
-  return groupId({ tenant: output.tenant ?? "", base: output.base ?? "", subject: subject ?? "" });
+  return groupId({ tenant: output.tenant ?? "", base: output.base ?? "", subject: subjectOfOutput(output) ?? "" });
 }

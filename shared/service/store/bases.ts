@@ -71,34 +71,24 @@ export class BaseCache {
    * base gives `undefined` and is not cached, so a first publish is seen at once.
    */
   async active(name: BaseName, atLeastActivation: number = 0, need: Need = {}): Promise<ActiveBase | undefined> {
-    const seen: SeenPointer | undefined = this.#pointers.get(cacheKey(name));
-    const usable: boolean =
-      seen !== undefined &&
-      this.#now() - seen.askedAt < POINTER_LIFE_MS &&
-      seen.pointer.activation >= atLeastActivation;
-    return (seen && usable ? await this.#withRules(name, seen.pointer, need) : undefined) ?? this.current(name, need);
+    const seen = this.#recentPointer(name, atLeastActivation);
+    return (seen && (await this.#withRules(name, seen, need))) ?? this.current(name, need);
+  }
+
+  /** As `active`, for a caller that needs no rules. */
+  async pointer(name: BaseName): Promise<ActivePointer | undefined> {
+    return this.#recentPointer(name, 0) ?? this.#readPointer(name);
   }
 
   /** The active version as of now, at the cost of one read. */
   async current(name: BaseName, need: Need = {}): Promise<ActiveBase | undefined> {
-    const key: string = cacheKey(name);
-    const askedAt: number = this.#now();
-    const pointer: ActivePointer | undefined = await readPointer(this.#table, name);
-    if (pointer === undefined) {
-      this.#pointers.delete(key);
-      return undefined;
-    }
-    // Reads can overlap, and a slow one must not replace a newer activation with an older one. A later read may
-    // have a lower one only if the tenant was deleted and created again.
-    const seen = this.#pointers.peek(key);
-    const isNewBase = seen?.pointer.generation !== pointer.generation && askedAt > (seen?.askedAt ?? 0);
-    if (isNewBase || pointer.activation >= (seen?.pointer.activation ?? 0)) {
-      this.#pointers.set(key, { pointer, askedAt });
-    }
+    const pointer = await this.#readPointer(name);
+    if (pointer === undefined) return undefined;
     const base: ActiveBase | undefined = await this.#withRules(name, pointer, need);
     if (base !== undefined) return base;
     if ((await readPointer(this.#table, name))?.generation !== pointer.generation) return this.current(name, need);
-    throw new Error(`version ${pointer.version} of ${key} is active, but it or its data is missing from the table`);
+    const what = `version ${pointer.version} of ${cacheKey(name)}`;
+    throw new Error(`${what} is active, but it or its data is missing from the table`);
   }
 
   /**
@@ -122,6 +112,30 @@ export class BaseCache {
   /** Rules that are not published, with the base's current data and whatever is supposed in its place. */
   async withData(base: RulesName, rules: RuleBase, supposed?: SupposedData): Promise<RuleBase> {
     return readsData(rules) ? this.#bind(base, rules, base.manifest ?? NO_DATA, supposed) : rules;
+  }
+
+  #recentPointer(name: BaseName, atLeastActivation: number): ActivePointer | undefined {
+    const seen = this.#pointers.get(cacheKey(name));
+    if (seen === undefined || this.#now() - seen.askedAt >= POINTER_LIFE_MS) return undefined;
+    return seen.pointer.activation >= atLeastActivation ? seen.pointer : undefined;
+  }
+
+  async #readPointer(name: BaseName): Promise<ActivePointer | undefined> {
+    const key: string = cacheKey(name);
+    const askedAt: number = this.#now();
+    const pointer: ActivePointer | undefined = await readPointer(this.#table, name);
+    if (pointer === undefined) {
+      this.#pointers.delete(key);
+      return undefined;
+    }
+    // Reads can overlap, and a slow one must not replace a newer activation with an older one. A later read may
+    // have a lower one only if the tenant was deleted and created again.
+    const seen = this.#pointers.peek(key);
+    const isNewBase = seen?.pointer.generation !== pointer.generation && askedAt > (seen?.askedAt ?? 0);
+    if (isNewBase || pointer.activation >= (seen?.pointer.activation ?? 0)) {
+      this.#pointers.set(key, { pointer, askedAt });
+    }
+    return pointer;
   }
 
   async #withRules({ tenant, base }: BaseName, pointer: ActivePointer, need: Need): Promise<ActiveBase | undefined> {

@@ -3,6 +3,7 @@
  * the base empties the item but keeps it, so that activation numbers keep increasing if the name is used again.
  */
 import { randomBytes } from "node:crypto";
+import type { Subscription } from "./destinations/types.ts";
 import { type Manifest, manifestText, readManifestText } from "./shared-data/manifest.ts";
 import { type BaseId, type DynamoTable, type Item, joinKey, type Key, keyOf } from "./table.ts";
 import {
@@ -22,7 +23,7 @@ export type BaseName = { tenant: string; base: string };
 export type ActivePointer = {
   generation: string;
   version: number;
-  /** Rises with each publish, rollback, change of shared data and deletion. */
+  /** Rises with each publish, rollback, change of shared data or of destinations, and deletion. */
   activation: number;
   /** Epoch milliseconds. */
   activatedAt: number;
@@ -32,6 +33,8 @@ export type ActivePointer = {
   /** The revision of the shared data. It and the manifest are absent until some is set. */
   data?: number;
   manifest?: Manifest;
+  /** The webhooks. They are here so that `infer` learns of them with no call of its own. */
+  destinations?: Subscription[];
 };
 
 /** `seen` is the manifest that the writer relied on, and `data` is the one to put in its place. */
@@ -130,6 +133,27 @@ export async function restateManifest(
   return written !== undefined;
 }
 
+/** Returns false if the base was deleted, or has had an activation since `seen`. */
+export async function setSubscriptions(
+  table: DynamoTable,
+  seen: BaseName & ActivePointer,
+  destinations: Subscription[],
+): Promise<boolean> {
+  const written = await updateIf(table, pointerKey(seen), {
+    UpdateExpression: "SET destinations = :new, destinationsOf = :generation ADD activation :one",
+    // The last clause lets the SDK repeat a write whose reply was lost.
+    ConditionExpression: "#generation = :generation AND (activation = :seen OR destinations = :new)",
+    ExpressionAttributeNames: { "#generation": "generation" },
+    ExpressionAttributeValues: {
+      ":new": { S: JSON.stringify(destinations) },
+      ":generation": { S: seen.generation },
+      ":seen": { N: String(seen.activation) },
+      ":one": { N: "1" },
+    },
+  });
+  return written !== undefined;
+}
+
 function whileManifestIs({ generation }: BaseId, seen: Manifest | undefined): Update {
   const same = seen === undefined ? "(attribute_not_exists(dataOf) OR dataOf <> :generation)" : "dataStamp = :seen";
   return {
@@ -153,8 +177,8 @@ export async function retirePointer(table: DynamoTable, name: BaseName): Promise
   if (generation === undefined) return before?.retired?.SS ?? [];
   await updateIf(table, pointerKey(name), {
     UpdateExpression:
-      "REMOVE #generation, #latest, version, ruleCount, activatedAt, sharded, manifest, dataStamp, dataOf " +
-      "ADD activation :one, retired :ended",
+      "REMOVE #generation, #latest, version, ruleCount, activatedAt, sharded, manifest, dataStamp, dataOf, " +
+      "destinations, destinationsOf ADD activation :one, retired :ended",
     ConditionExpression: "#generation = :generation",
     ExpressionAttributeNames: { "#generation": "generation", "#latest": "latest" },
     ExpressionAttributeValues: { ":generation": { S: generation }, ":ended": { SS: [generation] }, ":one": { N: "1" } },
@@ -232,5 +256,6 @@ function pointerOf(item: Item | undefined): ActivePointer | undefined {
     ruleCount: Number(item.ruleCount?.N),
     ...(item.sharded?.BOOL && { sharded: true }),
     ...(manifest && { data: manifest.revision, manifest }),
+    ...(item.destinationsOf?.S === item.generation.S && { destinations: JSON.parse(item.destinations?.S ?? "[]") }),
   };
 }

@@ -6,6 +6,7 @@
 import { randomUUID } from "node:crypto";
 import { groupBy } from "../../core/group-by.ts";
 import { FUNCTION_TIMEOUT_SECONDS } from "../config.ts";
+import { discardDestinations } from "../destinations/schedule.ts";
 import { factsMessage } from "../queue/enqueue.ts";
 import { type TimersMessage, timersBody, type Waits } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
@@ -70,6 +71,7 @@ export async function continuePurge(service: Service, id: BaseId, forMs: number)
   await deleteSources(service.table, id);
   await deleteNoticeCounts(service.table, id);
   await deleteSharedData(service.table, id);
+  await discardDestinations(service, id);
   for (const kind of ["live", "gone"] as const) {
     let page: Listed[] = [];
     do {

@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import type { SQSRecord } from "aws-lambda";
 import { sentAt } from "../batches/delivery.ts";
 import { type Retry, retryLater } from "../batches/retries.ts";
+import { queueRun } from "../destinations/schedule.ts";
 import { factsMessage } from "../queue/enqueue.ts";
 import { readTimersMessage, type TimersMessage, timersBody, type Waits, type Watermarks } from "../queue/messages.ts";
 import { type Outgoing, sendMessages } from "../queue/send.ts";
@@ -13,15 +14,13 @@ import { continueTenantDeletion } from "../tenants/delete.ts";
 import { continueImport } from "../transfer/job.ts";
 import { continuePurge, continueReevaluation, purgeLogs } from "./jobs.ts";
 import { BEHIND_MS, type ProgressReporter } from "./progress.ts";
-import { type WakeUp, wakeMessage } from "./wakes.ts";
+import { EARLY_MS, type WakeUp, wakeMessage } from "./wakes.ts";
 import { WatermarkReader } from "./watermarks.ts";
 
 export type TimersWorker = Service & { progress: ProgressReporter };
 
 type Reevaluation = Extract<TimersMessage, { type: "reevaluate" }>;
 
-/** The clocks of SQS and Lambda differ a little. */
-const EARLY_MS: number = 250;
 /**
  * This is a prime number of seconds. With a minute, a wake-up that once met the message of a device that reports every
  * minute would meet the next one too, and wait again each time.
@@ -51,6 +50,7 @@ export async function timersBatch(
       const message = readTimersMessage(record.body);
       const forMs = Math.min(JOB_MS, remaining() / 3);
       if (message.type === "wake") wakes.set(record, message);
+      else if (message.type === "retry") await queueRun(worker, message);
       else if (message.type === "purge") await continuePurge(worker, message, forMs);
       else if (message.type === "purge-logs") await purgeLogs(worker, message);
       else if (message.type === "expire-data")

@@ -8,6 +8,8 @@ import { BEHIND_MS, REPORT_LIFE_MS } from "./progress.ts";
 
 /** The longest that SQS delays a message. */
 export const MAX_DELAY_MS: number = 15 * 60_000;
+/** A delayed message counts as due this much before its time, because the clocks of SQS and Lambda differ a little. */
+export const EARLY_MS: number = 250;
 /** A queued wake-up that is this overdue is assumed to be lost. */
 export const LOST_AFTER_MS: number = 5 * 60_000;
 

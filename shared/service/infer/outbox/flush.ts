@@ -1,10 +1,12 @@
 /** Carries out the steps of a committed outbox, and then clears it. */
 import type { WriteRequest } from "@aws-sdk/client-dynamodb";
 import { DAY_MS } from "../../../core/duration.ts";
+import { outputsMessages, sendToDeliveries } from "../../destinations/messages.ts";
 import { deleteLateHolds } from "../../overview/stale-holds.ts";
 import { type Outgoing, sendMessages } from "../../queue/send.ts";
 import { outputsQueueOf, type Service } from "../../service.ts";
 import { unpackJson } from "../../store/blobs.ts";
+import { mapConcurrently } from "../../store/concurrently.ts";
 import { deleteItems, put, remove, writeItems } from "../../store/items.ts";
 import { replyItem } from "../../store/replies.ts";
 import { firstRevisionOf } from "../../store/subjects/archive.ts";
@@ -120,7 +122,15 @@ async function sendAll(service: Service, id: SubjectId, steps: OutboxStep[]): Pr
     if (step.kind === "wake") bound.timers.push(wakeMessage({ ...id, ...step }, step.due - service.now()));
   }
   // Outputs go first, so that a cause is published before what it leads to in another subject.
-  await sendMessages(sqs, outputsQueueOf(service, id.tenant), bound.outputs, config.serviceLimits.outputsPerSend);
+  const deliveries = outputsMessages(
+    id,
+    steps.filter((step) => step.kind === "send"),
+  );
+  const sends = [
+    () => sendMessages(sqs, outputsQueueOf(service, id.tenant), bound.outputs, config.serviceLimits.outputsPerSend),
+    () => sendToDeliveries(service, deliveries),
+  ];
+  await mapConcurrently(sends, sends.length, (send) => send());
   await sendMessages(sqs, config.factsQueueUrl, bound.facts);
   await sendMessages(sqs, config.timersQueueUrl, bound.timers);
   await sendMessages(sqs, config.deadLetterQueueUrl, bound["dead-letters"]);

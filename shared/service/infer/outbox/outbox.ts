@@ -7,6 +7,8 @@ import { parseTime } from "../../../core/time.ts";
 import type { Change, Event, Sent } from "../../../engine/types.ts";
 import { splitWithdrawal } from "../../../simulate/budget.ts";
 import type { Config } from "../../config.ts";
+import type { Subscription } from "../../destinations/destination.ts";
+import { subscriptionsOf, wantedBy } from "../../destinations/subscriptions.ts";
 import { subjectProblem } from "../../queue/address.ts";
 import { factsMessage, PACK_BYTES } from "../../queue/enqueue.ts";
 import type { ChangeOutput, Command, Output, Reason, RejectedOutput, RelayCause, Stamp } from "../../queue/messages.ts";
@@ -44,6 +46,7 @@ export class Outbox {
   readonly #metadata: SubjectMetadata;
   readonly #config: Config;
   readonly #spending: Spending;
+  readonly #subscriptions: Subscription[];
   readonly #steps: OutboxStep[] = [];
   readonly #relayed: Map<string, Relayed[]> = new Map();
   #records: Recorded[] = [];
@@ -61,6 +64,7 @@ export class Outbox {
     this.#metadata = metadata;
     this.#config = config;
     this.#spending = spending;
+    this.#subscriptions = subscriptionsOf(config, active);
   }
 
   get isFull(): boolean {
@@ -231,7 +235,8 @@ export class Outbox {
 
   #output(output: Output, cause: Cause | undefined): void {
     this.outputs++;
-    this.add({ kind: "send", queue: "outputs", message: outputMessage(output) });
+    const to = wantedBy(this.#subscriptions, output);
+    this.add({ kind: "send", queue: "outputs", message: outputMessage(output), ...(to.length > 0 && { to }) });
     if (this.#config.historyDays > 0) this.#records.push({ sequence: this.#metadata.sequence, output, cause });
   }
 

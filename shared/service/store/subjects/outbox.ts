@@ -8,7 +8,8 @@ import type { Recorded } from "./history.ts";
 export type QueueName = "outputs" | "facts" | "dead-letters";
 
 export type OutboxStep =
-  | { kind: "send"; queue: QueueName; message: Outgoing }
+  /** For an output, `to` has the ids of the destinations that want it. */
+  | { kind: "send"; queue: QueueName; message: Outgoing; to?: string[] }
   | { kind: "wake"; due: number; waits?: Waits }
   | { kind: "history"; life: string; records: Recorded[] }
   | { kind: "hold" | "release"; key: Key }

@@ -1,0 +1,125 @@
+/** Processes a batch from the deliveries queue. Its message groups run concurrently, and none waits for another. */
+import type { SQSRecord } from "aws-lambda";
+import { cached } from "../../../core/cached.ts";
+import { groupBy } from "../../../core/group-by.ts";
+import { atMost } from "../../batches/at-most.ts";
+import { sentAt } from "../../batches/delivery.ts";
+import { acknowledge, type Retry, retryLater } from "../../batches/retries.ts";
+import { type DeliveriesMessage, type RetryJob, readDeliveriesMessage } from "../../queue/messages.ts";
+import { describeFault } from "../../service.ts";
+import { purgeDestination, readStoredDestination } from "../../store/destinations/definitions.ts";
+import type { DestinationId } from "../../store/destinations/keys.ts";
+import { changeState, type DestinationState } from "../../store/destinations/state.ts";
+import type { Destination } from "../destination.ts";
+import { keyOfDestination } from "../messages.ts";
+import { queueRun } from "../schedule.ts";
+import { isOfStack, stackSubscriptionsOf } from "../subscriptions.ts";
+import { Attempts, type DeliverWorker } from "./attempts.ts";
+import { takeOutputs } from "./first-attempt.ts";
+import { runRetries } from "./retry.ts";
+
+/** `opened` has the first attempts at each destination, or `undefined` for one that is deleted. */
+type Batch = { worker: DeliverWorker; remaining: () => number; opened: Map<string, Promise<Attempts | undefined>> };
+
+/** A finished group waits this long for the rest of its batch. Then it is acknowledged alone, so that it can go on. */
+const SHARED_ACKNOWLEDGEMENT_MS: number = 20;
+/** During a deployment, `infer` may learn of one of the construct's destinations before this function does. */
+const DEPLOYMENT_MS: number = 15 * 60_000;
+const PURGE_RESERVE_MS: number = 10_000;
+
+/** Returns the records that must be retried. */
+export async function deliverBatch(
+  worker: DeliverWorker,
+  records: SQSRecord[],
+  remaining: () => number,
+): Promise<Retry[]> {
+  const batch: Batch = { worker, remaining, opened: new Map() };
+  const groups = [...groupBy(records, (record) => record.attributes?.MessageGroupId).values()];
+  const finished: SQSRecord[] = [];
+  const results = groups.map((group) => runGroup(batch, group));
+  let isOver = false;
+  const all = Promise.all(results).finally(() => {
+    isOver = true;
+  });
+  await Promise.all(
+    groups.map(async (group, index) => {
+      if ((await results[index])?.length !== 0) return;
+      finished.push(...group);
+      await atMost(SHARED_ACKNOWLEDGEMENT_MS, all);
+      if (!isOver) await acknowledge(worker, finished.splice(0));
+    }),
+  );
+  await Promise.allSettled([...batch.opened.values()].map(async (opened) => (await opened)?.record()));
+  return (await all).flat();
+}
+
+async function runGroup(batch: Batch, records: SQSRecord[]): Promise<Retry[]> {
+  const first = records[0] as SQSRecord;
+  let id: DestinationId | undefined;
+  try {
+    const messages = records.map(({ body }) => readDeliveriesMessage(body));
+    const { tenant, base, generation, destination } = messages[0] as DeliveriesMessage;
+    id = { tenant, base, generation, destination };
+    const since = sentAt(first, batch.worker.now());
+    const jobs = messages.filter((message) => message.type === "retry");
+    const outputs = messages.flatMap((message) => (message.type === "outputs" ? message.outputs : []));
+    if (jobs.length > 0) await runJobs(batch, id, jobs, since);
+    const attempts = outputs.length > 0 ? await openShared(batch, id, since) : undefined;
+    if (attempts !== undefined) await takeOutputs(attempts, outputs, since);
+    return [];
+  } catch (error) {
+    const details = { tenant: id?.tenant, messageId: first.messageId, fault: describeFault(error) };
+    batch.worker.logger.warn("A message will be tried again", details);
+    const { afterSeconds } = retryLater(first);
+    return records.map((record) => ({ record, afterSeconds }));
+  }
+}
+
+function openShared(
+  { worker, remaining, opened }: Batch,
+  id: DestinationId,
+  since: number,
+): Promise<Attempts | undefined> {
+  return cached(opened, keyOfDestination(id), async () => {
+    const found = await findDestination(worker, id, since);
+    return found && new Attempts(worker, id, found, remaining);
+  });
+}
+
+/** Several jobs of one destination are one run. */
+async function runJobs(
+  { worker, remaining }: Batch,
+  id: DestinationId,
+  jobs: RetryJob[],
+  since: number,
+): Promise<void> {
+  const found = jobs.some(({ discard }) => discard) ? undefined : await findDestination(worker, id, since);
+  if (found === undefined) {
+    if (await purgeDestination(worker.table, id, () => remaining() > PURGE_RESERVE_MS)) return;
+    return queueRun(worker, { ...id, type: "retry", due: worker.now(), discard: true });
+  }
+  const time = Math.max(worker.now(), ...jobs.map(({ due }) => due));
+  const state = await beginRun(worker, id, time);
+  const attempts = new Attempts(worker, id, { ...found, state }, remaining);
+  await runRetries(attempts, time).finally(() => attempts.record());
+}
+
+/** From here on, whoever stores an output schedules a run for it, unless a later message is still to come. */
+async function beginRun({ table }: DeliverWorker, id: DestinationId, time: number): Promise<DestinationState> {
+  const state = await changeState(table, id, {}, { runs: 1 });
+  return (state.nextRun ?? Infinity) <= time ? changeState(table, id, { nextRun: null }) : state;
+}
+
+async function findDestination(
+  { table, config, now }: DeliverWorker,
+  id: DestinationId,
+  sent: number,
+): Promise<{ destination: Destination; state: DestinationState } | undefined> {
+  const { definition, state } = await readStoredDestination(table, id);
+  if (!isOfStack(id)) return definition && { destination: definition, state };
+  const subscription = stackSubscriptionsOf(config, id).find((each) => each.id === id.destination);
+  const target = subscription && config.stackTargets.get(subscription.name);
+  if (subscription && target) return { destination: { ...subscription, target }, state };
+  if (now() - sent < DEPLOYMENT_MS) throw new Error(`this deployment has no destination ${id.destination}`);
+  return undefined;
+}
