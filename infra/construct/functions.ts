@@ -10,7 +10,7 @@ import { builtHandlers } from "../built.ts";
 import type { PonensProps } from "./props.ts";
 import { ServiceRole } from "./role.ts";
 
-export type Bundle = "api" | "infer" | "intake" | "timers" | "publish";
+export type Bundle = "api" | "infer" | "intake" | "timers" | "deliver" | "publish";
 
 /** A prebuilt handler, with a role and a log group of its own. */
 export class ServiceFunction extends Construct {

@@ -21,22 +21,25 @@ import { METRICS_NAMESPACE } from "../../shared/service/config.ts";
 import { FIFO_LOOKAHEAD } from "../../shared/service/queue/batch-calls.ts";
 import type { Metric as ServiceMetric } from "../../shared/service/service.ts";
 import { MAX_DELAY_MS } from "../../shared/service/timers/wakes.ts";
+import type { QueueId } from "./resources.ts";
 
 export type Watched = {
   table: ITable;
   api: HttpApi;
   functions: Record<string, IFunction>;
-  queues: Record<"Facts" | "Outputs" | "Timers" | "DeadLetters" | "Undelivered", IQueue>;
+  queues: Record<QueueId, IQueue>;
   allowedLatenessMs: number;
 };
 
 const PERIOD: Duration = Duration.minutes(1);
 /** Longer than the longest pause between two checks of a held wake-up, so that each period has a count. */
 const LONG_PERIOD: Duration = Duration.minutes(5);
+/** A failing destination is tried every five minutes. Twice that has a count in each period, so the alarm stays on. */
+const FAILING_PERIOD: Duration = Duration.minutes(10);
 /** An alarm may look back for a day. */
 const MAX_LONG_PERIODS: number = 288;
 const BACKLOG_SECONDS: number = 300;
-const WAITING: (keyof Watched["queues"])[] = ["Facts", "Outputs", "Timers", "DeadLetters", "Undelivered"];
+const WAITING: QueueId[] = ["Facts", "Outputs", "Deliveries", "Timers", "DeadLetters", "Undelivered"];
 
 /** The alarms and the dashboard. */
 export class Monitoring extends Construct {
@@ -50,8 +53,7 @@ export class Monitoring extends Construct {
     super(scope, id);
     this.#topic = topic;
     const { table, api, functions, queues }: Watched = watched;
-    const depth = (name: keyof Watched["queues"]): Metric =>
-      queues[name].metricApproximateNumberOfMessagesVisible({ period: PERIOD });
+    const depth = (name: QueueId): Metric => queues[name].metricApproximateNumberOfMessagesVisible({ period: PERIOD });
     const perFunction = (metric: string, statistic: string): Metric[] =>
       Object.entries(functions).map(
         ([label, lambda]: [string, IFunction]): Metric => lambda.metric(metric, { period: PERIOD, statistic, label }),
@@ -64,6 +66,7 @@ export class Monitoring extends Construct {
     this.#watchAge("Facts", queues.Facts);
     const blocking = `From ${FIFO_LOOKAHEAD} waiting facts messages, one subject's backlog can block every other.`;
     this.#alarm("FactsDepth", depth("Facts"), FIFO_LOOKAHEAD / 2, blocking);
+    this.#watchAge("Deliveries", queues.Deliveries);
     // The timers queue allows a greater age, because wake-ups are delayed on purpose.
     this.#watchAge("Timers", queues.Timers, MAX_DELAY_MS / 1000 + BACKLOG_SECONDS);
     for (const [name, lambda] of Object.entries(functions)) {
@@ -71,6 +74,7 @@ export class Monitoring extends Construct {
     }
     this.#alarm("ServerErrors", serverErrors, 0, "The HTTP API has answered 5xx for three minutes.", 3);
     this.#alarmOnCounts(watched.allowedLatenessMs);
+    this.#alarmOnDestinations();
 
     this.dashboard = new Dashboard(this, "Dashboard", {
       widgets: [
@@ -111,6 +115,10 @@ export class Monitoring extends Construct {
             width: 8,
           }),
         ],
+        [
+          graph("Deliveries", counts("deliver", "Delivered", "DeliveriesRetried")),
+          graph("Delivery failures", counts("deliver", "DeliveriesFailed", "DestinationsFailing")),
+        ],
       ],
     });
   }
@@ -145,6 +153,13 @@ export class Monitoring extends Construct {
     });
     const periods = Math.min(MAX_LONG_PERIODS, Math.ceil(allowedLatenessMs / LONG_PERIOD.toMilliseconds()) + 2);
     this.#alarm("WakeUpsHeld", stalled, 0, "Deadlines wait for a queue's backlog, and none has fired.", periods);
+  }
+
+  #alarmOnDestinations(): void {
+    const failed = counted("deliver", "DeliveriesFailed");
+    this.#alarm("DeliveriesFailed", failed, 0, "An output was given up: see ponens destinations failures.");
+    const failing = counted("deliver", "DestinationsFailing", FAILING_PERIOD);
+    this.#alarm("DestinationsFailing", failing, 0, "A destination has failed for five minutes: see the deliver log.");
   }
 
   #alarm(id: string, metric: IMetric, threshold: number, alarmDescription: string, periods: number = 1): void {

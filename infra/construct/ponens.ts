@@ -1,36 +1,40 @@
-import { CustomResource, Duration, Lazy } from "aws-cdk-lib";
+import { CustomResource, Duration } from "aws-cdk-lib";
 import type { HttpApi } from "aws-cdk-lib/aws-apigatewayv2";
 import type { Alarm, Dashboard } from "aws-cdk-lib/aws-cloudwatch";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
-import { Rule, Schedule } from "aws-cdk-lib/aws-events";
-import { LambdaFunction } from "aws-cdk-lib/aws-events-targets";
+import { Rule } from "aws-cdk-lib/aws-events";
 import type { Grant, IGrantable } from "aws-cdk-lib/aws-iam";
 import type { CfnTopicRule } from "aws-cdk-lib/aws-iot";
-import { type FunctionOptions, type IFunction, RecursiveLoop } from "aws-cdk-lib/aws-lambda";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { ISecret } from "aws-cdk-lib/aws-secretsmanager";
 import type { IQueue, Queue } from "aws-cdk-lib/aws-sqs";
 import { Construct } from "constructs";
 import { parseEach } from "../../shared/core/records/batches.ts";
-import { INTAKE_TIMEOUT_SECONDS, RULES_MIB, type Source, VARIABLES } from "../../shared/service/config.ts";
-import { DUE_INDEX, LIST_INDEX } from "../../shared/service/store/table.ts";
-import { RULES_FILE, RULES_PATH_VARIABLE, type RuleBaseResource } from "../publish/resource.ts";
+import type { Source } from "../../shared/service/config.ts";
+import type { RuleBaseResource } from "../publish/resource.ts";
+import { grantDelivery, planDestination } from "./destinations.ts";
+import { checkEnvironments, createListings } from "./environment.ts";
 import { EventBridgeTargets } from "./event-bridge.ts";
-import { type Bundle, ServiceFunction } from "./functions.ts";
-import { createAdminKey, createHttpApi } from "./http.ts";
+import type { Bundle } from "./functions.ts";
+import { createHttpApi } from "./http.ts";
 import { createTopicRule, planIotSource } from "./iot.ts";
 import { Monitoring, type Watched } from "./monitoring.ts";
-import type { EventBridgeSourceProps, IotSourceProps, PonensProps, RuleBaseProps, SourceProps } from "./props.ts";
-import { createDeadLetterQueue, createOutputsQueue, createWorkQueue, shortQueueName } from "./queues.ts";
+import type {
+  DestinationProps,
+  EventBridgeSourceProps,
+  IotSourceProps,
+  PonensProps,
+  RuleBaseProps,
+  SourceProps,
+} from "./props.ts";
+import { createOutputsQueue, createWorkQueue, shortQueueName } from "./queues.ts";
+import { createResources } from "./resources.ts";
 import { createRulesLayer, type RulesLayer } from "./rules-layer.ts";
-import { checkEnvironmentSize, checkName, readSettings, type Settings } from "./settings.ts";
-import { createTable } from "./table.ts";
+import { createFunctions, createPublish, type Deployment, type ServiceFunctions } from "./service-functions.ts";
+import { checkName, readSettings } from "./settings.ts";
 import { TenantQueues } from "./tenant-queues.ts";
 
 type SourceQueue = { scope: Construct; queue: Queue };
-
-const FORWARDER_MIB: number = 512;
-/** API Gateway waits 30 s. */
-const API_TIMEOUT: Duration = Duration.seconds(29);
 
 /** The whole service: queues, table, functions, HTTP API, alarms and dashboard. */
 export class Ponens extends Construct {
@@ -52,71 +56,44 @@ export class Ponens extends Construct {
   readonly alarms: readonly Alarm[];
   readonly dashboard: Dashboard;
 
-  readonly #props: PonensProps;
-  readonly #settings: Settings;
-  readonly #timersQueue: IQueue;
-  readonly #infer: ServiceFunction;
-  readonly #intake: ServiceFunction;
-  readonly #timers: ServiceFunction;
+  readonly #deployment: Deployment;
+  readonly #functions: ServiceFunctions;
   readonly #monitoring: Monitoring;
   readonly #eventBridge: EventBridgeTargets;
-  /** By queue name. */
-  readonly #sources: Map<string, Source> = new Map();
-  /** Queue names, by tenant. */
-  readonly #tenantOutputs: Map<string, string> = new Map();
 
   constructor(scope: Construct, id: string, props: PonensProps = {}) {
     super(scope, id);
-    const { encryptionKey }: PonensProps = props;
-    this.#props = props;
-    this.#settings = readSettings(props);
+    const settings = readSettings(props);
+    const { table, adminKey, queues } = createResources(this, props);
+    this.#deployment = { table, adminKey, queues, props, settings, listings: createListings() };
+    this.table = table;
+    this.adminKey = adminKey;
+    this.factsQueue = queues.Facts;
+    this.intakeQueue = queues.Intake;
+    this.outputsQueue = queues.Outputs;
+    this.deadLetterQueue = queues.DeadLetters;
+    this.undeliveredQueue = queues.Undelivered;
+    this.#eventBridge = new EventBridgeTargets(queues.Undelivered);
 
-    this.table = props.table ?? createTable(this, props);
-    this.adminKey = createAdminKey(this, encryptionKey);
-    this.deadLetterQueue = createDeadLetterQueue(this, "DeadLetters", { fifo: true, encryptionKey });
-    this.undeliveredQueue = createDeadLetterQueue(this, "Undelivered", { encryptionKey });
-    this.factsQueue = createWorkQueue(this, "Facts", this.deadLetterQueue, { fifo: true, encryptionKey });
-    this.intakeQueue = createWorkQueue(this, "Intake", this.undeliveredQueue, { encryptionKey });
-    this.#timersQueue = createWorkQueue(this, "Timers", this.undeliveredQueue, { encryptionKey });
-    this.outputsQueue = createOutputsQueue(this, "Outputs", { encryptionKey });
-
-    this.#eventBridge = new EventBridgeTargets(this.undeliveredQueue);
-
-    this.#infer = this.#createInfer();
-    this.#intake = this.#createIntake();
-    const api = this.#createApi();
-    this.#timers = this.#createTimers();
+    this.#functions = createFunctions(this, this.#deployment);
+    const { api, infer, intake, timers, deliver } = this.#functions;
     this.functions = {
       api: api.lambda,
-      infer: this.#infer.lambda,
-      intake: this.#intake.lambda,
-      timers: this.#timers.lambda,
+      infer: infer.lambda,
+      intake: intake.lambda,
+      timers: timers.lambda,
+      deliver: deliver.lambda,
     };
+    this.node.addValidation({ validate: () => checkEnvironments(this, this.#functions) });
     this.httpApi = createHttpApi(this, api.lambda, props);
     this.url = this.httpApi.apiEndpoint;
 
-    const queues: Watched["queues"] = {
-      Facts: this.factsQueue,
-      Outputs: this.outputsQueue,
-      Timers: this.#timersQueue,
-      DeadLetters: this.deadLetterQueue,
-      Undelivered: this.undeliveredQueue,
-    };
-    const { allowedLatenessMs } = this.#settings.serviceLimits;
-    const watched: Watched = {
-      table: this.table,
-      api: this.httpApi,
-      functions: this.functions,
-      queues,
-      allowedLatenessMs,
-    };
+    const { allowedLatenessMs } = settings.serviceLimits;
+    const watched: Watched = { table, api: this.httpApi, functions: this.functions, queues, allowedLatenessMs };
     this.#monitoring = new Monitoring(this, "Monitoring", watched, props.alarmTopic);
     this.#monitoring.watchIntake("Intake", this.intakeQueue);
     this.alarms = this.#monitoring.alarms;
     this.dashboard = this.#monitoring.dashboard;
-
-    // Only the api function is checked, because its environment includes all the other functions' variables.
-    this.node.addValidation({ validate: () => checkEnvironmentSize(this, api.environment) });
 
     for (const base of props.bases ?? []) this.addRuleBase(base);
   }
@@ -127,14 +104,8 @@ export class Ponens extends Construct {
     checkName("tenant", tenant);
     checkName("base", base);
     const scope: Construct = new Construct(this, `Base.${tenant}.${base}`);
-    const { layer, digest, dataDigests }: RulesLayer = createRulesLayer(scope, props, this.#settings.limits);
-    const publish: ServiceFunction = this.#createFunction(scope, "publish", {
-      layers: [layer],
-      timeout: Duration.minutes(10),
-      environment: { [RULES_PATH_VARIABLE]: `/opt/${RULES_FILE}` },
-    });
-    publish.role.allowTable(this.table, ["GetItem", "Query", "UpdateItem", "BatchWriteItem"]);
-    publish.role.allowSending(this.#timersQueue);
+    const { layer, digest, dataDigests }: RulesLayer = createRulesLayer(scope, props, this.#deployment.settings.limits);
+    const publish = createPublish(scope, this.#deployment, layer);
     const properties: RuleBaseResource = { Tenant: tenant, Base: base, Digest: digest, Reevaluate: String(reevaluate) };
     if (dataDigests.length > 0) properties.Data = JSON.stringify(dataDigests);
     return new CustomResource(scope, "Version", {
@@ -150,9 +121,12 @@ export class Ponens extends Construct {
     checkName("tenant", tenant);
     const scope: Construct = new Construct(this, `Tenant.${tenant}`);
     const name: string = `${shortQueueName(this, `out-${tenant}`)}.fifo`;
-    const outputs: Queue = createOutputsQueue(scope, "Outputs", { name, encryptionKey: this.#props.encryptionKey });
-    this.#tenantOutputs.set(tenant, name);
-    for (const { role } of [this.#infer, this.#intake]) role.allowSending(outputs);
+    const outputs: Queue = createOutputsQueue(scope, "Outputs", {
+      name,
+      encryptionKey: this.#deployment.props.encryptionKey,
+    });
+    this.#deployment.listings.tenantOutputs.set(tenant, name);
+    for (const { role } of [this.#functions.infer, this.#functions.intake]) role.allowSending(outputs);
     return new TenantQueues(this.#addIntake(scope, `in-${tenant}`, { tenant }), outputs);
   }
 
@@ -175,6 +149,16 @@ export class Ponens extends Construct {
         : new Rule(scope, "Rule", { eventPattern: props.eventPattern, eventBus: props.eventBus });
     this.#eventBridge.add(rule, queue);
     return rule;
+  }
+
+  /** Sends outputs to an SNS topic, an EventBridge bus, a Lambda function or an IoT Core topic, and grants that. */
+  addDestination(name: string, props: DestinationProps): void {
+    const { stackSubscriptions, stackTargets } = this.#deployment.listings;
+    if (stackTargets.has(name)) throw new Error(`there is already a destination "${name}"`);
+    const { subscription, target } = planDestination(name, props);
+    grantDelivery(this.#functions.deliver.role, name, props);
+    stackSubscriptions.set(name, subscription);
+    stackTargets.set(name, target);
   }
 
   /** The grantee may send events in any tenant's name. `addTenant` gives a grant for one. */
@@ -207,103 +191,12 @@ export class Ponens extends Construct {
 
   #addIntake(scope: Construct, label: string, source: Source): Queue {
     const name: string = shortQueueName(this, label);
-    const { encryptionKey }: PonensProps = this.#props;
+    const { encryptionKey }: PonensProps = this.#deployment.props;
     const queue: Queue = createWorkQueue(scope, "Intake", this.undeliveredQueue, { name, encryptionKey });
-    this.#sources.set(name, source);
-    this.#intake.consume(label, queue);
-    this.#timers.role.allowQueue(queue, ["GetQueueAttributes"]);
+    this.#deployment.listings.sources.set(name, source);
+    this.#functions.intake.consume(label, queue);
+    this.#functions.timers.role.allowQueue(queue, ["GetQueueAttributes"]);
     this.#monitoring.watchIntake(label, queue);
     return queue;
   }
-
-  #createInfer(): ServiceFunction {
-    // Facts for other subjects loop back through the queue. The service limits the hops itself, so Lambda's loop
-    // detection is off.
-    const infer: ServiceFunction = this.#createFunction(this, "infer", {
-      recursiveLoop: RecursiveLoop.ALLOW,
-      environment: { [VARIABLES.tenantOutputs]: lazyJson(this.#tenantOutputs) },
-    });
-    infer.consume("Facts", this.factsQueue, this.#props.maxConcurrency);
-    infer.role.allowTable(this.table, ["GetItem", "Query", "PutItem", "UpdateItem", "BatchWriteItem"]);
-    infer.role.allowSending(this.factsQueue, this.outputsQueue, this.#timersQueue, this.deadLetterQueue);
-    return infer;
-  }
-
-  #createIntake(): ServiceFunction {
-    const intake: ServiceFunction = this.#createFunction(this, "intake", {
-      memorySize: FORWARDER_MIB,
-      timeout: Duration.seconds(INTAKE_TIMEOUT_SECONDS),
-      environment: { ...this.#intakeVariables(), [VARIABLES.tenantOutputs]: lazyJson(this.#tenantOutputs) },
-    });
-    intake.consume("Shared", this.intakeQueue);
-    intake.role.allowTable(this.table, ["BatchWriteItem"]);
-    intake.role.allowSending(this.factsQueue, this.outputsQueue, this.deadLetterQueue);
-    return intake;
-  }
-
-  #createTimers(): ServiceFunction {
-    // Each wake-up can schedule the next indefinitely, so Lambda's loop detection is off.
-    const timers: ServiceFunction = this.#createFunction(this, "timers", {
-      memorySize: FORWARDER_MIB,
-      recursiveLoop: RecursiveLoop.ALLOW,
-      environment: this.#intakeVariables(),
-    });
-    timers.consume("Timers", this.#timersQueue);
-    timers.role.allowTable(this.table, ["GetItem", "Query", "UpdateItem", "BatchWriteItem"], [LIST_INDEX, DUE_INDEX]);
-    // Only the deletion of a tenant uses these.
-    timers.role.allowTable(this.table, ["Scan", "DeleteItem"]);
-    // A wake-up waits for the events that are still on these queues.
-    for (const queue of [this.factsQueue, this.intakeQueue]) timers.role.allowQueue(queue, ["GetQueueAttributes"]);
-    timers.role.allowSending(this.factsQueue, this.#timersQueue);
-    new Rule(this, "Sweep", {
-      schedule: Schedule.rate(Duration.minutes(1)),
-      targets: [new LambdaFunction(timers.lambda)],
-    });
-    return timers;
-  }
-
-  #createApi(): ServiceFunction {
-    const api: ServiceFunction = this.#createFunction(this, "api", {
-      timeout: API_TIMEOUT,
-      environment: {
-        PONENS_ADMIN_KEY_SECRET: this.adminKey.secretArn,
-        ...this.#intakeVariables(),
-        [VARIABLES.tenantOutputs]: lazyJson(this.#tenantOutputs),
-      },
-    });
-    api.role.allowTable(this.table, ["GetItem", "Query", "PutItem", "UpdateItem", "BatchWriteItem"], [LIST_INDEX]);
-    api.role.allowSending(this.factsQueue, this.#timersQueue);
-    for (const queue of [this.deadLetterQueue, this.undeliveredQueue]) {
-      api.role.allowQueue(queue, ["ReceiveMessage", "DeleteMessage", "ChangeMessageVisibility"]);
-    }
-    api.role.allowQueue(this.#timersQueue, ["GetQueueAttributes"]);
-    api.role.allow(["secretsmanager:GetSecretValue"], this.adminKey.secretArn);
-    api.role.allowKey(this.adminKey.encryptionKey, "kms:Decrypt");
-    return api;
-  }
-
-  #intakeVariables(): Record<string, string> {
-    return { [VARIABLES.sharedIntake]: this.intakeQueue.queueName, [VARIABLES.sources]: lazyJson(this.#sources) };
-  }
-
-  #createFunction(scope: Construct, bundle: Bundle, options: FunctionOptions): ServiceFunction {
-    return new ServiceFunction(scope, bundle, this.#props, {
-      memorySize: this.#props.memorySize ?? RULES_MIB,
-      ...options,
-      environment: {
-        [VARIABLES.tableName]: this.table.tableName,
-        [VARIABLES.factsQueueUrl]: this.factsQueue.queueUrl,
-        [VARIABLES.outputsQueueUrl]: this.outputsQueue.queueUrl,
-        [VARIABLES.deadLetterQueueUrl]: this.deadLetterQueue.queueUrl,
-        [VARIABLES.timersQueueUrl]: this.#timersQueue.queueUrl,
-        ...this.#settings.environment,
-        ...options.environment,
-      },
-    });
-  }
-}
-
-/** Serializes the map at synthesis, after every tenant and source has been added. */
-function lazyJson(entries: ReadonlyMap<string, unknown>): string {
-  return Lazy.uncachedString({ produce: (): string => JSON.stringify(Object.fromEntries(entries)) });
 }

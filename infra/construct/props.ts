@@ -3,6 +3,7 @@ import type { ThrottleSettings } from "aws-cdk-lib/aws-apigatewayv2";
 import type { ITable } from "aws-cdk-lib/aws-dynamodb";
 import type { EventPattern, IEventBus, Rule } from "aws-cdk-lib/aws-events";
 import type { IKey } from "aws-cdk-lib/aws-kms";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import type { RetentionDays } from "aws-cdk-lib/aws-logs";
 import type { ITopic } from "aws-cdk-lib/aws-sns";
 import type { PartitionOptions } from "../../shared/compiler/partition/options.ts";
@@ -35,6 +36,10 @@ export type PonensProps = {
   memorySize?: number;
   /** The most `infer` invocations at once, from 2 to 1000. */
   maxConcurrency?: number;
+  /** The most `deliver` invocations at once, from 2 to 1000. */
+  maxDeliveryConcurrency?: number;
+  /** Hosts that every tenant's webhooks may call even though they are private, or use HTTP. */
+  allowHosts?: string[];
   /**
    * For all HTTP requests together, before any key is checked. If one limit is left out, it is derived from the other.
    */
@@ -77,3 +82,36 @@ export type IotSourceProps = Omit<SourceProps, "subject"> & {
 /** Rules read the event whole, or by the fields of its `detail`. By default its time and id are the event's own. */
 export type EventBridgeSourceProps = SourceProps &
   ({ rule: Rule } | { eventPattern: EventPattern; eventBus?: IEventBus });
+
+/** Which outputs a destination gets, and in what form. */
+export type DestinationOptions = {
+  /** By default, every tenant. */
+  tenant?: string;
+  /** By default, every base. */
+  base?: string;
+  /**
+   * Outputs and emitted events, `+name` or `-name` for only additions or removals, `*`, or `rejected`. By default, every
+   * change.
+   */
+  on?: string | string[];
+  /** A JSON template, such as `{ text: "{subject} is {added}" }`. By default, the output as on the queue. */
+  body?: Record<string, unknown> | unknown[];
+};
+
+/** A standard or a FIFO topic. */
+export type SnsDestinationProps = DestinationOptions & { topic: ITopic };
+
+export type EventBridgeDestinationProps = DestinationOptions & { eventBus: IEventBus };
+
+/** The function is invoked synchronously, and has ten seconds to return. */
+export type LambdaDestinationProps = DestinationOptions & { function: IFunction };
+
+export type IotDestinationProps = DestinationOptions & {
+  /** A template, such as `devices/{subject}/commands`. */
+  iotTopic: string;
+  /** The account's data endpoint, as `aws iot describe-endpoint` prints it. By default, the region's shared one. */
+  iotEndpoint?: string;
+};
+
+export type DestinationProps =
+  SnsDestinationProps | EventBridgeDestinationProps | LambdaDestinationProps | IotDestinationProps;

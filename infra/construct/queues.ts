@@ -18,7 +18,7 @@ const MAX_NAME_LENGTH: number = 80 - ".fifo".length;
 /** A queue that feeds a function. Messages that keep failing go to `deadLetters`. */
 export function createWorkQueue(
   scope: Construct,
-  id: "Facts" | "Timers" | "Intake",
+  id: "Facts" | "Deliveries" | "Timers" | "Intake",
   deadLetters: Queue,
   options: QueueOptions,
 ): Queue {
@@ -29,7 +29,7 @@ export function createWorkQueue(
     ),
     deadLetterQueue: {
       queue: deadLetters,
-      maxReceiveCount: id === "Facts" ? FACTS_MAX_RECEIVE_COUNT : MAX_RECEIVE_COUNT,
+      maxReceiveCount: options.fifo ? FACTS_MAX_RECEIVE_COUNT : MAX_RECEIVE_COUNT,
     },
   });
 }

@@ -40,6 +40,18 @@ export class ServiceRole extends Role {
     this.allowKey(table.encryptionKey, "kms:Decrypt");
   }
 
+  /** Allows the actions only on items whose partition key matches one of the patterns. */
+  allowPartitions(table: ITable, patterns: string[], actions: TableAction[]): void {
+    this.addToPrincipalPolicy(
+      new PolicyStatement({
+        actions: actions.map((action) => `dynamodb:${action}`),
+        resources: [table.tableArn],
+        conditions: { "ForAllValues:StringLike": { "dynamodb:LeadingKeys": patterns } },
+      }),
+    );
+    this.allowKey(table.encryptionKey, "kms:Decrypt");
+  }
+
   allowQueue(queue: IQueue, actions: QueueAction[]): void {
     this.allow(
       actions.map((action: QueueAction): string => `sqs:${action}`),

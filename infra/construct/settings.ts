@@ -2,23 +2,21 @@
  * Validates the operator's settings at synthesis. A mistake that was found only at a function's cold start would stop
  * the service.
  */
-import { Stack } from "aws-cdk-lib";
-import type { Construct } from "constructs";
+import { Token } from "aws-cdk-lib";
 import type { Limits } from "../../shared/core/limits.ts";
 import { QUOTAS_VARIABLE, readDefaultQuotas } from "../../shared/service/api/quotas.ts";
 import { VARIABLES } from "../../shared/service/config.ts";
+import { checkAllowHosts } from "../../shared/service/destinations/webhook/check.ts";
 import { type ServiceLimits, splitLimits } from "../../shared/service/limits.ts";
 import { NAME } from "../../shared/service/queue/address.ts";
 import type { PonensProps } from "./props.ts";
 
 export type Settings = { limits: Limits; serviceLimits: ServiceLimits; environment: Record<string, string> };
 
-const ENVIRONMENT_BYTES: number = 4096;
-/** A queue's URL or a secret's ARN, with the longest name that CloudFormation makes up. */
-const REFERENCE_BYTES: number = 140;
-const QUEUE_NAME_BYTES: number = 80;
-
-export function readSettings({ limits: chosen, quotas, historyDays, eventDays }: PonensProps): Settings {
+export function readSettings(props: PonensProps): Settings {
+  const { limits: chosen, quotas, historyDays, eventDays, allowHosts = [] } = props;
+  if (!Array.isArray(allowHosts)) throw new Error('allowHosts must be a list, such as ["hooks.internal"]');
+  checkAllowHosts(allowHosts.filter((host) => !Token.isUnresolved(host)));
   const { limits, serviceLimits } = splitLimits(chosen ?? {});
   for (const [name, value] of Object.entries(limits)) {
     if (!Number.isFinite(value)) throw new Error(`the limit "${name}" must be finite`);
@@ -36,27 +34,7 @@ export function readSettings({ limits: chosen, quotas, historyDays, eventDays }:
   return { limits, serviceLimits, environment };
 }
 
-export function checkName(what: "tenant" | "base", name: string): void {
+export function checkName(what: "tenant" | "base" | "destination", name: string): void {
   if (typeof name === "string" && NAME.test(name)) return;
   throw new Error(`the ${what} ${JSON.stringify(name)} must match ${NAME.source}`);
-}
-
-/**
- * Checks the size at synthesis, because Lambda would reject an oversized environment only in the middle of a
- * deployment.
- */
-export function checkEnvironmentSize(scope: Construct, environment: Record<string, string>): string[] {
-  const standIns: [string, string][] = Object.entries(environment).map(
-    ([name, value]: [string, string]): [string, string] => {
-      const resolved: unknown = Stack.of(scope).resolve(value);
-      const longest = name === VARIABLES.sharedIntake ? QUEUE_NAME_BYTES : REFERENCE_BYTES;
-      return [name, typeof resolved === "string" ? resolved : "x".repeat(longest)];
-    },
-  );
-  const bytes: number = Buffer.byteLength(JSON.stringify(Object.fromEntries(standIns)));
-  if (bytes <= ENVIRONMENT_BYTES) return [];
-  return [
-    `the tenants' and sources' queues take the function's environment to about ${bytes} bytes, and Lambda allows ` +
-      `${ENVIRONMENT_BYTES}; let some tenants use the shared queues, or add a second Ponens`,
-  ];
 }

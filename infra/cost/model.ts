@@ -87,8 +87,8 @@ const SWEEP: Usage = { ...noUsage(), readUnits: DUE_SHARDS / 2, invocations: 1, 
 /** The default stack's resources that cost money with no events, and a month of each. A test counts them in the template. */
 export const IDLE = {
   dashboards: { count: 1, dollars: PRICES.dashboard },
-  alarmMetrics: { count: 16, dollars: PRICES.alarmMetric },
-  polledQueues: { count: 3, dollars: POLLS * PRICES.sqsRequest },
+  alarmMetrics: { count: 20, dollars: PRICES.alarmMetric },
+  polledQueues: { count: 4, dollars: POLLS * PRICES.sqsRequest },
   secrets: { count: 1, dollars: PRICES.secret },
   sweeps: { count: 1, dollars: (MONTH_SECONDS / 60) * dollarsFor(SWEEP).total },
 } as const;

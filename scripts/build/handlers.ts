@@ -10,6 +10,7 @@ const ENTRY_POINTS: Record<string, string> = {
   "infer/index": "functions/infer/index.ts",
   "intake/index": "functions/intake/index.ts",
   "timers/index": "functions/timers/index.ts",
+  "deliver/index": "functions/deliver/index.ts",
   "publish/index": "infra/publish/index.ts",
 };
 

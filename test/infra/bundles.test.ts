@@ -1,8 +1,11 @@
 /** What a cold start of each queue-driven function must load. */
+import { mkdtempSync, rmSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { expect, test } from "vitest";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Metafile } from "esbuild";
+import { beforeAll, expect, test } from "vitest";
 import { bundleFunctions } from "../../scripts/build/handlers.ts";
-import { scratch } from "../cli/ponens.ts";
 
 const MAX_BYTES = 1_420_000;
 
@@ -25,12 +28,36 @@ const ALLOWED = [
   /node_modules\/(@aws\/lambda-invoke-store|@middy\/core|fastest-levenshtein|lru-cache|mnemonist|obliterator|zod)\//,
 ];
 
+/** The SDK clients that a bundle has any code of. */
+const clientsIn = ({ inputs }) =>
+  new Set(
+    Object.keys(inputs).flatMap((file) =>
+      inputs[file].bytesInOutput > 0 ? (/@aws-sdk\/client-([\w-]+)/.exec(file)?.[1] ?? []) : [],
+    ),
+  );
+
 const strangers = ({ inputs }) =>
   Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0 && !ALLOWED.some((each) => each.test(file)));
 
-test("the queue-driven functions carry no parser, checker, explanation, file reader, API or console, and stay small", async () => {
-  const outputs = Object.values((await bundleFunctions(scratch({})())).outputs);
-  const bundle = (name: string) => outputs.find(({ entryPoint }) => entryPoint === `functions/${name}/index.ts`);
+let outputs: Metafile["outputs"][string][];
+const bundle = (name: string) => outputs.find(({ entryPoint }) => entryPoint === `functions/${name}/index.ts`);
+
+beforeAll(async () => {
+  const folder = mkdtempSync(join(tmpdir(), "ponens-bundles-"));
+  outputs = Object.values((await bundleFunctions(folder)).outputs);
+  rmSync(folder, { recursive: true });
+});
+
+test("only deliver carries the clients of SNS, EventBridge, Lambda and IoT Core, and nothing else that is large", () => {
+  const own = ["dynamodb", "sqs"];
+  for (const name of ["infer", "intake", "timers"]) expect.soft(clientsIn(bundle(name)), name).toEqual(new Set(own));
+  expect(clientsIn(bundle("api"))).toEqual(new Set([...own, "secrets-manager"]));
+  expect(clientsIn(bundle("deliver"))).toEqual(new Set([...own, "sns", "eventbridge", "lambda", "iot-data-plane"]));
+  const forDelivery = /^functions\/deliver\/|^shared\/simulate\/describe|@aws-sdk\/client-/;
+  expect(strangers(bundle("deliver")).filter((file) => !forDelivery.test(file))).toEqual([]);
+});
+
+test("the queue-driven functions carry no parser, checker, explanation, file reader, API or console, and stay small", () => {
   for (const name of ["infer", "intake", "timers"]) {
     expect.soft(strangers(bundle(name)), name).toEqual([]);
     expect

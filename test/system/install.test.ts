@@ -187,6 +187,6 @@ describe.each(Object.keys(SOURCES))("installed from %s", (source) => {
     expect(existsSync(join(project, "node_modules", "esbuild"))).toBe(false);
     await compileAndRun("app", CDK_APP, "--skipLibCheck");
     const { Resources } = JSON.parse(readFileSync(join(project, "cdk.out", "Mine.template.json"), "utf8"));
-    expect(Object.values(Resources).filter(({ Type }) => Type === "AWS::Lambda::Function")).toHaveLength(5);
+    expect(Object.values(Resources).filter(({ Type }) => Type === "AWS::Lambda::Function")).toHaveLength(6);
   });
 });

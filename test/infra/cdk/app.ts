@@ -1,6 +1,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { App, Stack } from "aws-cdk-lib";
+import { EventBus } from "aws-cdk-lib/aws-events";
+import { Function as LambdaFunction } from "aws-cdk-lib/aws-lambda";
+import { Topic } from "aws-cdk-lib/aws-sns";
 import { Ponens, type PonensProps } from "../../../infra/index.ts";
 
 export const PLANT = { tenant: "acme", base: "plant", rules: "examples/plant" };
@@ -13,7 +16,7 @@ export function createApp(outdir: string, props: PonensProps, context = {}) {
 
 /** Empty bundles, for tests that read the template and run nothing. */
 export function emptyHandlers(folder: string) {
-  for (const name of ["api", "infer", "intake", "timers", "publish"]) {
+  for (const name of ["api", "infer", "intake", "timers", "deliver", "publish"]) {
     mkdirSync(join(folder, name), { recursive: true });
     writeFileSync(join(folder, name, "index.mjs"), `// ${name}\n`);
   }
@@ -32,4 +35,15 @@ export function addEverything(ponens: Ponens) {
     subject: "machine",
   });
   return ponens.addTenant("globex");
+}
+
+/** One destination of each kind, for the base `alerts`. */
+export function addDestinations(ponens: Ponens) {
+  const stack = Stack.of(ponens);
+  const alerts = { tenant: "acme", base: "alerts" };
+  const notify = LambdaFunction.fromFunctionName(stack, "Notify", "notify");
+  ponens.addDestination("pager", { ...alerts, topic: new Topic(stack, "Pager", { enforceSSL: true }) });
+  ponens.addDestination("bus", { ...alerts, eventBus: new EventBus(stack, "Bus"), on: ["hot", "rejected"] });
+  ponens.addDestination("notify", { ...alerts, function: notify, on: "+hot", body: { text: "{subject} is {added}" } });
+  ponens.addDestination("devices", { ...alerts, iotTopic: "devices/{subject}/commands" });
 }

@@ -12,7 +12,7 @@ import { AwsSolutionsChecks } from "cdk-nag";
 import { describe, expect, test } from "vitest";
 import { Ponens, type PonensProps } from "../../../infra/index.ts";
 import { scratch } from "../../cli/ponens.ts";
-import { addEverything, createApp, emptyHandlers, PLANT } from "./app.ts";
+import { addDestinations, addEverything, createApp, emptyHandlers, PLANT } from "./app.ts";
 
 function create(props: PonensProps = {}, context = {}) {
   const path = scratch({});
@@ -39,13 +39,13 @@ describe("the template", () => {
       },
     });
     const queues = propertiesOf(template, "AWS::SQS::Queue");
-    expect(queues.map((queue) => queue.SqsManagedSseEnabled)).toEqual(Array(10).fill(true));
+    expect(queues.map((queue) => queue.SqsManagedSseEnabled)).toEqual(Array(11).fill(true));
     expect(queues.filter((queue) => queue.FifoQueue).map((queue) => queue.FifoThroughputLimit)).toEqual(
-      Array(4).fill("perMessageGroupId"),
+      Array(5).fill("perMessageGroupId"),
     );
     const resources = template.toJSON().Resources;
     const mappings = propertiesOf(template, "AWS::Lambda::EventSourceMapping");
-    expect(mappings).toHaveLength(6);
+    expect(mappings).toHaveLength(7);
     for (const { EventSourceArn, FunctionName, FunctionResponseTypes } of mappings) {
       const queue = resources[EventSourceArn["Fn::GetAtt"][0]].Properties;
       expect(queue.VisibilityTimeout).toBeGreaterThanOrEqual(6 * resources[FunctionName.Ref].Properties.Timeout);
@@ -54,7 +54,7 @@ describe("the template", () => {
       );
       expect(FunctionResponseTypes).toEqual(["ReportBatchItemFailures"]);
     }
-    for (const Description of ["Ponens infer", "Ponens timers"]) {
+    for (const Description of ["Ponens infer", "Ponens timers", "Ponens deliver"]) {
       template.hasResourceProperties("AWS::Lambda::Function", { Description, RecursiveLoop: "Allow" });
     }
     template.hasResourceProperties("AWS::Events::Rule", { ScheduleExpression: "rate(1 minute)" });
@@ -69,12 +69,15 @@ describe("the template", () => {
         .sort(),
     ).toEqual([
       "5xx",
-      ...Array(6).fill("ApproximateAgeOfOldestMessage"),
+      ...Array(7).fill("ApproximateAgeOfOldestMessage"),
       ...Array(3).fill("ApproximateNumberOfMessagesVisible"),
-      ...Array(4).fill("Errors"),
+      "DeliveriesFailed",
+      "DestinationsFailing",
+      ...Array(5).fill("Errors"),
       "MessagesGivenUp",
     ]);
-    expect(JSON.stringify(propertiesOf(template, "AWS::IAM::Policy"))).not.toContain("*");
+    const statements = propertiesOf(template, "AWS::IAM::Policy").flatMap((each) => each.PolicyDocument.Statement);
+    expect(JSON.stringify(statements.map(({ Action, Resource }) => [Action, Resource]))).not.toContain("*");
     template.allResourcesProperties("AWS::IAM::Role", { ManagedPolicyArns: Match.absent() });
     template.hasResourceProperties("AWS::IoT::TopicRule", {
       TopicRulePayload: {
@@ -95,6 +98,7 @@ describe("the template", () => {
       table: Table.fromTableAttributes(stack, "Restored", { tableName: "restored", encryptionKey }),
       removalPolicy: RemovalPolicy.DESTROY,
       maxConcurrency: 50,
+      maxDeliveryConcurrency: 20,
     });
     const rule = new Rule(stack, "Mine", { eventPattern: { source: ["shop"] } });
     ponens.addEventBridgeSource("Shop", { tenant: "acme", base: "orders", subject: "order.id", rule });
@@ -112,7 +116,9 @@ describe("the template", () => {
     template.allResourcesProperties("AWS::Lambda::Function", {
       Environment: { Variables: { PONENS_TABLE: "restored" } },
     });
-    template.hasResourceProperties("AWS::Lambda::EventSourceMapping", { ScalingConfig: { MaximumConcurrency: 50 } });
+    for (const MaximumConcurrency of [50, 20]) {
+      template.hasResourceProperties("AWS::Lambda::EventSourceMapping", { ScalingConfig: { MaximumConcurrency } });
+    }
     template.hasResourceProperties("AWS::Events::Rule", {
       EventPattern: { source: ["shop"] },
       Targets: [Match.objectLike({ DeadLetterConfig: Match.anyValue() })],
@@ -120,7 +126,7 @@ describe("the template", () => {
     const statementsOf = (role: string) =>
       propertiesOf(template, "AWS::IAM::Policy").find(({ PolicyName }) => PolicyName.startsWith(role)).PolicyDocument
         .Statement;
-    for (const name of ["api", "infer", "intake", "timers"]) {
+    for (const name of ["api", "infer", "intake", "timers", "deliver"]) {
       for (const Action of ["kms:Decrypt", "kms:GenerateDataKey"]) {
         expect(statementsOf(`Rules${name}`)).toContainEqual({ Action, Effect: "Allow", Resource: keyArn });
       }
@@ -197,11 +203,14 @@ describe("monitoring", () => {
     for (const { EventSourceArn } of propertiesOf(template, "AWS::Lambda::EventSourceMapping")) {
       expect(body).toContain(`"ApproximateNumberOfMessagesVisible","QueueName","${EventSourceArn["Fn::GetAtt"][0]}"`);
     }
+    for (const metric of ["Delivered", "DeliveriesRetried"]) expect(body).toContain(`"${metric}","service","deliver"`);
     for (const [metric, service] of [
       ["Notices", "infer"],
       ["MessagesGivenUp", "infer"],
       ["WakeUpsHeld", "timers"],
       ["EventsRejected", "intake"],
+      ["DeliveriesFailed", "deliver"],
+      ["DestinationsFailing", "deliver"],
     ]) {
       expect(body).toContain(`["Ponens","${metric}","service","${service}"`);
       if (service !== "intake") expect(JSON.stringify(alarmOn(template, metric))).toContain(`"Value":"${service}"`);
@@ -235,6 +244,7 @@ describe("cdk-nag and strict validation", () => {
   function check(change: (stack: Stack) => void) {
     const { app, stack, ponens } = create({}, JSON.parse(readFileSync("cdk.json", "utf8")).context);
     addEverything(ponens);
+    addDestinations(ponens);
     change(stack);
     Validations.of(app).addPlugins(new AwsSolutionsChecks(app));
     app.synth();
@@ -262,6 +272,8 @@ describe("cdk-nag and strict validation", () => {
 });
 
 describe("synthesis stops at", () => {
+  /** The longest subject path of a single source with which the first release synthesized. */
+  const FIRST_RELEASE_ROOM = 2955;
   const source = { tenant: "acme", base: "plant", subject: "id" };
 
   test.each([
@@ -274,6 +286,8 @@ describe("synthesis stops at", () => {
     [{ bases: [{ ...PLANT, rules: "nowhere.rules" }] }, "nowhere.rules: no such file or folder"],
     [{ bases: [{ ...PLANT, rules: "infra" }] }, "the folder infra has no .rules"],
     [{ bases: [PLANT], limits: { rules: 2 } }, 'limit "rules"'],
+    [{ allowHosts: ["https://hooks.internal/"] }, "it takes no scheme"],
+    [{ allowHosts: "hooks.internal" }, "allowHosts must be a list"],
     [{ handlers: "nowhere" }, "is not built"],
   ])("%j", (props, message) => {
     expect(() => create(props)).toThrow(message);
@@ -297,6 +311,15 @@ describe("synthesis stops at", () => {
     expect(() => ponens.addIotSource("Iot", { ...source, topic: "a/+", subject: { topicLevel: 3 } })).toThrow(
       "no level 3",
     );
+  });
+
+  test("nothing that the first release took, even with a full environment", () => {
+    const fits = (length: number) => {
+      const { ponens } = create();
+      ponens.addSource("S", { ...source, subject: "s".repeat(length) });
+      return ponens.node.validate().length === 0;
+    };
+    expect([fits(FIRST_RELEASE_ROOM), fits(FIRST_RELEASE_ROOM + 100)]).toEqual([true, false]);
   });
 
   test("more tenants' queues than a function's environment holds", () => {

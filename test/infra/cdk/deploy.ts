@@ -14,6 +14,8 @@ import { answerRequest } from "../../../infra/local/gateway.ts";
 import { close, listen } from "../../../infra/local/loopback.ts";
 import { startSqs } from "../../../infra/local/sqs/server.ts";
 import { Teardown } from "../../../infra/local/teardown.ts";
+import { PARTITION_KEY } from "../../../shared/service/store/table.ts";
+import { type AwsCall, readAwsCall } from "../../service/destinations/aws-server.ts";
 import { queueArnOf, readTemplate, tableArn } from "./template.ts";
 
 const ADMIN_KEY = "the-generated-admin-key";
@@ -25,6 +27,16 @@ function permissionFor(target: string, input) {
   if (service === "secretsmanager") return `secretsmanager:${action} ${input.SecretId}`;
   const table = tableArn(input.TableName ?? Object.keys(input.RequestItems)[0]);
   return `dynamodb:${action} ${table}${input.IndexName ? `/index/${input.IndexName}` : ""}`;
+}
+
+/** The partition keys of a call to the table, which IAM knows as `dynamodb:LeadingKeys`. */
+function partitionsOf(input): string[] {
+  const writes = Object.values<[]>(input.RequestItems ?? {}).flat();
+  const items = [input, ...writes.flatMap((write) => Object.values(write))].map(({ Key, Item }) => Key ?? Item);
+  const [, queried] = /= *(:\w+)/.exec(input.KeyConditionExpression ?? "") ?? [];
+  return [...items.map((item) => item?.[PARTITION_KEY.name]), input.ExpressionAttributeValues?.[queried]].flatMap(
+    (key) => key?.S ?? [],
+  );
 }
 
 export async function deploy(directory: string) {
@@ -40,6 +52,11 @@ export async function deploy(directory: string) {
 
   /** By role, which each function gives as its access key. */
   const calls = new Map<string, Set<string>>();
+  const partitions = new Map<string, Set<string>>();
+  const note = (notes: Map<string, Set<string>>, role: string, text: string) =>
+    notes.set(role, (notes.get(role) ?? new Set()).add(text));
+  /** What SNS, EventBridge, Lambda and IoT Core were sent. */
+  const sent: AwsCall[] = [];
   const answers = [];
   const aws = await serve(async (request, response) => {
     const body = await text(request);
@@ -49,7 +66,14 @@ export async function deploy(directory: string) {
     }
     const { "x-amz-target": target, "content-type": type, "x-amz-date": date, authorization } = request.headers;
     const role = /Credential=(\w+)/.exec(authorization)[1];
-    calls.set(role, (calls.get(role) ?? new Set()).add(permissionFor(target, JSON.parse(body))));
+    const call = readAwsCall(request, body);
+    if (call !== undefined) {
+      note(calls, role, `${call.action} ${call.resource}`);
+      sent.push(call);
+      return response.end(call.answer.body);
+    }
+    note(calls, role, permissionFor(target, JSON.parse(body)));
+    for (const key of partitionsOf(JSON.parse(body))) note(partitions, role, key);
     if (target.startsWith("secretsmanager")) return response.end(JSON.stringify({ SecretString: ADMIN_KEY }));
     const headers = { "x-amz-target": target, "content-type": type, "x-amz-date": date, authorization };
     const { endpoint } = target.startsWith("AmazonSQS") ? queues : tables;
@@ -148,6 +172,9 @@ export async function deploy(directory: string) {
     sqsEndpoint: queues.endpoint,
     functions,
     calls,
+    partitions,
+    sent,
+    serve,
     logs,
     invoke,
     provision,

@@ -3,16 +3,18 @@ import { randomUUID } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { text as readText } from "node:stream/consumers";
 import * as dynamodb from "@aws-sdk/client-dynamodb";
 import * as secretsmanager from "@aws-sdk/client-secrets-manager";
 import * as sqs from "@aws-sdk/client-sqs";
+import { Webhook } from "standardwebhooks";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { Client } from "../../../client/http.ts";
 import { bundleFunctions } from "../../../scripts/build/handlers.ts";
 import { MAX_RECEIVE_COUNT } from "../../../shared/service/config.ts";
 import { DUE_INDEX, LIST_INDEX } from "../../../shared/service/store/table.ts";
 import { connect, eventually, summarize } from "../../e2e/connect.ts";
-import { addEverything, createApp } from "./app.ts";
+import { addDestinations, addEverything, createApp } from "./app.ts";
 import { deploy } from "./deploy.ts";
 import { queueArnOf } from "./template.ts";
 
@@ -37,6 +39,10 @@ const callsOf = (name: string) => [...aws.calls.get(functionOf(name).Role)];
 const invoke = async (name: string, ...Records) =>
   (await aws.invoke(functionOf(name).id, { Records })).batchItemFailures;
 
+/** As IAM matches, where `*` stands for any text. */
+const matchesAny = (patterns: string[], text: string) =>
+  patterns.some((pattern) => new RegExp(`^${pattern.replace(/[.$]/g, "\\$&").replaceAll("*", ".*")}$`).test(text));
+
 /** A message as Lambda would hand it over, with the age or the receive count that a test cannot wait for. */
 function record(queue: string, body, attributes = {}) {
   const MessageGroupId = `${body.tenant}/${body.base}/${body.subject}`;
@@ -53,8 +59,12 @@ beforeAll(async () => {
   // The construct's own tests validate this template, and the validator takes seconds to load.
   vi.stubEnv("CDK_VALIDATION", "false");
   await bundleFunctions(join(folder, "handlers"));
-  const { app, ponens } = createApp(join(folder, "out"), { handlers: join(folder, "handlers") });
+  const { app, ponens } = createApp(join(folder, "out"), {
+    handlers: join(folder, "handlers"),
+    allowHosts: ["127.0.0.1"],
+  });
   addEverything(ponens);
+  addDestinations(ponens);
   aws = await deploy(app.synth().directory);
   acme = connect({ ...aws, outputsQueueUrl: queueUrl("Outputs") });
 });
@@ -191,6 +201,67 @@ test("timers puts back an early wake-up, purges a deleted base, and has a failed
   expect(callsOf("timers")).toEqual(expect.arrayContaining(calls));
 });
 
+test("an output reaches SNS, EventBridge, Lambda and IoT Core, and intake's rejection reaches the bus", async () => {
+  await acme.call("PUT", "/bases/alerts", "input celsius  rule hot: if celsius > 80 then hot");
+  await acme.call("POST", "/bases/alerts/events?wait=true", { subject: "oven", set: { celsius: 91.25 } });
+  await send("Intake", { tenant: "acme", base: "alerts" });
+  const [change, rejected] = (await acme.take(2)).sort((a, b) => a.type.localeCompare(b.type));
+  await eventually(() => expect(aws.sent).toHaveLength(5));
+  expect(aws.sent.map(({ action, body }) => [action, JSON.parse(body)])).toEqual(
+    expect.arrayContaining([
+      ["sns:Publish", change],
+      ["events:PutEvents", change],
+      ["events:PutEvents", rejected],
+      ["lambda:InvokeFunction", { text: "oven is hot" }],
+      ["iot:Publish", change],
+    ]),
+  );
+  expect(aws.sent.map(({ input }) => input.topic)).toContain("devices/oven/commands");
+  await eventually(async () => {
+    const { destinations } = (await acme.call("GET", "/bases/alerts/destinations")).body;
+    const counts = Object.fromEntries(destinations.map(({ name, delivered }) => [name, delivered]));
+    expect(counts).toEqual({ pager: 1, bus: 2, notify: 1, devices: 1 });
+  });
+});
+
+test("a webhook is tried again after a 503, given up after a 400, sent again, tested and deleted", async () => {
+  const statuses = [503, 400];
+  const requests = [];
+  const url = await aws.serve(async (request, response) => {
+    requests.push({ body: await readText(request), headers: request.headers });
+    response.writeHead(statuses.shift() ?? 204).end();
+  });
+  const path = "/bases/plant/destinations/hook";
+  const { secret } = (await acme.call("PUT", path, { type: "webhook", url })).body;
+  await acme.call("POST", "/bases/plant/events?wait=true", { subject: "hooked", set: HOT });
+  const [output] = await acme.take(1);
+  const stateIs = (state) => eventually(async () => expect((await acme.call("GET", path)).body).toMatchObject(state));
+  await stateIs({ delivered: 0, waiting: 0, failed: 1 });
+  expect((await acme.call("GET", `${path}/failures`)).body.failures).toMatchObject([{ output, tries: 2 }]);
+  expect((await acme.call("POST", `${path}/retry`, {})).body.retried).toBe(1);
+  await stateIs({ delivered: 1, waiting: 0, failed: 0 });
+  expect(requests.map(({ body, headers }) => new Webhook(secret).verify(body, headers))).toEqual(Array(3).fill(output));
+
+  expect((await acme.call("POST", `${path}/test`, {})).body.delivered).toBe(true);
+  expect((await acme.call("POST", `${path}/rotate`, {})).status).toBe(200);
+  expect((await acme.call("DELETE", path)).status).toBe(204);
+  await eventually(async () => expect(await acme.depth(queueUrl("Deliveries"))).toBe(0));
+});
+
+test("a signed source is set, takes a delivery, refuses a wrong secret, and is deleted", async () => {
+  const path = "/bases/plant/sources/gateway";
+  const secret = "a-token-of-the-gateway";
+  expect((await acme.call("PUT", path, { verify: "token", secret, subject: "machine" })).status).toBeLessThan(300);
+  const post = async (token: string) => {
+    const headers = { authorization: `Bearer ${token}`, "content-type": "application/json", "idempotency-key": "1" };
+    const body = JSON.stringify({ machine: "signed", ...HOT });
+    return (await fetch(`${aws.url}/v1/tenants/acme${path}/events`, { method: "POST", headers, body })).status;
+  };
+  expect([await post("wrong"), await post(secret)]).toEqual([401, 202]);
+  expect(await take(1)).toEqual(["signed +failure"]);
+  expect((await acme.call("DELETE", path)).status).toBe(204);
+});
+
 test("a tenant is copied, its outputs are counted, and it is deleted", async () => {
   let text = "";
   for await (const line of globex().export()) text += `${line}\n`;
@@ -204,7 +275,10 @@ test("each call that the handlers made is granted to its role", () => {
   for (const { Role, Description } of aws.functions) {
     const made = [...(aws.calls.get(Role) ?? [])];
     expect(made, Description).not.toEqual([]);
-    expect(aws.grantsOf(Role), Description).toEqual(expect.arrayContaining(made));
+    expect(
+      made.filter((call) => !matchesAny(aws.grantsOf(Role), call)),
+      Description,
+    ).toEqual([]);
   }
   for (const { FunctionName, EventSourceArn } of aws.all("AWS::Lambda::EventSourceMapping")) {
     const polling = ["ReceiveMessage", "DeleteMessage", "GetQueueAttributes"].map(
@@ -214,6 +288,19 @@ test("each call that the handlers made is granted to its role", () => {
       expect.arrayContaining(polling),
     );
   }
+});
+
+test("deliver may touch only the partitions of destinations, and touched no other", () => {
+  const { Role } = functionOf("deliver");
+  const [statement, ...others] = aws.statementsOf(Role).filter(({ Action }) => /dynamodb:/.test(Action));
+  const allowed = statement.Condition["ForAllValues:StringLike"]["dynamodb:LeadingKeys"];
+  const touched = [...aws.partitions.get(Role)];
+  expect([others, touched.filter((key) => !matchesAny(allowed, key))]).toEqual([[], []]);
+  expect(touched.map((key) => key.split("#")[0])).toEqual(
+    expect.arrayContaining(["destinations", "waiting", "failed"]),
+  );
+  // The same notes show what is kept from it.
+  expect([...aws.partitions.get(functionOf("infer").Role)].some((key) => !matchesAny(allowed, key))).toBe(true);
 });
 
 test("each action that a bundle has code for is granted to its role, and no other", () => {
@@ -231,9 +318,10 @@ test("each action that a bundle has code for is granted to its role, and no othe
       ...(polls ? ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"] : []),
     ];
     const granted = aws.grantsOf(Role).map((grant) => grant.split(" ")[0]);
-    // Every service is given a cache of rule bases, which intake never opens.
-    const unused = id.startsWith("Rulesintake") ? /^dynamodb:(GetItem|Query)/ : /^$/;
-    const needed = [...coded.filter((action) => !unused.test(action)), ...lambdas];
+    // Every service is given a cache of rule bases, from which intake reads only pointers.
+    const unused = id.startsWith("Rulesintake") ? /^dynamodb:Query/ : /^$/;
+    const destinations = id.startsWith("Rulesdeliver") ? aws.sent.map(({ action }) => action) : [];
+    const needed = [...coded.filter((action) => !unused.test(action)), ...lambdas, ...destinations];
     expect.soft(new Set(granted), Description).toEqual(new Set(needed));
   }
 });
@@ -251,10 +339,23 @@ test("each index that a bundle has code to query is granted to its role, and no 
 
 test("the logs hold metrics, and no key, fact value or fault but those that these tests caused", () => {
   const logs = aws.logs.join("");
-  for (const metric of ["EventsApplied", "Notices", "MessagesGivenUp", "WakeUps"])
+  for (const metric of [
+    "EventsApplied",
+    "Notices",
+    "MessagesGivenUp",
+    "WakeUps",
+    "Delivered",
+    "DeliveriesRetried",
+    "DeliveriesFailed",
+  ])
     expect(logs.includes(`"Name":"${metric}"`), metric).toBe(true);
-  expect(logs.match(/91\.25|the-generated-admin-key/g)).toBeNull();
+  expect(logs.match(/91\.25|the-generated-admin-key|whsec_|a-token-of|oven|hooked/g)).toBeNull();
   // A call that fails is often only a warning, since the work can go on without it.
   const faults = [...logs.matchAll(/"level":"(?:WARN|ERROR)","message":"(.*?)"/g)].map(([, message]) => message);
-  expect(faults).toEqual(["A message was dead-lettered", "Messages will be tried again"]);
+  expect(faults).toEqual([
+    "A message was dead-lettered",
+    "Messages will be tried again",
+    "A destination is not taking outputs",
+    "Outputs were given up",
+  ]);
 });

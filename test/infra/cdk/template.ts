@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
 const ACCOUNT = "000000000000";
+const PSEUDO_PARAMETERS = { "AWS::Partition": "aws", "AWS::Region": "us-east-1", "AWS::AccountId": ACCOUNT };
 const arn = (service: string, name: string) => `arn:aws:${service}:us-east-1:${ACCOUNT}:${name}`;
 
 export const tableArn = (name: string) => arn("dynamodb", `table/${name}`);
@@ -17,6 +18,8 @@ export function readTemplate(directory: string, endpoint: string) {
       const QueueName = Properties.QueueName ?? id + (Properties.FifoQueue ? ".fifo" : "");
       return { Ref: `${endpoint}/${ACCOUNT}/${QueueName}`, Arn: arn("sqs", QueueName), QueueName };
     }
+    if (Type === "AWS::SNS::Topic") return { Ref: arn("sns", id) };
+    if (Type === "AWS::Events::EventBus") return { Ref: id, Arn: arn("events", `event-bus/${id}`) };
     if (Type === "AWS::DynamoDB::Table") return { Ref: id, Arn: tableArn(id) };
     if (Type === "AWS::SecretsManager::Secret") return { Ref: arn("secretsmanager", `secret:${id}`) };
     return { Ref: id, Arn: id };
@@ -25,7 +28,7 @@ export function readTemplate(directory: string, endpoint: string) {
   function resolve(value) {
     if (typeof value !== "object" || value === null) return value;
     if (Array.isArray(value)) return value.map(resolve);
-    if (value.Ref) return attributesOf(value.Ref).Ref;
+    if (value.Ref) return PSEUDO_PARAMETERS[value.Ref] ?? attributesOf(value.Ref).Ref;
     if (value["Fn::GetAtt"]) return attributesOf(value["Fn::GetAtt"][0])[value["Fn::GetAtt"][1]];
     if (value["Fn::Join"]) return resolve(value["Fn::Join"][1]).join(value["Fn::Join"][0]);
     return Object.fromEntries(Object.entries(value).map(([name, child]) => [name, resolve(child)]));
@@ -37,16 +40,18 @@ export function readTemplate(directory: string, endpoint: string) {
       .filter((id) => Resources[id].Type === type)
       .map((id) => ({ id, ...resolve(Resources[id].Properties), ...attributesOf(id) }));
 
-  /** Each pair of an action and a resource that a role's policies allow. */
-  const grantsOf = (role: string): string[] =>
+  const statementsOf = (role: string) =>
     all("AWS::IAM::Policy")
       .filter(({ Roles }) => Roles.includes(role))
-      .flatMap(({ PolicyDocument }) => PolicyDocument.Statement)
-      .flatMap(({ Action, Resource }) =>
-        [Action].flat().flatMap((action) => [Resource].flat().map((on) => `${action} ${on}`)),
-      );
+      .flatMap(({ PolicyDocument }) => PolicyDocument.Statement);
+
+  /** Each pair of an action and a resource that a role's policies allow. */
+  const grantsOf = (role: string): string[] =>
+    statementsOf(role).flatMap(({ Action, Resource }) =>
+      [Action].flat().flatMap((action) => [Resource].flat().map((on) => `${action} ${on}`)),
+    );
 
   const assetFolder = ({ S3Key }: { S3Key: string }) => join(directory, `asset.${S3Key.replace(".zip", "")}`);
 
-  return { all, grantsOf, assetFolder };
+  return { all, statementsOf, grantsOf, assetFolder };
 }
