@@ -1,6 +1,6 @@
 import { type MessageAttributeValue, PublishCommand, SNSClient } from "@aws-sdk/client-sns";
 import { nameOf } from "../../../core/facts.ts";
-import { outputMessage } from "../../queue/outputs.ts";
+import { outputMessage, subjectOfOutput } from "../../queue/outputs.ts";
 import { toBody } from "../../queue/sizes.ts";
 import { digest } from "../../store/table.ts";
 import type { Attempt } from "../destination.ts";
@@ -42,7 +42,7 @@ function attributesOf(
   asOnQueue: Record<string, string> = {},
 ): Record<string, MessageAttributeValue> {
   const { id, base } = output;
-  const subject = output.type === "change" ? output.change.subject : output.subject;
+  const subject = subjectOfOutput(output);
   const attributes: Record<string, MessageAttributeValue> = {};
   for (const [name, text] of Object.entries({ ...asOnQueue, id, base, subject })) {
     if (text) attributes[name] = { DataType: "String", StringValue: text.replace(NOT_IN_ATTRIBUTE, "\ufffd") };
