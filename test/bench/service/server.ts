@@ -5,8 +5,8 @@ import { createInterface } from "node:readline";
 import { type Addresses, connect } from "../../e2e/connect.ts";
 
 /** `ponens serve` in a process of its own. `kill` ends it as kill -9 does. */
-export async function serve(data: string) {
-  const args = ["--import", "tsx", "cli/main.ts", "serve", "--port", "0", "--data", data, "--json"];
+export async function serve(data: string, flags: string[] = []) {
+  const args = ["--import", "tsx", "cli/main.ts", "serve", "--port", "0", "--data", data, "--json", ...flags];
   const child = spawn(process.execPath, args, {
     stdio: ["ignore", "pipe", "inherit"],
     env: { ...process.env, PONENS_API_KEY: "", PONENS_CONSOLE_DIR: join(data, "no-console") },

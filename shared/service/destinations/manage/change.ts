@@ -97,7 +97,9 @@ export async function retryNow(
   id: DestinationId,
   { resendUpTo }: { resendUpTo?: number },
 ): Promise<void> {
-  await changeState(service.table, id, { resetAt: service.now(), pausedUntil: null, pauses: null, resendUpTo });
+  // Without `nextRun` a new message is sent, even if the service believes that one is on its way.
+  const ended = { pausedUntil: null, pauses: null, nextRun: null };
+  await changeState(service.table, id, { ...ended, resetAt: service.now(), resendUpTo });
   await scheduleRun(service, id, 0);
 }
 
