@@ -56,17 +56,17 @@ export async function receive(service: Service, source: VerifiedSource, request:
  */
 async function queueOnce(service: Service, source: VerifiedSource, delivery: SourceDelivery): Promise<SourceReceipt> {
   const { identity = randomUUID(), records } = delivery;
-  const hash = digest(JSON.stringify([source.tenant, source.base, source.generation, source.source, identity]));
+  const hash = digest(JSON.stringify([source.source, identity]));
   const canRepeat = delivery.identity !== undefined;
   if (canRepeat && (await wasReceived(service.table, source, hash, service.now())))
     return { status: "duplicate", accepted: 0, refused: 0 };
 
   // A resend after the rules or the paths were mended needs other receipts, or SQS would drop it.
   const outcome = records.map((record) => [isAddressed(record) && record.subject, record.error?.code]);
-  const idempotencyKey = digest(hash + JSON.stringify(outcome));
+  const idempotencyKey = digest(JSON.stringify([source.tenant, source.base, source.generation, hash, outcome]));
   const unaddressed = records.filter((record): record is Unaddressed => !isAddressed(record));
   await submitEvents(service, source, records.filter(isAddressed), { idempotencyKey });
-  await sendMessages(service.sqs, service.config.factsQueueUrl, refusalMessages(source, unaddressed, hash));
+  await sendMessages(service.sqs, service.config.factsQueueUrl, refusalMessages(source, unaddressed, idempotencyKey));
 
   const errors = records.flatMap(({ error }) => error ?? []);
   const accepted = records.length - errors.length;
@@ -84,7 +84,7 @@ async function queueOnce(service: Service, source: VerifiedSource, delivery: Sou
 }
 
 /** Messages with a `refusal` and no subject. Each has the reason for its first record. */
-function refusalMessages({ tenant, base, source }: VerifiedSource, records: Unaddressed[], hash: string): Outgoing[] {
+function refusalMessages({ tenant, base, source }: VerifiedSource, records: Unaddressed[], key: string): Outgoing[] {
   const kept = records.map(({ content, error }) => ({
     error,
     content: jsonBytes(content) > PACK_BYTES ? { start: clip(toBody(content), KEPT_CHARACTERS) } : content,
@@ -92,7 +92,7 @@ function refusalMessages({ tenant, base, source }: VerifiedSource, records: Unad
   return cutIntoRuns(kept, ({ content }) => jsonBytes(content), PACK_BYTES, Infinity).map((run) => {
     const refusal = `source "${source}": ${clip(run[0]?.error.message ?? "", REASON_CHARACTERS)}`;
     const body = toBody({ format: MESSAGE_FORMAT, tenant, base, refusal, events: run.map(({ content }) => content) });
-    return { body, group: groupId({ tenant, base, subject: "" }), deduplication: digest(hash + body) };
+    return { body, group: groupId({ tenant, base, subject: "" }), deduplication: digest(key + body) };
   });
 }
 

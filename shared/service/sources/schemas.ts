@@ -10,24 +10,19 @@ const MAX_OVERLAP_SECONDS: number = 30 * 24 * 3600;
 
 const time = z.string().describe("ISO 8601");
 
-/** Text that is no path may still be a field's name, unless it has the brackets or dots of a mistake. */
-const path = z
-  .string()
-  .min(1, "must not be empty")
-  .max(256)
-  .superRefine((text, context) => {
-    const { problem } = parsePath(text);
-    if (problem !== undefined && /[[\]]|\.\.|^\./.test(text)) context.addIssue(`is not a path: ${problem.message}`);
+const path = z.string().min(1, "must not be empty").max(256);
+
+const paths = z
+  .union([path, z.array(path).min(1, "must name a path").max(MAX_PATHS)], {
+    error: ({ input }) => (input === undefined ? "is missing" : "must be a path, or a list of paths"),
+  })
+  .superRefine((given, context) => {
+    for (const text of [given].flat()) {
+      checkPath(text, context);
+      if (parsePath(text).many)
+        context.addIssue('must lead to one value, so it cannot have [*]; "each" splits a batch');
+    }
   });
-
-const valuePath = path.refine(
-  (text) => !parsePath(text).many,
-  'must lead to one value, so it cannot have [*]; split a batch with "each"',
-);
-
-const paths = z.union([valuePath, z.array(valuePath).min(1, "must name a path").max(MAX_PATHS)], {
-  error: ({ input }) => (input === undefined ? "is missing" : "must be a path, or a list of paths"),
-});
 
 const headerName = z
   .string()
@@ -39,7 +34,7 @@ const settingsSchema = z.strictObject({
   subject: paths.describe("A path in the payload, or a list of which the first that has a value counts"),
   time: paths.optional().describe("As subject. By default, the time of arrival"),
   id: paths.optional().describe("As subject. By default, the sender's id for the delivery"),
-  each: path.optional().describe("The path of the records inside a batch, such as Records[*]"),
+  each: path.superRefine(checkPath).optional().describe("The path of the records inside a batch, such as Records[*]"),
   headers: z
     .array(headerName)
     .max(MAX_HEADERS)
@@ -104,3 +99,10 @@ export type SchemeName = (typeof SCHEME_NAMES)[number];
 export type SourceChange = z.infer<typeof sourceChangeSchema>;
 export type SourceDescription = z.infer<typeof sourceSchema>;
 export type SourceReceipt = z.infer<typeof sourceReceiptSchema>;
+
+/** Text that is no path may still be a field's name, unless it has the brackets or dots of a mistake. */
+function checkPath(text: string, context: z.RefinementCtx): void {
+  const { problem } = parsePath(text);
+  if (problem === undefined || !/[[\]]|\.\.|^\./.test(text)) return;
+  context.addIssue(`${JSON.stringify(text)} is not a path: ${problem.message}`);
+}
