@@ -99,14 +99,14 @@ export class TenantClient {
   }
 
   /** The lines of an export, without line ends. */
-  async *export({ bases, onProgress }: ExportOptions = {}): AsyncGenerator<string> {
+  async *export({ bases, ...options }: ExportOptions = {}): AsyncGenerator<string> {
     const names = bases === undefined ? [] : [...new Set(bases)];
     if (bases === undefined) {
       for await (const page of pages((cursor) => this.listBases({ cursor })))
         names.push(...page.bases.map(({ base }) => base));
     }
     if (names.length === 0) throw new PonensError("unknown-base", `the tenant "${this.name}" has no base to export`);
-    yield* writeExport(exportRecords(this.#transport, this.name, names, { onProgress }));
+    yield* writeExport(exportRecords(this.#transport, this.name, names, options));
   }
 
   /** Adds the bases of an export, from its lines, text or bytes, gzipped or not. If it is refused, nothing is added. */

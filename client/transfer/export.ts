@@ -9,14 +9,20 @@ import { fromBase64, gunzip } from "./bytes.ts";
 import type { FileRecord } from "./file.ts";
 import { addToTotals, newTotals, type Progress } from "./totals.ts";
 
-/** By default, every base of the tenant. */
-export type ExportOptions = Progress & { bases?: string[] };
+export type LeftOut = { base: string; sources: string[]; destinations: string[] };
+
+export type ExportOptions = Progress & {
+  /** By default, every base of the tenant. */
+  bases?: string[];
+  /** Called for each base that has sources or destinations. They hold secrets, and are not exported. */
+  onLeftOut?: (leftOut: LeftOut) => void;
+};
 
 export async function* exportRecords(
   transport: Transport,
   tenant: string,
   bases: string[],
-  { onProgress }: Progress,
+  { onProgress, onLeftOut }: ExportOptions,
 ): AsyncGenerator<FileRecord> {
   const totals = newTotals();
   yield { type: "export", format: EXPORT_FORMAT, tenant, exportedAt: new Date().toISOString(), bases };
@@ -27,6 +33,7 @@ export async function* exportRecords(
       const page: ExportPage = await transport.call({ method: "GET", path, query: { cursor } });
       const problem = formatProblem(page.format);
       if (problem !== undefined) throw new PonensError("unknown-format", `${problem}; use the service's own release`);
+      if (page.leftOut !== undefined) onLeftOut?.({ base, ...page.leftOut });
       for (const entry of page.records) {
         const record = entry.type === "parts" ? await fetchParts(transport, path, entry) : entry;
         addToTotals(totals, record);

@@ -169,6 +169,16 @@ test.each(Object.keys(SAMPLES))(
     const { changes = [] } = await (await service.newBase(rules)).base.send(events, { wait: true });
     expect(summarize(changes, sample), "the client").toEqual(expected);
 
+    const called = (await service.newBase(rules)).base;
+    const { path } = await called.sources.set("any", { verify: "token", secret: "the-token", ...fields });
+    const answers = [];
+    for (const body of [...bodies, ...bodies])
+      answers.push((await service.call("POST", path, { key: "the-token", body })).json.status);
+    expect(answers).toEqual([...bodies.map(() => "queued"), ...bodies.map(() => "duplicate")]);
+    await called.send({ subject: events[0].subject, at: expected.at(-1)?.at }, { wait: true });
+    const { history: received } = await called.history(events[0].subject);
+    expect(summarize(received.map(({ change }) => change).reverse(), sample), "a source").toEqual(expected);
+
     const { tenant, base } = await service.newBase(rules);
     const sqs = new SQSClient(localClientConfig(sqsEndpoint));
     onTestFinished(() => sqs.destroy());

@@ -4,11 +4,13 @@ import { PassThrough } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type { Command } from "commander";
+import type { LeftOut } from "../../../client/transfer/export.ts";
 import { newTotals } from "../../../client/transfer/totals.ts";
 import { PonensError } from "../../../shared/core/errors.ts";
 import { addCommand, type JsonFlag } from "../../flags/flags.ts";
 import { Progress } from "../../output/progress.ts";
 import type { Terminal } from "../../output/terminal.ts";
+import { reportWarning } from "../../records/input.ts";
 import { namedBase, openTenant } from "../connect.ts";
 import { addServiceFlags, type ServiceFlags } from "../flags.ts";
 import { describeTotals } from "./totals.ts";
@@ -38,6 +40,7 @@ async function exportTenant(flags: Flags, terminal: Terminal): Promise<void> {
       totals = soFar;
       progress.update(() => `read ${describeTotals(soFar)}`);
     },
+    onLeftOut: (leftOut) => reportWarning({ code: "left-out", message: describeLeftOut(leftOut) }, flags, terminal),
   });
   await (output === "-" ? print(lines, terminal) : writeFile(lines, output)).finally(() => progress.finish());
   const summary = json
@@ -45,6 +48,13 @@ async function exportTenant(flags: Flags, terminal: Terminal): Promise<void> {
     : `Exported ${describeTotals(totals)} of ${tenant.name}`;
   if (output === "-") terminal.note(summary);
   else terminal.print(summary);
+}
+
+function describeLeftOut({ base, ...kinds }: LeftOut): string {
+  const lists = Object.entries(kinds).flatMap(([kind, names]) =>
+    names.length > 0 ? `${kind} (${names.join(", ")})` : [],
+  );
+  return `the ${lists.join(" and ")} of ${base} hold secrets, and are not exported; set them again after an import`;
 }
 
 async function print(lines: AsyncIterable<string>, terminal: Terminal): Promise<void> {

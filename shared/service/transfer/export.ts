@@ -12,6 +12,7 @@ import { scanEntries } from "../store/shared-data/merge.ts";
 import { readManifest } from "../store/shared-data/read.ts";
 import { columnNames, isRow, toRow } from "../store/shared-data/rows.ts";
 import { writePart } from "../store/shared-data/uploads.ts";
+import { listSources } from "../store/sources/sources.ts";
 import { readStored } from "../store/subjects/load.ts";
 import { digest, subjectList } from "../store/table.ts";
 import { listVersions, readSource } from "../store/versions.ts";
@@ -63,6 +64,12 @@ export async function exportPage(
       return { records, next: position };
   }
   return { records };
+}
+
+export async function findLeftOut({ table }: Service, base: FoundBase): Promise<ExportPage["leftOut"]> {
+  const sources = (await listSources(table, base)).map(({ name }) => name);
+  const destinations = (base.destinations ?? []).map(({ name }) => name);
+  return sources.length + destinations.length === 0 ? undefined : { sources, destinations };
 }
 
 /**

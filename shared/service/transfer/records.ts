@@ -131,6 +131,10 @@ export const exportPageSchema = z.object({
   format: z.int(),
   records: z.array(z.union([baseRecordSchema, inPartsSchema])),
   cursor: z.string().optional().describe("There unless this page is the last"),
+  leftOut: z
+    .object({ sources: z.array(z.string()), destinations: z.array(z.string()) })
+    .optional()
+    .describe("On the first page: the names of what holds secrets, and is not exported"),
 });
 
 export type BaseRecord = z.infer<typeof baseRecordSchema>;

@@ -3,7 +3,7 @@ import { PATIENCE, useService } from "../../service/api/service.ts";
 import { PAYMENTS, payment, SECRET, SENDERS } from "../../service/sources/senders.ts";
 import { ponens, scratch } from "../ponens.ts";
 
-const service = useService();
+const service = useService({ allowHosts: ["127.0.0.1"] });
 const NEW = "set shop --verify github --subject customer";
 
 async function start() {
@@ -88,4 +88,15 @@ test("wrong usage is refused with advice", async () => {
   ];
   for (const [line = "", advice = ""] of cases)
     expect(await sources(line)).toMatchObject({ code: 2, stderr: expect.stringContaining(advice) });
+});
+
+test("an export says which sources and destinations it leaves out, and holds none of their secrets", async () => {
+  const { tenant, env, sources } = await start();
+  expect((await ponens(["export"], { env })).stderr).not.toContain("warning");
+  await sources(`${NEW} --secret-env SHOP_SECRET`);
+  const body = { url: "http://127.0.0.1:9/", secret: SECRET };
+  await service.call("PUT", `/v1/tenants/${tenant.name}/bases/plant/destinations/chat`, { body });
+  const { code, stdout, stderr } = await ponens(["export"], { env });
+  expect(stderr).toContain("the sources (shop) and destinations (chat) of plant hold secrets, and are not exported");
+  expect([code, stdout.includes(SECRET)]).toEqual([0, false]);
 });

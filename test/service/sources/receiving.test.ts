@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { putWebhook } from "../../../shared/service/destinations/manage/change.ts";
 import { redrive } from "../../../shared/service/redrive.ts";
 import { changes, DAY, failing, MINUTE, passOn, rejections, START } from "../rig.ts";
 import { PAYMENTS, payment, SECRET, SENDERS, startSources } from "./senders.ts";
@@ -221,6 +222,17 @@ describe("a verified payload that cannot be used", () => {
     expect(await effects()).toEqual(["c1 !paid(five)"]);
     expect(await redrive(rig.service, {})).toMatchObject({ redriven: 1 });
     expect(await effects()).toEqual([]);
+  });
+
+  test("goes to a destination that wants rejections, even if it has no subject", async () => {
+    const { rig, set, answer } = await startSources();
+    const webhook = { type: "webhook" as const, url: "https://example.com/", on: ["rejected"] };
+    await putWebhook(rig.service, { tenant: "acme", base: "plant" }, "ops", webhook);
+    await set("stripe");
+    await answer(stripe(payment(null, 5)));
+    await rig.settle();
+    const [queued] = await rig.drain(rig.emulators.deliveriesQueueUrl);
+    expect(JSON.parse(queued?.body ?? "").outputs).toMatchObject([{ type: "rejected", subject: null }]);
   });
 
   test("does not hold back the rest of its batch", async () => {

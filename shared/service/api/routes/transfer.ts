@@ -3,7 +3,7 @@ import * as z from "zod";
 import { quote } from "../../../formats/input-error.ts";
 import { readPart } from "../../store/shared-data/uploads.ts";
 import { MAX_BASES } from "../../store/tenancy/tenants.ts";
-import { EXPORT_UPLOAD_PREFIX, exportPage, type Position, positionSchema } from "../../transfer/export.ts";
+import { EXPORT_UPLOAD_PREFIX, exportPage, findLeftOut, type Position, positionSchema } from "../../transfer/export.ts";
 import { EXPORT_FORMAT, formatProblem, PAGE_BYTES, RECORDS_PER_PAGE } from "../../transfer/format.ts";
 import { beginImport, commitImport, findOpenImport, notOpen } from "../../transfer/import.ts";
 import { discardImport } from "../../transfer/job.ts";
@@ -55,8 +55,10 @@ export const TRANSFER_ROUTES: Route[] = [
     handle: async ({ api, request, path, query }) => {
       const list: ListName = ["export", path.tenant, path.base];
       const from = readPosition(list, query.cursor);
-      const { records, next } = await exportPage(api, await findBase(api, path), from, waitingTime(request) / 2);
-      return { format: EXPORT_FORMAT, records, cursor: sealCursor(list, next && JSON.stringify(next)) };
+      const base = await findBase(api, path);
+      const { records, next } = await exportPage(api, base, from, waitingTime(request) / 2);
+      const leftOut = from === undefined ? await findLeftOut(api, base) : undefined;
+      return { format: EXPORT_FORMAT, records, cursor: sealCursor(list, next && JSON.stringify(next)), leftOut };
     },
   }),
   defineRoute({
