@@ -41,6 +41,11 @@ const LISTINGS: Listing[] = [
     summary: "let Stripe, GitHub, Shopify or others send events",
     load: () => import("./remote/sources/command.ts"),
   },
+  {
+    name: "destinations",
+    summary: "send outputs to Slack or any other webhook",
+    load: () => import("./remote/destinations/command.ts"),
+  },
   { name: "rollback", summary: "go back to an earlier version", load: () => import("./remote/rollback.ts") },
   {
     name: "reevaluate",

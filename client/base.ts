@@ -1,5 +1,6 @@
 /** The routes of one rule base. */
 import { type BacktestAllOptions, type BacktestOptions, type BacktestPageOptions, backtestAll } from "./backtest.ts";
+import { DestinationsClient } from "./destinations.ts";
 import { type DryRunAllOptions, type DryRunCalls, dryRunAll } from "./dry-run.ts";
 import { pathSegment, type Query } from "./encoding.ts";
 import { type Batch, type SendOptions, sendInBatches, sendInOneRequest } from "./events.ts";
@@ -67,6 +68,7 @@ export class BaseClient {
   readonly tenant: string;
   readonly name: string;
   readonly sources: SourcesClient;
+  readonly destinations: DestinationsClient;
   readonly #transport: Transport;
   readonly #path: string;
 
@@ -76,6 +78,7 @@ export class BaseClient {
     this.#transport = transport;
     this.#path = `/v1/tenants/${pathSegment("tenant", tenant)}/bases/${pathSegment("base", name)}`;
     this.sources = new SourcesClient(transport, this.#path);
+    this.destinations = new DestinationsClient(transport, this.#path);
   }
 
   /** Makes these rules the active version. Bad rules throw `ApiError`, with `problem.diagnostics`. */

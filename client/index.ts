@@ -3,6 +3,17 @@ export { PonensError } from "../shared/core/errors.ts";
 export { allDifferences } from "../shared/service/dry-run/totals.ts";
 export type { BacktestAllOptions, BacktestOptions, BacktestPageOptions } from "./backtest.ts";
 export type { Since, WatchOptions } from "./base.ts";
+export type {
+  DestinationInfo,
+  DestinationsClient,
+  Failures,
+  Retried,
+  Rotated,
+  Rotation,
+  SavedDestination,
+  TestResult,
+  WebhookSettings,
+} from "./destinations.ts";
 export type { DryRunAllOptions } from "./dry-run.ts";
 export type { Batch, BatchNotice, Rejected, SendOptions } from "./events.ts";
 export { ApiError, type BaseClient, Client, type ClientOptions, pages, type TenantClient } from "./http.ts";

@@ -1,5 +1,6 @@
 /** Parsers for flag values, and what every command has in common. */
 import { type Command, InvalidArgumentError } from "commander";
+import { parseDuration } from "../../shared/core/duration.ts";
 import type { Value } from "../../shared/core/value.ts";
 
 export type JsonFlag = { json?: boolean };
@@ -27,6 +28,12 @@ export function fraction(text: string): number {
   const value: number = text.trim() === "" ? Number.NaN : Number(text);
   if (value >= 0 && value <= 1) return value;
   throw new InvalidArgumentError("Give a number from 0 to 1, such as 0.75.");
+}
+
+export function readSeconds(text: string): number {
+  const ms = text === "0" ? 0 : parseDuration(text);
+  if (ms === undefined) throw new InvalidArgumentError("Give a duration such as 30m or 2d, or 0.");
+  return Math.ceil(ms / 1000);
 }
 
 /** For a flag that may be given several times. */

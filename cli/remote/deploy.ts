@@ -3,6 +3,7 @@ import { type Command, Option } from "commander";
 import type { BaseClient } from "../../client/http.ts";
 import type { DataOptions, TableFile } from "../../client/shared-data.ts";
 import type { Backtest, DryRun, Published, SourceOptions } from "../../client/types.ts";
+import { PonensError } from "../../shared/core/errors.ts";
 import { counted, quoteAll } from "../../shared/core/phrases.ts";
 import type { ReadSettings } from "../../shared/formats/options.ts";
 import { allDifferences, countOutcomes } from "../../shared/service/dry-run/totals.ts";
@@ -16,6 +17,7 @@ import type { Terminal } from "../output/terminal.ts";
 import { reportWarning, shareStandardInput } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
 import { addressOf, labelOf, namedBase, openBase, withRemoteSources } from "./connect.ts";
+import { warnOfMisfits } from "./destinations/print.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
 import { printBacktest, warnOfCaveats } from "./print-backtest.ts";
 import { printDryRun } from "./print-dry-run.ts";
@@ -107,11 +109,25 @@ async function publish({ base, files, options }: Deployment, flags: Flags, termi
     for (const warning of published.fileWarnings ?? []) reportFileWarning(warning, flags, terminal);
     warnOfUnused(published, flags, terminal);
   }
+  if (published.version > 1 && !published.unchanged) await checkDestinations(base, flags, terminal);
   if (flags.reevaluate) await base.reevaluate();
   if (flags.json) terminal.printJson({ ...addressOf(base), ...published, reevaluating: flags.reevaluate === true });
   else if (flags.reevaluate) terminal.print("Idle subjects are being moved to it.");
   else if (published.version > 1 && !published.unchanged) await noteUnmoved(base, published.version, flags, terminal);
   else if (published.unchanged && published.dataChanged) await noteUnmoved(base, "data", flags, terminal);
+}
+
+/** The rules are published by now, so a failure to check must not look like a failure to deploy. */
+async function checkDestinations(base: BaseClient, flags: Flags, terminal: Terminal): Promise<void> {
+  try {
+    warnOfMisfits(await base.destinations.list(), flags, terminal);
+  } catch (error) {
+    if (!(error instanceof PonensError)) throw error;
+    // A service of an earlier release has no destinations.
+    if (error.code === "unknown-route") return;
+    const message = `the destinations were not checked against these rules: ${error.message}`;
+    reportWarning({ code: "destinations-unchecked", message }, flags, terminal);
+  }
 }
 
 async function tryOut({ base, files, options }: Deployment, { json }: Flags, terminal: Terminal): Promise<void> {

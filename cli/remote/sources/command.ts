@@ -1,15 +1,14 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { ApiError, type BaseClient } from "../../../client/http.ts";
 import type { SourceChange, SourceInfo } from "../../../client/sources.ts";
-import { parseDuration } from "../../../shared/core/duration.ts";
 import { SCHEME_NAMES, type SchemeName } from "../../../shared/service/sources/schemas.ts";
 import { UsageError } from "../../errors.ts";
-import { addCommand, type JsonFlag, repeated } from "../../flags/flags.ts";
+import { addCommand, type JsonFlag, readSeconds, repeated } from "../../flags/flags.ts";
+import { addSecretFlags, readSecret, type SecretFlags } from "../../flags/secrets.ts";
 import type { Terminal } from "../../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "../connect.ts";
 import { addServiceFlags, type ServiceFlags } from "../flags.ts";
 import { printSource, printSources } from "./print.ts";
-import { addSecretFlags, readSecret, type SecretFlags } from "./secret.ts";
 
 type SetFlags = SecretFlags & {
   verify?: SchemeName;
@@ -64,12 +63,6 @@ export function register(program: Command, terminal: Terminal): void {
       return act(await openBase(flags, terminal), name, flags, terminal);
     });
   addServiceFlags(command);
-}
-
-function readSeconds(text: string): number {
-  const ms = text === "0" ? 0 : parseDuration(text);
-  if (ms === undefined) throw new InvalidArgumentError("Give a duration such as 30m or 2d, or 0.");
-  return Math.ceil(ms / 1000);
 }
 
 async function list(base: BaseClient, { json }: Flags, terminal: Terminal): Promise<void> {
