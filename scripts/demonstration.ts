@@ -1,4 +1,4 @@
-/** The plant example, through the same doors as any user: HTTP for rules and goals, the queues for facts. */
+/** The plant example, through the same doors as any user: HTTP for rules and goals, the queues for facts, and a webhook. */
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -12,7 +12,7 @@ import {
 import { indent } from "../cli/output/answer.ts";
 import { describeEvent } from "../cli/output/print.ts";
 import type { Terminal } from "../cli/output/terminal.ts";
-import { type BaseClient, Client } from "../client/index.ts";
+import { type BaseClient, Client, type WebhookSettings } from "../client/index.ts";
 import type { GoalRequest } from "../client/types.ts";
 import { consoleLink, type LocalStack } from "../infra/local/stack.ts";
 import type { Answer } from "../shared/engine/backward/types.ts";
@@ -23,6 +23,7 @@ import { enqueueEvents } from "../shared/service/queue/enqueue.ts";
 import type { Output } from "../shared/service/queue/messages.ts";
 import { describeEmitted, describeFact } from "../shared/simulate/describe.ts";
 import { ROOT } from "./build/root.ts";
+import type { Receiver } from "./receiver.ts";
 
 const TENANT: string = "default";
 const BASE: string = "plant";
@@ -30,13 +31,19 @@ const RULES: string = "examples/plant/plant.rules";
 const EVENTS: string = "examples/plant/events.jsonl";
 const QUESTION: GoalRequest = { subject: "press-1", goal: "failure = ?kind" };
 const SUPPOSITION: GoalRequest = { subject: "press-2", goal: "failure = ?kind", set: { torque: 70 } };
+const TO_SLACK: Omit<WebhookSettings, "url"> = {
+  on: "call_manager",
+  body: { text: "Plant {subject} is at risk. Degraded lines: {call_manager.lines}" },
+  escape: "slack",
+};
 const PATIENCE_MS: number = 60_000;
 
-export async function demonstrate(stack: LocalStack, terminal: Terminal): Promise<void> {
+export async function demonstrate(stack: LocalStack, receiver: Receiver, terminal: Terminal): Promise<void> {
   const plant: BaseClient = new Client({ url: stack.url, apiKey: stack.apiKey }).tenant(TENANT).base(BASE);
   terminal.print(`Ponens is serving at ${stack.url}`, "bold");
   const { version, ruleCount }: Published = await plant.publish(read(RULES));
   terminal.print(`Deployed ${RULES}: ${ruleCount} rules, version ${version}`);
+  receiver.secret = (await plant.destinations.set("manager", { ...TO_SLACK, url: receiver.url })).secret;
 
   terminal.print("\nEvents in on facts.fifo, and what came out on outputs.fifo", "bold");
   for (const line of read(EVENTS).trim().split("\n")) {
@@ -46,6 +53,10 @@ export async function demonstrate(stack: LocalStack, terminal: Terminal): Promis
     await untilQuiescent(stack);
     for await (const change of takeChanges(stack)) printChange(change, terminal);
   }
+
+  terminal.print(`\nA webhook for ${TO_SLACK.on}, as Slack would get it`, "bold");
+  terminal.print(`  ${await firstMessage(receiver)}`);
+  terminal.print(`  It arrived at ${receiver.url}, which checked its signature.`, "dim");
 
   terminal.print(`\nAsking ${QUESTION.subject}: ${QUESTION.goal}`, "bold");
   const { answers }: Answer = await plant.ask(QUESTION);
@@ -75,6 +86,13 @@ async function untilQuiescent({ sqs, factsQueueUrl }: LocalStack): Promise<void>
     if (counts.every((count: string): boolean => count === "0")) return;
   }
   throw new Error("the facts queue was not emptied within a minute");
+}
+
+async function firstMessage({ verified }: Receiver): Promise<string> {
+  for (const until = Date.now() + PATIENCE_MS; Date.now() < until; await sleep(20)) {
+    if (verified[0] !== undefined) return verified[0];
+  }
+  throw new Error("no signed webhook arrived within a minute");
 }
 
 async function* takeChanges({ sqs, outputsQueueUrl: QueueUrl }: LocalStack): AsyncGenerator<Change> {

@@ -7,11 +7,14 @@ import { loadConsole } from "../infra/local/console.ts";
 import { type LocalStack, type LocalStackOptions, startLocalStack, untilInterrupted } from "../infra/local/stack.ts";
 import { PonensError } from "../shared/core/errors.ts";
 import { demonstrate } from "./demonstration.ts";
+import { type Receiver, startReceiver } from "./receiver.ts";
 
 const terminal: Terminal = new Terminal(process);
 
 try {
-  await start(isOnce(process.argv.slice(2)));
+  const once = isOnce(process.argv.slice(2));
+  const receiver = await startReceiver();
+  await start(once, receiver).finally(receiver.stop);
 } catch (error) {
   process.exitCode = reportFailure(terminal, error, false);
 }
@@ -24,12 +27,13 @@ function isOnce(args: string[]): boolean {
   );
 }
 
-async function start(once: boolean): Promise<void> {
+async function start(once: boolean, receiver: Receiver): Promise<void> {
   const log = (line: string): void => terminal.note(line);
   // In memory, so that every run tells the same story.
   const options: LocalStackOptions = {
     apiKey: process.env.PONENS_API_KEY,
     assets: await loadConsole(undefined, log),
+    allowHosts: [new URL(receiver.url).host],
     log,
   };
   const stack: LocalStack = await startLocalStack({ ...options, port: once ? 0 : DEFAULT_PORT }).catch(
@@ -39,7 +43,7 @@ async function start(once: boolean): Promise<void> {
     },
   );
   try {
-    await demonstrate(stack, terminal);
+    await demonstrate(stack, receiver, terminal);
     if (once) return;
     const interrupted: Promise<void> = untilInterrupted();
     terminal.print("\nStill serving, from memory. Ctrl-C stops it.", "dim");

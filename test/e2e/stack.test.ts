@@ -8,6 +8,7 @@ import { startEmulators } from "../../infra/local/emulators.ts";
 import { deleteExpired } from "../../infra/local/expiry.ts";
 import { type LocalStackOptions, startLocalStack } from "../../infra/local/stack.ts";
 import { demonstrate } from "../../scripts/demonstration.ts";
+import { startReceiver } from "../../scripts/receiver.ts";
 import { ponens, scratch } from "../cli/ponens.ts";
 import { connect, eventually, summarize } from "./connect.ts";
 
@@ -134,10 +135,12 @@ describe("the local stack", () => {
   });
 });
 
-test("the demonstration shows trouble climb from machines to their plant and clear, and proves a goal", async () => {
+test("the demonstration shows trouble climb from machines to their plant and clear, calls a webhook, and proves a goal", async () => {
   const stdout = new PassThrough();
   const terminal = new Terminal({ stdin: new PassThrough(), stdout, stderr: new PassThrough(), env: {} });
-  await demonstrate(await start(), terminal);
+  const receiver = await startReceiver();
+  onTestFinished(receiver.stop);
+  await demonstrate(await start({ allowHosts: [new URL(receiver.url).host] }), receiver, terminal);
   terminal.flush();
   const printed = String(stdout.read());
 
@@ -152,6 +155,8 @@ test("the demonstration shows trouble climb from machines to their plant and cle
     "line-a - degraded",
     "north - at_risk",
   ]);
+  expect(printed).toContain('\n  {"text":"Plant north is at risk. Degraded lines: 1"}\n');
+  expect((await fetch(receiver.url, { method: "POST", body: receiver.verified[0] })).status).toBe(401);
   expect(printed).toMatch(/Asking press-1.*overheating.*celsius = 86/s);
   expect(printed).toMatch(/^ {2}curl http:\/\/127\.0\.0\.1:\d+\/v1\/tenants\/default\/bases\/plant\/ask /m);
   expect(printed).toMatch(/\/#key=\w+&tenant=default&base=plant$/m);

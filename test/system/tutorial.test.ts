@@ -12,6 +12,7 @@ import { blocksOf } from "../docs/pages.ts";
 import { copyProject } from "./project.ts";
 
 const PATIENCE = { timeout: 240_000, interval: 20 };
+const RECEIVER_PORT = "8781";
 const END = "-- end of command --";
 
 async function freePort() {
@@ -23,13 +24,14 @@ async function freePort() {
 
 /**
  * The two departures from the page. The dependencies are linked, so of `npm ci` only the build is left (install.test.ts
- * installs them). And the default port may be taken by a service that is not ours.
+ * installs them). And the page's ports may be taken by servers that are not ours.
  */
-function adapt(text: string, port: number) {
+function adapt(text: string, port: number, receiverPort: number) {
   return text
     .replace("$ npm ci", () => "$ npm run prepare")
     .replace("ponens serve", `ponens serve --port ${port}`)
-    .replaceAll(`:${DEFAULT_PORT}`, `:${port}`);
+    .replaceAll(`:${DEFAULT_PORT}`, `:${port}`)
+    .replaceAll(new RegExp(`(?<=[:(])${RECEIVER_PORT}`, "g"), String(receiverPort));
 }
 
 function commandsOf(transcript: string) {
@@ -77,17 +79,17 @@ test("the tutorial works word for word", { timeout: 600_000 }, async () => {
   copyProject(clone);
   symlinkSync(resolve("node_modules"), join(clone, "node_modules"));
   const type = openShell(clone);
-  const port = await freePort();
+  const [port, receiverPort] = await Promise.all([freePort(), freePort()]);
 
   for (const { language, code, before, line } of blocksOf("docs/tutorial.md")) {
     if (language !== "console") {
       const [, verb, name] = /(Save this as|Add this to the end of) `(.+)`:\n\n$/.exec(before) ?? [];
       expect(name, `where the block at line ${line} goes`).toBeDefined();
       const write = verb === "Save this as" ? writeFileSync : appendFileSync;
-      write(join((await type("pwd")).printed(), name), code);
+      write(join((await type("pwd")).printed(), name), adapt(code, port, receiverPort));
       continue;
     }
-    for (const { command, shown } of commandsOf(adapt(code, port))) {
+    for (const { command, shown } of commandsOf(adapt(code, port, receiverPort))) {
       const { status, printed } = await type(command);
       // The welcome's last line, after which nothing more is printed.
       if (command.endsWith("&")) await expect.poll(printed, PATIENCE).toContain("Ctrl-C");
