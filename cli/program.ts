@@ -23,6 +23,7 @@ const LISTINGS: Listing[] = [
   { name: "deploy", summary: "publish rules to a service", load: () => import("./remote/deploy.ts") },
   { name: "send", summary: "send a file of records to a service", load: () => import("./remote/send.ts") },
   { name: "watch", summary: "follow a rule base's changes", load: () => import("./remote/watch.ts") },
+  { name: "bridge", summary: "connect a service to an MQTT broker", load: () => import("./bridge/command.ts") },
   { name: "events", summary: "list what a subject was sent", load: () => import("./remote/events.ts") },
   {
     name: "notices",
