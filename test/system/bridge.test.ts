@@ -11,7 +11,8 @@ import { jsonLines, scratch } from "../cli/ponens.ts";
 import { launch } from "../e2e/launch.ts";
 import { serve } from "../e2e/serve.ts";
 import { PATIENCE, useService } from "../service/api/service.ts";
-import { freePort, startMosquitto } from "./mosquitto.ts";
+import { startMosquitto } from "./mosquitto.ts";
+import { freePort } from "./mosquitto-config.ts";
 
 const service = useService();
 
