@@ -15,7 +15,7 @@ describe("every command", () => {
     const { code, stdout } = await ponens([name, "--help"]);
     expect(code).toBe(0);
     expect(stdout).toMatch(new RegExp(`Examples?:\n.*ponens ${name}`));
-    const manual = readFileSync("docs/cli.md", "utf8") + readFileSync("docs/files.md", "utf8");
+    const manual = ["cli", "files", "service/mqtt"].map((page) => readFileSync(`docs/${page}.md`, "utf8")).join();
     const flags = [...stdout.matchAll(/^ {2}(--[a-z-]+)/gm)].map(([, flag]) => flag);
     expect(flags.filter((flag) => !new RegExp(`${flag}(?![a-z-])`).test(manual))).toEqual([]);
   });
