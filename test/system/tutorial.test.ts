@@ -13,6 +13,8 @@ import { copyProject } from "./project.ts";
 
 const PATIENCE = { timeout: 240_000, interval: 20 };
 const RECEIVER_PORT = "8781";
+/** The service prints it from the background, during whichever command is running then. */
+const RECEIVER_WARNING = /^deliver: A destination is not taking outputs .*\n/m;
 const END = "-- end of command --";
 
 async function freePort() {
@@ -69,7 +71,10 @@ function openShell(cwd: string) {
     screen = "";
     shell.stdin.write(`${command}\necho "${END} $?"\n`);
     const [, status] = await vi.waitUntil(() => ending.exec(screen), PATIENCE);
-    return { status: Number(status), printed: () => screen.replace(ending, "").trimEnd() };
+    return {
+      status: Number(status),
+      printed: () => screen.replace(ending, "").replace(RECEIVER_WARNING, "").trimEnd(),
+    };
   }
   return type;
 }
