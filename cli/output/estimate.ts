@@ -86,6 +86,7 @@ function assumptionsOf({ assumptions, eventsPerSecond }: Estimate): string[] {
     `Lambda's time is this machine's CPU time, and ${roundTripMs} ms for each call that waits for another`,
     "list prices of us-east-1 for 30 days, with no free tier; storage includes point-in-time recovery",
     "left out: intake queues, starting containers, reading the outputs, CloudWatch's logs and metrics, data transfer",
+    "also left out: delivery to destinations, which docs/cost.md prices for each output",
   ];
 }
 

@@ -6,12 +6,15 @@ import { setImmediate } from "node:timers/promises";
 import { DynamoDBClient } from "@aws-sdk/client-dynamodb";
 import { type SendMessageBatchRequest, type SendMessageRequest, SQSClient } from "@aws-sdk/client-sqs";
 import type { SQSRecord } from "aws-lambda";
+import { createHandler as createDeliver } from "../../functions/deliver/handler.ts";
 import { createHandler as createInfer } from "../../functions/infer/handler.ts";
 import { createHandler as createIntake } from "../../functions/intake/handler.ts";
 import { createHandler as createTimers } from "../../functions/timers/handler.ts";
+import { cached } from "../../shared/core/cached.ts";
 import { DAY_MS } from "../../shared/core/duration.ts";
 import type { Handler } from "../../shared/service/batches/handlers.ts";
 import { type Environment, RULES_MIB, VARIABLES, VISIBILITY_TIMEOUT_SECONDS } from "../../shared/service/config.ts";
+import type { Attempt } from "../../shared/service/destinations/destination.ts";
 import type { Output } from "../../shared/service/queue/messages.ts";
 import type { ServiceOptions } from "../../shared/service/service.ts";
 import { DUE_INDEX } from "../../shared/service/store/table.ts";
@@ -22,14 +25,14 @@ import { handleOf, MemoryQueue } from "../memory/queue.ts";
 import { asReceived, MemorySqs } from "../memory/sqs.ts";
 import { MemoryTable } from "../memory/table.ts";
 import { Meter } from "./meter.ts";
-import { FORWARDER_GIB, ROUND_TRIP_MS } from "./model.ts";
+import { FORWARDER_GIB, RECEIVER_MS, ROUND_TRIP_MS } from "./model.ts";
 
 export type QueueFunction = Handler<{ Records: SQSRecord[] }>;
 /** `cpuMs` includes the table's and the queues' share, and `ms` adds the assumed round trips. */
 export type Invocation = { name: FunctionName; records: SQSRecord[]; cpuMs: number; ms: number; gib: number };
 
-type FunctionName = "intake" | "infer" | "timers";
-type QueueName = "facts" | "outputs" | "deadLetters" | "timers" | "intake";
+type FunctionName = "intake" | "infer" | "timers" | "deliver";
+type QueueName = "facts" | "outputs" | "deadLetters" | "timers" | "intake" | "deliveries";
 type Command = { input: object };
 
 const SWEEP_MS: number = 60_000;
@@ -48,13 +51,17 @@ export class MeteredStack {
   skipsIdleSweeps: boolean = false;
   onInvocation: (invocation: Invocation) => void = () => {};
   onOutput: (output: Output) => void = () => {};
+  /** Stands in for every webhook's receiver. */
+  onDelivery: (output: Output) => Attempt = () => ({ outcome: "delivered" });
   readonly #timers: ReturnType<typeof createTimers>;
   readonly #intake: QueueFunction;
+  readonly #deliver: QueueFunction;
+  /** The round trips that are under way, by their assumed time. */
+  readonly #roundTrips: Map<number, Promise<void>> = new Map();
   #now: number;
   #nextSweep: number;
   #nextExpiry: number;
-  #roundTrips: number = 0;
-  #roundTrip: Promise<void> | undefined = undefined;
+  #waitedMs: number = 0;
   #lastWarning: string = "";
 
   /** `settings` are the operator's variables. */
@@ -73,6 +80,7 @@ export class MeteredStack {
       deadLetters: queue("dead-letters.fifo"),
       timers: queue("timers"),
       intake: queue("intake"),
+      deliveries: queue("deliveries.fifo"),
     };
     this.options = {
       environment: {
@@ -81,6 +89,7 @@ export class MeteredStack {
         [VARIABLES.outputsQueueUrl]: this.queues.outputs.url,
         [VARIABLES.deadLetterQueueUrl]: this.queues.deadLetters.url,
         [VARIABLES.timersQueueUrl]: this.queues.timers.url,
+        [VARIABLES.deliveriesQueueUrl]: this.queues.deliveries.url,
         [VARIABLES.sharedIntake]: this.queues.intake.name,
         ...settings,
       },
@@ -95,6 +104,9 @@ export class MeteredStack {
     this.infer = this.newContainer("warm");
     this.#timers = createTimers(this.options);
     this.#intake = createIntake(this.options);
+    const webhook = (_: unknown, output: Output): Promise<Attempt> =>
+      this.#roundTrip(RECEIVER_MS).then(() => this.onDelivery(output));
+    this.#deliver = createDeliver({ ...this.options, senders: { webhook } });
   }
 
   get now(): number {
@@ -111,11 +123,12 @@ export class MeteredStack {
 
   /** Handles messages until none is ready. */
   async settle(): Promise<void> {
-    const { intake, facts, timers } = this.queues;
+    const { intake, facts, timers, deliveries } = this.queues;
     while (
       (await this.#feed("intake", intake, this.#intake)) ||
       (await this.#feed("infer", facts, this.infer)) ||
-      (await this.#feed("timers", timers, this.#timers))
+      (await this.#feed("timers", timers, this.#timers)) ||
+      (await this.#feed("deliver", deliveries, this.#deliver))
     );
   }
 
@@ -159,12 +172,12 @@ export class MeteredStack {
     const messages = queue.receive(this.batchSize);
     if (messages.length === 0) return false;
     const records = messages.map((message) => toRecord(asReceived(message), queue.arn));
-    const [cpuBefore, roundTripsBefore] = [process.cpuUsage(), this.#roundTrips];
+    const [cpuBefore, waitedBefore] = [process.cpuUsage(), this.#waitedMs];
     const { batchItemFailures } = await handler({ Records: records }, createContext(name));
     const { user, system } = process.cpuUsage(cpuBefore);
     if (batchItemFailures.length > 0) throw new Error(`the ${name} function failed: ${this.#lastWarning}`);
     const cpuMs = (user + system) / 1000;
-    const ms = cpuMs + (this.#roundTrips - roundTripsBefore) * ROUND_TRIP_MS;
+    const ms = cpuMs + this.#waitedMs - waitedBefore;
     const gib = name === "infer" ? RULES_MIB / 1024 : FORWARDER_GIB;
     this.meter.invocation(ms, gib);
     // The receive and the delete. Empty polls are part of the idle cost.
@@ -177,15 +190,19 @@ export class MeteredStack {
     return true;
   }
 
+  /** Calls that are made before the event loop turns run side by side, and share one round trip. */
+  #roundTrip(ms: number): Promise<void> {
+    return cached(this.#roundTrips, ms, async () => {
+      await setImmediate();
+      this.#roundTrips.delete(ms);
+      this.#waitedMs += ms;
+    });
+  }
+
   /** A client that has no endpoint and opens no socket. It calls the method of `server` that is named like the command. */
   #client<Client>(type: { prototype: Client }, server: object, bill?: (input: object) => void): Client {
     const send = async (command: Command): Promise<unknown> => {
-      // Calls that are made before the event loop turns run side by side, and share one round trip.
-      this.#roundTrip ??= setImmediate().then(() => {
-        this.#roundTrip = undefined;
-        this.#roundTrips++;
-      });
-      await this.#roundTrip;
+      await this.#roundTrip(ROUND_TRIP_MS);
       const operation = command.constructor.name.replace(/Command$/, "");
       const method: unknown = Reflect.get(server, operation);
       if (typeof method !== "function") throw new Error(`${operation} is not supported in memory`);

@@ -21,6 +21,8 @@ export const PRICES = {
 export const MONTH_SECONDS: number = 30 * 86_400;
 /** Assumed for each call to AWS that must wait for the one before it. */
 export const ROUND_TRIP_MS: number = 8;
+/** Assumed for each call to a webhook's receiver. */
+export const RECEIVER_MS: number = 100;
 /** The memory of the functions that only pass messages on. */
 export const FORWARDER_GIB: number = 0.5;
 

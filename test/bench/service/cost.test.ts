@@ -6,6 +6,7 @@ import { RULES_MIB } from "../../../shared/service/config.ts";
 import { scratch } from "../../cli/ponens.ts";
 import { createApp, emptyHandlers } from "../../infra/cdk/app.ts";
 import { readTemplate } from "../../infra/cdk/template.ts";
+import { DELIVERY_HEADINGS, deliveryRow } from "./delivery-cost.ts";
 import { EVENTS_HEADINGS, eventsRow } from "./events-cost.ts";
 import { extrasTable } from "./extras-cost.ts";
 import { idleTable } from "./idle-cost.ts";
@@ -34,6 +35,13 @@ test("the manual gives the cost of intake, deadlines, notices and facts between 
   const [headings, ...rows] = await extrasTable();
   const stated = statedTable(headings).slice(1);
   for (const [n, row] of rows.entries()) expectNear(stated[n]?.at(-1), row.at(-1) ?? "", row[0]);
+});
+
+test.each([false, true])("the manual gives the cost of delivering an output (it waits: %s)", async (waits) => {
+  const row = await deliveryRow({ waits, perMessage: 1, batchSize: 1 });
+  const stated =
+    statedTable(DELIVERY_HEADINGS).find((each) => String(each.slice(0, 3)) === String(row.slice(0, 3))) ?? [];
+  for (const column of [3, 4]) expectNear(stated[column], row[column], DELIVERY_HEADINGS[column]);
 });
 
 test("the model has the template's idle resources and memory, and the README and the manual give their cost", () => {
