@@ -1,5 +1,5 @@
 import { rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { type BuildOptions, build, type Metafile } from "esbuild";
 import { buildConsole } from "./console.ts";
 import { LIBRARIES, librariesApart } from "./libraries.ts";
@@ -37,7 +37,7 @@ export async function buildHandlers(folder: string): Promise<void> {
 
 /**
  * Writes NAME/index.mjs for each function, with the AWS SDK inside: Lambda's own copy changes without notice. The
- * libraries that few rule bases need are beside it.
+ * libraries that it may load on first use are beside it.
  */
 export async function bundleFunctions(folder: string): Promise<Metafile> {
   const { metafile } = await build({
@@ -54,8 +54,10 @@ export async function bundleFunctions(folder: string): Promise<Metafile> {
   });
   await build({
     ...BUNDLING,
-    entryPoints: Object.keys(ENTRY_POINTS).flatMap((entry) =>
-      Object.entries(LIBRARIES).map(([file, name]) => ({ in: name, out: `${dirname(entry)}/${file}` })),
+    entryPoints: Object.entries(metafile.outputs).flatMap(([bundle, { imports }]) =>
+      Object.entries(LIBRARIES)
+        .filter(([file]) => imports.some(({ path }) => path === `./${file}.cjs`))
+        .map(([file, name]) => ({ in: name, out: `${basename(dirname(bundle))}/${file}` })),
     ),
     outdir: folder,
     outExtension: { ".js": ".cjs" },

@@ -2,6 +2,8 @@ import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { build, type Metafile } from "esbuild";
+import { BUNDLING } from "./handlers.ts";
+import { READER_LIBRARIES, readerLibrariesIn } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
 /**
@@ -24,6 +26,7 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     packages: "external",
     // A CommonJS file stays as it is, because an ES module has no `require`.
     loader: { ".cjs": "copy" },
+    plugins: [readerLibrariesIn("libraries")],
     format: "esm",
     platform: "node",
     target: "node20",
@@ -31,6 +34,13 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     minifySyntax: true,
     metafile: true,
     logLevel: "warning",
+  });
+  await build({
+    ...BUNDLING,
+    entryPoints: READER_LIBRARIES,
+    outdir: join(folder, "libraries"),
+    outExtension: { ".js": ".cjs" },
+    format: "cjs",
   });
   return metafile;
 }
