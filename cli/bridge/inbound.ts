@@ -13,7 +13,7 @@ import { PonensError } from "../../shared/core/errors.ts";
 import { quoteAll } from "../../shared/core/phrases.ts";
 import type { Declarations } from "../../shared/language/program.ts";
 import { declarationsOf } from "../remote/connect.ts";
-import { isUnfed, type PayloadFlags, readMessage } from "./payloads.ts";
+import { type PayloadFlags, readMessage, unfedFields } from "./payloads.ts";
 import { type Report, show } from "./report.ts";
 import type { Retrier } from "./retry.ts";
 import type { Request, StateFile } from "./state.ts";
@@ -112,6 +112,16 @@ export class Inbound {
   }
 
   async run(signal: AbortSignal): Promise<void> {
+    try {
+      await this.#sendUntilClosed(signal);
+    } finally {
+      // The broker keeps the other messages that are left, but not these.
+      this.#context.report.totals.dropped += this.#waiting.filter(({ entry }) => entry === undefined).length;
+      this.#isClosed = true;
+    }
+  }
+
+  async #sendUntilClosed(signal: AbortSignal): Promise<void> {
     for (;;) {
       // The other packets of the same read from the socket join the batch.
       await setImmediate(undefined, { signal });
@@ -190,8 +200,8 @@ export class Inbound {
       if (!this.#filters.some((filter) => matches(filter, levels)))
         throw new PonensError("old-subscription", "no --topic matches it; this client id subscribed to it earlier");
       const events = readMessage(levels, payload, this.#flags, declarations);
-      if (events[0] !== undefined && isUnfed(events[0], declarations)) {
-        const fields = quoteAll(Object.keys(events[0].payload ?? {})) || "this message";
+      const fields = events[0] && quoteAll(unfedFields(events[0], declarations));
+      if (fields) {
         report.warnOnce("unfed", `${show(topic)}: no input is fed by ${fields}; \`ponens notices\` counts such events`);
       }
       return events;

@@ -19,6 +19,8 @@ const POLL_MS: number = 250;
 const PAGE_COMMITS: number = 500;
 /** A broker may refuse a publication by closing the connection. After so many in a row, it counts as refused. */
 const MAX_CLOSED_CONNECTIONS: number = 4;
+/** MQTT repeats a publication only on a new connection, so one that a throttling broker has dropped would wait for ever. */
+const ANSWER_MS: number = 30_000;
 const TRUNCATED: Reason = { code: "output-too-large", message: "it is too large for the feed; read the outputs queue" };
 
 export class Outbound {
@@ -110,8 +112,16 @@ export class Outbound {
     const queue = publications.values();
     return new Promise((resolve, reject) => {
       signal.throwIfAborted();
-      const abort = (): void => reject(signal.reason);
+      const silence = setTimeout(() => {
+        report.warn("no-answer", `the broker has acknowledged no publication for ${ANSWER_MS / 1000} s`);
+        void connection.close();
+      }, ANSWER_MS);
+      const abort = (): void => {
+        reject(signal.reason);
+        finish();
+      };
       const finish = (): void => {
+        clearTimeout(silence);
         signal.removeEventListener("abort", abort);
         stopListening();
         resolve(answered);
@@ -121,6 +131,7 @@ export class Outbound {
         if (publication === undefined) return;
         const { topic, body, output } = publication;
         connection.publish(topic, body, (refusal) => {
+          silence.refresh();
           if (refusal) report.unpublished(topic, output, { code: "publish-refused", message: refusal.message });
           else report.totals.published++;
           if (answered.add(publication).size === publications.length) finish();

@@ -53,10 +53,11 @@ export function readMessage(
   });
 }
 
-/** Whether the rules read no field of the event. */
-export function isUnfed({ payload = {} }: AddressedEvent, declarations: Declarations): boolean {
+/** The event's fields, if the rules read none of them. */
+export function unfedFields({ payload = {} }: AddressedEvent, declarations: Declarations): string[] {
   const feeds = feedsOf(declarations);
-  return !feeds.readsWholeRecord && !Object.keys(payload).some((field) => isRead(field, feeds));
+  const fields = Object.keys(payload);
+  return feeds.readsWholeRecord || fields.some((field) => isRead(field, feeds)) ? [] : fields;
 }
 
 function readPayload(levels: readonly string[], bytes: Uint8Array, { field, fieldLevel }: PayloadFlags): object {

@@ -16,7 +16,7 @@ export type Totals = {
   skipped: number;
   /** Redeliveries that were recognised, and not sent again. */
   repeats: number;
-  /** QoS 0 messages for which there was no room. */
+  /** QoS 0 messages for which there was no room, or that still waited when the bridge stopped. */
   dropped: number;
   published: number;
   unpublished: number;
