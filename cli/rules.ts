@@ -2,6 +2,7 @@
 import { type CompileOptions, compile } from "../shared/compile.ts";
 import { type Limits, resolveLimits } from "../shared/core/limits.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
+import { ruleOptionsOf } from "../shared/formats/rules/rule-format.ts";
 import { readGoal } from "../shared/language/goal.ts";
 import { withSources } from "./errors.ts";
 import type { DataFlags } from "./flags/data.ts";
@@ -13,7 +14,7 @@ import { type SharedDataFlags, warnOfMissingData, withSharedData } from "./share
 export type CompileFlags = RuleFlags & PartitionFlags & LimitFlags & DataFlags & { approximate?: number };
 
 export async function loadRules(paths: string[], flags: CompileFlags, terminal: Terminal): Promise<RuleBase> {
-  const options: CompileOptions = { format: flags.format, partition: partitionOf(flags), limits: limitsOf(flags) };
+  const options: CompileOptions = { ...ruleOptionsOf(flags), partition: partitionOf(flags), limits: limitsOf(flags) };
   const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
   return withSources(files, (): RuleBase => compile(files, { ...options, approximate: flags.approximate }));
 }

@@ -10,10 +10,11 @@ import { oneOf } from "./core/options.ts";
 import type { DataOptions } from "./engine/data/shared-data.ts";
 import { GOAL_SUPPORT } from "./engine/goals.ts";
 import { createRuleBase, type LoadOptions, loadRuleBase, type RuleBase } from "./engine/rule-base.ts";
-import { type RuleFormat, type RuleSources, toRulesSources } from "./formats/rules/rule-files.ts";
+import { mergeWarnings, toRulesSources } from "./formats/rules/rule-files.ts";
+import { RULE_OPTIONS, type RuleOptions, ruleOptionsOf } from "./formats/rules/rule-format.ts";
 import { decodeText } from "./formats/text/decode.ts";
-import { type CheckedProgram, type CheckOptions, checkProgram, type Source } from "./language/check.ts";
-import { findWarnings, warningsOf } from "./language/lint/warnings.ts";
+import { checkProgram, type Source } from "./language/check.ts";
+import { warningsOf } from "./language/lint/warnings.ts";
 import type { Program } from "./language/program.ts";
 
 /** One file as text or as bytes in any common encoding, or several files that make one rule base. */
@@ -21,20 +22,17 @@ export type RuleSource = string | Uint8Array | readonly Source[];
 
 type RunOptions = Omit<LoadOptions, "goals"> & DataOptions;
 
-export type CompileOptions = RunOptions & {
-  /** By default it is detected from the file's name and content. */
-  format?: RuleFormat;
-  /** The name of a single file, for diagnostics. */
-  file?: string;
-  partition?: PartitionOptions;
-  /** Called with each warning that `check` would give. */
-  onWarning?: (warning: Diagnostic) => void;
-};
-
-type Relocate = RuleSources["relocate"];
+export type CompileOptions = RunOptions &
+  RuleOptions & {
+    /** The name of a single file, for diagnostics. */
+    file?: string;
+    partition?: PartitionOptions;
+    /** Called with each warning that `check` would give. */
+    onWarning?: (warning: Diagnostic) => void;
+  };
 
 const RUN_OPTIONS: readonly (keyof RunOptions)[] = ["functions", "limits", "approximate", "parameters", "tables"];
-const OPTIONS: readonly (keyof CompileOptions)[] = ["format", "file", "partition", ...RUN_OPTIONS, "onWarning"];
+const OPTIONS: readonly (keyof CompileOptions)[] = [...RULE_OPTIONS, "file", "partition", ...RUN_OPTIONS, "onWarning"];
 
 function filesOf(source: RuleSource, file: string | undefined): readonly Source[] {
   if (typeof source === "string") return [{ file, text: source }];
@@ -51,40 +49,27 @@ function checkOptions(options: CompileOptions): void {
   resolvePartitionOptions(options.partition);
 }
 
-/**
- * Converts the sources to `.rules` text and passes them to `reader`. Diagnostics point into the user's original files.
- */
-function read<T>(
-  source: RuleSource,
-  options: CompileOptions,
-  reader: (sources: Source[], options: CheckOptions, relocate: Relocate) => T,
-): T {
+/** Converts the files to `.rules` text and checks it. Diagnostics point into the user's original files. */
+function read(source: RuleSource, options: CompileOptions): { program: Program; findWarnings: () => Diagnostic[] } {
   checkOptions(options);
   const limits: Limits = resolveLimits(options.limits);
-  const { sources, relocate }: RuleSources = toRulesSources(filesOf(source, options.file), {
-    format: options.format,
-    limits,
-  });
-  try {
-    return reader(sources, { hostFunctions: Object.keys(options.functions ?? {}), limits }, relocate);
-  } catch (error) {
-    throw error instanceof CompileError ? new CompileError(error.diagnostics.map(relocate)) : error;
-  }
+  const converted = toRulesSources(filesOf(source, options.file), { ...ruleOptionsOf(options), limits });
+  const checked = checkProgram(converted.sources, { hostFunctions: Object.keys(options.functions ?? {}), limits });
+  return { program: checked.program, findWarnings: () => mergeWarnings(converted, warningsOf(checked)) };
+}
+
+/** Returns only the program, so that the tokens and marks are freed before the rules are partitioned. */
+function readAndWarn(source: RuleSource, options: CompileOptions): Program {
+  const { program, findWarnings } = read(source, options);
+  const { onWarning } = options;
+  if (onWarning !== undefined) for (const warning of findWarnings()) onWarning(warning);
+  return program;
 }
 
 /** Reads, checks and partitions rules. Throws a `CompileError` with every error. */
 export function compile(source: RuleSource, chosen?: CompileOptions | null): RuleBase {
   const options: CompileOptions = chosen ?? {};
-  const { onWarning }: CompileOptions = options;
-  const program: Program = read(
-    source,
-    options,
-    (sources: Source[], readOptions: CheckOptions, relocate: Relocate): Program => {
-      const checked: CheckedProgram = checkProgram(sources, readOptions);
-      if (onWarning !== undefined) for (const warning of warningsOf(checked)) onWarning(relocate(warning));
-      return checked.program;
-    },
-  );
+  const program: Program = readAndWarn(source, options);
   const profiled: Profiled = profileRules(program);
   const { functions, limits, approximate, partition, parameters, tables } = options;
   return createRuleBase(summarize(program, profiled, partitionRules(profiled, partition)), {
@@ -109,12 +94,7 @@ export function load(artifact: Artifact, options?: RunOptions | null): RuleBase 
 /** Every error or, if there is none, every warning. */
 export function check(source: RuleSource, options?: CompileOptions | null): Diagnostic[] {
   try {
-    return read(
-      source,
-      options ?? {},
-      (sources: Source[], readOptions: CheckOptions, relocate: Relocate): Diagnostic[] =>
-        findWarnings(sources, readOptions).map(relocate),
-    );
+    return read(source, options ?? {}).findWarnings();
   } catch (error) {
     if (error instanceof CompileError) return error.diagnostics;
     throw error;

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { check, compile } from "../../shared/compile.ts";
 import { CompileError, type Diagnostic } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/phrases.ts";
+import { ruleOptionsOf } from "../../shared/formats/rules/rule-format.ts";
 import { EXIT_FAILED, formatDiagnostics, textsOf } from "../errors.ts";
 import { addDataFlags } from "../flags/data.ts";
 import { addCommand, type JsonFlag } from "../flags/flags.ts";
@@ -29,7 +30,7 @@ export function register(program: Command, terminal: Terminal): void {
 
 async function checkRules(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
   shareStandardInput(...paths, ...tableFiles(flags));
-  const options = { format: flags.format, limits: limitsOf(flags) };
+  const options = { ...ruleOptionsOf(flags), limits: limitsOf(flags) };
   let files: TextFile[] = [];
   let diagnostics: Diagnostic[];
   try {

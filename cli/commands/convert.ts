@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
+import { describeDiagnostic } from "../../shared/core/errors.ts";
 import type { Limits } from "../../shared/core/limits.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import { type RuleSources, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
+import { ruleOptionsOf } from "../../shared/formats/rules/rule-format.ts";
 import { readProgram } from "../../shared/language/check.ts";
 import { writtenRules } from "../../shared/language/internal.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
@@ -26,7 +28,7 @@ export function register(program: Command, terminal: Terminal): void {
   const command: Command = addCommand(
     program,
     "convert",
-    "Print RSES rules, Horn clauses or a decision table as .rules.",
+    "Print rules of any format, such as a decision table, as .rules.",
     ["ponens convert discounts.csv > discounts.rules", "ponens convert diagnosis.rules --to neurules"],
   )
     .argument("<files...>", "rule files of any format, or a folder of them")
@@ -38,11 +40,13 @@ export function register(program: Command, terminal: Terminal): void {
 async function convert(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
   const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
   const limits: Limits = limitsOf(flags);
-  const { sources }: RuleSources = withSources(
+  const { sources, warnings }: RuleSources = withSources(
     files,
-    (): RuleSources => toRulesSources(files, { format: flags.format, limits }),
+    (): RuleSources => toRulesSources(files, { ...ruleOptionsOf(flags), limits }),
   );
-  const read: Program = withSources(sources, (): Program => readProgram(sources, { limits }));
+  const read: Program = withSources(files, (): Program => readProgram(sources, { limits }));
+  for (const warning of warnings)
+    reportWarning({ code: warning.code, message: describeDiagnostic(warning) }, flags, terminal);
   const written: Program = flags.to === "neurules" ? toNeurules(read) : read;
   // A single file is written as converted, which keeps its comments. Several files are printed as one base, because
   // each may start a ruleset.

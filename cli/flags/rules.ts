@@ -2,10 +2,10 @@
 import { type Command, Option } from "commander";
 import { PARTITION_STRATEGIES, type PartitionOptions } from "../../shared/compiler/partition/options.ts";
 import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
-import { RULE_FORMATS, type RuleFormat } from "../../shared/formats/rules/rule-format.ts";
+import { RULE_FORMATS, type RuleOptions } from "../../shared/formats/rules/rule-format.ts";
 import { assignments, fraction } from "./flags.ts";
 
-export type RuleFlags = { format?: RuleFormat; encoding?: string };
+export type RuleFlags = RuleOptions & { encoding?: string };
 export type PartitionFlags = { strategy?: string; threshold?: number; criterion?: string };
 export type LimitFlags = { limit?: [string, string][] };
 

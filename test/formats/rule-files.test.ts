@@ -156,10 +156,8 @@ describe("converted text", () => {
   });
 
   test("has the language's errors point at the user's own line", () => {
-    const { sources, relocate } = toRulesSources([
-      { file: "a.horn", text: "r1: (a,1) -> (b,1)\n\n  r1: (b,1) -> (c,1)" },
-    ]);
-    expect(diagnosticsOf(() => readProgram(sources)).map(relocate)).toMatchObject([
+    const { sources } = toRulesSources([{ file: "a.horn", text: "r1: (a,1) -> (b,1)\n\n  r1: (b,1) -> (c,1)" }]);
+    expect(diagnosticsOf(() => readProgram(sources))).toMatchObject([
       { file: "a.horn", line: 3, column: 3, length: 18, code: "duplicate-rule-name" },
     ]);
   });

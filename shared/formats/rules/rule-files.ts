@@ -1,29 +1,26 @@
-/** Converts rule files of every format to `.rules` text. Line N of that text corresponds to line N of the file. */
+/** Converts rule files of every format to `.rules` text. */
 import { CompileError, type Diagnostic, PonensError } from "../../core/errors.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../core/limits.ts";
-import type { Source } from "../../language/syntax/sources.ts";
+import type { GeneratedSource, Source } from "../../language/syntax/sources.ts";
 import { quote } from "../input-error.ts";
 import { unifyLineEnds } from "../text/decode.ts";
 import { listHornRules } from "./horn-rules.ts";
 import { Listing } from "./listing.ts";
 import { listRsesRules } from "./rses-rules.ts";
-import { RULE_FORMATS, type RuleFormat, tellRuleFormat } from "./rule-format.ts";
+import { RULE_FORMATS, type RuleFormat, type RuleOptions, ruleOptionsOf, tellRuleFormat } from "./rule-format.ts";
 import { listTableRules } from "./table-rules.ts";
 
 export { RULE_FORMATS, type RuleFormat, tellRuleFormat };
 
-export type RuleFileOptions = {
-  /** By default it is detected from each file's name and content. */
-  format?: RuleFormat | undefined;
-  limits?: Pick<Limits, "sourceBytes"> | undefined;
-};
+export type RuleFileOptions = RuleOptions & { limits?: Pick<Limits, "sourceBytes"> | undefined };
 
-export type RuleSources = {
-  sources: Source[];
-  /**
-   * Maps a diagnostic in `sources` to the user's original file. Its line is already right, but its column may not be.
-   */
-  relocate: (diagnostic: Diagnostic) => Diagnostic;
+/** Diagnostics in `sources`, and the lines of their rules, point into the original files. */
+export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[] };
+
+const READERS: Record<Exclude<RuleFormat, "rules">, (text: string, listing: Listing) => void> = {
+  rses: (text, listing) => listRsesRules(text, listing, listing.options.alone),
+  horn: listHornRules,
+  table: listTableRules,
 };
 
 /**
@@ -45,21 +42,20 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
   );
   const several: boolean = formats.filter((format: RuleFormat): boolean => format !== "rules").length > 1;
   const prefixes: string[] = several ? prefixesOf(files) : [];
-  const originals: Map<string | undefined, string[]> = new Map();
+  const shared = { ...ruleOptionsOf(options), alone: files.length === 1, sourceBytes };
+  const warnings: Diagnostic[] = [];
   const faults: Diagnostic[] = [];
 
-  const sources: Source[] = files.map((source: Source, index: number): Source => {
+  const sources = files.map((source, index): GeneratedSource => {
     const format: RuleFormat = formats[index] as RuleFormat;
     if (format === "rules") return source;
     const text: string = unifyLineEnds(source.text.replace(/^\uFEFF/, "")).normalize();
-    const listing: Listing = new Listing({ file: source.file, prefix: prefixes[index] ?? "", sourceBytes });
-    originals.set(source.file, text.split("\n"));
+    const listing: Listing = new Listing({ ...shared, file: source.file, prefix: prefixes[index] ?? "" });
     try {
       refuseData(text, listing);
-      if (format === "rses") listRsesRules(text, listing, files.length === 1);
-      else if (format === "horn") listHornRules(text, listing);
-      else listTableRules(text, listing);
-      return { ...source, text: listing.finish() };
+      READERS[format](text, listing);
+      warnings.push(...listing.warnings);
+      return { ...source, text: listing.finish(), originOf: originsIn(text, listing) };
     } catch (error: unknown) {
       if (!(error instanceof CompileError)) throw error;
       faults.push(...error.diagnostics);
@@ -67,14 +63,26 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
     }
   });
   if (faults.length > 0) throw new CompileError(faults);
+  return { sources, warnings };
+}
 
-  function relocate(diagnostic: Diagnostic): Diagnostic {
-    const line: string | undefined = originals.get(diagnostic.file)?.[diagnostic.line - 1];
-    if (line === undefined) return diagnostic;
-    return { ...diagnostic, column: Math.max(0, line.search(/\S/)) + 1, length: Math.max(1, line.trim().length) };
-  }
+/** The readers' warnings together with the language's, in the order of the files and their lines. */
+export function mergeWarnings({ sources, warnings }: RuleSources, others: Diagnostic[]): Diagnostic[] {
+  if (sources.every(({ originOf }) => originOf === undefined)) return others;
+  const order = new Map(sources.map(({ file }, index) => [file, index]));
+  const rank = ({ code, file }: Diagnostic): number =>
+    code === "too-many-warnings" ? sources.length : (order.get(file) ?? 0);
+  return [...warnings, ...others].sort((a, b) => rank(a) - rank(b) || a.line - b.line);
+}
 
-  return { sources, relocate };
+function originsIn(text: string, listing: Listing): NonNullable<GeneratedSource["originOf"]> {
+  const lines = text.split("\n");
+  return (generated) => {
+    const { line, column, length } = listing.originOf(generated);
+    const original = lines[line - 1] ?? "";
+    const start = column ?? Math.max(0, original.search(/\S/)) + 1;
+    return { line, column: start, length: length ?? Math.max(1, original.trimEnd().length - start + 1) };
+  };
 }
 
 function prefixesOf(files: readonly Source[]): string[] {

@@ -2,9 +2,22 @@
 import { STATEMENT_WORDS } from "../../language/syntax/words.ts";
 import { findLayout, type Layout } from "../tables/csv-layout.ts";
 
-export type RuleFormat = "rules" | "rses" | "horn" | "table";
+export const RULE_FORMATS = ["rules", "rses", "horn", "table"] as const;
 
-export const RULE_FORMATS: readonly RuleFormat[] = ["rules", "rses", "horn", "table"];
+export type RuleFormat = (typeof RULE_FORMATS)[number];
+
+/** How rule files are read. A reader finds these in its listing's `options`. */
+export type RuleOptions = {
+  /** By default it is detected from each file's name and content. */
+  format?: RuleFormat | undefined;
+};
+
+export const RULE_OPTIONS: readonly (keyof RuleOptions)[] = ["format"];
+
+/** Picks the options for reading rules from among others, such as a command's flags. */
+export function ruleOptionsOf(given: RuleOptions): RuleOptions {
+  return Object.fromEntries(RULE_OPTIONS.map((name) => [name, given[name]]));
+}
 
 const SAMPLE_LINES: number = 100;
 const MAX_LINE_LENGTH: number = 2048;

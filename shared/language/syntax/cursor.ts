@@ -226,7 +226,7 @@ export class Cursor {
 
   startsLine(): boolean {
     const { sources }: Problems = this.problems;
-    return sources.locate(this.placeAt(-1)).line !== sources.locate(this.place).line;
+    return sources.locateInText(this.placeAt(-1)).line !== sources.locateInText(this.place).line;
   }
 
   /** A hint for mistakes that look the same wherever they are made. */

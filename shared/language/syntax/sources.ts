@@ -2,6 +2,9 @@ import { endOfLexeme } from "./scan.ts";
 
 export type Source = { file?: string; text: string };
 
+/** Text that was generated from a file in another format. `originOf` gives the place there of each of its lines. */
+export type GeneratedSource = Source & { originOf?: (line: number) => Omit<Location, "file"> | undefined };
+
 /** An offset into the concatenation of all the sources, so that one number identifies a file, line and column. */
 export type Place = number;
 
@@ -28,12 +31,12 @@ function findLineStarts(text: string): number[] {
 
 /** The source texts, and the mapping from a place to a file, line and column. */
 export class Sources {
-  readonly all: readonly Source[];
+  readonly all: readonly GeneratedSource[];
   /** The place of each source's first character. One place is left after each, for its end. */
   readonly starts: number[] = [];
   private readonly lineStarts: number[][] = [];
 
-  constructor(all: readonly Source[]) {
+  constructor(all: readonly GeneratedSource[]) {
     this.all = all;
     let start: Place = 0;
     for (const { text } of all) {
@@ -42,7 +45,14 @@ export class Sources {
     }
   }
 
+  /** The location to show to the user. For generated text, it is in the original file. */
   locate(place: Place): Location {
+    const location = this.locateInText(place);
+    const origin = this.all[floorIndex(this.starts, place)]?.originOf?.(location.line);
+    return origin === undefined ? location : { ...location, ...origin };
+  }
+
+  locateInText(place: Place): Location {
     const index: number = floorIndex(this.starts, place);
     const { file, text }: Source = this.all[index] ?? { text: "" };
     const offset: number = place - (this.starts[index] ?? 0);

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { isRecord } from "../../core/json.ts";
 import { quote } from "../../formats/input-error.ts";
 import { READ_OPTIONS, type ReadOption, type ReadOptionName } from "../../formats/options.ts";
+import { RULE_FORMATS } from "../../formats/rules/rule-format.ts";
 import { NAME, SUBJECT_BYTES, subjectProblem } from "../queue/address.ts";
 import { MAX_PARTS, UPLOAD_NAME } from "../shared-data/parts.ts";
 import { MAX_BASES } from "../store/tenancy/tenants.ts";
@@ -103,7 +104,7 @@ export const ruleFileSchema = z.strictObject({ file: z.string().max(1024).option
 export const ruleFilesSchema = z.strictObject({ files: z.array(ruleFileSchema).min(1).max(10_000) });
 
 export const sourceQuery = z.strictObject({
-  format: z.enum(["rules", "rses", "horn", "table"]).optional().describe("By default, told from the name and content"),
+  format: z.enum(RULE_FORMATS).optional().describe("By default, told from the name and content"),
   file: z.string().max(1024).optional().describe("The name of a body that is one file, for diagnostics"),
   encoding: z.string().optional().describe("The code page of text that is not Unicode"),
   strategy: z.string().optional().describe("The partition strategy"),
