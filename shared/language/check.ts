@@ -139,7 +139,7 @@ function keepEvents({ context, rules }: Draft): void {
 }
 
 function chooseOutputs({ context, outline }: Draft): void {
-  settleOutputs(context, outline.outputs);
+  settleOutputs(context, outline.outputs, outline.unreported);
 }
 
 function protectSharedData({ context, rules, outline }: Draft): void {

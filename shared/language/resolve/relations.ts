@@ -95,13 +95,20 @@ export function settleRetention({ facts }: Context, rules: readonly Rule[]): voi
   }
 }
 
-export function settleOutputs({ attributes, facts, problems, excused }: Context, outputs: readonly Name[]): void {
+/** A name that `output` lists is an output, even if `output except` lists it too. */
+export function settleOutputs(context: Context, outputs: readonly Name[], unreported: readonly Name[]): void {
   if (outputs.length === 0) {
+    const { attributes, facts } = context;
     for (const relation of [...attributes.values(), ...facts.values()]) relation.output = relation.derived;
   }
-  for (const { name, place } of outputs) {
+  markOutputs(context, unreported, false);
+  markOutputs(context, outputs, true);
+}
+
+function markOutputs({ attributes, facts, problems, excused }: Context, names: readonly Name[], output: boolean): void {
+  for (const { name, place } of names) {
     const relation: Attribute | FactType | undefined = attributes.get(name) ?? facts.get(name);
-    if (relation !== undefined) relation.output = true;
+    if (relation !== undefined) relation.output = output;
     else if (!excused.has(name)) {
       const hint: string =
         problems.suggest(name, attributes.keys()) ??

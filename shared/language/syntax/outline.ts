@@ -18,6 +18,8 @@ export type Outline = {
   rules: RuleSpan[];
   rulesets: Ruleset[];
   outputs: Name[];
+  /** The names after `output except`. */
+  unreported: Name[];
   functions: FunctionSyntax[];
   /** With no `input` statement, any name that a rule mentions is an attribute. */
   hasInputs: boolean;
@@ -111,8 +113,9 @@ function declare(reader: Reader, declaration: Declaration): void {
     const { fact, place } = declaration;
     if (fact.name === "known") problems.add(place, "duplicate-name", 'a fact cannot be named "known"');
     else if (claim(reader, fact.name, place)) facts.set(fact.name, problems.mark(fact, place));
-  } else if (declaration.kind === "output") for (const name of declaration.names) reader.outline.outputs.push(name);
-  else if (declaration.kind === "function") declareFunction(reader, declaration.definition);
+  } else if (declaration.kind === "output") {
+    for (const name of declaration.names) reader.outline[declaration.except ? "unreported" : "outputs"].push(name);
+  } else if (declaration.kind === "function") declareFunction(reader, declaration.definition);
   else if (declaration.kind === "setting") applySetting(reader, declaration);
   else openRuleset(reader, declaration);
 }
@@ -159,6 +162,7 @@ export function readOutline(context: Context, cursor: Cursor): Outline | undefin
     rules: [],
     rulesets,
     outputs: [],
+    unreported: [],
     functions: [],
     hasInputs: false,
     hasFacts: false,

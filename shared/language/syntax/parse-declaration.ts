@@ -20,7 +20,7 @@ export type Settings = Pick<Declarations, "zone" | "arithmetic">;
 export type Declaration =
   | { kind: "attribute"; place: Place; attribute: Attribute }
   | { kind: "fact"; place: Place; fact: FactType }
-  | { kind: "output"; names: Name[] }
+  | { kind: "output"; names: Name[]; except: boolean }
   | { kind: "setting"; place: Place; settings: Settings }
   | { kind: "function"; definition: FunctionSyntax }
   | ({ kind: "ruleset"; strategy: Strategy | undefined } & Name);
@@ -234,11 +234,13 @@ function parseTable(cursor: Cursor): Declaration {
 }
 
 function parseOutput(cursor: Cursor): Declaration {
+  // With no name after it, `except` is itself the name of an output.
+  const except = cursor.peek(1).kind === "name" && !cursor.atContextualStatement(1) && cursor.take("except");
   const names: Name[] = [];
   do names.push(cursor.name("the name of an attribute or a fact"));
   while (cursor.take(","));
   expectEnd(cursor, [], "an output statement lists names, with commas between them");
-  return { kind: "output", names };
+  return { kind: "output", names, except };
 }
 
 function parseFunction(cursor: Cursor): Declaration {

@@ -4,30 +4,34 @@ export const HIT_POLICIES = ["U", "F", "P", "A", "C", "C+", "C<", "C>", "C#", "R
 
 export type HitPolicy = (typeof HIT_POLICIES)[number];
 
-const WORDS: ReadonlyMap<string, HitPolicy> = new Map([
-  ["UNIQUE", "U"],
-  ["FIRST", "F"],
-  ["PRIORITY", "P"],
-  ["ANY", "A"],
-  ["COLLECT", "C"],
-  ["RULEORDER", "R"],
-  ["OUTPUTORDER", "O"],
-]);
+const NAMES: Record<HitPolicy, string> = {
+  U: "unique",
+  F: "first",
+  P: "priority",
+  A: "any",
+  C: "collect",
+  "C+": "collect sum",
+  "C<": "collect min",
+  "C>": "collect max",
+  "C#": "collect count",
+  R: "rule order",
+  O: "output order",
+};
 
-const AGGREGATIONS: ReadonlyMap<string, HitPolicy> = new Map([
-  ["+", "C+"],
-  ["SUM", "C+"],
-  ["<", "C<"],
-  ["MIN", "C<"],
-  [">", "C>"],
-  ["MAX", "C>"],
-  ["#", "C#"],
-  ["COUNT", "C#"],
-]);
+function simplify(text: string): string {
+  return text
+    .toLowerCase()
+    .replace(/[\s_()-]/g, "")
+    .replace(/^collect/, "c");
+}
 
 /** Reads a policy's letter or its name, in any case: `C+`, `first`, `RULE ORDER`, `Collect (sum)`. */
 export function readHitPolicy(text: string): HitPolicy | undefined {
-  const word = text.toUpperCase().replace(/[\s_()-]/g, "");
-  const aggregation = /^C(?:OLLECT)?(.+)$/.exec(word)?.[1] ?? "";
-  return HIT_POLICIES.find((policy) => policy === word) ?? WORDS.get(word) ?? AGGREGATIONS.get(aggregation);
+  const word = simplify(text);
+  return HIT_POLICIES.find((policy) => word === simplify(policy) || word === simplify(NAMES[policy]));
+}
+
+/** The letter with its name, as in `C+ (collect sum)`. */
+export function describeHitPolicy(policy: HitPolicy): string {
+  return `${policy} (${NAMES[policy]})`;
 }

@@ -1,5 +1,6 @@
 /** A decision table, whatever file it came from. write.ts turns one into rules, and analysis.ts finds its faults. */
 import type { Value } from "../../../core/value.ts";
+import type { Origin } from "../listing.ts";
 import type { HitPolicy } from "./hit-policy.ts";
 
 export type Bound = { operator: "<" | "<=" | ">" | ">="; value: Value };
@@ -37,9 +38,7 @@ export type InputEntry = {
   accepts?: ValueSet | undefined;
 };
 
-export type TableRow = {
-  /** Its line in the original file. */
-  line: number;
+export type TableRow = Origin & {
   /** What its author calls it. By default a row is known by its position, from 1. */
   name?: string | undefined;
   /** One for each input. `undefined` accepts anything, a missing value too. */
@@ -49,11 +48,10 @@ export type TableRow = {
   annotation?: string | undefined;
 };
 
-export type DecisionTable = {
+/** Its origin is that of its header. */
+export type DecisionTable = Origin & {
   /** The names of the table's rules and helper relations start with it, so it must be unique in the base. */
   name: string;
-  /** The line of its header in the original file. */
-  line: number;
   /** With none, every row that matches draws its conclusions. */
   policy: HitPolicy | undefined;
   inputs: TableInput[];
