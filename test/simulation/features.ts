@@ -17,6 +17,9 @@ export const FEATURES = [
   "expiry",
   "upgrade",
   "shared-data",
+  "destinations",
+  "delivery-faults",
+  "deliveries-backlog",
 ] as const;
 
 export type Feature = (typeof FEATURES)[number];

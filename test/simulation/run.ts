@@ -3,10 +3,13 @@ import { groupBy } from "../../shared/core/group-by.ts";
 import { TTL_ATTRIBUTE } from "../../shared/service/store/table.ts";
 import type { Feature } from "./features.ts";
 import { check } from "./model/check.ts";
+import { checkDelivery } from "./model/delivery.ts";
 import { createHistory } from "./model/history.ts";
 import type { Budget } from "./workload/budget.ts";
+import { DeliveryWatcher } from "./workload/delivery-watcher.ts";
 import { Device } from "./workload/device.ts";
 import type { Fleet } from "./workload/fleet.ts";
+import { Integrator } from "./workload/integrator.ts";
 import { Operator } from "./workload/operator.ts";
 import { makeQuietSpells } from "./workload/quiet-spells.ts";
 import { record } from "./workload/recorder.ts";
@@ -14,8 +17,9 @@ import { FORGET_MS, SILENCE_MS, TICK_MS } from "./workload/rules.ts";
 import { Steward } from "./workload/steward.ts";
 import { makeTrouble, watchForTrouble } from "./workload/troubles.ts";
 import { upgrade } from "./workload/upgrade.ts";
-import { type Deployment, deploy, type Retention } from "./world/deployment.ts";
-import { takeOverGlobals } from "./world/globals.ts";
+import { type Deployment, deploy, isRetryJob, type Retention } from "./world/deployment.ts";
+import { forbidSockets, takeOverGlobals } from "./world/globals.ts";
+import { LONGEST_RETRY_AFTER_MS } from "./world/receiver.ts";
 import type { Counts } from "./world/trace.ts";
 import { between, createWorld, DAY, MINUTE, type World } from "./world/world.ts";
 
@@ -29,33 +33,50 @@ export type Result = {
   trace: string[];
 };
 
-type Tenant = { fleet: Fleet; operator: Operator; steward: Steward; devices: Device[] };
+type Tenant = {
+  fleet: Fleet;
+  operator: Operator;
+  steward: Steward;
+  integrator: Integrator;
+  watcher: DeliveryWatcher;
+  devices: Device[];
+};
 
 const FEATURE_PERCENT: number = 75;
 /** About ten times what a run needs. */
 const MOST_TASKS_PER_EVENT: number = 200;
 const QUIET_MS: number = 4 * MINUTE;
 const PATIENCE_MS: number = 12 * 60 * MINUTE;
+/** The share of runs that end with receivers that stay dead, until all that waits for them is given up. */
+const LAST_OUTAGE_PERCENT: number = 10;
+const MOST_TASKS_OF_LAST_OUTAGE: number = 1_500_000;
 
 export async function run(plan: Plan): Promise<Result> {
   const world = createWorld(plan.seed, plan.keepsTrace);
   const { scheduler, trace, diceFor } = world;
   takeOverGlobals(scheduler, diceFor("product"));
+  forbidSockets((problem) => trace.problem(problem));
   const features = plan.features.filter((feature) => diceFor(`use ${feature}`).chance(FEATURE_PERCENT));
   // The release before cannot run rules that declare shared data.
   const rivals = features.filter((feature) => feature === "upgrade" || feature === "shared-data");
   if (rivals.length === 2) features.splice(features.indexOf(diceFor("rivals").pick(rivals)), 1);
+  const endsInOutage = features.includes("destinations") && diceFor("last outage").chance(LAST_OUTAGE_PERCENT);
   await scheduler
     .run(
-      () => play(world, new Set(features), { events: plan.events, total: plan.events, isPaused: false }),
-      MOST_TASKS_PER_EVENT * (plan.events + 1000),
+      () => play(world, new Set(features), { events: plan.events, total: plan.events, isPaused: false }, endsInOutage),
+      MOST_TASKS_PER_EVENT * (plan.events + 1000) + (endsInOutage ? MOST_TASKS_OF_LAST_OUTAGE : 0),
     )
     .catch((error: Error) => trace.problem(`the run stopped: ${error.stack}`));
   const { problems, counts, digest, lines } = trace;
   return { seed: plan.seed, features, problems, counts, digest, trace: lines };
 }
 
-async function play(world: World, features: ReadonlySet<Feature>, budget: Budget): Promise<void> {
+async function play(
+  world: World,
+  features: ReadonlySet<Feature>,
+  budget: Budget,
+  endsInOutage: boolean,
+): Promise<void> {
   const { scheduler, trace } = world;
   const retention = chooseRetention(world, features);
   const deployment = deploy(world, retention);
@@ -85,10 +106,15 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
     features.has("upgrade") ? upgrade(world, deployment, features, budget) : 0,
     features.has("expiry") && makeQuietSpells(world, deployment, budget),
     makeTrouble(world, deployment, features, budget),
-    forAll(({ operator, steward, devices }) =>
-      Promise.all([operator.run(budget), steward.run(budget), ...devices.map((device) => device.run())]),
+    forAll(({ operator, steward, integrator, devices }) =>
+      Promise.all([
+        ...[operator, steward, integrator].map((person) => person.run(budget)),
+        ...devices.map((device) => device.run()),
+      ]),
     ),
   ]);
+  const unreliable = tenants.flatMap(({ integrator }) => integrator.unreliable);
+  if (endsInOutage) for (const receiver of unreliable) receiver.die();
 
   // Let the last deadlines pass, and end under the first version, which declares all that was ever given.
   await settle(SILENCE_MS + FORGET_MS + MINUTE);
@@ -106,12 +132,30 @@ async function play(world: World, features: ReadonlySet<Feature>, budget: Budget
       trace.problem(`${fleet.tenant}/${problem}`);
   }
 
+  if (!endsInOutage) for (const receiver of unreliable) receiver.recover();
+  else if (unreliable.length > 0) trace.count("troubles: receivers dead to the end");
+  await finishDeliveries(world, deployment, LONGEST_RETRY_AFTER_MS + (endsInOutage ? DAY + 70 * MINUTE : 20 * MINUTE));
+  await forAll(({ integrator }) => integrator.readEndState());
+  for (const { fleet, watcher } of tenants) {
+    const problems = [...checkDelivery(fleet.history, (what) => trace.count(what)), ...watcher.leftovers()];
+    for (const problem of problems) trace.problem(problem);
+  }
+
   deployment.wire.faultPercent = features.has("faults") ? 3 : 0;
   await forAll(({ operator }) => operator.deleteBase());
   await scheduler.sleep(QUIET_MS);
   deployment.wire.faultPercent = 0;
   await settle(MINUTE);
+  await finishDeliveries(world, deployment, 30 * MINUTE);
   for (const leftover of leftoversIn(deployment)) trace.problem(`after the bases were deleted, ${leftover}`);
+}
+
+async function finishDeliveries({ scheduler }: World, { queues }: Deployment, withinMs: number): Promise<void> {
+  const giveUpAt = scheduler.now() + withinMs;
+  while (queues.deliveries.messages.size > 0 || [...queues.timers.messages].some(isRetryJob)) {
+    if (scheduler.now() > giveUpAt) throw new Error("the runs of a retry worker do not end");
+    await scheduler.sleep(MINUTE);
+  }
 }
 
 function chooseRetention({ diceFor }: World, features: ReadonlySet<Feature>): Retention {
@@ -125,7 +169,14 @@ function createTenant(fleet: Fleet, budget: Budget): Tenant {
   const sites = between(dice, 1, 2);
   const devices = dice.several(3, 8, (index) => new Device(fleet, budget, `device-${index}`, `site-${index % sites}`));
   record(fleet);
-  return { fleet, operator: new Operator(fleet), steward: new Steward(fleet), devices };
+  return {
+    fleet,
+    operator: new Operator(fleet),
+    steward: new Steward(fleet),
+    integrator: new Integrator(fleet),
+    watcher: new DeliveryWatcher(fleet),
+    devices,
+  };
 }
 
 async function readEndState({ fleet: { history }, operator, steward }: Tenant): Promise<void> {

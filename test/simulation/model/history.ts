@@ -1,7 +1,8 @@
 /** All that the model knows: what was done to one tenant's base, and what came out. Times are on the wall clock. */
 import type { Event, Fact } from "../../../shared/engine/types.ts";
-import type { ChangeOutput, RejectedOutput } from "../../../shared/service/queue/messages.ts";
+import type { ChangeOutput, Output, RejectedOutput } from "../../../shared/service/queue/messages.ts";
 import type { Edition } from "../workload/rules.ts";
+import type { Received } from "../world/receiver.ts";
 import { MINUTE, SECOND } from "../world/world.ts";
 
 export type Order = { id: number; total: number };
@@ -43,6 +44,28 @@ export type KeptEvent = { event?: Event; from?: string };
 /** The events of each device and guard, read over HTTP at the end. None that was sent at `from` or later may be missing. */
 export type Kept = { from: number; events: Map<string, KeptEvent[]> };
 
+/** A request took effect between these times. */
+export type Asked = { askedAt: number; answeredAt: number };
+
+/** One destination, from its creation to its deletion. A later one may have its name. */
+export type DestinationHistory = {
+  name: string;
+  /** Names its receiver. */
+  path: string;
+  /** Its receiver takes every output at once. */
+  isReliable: boolean;
+  /** One for each `PUT`. */
+  settings: (Asked & { on: string[] | undefined })[];
+  retries: Asked[];
+  deletion?: Asked;
+  requests: Received[];
+  /** Seen in the table: each output that was given up, and each end of a pause. */
+  givenUp: { output: string; at: number }[];
+  pauses: { until: number; storedAt: number }[];
+  /** Read over HTTP at the end, unless it was deleted. `failed` has the ids of outputs. */
+  end?: { waiting: number; failed: Set<string> };
+};
+
 export type History = {
   devices: DeviceHistory[];
   activations: Activation[];
@@ -56,10 +79,16 @@ export type History = {
   pings: { subject: string; time: number; queuedAt: number }[];
   /** Messages whose invocation was lost. Until they show again, no other subject can know that they are waiting. */
   abandoned: { subject: string; from: number; to: number }[];
+  /** When each event with an id was first sent, by its subject and id. */
+  sent: Map<string, { time: number; isByHttp: boolean }>;
+  destinations: DestinationHistory[];
+  /** When each output first reached the deliveries queue. After a fault, that can be long before the outputs queue. */
+  queuedAt: Map<string, number>;
   /** When the service was seen to be in trouble, in order. */
   troubledAt: readonly number[];
 
   /** In the order of the outputs queue, each id once. */
+  outputs: { output: Output; publishedAt: number }[];
   changes: Published[];
   rejections: RejectedOutput[];
   deadLetters: string[];
@@ -90,7 +119,11 @@ export function createHistory(troubledAt: readonly number[]): History {
     fatalEvents: new Set(),
     pings: [],
     abandoned: [],
+    sent: new Map(),
+    destinations: [],
+    queuedAt: new Map(),
     troubledAt,
+    outputs: [],
     changes: [],
     rejections: [],
     deadLetters: [],

@@ -247,6 +247,7 @@ export class Device {
   }
 
   async #post(events: Event[], ...expected: number[]): Promise<void> {
+    this.#noteSent(events, true);
     const body = events.map((event) => ({ subject: this.#history.name, ...event }));
     const headers = { "idempotency-key": crypto.randomUUID() };
     await insist(this.#fleet, { method: "POST", path: `/bases/${BASE}/events`, body, headers }, ...expected);
@@ -257,10 +258,19 @@ export class Device {
     const { tenant, deployment } = this.#fleet;
     const { facts, intake } = deployment.queues;
     const subject = this.#history.name;
+    this.#noteSent(events, false);
     const body = JSON.stringify({ tenant, base: BASE, subject, events });
     if (this.#usesIntake) this.#onIntake.push(intake.send({ body }));
     else facts.send({ body, group: `${tenant}/${BASE}/${subject}`, deduplication: crypto.randomUUID() });
     return (this.#usesIntake ? intake : facts).name;
+  }
+
+  #noteSent(events: Event[], isByHttp: boolean): void {
+    const { sent } = this.#fleet.history;
+    for (const { id } of events) {
+      const key = `${this.#history.name} ${id}`;
+      if (id !== undefined && !sent.has(key)) sent.set(key, { time: this.#now(), isByHttp });
+    }
   }
 
   #ownTime(): number {

@@ -31,11 +31,18 @@ export function record(fleet: Fleet): void {
     const output: Output = JSON.parse(body);
     const earlier = bodies.get(output.id);
     bodies.set(output.id, body);
+    if (earlier === undefined) history.outputs.push({ output, publishedAt: sentAt });
     if (earlier === body) world.trace.count("outputs repeated under one id");
     else if (earlier !== undefined) world.trace.problem(`two outputs have the id ${output.id}`);
     else if (output.type === "change") history.changes.push({ ...output, publishedAt: sentAt });
     else history.rejections.push(output);
     if (earlier === undefined && output.type === "change") void lookUp(output);
+  });
+
+  queues.deliveries.listeners.push(({ group, body, sentAt }) => {
+    if (!group?.startsWith(`${tenant}/`)) return;
+    const { outputs = [] }: { outputs?: Output[] } = JSON.parse(body);
+    for (const { id } of outputs) if (!history.queuedAt.has(id)) history.queuedAt.set(id, sentAt);
   });
 
   queues.deadLetters.listeners.push((message) => {

@@ -1,6 +1,6 @@
 /** Spells of trouble for the whole service: storms of faults, and a backlog on each queue. They may overlap. */
 import type { Feature } from "../features.ts";
-import type { Deployment } from "../world/deployment.ts";
+import { type Deployment, isRetryJob } from "../world/deployment.ts";
 import { between, MINUTE, SECOND, type World } from "../world/world.ts";
 import type { Budget } from "./budget.ts";
 
@@ -32,6 +32,10 @@ export async function makeTrouble(
   const setFaults = (percent: number): void => {
     wire.faultPercent = percent;
   };
+  const deliveryStorms = diceFor("delivery storms");
+  const setDeliveryFaults = (percent: number): void => {
+    wire.deliveryFaultPercent = percent;
+  };
   await Promise.all([
     repeat(
       "faults",
@@ -41,6 +45,16 @@ export async function makeTrouble(
     repeat("facts-backlog", (ms) => sources.facts.stall(ms)),
     repeat("intake-backlog", (ms) => sources.intake.stall(ms)),
     repeat("timers-backlog", (ms) => sources.timers.stall(ms)),
+    repeat(
+      "delivery-faults",
+      () => setDeliveryFaults(deliveryStorms.pick([3, 10, 20])),
+      () => setDeliveryFaults(0),
+    ),
+    repeat(
+      "deliveries-backlog",
+      (ms) => sources.deliveries.stall(ms),
+      () => wire.noteFault(),
+    ),
   ]);
 }
 
@@ -49,7 +63,10 @@ export function watchForTrouble({ scheduler }: World, { wire, queues }: Deployme
   const times: number[] = [];
   const look = (): void => {
     const now = scheduler.now();
-    const waiting = [queues.facts, queues.intake, queues.timers].flatMap(({ messages }) => [...messages]);
+    // No trouble with a destination excuses a late output.
+    const waiting = [queues.facts, queues.intake, queues.timers]
+      .flatMap(({ messages }) => [...messages])
+      .filter((message) => !isRetryJob(message));
     const isHeldUp = waiting.some(({ sentAt, delaySeconds = 0 }) => now - sentAt - delaySeconds * SECOND > PROMPT_MS);
     if (isHeldUp || wire.faultPercent > 0) times.push(now);
     scheduler.after(WATCH_MS, look);

@@ -1,11 +1,12 @@
-/** The service as it is deployed: the four real handlers, wired to queues and a table in memory. */
+/** The service as it is deployed: the five real handlers, wired to queues and a table in memory. */
 import type { APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2, SQSBatchResponse } from "aws-lambda";
 import { createHandler as createApi } from "../../../functions/api/handler.ts";
+import { createHandler as createDeliver } from "../../../functions/deliver/handler.ts";
 import { createHandler as createInfer } from "../../../functions/infer/handler.ts";
 import { createHandler as createIntake } from "../../../functions/intake/handler.ts";
 import { createHandler as createTimers, type TimersEvent } from "../../../functions/timers/handler.ts";
 import { LineLogger } from "../../../infra/local/lambda.ts";
-import { MemoryQueue, type QueueSettings } from "../../../infra/memory/queue.ts";
+import { MemoryQueue, type Message, type QueueSettings } from "../../../infra/memory/queue.ts";
 import { MemorySqs } from "../../../infra/memory/sqs.ts";
 import * as config from "../../../shared/service/config.ts";
 import type { ServiceOptions } from "../../../shared/service/service.ts";
@@ -13,21 +14,27 @@ import { DUE_INDEX } from "../../../shared/service/store/table.ts";
 import { asOldClient } from "../format-1/client.ts";
 import { EventSource } from "./event-source.ts";
 import { type FunctionSettings, LambdaFunction } from "./lambda.ts";
+import { RECEIVERS_HOST, type Receiver, senderTo } from "./receiver.ts";
 import { SimulatedTable } from "./table.ts";
 import { type Caller, EXPECTED_FAULTS, Wire } from "./wire.ts";
 import { MINUTE, SECOND, type World } from "./world.ts";
 
-export type Queues = Record<"facts" | "timers" | "intake" | "outputs" | "deadLetters" | "undelivered", MemoryQueue>;
+export type Queues = Record<
+  "facts" | "timers" | "intake" | "outputs" | "deliveries" | "deadLetters" | "undelivered",
+  MemoryQueue
+>;
 
 export type Deployment = {
   wire: Wire;
   table: SimulatedTable;
   queues: Queues;
-  sources: Record<"facts" | "timers" | "intake", EventSource>;
+  sources: Record<"facts" | "timers" | "intake" | "deliveries", EventSource>;
   api: LambdaFunction<APIGatewayProxyEventV2, APIGatewayProxyStructuredResultV2>;
   /** The share of the facts queue's batches that go to containers that know only format 1. */
   rollout: { oldPercent: number };
-  /** Whether no function is running, and no message or wake-up is waiting. */
+  /** By the path of their URL. */
+  receivers: Map<string, Receiver>;
+  /** Whether no function is running, and no message or wake-up is waiting, but for later runs of retry workers. */
   isAtRest: () => boolean;
 };
 
@@ -39,6 +46,14 @@ export const ADMIN_KEY: string = "simulated-admin-key-0123456789abcdef";
 const API_TIMEOUT_SECONDS: number = 29;
 /** Within the limit `allowedLatenessMs`, beyond which the service promises no order. */
 const INTAKE_DISORDER_MS: number = 100 * SECOND;
+/** Each destination that hangs holds one container, and a few more until that is noticed. Lambda would add them. */
+const MORE_DELIVER_CONTAINERS: number = 10;
+const RECEIVERS_FAULTS: RegExp = /Outputs were given up|A destination is not taking outputs/;
+
+/** Whether it starts a run of a destination's retry worker. */
+export function isRetryJob({ body }: Message): boolean {
+  return body.includes('"type":"retry"');
+}
 
 export function deploy(world: World, retention: Retention): Deployment {
   const { scheduler, trace } = world;
@@ -50,7 +65,7 @@ export function deploy(world: World, retention: Retention): Deployment {
 
   const optionsFor = (caller: Caller): ServiceOptions => {
     const log = (line: string): void => {
-      if (EXPECTED_FAULTS.test(line)) trace.note(caller.name, `logs ${line}`);
+      if (EXPECTED_FAULTS.test(line) || RECEIVERS_FAULTS.test(line)) trace.note(caller.name, `logs ${line}`);
       else trace.problem(`a function failed by itself: ${line}`);
     };
     return {
@@ -65,9 +80,13 @@ export function deploy(world: World, retention: Retention): Deployment {
   const lambda = <Event, Result>(
     name: string,
     timeoutSeconds: number,
-    create: (options: ServiceOptions) => ReturnType<FunctionSettings<Event, Result>["createHandler"]>,
+    create: (options: ServiceOptions, caller: Caller) => ReturnType<FunctionSettings<Event, Result>["createHandler"]>,
   ): LambdaFunction<Event, Result> =>
-    new LambdaFunction(world, wire, { name, timeoutSeconds, createHandler: (caller) => create(optionsFor(caller)) });
+    new LambdaFunction(world, wire, {
+      name,
+      timeoutSeconds,
+      createHandler: (caller) => create(optionsFor(caller), caller),
+    });
 
   const infer = lambda("infer", config.FUNCTION_TIMEOUT_SECONDS, createInfer);
   const oldInfer = lambda("old-infer", config.FUNCTION_TIMEOUT_SECONDS, (options) => {
@@ -81,6 +100,10 @@ export function deploy(world: World, retention: Retention): Deployment {
   const api = lambda("api", API_TIMEOUT_SECONDS, (options) => createApi({ ...options, assets: new Map() }));
   const intake = lambda("intake", config.INTAKE_TIMEOUT_SECONDS, createIntake);
   const timers = lambda<TimersEvent, SQSBatchResponse>("timers", config.FUNCTION_TIMEOUT_SECONDS, createTimers);
+  const receivers = new Map<string, Receiver>();
+  const deliver = lambda("deliver", config.FUNCTION_TIMEOUT_SECONDS, (options, caller) =>
+    createDeliver({ ...options, senders: { webhook: senderTo(receivers, caller) } }),
+  );
   const sweep = (): void => {
     void timers.invoke({}, "the sweep");
     scheduler.after(MINUTE, sweep);
@@ -95,12 +118,15 @@ export function deploy(world: World, retention: Retention): Deployment {
       facts: new EventSource(world, wire, queues.facts, { invoke }),
       timers: new EventSource(world, wire, queues.timers, timers),
       intake: new EventSource(world, wire, queues.intake, intake),
+      deliveries: new EventSource(world, wire, queues.deliveries, deliver, MORE_DELIVER_CONTAINERS),
     },
     api,
     rollout,
+    receivers,
     isAtRest: () =>
-      [infer, oldInfer, intake, timers, api].every(({ isIdle }) => isIdle) &&
-      [queues.facts, queues.intake, queues.timers].every(({ messages }) => messages.size === 0) &&
+      [infer, oldInfer, intake, timers, deliver, api].every(({ isIdle }) => isIdle) &&
+      [queues.facts, queues.intake, queues.deliveries].every(({ messages }) => messages.size === 0) &&
+      [...queues.timers.messages].every(isRetryJob) &&
       table.entriesOf(DUE_INDEX).length === 0,
   };
 }
@@ -117,8 +143,10 @@ function createQueues({ scheduler, trace, diceFor }: World): Queues {
   const deadLetters = create("dead-letters.fifo");
   const undelivered = create("undelivered");
   const redrive = { to: undelivered, maxReceiveCount: config.MAX_RECEIVE_COUNT };
+  const lastResort = { to: deadLetters, maxReceiveCount: config.FACTS_MAX_RECEIVE_COUNT };
   return {
-    facts: create("facts.fifo", { redrive: { to: deadLetters, maxReceiveCount: config.FACTS_MAX_RECEIVE_COUNT } }),
+    facts: create("facts.fifo", { redrive: lastResort }),
+    deliveries: create("deliveries.fifo", { redrive: lastResort }),
     timers: create("timers", { redrive }),
     intake: create("intake", {
       redrive,
@@ -139,6 +167,8 @@ function environmentOf(queues: Queues, { eventDays, historyDays }: Retention): c
     [VARIABLES.outputsQueueUrl]: queues.outputs.url,
     [VARIABLES.deadLetterQueueUrl]: queues.deadLetters.url,
     [VARIABLES.timersQueueUrl]: queues.timers.url,
+    [VARIABLES.deliveriesQueueUrl]: queues.deliveries.url,
+    [VARIABLES.allowHosts]: RECEIVERS_HOST,
     [VARIABLES.sharedIntake]: queues.intake.name,
     [VARIABLES.eventDays]: String(eventDays),
     [VARIABLES.historyDays]: String(historyDays),

@@ -26,13 +26,13 @@ export class EventSource {
   #stalledUntil: number = 0;
   #nextPoll: Task | undefined;
 
-  constructor(world: World, wire: Wire, queue: MemoryQueue, consumer: Consumer) {
+  constructor(world: World, wire: Wire, queue: MemoryQueue, consumer: Consumer, moreContainers: number = 0) {
     this.queue = queue;
     this.#world = world;
     this.#wire = wire;
     this.#consumer = consumer;
     this.#dice = world.diceFor(queue.name);
-    this.#concurrency = between(this.#dice, 2, 6);
+    this.#concurrency = between(this.#dice, 2, 6) + moreContainers;
     queue.onReady = (time) => this.#pollAfter(time);
   }
 
@@ -71,9 +71,10 @@ export class EventSource {
     const failed = new Set(response?.batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
     if (failed.size > 0) trace.note(queue.name, `gets back ${[...failed].join(", ")}`);
 
-    if (response !== undefined && this.#dice.chance(this.#wire.faultPercent / 2)) {
+    if (response !== undefined && this.#dice.chance(this.#wire.faultPercentOf(queue.name) / 2)) {
       trace.note(queue.name, `is not told to delete ${about}`);
       trace.count("fault: acknowledgement lost");
+      this.#wire.noteFault();
     } else if (response !== undefined) {
       for (const message of batch) if (!failed.has(message.id)) queue.delete(handleOf(message));
     }

@@ -1,6 +1,7 @@
 /** Takes over every source of time and chance in this thread, so that a seed decides all that happens. */
 import crypto from "node:crypto";
 import { syncBuiltinESMExports } from "node:module";
+import { Socket } from "node:net";
 import timers from "node:timers";
 import timerPromises from "node:timers/promises";
 import { Subject } from "../../../shared/engine/subject.ts";
@@ -13,6 +14,14 @@ export const EFFORT: string = "effort_ms";
 export const FATAL: string = "fatal";
 
 const apply: Subject["apply"] = Subject.prototype.apply;
+
+/** The api function has a real sender of webhooks, which nothing here may use. */
+export function forbidSockets(onAttempt: (problem: string) => void): void {
+  Socket.prototype.connect = (): never => {
+    onAttempt("a function tried to open a socket");
+    throw new Error("the simulation has no network");
+  };
+}
 
 /** There is no undoing this, so the simulation has a worker thread to itself. */
 export function takeOverGlobals(scheduler: Scheduler, dice: Dice): void {

@@ -15,6 +15,7 @@ export type FunctionSettings<Event, Result> = {
 };
 
 const COLD_PERCENT: number = 1;
+const TIMED_OUT: string = "timed out";
 
 export class LambdaFunction<Event, Result> {
   readonly #world: World;
@@ -48,15 +49,18 @@ export class LambdaFunction<Event, Result> {
     caller.isSpared = isSpared;
     const startMs = container.handler ? 1 : between(this.#dice, 100, 400);
     const timeoutMs = this.#chooseTimeout(isSpared);
-    const timeout = scheduler.after(startMs + timeoutMs, () => caller.kill("timed out"));
+    const timeout = scheduler.after(startMs + timeoutMs, () => caller.kill(TIMED_OUT));
     const result = await new Promise<Result | undefined>((resolve) => {
       caller.kill = (why) => {
         trace.note(caller.name, `dies: ${why}`);
         caller.isDead = true;
+        // To use up the whole timeout is the product's own doing, and excuses nothing.
+        if (why !== TIMED_OUT || timeoutMs < this.#settings.timeoutSeconds * SECOND) this.#wire.noteFault();
         resolve(undefined);
       };
       const start = (): void => {
         trace.note(caller.name, `starts on ${about}`);
+        caller.invokedAt = scheduler.now();
         container.handler ??= this.#settings.createHandler(caller);
         container.handler(event, createContext(this.#settings.name, timeoutMs / SECOND)).then(
           (value) => scheduler.after(0, () => resolve(value), caller),
@@ -85,12 +89,14 @@ export class LambdaFunction<Event, Result> {
     if (idle !== undefined && !this.#dice.chance(COLD_PERCENT)) return idle;
     this.#world.trace.count("cold starts");
     const name = `${this.#settings.name}#${++this.#started}`;
-    return { caller: { name, busyUntil: 0, isDead: false, isSpared: false, kill: () => {} } };
+    return { caller: { name, busyUntil: 0, isDead: false, isSpared: false, invokedAt: 0, kill: () => {} } };
   }
 
   #chooseTimeout(isSpared: boolean): number {
-    if (isSpared || !this.#dice.chance(this.#wire.faultPercent)) return this.#settings.timeoutSeconds * SECOND;
+    if (isSpared || !this.#dice.chance(this.#wire.faultPercentOf(this.#settings.name)))
+      return this.#settings.timeoutSeconds * SECOND;
     this.#world.trace.count("fault: short of time");
+    this.#wire.noteFault();
     return between(this.#dice, 10, 300);
   }
 }

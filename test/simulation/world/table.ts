@@ -2,7 +2,7 @@
 import type * as Sdk from "@aws-sdk/client-dynamodb";
 import { MemoryTable } from "../../../infra/memory/table.ts";
 import { Heap } from "../../../shared/core/heap.ts";
-import { HEAD, type Item, keyItem, keyOf, TTL_ATTRIBUTE } from "../../../shared/service/store/table.ts";
+import { HEAD, type Item, type Key, keyItem, keyOf, TTL_ATTRIBUTE } from "../../../shared/service/store/table.ts";
 import type { Dice } from "../../properties/harness/dice.ts";
 import { isCatchUp, kindOfItem, kindsOfWrite } from "./item-kinds.ts";
 import { DAY, MINUTE, SECOND, type World } from "./world.ts";
@@ -16,6 +16,8 @@ const LONGEST_READ_LAG_MS: number = Math.max(...READ_LAGS_MS);
 const EXPIRY_LAGS_MS: number[] = [MINUTE, DAY / 4, 2 * DAY];
 
 export class SimulatedTable extends MemoryTable {
+  /** Each is told of every write. */
+  readonly listeners: ((key: Key, item: Item | undefined) => void)[] = [];
   readonly #world: World;
   readonly #dice: Dice;
   /** By partition, oldest first. */
@@ -91,6 +93,7 @@ export class SimulatedTable extends MemoryTable {
     while (recent[0] !== undefined && recent[0].time < time - LONGEST_READ_LAG_MS) recent.shift();
     recent.push({ time, sk, before });
     this.#recent.set(pk, recent);
+    for (const listener of this.listeners) listener({ pk, sk }, after);
     if (after === undefined) return;
     for (const kind of kindsOfWrite(before, after)) this.#world.trace.count(`storage: ${kind}`);
     const expires = Number(after[TTL_ATTRIBUTE]?.N) * SECOND;

@@ -30,8 +30,8 @@ type Keyed = { pk?: { S?: string }; sk?: { S?: string } };
 
 type Call = { operation: string; request: Request };
 
-/** A container, as the wire knows it. */
-export type Caller = Process & { isSpared: boolean };
+/** A container, as the wire knows it. `invokedAt` is when its latest invocation began. */
+export type Caller = Process & { isSpared: boolean; invokedAt: number };
 
 /** Is in the message of every error that the simulation has caused. */
 const INJECTED: string = "injected";
@@ -46,12 +46,25 @@ const SLOWEST_MS: number = 1500;
 export class Wire {
   /** The share of calls that go wrong. */
   faultPercent: number = 0;
+  /** The share for the deliver function alone. It excuses nothing that inference does. */
+  deliveryFaultPercent: number = 0;
+  /** When a call last went wrong, a container was killed, an acknowledgement was lost or a backlog of deliveries ended. */
+  lastFaultAt: number = 0;
   readonly #world: World;
   readonly #dice: Dice;
 
   constructor(world: World) {
     this.#world = world;
     this.#dice = world.diceFor("wire");
+  }
+
+  /** `name` is that of a function, of one of its containers, or of its queue. */
+  faultPercentOf(name: string): number {
+    return Math.max(this.faultPercent, name.startsWith("deliver") ? this.deliveryFaultPercent : 0);
+  }
+
+  noteFault(): void {
+    this.lastFaultAt = Math.max(this.lastFaultAt, this.#world.scheduler.now());
   }
 
   /** Stands in for an SDK client. `service` has a method for each of its commands. */
@@ -72,7 +85,10 @@ export class Wire {
     const remarks = [outcome instanceof Error && outcome.name, fault && `(${fault})`];
     trace.note(caller.name, [call.operation, targetOf(call.request), ...remarks].filter(Boolean).join(" "));
     trace.count("calls");
-    if (fault !== undefined) trace.count(`fault: ${fault}`);
+    if (fault !== undefined) {
+      trace.count(`fault: ${fault}`);
+      this.noteFault();
+    }
     if (fault === "killed before" || fault === "killed after") caller.kill(fault);
     await scheduler.sleep(between(this.#dice, 1, 8), caller);
     if (outcome instanceof Error) throw outcome;
@@ -80,7 +96,7 @@ export class Wire {
   }
 
   #chooseFault(caller: Caller, call: Call): Fault | undefined {
-    if (caller.isSpared || !this.#dice.chance(this.faultPercent)) return undefined;
+    if (caller.isSpared || !this.#dice.chance(this.faultPercentOf(caller.name))) return undefined;
     const isBatch = call.request.Entries !== undefined || call.operation === "BatchWriteItem";
     return this.#dice.pick(CALL_FAULTS.filter((fault) => isBatch || fault !== "partly failed"));
   }
