@@ -34,10 +34,13 @@ export async function queueRun(service: Service, job: RetryJob): Promise<void> {
   await sendMessages(service.sqs, service.config.timersQueueUrl, [{ body: timersBody(job), delaySeconds }]);
 }
 
-/** The settings and secrets go now. The retry worker deletes the rest, because it may still be working on it. */
+/**
+ * The settings and secrets go first, so that a `PUT` after an interrupted deletion makes a new destination, which no
+ * queued job can purge. The retry worker deletes the rest, because it may still be working on it.
+ */
 export async function discardDestination(service: Service, id: DestinationId): Promise<void> {
-  await queueRun(service, { ...id, type: "retry", due: service.now(), discard: true });
   await deleteDefinition(service.table, id);
+  await queueRun(service, { ...id, type: "retry", due: service.now(), discard: true });
 }
 
 export async function discardDestinations(service: Service, { tenant, base, generation }: BaseId): Promise<void> {

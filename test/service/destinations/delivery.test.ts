@@ -2,10 +2,13 @@
 import { randomBytes } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { createContext } from "../../../infra/local/lambda.ts";
-import { retryNow } from "../../../shared/service/destinations/manage/change.ts";
+import { deleteWebhook, retryNow } from "../../../shared/service/destinations/manage/change.ts";
+import { outputsMessages, sendToDeliveries } from "../../../shared/service/destinations/messages.ts";
+import { discardDestinations } from "../../../shared/service/destinations/schedule.ts";
+import { outputMessage } from "../../../shared/service/queue/outputs.ts";
 import { redrive } from "../../../shared/service/redrive.ts";
 import { DAY, failing, HOUR, MINUTE, passOn, SECOND, START } from "../rig.ts";
-import { DOWN, OK, REFUSED, startDelivering, upTo } from "./delivering.ts";
+import { DOWN, OK, PLANT, REFUSED, startDelivering, upTo } from "./delivering.ts";
 
 describe("calls", () => {
   const callsFor = async ({ rig, tick }) => {
@@ -66,6 +69,53 @@ describe("retries", () => {
     await world.runFor(MINUTE, MINUTE);
     expect([world.delivered("m1"), world.delivered("m2")]).toEqual([[1], [1]]);
     expect(await world.state()).toMatchObject({ status: "ok", waiting: 0 });
+  });
+
+  test("a short Retry-After in one container does not end a longer one from another", async () => {
+    const world = await startDelivering();
+    let answerFirst = () => {};
+    world.answer = () => new Promise((resolve) => (answerFirst = () => resolve({ ...DOWN, afterMs: SECOND })));
+    await world.tick("m1", 1);
+    const first = world.step();
+    await expect.poll(() => world.calls.length).toBe(1);
+    world.answer = () => ({ ...DOWN, afterMs: 10 * MINUTE });
+    await world.tick("m2", 1);
+    await world.step();
+    answerFirst();
+    await first;
+    await world.runFor(9 * MINUTE, 3 * MINUTE);
+    expect(world.calls).toHaveLength(2);
+  });
+
+  test("a Retry-After is stored even if the first write of it fails", async () => {
+    const world = await startDelivering();
+    world.answer = () => ({ ...DOWN, afterMs: MINUTE });
+    await world.tick("m1", 1);
+    let updates = 0;
+    world.rig.container.around = failing(({ name }) => name === "UpdateItem" && updates++ === 0);
+    await world.run();
+    await world.tick("m2", 1);
+    await world.run();
+    expect(world.calls).toHaveLength(1);
+  });
+
+  test("a run that comes a little early waits for the end of a Retry-After", async () => {
+    const world = await startDelivering();
+    world.answer = () => ({ ...DOWN, afterMs: 1200 });
+    await world.tick("m1", 1);
+    await world.run();
+    world.rig.pass(SECOND);
+    await world.rig.step(world.rig.emulators.timersQueueUrl, world.rig.container.timers);
+    // The test's clock stands still, so the wait shows only in real time.
+    const began = performance.now();
+    const waited = new Promise((resolve) => {
+      world.answer = () => {
+        resolve(performance.now() - began);
+        return OK;
+      };
+    });
+    await world.step();
+    expect(await waited).toBeGreaterThanOrEqual(195);
   });
 
   test("a dead destination gets a few calls a minute, keeps nothing on the queue, and catches up in order", async () => {
@@ -159,6 +209,18 @@ describe("giving up", () => {
     expect((await world.state()).failed).toBe(0);
   });
 
+  test("an output has its whole day, though it came in one batch with an older one", async () => {
+    const world = await startDelivering();
+    world.answer = () => DOWN;
+    await world.tick("m1", 1);
+    world.rig.pass(2 * HOUR);
+    await world.tick("m1", 2);
+    await world.runFor(23 * HOUR, 23 * HOUR);
+    world.answer = () => OK;
+    await world.runFor(MINUTE, MINUTE);
+    expect(world.delivered("m1")).toContain(2);
+  });
+
   test("an output that is too large for an item waits, fails and is sent again whole", async () => {
     const rules = `
       fact kept(text: string)
@@ -213,6 +275,48 @@ describe("faults", () => {
     },
   );
 
+  test("a new output is kept when a repeat of a waiting one follows it in a batch", async () => {
+    const world = await startDelivering();
+    const { id } = await world.find();
+    world.answer = () => DOWN;
+    await world.tick("m1", 1);
+    await world.run();
+    world.rig.pass(6 * MINUTE);
+    await world.tick("m1", 2);
+    const repeat = { message: outputMessage(world.calls[0].output), to: [id.destination] };
+    await sendToDeliveries(world.rig.service, outputsMessages(id, [repeat]));
+    await world.step();
+    world.answer = () => OK;
+    await world.runFor(MINUTE, MINUTE);
+    expect([...new Set(world.delivered("m1"))]).toEqual([1, 2]);
+  });
+
+  test("what an attempt writes after its destination was purged is deleted too", async () => {
+    const world = await startDelivering();
+    world.answer = async () => {
+      await deleteWebhook(world.rig.service, PLANT, "ops");
+      await world.step();
+      return OK;
+    };
+    await world.tick("m1", 1);
+    await world.runFor(2 * MINUTE, MINUTE);
+    expect(await world.rig.items("destinations")).toEqual([]);
+  });
+
+  test.each([0, 1, 2, 3])("a webhook that is set after a deletion has failed at call %i stays", async (failed) => {
+    const world = await startDelivering();
+    const { container } = world.rig;
+    let calls = 0;
+    container.around = failing(() => calls++ === failed);
+    await expect(deleteWebhook(container.service, PLANT, "ops")).rejects.toThrow();
+    container.around = passOn;
+    await world.put("ops");
+    await world.runFor(5 * SECOND, 5 * SECOND);
+    await world.tick("m1", 1);
+    await world.run();
+    expect(world.delivered("m1")).toEqual([1]);
+  });
+
   test("if the deliveries queue is out of reach, the event's message comes again and finishes the outbox", async () => {
     const world = await startDelivering();
     world.rig.container.around = failing(({ name }) => name === "SendMessageBatch deliveries.fifo");
@@ -255,6 +359,17 @@ describe("the stack's destinations", () => {
     expect(await world.state("bus")).toMatchObject({ type: "eventbridge", delivered: 1 });
     await expect(world.state("other")).rejects.toThrow("has no destination");
     await expect(world.put("bus")).rejects.toThrow("belongs to the stack");
+  });
+
+  test("a run that comes after its base's purge stores nothing", async () => {
+    const PONENS_DESTINATION_TARGETS = JSON.stringify({ bus: { type: "eventbridge" } });
+    const world = await startDelivering({ names: [], settings: { ...subscriptions, PONENS_DESTINATION_TARGETS } });
+    world.answer = () => ({ ...DOWN, afterMs: 10 * MINUTE });
+    await world.tick("m1", 1);
+    await world.run();
+    await discardDestinations(world.rig.service, await world.rig.active());
+    await world.runFor(10 * MINUTE, 10 * MINUTE);
+    expect(await world.rig.items("destinations", "waiting")).toEqual([]);
   });
 
   test("an output for one that a deployment has not yet brought to the deliver function is not dropped", async () => {

@@ -5,7 +5,7 @@ import type { Output } from "../../queue/messages.ts";
 import { count, describeFault, type Service } from "../../service.ts";
 import { type Failure, putFailed } from "../../store/destinations/failed.ts";
 import type { DestinationId } from "../../store/destinations/keys.ts";
-import { changeState, type DestinationState, type StateChange } from "../../store/destinations/state.ts";
+import { changeState, type DestinationState, pause, type StateChange } from "../../store/destinations/state.ts";
 import type { Tries } from "../../store/destinations/waiting.ts";
 import { ATTEMPT_MS, type Attempt, type Destination, type Senders } from "../destination.ts";
 
@@ -34,6 +34,8 @@ export class Attempts {
   readonly #remaining: () => number;
   readonly #change: StateChange = {};
   #limiting: Promise<void> | undefined = undefined;
+  /** The latest `pausedUntil` that is known to be stored. */
+  #storedPause: number = 0;
 
   constructor(
     worker: DeliverWorker,
@@ -95,12 +97,13 @@ export class Attempts {
   /** A failure here is only logged. The outputs are safe, and to try the batch again would repeat them. */
   async record(): Promise<void> {
     await this.#limiting;
+    await this.#storePause();
     if (Object.keys(this.#change).length === 0) return;
     const { worker, delivered } = this;
     count(worker, "Delivered", delivered);
     // A stored `failingSince` cannot be replaced in one update, so a success that is followed by a failure removes it.
     const change = delivered > 0 ? { ...this.#change, failingSince: null } : this.#change;
-    const state = await this.#write(change, delivered);
+    const state = await this.#orLog(changeState(worker.table, this.id, change, { delivered }));
     if (worker.now() - (state?.failingSince ?? Infinity) >= ALARM_AFTER_MS) count(worker, "DestinationsFailing");
     const error = change.lastError;
     if (error && this.state.failingSince === undefined && delivered === 0) {
@@ -124,13 +127,21 @@ export class Attempts {
     const isKnown = this.mustLimit || this.state.limited;
     this.mustLimit = true;
     if (isKnown && this.pausedUntil === 0) return;
-    const change: StateChange = { limited: true, pausedUntil: this.pausedUntil || undefined };
-    this.#limiting = Promise.resolve(this.#limiting).then(async () => void (await this.#write(change, 0)));
+    this.#limiting = Promise.resolve(this.#limiting).then(async () => {
+      if (this.pausedUntil > 0) await this.#storePause();
+      else await this.#orLog(changeState(this.worker.table, this.id, { limited: true }));
+    });
   }
 
-  async #write(change: StateChange, delivered: number): Promise<DestinationState | undefined> {
+  async #storePause(): Promise<void> {
+    const until = this.pausedUntil;
+    if (until <= this.#storedPause) return;
+    this.#storedPause = (await this.#orLog(pause(this.worker.table, this.id, until).then(() => until))) ?? 0;
+  }
+
+  async #orLog<Result>(write: Promise<Result>): Promise<Result | undefined> {
     try {
-      return await changeState(this.worker.table, this.id, change, { delivered });
+      return await write;
     } catch (error) {
       this.worker.logger.warn("A destination's state was not updated", {
         ...this.#names(),

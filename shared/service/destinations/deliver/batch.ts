@@ -1,15 +1,19 @@
 /** Processes a batch from the deliveries queue. Its message groups run concurrently, and none waits for another. */
+import { setTimeout as sleep } from "node:timers/promises";
 import type { SQSRecord } from "aws-lambda";
 import { cached } from "../../../core/cached.ts";
 import { groupBy } from "../../../core/group-by.ts";
 import { atMost } from "../../batches/at-most.ts";
 import { sentAt } from "../../batches/delivery.ts";
 import { acknowledge, type Retry, retryLater } from "../../batches/retries.ts";
+import { FUNCTION_TIMEOUT_SECONDS } from "../../config.ts";
 import { type DeliveriesMessage, type RetryJob, readDeliveriesMessage } from "../../queue/messages.ts";
 import { describeFault } from "../../service.ts";
 import { purgeDestination, readStoredDestination } from "../../store/destinations/definitions.ts";
 import type { DestinationId } from "../../store/destinations/keys.ts";
 import { changeState, type DestinationState } from "../../store/destinations/state.ts";
+import { hasWaiting } from "../../store/destinations/waiting.ts";
+import { EARLY_MS } from "../../timers/wakes.ts";
 import type { Destination } from "../destination.ts";
 import { keyOfDestination } from "../messages.ts";
 import { queueRun } from "../schedule.ts";
@@ -26,6 +30,8 @@ const SHARED_ACKNOWLEDGEMENT_MS: number = 20;
 /** During a deployment, `infer` may learn of one of the construct's destinations before this function does. */
 const DEPLOYMENT_MS: number = 15 * 60_000;
 const PURGE_RESERVE_MS: number = 10_000;
+/** An invocation that began before a deletion can still write after the purge. By then it has ended. */
+const SECOND_PURGE_MS: number = 2 * FUNCTION_TIMEOUT_SECONDS * 1000;
 
 /** Returns the records that must be retried. */
 export async function deliverBatch(
@@ -65,7 +71,8 @@ async function runGroup(batch: Batch, records: SQSRecord[]): Promise<Retry[]> {
     const outputs = messages.flatMap((message) => (message.type === "outputs" ? message.outputs : []));
     if (jobs.length > 0) await runJobs(batch, id, jobs, since);
     const attempts = outputs.length > 0 ? await openShared(batch, id, since) : undefined;
-    if (attempts !== undefined) await takeOutputs(attempts, outputs, since);
+    const sent = { first: since, last: sentAt(records.at(-1) as SQSRecord, batch.worker.now()) };
+    if (attempts !== undefined) await takeOutputs(attempts, outputs, sent);
     return [];
   } catch (error) {
     const details = { tenant: id?.tenant, messageId: first.messageId, fault: describeFault(error) };
@@ -93,15 +100,30 @@ async function runJobs(
   jobs: RetryJob[],
   since: number,
 ): Promise<void> {
-  const found = jobs.some(({ discard }) => discard) ? undefined : await findDestination(worker, id, since);
-  if (found === undefined) {
-    if (await purgeDestination(worker.table, id, () => remaining() > PURGE_RESERVE_MS)) return;
-    return queueRun(worker, { ...id, type: "retry", due: worker.now(), discard: true });
-  }
+  const isDiscarded = jobs.some(({ discard }) => discard);
+  const found = isDiscarded ? undefined : await findDestination(worker, id, since);
+  if (found === undefined) return purge(worker, id, isDiscarded, remaining);
+  // The stack's destinations outlive a base, so a run that comes after the base's purge must not write a new state.
+  const { runs, resetAt } = found.state;
+  if (isOfStack(id) && runs === 0 && resetAt === undefined && !(await hasWaiting(worker.table, id))) return;
   const time = Math.max(worker.now(), ...jobs.map(({ due }) => due));
+  // A job may come a little early, and a receiver would refuse a request before the end of its `Retry-After`.
+  if (time > worker.now()) await sleep(Math.min(EARLY_MS, time - worker.now()));
   const state = await beginRun(worker, id, time);
   const attempts = new Attempts(worker, id, { ...found, state }, remaining);
   await runRetries(attempts, time).finally(() => attempts.record());
+}
+
+async function purge(
+  worker: DeliverWorker,
+  id: DestinationId,
+  isFirst: boolean,
+  remaining: () => number,
+): Promise<void> {
+  const isDone = await purgeDestination(worker.table, id, () => remaining() > PURGE_RESERVE_MS);
+  if (!isDone) return queueRun(worker, { ...id, type: "retry", due: worker.now(), discard: true });
+  // That run finds no definition, and so purges again. For one of the stack, the base's own second purge does so.
+  if (isFirst && !isOfStack(id)) await queueRun(worker, { ...id, type: "retry", due: worker.now() + SECOND_PURGE_MS });
 }
 
 /** From here on, whoever stores an output schedules a run for it, unless a later message is still to come. */

@@ -3,6 +3,7 @@ import type { Output } from "../../queue/messages.ts";
 import { remainingOutputs } from "../../store/destinations/contents.ts";
 import {
   appendWaiting,
+  isResent,
   nextPosition,
   readEnd,
   subjectHash,
@@ -14,8 +15,11 @@ import { scheduleRun } from "../schedule.ts";
 import type { Attempts } from "./attempts.ts";
 import { dueTime } from "./subject.ts";
 
-/** When it returns, each output is delivered, waiting or failed. `since` is when they were published. */
-export async function takeOutputs(attempts: Attempts, outputs: Output[], since: number): Promise<void> {
+/** When the first and the last of a batch's messages for one subject were sent. */
+export type SentTimes = { first: number; last: number };
+
+/** When it returns, each output is delivered, waiting or failed. */
+export async function takeOutputs(attempts: Attempts, outputs: Output[], sent: SentTimes): Promise<void> {
   const { worker, id, state } = attempts;
   const subject = subjectHash(outputs[0] as Output);
   const last = await readEnd(worker.table, id, subject, "last");
@@ -23,9 +27,13 @@ export async function takeOutputs(attempts: Attempts, outputs: Output[], since: 
   const { done, tries } =
     last === undefined
       ? await sendWhileHealthy(attempts, outputs, position)
-      : { done: await countStored(attempts, outputs, last), tries: UNTRIED };
+      : { done: await countStored(attempts, outputs, last, sent), tries: UNTRIED };
   if (last === undefined && done === outputs.length) return;
-  await appendWaiting(worker.table, id, outputs.slice(done), { position: position + done, since, first: tries });
+  await appendWaiting(worker.table, id, outputs.slice(done), {
+    position: position + done,
+    since: sent.last,
+    first: tries,
+  });
   // Behind earlier outputs, these are due when the first of those is.
   const first = last === undefined ? tries : await readEnd(worker.table, id, subject, "first");
   if (first !== undefined) await scheduleRun(worker, id, dueTime(first, state));
@@ -50,8 +58,12 @@ async function sendWhileHealthy(
   return { done: outputs.length, tries: UNTRIED };
 }
 
-/** A message that comes again may have been stored already, in whole or in part. */
-async function countStored({ worker }: Attempts, outputs: Output[], last: Waiting): Promise<number> {
+/**
+ * A message that comes again may have been stored already, in whole or in part. An item from an earlier message shows
+ * nothing of the kind: its output may have been published twice, with new ones in between.
+ */
+async function countStored({ worker }: Attempts, outputs: Output[], last: Waiting, sent: SentTimes): Promise<number> {
+  if (isResent(last) || last.since < sent.first) return 0;
   const lastId = (await remainingOutputs(worker.table, last.item)).at(-1)?.id;
   return outputs.findIndex(({ id }) => id === lastId) + 1;
 }

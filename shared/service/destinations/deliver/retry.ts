@@ -3,7 +3,7 @@ import { backOffSeconds } from "../../batches/retries.ts";
 import { mapConcurrently } from "../../store/concurrently.ts";
 import { deleteOutputsItem, remainingOutputs } from "../../store/destinations/contents.ts";
 import { oldestFailed } from "../../store/destinations/failed.ts";
-import { changeState, changeStateIf, type StateChange } from "../../store/destinations/state.ts";
+import { changeState, changeStateIf, pause, type StateChange } from "../../store/destinations/state.ts";
 import { putResent, readBacklogs } from "../../store/destinations/waiting.ts";
 import { hasExpired } from "../../store/items.ts";
 import { scheduleRun } from "../schedule.ts";
@@ -24,7 +24,7 @@ export async function runRetries(attempts: Attempts, time: number): Promise<void
   let next = 0;
   if ((await resendFailed(attempts)) && (state.pausedUntil ?? 0) <= time) {
     const result = await runPass(attempts, time);
-    await changeState(worker.table, id, changeAfter(attempts, result));
+    await recordPass(attempts, result);
     // A pass that spans runs may have missed what was stored behind its cursor, so another follows.
     const due = result.cursor === undefined && state.cursor === undefined ? result.due : 0;
     next = Math.max(due, worker.now() + Math.min(LONGEST_PAUSE_MS, result.skipped * REST_PER_SKIPPED_MS));
@@ -33,13 +33,14 @@ export async function runRetries(attempts: Attempts, time: number): Promise<void
   if (next < Infinity) await scheduleRun(worker, id, next);
 }
 
-function changeAfter(attempts: Attempts, { cursor, isDown }: PassResult): StateChange {
-  const { worker, state, delivered, mustLimit, pausedUntil } = attempts;
+async function recordPass(attempts: Attempts, { cursor, isDown }: PassResult): Promise<void> {
+  const { worker, id, state, delivered, mustLimit, pausedUntil } = attempts;
   const pauses = delivered > 0 ? 0 : (state.pauses ?? 0);
-  const change: StateChange = { cursor: cursor ?? null, pauses };
-  if (!isDown) return delivered > 0 && !mustLimit ? { ...change, limited: null } : change;
+  const change: StateChange = { cursor: cursor ?? null, pauses: isDown ? pauses + 1 : pauses };
   const pauseMs = Math.min(LONGEST_PAUSE_MS, backOffSeconds(pauses + 1) * 1000);
-  return { ...change, limited: true, pauses: pauses + 1, pausedUntil: Math.max(pausedUntil, worker.now() + pauseMs) };
+  if (isDown) await pause(worker.table, id, Math.max(pausedUntil, worker.now() + pauseMs));
+  else if (delivered > 0 && !mustLimit) change.limited = null;
+  await changeState(worker.table, id, change);
 }
 
 /** Moves the failed outputs that a user has asked for back to the waiting ones. Returns false if time ran out. */

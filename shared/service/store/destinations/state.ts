@@ -13,7 +13,7 @@ type Fields = {
   failingSince?: number;
   /** It is slow or down, so only its retry worker calls it. Every new output is stored first. */
   limited?: true;
-  /** Nothing is sent before then. */
+  /** Nothing is sent before then. Only `pause` sets it. */
   pausedUntil?: number;
   /** How many pauses there have been since the last success. */
   pauses?: number;
@@ -61,6 +61,15 @@ export async function changeState(
   added: { delivered?: number; runs?: number } = {},
 ): Promise<DestinationState> {
   return stateOf(await updateIf(table, destinationKey(id, "state"), toUpdate(change, added)));
+}
+
+/** Pauses and limits the destination. A longer pause stays, since another container may have been asked for it. */
+export async function pause(table: DynamoTable, id: DestinationId, until: number): Promise<void> {
+  await updateIf(table, destinationKey(id, "state"), {
+    ...toUpdate({ limited: true, pausedUntil: Math.ceil(until) }, {}),
+    // These times all have 13 digits, so they compare as text.
+    ConditionExpression: `attribute_not_exists(${PREFIX}pausedUntil) OR ${PREFIX}pausedUntil < :pausedUntil`,
+  });
 }
 
 /** Makes the change only while a field or a count is still as it was seen. */

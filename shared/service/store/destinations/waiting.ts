@@ -19,7 +19,7 @@ export type Tries = { tries: number; triedAt: number; due: number };
 
 /**
  * `subject` is a hash of the name. `position` is that of the first remaining output, and rises through a subject's
- * outputs. `since` is when they were published, or were sent again.
+ * outputs. `since` is when the last output of their batch was published, or when they were sent again.
  */
 export type Waiting = Tries & { item: Item; subject: string; position: number; remaining: number; since: number };
 
@@ -49,6 +49,16 @@ export async function readEnd(
   const query = withPrefix(outputsPartition(id, "waiting"), `${subject}#`);
   const [item] = await queryPage(table, { ...query, ScanIndexForward: end === "first", Limit: 1 });
   return item && toWaiting(item);
+}
+
+export function isResent({ item }: Waiting): boolean {
+  return keyOf(item).sk.split("#")[1] === RESENT;
+}
+
+/** Whether any output waits. */
+export async function hasWaiting(table: DynamoTable, id: DestinationId): Promise<boolean> {
+  const query = { ...withPrefix(outputsPartition(id, "waiting")), ProjectionExpression: "sk", Limit: 1 };
+  return (await queryPage(table, query)).length > 0;
 }
 
 /** A position after `last`, and after those of the subject's outputs that have already left the list. */
