@@ -59,4 +59,84 @@ export const MENDS: Record<string, Patch[]> = {
       to: "FACTS_MAX_RECEIVE_COUNT: number = 20",
     },
   ],
+  /** A subject's new outputs go behind those that wait. */
+  "waiting-first": [
+    {
+      file: "shared/service/destinations/deliver/first-attempt.ts",
+      from: 'await readEnd(worker.table, id, subject, "last");',
+      to: "undefined;",
+    },
+  ],
+  /** A waiting item notes which of its outputs have been delivered. */
+  "stored-progress": [
+    {
+      file: "shared/service/destinations/deliver/subject.ts",
+      from: "await updateWaiting(table, waiting, remaining, tries);",
+      to: "await updateWaiting(table, waiting, waiting.remaining, tries);",
+    },
+  ],
+  /** An output that the retry worker finds refused is kept. */
+  "kept-refusals": [
+    {
+      file: "shared/service/destinations/deliver/subject.ts",
+      from: "await attempts.giveUp([{ output, error, tries: before + 1, position: waiting.position + done }]);",
+      to: "",
+    },
+  ],
+  /** A queued run is not noted if it may have begun already. */
+  "counted-runs": [
+    {
+      file: "shared/service/store/destinations/state.ts",
+      from: '"attribute_not_exists(runs) OR runs = :seen"',
+      to: '"attribute_not_exists(runs) OR runs >= :seen"',
+    },
+  ],
+  /** No run is queued while an earlier one is on its way. */
+  "merged-runs": [
+    {
+      file: "shared/service/destinations/schedule.ts",
+      from: "nextRun !== undefined && nextRun <= due &&",
+      to: "false &&",
+    },
+  ],
+  /** A run that leaves nothing waiting queues no other. */
+  "last-run": [
+    {
+      file: "shared/service/destinations/deliver/retry.ts",
+      from: "if (next < Infinity) await scheduleRun(worker, id, next);",
+      to: "await scheduleRun(worker, id, Math.min(next, worker.now() + 300_000));",
+    },
+  ],
+  /** A finished message group does not wait for a receiver that hangs in its batch. */
+  "early-acknowledgement": [
+    {
+      file: "shared/service/destinations/deliver/batch.ts",
+      from: "if (!isOver) await acknowledge(",
+      to: "if (false) await acknowledge(",
+    },
+  ],
+  /** A short pause does not replace a longer one. */
+  "longest-pause": [
+    {
+      file: "shared/service/store/destinations/state.ts",
+      from: "pausedUntil < :pausedUntil`",
+      to: "pausedUntil <> :pausedUntil`",
+    },
+  ],
+  /** An output's day is not counted from an older output of its batch. */
+  "whole-day": [
+    { file: "shared/service/destinations/deliver/first-attempt.ts", from: "since: sent.last", to: "since: sent.first" },
+  ],
+  /** What is written just after a destination's purge is deleted later. */
+  "second-purge": [
+    { file: "shared/service/destinations/deliver/batch.ts", from: "if (isFirst && !isOfStack(id))", to: "if (false)" },
+  ],
+  /** An event that comes over HTTP finds a new filter in every container. */
+  "filter-activation": [
+    {
+      file: "shared/service/store/pointers.ts",
+      from: 'destinationsOf = :generation ADD activation :one"',
+      to: 'destinationsOf = :generation, unused = :one"',
+    },
+  ],
 };

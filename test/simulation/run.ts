@@ -49,6 +49,8 @@ const QUIET_MS: number = 4 * MINUTE;
 const PATIENCE_MS: number = 12 * 60 * MINUTE;
 /** The share of runs that end with receivers that stay dead, until all that waits for them is given up. */
 const LAST_OUTAGE_PERCENT: number = 10;
+/** That day costs as much as a few thousand events, so a shorter run never has it. */
+const LAST_OUTAGE_EVENTS: number = 2000;
 const MOST_TASKS_OF_LAST_OUTAGE: number = 1_500_000;
 
 export async function run(plan: Plan): Promise<Result> {
@@ -60,7 +62,10 @@ export async function run(plan: Plan): Promise<Result> {
   // The release before cannot run rules that declare shared data.
   const rivals = features.filter((feature) => feature === "upgrade" || feature === "shared-data");
   if (rivals.length === 2) features.splice(features.indexOf(diceFor("rivals").pick(rivals)), 1);
-  const endsInOutage = features.includes("destinations") && diceFor("last outage").chance(LAST_OUTAGE_PERCENT);
+  const endsInOutage =
+    features.includes("destinations") &&
+    plan.events >= LAST_OUTAGE_EVENTS &&
+    diceFor("last outage").chance(LAST_OUTAGE_PERCENT);
   await scheduler
     .run(
       () => play(world, new Set(features), { events: plan.events, total: plan.events, isPaused: false }, endsInOutage),
