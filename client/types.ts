@@ -57,7 +57,13 @@ export type PageOptions = { limit?: number; cursor?: string };
 /** `cursor` is there unless this page is the last. */
 export type Page<Name extends string, Entry> = Record<Name, Entry[]> & { cursor?: string };
 
-export type SourceOptions = { format?: RuleFormat; strategy?: string; threshold?: number; criterion?: string };
+export type SourceOptions = {
+  format?: RuleFormat;
+  hitPolicy?: string;
+  strategy?: string;
+  threshold?: number;
+  criterion?: string;
+};
 
 /** The request fails with the code "conflict" unless this version is the active one. */
 export type Replacing = { replacing?: number };

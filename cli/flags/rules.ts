@@ -3,6 +3,7 @@ import { type Command, Option } from "commander";
 import { PARTITION_STRATEGIES, type PartitionOptions } from "../../shared/compiler/partition/options.ts";
 import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
 import { RULE_FORMATS, type RuleOptions } from "../../shared/formats/rules/rule-format.ts";
+import { HIT_POLICIES } from "../../shared/formats/rules/tables/hit-policy.ts";
 import { assignments, fraction } from "./flags.ts";
 
 export type RuleFlags = RuleOptions & { encoding?: string };
@@ -15,6 +16,7 @@ export function addRuleFlags(command: Command): Command {
   command.addOption(
     new Option("--format <format>", "the rules' format, if name and content mislead").choices(RULE_FORMATS),
   );
+  command.option("--hit-policy <policy>", `for decision tables that name none: ${HIT_POLICIES.join(", ")}`);
   return addEncodingFlag(command);
 }
 

@@ -72,12 +72,12 @@ export function register(program: Command, terminal: Terminal): void {
 }
 
 async function deploy(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  const { format, strategy, threshold, criterion }: Flags = flags;
+  const { format, hitPolicy, strategy, threshold, criterion }: Flags = flags;
   const name: string = namedBase(flags, terminal) ?? nameAfter(paths);
   const deployment: Deployment = {
     base: await openBase({ ...flags, base: name }, terminal),
     files: await readRuleFiles(paths, terminal, flags.encoding),
-    options: { format, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
+    options: { format, hitPolicy, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
   };
   const work = flags.backtest !== undefined ? tryOnPast : flags.dryRun ? tryOut : publish;
   await withRemoteSources(deployment.files, withFlagAdvice(work(deployment, flags, terminal)));

@@ -13,7 +13,7 @@ export type Vocabulary = { names: string[]; callable: string[] };
 export type Verdict = { diagnostics: Diagnostic[]; sound?: Vocabulary & { ruleCount: number; example: string } };
 
 export function checkRules(rules: Rules): Verdict {
-  const diagnostics: Diagnostic[] = check(rules.files, { format: rules.format });
+  const diagnostics: Diagnostic[] = check(rules.files, { format: rules.format, hitPolicy: rules.hitPolicy });
   if (diagnostics.some(({ severity }: Diagnostic): boolean => severity === "error")) return { diagnostics };
   const { ruleCount, program }: RuleBase = compiled(rules);
   return { diagnostics, sound: { ruleCount, ...vocabularyOf(program), example: exampleSample(program) } };

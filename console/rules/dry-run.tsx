@@ -29,11 +29,11 @@ export function DryRunReport(): JSX.Element {
   );
 }
 
-function Differences({ rules: { files, format, partition } }: { rules: Rules }): JSX.Element {
+function Differences({ rules: { files, format, hitPolicy, partition } }: { rules: Rules }): JSX.Element {
   const { base, active }: Workspace = useWorkspace();
   const [maxSubjects, setMaxSubjects] = useState(SUBJECTS_AT_FIRST);
   const load = useLoad(
-    () => base.dryRunAll(files, { format, strategy: partition, maxSubjects }),
+    () => base.dryRunAll(files, { format, hitPolicy, strategy: partition, maxSubjects }),
     [active, maxSubjects],
   );
   const more = (): void => setMaxSubjects(maxSubjects * 4);

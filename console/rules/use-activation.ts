@@ -20,7 +20,14 @@ export function useActivation(): Activation {
   return {
     ...task,
     publish: (): void =>
-      change(() => base.publish(draft.files, { format: draft.format, strategy: draft.partition, replacing })),
+      change(() =>
+        base.publish(draft.files, {
+          format: draft.format,
+          hitPolicy: draft.hitPolicy,
+          strategy: draft.partition,
+          replacing,
+        }),
+      ),
     activate: (version: number): void => change(() => base.activate(version, { replacing })),
   };
 }

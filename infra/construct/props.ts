@@ -56,6 +56,8 @@ export type RuleBaseProps = {
   /** Files or folders, as `ponens deploy` takes them. */
   rules: string | string[];
   format?: RuleFormat;
+  /** For decision tables that name none, such as `F` or `C+`. */
+  hitPolicy?: string;
   encoding?: string;
   partition?: PartitionOptions;
   /** A deployment sets only those that differ from the last one's. One that is taken out goes back to its default. */

@@ -22,7 +22,7 @@ const RULE_FILE: RegExp = /^[^.].*\.(?:rules|rul|horn)$/i;
 
 /** Throws for bad rules, so that they stop the synthesis and not the deployment. */
 export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits: Limits): RulesLayer {
-  const { rules, encoding, format, partition }: RuleBaseProps = props;
+  const { rules, encoding, format, hitPolicy, partition }: RuleBaseProps = props;
   const files: RuleFile[] = listRuleFiles([rules].flat()).map(
     (file: string): RuleFile => ({ file, text: decodeText(readFileSync(file), { file, encoding }) }),
   );
@@ -32,12 +32,16 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
   }
   const onWarning = (warning: Diagnostic): void =>
     Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
-  const { data, files: tableFiles } = packData(compile(files, { format, partition, limits, onWarning }), props);
+  const { data, files: tableFiles } = packData(
+    compile(files, { format, hitPolicy, partition, limits, onWarning }),
+    props,
+  );
   // Only the file names are kept, so that deploying from another checkout does not publish a new version.
   const named: RuleFile[] = files.map(({ file = "", text }: RuleFile): RuleFile => ({ file: basename(file), text }));
   const document: string = JSON.stringify({
     files: named,
     format,
+    hitPolicy,
     partition,
     ...(data.length > 0 && { data }),
   } satisfies RulesDocument);

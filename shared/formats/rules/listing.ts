@@ -7,12 +7,15 @@
 import { CompileError, type Diagnostic } from "../../core/errors.ts";
 import { printName, printValue } from "../../language/print/term.ts";
 import { MAX_DIAGNOSTICS } from "../../language/syntax/problems.ts";
+import type { Source } from "../../language/syntax/sources.ts";
 import type { RuleOptions } from "./rule-format.ts";
 
 export type ListingOptions = RuleOptions & {
   file: string | undefined;
   /** Whether this is the only file of its rule base. */
   alone: boolean;
+  /** The base's files that are `.rules` already, whose declarations a reader may need. */
+  siblings?: readonly Source[];
   /** A prefix for generated rule names, used when several files form one base. */
   prefix: string;
   /**
@@ -49,6 +52,12 @@ export type AppendedRule = {
 
 export type Fault = Origin & Pick<Diagnostic, "message"> & Partial<Pick<Diagnostic, "hint" | "code">>;
 
+/** Is given the language's warnings about the file. `superseded` are those of them that its own say better. */
+export type Search = (found: readonly Diagnostic[]) => {
+  warnings: (Fault & { code: string })[];
+  superseded: Diagnostic[];
+};
+
 export const LINE_WIDTH: number = 120;
 
 /** Characters that could end a comment early, or control the terminal that shows it. */
@@ -65,6 +74,7 @@ export class Listing {
   readonly #appended: { text: string; origin: Origin }[] = [];
   readonly #faults: Diagnostic[] = [];
   readonly #warnings: Diagnostic[] = [];
+  readonly #searches: Search[] = [];
   #length: number = 0;
 
   constructor(options: ListingOptions) {
@@ -127,6 +137,20 @@ export class Listing {
       const message = `there are more warnings than the ${MAX_DIAGNOSTICS} shown`;
       this.#warnings.push(this.#diagnostic("warning", { line: fault.line, code: "too-many-warnings", message }));
     }
+  }
+
+  /** Adds a search for warnings that takes time, and so runs only if warnings are asked for. */
+  defer(search: Search): void {
+    this.#searches.push(search);
+  }
+
+  /** Runs the deferred searches on the language's warnings for the base, and gives the warnings that then stand. */
+  review(found: readonly Diagnostic[]): Diagnostic[] {
+    const own = found.filter(({ file }) => file === this.options.file);
+    const results = this.#searches.map((search) => search(own));
+    const superseded = new Set(results.flatMap((result) => result.superseded));
+    const added = results.flatMap(({ warnings }) => warnings.map((fault) => this.#diagnostic("warning", fault)));
+    return [...found.filter((warning) => !superseded.has(warning)), ...added];
   }
 
   /** Records an error without throwing, so that one run reports every bad line. */

@@ -8,14 +8,15 @@ import { listHornRules } from "./horn-rules.ts";
 import { Listing } from "./listing.ts";
 import { listRsesRules } from "./rses-rules.ts";
 import { RULE_FORMATS, type RuleFormat, type RuleOptions, ruleOptionsOf, tellRuleFormat } from "./rule-format.ts";
-import { listTableRules } from "./table-rules.ts";
+import { hitPolicyOf } from "./tables/hit-policy.ts";
+import { listTableRules } from "./tables/read.ts";
 
 export { RULE_FORMATS, type RuleFormat, tellRuleFormat };
 
 export type RuleFileOptions = RuleOptions & { limits?: Pick<Limits, "sourceBytes"> | undefined };
 
 /** Diagnostics in `sources`, and the lines of their rules, point into the original files. */
-export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[] };
+export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[]; listings: Listing[] };
 
 const READERS: Record<Exclude<RuleFormat, "rules">, (text: string, listing: Listing) => void> = {
   rses: (text, listing) => listRsesRules(text, listing, listing.options.alone),
@@ -42,7 +43,10 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
   );
   const several: boolean = formats.filter((format: RuleFormat): boolean => format !== "rules").length > 1;
   const prefixes: string[] = several ? prefixesOf(files) : [];
-  const shared = { ...ruleOptionsOf(options), alone: files.length === 1, sourceBytes };
+  const siblings = files.filter((_, index) => formats[index] === "rules");
+  const hitPolicy = hitPolicyOf(options.hitPolicy);
+  const shared = { ...ruleOptionsOf(options), hitPolicy, alone: files.length === 1, siblings, sourceBytes };
+  const listings: Listing[] = [];
   const warnings: Diagnostic[] = [];
   const faults: Diagnostic[] = [];
 
@@ -55,6 +59,7 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
       refuseData(text, listing);
       READERS[format](text, listing);
       warnings.push(...listing.warnings);
+      listings.push(listing);
       return { ...source, text: listing.finish(), originOf: originsIn(text, listing) };
     } catch (error: unknown) {
       if (!(error instanceof CompileError)) throw error;
@@ -63,12 +68,24 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
     }
   });
   if (faults.length > 0) throw new CompileError(faults);
-  return { sources, warnings };
+  if (hitPolicy !== undefined && !formats.includes("table")) {
+    const message = `the hit policy ${hitPolicy} has no effect: it is for decision tables in CSV files and workbooks`;
+    warnings.push({
+      severity: "warning",
+      code: "unused-hit-policy",
+      message,
+      file: files[0]?.file,
+      line: 1,
+      column: 1,
+    });
+  }
+  return { sources, warnings, listings };
 }
 
 /** The readers' warnings together with the language's, in the order of the files and their lines. */
-export function mergeWarnings({ sources, warnings }: RuleSources, others: Diagnostic[]): Diagnostic[] {
-  if (sources.every(({ originOf }) => originOf === undefined)) return others;
+export function mergeWarnings({ sources, warnings, listings }: RuleSources, found: Diagnostic[]): Diagnostic[] {
+  if (listings.length + warnings.length === 0) return found;
+  const others = listings.reduce((left, listing) => listing.review(left), found);
   const order = new Map(sources.map(({ file }, index) => [file, index]));
   const rank = ({ code, file }: Diagnostic): number =>
     code === "too-many-warnings" ? sources.length : (order.get(file) ?? 0);

@@ -10,9 +10,11 @@ export type RuleFormat = (typeof RULE_FORMATS)[number];
 export type RuleOptions = {
   /** By default it is detected from each file's name and content. */
   format?: RuleFormat | undefined;
+  /** For decision tables that name none: a letter such as `F` or `C+`, or a name such as `first`. */
+  hitPolicy?: string | undefined;
 };
 
-export const RULE_OPTIONS: readonly (keyof RuleOptions)[] = ["format"];
+export const RULE_OPTIONS: readonly (keyof RuleOptions)[] = ["format", "hitPolicy"];
 
 /** Picks the options for reading rules from among others, such as a command's flags. */
 export function ruleOptionsOf(given: RuleOptions): RuleOptions {

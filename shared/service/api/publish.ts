@@ -9,7 +9,8 @@ import {
 import type { Diagnostic } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
-import type { RuleFormat } from "../../formats/rules/rule-files.ts";
+import { type RuleOptions, ruleOptionsOf } from "../../formats/rules/rule-format.ts";
+import { hitPolicyOf } from "../../formats/rules/tables/hit-policy.ts";
 import { backOff } from "../queue/backoff.ts";
 import type { Service } from "../service.ts";
 import { CONFLICTS_TRIED, DataWrite } from "../shared-data/commit.ts";
@@ -44,7 +45,7 @@ import { outOfTime, Refusal } from "./problems.ts";
 import { checkRuleQuota, DEFAULT_TABLE_BYTES, readQuotas } from "./quotas.ts";
 import type { BaseInfo, Published } from "./responses.ts";
 
-export type BaseSource = { files: RuleFile[]; format?: RuleFormat; partition?: PartitionOptions };
+export type BaseSource = RuleOptions & { files: RuleFile[]; partition?: PartitionOptions };
 
 /** Without `defaultQuotas`, only the tenant's own quotas apply. */
 export type Publisher = {
@@ -114,6 +115,7 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
     replaced: before?.generation === generation ? before.version : undefined,
     ruleCount,
     format,
+    hitPolicy: hitPolicyOf(publication.hitPolicy),
     strategy: rules.partition.strategy,
     partition: partitionText(partition),
     digest,
@@ -127,22 +129,28 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
 export function compileVersion(source: BaseSource, limits: Limits): Compiled & { artifact: string; digest: string } {
   const compiled = compileWithWarnings(source, limits);
   const artifact = artifactText(compiled.rules.artifact());
-  const digest = createHash("sha256").update(JSON.stringify(source.files)).update(artifact).digest("hex");
+  // Two policies may compile to the same rules, as C and R do.
+  const hitPolicy = hitPolicyOf(source.hitPolicy) ?? "";
+  const digest = createHash("sha256")
+    .update(JSON.stringify(source.files))
+    .update(artifact)
+    .update(hitPolicy)
+    .digest("hex");
   return { ...compiled, artifact, digest };
 }
 
 /** For a route that is given the rules again with each page. Warnings come with the first, and would only slow the rest. */
 export function compileForPage(source: BaseSource, limits: Limits, isFirst: boolean): Compiled {
   if (isFirst) return compileWithWarnings(source, limits);
-  const { files, format, partition } = source;
-  return { rules: compile(files, { format, partition, limits }), warnings: [] };
+  const { files, partition } = source;
+  return { rules: compile(files, { ...ruleOptionsOf(source), partition, limits }), warnings: [] };
 }
 
-export function compileWithWarnings({ files, format, partition }: BaseSource, limits: Limits): Compiled {
+export function compileWithWarnings(source: BaseSource, limits: Limits): Compiled {
   const all: Diagnostic[] = [];
-  const rules: RuleBase = compile(files, {
-    format,
-    partition,
+  const rules: RuleBase = compile(source.files, {
+    ...ruleOptionsOf(source),
+    partition: source.partition,
     limits,
     onWarning: (each: Diagnostic): undefined => void all.push(each),
   });

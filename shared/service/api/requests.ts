@@ -105,6 +105,11 @@ export const ruleFilesSchema = z.strictObject({ files: z.array(ruleFileSchema).m
 
 export const sourceQuery = z.strictObject({
   format: z.enum(RULE_FORMATS).optional().describe("By default, told from the name and content"),
+  hitPolicy: z
+    .string()
+    .max(32)
+    .optional()
+    .describe("For decision tables that name none: U, F, P, A, C, C+, C<, C>, C#, R, O, or a name such as collect-sum"),
   file: z.string().max(1024).optional().describe("The name of a body that is one file, for diagnostics"),
   encoding: z.string().optional().describe("The code page of text that is not Unicode"),
   strategy: z.string().optional().describe("The partition strategy"),

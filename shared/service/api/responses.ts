@@ -168,6 +168,7 @@ const versionSchema = z
     replaced: z.int().optional().describe("The version that was active until this one was published"),
     ruleCount: z.int(),
     format: z.string().optional(),
+    hitPolicy: z.string().optional().describe("The hit policy that was given for decision tables, if any"),
     strategy: z.string(),
     partition: z.string().optional().describe("The partition that was asked for, if any, as ?strategy= takes it"),
     digest: z.string(),

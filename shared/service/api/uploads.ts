@@ -28,7 +28,7 @@ export const RULE_UPLOADS: Record<string, z.ZodType> = {
 
 export async function readRuleSource(
   request: HttpRequest,
-  { format, file, encoding, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
+  { format, hitPolicy, file, encoding, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
   { sourceBytes }: Limits,
   json: JsonForm = { schema: jsonSourceSchema, slack: 0 },
 ): Promise<RuleRequest> {
@@ -45,6 +45,7 @@ export async function readRuleSource(
   return {
     files,
     format,
+    hitPolicy,
     partition: { strategy, threshold, criterion },
     ...((data.parameters ?? data.tables) && { given: data }),
     ...(state !== undefined && { state }),

@@ -21,6 +21,8 @@ export type VersionDescription = {
   ruleCount: number;
   /** The format that the publisher named, if any. */
   format?: string;
+  /** The hit policy that the publisher gave for decision tables, if any. */
+  hitPolicy?: string;
   strategy: string;
   /** The partition that the publisher asked for, if any, as `STRATEGY[:THRESHOLD][:CRITERION]`. */
   partition?: string;

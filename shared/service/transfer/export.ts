@@ -112,10 +112,10 @@ async function* versionSteps({ table }: Service, base: FoundBase, at: Position):
   do {
     const { entries, next } = await listVersions(table, base, { limit: 1, after });
     after = next;
-    for (const { version, publishedAt, publishedBy, replaced, format, partition } of entries) {
+    for (const { version, publishedAt, publishedBy, replaced, format, hitPolicy, partition } of entries) {
       const files = await readSource(table, { ...base, version });
       if (files === undefined) throw changed(base);
-      const described = { version, publishedAt, publishedBy, replaced, partition };
+      const described = { version, publishedAt, publishedBy, replaced, hitPolicy, partition };
       yield {
         record: { type: "version", ...described, format: format as RecordOf<"version">["format"], files },
         position: { ...at, stage: next === undefined ? "data" : "versions", after },

@@ -98,6 +98,7 @@ export const baseRecordSchema = z
       publishedBy: z.string().max(64),
       replaced: version.optional(),
       format: sourceQuery.shape.format,
+      hitPolicy: sourceQuery.shape.hitPolicy,
       partition: z.string().max(4096).optional(),
       files: ruleFilesSchema.shape.files,
     }),

@@ -1,4 +1,6 @@
 /** DMN's hit policies, which say what a decision table gives when several rows match. */
+import { PonensError } from "../../../core/errors.ts";
+import { quote } from "../../../core/phrases.ts";
 
 export const HIT_POLICIES = ["U", "F", "P", "A", "C", "C+", "C<", "C>", "C#", "R", "O"] as const;
 
@@ -34,4 +36,14 @@ export function readHitPolicy(text: string): HitPolicy | undefined {
 /** The letter with its name, as in `C+ (collect sum)`. */
 export function describeHitPolicy(policy: HitPolicy): string {
   return `${policy} (${NAMES[policy]})`;
+}
+
+/** Reads the option `hitPolicy`. Throws a `bad-option` error. */
+export function hitPolicyOf(given: string | undefined): HitPolicy | undefined {
+  if (given === undefined) return undefined;
+  // In a URL's query, a plus sign that was not escaped arrives as a space.
+  const policy = typeof given === "string" ? readHitPolicy(given.replace(/^c $/i, "C+")) : undefined;
+  if (policy !== undefined) return policy;
+  const message = `unknown hit policy ${quote(String(given))}; the policies are ${HIT_POLICIES.join(", ")}`;
+  throw new PonensError("bad-option", message);
 }

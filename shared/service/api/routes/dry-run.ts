@@ -55,14 +55,15 @@ export const DRY_RUN_ROUTES: Route[] = [
     path: `${BASE}/dry-run/follow`,
     summary: "What these rules would do to subjects that are sent the messages of a dry run. Nothing is stored",
     access: { allOf: ["deploy", "read"] },
-    query: sourceQuery.pick({ format: true, strategy: true, threshold: true, criterion: true }),
+    query: sourceQuery.pick({ format: true, hitPolicy: true, strategy: true, threshold: true, criterion: true }),
     uploads: { "application/json": followSchema },
     result: followedSchema,
-    handle: async ({ api, request, path, query: { format, ...partition } }): Promise<Followed> => {
+    handle: async ({ api, request, path, query: { format, hitPolicy, ...partition } }): Promise<Followed> => {
       const active = await loadBase(api, path);
       const limit = { bytes: api.config.limits.sourceBytes + INBOX_BYTES, name: "followBodyBytes" };
       const { files, deployedAt, inboxes, ...given } = validate(followSchema, readJson(request, limit), "body");
-      const { rules } = compileForPage({ files: decodeJsonFiles(files), format, partition }, api.config.limits, false);
+      const source = { files: decodeJsonFiles(files), format, hitPolicy, partition };
+      const { rules } = compileForPage(source, api.config.limits, false);
       checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
       const proposed = await supposeData(api, active, rules, given);
       const deploy = { proposed, active, deployedAt: parseTime(deployedAt), remainingMs: request.remainingMs };

@@ -1,6 +1,6 @@
 /** The cells of a decision table as tests: `> 80`, `10..20`, `L, M`, `!= L`. Values stay as they were written. */
-import type { Comparison } from "../../language/program.ts";
-import { CellError, quote } from "../input-error.ts";
+import type { Comparison } from "../../../language/program.ts";
+import { CellError, quote } from "../../input-error.ts";
 
 export type Bound = { operator: Comparison; value: string };
 

@@ -1,14 +1,14 @@
 /** The values in a decision table. Each attribute has one type, and the table one decimal mark. */
 
-import { isNoValue } from "../../core/records/spellings.ts";
-import type { Value, ValueType } from "../../core/value.ts";
-import { CellError, quote } from "../input-error.ts";
-import type { ReadOptions } from "../options.ts";
-import type { CellRow, Header } from "../rows.ts";
-import { readBoolean, readTrueOrFalse } from "../text/cells.ts";
-import { NumberReader } from "../text/numbers.ts";
-import { type Literal, literalOf } from "./literals.ts";
-import type { CellTest } from "./table-tests.ts";
+import { isNoValue } from "../../../core/records/spellings.ts";
+import type { Value, ValueType } from "../../../core/value.ts";
+import { CellError, quote } from "../../input-error.ts";
+import type { ReadOptions } from "../../options.ts";
+import type { CellRow, Header } from "../../rows.ts";
+import { readBoolean, readTrueOrFalse } from "../../text/cells.ts";
+import { NumberReader } from "../../text/numbers.ts";
+import { type Literal, literalOf } from "../literals.ts";
+import type { CellTest } from "./cell-tests.ts";
 
 export class TableValues {
   readonly #numbers: NumberReader;

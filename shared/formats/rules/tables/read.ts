@@ -1,14 +1,14 @@
 /** Decision tables: a column for each attribute, a rule in each row. */
 
-import type { Value } from "../../core/value.ts";
-import { printName, printValue } from "../../language/print/term.ts";
-import { CellError, InputError, quote } from "../input-error.ts";
-import type { InputWarning } from "../options.ts";
-import { byLines, type CellRow, type Header, type Parser, type Row } from "../rows.ts";
-import { CsvParser } from "../tables/csv-parser.ts";
-import type { Listing } from "./listing.ts";
-import { type Bound, type CellTest, isAnything, readCellTest } from "./table-tests.ts";
-import { TableValues } from "./table-values.ts";
+import type { Value } from "../../../core/value.ts";
+import { printName, printValue } from "../../../language/print/term.ts";
+import { CellError, InputError, quote } from "../../input-error.ts";
+import type { InputWarning } from "../../options.ts";
+import { byLines, type CellRow, type Header, type Parser, type Row } from "../../rows.ts";
+import { CsvParser } from "../../tables/csv-parser.ts";
+import type { Listing } from "../listing.ts";
+import { type Bound, type CellTest, isAnything, readCellTest } from "./cell-tests.ts";
+import { TableValues } from "./cell-values.ts";
 
 type Role = "condition" | "conclusion" | "name" | "description";
 type Column = { index: number; attribute: string; role: Role };
