@@ -13,7 +13,7 @@ export class InputError extends PonensError {
     file: string | undefined,
     line: number,
     problem: string,
-    code: "bad-input" | "ambiguous-input" | "bad-export" = "bad-input",
+    code: "bad-input" | "ambiguous-input" | "bad-export" | "limit-exceeded" = "bad-input",
   ) {
     super(code, `${describePlace(file, line)}${problem}`);
     this.file = file;

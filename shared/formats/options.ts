@@ -3,7 +3,7 @@ import { PonensError } from "../core/errors.ts";
 import { describePlace, type InputError, quote } from "./input-error.ts";
 
 export type ReadOptionName =
-  "inputFormat" | "encoding" | "delimiter" | "headerLine" | "decimal" | "dateOrder" | "zone" | "timeUnit";
+  "inputFormat" | "sheet" | "encoding" | "delimiter" | "headerLine" | "decimal" | "dateOrder" | "zone" | "timeUnit";
 
 /** Each is text, just as a flag or a query parameter gives it. The readers check them. */
 export type ReadSettings = { [Name in ReadOptionName]?: string };
@@ -17,6 +17,7 @@ export const READ_OPTIONS: readonly ReadOption[] = [
     description: "the format of the input, where its content does not tell",
     choices: ["csv", "tsv", "json", "jsonl", "rses"],
   },
+  { name: "sheet", placeholder: "name", description: "the sheet to read, of a workbook that has several" },
   {
     name: "encoding",
     placeholder: "name",
@@ -54,6 +55,8 @@ export type Progress = { bytes: number; rows: number };
 export type ReadOptions = ReadSettings & {
   /** Names the input in messages. */
   file?: string;
+  /** The table of shared data that is being read. A workbook's sheet of this name is the default. */
+  tableName?: string;
   spell?: Spell;
   onWarning?: (warning: InputWarning) => void;
   /** Called after each 64 KiB at most. */

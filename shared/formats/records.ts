@@ -71,7 +71,7 @@ export function findColumn(columns: readonly string[], name: string): string | u
   return alike.length === 1 ? alike[0] : undefined;
 }
 
-type NamedColumn = { name: string; index: number; read: (cell: string) => Value | undefined };
+type NamedColumn = { name: string; index: number; read: (cell: string, stored?: number) => Value | undefined };
 
 function recordConverter(header: Header | undefined, options: RecordOptions): Converter<DataRecord> {
   const columns: NamedColumn[] = header ? nameColumns(header, options) : [];
@@ -94,7 +94,7 @@ function nameColumns({ columns, types, decision, delimiter, line }: Header, opti
     if (named.has(name))
       throw new InputError(options.file, line, `two columns are named ${quote(name)}; rename or remove one`);
     const type: CellType = { type: types?.[index] };
-    named.set(name, { name, index, read: (cell: string): Value | undefined => readCell(cell, type, numbers) });
+    named.set(name, { name, index, read: (cell, stored) => readCell(cell, type, numbers, stored) });
   }
   options.onHeader?.({ columns: [...named.keys()], ...(decision === undefined ? {} : { decision }) });
   return [...named.values()];

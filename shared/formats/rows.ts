@@ -16,10 +16,15 @@ export type Header = {
   decision?: string;
   /** Each column's type, where the file declares it. */
   types?: ValueType[];
+  /** The name of a workbook's sheet. Column 0 is then its column A, and a line is its row. */
+  sheet?: string;
 };
 
+/** What a workbook knows of a cell beside its text: the number that it holds, or why it has no value. */
+export type Typed = number | { fault: string } | undefined;
+
 /** One trimmed cell for each column. */
-export type CellRow = { kind: "cells"; line: number; cells: string[] };
+export type CellRow = { kind: "cells"; line: number; cells: string[]; typed?: Typed[] };
 
 /** `isListed` says that it stood in the file's own array, and `element` that it was split from a batch. */
 export type ObjectRow = {

@@ -1,12 +1,15 @@
-/** Turns bytes into rows: decodes them, detects the format from the first lines, and reports progress. */
+/** Turns bytes into rows: unpacks and decodes them, detects the format from the first lines, and reports progress. */
 
-import { InputError } from "./input-error.ts";
+import { ArchiveError } from "./archives/archive-error.ts";
+import { unpackStream } from "./archives/unpack.ts";
+import { InputError, quote } from "./input-error.ts";
 import { JsonParser } from "./json/parser.ts";
-import type { Progress, ReadOptions } from "./options.ts";
+import { type Progress, type ReadOptions, spellOption, warn } from "./options.ts";
 import { byLines, type Parser, type Row } from "./rows.ts";
 import { CsvParser } from "./tables/csv-parser.ts";
 import { RsesTableParser } from "./tables/rses-table.ts";
 import { Decoder } from "./text/decode.ts";
+import { readWorkbookRows } from "./workbook/data-rows.ts";
 
 /** A stream, or all the bytes at once. */
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array> | Uint8Array;
@@ -19,6 +22,33 @@ const MAX_PREAMBLE: number = 1024 * 1024;
 /** Rows come in lazy batches, since a promise for each row at each stage would cost more than the parsing. */
 export async function* readRows(
   bytes: Bytes,
+  options: ReadOptions,
+  wanted: ReadonlySet<string>,
+  progress: Progress,
+): AsyncGenerator<Iterable<Row>> {
+  try {
+    const content = await unpackStream(bytes instanceof Uint8Array ? [bytes] : bytes);
+    if ("text" in content) {
+      if (options.sheet !== undefined)
+        warn(
+          options,
+          "no-sheets",
+          `this is no workbook, so ${spellOption(options, "sheet", quote(options.sheet))} has no effect`,
+        );
+      return yield* readTextRows(content.text, options, wanted, progress);
+    }
+    progress.bytes = content.workbook.length;
+    for (const rows of readWorkbookRows(content.workbook, options, wanted)) {
+      yield rows;
+      options.onProgress?.({ ...progress });
+    }
+  } catch (error) {
+    throw error instanceof ArchiveError ? new InputError(options.file, error.line, error.message, error.code) : error;
+  }
+}
+
+async function* readTextRows(
+  chunks: AsyncIterable<Uint8Array>,
   options: ReadOptions,
   wanted: ReadonlySet<string>,
   progress: Progress,
@@ -38,7 +68,7 @@ export async function* readRows(
     return parser.push(head);
   }
 
-  for await (const chunk of bytes instanceof Uint8Array ? [bytes] : bytes) {
+  for await (const chunk of chunks) {
     for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
       const piece: Uint8Array = chunk.subarray(start, start + PIECE_BYTES);
       progress.bytes += piece.length;
@@ -75,5 +105,5 @@ function tellFormat(head: string, ended: boolean, file: string | undefined): For
   const complete: number = ended ? Number.POSITIVE_INFINITY : lines.length - (head.endsWith("\n") ? 0 : 1);
   if (complete < 2) return undefined;
   if (/^ATTRIBUTES\s+\d+$/i.test(/^TABLE\b/i.test(first) ? second : first) || /^TABLE\s+"/.test(first)) return "rses";
-  return first === "[" || /\.(?:json|jsonl|ndjson)$/i.test(file ?? "") ? "json" : "csv";
+  return first === "[" || /\.(?:json|jsonl|ndjson)(?:\.gz)?$/i.test(file ?? "") ? "json" : "csv";
 }

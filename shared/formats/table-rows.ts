@@ -27,10 +27,12 @@ type ReadRow = { line: number; values: unknown[] };
 
 type Reading = { table: Table; zone: string | undefined; options: ReadOptions };
 
-type ReadText = (text: string) => Value | undefined;
+type ReadText = (text: string, stored?: number) => Value | undefined;
 
 /** How Excel saves a number of 12 digits or more, such as a card number or a bar code. */
 const SHORTENED_NUMBER: RegExp = /^\d(?:[.,]\d{1,5})?E\+[1-9]\d$/;
+/** A workbook keeps 15 digits of such a number, and zeros stand for the rest. */
+const ROUNDED_NUMBER: RegExp = /^[1-9]\d{14}0+$/;
 
 /**
  * Reads CSV, TSV, JSON, JSON Lines or an RSES table. A slot takes the column or field of its name, or of its `from`. A
@@ -42,7 +44,7 @@ export async function readTableRows(
   name: string,
   given: ReadOptions = {},
 ): Promise<Table> {
-  const options = resolveOptions({ ...given, onBadRecord: undefined });
+  const options = resolveOptions({ ...given, tableName: name, onBadRecord: undefined });
   const reading: Reading = { table: rules.table(name), zone: rules.declarations.zone, options };
   const wanted = new Set(reading.table.slots.flatMap(namesOf).map(looseName));
   const start = (header: Header | undefined): Converter<ReadRow> =>
@@ -89,7 +91,7 @@ function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Readin
     warned = true;
   };
   const type: CellType = { type: slot.type, onMissing };
-  return (text) => readCell(text, type, numbers);
+  return (text, stored) => readCell(text, type, numbers, stored);
 }
 
 function columnOf(slot: Slot, header: Header, { table, options }: Reading): Column | undefined {
@@ -117,10 +119,11 @@ function cellRows(header: Header, reading: Reading): Converter<ReadRow> {
       .flatMap(({ column }) => column ?? []),
   );
   return (row, guard) => {
-    const { line, cells } = row as CellRow;
+    const { line, cells, typed } = row as CellRow;
     for (const column of identifiers) {
       const cell = cells[column.index] ?? "";
-      if (!SHORTENED_NUMBER.test(cell)) continue;
+      const isRounded = typed?.[column.index] !== undefined && ROUNDED_NUMBER.test(cell);
+      if (!isRounded && !SHORTENED_NUMBER.test(cell)) continue;
       const problem = `column ${quote(column.name)}: ${quote(cell)} looks like a long number whose last digits a spreadsheet has dropped`;
       warn(
         reading.options,

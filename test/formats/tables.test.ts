@@ -117,7 +117,7 @@ describe("a number that could be read in two ways", () => {
 describe("a refusal names its line and cause", () => {
   test.each([
     ["", "line 1: the input is empty"],
-    ["PK\u0003\u0004…", "line 1: this file is a workbook or a zip archive; save the sheet as CSV"],
+    ["PK\u0003\u0004…", "line 1: this workbook or zip archive is cut short or damaged"],
     ["rpm,site\n1,a\nabout 2,b\n", 'line 3: column "rpm": "about 2" is not a number'],
     ["rpm,site\n#DIV/0!,a\n", "is not a number but a spreadsheet's error"],
     ["rpm,site\n5%,a\n", "write a percentage as a plain number"],

@@ -27,7 +27,7 @@ import { TimeReader } from "../text/times.ts";
 import { type Column, columnLike, namedColumns, onlyColumn } from "./columns.ts";
 import type { CellGuard, Converter, DataRow } from "./look-ahead.ts";
 
-type ReadValue = (cell: string) => Value | undefined;
+type ReadValue = (cell: string, stored?: number) => Value | undefined;
 type FedColumn = Column & { feed: Feed };
 
 export function tableEvents(header: Header, { feeds, options, times }: EventContext): Converter<ReadEvent> {
@@ -63,7 +63,7 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
     for (const { name, index } of nested) {
       const cell = cells[index] ?? "";
       if (cell === "" || !(feeds.readsWholeRecord || feeds.starts.get(name) || /^[[{]/.test(cell))) continue;
-      setField(set, name, composed(cell));
+      setField(set, name, guard.read(header.columns[index] ?? name, cell, composed));
       hasFed = true;
     }
     for (const { name, index, feed, read } of columns) {
@@ -115,7 +115,7 @@ function cellReaders(
       },
     };
     if (feed?.texts.size) type.knows = (text: string): boolean => feed.texts.has(text);
-    return (cell: string): Value | undefined => readCell(cell, type, numbers);
+    return (cell, stored) => readCell(cell, type, numbers, stored);
   };
 }
 

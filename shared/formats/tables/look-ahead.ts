@@ -4,8 +4,9 @@
  */
 import { type Ambiguity, CellError, InputError, quote } from "../input-error.ts";
 import { type Progress, type ReadOptions, warn } from "../options.ts";
-import type { CellRow, Header, ObjectRow, Row } from "../rows.ts";
+import type { CellRow, Header, ObjectRow, Row, Typed } from "../rows.ts";
 import { type Bytes, readRows } from "../source.ts";
+import { describeCell } from "../workbook/references.ts";
 
 export type DataRow = CellRow | ObjectRow;
 
@@ -30,10 +31,18 @@ const MAX_HELD_BYTES: number = 8 * 1024 * 1024;
 /** Catches the errors from a row's cells, and keeps the first. */
 export class CellGuard {
   fault: { column: string; error: CellError } | undefined;
+  readonly #typedOf: ((column: string) => Typed) | undefined;
 
-  read<Cell, Result>(column: string, cell: Cell, read: (cell: Cell) => Result): Result | undefined {
+  constructor(typedOf?: (column: string) => Typed) {
+    this.#typedOf = typedOf;
+  }
+
+  /** `read` also gets the number that a workbook's cell holds. */
+  read<Cell, Result>(column: string, cell: Cell, read: (cell: Cell, stored?: number) => Result): Result | undefined {
+    const typed = this.#typedOf?.(column);
     try {
-      return read(cell);
+      if (typeof typed === "object") throw new CellError(typed.fault);
+      return read(cell, typed);
     } catch (error: unknown) {
       if (!(error instanceof CellError)) throw error;
       this.fault ??= { column, error };
@@ -64,6 +73,8 @@ class LookAhead<Result> {
   readonly #progress: Progress;
   #convert: Converter<Result> | undefined;
   #held: Held | undefined;
+  /** A workbook's sheet, and the index of each of its columns. */
+  #sheet: { name: string; columns: Map<string, number> } | undefined;
 
   constructor(options: ReadOptions, conversion: Conversion<Result>, progress: Progress) {
     this.#options = options;
@@ -74,11 +85,14 @@ class LookAhead<Result> {
   *take(rows: Iterable<Row>): Iterable<Result> {
     for (const row of rows) {
       if (row.kind === "header") {
+        if (row.sheet !== undefined)
+          this.#sheet = { name: row.sheet, columns: new Map(row.columns.map((name, index) => [name, index])) };
         this.#convert = this.#conversion.start(row);
         continue;
       }
       this.#convert ??= this.#conversion.start(undefined);
-      const cells: CellGuard = new CellGuard();
+      const typed = row.kind === "cells" ? row.typed : undefined;
+      const cells: CellGuard = new CellGuard(typed && ((column) => typed[this.#sheet?.columns.get(column) ?? -1]));
       const result: Result = this.#convert(row, cells);
       if (this.#held) yield* this.#hold(this.#held, row);
       else if (cells.fault) this.#refuse(row, cells.fault.column, cells.fault.error);
@@ -96,7 +110,7 @@ class LookAhead<Result> {
   #refuse(row: DataRow, column: string, { message, ambiguity }: CellError): void {
     const units: string =
       this.#progress.rows === 0 && looksLikeUnits(row) ? "; if this row holds units, remove it" : "";
-    const element = row.kind === "object" && row.element ? `${row.element.place}: ` : "";
+    const element = row.kind === "object" && row.element ? `${row.element.place}: ` : this.#placeInSheet(row, column);
     const problem: string = `${element}${row.kind === "cells" ? "column" : "field"} ${quote(column)}: ${message}${units}`;
     const error: InputError = new InputError(
       this.#options.file,
@@ -107,6 +121,13 @@ class LookAhead<Result> {
     if (ambiguity) this.#held = { rows: [row], ambiguity, error, since: this.#progress.bytes };
     else if (this.#options.onBadRecord) this.#options.onBadRecord(error);
     else throw error;
+  }
+
+  #placeInSheet({ line }: DataRow, column: string): string {
+    if (this.#sheet === undefined) return "";
+    const { name, columns } = this.#sheet;
+    const index = columns.get(column);
+    return `${index === undefined ? `sheet ${quote(name)}` : describeCell(name, line, index)}, `;
   }
 
   #hold(held: Held, row: DataRow): Iterable<Result> {

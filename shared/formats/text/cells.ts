@@ -15,8 +15,9 @@ export type CellType = {
   onMissing?: (text: string) => void;
 };
 
-/** Returns `undefined` for a missing value. Throws CellError. */
-export function readCell(cell: string, column: CellType, numbers: NumberReader): Value | undefined {
+/** Returns `undefined` for a missing value. `stored` is the number that a workbook's cell holds. Throws CellError. */
+export function readCell(cell: string, column: CellType, numbers: NumberReader, stored?: number): Value | undefined {
+  if (stored !== undefined && column.type === "number") return stored;
   if (cell === "") return undefined;
   const { type }: CellType = column;
   if (type === "number" || type === "boolean") {
@@ -30,6 +31,8 @@ export function readCell(cell: string, column: CellType, numbers: NumberReader):
   const text: string = composed(cell);
   if (column.knows?.(text)) return text;
   if (type === "string") return knownSpelling(text, column) ?? text;
+  // A number whose format makes a code of it, such as 007, is text.
+  if (stored !== undefined) return text === String(stored) ? stored : text;
   return numbers.readIfNumber(text) ?? readTrueOrFalse(text) ?? text;
 }
 
