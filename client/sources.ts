@@ -35,7 +35,7 @@ export class SourcesClient {
   }
 
   async delete(name: string): Promise<void> {
-    await this.#transport.call({ method: "DELETE", path: this.#pathOf(name) });
+    await this.#transport.call({ method: "DELETE", path: this.#pathOf(name), once: true });
   }
 
   /** The URL that a source of this name has, or will have. Some senders give their secret only once they know it. */

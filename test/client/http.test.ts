@@ -35,6 +35,13 @@ describe("calls", () => {
     expect(requests[4]?.headers["idempotency-key"]).not.toBe(requests[0]?.headers["idempotency-key"]);
   });
 
+  test("a deletion whose reply is lost is not repeated, since the repeat would say that there was no such thing", async () => {
+    const { base, requests } = fake(hangUp);
+    for (const kind of [base.sources, base.destinations])
+      await expect(kind.delete("shop")).rejects.toMatchObject({ code: "unreachable" });
+    expect(requests).toHaveLength(2);
+  });
+
   test("the gateway's own 500 is a fault to try again, and no wrong URL", async () => {
     const crash = () =>
       Response.json({ message: "Internal Server Error" }, { status: 500, headers: { "apigw-requestid": "r-1" } });

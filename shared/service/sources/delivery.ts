@@ -70,8 +70,9 @@ export function isAddressed(record: Addressed | Unaddressed): record is Addresse
 function readPayload(request: HttpRequest): unknown {
   const decoder = new Decoder({ encoding: charset(request) });
   const text = decoder.push(readBytes(request, EVENTS_BODY_LIMIT)) + decoder.end();
-  // curl labels JSON as a form by default.
-  if (mediaType(request) !== "application/x-www-form-urlencoded" || /^\s*[[{]/.test(text)) return parseJson(text);
+  // curl labels any body as a form by default, also JSON, XML and plain text.
+  const isForm = mediaType(request) === "application/x-www-form-urlencoded" && /^\s*(?:$|[^\s[{<][^=]*=)/.test(text);
+  if (!isForm) return parseJson(text);
   const form = Object.fromEntries(new URLSearchParams(text));
   return form.payload !== undefined && Object.keys(form).length === 1 ? parseJson(form.payload) : form;
 }

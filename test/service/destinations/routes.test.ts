@@ -122,6 +122,24 @@ test("a test sends what the filter wants, tells how the receiver answered, and i
   expect(await state()).toMatchObject({ status: "ok", waiting: 0, failed: 0 });
 });
 
+test("a test fills the template even if the rules do not yet have the output that the filter names", async () => {
+  const { at, bodies, put } = await setUp({ on: ["+jammed"], body: { text: "{subject} is {added}" } });
+  await service.call("POST", `${at}/test`);
+  await put({ on: ["rejected", "-jammed"], body: { text: "{summary}" } });
+  await service.call("POST", `${at}/test`);
+  expect(bodies()).toEqual([{ text: "test is jammed" }, { text: "test: removed jammed" }]);
+});
+
+test("a reply that repeats the output is quoted only to a key that may read", async () => {
+  const { tenant, path, at, receiver, heat, state } = await setUp({ body: { text: "{subject}" } });
+  receiver.answer = ({ body }, response) => void response.writeHead(400).end(body);
+  await heat("press-7");
+  await expect.poll(async () => (await state()).lastError?.message, PATIENCE).toContain("press-7");
+  const { key } = await tenant.createKey({ scopes: ["deploy"] });
+  for (const route of [at, `${path}/destinations`])
+    expect((await service.call("GET", route, { key })).text).toContain('"message":"the receiver answered 400"');
+});
+
 test("no secret or header value is shown again, and a key that only reads sees no more of the URL than its origin", async () => {
   const { tenant, path, at, created, receiver } = await setUp({ headers: { authorization: "Bearer hush" } });
   const { key } = await tenant.createKey({ scopes: ["read"] });

@@ -181,6 +181,16 @@ describe("the payload", () => {
 });
 
 describe("a verified payload that cannot be used", () => {
+  test("is said not to be JSON if it is text or XML that curl has labelled as a form", async () => {
+    const { base, set, answer } = await startSources();
+    await set("github");
+    for (const body of ["hello", '<order id="1"/>']) {
+      const sent = github(body, { id: body });
+      await answer({ ...sent, headers: { ...sent.headers, "content-type": "application/x-www-form-urlencoded" } });
+      expect((await base.sources.get("shop")).lastRefused).toMatchObject({ id: body, code: "bad-json" });
+    }
+  });
+
   test("is answered with 200, published as a rejection, kept as a dead letter, and shown", async () => {
     const { rig, base, set, post } = await startSources();
     await set("github");

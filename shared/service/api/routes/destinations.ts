@@ -19,7 +19,7 @@ import {
 import { checkWebhook } from "../../destinations/webhook/check.ts";
 import { checkSecret, newSecret } from "../../destinations/webhook/signature.ts";
 import { countOutputs } from "../../store/destinations/contents.ts";
-import { hasScope } from "../access.ts";
+import { type Caller, hasScope } from "../access.ts";
 import { JSON_BODY_LIMIT, readJson } from "../bodies.ts";
 import { readPaged } from "../cursors.ts";
 import { findBase, loadDeclared } from "../lookups.ts";
@@ -39,7 +39,7 @@ export const DESTINATION_ROUTES: Route[] = [
     handle: async ({ api, caller, path }) => {
       const base = await loadDeclared(api, path);
       const described = (await findDestinations(api, base)).map((found) =>
-        describeDestination(api, found, base.rules, hasScope(caller, "deploy")),
+        describeDestination(api, found, base.rules, rightsOf(caller)),
       );
       return { destinations: await Promise.all(described) };
     },
@@ -59,7 +59,7 @@ export const DESTINATION_ROUTES: Route[] = [
       const { secret } = await putWebhook(api, path, path.destination, body);
       const base = await loadDeclared(api, path);
       const found = await findDestination(api, base, path.destination);
-      return { ...(await describeDestination(api, found, base.rules, true)), secret };
+      return { ...(await describeDestination(api, found, base.rules, { mayChange: true, mayRead: true })), secret };
     },
   }),
   defineRoute({
@@ -72,7 +72,7 @@ export const DESTINATION_ROUTES: Route[] = [
     handle: async ({ api, caller, path }) => {
       const base = await loadDeclared(api, path);
       const found = await findDestination(api, base, path.destination);
-      return describeDestination(api, found, base.rules, hasScope(caller, "deploy"));
+      return describeDestination(api, found, base.rules, rightsOf(caller));
     },
   }),
   defineRoute({
@@ -142,3 +142,7 @@ export const DESTINATION_ROUTES: Route[] = [
     },
   }),
 ];
+
+function rightsOf(caller: Caller): { mayChange: boolean; mayRead: boolean } {
+  return { mayChange: hasScope(caller, "deploy"), mayRead: hasScope(caller, "read") };
+}

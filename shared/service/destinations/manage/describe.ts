@@ -13,12 +13,15 @@ import { currentWarnings } from "./fit.ts";
 /** A page must fit in a Lambda response. */
 const PAGE_BYTES: number = 3_000_000;
 
-/** A URL such as Slack's is itself a secret, and a body may hold one. So those are only for one who `mayChange` them. */
+/**
+ * A URL such as Slack's is itself a secret, and a body may hold one. So those are only for one who `mayChange` them. A
+ * receiver's reply may repeat the output, so it is only for one who `mayRead` outputs.
+ */
 export async function describeDestination(
   { table, now }: Service,
   found: Found,
   rules: RuleBase,
-  mayChange: boolean,
+  { mayChange, mayRead }: { mayChange: boolean; mayRead: boolean },
 ): Promise<DestinationInfo> {
   const { name, type, on, id, webhook, state } = found;
   const { delivered, lastDeliveredAt, lastError, failingSince, limited, pausedUntil = 0 } = state;
@@ -41,10 +44,14 @@ export async function describeDestination(
     failed: failed.count,
     truncated: waiting.truncated || failed.truncated || undefined,
     lastDeliveredAt: lastDeliveredAt === undefined ? undefined : formatTime(lastDeliveredAt),
-    lastError: lastError && { ...lastError, at: formatTime(lastError.at) },
+    lastError: lastError && { ...(mayRead ? lastError : withoutReply(lastError)), at: formatTime(lastError.at) },
     pausedUntil: pausedUntil > now() ? formatTime(pausedUntil) : undefined,
     warnings: warnings.length > 0 ? warnings : undefined,
   };
+}
+
+function withoutReply<Failure extends { code: string; status?: number; message: string }>(error: Failure): Failure {
+  return error.code === "http-status" ? { ...error, message: `the receiver answered ${error.status}` } : error;
 }
 
 export async function describeFailures(

@@ -8,7 +8,7 @@ import { outputMessage } from "../../queue/outputs.ts";
 import type { Service } from "../../service.ts";
 import type { ActiveBase } from "../../store/bases.ts";
 import type { Senders } from "../destination.ts";
-import { REJECTED, select } from "../filter.ts";
+import { EVERY_CHANGE, REJECTED, type Selection, select } from "../filter.ts";
 import { outputsMessages, sendToDeliveries } from "../messages.ts";
 import type { TestResult } from "../schemas.ts";
 import type { Found } from "./find.ts";
@@ -59,7 +59,10 @@ function sampleOutput({ tenant, base, version, rules }: ActiveBase, on: string[]
     .flatMap((rule) => (rule.kind === "act" ? rule.actions : []))
     .filter((action) => action.kind === "emit")
     .map(({ name, fields }) => ({ name, fields: named(fields.map((field) => field.name)), rule: TEST }));
-  const wanted = select(on, { added: outputs.map((fact) => ({ ...fact, rule: TEST })), removed: outputs, emitted });
+  const wantedOf = (all: typeof outputs): Selection =>
+    select(on, { added: all.map((fact) => ({ ...fact, rule: TEST })), removed: all, emitted });
+  const known = wantedOf(outputs);
+  const wanted = Object.values(known).some(({ length }) => length > 0) ? known : wantedOf(outputsNamed(on));
   const change: Change = {
     subject: TEST,
     id: null,
@@ -71,6 +74,13 @@ function sampleOutput({ tenant, base, version, rules }: ActiveBase, on: string[]
     stats: { firings: 0, rulesExamined: 0, profilesExamined: 0 },
   };
   return { ...common, type: "change", version, change };
+}
+
+/** A destination may be ready before the version that has its outputs, and its test should still fill a template. */
+function outputsNamed(on: string[] = []): { attribute: string; value: true }[] {
+  return on
+    .filter((entry) => entry !== REJECTED && entry !== EVERY_CHANGE)
+    .map((entry) => ({ attribute: entry.replace(/^[+-]/, ""), value: true }));
 }
 
 function sampleOf(type: string | undefined): Value {
