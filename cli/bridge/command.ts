@@ -1,6 +1,7 @@
 /** `ponens bridge`: between an MQTT broker and a service. */
 import { type Command, Option } from "commander";
 import { addCommand, repeated, wholeNumber } from "../flags/flags.ts";
+import { listedNames } from "../flags/outputs.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { addServiceFlags } from "../remote/flags.ts";
 import { findBroker } from "./broker.ts";
@@ -37,21 +38,17 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--retained", "take the retained messages too, when it first subscribes")
     .optionsGroup("To the broker:")
     .option("--publish <topic>", "publish changes to this topic, such as 'plant/{subject}/changes'")
-    .option("--on <names>", "only these outputs and emitted events, +name, -name or rejected", names)
+    .option("--on <names>", "only these outputs and emitted events, +name, -name or rejected", listedNames)
     .option("--body <json>", "a JSON template, or @FILE, in place of the output as on the queue")
     .action((flags: Flags) => bridge(flags, terminal));
   addServiceFlags(command).addHelpText("after", ENVIRONMENT);
-}
-
-function names(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())];
 }
 
 async function bridge(flags: Flags, terminal: Terminal): Promise<void> {
   const broker = findBroker(flags, terminal.env);
   checkInbound(flags);
   const report = new Report(flags, terminal);
-  const publishing = readPublishing(flags, report);
+  const publishing = await readPublishing(flags, report, terminal);
   const { runBridge } = await import("./run.ts");
   const interrupted = new AbortController();
   // With no listener left, a second Ctrl-C ends the process at once.

@@ -1,12 +1,12 @@
 /** Checks the flags of `ponens bridge`, before anything is connected to. */
-import { readFileSync } from "node:fs";
 import { PonensError } from "../../shared/core/errors.ts";
 import { parseEach } from "../../shared/core/records/batches.ts";
-import { Decoder } from "../../shared/formats/text/decode.ts";
 import { parseTemplate } from "../../shared/service/destinations/template/syntax.ts";
 import { checkTemplate } from "../../shared/service/destinations/template.ts";
-import { UsageError, unreadable } from "../errors.ts";
+import { UsageError } from "../errors.ts";
 import type { JsonFlag } from "../flags/flags.ts";
+import { readTemplate } from "../flags/outputs.ts";
+import type { Terminal } from "../output/terminal.ts";
 import type { ServiceFlags } from "../remote/flags.ts";
 import type { BrokerFlags } from "./broker.ts";
 import type { InboundFlags } from "./inbound.ts";
@@ -42,7 +42,11 @@ export function checkInbound(flags: Flags): void {
   }
 }
 
-export function readPublishing(flags: Flags, report: Report): Publishing | undefined {
+export async function readPublishing(
+  flags: Flags,
+  report: Report,
+  terminal: Terminal,
+): Promise<Publishing | undefined> {
   const { publish, on, body, topic: subscribed = [] } = flags;
   if (publish === undefined) {
     if (on !== undefined || body !== undefined) throw new UsageError("--on and --body need --publish");
@@ -61,7 +65,7 @@ export function readPublishing(flags: Flags, report: Report): Publishing | undef
       `--publish ${show(publish)} matches --topic ${show(loop)}, so changes would come back as readings`,
     );
   if (on?.includes("")) throw new UsageError("--on has an empty name");
-  const template = body === undefined ? undefined : readBody(body);
+  const template = body === undefined ? undefined : await readTemplate(body, terminal);
   try {
     const warnings = [...checkTemplate(publish, "--publish"), ...checkTemplate(template, "--body")];
     for (const warning of warnings) report.warn("doubtful-template", warning);
@@ -69,22 +73,4 @@ export function readPublishing(flags: Flags, report: Report): Publishing | undef
     throw error instanceof PonensError ? new UsageError(error.message) : error;
   }
   return { topic: publish, on, body: template, subscribed };
-}
-
-function readBody(given: string): unknown {
-  const text = given.startsWith("@") ? readText(given.slice(1)) : given;
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new UsageError(`--body must be JSON, or @FILE: ${error instanceof Error ? error.message : error}`);
-  }
-}
-
-function readText(file: string): string {
-  const decoder = new Decoder({ file });
-  try {
-    return decoder.push(readFileSync(file)) + decoder.end();
-  } catch (error) {
-    throw error instanceof PonensError ? error : unreadable(file, error);
-  }
 }

@@ -8,7 +8,12 @@ import { runCommandLine } from "../../cli/program.ts";
 type Options = { stdin?: string | Uint8Array; env?: Record<string, string> };
 
 /** Runs a command in this process. */
-export async function ponens(args: string[], { stdin = "", env = {} }: Options = {}) {
+export async function ponens(args: string[], options?: Options) {
+  return startPonens(args, options).ended;
+}
+
+/** `written` grows while the command runs. */
+export function startPonens(args: string[], { stdin = "", env = {} }: Options = {}) {
   const written = { stdout: "", stderr: "" };
   const collect = (name: keyof typeof written) =>
     new Writable({
@@ -23,8 +28,7 @@ export async function ponens(args: string[], { stdin = "", env = {} }: Options =
     stderr: collect("stderr"),
     env,
   };
-  const code = await runCommandLine(args, streams);
-  return { code, ...written };
+  return { written, ended: runCommandLine(args, streams).then((code) => ({ code, ...written })) };
 }
 
 export function jsonLines(text: string) {

@@ -2,12 +2,10 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { Readable, Writable } from "node:stream";
 import type { MqttClient } from "mqtt";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { runCommandLine } from "../../cli/program.ts";
 import { type BaseClient, Client, pages } from "../../client/http.ts";
-import { jsonLines, scratch } from "../cli/ponens.ts";
+import { jsonLines, scratch, startPonens } from "../cli/ponens.ts";
 import { launch } from "../e2e/launch.ts";
 import { serve } from "../e2e/serve.ts";
 import { PATIENCE, useService } from "../service/api/service.ts";
@@ -49,23 +47,14 @@ async function setUp(settings?: string) {
 
   /** Runs the command in this process. */
   function start(flags: string[], more: Record<string, string> = {}) {
-    const written = { stdout: "", stderr: "" };
-    const collect = (name: keyof typeof written) =>
-      new Writable({
-        write(chunk, _encoding, done) {
-          written[name] += chunk;
-          done();
-        },
-      });
-    const streams = { stdin: Readable.from([]), stdout: collect("stdout"), stderr: collect("stderr") };
-    const closed = runCommandLine(["bridge", ...flags], { ...streams, env: { ...env, ...more } });
+    const { written, ended } = startPonens(["bridge", ...flags], { env: { ...env, ...more } });
     const interrupt = async () => {
       process.emit("SIGINT");
-      return { code: await closed, ...written };
+      return ended;
     };
     onTestFinished(async () => void (await interrupt()));
     const said = (text: string) => until(() => expect(written.stderr).toContain(text));
-    return { written, interrupt, said, ended: closed.then((code) => ({ code, ...written })) };
+    return { written, interrupt, said, ended };
   }
 
   async function bridge(flags: string[], more?: Record<string, string>) {

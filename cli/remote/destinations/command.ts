@@ -4,6 +4,7 @@ import { ApiError, type BaseClient } from "../../../client/http.ts";
 import { counted } from "../../../shared/core/phrases.ts";
 import { EXIT_FAILED, UsageError } from "../../errors.ts";
 import { addCommand, type JsonFlag, readSeconds, wholeNumber } from "../../flags/flags.ts";
+import { refuseStrayFlags, SET_GROUP } from "../../flags/groups.ts";
 import { addSecretFlags, readSecret } from "../../flags/secrets.ts";
 import type { Terminal } from "../../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "../connect.ts";
@@ -17,9 +18,8 @@ type Action = (base: BaseClient, name: string, flags: Flags, terminal: Terminal,
 
 const ACTIONS: Record<string, Action> = { set, show, delete: remove, test, retry, rotate, failures };
 
-/** The headings of the help, each with the actions that take its flags. */
 const GROUPS = {
-  set: { heading: "With set (a flag that is left out keeps its value, and '' clears it):", actions: ["set"] },
+  set: SET_GROUP,
   secret: { heading: "With set or rotate, for a signing secret of your own:", actions: ["set", "rotate"] },
   rotate: { heading: "With rotate:", actions: ["rotate"] },
   failures: { heading: "With failures:", actions: ["failures"] },
@@ -61,11 +61,7 @@ export function register(program: Command, terminal: Terminal): void {
 }
 
 function refuseStrays(command: Command, action: string, url: string | undefined, flags: Flags): void {
-  for (const option of command.options.filter((each) => each.attributeName() in flags)) {
-    const { actions } = Object.values(GROUPS).find(({ heading }) => heading === option.helpGroupHeading) ?? {};
-    if (actions?.includes(action) === false)
-      throw new UsageError(`${option.long} goes with destinations ${actions.join(" or ")}`);
-  }
+  refuseStrayFlags(command, action, Object.values(GROUPS));
   if (action !== "set" && url !== undefined) throw new UsageError(`destinations ${action} takes only one name`);
   // Taken as the service's address, a webhook's URL would be sent the API key.
   if (action === "set" && flags.url !== undefined && (url ?? flags.urlEnv ?? flags.urlFile) === undefined) {

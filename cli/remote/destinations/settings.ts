@@ -1,15 +1,13 @@
 /** Turns the flags of `destinations set` into a webhook's settings. No message here quotes a URL or a header's value. */
-import { buffer } from "node:stream/consumers";
 import { type Command, Option } from "commander";
 import type { DestinationInfo, WebhookSettings } from "../../../client/destinations.ts";
 import { PonensError } from "../../../shared/core/errors.ts";
 import { quote, quoteAll } from "../../../shared/core/phrases.ts";
-import { decodeText } from "../../../shared/formats/text/decode.ts";
-import { describeError, UsageError } from "../../errors.ts";
+import { UsageError } from "../../errors.ts";
 import { repeated } from "../../flags/flags.ts";
+import { listedNames, readTemplate } from "../../flags/outputs.ts";
 import { readSecret, type SecretFlags, secretInFile, secretInVariable } from "../../flags/secrets.ts";
 import type { Terminal } from "../../output/terminal.ts";
-import { nameOf, readBytes } from "../../records/input.ts";
 
 export type SettingFlags = SecretFlags & {
   urlEnv?: string;
@@ -35,7 +33,7 @@ export function addSettingFlags(command: Command): Command {
   return command
     .option("--url-env <variable>", "the environment variable that holds the webhook's URL")
     .option("--url-file <file>", "the file that holds the webhook's URL; - for standard input")
-    .option("--on <names>", "outputs and emitted events, +name, -name or rejected (default: every change)", repeated)
+    .option("--on <names>", "outputs and emitted events, +name, -name or rejected (default: every change)", listedNames)
     .option("--header <name:value>", "a header to send; repeat it for several", repeated)
     .option("--header-env <name=variable>", "a header whose value is in an environment variable", repeated)
     .option("--header-file <name=file>", "a header whose value is in a file; - for standard input", repeated)
@@ -50,7 +48,7 @@ export async function readChanges(url: string | undefined, flags: SettingFlags, 
   const paths = [url, urlFile, secret, secretFile, body?.replace(/^@/, ""), ...headerPaths];
   if (paths.filter((path) => path === "-").length > 1)
     throw new UsageError("standard input can carry only one setting; use a file or a variable for the others");
-  const on = flags.on?.flatMap((names) => names.split(",").map((name) => name.trim())).filter(Boolean);
+  const on = flags.on?.filter(Boolean);
   return {
     url: await readUrl(url, flags, terminal),
     on: on?.length === 0 ? null : on,
@@ -114,21 +112,7 @@ async function readBody({ body, text }: SettingFlags, terminal: Terminal): Promi
   if (text === "" || body === "") return null;
   if (text !== undefined) return { text };
   if (body === undefined) return undefined;
-  if (!body.startsWith("@"))
-    return parseBody(body, (why) => new UsageError(`--body is not JSON (${why}); for a file, write @FILE`));
-  const path = body.slice(1);
-  const file = nameOf(path);
-  const json = decodeText(await buffer(readBytes(path, terminal)), { file });
-  return parseBody(json, (why) => new PonensError("bad-template", `${file} is not JSON (${why})`));
-}
-
-function parseBody(json: string, failure: (why: string) => Error): unknown {
-  let body: unknown;
-  try {
-    body = JSON.parse(json);
-  } catch (error) {
-    throw failure(describeError(error).message);
-  }
-  if (typeof body === "object" && body !== null) return body;
+  const template = await readTemplate(body, terminal);
+  if (typeof template === "object" && template !== null) return template;
   throw new UsageError("--body must be a JSON object or list; for a line of text, use --text");
 }

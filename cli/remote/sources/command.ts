@@ -4,6 +4,7 @@ import type { SourceChange, SourceInfo } from "../../../client/sources.ts";
 import { SCHEME_NAMES, type SchemeName } from "../../../shared/service/sources/schemas.ts";
 import { UsageError } from "../../errors.ts";
 import { addCommand, type JsonFlag, readSeconds, repeated } from "../../flags/flags.ts";
+import { type FlagGroup, refuseStrayFlags, SET_GROUP } from "../../flags/groups.ts";
 import { addSecretFlags, readSecret, type SecretFlags } from "../../flags/secrets.ts";
 import type { Terminal } from "../../output/terminal.ts";
 import { addressOf, labelOf, openBase } from "../connect.ts";
@@ -24,22 +25,26 @@ type SetFlags = SecretFlags & {
 
 type Flags = JsonFlag & ServiceFlags & SetFlags;
 
-const SET_HEADING: string = "With set (a flag that is left out keeps its value, and '' clears it):";
+type Action = (base: BaseClient, name: string, flags: Flags, terminal: Terminal) => Promise<void>;
+
+const ACTIONS: Record<string, Action> = { set, show, delete: remove, rotate };
+
+const SECRET_GROUP: FlagGroup = { heading: "With set or rotate:", actions: ["set", "rotate"] };
 
 export function register(program: Command, terminal: Terminal): void {
-  const description = "List, set, show and delete a base's sources: URLs that Stripe, GitHub, Shopify or others call.";
+  const description = "Manage a base's sources: URLs that Stripe, GitHub, Shopify or others call.";
   const command = addCommand(program, "sources", description, [
     "ponens sources set stripe --verify stripe --subject data.object.customer --time created --secret-env STRIPE_SECRET",
     "ponens sources set github --verify github --subject repository.full_name --secret-file secret.txt",
-    "ponens sources set github --secret-file new-secret.txt --overlap 1h",
+    "ponens sources rotate github --secret-file new-secret.txt --overlap 1h",
     "ponens sources show stripe",
     "ponens sources delete stripe",
   ]);
-  const actions = ["list", "set", "show", "delete"];
+  const actions = ["list", ...Object.keys(ACTIONS)];
   command
     .addArgument(command.createArgument("[action]", "what to do").choices(actions).default("list"))
     .argument("[name]", "the source's name")
-    .optionsGroup(SET_HEADING)
+    .optionsGroup(SET_GROUP.heading)
     .addOption(new Option("--verify <scheme>", "how the sender proves a request").choices(SCHEME_NAMES))
     .option("--subject <path>", "the field that names the subject; of several, the first with a value counts", repeated)
     .option("--time <path>", "the field that holds the time (default: the time of arrival)", repeated)
@@ -49,17 +54,14 @@ export function register(program: Command, terminal: Terminal): void {
     .option("--token-header <name>", "the header that holds the token (default: x-api-key)")
     .option("--drop-equal-bodies", "take a body that was accepted before as a repeat, whatever its id")
     .option("--no-drop-equal-bodies", "go by ids again");
-  addSecretFlags(command)
+  addSecretFlags(command.optionsGroup(SECRET_GROUP.heading))
     .option("--overlap <duration>", "how long earlier secrets are still accepted (default: 1d)", readSeconds)
     .action(async (action: string, name: string | undefined, flags: Flags) => {
-      const stray = command.options.find(
-        (option) => option.helpGroupHeading === SET_HEADING && option.attributeName() in flags,
-      );
-      if (action !== "set" && stray !== undefined) throw new UsageError(`${stray.long} goes with sources set`);
-      if (action === "list" && name !== undefined) throw new UsageError("sources list takes no name; use show");
-      if (action === "list") return list(await openBase(flags, terminal), flags, terminal);
+      refuseStrayFlags(command, action, [SET_GROUP, SECRET_GROUP]);
+      const act = ACTIONS[action];
+      if (act === undefined && name !== undefined) throw new UsageError("sources list takes no name; use show");
+      if (act === undefined) return list(await openBase(flags, terminal), flags, terminal);
       if (name === undefined) throw new UsageError(`name the source, as in: ponens sources ${action} stripe`);
-      const act = action === "set" ? set : action === "show" ? show : remove;
       return act(await openBase(flags, terminal), name, flags, terminal);
     });
   addServiceFlags(command);
@@ -97,10 +99,27 @@ async function set(base: BaseClient, name: string, flags: Flags, terminal: Termi
   }
   const saved = await base.sources.set(name, { ...settings, secret, overlapSeconds: flags.overlap });
   if (flags.json) return terminal.printJson({ ...addressOf(base), ...saved });
-  for (const warning of saved.warnings ?? []) terminal.note(`warning: ${warning}`, "yellow");
+  warnOf(saved, terminal);
   if (saved.oldSecretUntil !== undefined) terminal.note(`The old secret is accepted until ${saved.oldSecretUntil}.`);
   terminal.note(`Source ${name} of ${labelOf(base)} is set. Give the sender this URL:`);
   terminal.print(saved.url);
+}
+
+/** The sender must know the secret, so unlike a destination's it is never made here. */
+async function rotate(base: BaseClient, name: string, flags: Flags, terminal: Terminal): Promise<void> {
+  const secret = await readSecret(flags, terminal);
+  if (secret === undefined)
+    throw new UsageError("give the sender's new secret, with --secret-env, --secret-file or --secret");
+  const settings = withFlags(await base.sources.get(name), {});
+  const saved = await base.sources.set(name, { ...settings, secret, overlapSeconds: flags.overlap });
+  if (flags.json) return terminal.printJson({ ...addressOf(base), ...saved });
+  warnOf(saved, terminal);
+  const old = saved.oldSecretUntil === undefined ? "no more" : `too, until ${saved.oldSecretUntil}`;
+  terminal.note(`Source ${name} of ${labelOf(base)} has a new secret. The old one is accepted ${old}.`);
+}
+
+function warnOf({ name, warnings = [] }: SourceInfo, terminal: Terminal): void {
+  for (const warning of warnings) terminal.note(`warning: source ${name}: ${warning}`, "yellow");
 }
 
 function withFlags(before: SourceInfo | undefined, flags: SetFlags): SourceChange {

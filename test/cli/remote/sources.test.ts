@@ -74,6 +74,22 @@ test("set keeps what is left out, and an empty value clears it", async () => {
   expect(Object.keys(await base.sources.get("shop")).filter((name) => name in kept)).toEqual(["subject"]);
 });
 
+test("rotate changes only the secret, and with no overlap ends all the earlier ones", async () => {
+  const { base, sources, send } = await start();
+  expect(await sources("rotate shop --secret second")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("no source"),
+  });
+  await sources(`${NEW} --header x-extra --secret-env SHOP_SECRET`);
+  const statuses = (amount: number) =>
+    Promise.all([SECRET, "second", "third"].map((secret, index) => send(secret, payment(`c${index}`, amount))));
+  expect((await sources("rotate shop --secret second")).stderr).toContain("The old one is accepted too, until");
+  expect(await statuses(1)).toEqual([202, 202, 401]);
+  expect((await sources("rotate shop --secret third --overlap 0")).stderr).toContain("is accepted no more");
+  expect(await statuses(2)).toEqual([401, 401, 202]);
+  expect(await base.sources.get("shop")).toMatchObject({ subject: "customer", headers: ["x-extra"] });
+});
+
 test("wrong usage is refused with advice", async () => {
   const { sources } = await start();
   const cases = [
@@ -84,6 +100,9 @@ test("wrong usage is refused with advice", async () => {
     ["set shop --subject id --secret a", "--verify"],
     ["set shop --verify github --secret a", "--subject"],
     ["show", "name the source"],
+    ["rotate shop", "give the sender's new secret"],
+    ["rotate shop --secret a --subject id", "--subject goes with sources set"],
+    ["show shop --overlap 0", "--overlap goes with sources set or rotate"],
     ["show shop --subject id", "--subject goes with sources set"],
   ];
   for (const [line = "", advice = ""] of cases)
