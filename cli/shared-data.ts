@@ -13,7 +13,12 @@ import { readBytes, readerOptions, reportWarning } from "./records/input.ts";
 export type SharedDataFlags = DataFlags & JsonFlag & ReadSettings & { input?: string };
 
 /** The flags for the layout of one file are meant for `--input`, where there is one. */
-const NO_LAYOUT: ReadSettings = { inputFormat: undefined, delimiter: undefined, headerLine: undefined };
+const NO_LAYOUT: ReadSettings = {
+  inputFormat: undefined,
+  delimiter: undefined,
+  headerLine: undefined,
+  columns: undefined,
+};
 
 /** The files of `--table`, which may be standard input. */
 export function tableFiles({ table = [] }: DataFlags): string[] {

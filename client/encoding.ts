@@ -1,7 +1,7 @@
 /** Encodes the caller's values for bodies and URLs, and rejects those that the encoding would change. */
 import { EventError, PonensError } from "../shared/core/errors.ts";
 
-export type Query = Record<string, string | number | boolean | Date | undefined>;
+export type Query = Record<string, string[] | string | number | boolean | Date | undefined>;
 
 /** NaN, Infinity and an invalid Date are rejected, because JSON would write them as `null`, which unsets an attribute. */
 export function toJson(value: unknown): string {
@@ -23,9 +23,9 @@ export function pathSegment(what: string, name: string): string {
 
 export function queryString(query: Query): string {
   const pairs: string[] = Object.entries(query).flatMap(([name, value]) =>
-    value === undefined
-      ? []
-      : [`${name}=${percentEncode(value instanceof Date ? isoTime(name, value) : String(value))}`],
+    (value === undefined ? [] : [value].flat()).map(
+      (each) => `${name}=${percentEncode(each instanceof Date ? isoTime(name, each) : String(each))}`,
+    ),
   );
   return pairs.length === 0 ? "" : `?${pairs.join("&")}`;
 }

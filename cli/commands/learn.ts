@@ -23,8 +23,8 @@ export function register(program: Command, terminal: Terminal): void {
     "ponens learn lenses.csv --target lenses > lenses.rules",
     "ponens learn cases.csv --target treatment --ignore id --depends disease=fever,cough",
   ])
-    .argument("<table>", "CSV, TSV, JSON, JSON Lines or an RSES table; - for standard input")
-    .option("--target <column>", "the column to conclude (default: an RSES table's decision)")
+    .argument("<table>", "CSV, TSV, JSON, JSON Lines, ARFF or an RSES table; - for standard input")
+    .option("--target <column>", "the column to conclude (default: the last of an ARFF file or an RSES table)")
     .option("--ignore <columns>", "columns to leave out, such as an id", repeated)
     .option(
       "--depends <column=columns>",

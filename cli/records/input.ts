@@ -8,8 +8,6 @@ import type { InputError } from "../../shared/formats/input-error.ts";
 import {
   type InputWarning,
   READ_OPTIONS,
-  type ReadOption,
-  type ReadOptionName,
   type ReadOptions,
   type ReadSettings,
   spellAsFlag,
@@ -19,6 +17,7 @@ import { describeError, EXIT_FAILED, UsageError, unreadable } from "../errors.ts
 import type { JsonFlag } from "../flags/flags.ts";
 import type { InputFlags } from "../flags/input.ts";
 import type { Terminal } from "../output/terminal.ts";
+import { sortByTime } from "./sort.ts";
 
 /**
  * `alone` means that the record names no subject, and so gets one of its own. `notice` says that its time was replaced.
@@ -38,13 +37,25 @@ const MAX_REASONS_HELD: number = 10_000;
  * one, so that the reader knows which strings the rules test for. With `printsNotices`, a reader's warning is left out
  * if the engine gives a notice about the same thing.
  */
-export async function* readInput(
+export function readInput(
   flags: InputFlags & JsonFlag,
   declarations: Declarations | Program,
   terminal: Terminal,
   printsNotices: boolean = false,
 ): AsyncGenerator<GoodRecord | BadRecord> {
-  const { input = "-", subject, time, id, each, expect } = flags;
+  const records = readInFileOrder(flags, declarations, terminal, printsNotices);
+  if (!flags.sort) return records;
+  const message = "--sort has no effect, because no record has a time; name its field with --time FIELD";
+  return sortByTime<GoodRecord>(records, () => reportWarning({ code: "nothing-to-sort", message }, flags, terminal));
+}
+
+async function* readInFileOrder(
+  flags: InputFlags & JsonFlag,
+  declarations: Declarations | Program,
+  terminal: Terminal,
+  printsNotices: boolean,
+): AsyncGenerator<GoodRecord | BadRecord> {
+  const { input = "-", subject, time, id, each, expect, sort } = flags;
   const another: PonensError = new PonensError("bad-input", "another bad record, of a long run of them");
   const bad: BadRecord[] = [];
   const onBadRecord = ({ line, code, problem }: InputError): void => {
@@ -58,6 +69,7 @@ export async function* readInput(
     id,
     each,
     expect,
+    sort,
     onBadRecord,
     onWarning: (warning) => {
       if (!printsNotices || warning.code !== "time-in-seconds") options.onWarning?.(warning);
@@ -105,9 +117,7 @@ export function reportWarning(warning: InputWarning, { json }: JsonFlag, termina
 
 export function readerOptions(path: string, flags: ReadSettings & JsonFlag, terminal: Terminal): ReadOptions {
   return {
-    ...Object.fromEntries(
-      READ_OPTIONS.map(({ name }: ReadOption): [ReadOptionName, string | undefined] => [name, flags[name]]),
-    ),
+    ...Object.fromEntries(READ_OPTIONS.map(({ name }) => [name, flags[name]])),
     file: nameOf(path),
     spell: spellAsFlag,
     onWarning: (warning: InputWarning): void => reportWarning(warning, flags, terminal),

@@ -191,7 +191,7 @@ export class Replay {
     this.#warnedOfOrder = true;
     const message: string =
       `line ${line}: ${describeSubject(subject)} is at ${formatTime(at)}, but later records have already let ` +
-      "deadlines pass; if the input is not in order of time, sort it or add --separate-clocks";
+      "deadlines pass; if the input is not in order of time, add --sort or --separate-clocks";
     reportWarning({ code: "out-of-order", message, line }, this.#flags, this.#terminal);
   }
 }

@@ -123,7 +123,8 @@ class Sending {
   #noteStop(): void {
     if (this.#totals.accepted === 0) return;
     const line = this.#places.values().next().value?.line;
-    const rest: string = line === undefined ? "" : `; those from line ${line} on were not confirmed`;
+    const order = this.#flags.sort ? ", in order of time," : "";
+    const rest: string = line === undefined ? "" : `; those from line ${line} on${order} were not confirmed`;
     this.#warn("partly-sent", `${counted(this.#totals.accepted, "event")} sent before the error${rest}`);
   }
 

@@ -4,6 +4,7 @@ import { composed } from "../core/records/spellings.ts";
 import type { Value } from "../core/value.ts";
 import type { Feeds, Need } from "../engine/input/feeds.ts";
 import type { Event } from "../engine/types.ts";
+import type { Program } from "../language/program.ts";
 import { CellError, quote, quoteList } from "./input-error.ts";
 import { type ReadOptions, warn } from "./options.ts";
 import { findColumn } from "./records.ts";
@@ -12,7 +13,7 @@ import type { TimeReader } from "./text/times.ts";
 export type EventOptions = ReadOptions & {
   /** The column that names each record's subject. In JSON, this and the next three may be paths. */
   subject?: string;
-  /** The column that holds each record's time. */
+  /** The column that holds each record's time, or several with commas between them, as in `Date,Time`. */
   time?: string;
   /** The column that holds each record's id, by which a repeat is dropped. */
   id?: string;
@@ -20,6 +21,10 @@ export type EventOptions = ReadOptions & {
   expect?: string;
   /** For JSON: the path of the records inside each batch, such as `Records[*]`. */
   each?: string;
+  /** The caller will sort the records by time, so no warning is given of their order. */
+  sort?: boolean;
+  /** For a caller that passes only the declarations: gives the rules, if a value depends on which text they test for. */
+  loadProgram?: () => Program;
 };
 
 /** `attribute` is the rule base's name for the held-back column, if it has one. `value` is absent for a missing cell. */
@@ -65,6 +70,9 @@ export function unfedSet(names: readonly string[], { byField, starts, owned }: F
     .slice(0, MAX_UNFED_NAMES);
   return Object.fromEntries(unfed.map((name) => [name, null]));
 }
+
+/** The inputs that no column has fed so far, and the columns that fed nothing. */
+export type Unfed = { needs: readonly Need[]; spare: Set<string> };
 
 /**
  * Warns of inputs that no column feeds. It also lists the unused columns, `spare`, because one is often the input's

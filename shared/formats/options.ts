@@ -3,19 +3,36 @@ import { PonensError } from "../core/errors.ts";
 import { describePlace, type InputError, quote } from "./input-error.ts";
 
 export type ReadOptionName =
-  "inputFormat" | "sheet" | "encoding" | "delimiter" | "headerLine" | "decimal" | "dateOrder" | "zone" | "timeUnit";
+  | "inputFormat"
+  | "sheet"
+  | "encoding"
+  | "delimiter"
+  | "headerLine"
+  | "columns"
+  | "missing"
+  | "decimal"
+  | "dateOrder"
+  | "zone"
+  | "timeUnit";
 
 /** Each is text, just as a flag or a query parameter gives it. The readers check them. */
-export type ReadSettings = { [Name in ReadOptionName]?: string };
+export type ReadSettings = { [Name in Exclude<ReadOptionName, "missing">]?: string } & { missing?: string | string[] };
 
-export type ReadOption = { name: ReadOptionName; placeholder: string; description: string; choices?: string[] };
+export type ReadOption = {
+  name: ReadOptionName;
+  placeholder: string;
+  description: string;
+  choices?: string[];
+  /** It may be given several times. */
+  repeats?: true;
+};
 
 export const READ_OPTIONS: readonly ReadOption[] = [
   {
     name: "inputFormat",
     placeholder: "format",
     description: "the format of the input, where its content does not tell",
-    choices: ["csv", "tsv", "json", "jsonl", "rses"],
+    choices: ["csv", "tsv", "json", "jsonl", "rses", "arff"],
   },
   { name: "sheet", placeholder: "name", description: "the sheet to read, of a workbook that has several" },
   {
@@ -25,6 +42,17 @@ export const READ_OPTIONS: readonly ReadOption[] = [
   },
   { name: "delimiter", placeholder: "character", description: "what separates cells: one character, tab or space" },
   { name: "headerLine", placeholder: "number", description: "the line that holds the column names" },
+  {
+    name: "columns",
+    placeholder: "names",
+    description: "the column names of a table that has no header, such as a,b,c",
+  },
+  {
+    name: "missing",
+    placeholder: "word",
+    description: "a word or a number that stands for no value, such as -9999; may be given several times",
+    repeats: true,
+  },
   { name: "decimal", placeholder: "mark", description: "the decimal mark in numbers", choices: ["point", "comma"] },
   {
     name: "dateOrder",
@@ -46,7 +74,10 @@ export const READ_OPTIONS: readonly ReadOption[] = [
 ];
 
 /** Writes an option with a value as the user would type it, for messages. */
-export type Spell = (option: ReadOptionName | "subject" | "time" | "id" | "each" | "expect", value: string) => string;
+export type Spell = (
+  option: ReadOptionName | "subject" | "time" | "id" | "each" | "expect" | "sort",
+  value: string,
+) => string;
 
 export type InputWarning = { code: string; message: string; line?: number };
 
@@ -72,9 +103,11 @@ export function kebabCase(option: string): string {
   return option.replace(/[A-Z]/g, (letter: string): string => `-${letter.toLowerCase()}`);
 }
 
-export const spellAsFlag: Spell = (option: string, value: string): string =>
+export const spellAsFlag: Spell = (option: string, value: string): string => {
+  if (option === "sort") return "--sort";
   // A shell would take the brackets of a path for a pattern of file names.
-  `--${kebabCase(option)} ${option === "each" ? `'${value.replaceAll("'", "'\\''")}'` : value}`;
+  return `--${kebabCase(option)} ${option === "each" ? `'${value.replaceAll("'", "'\\''")}'` : value}`;
+};
 
 export const spellAsParameter: Spell = (option: string, value: string): string => `?${option}=${value}`;
 
@@ -87,7 +120,7 @@ export function badOption(options: ReadOptions, option: ReadOptionName, ...examp
   const given: string = quote(String(options[option]));
   return new PonensError(
     "bad-option",
-    `${given} is not a valid ${kebabCase(option).replace("-", " ")}; try ${spellOption(options, option, ...examples)}`,
+    `${given} is not a valid ${option === "columns" ? "list of columns" : kebabCase(option).replace("-", " ")}; try ${spellOption(options, option, ...examples)}`,
   );
 }
 
@@ -109,6 +142,10 @@ export function resolveOptions<Options extends ReadOptions>(given: Options): Opt
   const settings: ReadSettings = {};
   for (const { name, choices } of READ_OPTIONS) {
     if (given[name] === undefined) continue;
+    if (name === "missing") {
+      settings.missing = [given.missing].flat().map((word) => String(word).trim().normalize());
+      continue;
+    }
     const text: string = String(given[name]);
     const value: string = ALIASES.get(`${name} ${text.toLowerCase()}`) ?? (choices ? text.toLowerCase() : text);
     if (choices && !choices.includes(value)) throw badOption(given, name, ...choices);
@@ -116,6 +153,7 @@ export function resolveOptions<Options extends ReadOptions>(given: Options): Opt
   }
   if (!/^[^"\r\n]$/.test(settings.delimiter ?? ",")) throw badOption(given, "delimiter", "semicolon", "tab");
   if (!/^[1-9]\d{0,3}$/.test(settings.headerLine ?? "1")) throw badOption(given, "headerLine", "3");
+  if (/^[\s,"]*$|[\r\n]/.test(settings.columns ?? "a")) throw badOption(given, "columns", "time,temp");
   if (settings.inputFormat === "tsv") settings.delimiter ??= "\t";
   return { ...given, ...settings };
 }

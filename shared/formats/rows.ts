@@ -5,17 +5,21 @@ import { InputError } from "./input-error.ts";
 
 export type Header = {
   kind: "header";
-  format: "csv" | "rses";
+  format: "csv" | "rses" | "arff" | "influx";
   line: number;
   /** An unnamed column, such as R's row names, is "". */
   columns: string[];
   delimiter?: string;
   /** An earlier row that is as wide as this one, and so could be the real header with one unnamed column. */
   rivalLine?: number | undefined;
-  /** The decision column of an RSES table. */
+  /** The lines above the header. */
+  title?: string[];
+  /** For each column, what the lines of units say of it. */
+  units?: string[];
+  /** The decision column of an RSES table or an ARFF file. */
   decision?: string;
   /** Each column's type, where the file declares it. */
-  types?: ValueType[];
+  types?: (ValueType | undefined)[];
   /** The name of a workbook's sheet. Column 0 is then its column A, and a line is its row. */
   sheet?: string;
 };
@@ -31,16 +35,19 @@ export type ObjectRow = {
   kind: "object";
   line: number;
   fields: Record<string, unknown>;
+  /** The JSON that `fields` were parsed from. */
+  text?: string;
   isListed?: true;
   element?: Element;
 };
 
-/** A table gives its header first. JSON has none. */
+/** A table gives its header first, and InfluxDB's another wherever the columns change. JSON has none. */
 export type Row = Header | CellRow | ObjectRow;
 
-/** Takes text, with "\n" for line ends, in pieces of any size. Throws InputError. */
+/** Takes text, with "\n" or "\r\n" for line ends, in pieces of any size. Throws InputError. */
 export type Parser = { push(text: string): Iterable<Row>; end(): Iterable<Row> };
 
+/** A line that ended with "\r\n" still has its "\r". */
 export type LineParser = { take(text: string, line: number): Iterable<Row>; end(): Iterable<Row> };
 
 /** Bounds the memory that an unclosed quote or bracket can take. */

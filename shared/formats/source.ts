@@ -6,6 +6,7 @@ import { InputError, quote } from "./input-error.ts";
 import { JsonParser } from "./json/parser.ts";
 import { type Progress, type ReadOptions, spellOption, warn } from "./options.ts";
 import { byLines, type Parser, type Row } from "./rows.ts";
+import { ArffParser } from "./tables/arff.ts";
 import { CsvParser } from "./tables/csv-parser.ts";
 import { RsesTableParser } from "./tables/rses-table.ts";
 import { Decoder } from "./text/decode.ts";
@@ -14,7 +15,7 @@ import { readWorkbookRows } from "./workbook/data-rows.ts";
 /** A stream, or all the bytes at once. */
 export type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array> | Uint8Array;
 
-type Format = "csv" | "json" | "rses";
+type Format = "csv" | "json" | "rses" | "arff";
 
 const PIECE_BYTES: number = 64 * 1024;
 const MAX_PREAMBLE: number = 1024 * 1024;
@@ -53,7 +54,7 @@ async function* readTextRows(
   wanted: ReadonlySet<string>,
   progress: Progress,
 ): AsyncGenerator<Iterable<Row>> {
-  const decoder: Decoder = new Decoder(options);
+  const decoder: Decoder = new Decoder(options, true);
   let parser: Parser | undefined;
   let head: string = "";
 
@@ -81,7 +82,16 @@ async function* readTextRows(
 }
 
 function createParser(format: Format, options: ReadOptions, wanted: ReadonlySet<string>): Parser {
+  if (format !== "csv" && options.columns !== undefined) {
+    const problem = `this is ${format.toUpperCase()}, which names its own fields`;
+    throw new InputError(
+      options.file,
+      1,
+      `${problem}; ${spellOption(options, "columns", "…")} is for a table with no header`,
+    );
+  }
   if (format === "json") return new JsonParser(options.file);
+  if (format === "arff") return byLines(new ArffParser(options), options.file);
   return byLines(
     format === "rses" ? new RsesTableParser(options) : new CsvParser(options, { wanted, dropTotals: true }),
     options.file,
@@ -89,7 +99,7 @@ function createParser(format: Format, options: ReadOptions, wanted: ReadonlySet<
 }
 
 function namedFormat({ inputFormat }: ReadOptions): Format | undefined {
-  if (inputFormat === undefined || inputFormat === "rses") return inputFormat;
+  if (inputFormat === undefined || inputFormat === "rses" || inputFormat === "arff") return inputFormat;
   return inputFormat.startsWith("json") ? "json" : "csv";
 }
 
@@ -104,6 +114,7 @@ function tellFormat(head: string, ended: boolean, file: string | undefined): For
     return "json";
   const complete: number = ended ? Number.POSITIVE_INFINITY : lines.length - (head.endsWith("\n") ? 0 : 1);
   if (complete < 2) return undefined;
+  if (/^@(?:relation|attribute)\s/i.test(first)) return "arff";
   if (/^ATTRIBUTES\s+\d+$/i.test(/^TABLE\b/i.test(first) ? second : first) || /^TABLE\s+"/.test(first)) return "rses";
   return first === "[" || /\.(?:json|jsonl|ndjson)(?:\.gz)?$/i.test(file ?? "") ? "json" : "csv";
 }

@@ -5,20 +5,23 @@ import { isRecord } from "../core/json.ts";
 import { overLimit } from "../core/limits.ts";
 import { PathFollower } from "../core/records/follow.ts";
 import { fieldPath, parseValuePath } from "../core/records/path.ts";
-import { composed, isNoValue, looseName } from "../core/records/spellings.ts";
+import { composed, isNoReading, looseName } from "../core/records/spellings.ts";
 import { toTime } from "../core/time.ts";
 import type { Value } from "../core/value.ts";
 import type { Table } from "../engine/data/table.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Slot } from "../language/program.ts";
 import { describePlace, InputError, quote, quoteList } from "./input-error.ts";
+import { lastNames } from "./json/as-written.ts";
 import { type ReadOptions, resolveOptions, warn } from "./options.ts";
 import { findColumn } from "./records.ts";
 import type { CellRow, Header, ObjectRow } from "./rows.ts";
 import type { Bytes } from "./source.ts";
-import { type Column, columnLike } from "./tables/columns.ts";
+import { type Column, columnLike, timeLabel } from "./tables/columns.ts";
 import { type Converter, convertRows } from "./tables/look-ahead.ts";
+import { adviseIfData, type ColumnKinds } from "./tables/units.ts";
 import { type CellType, readCell } from "./text/cells.ts";
+import { missingTest } from "./text/missing.ts";
 import { NumberReader } from "./text/numbers.ts";
 import { TimeReader } from "./text/times.ts";
 
@@ -35,7 +38,7 @@ const SHORTENED_NUMBER: RegExp = /^\d(?:[.,]\d{1,5})?E\+[1-9]\d$/;
 const ROUNDED_NUMBER: RegExp = /^[1-9]\d{14}0+$/;
 
 /**
- * Reads CSV, TSV, JSON, JSON Lines or an RSES table. A slot takes the column or field of its name, or of its `from`. A
+ * Reads CSV, TSV, JSON, JSON Lines, ARFF or an RSES table. A slot takes the column or field of its name, or of its `from`. A
  * bad row is an InputError with its line, and is never skipped. Reading stops with a LimitError at the first row too many.
  */
 export async function readTableRows(
@@ -49,9 +52,21 @@ export async function readTableRows(
   const wanted = new Set(reading.table.slots.flatMap(namesOf).map(looseName));
   const start = (header: Header | undefined): Converter<ReadRow> =>
     header === undefined ? objectRows(reading) : cellRows(header, reading);
+  const { slots } = reading.table;
+  const kinds: ColumnKinds = (column) => {
+    const slot = slots.find((each) => namesOf(each).map(looseName).includes(column));
+    return slot?.type && (slot.type === "number" || slot.time ? "number" : "text");
+  };
+  const strings = new Set(
+    slots
+      .filter(({ type, time }) => type === "string" && !time)
+      .flatMap(namesOf)
+      .flatMap((path) => lastNames(parseValuePath(path))),
+  );
+  const keepsSpelling = (field: string): boolean => strings.has(field);
   const rows: unknown[][] = [];
   const lines: number[] = [];
-  for await (const batch of convertRows(bytes, options, { wanted, start })) {
+  for await (const batch of convertRows(bytes, options, { wanted, kinds, keepsSpelling, start })) {
     for (const { line, values } of batch) {
       lines.push(line);
       if (rows.push(values) <= rules.limits.tableRows) continue;
@@ -74,11 +89,12 @@ function namesOf({ name, from }: Slot): string[] {
   return from === undefined ? [name] : [from, name];
 }
 
-function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Reading): ReadText {
+function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Reading, label?: string): ReadText {
+  const isMissing = missingTest(options);
   if (slot.time) {
-    const times = new TimeReader(options, zone);
+    const times = new TimeReader(options, zone, label);
     return (text) => {
-      if (text === "" || isNoValue(text)) return undefined;
+      if (text === "" || isNoReading(text) || isMissing?.(text)) return undefined;
       // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
       return options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(text) ? toTime(text, zone) : times.read(text);
     };
@@ -90,7 +106,7 @@ function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Readin
     if (!warned) warn(options, "missing-marker", `slot ${quote(slot.name)}: ${quote(text)} is read as missing`);
     warned = true;
   };
-  const type: CellType = { type: slot.type, onMissing };
+  const type: CellType = { type: slot.type, onMissing, isMissing };
   return (text, stored) => readCell(text, type, numbers, stored);
 }
 
@@ -101,17 +117,18 @@ function columnOf(slot: Slot, header: Header, { table, options }: Reading): Colu
   }
   const problem = `there is no column ${quote(slot.from ?? slot.name)} for the table ${quote(table.name)}`;
   const columns = `the header, which must name the columns, has ${quoteList(header.columns.filter(Boolean))}`;
-  if (!slot.optional) throw new InputError(options.file, header.line, `${problem}; ${columns}`);
+  if (!slot.optional)
+    throw new InputError(options.file, header.line, `${problem}; ${columns}${adviseIfData(header, options)}`);
   warn(options, "unfed-slot", `${problem}, so no row has that optional slot; ${columns}`, header.line);
   return undefined;
 }
 
 function cellRows(header: Header, reading: Reading): Converter<ReadRow> {
-  const numbers = new NumberReader(reading.options, header.delimiter);
-  const feeds = reading.table.slots.map((slot) => ({
-    column: columnOf(slot, header, reading),
-    read: textReader(slot, numbers, reading),
-  }));
+  const numbers = new NumberReader(reading.options, header.delimiter, header.title);
+  const feeds = reading.table.slots.map((slot) => {
+    const column = columnOf(slot, header, reading);
+    return { column, read: textReader(slot, numbers, reading, column && timeLabel(header, column)) };
+  });
   const { slots, key } = reading.table;
   const identifiers = new Set(
     feeds
@@ -146,12 +163,16 @@ function objectRows(reading: Reading): Converter<ReadRow> {
     path: slot.from === undefined ? fieldPath(slot.name) : parseValuePath(slot.from),
     read: textReader(slot, numbers, reading),
   }));
+  const isMissing = missingTest(reading.options);
   return (row, guard) => {
     const { line, fields } = row as ObjectRow;
     const follower = new PathFollower();
     const values = feeds.map(({ slot, path, read }) => {
       let given = follower.one(fields, path, "$");
       if (given === undefined) given = fieldLike(fields, namesOf(slot));
+      const mayBeMissing = slot.optional || slot.type !== "string";
+      if (mayBeMissing && (typeof given === "string" || typeof given === "number") && isMissing?.(given))
+        return undefined;
       if (slot.time && typeof given === "number") given = String(given);
       if (typeof given !== "string") return given;
       return (slot.type ?? "string") === "string" ? composed(given) : guard.read(path.text, given.trim(), read);

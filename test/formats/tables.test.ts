@@ -61,7 +61,7 @@ describe("a table as people save it", () => {
   });
 
   test.each([
-    ["windows-1252", "5 € “Zürich”"],
+    ["windows-1250", "Łódź"],
     ["cp1251", "Москва"],
     ["cp932", "表示"],
     ["gbk", "北京"],
@@ -122,7 +122,7 @@ describe("a refusal names its line and cause", () => {
     ["rpm,site\n#DIV/0!,a\n", "is not a number but a spreadsheet's error"],
     ["rpm,site\n5%,a\n", "write a percentage as a plain number"],
     ["rpm,site\n12345678901234567891,a\n", "has more digits than a number can hold"],
-    ["rpm,site\nr/min,\n1,a\n", 'line 2: column "rpm": "r/min" is not a number; if this row holds units, remove it'],
+    ["rpm,site\nturns,\n1,a\n", 'line 2: column "rpm": "turns" is not a number; if this row holds units, remove it'],
     ["rpm,running\n1,maybe\n", 'line 2: column "running": "maybe" is not true or false'],
     ["rpm,site\n1,a\n2,b,c\n", "line 3: this row has 3 cells where 2 are expected; put quotes"],
     ['rpm,site\n1,a\n2,"b\n3,c\n', "line 3: a quote opens in this row and is never closed"],
@@ -177,9 +177,11 @@ describe("warnings", () => {
 });
 
 describe("records with no rule base", () => {
-  test("get a warning for a row of units", async () => {
+  test("get a warning for a row of units that are not known", async () => {
     const warnings: string[] = [];
-    await readTable(Buffer.from("speed,site\nkm/h,\n80,a\n"), { onWarning: ({ message }) => warnings.push(message) });
+    await readTable(Buffer.from("speed,site\nleagues,\n80,a\n"), {
+      onWarning: ({ message }) => warnings.push(message),
+    });
     expect(warnings).toEqual([expect.stringMatching(/^line 2: .*if it holds units, remove it/)]);
   });
 

@@ -23,6 +23,8 @@ export const MISSING: ReadonlySet<string> = new Set([
 /** These also mean missing, in upper or lower case, in a column that cannot hold strings. */
 const NO_VALUE: RegExp = /^(?:na|n\/a|n\.a\.|nan|null|none|nil|missing|[-–—.]|--)$/i;
 
+const NO_READING: RegExp = /^(?:unavailable|unknown)$/i;
+
 const TRUE: string[] = [
   "true",
   "t",
@@ -55,6 +57,11 @@ const SPELLINGS: Readonly<Record<Mark, RegExp>> = {
 /** Whether a cell that should hold a number or a boolean says that it has none. */
 export function isNoValue(cell: string): boolean {
   return MISSING.has(cell) || NO_VALUE.test(cell);
+}
+
+/** As `isNoValue`, with the words that Home Assistant and others write for a sensor that gave no reading. */
+export function isNoReading(cell: string): boolean {
+  return isNoValue(cell) || NO_READING.test(cell);
 }
 
 export function spelledBoolean(text: string): boolean | undefined {

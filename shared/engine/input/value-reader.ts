@@ -4,7 +4,7 @@ import type { Relation } from "../../compiler/relation.ts";
 import { EventError, LimitError } from "../../core/errors.ts";
 import { showJson } from "../../core/json.ts";
 import { type Limits, overLimit } from "../../core/limits.ts";
-import { composed, isNoValue, spelledBoolean, spelledNumber } from "../../core/records/spellings.ts";
+import { composed, isNoReading, spelledBoolean, spelledNumber } from "../../core/records/spellings.ts";
 import { toTime } from "../../core/time.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
@@ -28,7 +28,7 @@ export function respelled(given: unknown, { type, time }: Typed): unknown {
   if (typeof given !== "string") return given;
   if (type === undefined || type === "string") return composed(given);
   const text = given.trim();
-  if (text === "" || isNoValue(text)) return undefined;
+  if (text === "" || isNoReading(text)) return undefined;
   return type === "number" && !time ? (convert(text, type) ?? spelledNumber(text) ?? given) : given;
 }
 

@@ -4,7 +4,7 @@ import { isRecord, setField } from "../../core/json.ts";
 import { type Element, findInElement, idOfElement } from "../../core/records/batches.ts";
 import { PathFollower } from "../../core/records/follow.ts";
 import { EACH, type Path, parseValuePath } from "../../core/records/path.ts";
-import { composed, isNoValue, looseName } from "../../core/records/spellings.ts";
+import { composed, isNoReading, looseName } from "../../core/records/spellings.ts";
 import { asValue, convert, type Value } from "../../core/value.ts";
 import { type Feed, isRead, type Need } from "../../engine/input/feeds.ts";
 import { RecordMatcher } from "../../engine/input/record-matcher.ts";
@@ -27,8 +27,12 @@ import { findColumn } from "../records.ts";
 import type { ObjectRow } from "../rows.ts";
 import type { CellGuard } from "../tables/look-ahead.ts";
 import { readCell } from "../text/cells.ts";
+import { type MissingTest, missingTest } from "../text/missing.ts";
 import { NumberReader } from "../text/numbers.ts";
+import { findParts, joinTime, warnOfOtherPart } from "../text/split-times.ts";
 import { findBatch } from "./batches.ts";
+import { withoutMissing } from "./missing.ts";
+import type { TextFields } from "./text-fields.ts";
 
 type Fields = Record<string, unknown>;
 type Role = (typeof ROLES)[number];
@@ -51,9 +55,15 @@ export class JsonEvents {
    * some inputs.
    */
   #unfed: readonly Need[] | undefined;
+  readonly #texts: TextFields;
+  readonly #isMissing: MissingTest | undefined;
+  /** The fields that hold the time, from the first record that has them. */
+  #timeParts: Path[] | undefined;
 
-  constructor(context: EventContext) {
+  constructor(context: EventContext, texts: TextFields) {
     this.#context = context;
+    this.#texts = texts;
+    this.#isMissing = missingTest(context.options);
     this.#warnings = new EventWarnings(context);
     this.#matcher = new RecordMatcher(context.feeds);
     for (const role of ROLES) {
@@ -71,7 +81,7 @@ export class JsonEvents {
     const isEvent = element === undefined && this.#isEvent(fields);
     const result: ReadEvent = isEvent
       ? this.#readEvent(line, fields, guard)
-      : { line, event: { set: this.#readSet(fields, guard, follower) } };
+      : { line, event: { set: this.#readSet(this.#present(fields), guard, follower) } };
     if (element !== undefined) result.element = element.place;
     const { event } = result;
     const inner = isEvent ? (fields.set ?? fields.payload) : undefined;
@@ -80,7 +90,15 @@ export class JsonEvents {
     const read = <Result>(path: Path, reader: (text: string) => Result): Result | undefined =>
       guard.read(path.text, find(path), (value) => reader(asText(value).trim()));
     if (subject !== undefined) result.subject ??= read(subject, readSubject);
-    if (time !== undefined) event.at ??= read(time, (text) => readTime(text, this.#context.times));
+    if (time !== undefined && event.at == null) {
+      const { times } = this.#context;
+      this.#timeParts ??= this.#findTime(time, find, fields);
+      const parts = this.#timeParts;
+      event.at =
+        parts !== undefined && parts.length > 1
+          ? guard.read(time.text, parts, () => times.read(joinTime(parts.map((part) => asText(find(part)).trim()))))
+          : read(time, (text) => readTime(text, times));
+    }
     if (id !== undefined && typeof event.id !== "string")
       event.id = read(id, (text) => (element ? idOfElement(readId(text), element, id, follower) : readId(text)));
     if (expect !== undefined && this.#expected) {
@@ -92,10 +110,30 @@ export class JsonEvents {
     return result;
   }
 
+  #findTime(time: Path, find: (path: Path) => unknown, fields: Fields): Path[] | undefined {
+    const parts = findParts(time.text, (name) => {
+      const path = parseValuePath(name);
+      return find(path) == null ? undefined : path;
+    });
+    const value = find(time);
+    if (typeof value === "string") {
+      const others = Object.entries(fields).filter(
+        (field): field is [string, string] => typeof field[1] === "string" && field[1] !== value,
+      );
+      warnOfOtherPart([time.text, value], others, this.#context.options);
+    }
+    return parts;
+  }
+
+  #present(fields: Fields): Fields {
+    if (this.#isMissing === undefined) return fields;
+    return withoutMissing(fields, this.#isMissing, (name, text) => this.#texts.isKnown(name, text));
+  }
+
   /** Gives the warnings that need the whole file, such as that no record had a certain field. */
   end(): void {
     const { feeds, options } = this.#context;
-    const chosen = new Set(Object.values(this.#paths).flatMap(({ fields }) => fields));
+    const chosen = new Set([...Object.values(this.#paths), ...(this.#timeParts ?? [])].flatMap(({ fields }) => fields));
     const spare = [...this.#matcher.alike]
       .filter(([name, alike]) => alike.length === 0 && !chosen.has(name) && !feeds.starts.has(name))
       .map(([name]) => name);
@@ -134,6 +172,7 @@ export class JsonEvents {
     this.#warnings.look(line, event);
     if (typeof event.at === "string")
       event.at = guard.read("at", event.at, (text: string): number => readTime(text.trim(), times));
+    for (const part of ["set", "payload"]) if (isRecord(event[part])) event[part] = this.#present(event[part]);
     if (isRecord(event.set)) composeTexts(event.set);
     const result: ReadEvent = { line, event: event as Event };
     if (fields.subject !== undefined) result.subject = guard.read("subject", fields.subject, readExactSubject);
@@ -165,7 +204,7 @@ export class JsonEvents {
 
   /** JSON has its own types, so a string stays a string unless the input is a number or a boolean. */
   #readText(text: string, feed: Feed | undefined): Value | undefined {
-    if (feed?.time) return text.trim() === "" || isNoValue(text.trim()) ? undefined : text;
+    if (feed?.time) return text.trim() === "" || isNoReading(text.trim()) ? undefined : text;
     return feed?.type === "number" || feed?.type === "boolean"
       ? readCell(text.trim(), feed, this.#numbers)
       : composed(text);

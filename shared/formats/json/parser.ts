@@ -101,6 +101,7 @@ export class JsonParser implements Parser {
       } else if (this.#mode === "string") {
         if (character === '"') this.#mode = "record";
         else if (character === "\\") this.#mode = "escape";
+        else at = endOfPlainText(text, at) - 1;
       } else if (this.#mode === "escape") this.#mode = "string";
       else if (this.#mode === "comment") continue;
       else if (character === '"') this.#mode = "string";
@@ -115,17 +116,27 @@ export class JsonParser implements Parser {
   }
 }
 
+/** The index of the next quote, backslash or line end. Most of a record is such text, so this loop is kept tight. */
+function endOfPlainText(text: string, from: number): number {
+  let at = from + 1;
+  for (; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22 || code === 0x5c || code === 0x0a) break;
+  }
+  return at;
+}
+
 const STRING: string = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
 const STRING_OR_COMMENT: RegExp = new RegExp(`${STRING}|//.*`, "g");
 const STRING_OR_SLIP: RegExp = new RegExp(`${STRING}|,(?=\\s*[}\\]])|\\bNaN\\b`, "g");
 
 function parseRecord(text: string, file: string | undefined, line: number): ObjectRow {
   try {
-    return { kind: "object", line, fields: parseExactly(text) };
+    return { kind: "object", line, fields: parseExactly(text), text };
   } catch {
     const mended: string = mend(text);
     try {
-      return { kind: "object", line, fields: parseExactly(mended) };
+      return { kind: "object", line, fields: parseExactly(mended), text: mended };
     } catch (error: unknown) {
       throw syntaxError(mended, error, file, line);
     }

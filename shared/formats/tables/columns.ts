@@ -32,6 +32,12 @@ export function onlyColumn(
   );
 }
 
+/** What the file says of a column of times: its name, its units, and any line of the title about the zone. */
+export function timeLabel({ units, title = [] }: Header, ...columns: Column[]): string {
+  const own = columns.flatMap(({ name, index }) => [name, units?.[index] ?? ""]);
+  return [...own, ...title.filter((line) => /zone|utc|gmt/i.test(line)).map((line) => line.slice(0, 200))].join("\n");
+}
+
 /** As `onlyColumn`, among all the columns. */
 export function columnLike(wanted: string, header: Header, options: ReadOptions): Column | undefined {
   const alike = namedColumns(header).filter(({ name }) => looseName(name) === looseName(wanted));

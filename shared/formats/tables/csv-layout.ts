@@ -39,6 +39,46 @@ export function findLayout(lines: readonly string[], hints: LayoutHints): Layout
   return layOut(lines, NO_DELIMITER, hints);
 }
 
+/**
+ * The layout of a table whose columns the user has named. The names replace those on `headerLine`. Without that there is
+ * no header, and the table starts after any title.
+ */
+export function layOutNamed(lines: readonly string[], names: string[], hints: LayoutHints): Layout | undefined {
+  let best: { layout: Layout; fitting: number } | undefined;
+  for (const delimiter of hints.delimiter ? [hints.delimiter] : names.length === 1 ? [NO_DELIMITER] : DELIMITERS) {
+    const rows = splitRows(lines, delimiter, hints.headerLine);
+    const isTitle = (row: SplitRow): boolean =>
+      names.length > 1 && (extent(row) === 1 || /^# /.test(row.cells[0] ?? "")) && !NUMERIC.test(row.cells[0] ?? "");
+    const start =
+      hints.headerLine === undefined
+        ? Math.max(
+            0,
+            rows.findIndex((row) => !isTitle(row)),
+          )
+        : 1;
+    const line = hints.headerLine === undefined ? (rows[start]?.line ?? 1) - 1 : (rows[0]?.line ?? hints.headerLine);
+    const below = rows.slice(start);
+    // A wrong number of names must still find the delimiter, so that the error can give both counts.
+    const fitting =
+      below.reduce((sum, row) => sum + (row.cells.length >= names.length && extent(row) <= names.length ? 1 : 0), 0) *
+        2 *
+        lines.length +
+      (delimiter === " " ? 0 : below.filter((row) => row.cells.length > 1).length);
+    if (rows.length === 0 || (best && (fitting <= best.fitting || (delimiter === " " && best.fitting > 0)))) continue;
+    const header: SplitRow = { line, cells: names, quoted: false, length: 0 };
+    best = { fitting, layout: { delimiter, header, rowNames: false, named: names.length, above: [], below } };
+  }
+  return best?.layout;
+}
+
+function splitRows(lines: readonly string[], delimiter: string, from: number = 1): SplitRow[] {
+  const splitter: CellSplitter = new CellSplitter(delimiter);
+  const rows = lines.slice(from - 1).flatMap((text, at) => splitter.take(text, from + at) ?? []);
+  const filled = rows.filter(({ cells }) => !isBlank(cells));
+  // A quote that is never closed is reported later, with its line.
+  return filled.length === 0 && splitter.open ? [splitter.open] : filled;
+}
+
 function isBetter(layout: Layout, best: Layout): boolean {
   // Ordinary text is full of spaces, so they separate cells only on good evidence.
   if (layout.delimiter === " ") {
@@ -59,14 +99,9 @@ function regularRows({ header, below, rowNames }: Layout): number {
 }
 
 function layOut(lines: readonly string[], delimiter: string, { headerLine, wanted }: LayoutHints): Layout | undefined {
-  const splitter: CellSplitter = new CellSplitter(delimiter);
-  const rows: SplitRow[] = [];
-  for (let line = headerLine ?? 1; line <= lines.length; line++) {
-    const row: SplitRow | undefined = splitter.take(lines[line - 1] ?? "", line);
-    if (row && !isBlank(row.cells)) rows.push(row);
-  }
+  const rows: SplitRow[] = splitRows(lines, delimiter, headerLine);
   const index: number = headerLine === undefined ? (headerByNames(rows, wanted) ?? headerByShape(rows)) : 0;
-  const header: SplitRow | undefined = rows[index] ?? splitter.open;
+  const header: SplitRow | undefined = rows[index];
   if (!header) return undefined;
   const below: SplitRow[] = rows.slice(index + 1);
   const named: number = countNames(header, wanted);

@@ -1,14 +1,18 @@
 /** Parses delimited text into a header and rows. It skips titles, totals and other lines around the table. */
 
 import { InputError, quote } from "../input-error.ts";
-import { type ReadOptions, spellOption, warn } from "../options.ts";
+import { badOption, type ReadOptions, spellOption, warn } from "../options.ts";
 import { type CellRow, isFence, type LineParser, MAX_RECORD_LENGTH, type Row, recordTooLong } from "../rows.ts";
 import { CellSplitter, isBlank, type SplitRow } from "./csv-cells.ts";
-import { extent, findLayout, type Layout } from "./csv-layout.ts";
+import { extent, findLayout, type Layout, layOutNamed } from "./csv-layout.ts";
+import { InfluxParser, influxDelimiter } from "./influx.ts";
 
 const SAMPLE_LINES: number = 100;
 const SAMPLE_LENGTH: number = 1024 * 1024;
 const TOTAL: RegExp = /^(?:(?:grand )?totals?|sum|summe|gesamt|suma|razem|totale|totaal|итого|合计|合計):?$/i;
+
+/** The first line of a Campbell Scientific logger's file. It describes the logger, and has as many cells as a header. */
+const TOA5: RegExp = /^"?TOA5"?[,;\t]/;
 
 export type CsvHints = {
   /** Loose names of columns that the caller will look for. */
@@ -25,7 +29,8 @@ export class CsvParser implements LineParser {
   #sampleLength: number = 0;
   /** Doubles while the lines are all blank. */
   #sampleLines: number = SAMPLE_LINES;
-  #body: TableBody | undefined;
+  #body: LineParser | undefined;
+  #isBlankSoFar: boolean = true;
 
   constructor(options: ReadOptions, hints: CsvHints) {
     this.#options = options;
@@ -38,6 +43,13 @@ export class CsvParser implements LineParser {
     const declared: string | undefined = line === 1 ? /^"?sep=(.)"?[\s,;]*$/i.exec(text)?.[1] : undefined;
     this.#delimiter ??= declared;
     if (line < Number(this.#options.headerLine ?? 1) || declared || (line === 1 && isFence(text))) text = "";
+    if (this.#isBlankSoFar && TOA5.test(text) && this.#options.headerLine === undefined) text = "";
+    this.#isBlankSoFar &&= text.trim() === "";
+    const annotated = this.#options.columns === undefined ? influxDelimiter(text) : undefined;
+    if (annotated !== undefined) {
+      this.#body = new InfluxParser(this.#options, annotated, this.#hints.wanted);
+      return this.#body.take(text, line);
+    }
     this.#sample.push(text);
     this.#sampleLength += text.length + 1;
     const sampled: number = line - Number(this.#options.headerLine ?? 1) + 1;
@@ -61,7 +73,12 @@ export class CsvParser implements LineParser {
   #findLayout(): Layout | undefined {
     const headerLine: number | undefined =
       this.#options.headerLine === undefined ? undefined : Number(this.#options.headerLine);
-    return findLayout(this.#sample, { delimiter: this.#delimiter, headerLine, wanted: this.#hints.wanted });
+    const hints = { delimiter: this.#delimiter, headerLine, wanted: this.#hints.wanted };
+    const { columns } = this.#options;
+    if (columns === undefined) return findLayout(this.#sample, hints);
+    const names = new CellSplitter(",").take(columns, 1);
+    if (names === undefined || names.fault) throw badOption(this.#options, "columns", "time,temp");
+    return layOutNamed(this.#sample, names.cells, hints);
   }
 
   /** If most of the header's names are wanted ones, no more lines are sampled, so that a live pipe is not delayed. */
@@ -106,15 +123,17 @@ export class CsvParser implements LineParser {
     }
     const columns: string[] = [
       ...(rowNames ? [""] : []),
-      ...header.cells.map((cell: string): string => cell.normalize()),
+      ...header.cells.map((cell: string): string => cell.replaceAll("\r\n", "\n").normalize()),
     ];
     const body: TableBody = new TableBody(layout, options, this.#hints.dropTotals);
     this.#body = body;
     const rival: SplitRow | undefined = above.find((row: SplitRow): boolean => extent(row) >= extent(header));
-    yield { kind: "header", format: "csv", line: header.line, columns, delimiter, rivalLine: rival?.line };
+    const title = above.map(({ cells }) => cells.join(" "));
+    const first = Math.max(1, header.line);
+    yield { kind: "header", format: "csv", line: first, columns, delimiter, rivalLine: rival?.line, title };
     const sample: string[] = this.#sample;
     this.#sample = [];
-    for (let line = header.line; line <= sample.length; line++) yield* body.take(sample[line - 1] ?? "", line);
+    for (let line = first; line <= sample.length; line++) yield* body.take(sample[line - 1] ?? "", line);
   }
 }
 
@@ -143,7 +162,7 @@ class TableBody {
     const split: SplitRow | undefined = this.#splitter.take(text, line);
     const open: SplitRow | undefined = this.#splitter.open;
     if (open && open.length > MAX_RECORD_LENGTH) throw recordTooLong(this.#options.file, open.line);
-    if (!split || this.#isDecoration(split)) return [];
+    if (!split || this.#isDecoration(split) || (split.cells[0] === "TOA5" && TOA5.test(text))) return [];
     const row: CellRow = this.#fit(split);
     const held: CellRow | undefined = this.#totals;
     this.#totals = undefined;
@@ -185,7 +204,11 @@ class TableBody {
     if (cells.length === width) return { kind: "cells", line, cells };
     const problem: string = `this row has ${cells.length} ${cells.length === 1 ? "cell" : "cells"} where ${width} are expected`;
     if (extent(split) > width) {
-      const advice: string = `put quotes around a cell that holds ${quote(this.#layout.delimiter)}`;
+      const naming =
+        this.#options.columns === undefined
+          ? ""
+          : `name every column in ${spellOption(this.#options, "columns", "…")}, or `;
+      const advice: string = `${naming}put quotes around a cell that holds ${quote(this.#layout.delimiter)}`;
       throw new InputError(this.#options.file, line, `${problem}; ${advice}`);
     }
     if (cells.length < extent(this.#layout.header) + (this.#layout.rowNames ? 1 : 0)) {

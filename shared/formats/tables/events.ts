@@ -2,7 +2,7 @@
 
 import { groupBy } from "../../core/group-by.ts";
 import { setField } from "../../core/json.ts";
-import { composed, isNoValue, looseName } from "../../core/records/spellings.ts";
+import { composed, isNoReading, looseName } from "../../core/records/spellings.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
 import type { Feed, Feeds, Need } from "../../engine/input/feeds.ts";
@@ -15,6 +15,7 @@ import {
   readId,
   readSubject,
   readTime,
+  type Unfed,
   unfedSet,
   warnOfUnfed,
 } from "../event-parts.ts";
@@ -22,26 +23,35 @@ import { InputError, quote, quoteList } from "../input-error.ts";
 import { spellOption, warn } from "../options.ts";
 import type { CellRow, Header } from "../rows.ts";
 import { type CellType, readCell } from "../text/cells.ts";
+import { missingTest } from "../text/missing.ts";
 import { NumberReader } from "../text/numbers.ts";
+import { findParts, joinTime, warnOfOtherPart } from "../text/split-times.ts";
 import { TimeReader } from "../text/times.ts";
-import { type Column, columnLike, namedColumns, onlyColumn } from "./columns.ts";
+import { type Column, columnLike, namedColumns, onlyColumn, timeLabel } from "./columns.ts";
 import type { CellGuard, Converter, DataRow } from "./look-ahead.ts";
+import { adviseIfData } from "./units.ts";
 
 type ReadValue = (cell: string, stored?: number) => Value | undefined;
 type FedColumn = Column & { feed: Feed };
 
-export function tableEvents(header: Header, { feeds, options, times }: EventContext): Converter<ReadEvent> {
+const MAX_SPARE_COLUMNS: number = 100_000;
+
+/** `unfed` is brought up to date. For InfluxDB, where a later block may feed an input, the caller warns of it. */
+export function tableEvents(header: Header, { feeds, options }: EventContext, unfed: Unfed): Converter<ReadEvent> {
   const subject: Column | undefined = chosenColumn(header, "subject", options);
-  const time: Column | undefined = chosenColumn(header, "time", options);
+  const timeParts = timeColumns(header, options);
+  const [time] = timeParts;
   const id: Column | undefined = chosenColumn(header, "id", options);
   const expect: Column | undefined = chosenColumn(header, "expect", options) ?? decisionColumn(header, feeds);
   const fed: FedColumn[] = matchColumns(header, feeds, options).filter(
     ({ index }: Column): boolean => index !== expect?.index,
   );
   const nested = nestedColumns(header, [...fed, expect], feeds, options);
-  const used = new Set([...fed, ...nested, subject, time, id, expect].map((column) => column?.index));
+  const used = new Set([...fed, ...nested, subject, ...timeParts, id, expect].map((column) => column?.index));
   const spare = namedColumns(header).filter(({ index }) => !used.has(index));
-  warnOfColumns(fed, nested, spare, feeds, options);
+  noteUnfed(fed, nested, spare, unfed);
+  if (header.format !== "influx") warnOfUnfed(unfed.needs, [...unfed.spare], "column", options);
+  warnOfDerived(fed, feeds, options);
 
   const readerFor: (column: Column, feed: Feed | undefined) => ReadValue = cellReaders(header, options, feeds.zone);
   const columns: (FedColumn & { read: ReadValue })[] = fed.map(
@@ -50,14 +60,31 @@ export function tableEvents(header: Header, { feeds, options, times }: EventCont
   const expected: Expected | undefined = expect && expectation(expect.name, feeds);
   const readExpected: ReadValue | undefined =
     expect && readerFor(expect, feeds.byField.get(expected?.attribute ?? expect.name));
+  const times = new TimeReader(options, feeds.zone, timeLabel(header, ...timeParts));
   const readAt = (cell: string): number => readTime(cell, times);
+  const readParts = (cells: string[]): number => times.read(joinTime(timeParts.map(({ index }) => cells[index] ?? "")));
+  const timeName = timeParts.map(({ name }) => name).join(",");
+  let isFirst = true;
 
   return (row: DataRow, guard: CellGuard): ReadEvent => {
     const { line, cells }: CellRow = row as CellRow;
     const set: Record<string, unknown> = {};
     const result: ReadEvent = { line, event: { set } };
     if (subject) result.subject = guard.read(subject.name, cells[subject.index] ?? "", readSubject);
-    if (time) result.event.at = guard.read(time.name, cells[time.index] ?? "", readAt);
+    if (timeParts.length > 1) result.event.at = guard.read(timeName, cells, readParts);
+    else if (time) {
+      const cell = cells[time.index] ?? "";
+      if (isFirst && cell !== "") {
+        isFirst = false;
+        const others = namedColumns(header).filter(({ index }) => index !== time.index);
+        warnOfOtherPart(
+          [time.name, cell],
+          others.map(({ name, index }) => [name, cells[index] ?? ""]),
+          options,
+        );
+      }
+      result.event.at = guard.read(time.name, cell, readAt);
+    }
     if (id) result.event.id = guard.read(id.name, cells[id.index] ?? "", readId);
     let hasFed = false;
     for (const { name, index } of nested) {
@@ -89,13 +116,15 @@ function cellReaders(
   options: EventOptions,
   zone: string | undefined,
 ): (column: Column, feed: Feed | undefined) => ReadValue {
-  const numbers: NumberReader = new NumberReader(options, header.delimiter);
+  const numbers: NumberReader = new NumberReader(options, header.delimiter, header.title);
+  const isMissing = missingTest(options);
   let warned: boolean = false;
-  return ({ name }: Column, feed: Feed | undefined): ReadValue => {
+  return (column: Column, feed: Feed | undefined): ReadValue => {
+    const { name } = column;
     if (feed?.time) {
-      const times = new TimeReader(options, zone);
+      const times = new TimeReader(options, zone, timeLabel(header, column));
       return (cell) => {
-        if (cell === "" || isNoValue(cell)) return undefined;
+        if (cell === "" || isNoReading(cell) || isMissing?.(cell)) return undefined;
         // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
         if (options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(cell)) return cell;
         // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
@@ -104,6 +133,8 @@ function cellReaders(
     }
     const type: CellType = {
       type: feed?.type,
+      isMissing,
+      isLiteral: header.format === "arff",
       onMissing: (text: string): void => {
         if (!warned)
           warn(
@@ -119,6 +150,12 @@ function cellReaders(
   };
 }
 
+function timeColumns(header: Header, options: EventOptions): Column[] {
+  if (options.time === undefined) return [];
+  const parts = findParts(options.time, (name) => columnLike(name, header, options));
+  return parts ?? [chosenColumn(header, "time", options) as Column];
+}
+
 function chosenColumn(
   header: Header,
   option: "subject" | "time" | "id" | "expect",
@@ -132,7 +169,7 @@ function chosenColumn(
   throw new InputError(
     options.file,
     header.line,
-    `there is no column for ${spellOption(options, option, quote(wanted))}; the columns are ${names}`,
+    `there is no column for ${spellOption(options, option, quote(wanted))}; the columns are ${names}${adviseIfData(header, options)}`,
   );
 }
 
@@ -193,24 +230,16 @@ function nestedColumns(
   return nested;
 }
 
-function warnOfColumns(
-  fed: readonly FedColumn[],
-  nested: readonly Column[],
-  spare: readonly Column[],
-  feeds: Feeds,
-  options: EventOptions,
-): void {
+function noteUnfed(fed: readonly FedColumn[], nested: readonly Column[], spare: readonly Column[], unfed: Unfed): void {
   const fields = new Set(fed.map(({ feed }) => feed.field));
   const starts = new Set(nested.map(({ name }) => name));
-  const unfed = feeds.needs.filter(({ paths }) =>
+  unfed.needs = unfed.needs.filter(({ paths }) =>
     paths.every((path) => !fields.has(path.text) && !path.fields.some((field) => starts.has(field))),
   );
-  warnOfUnfed(
-    unfed,
-    spare.map(({ name }: Column): string => name),
-    "column",
-    options,
-  );
+  for (const { name } of spare) if (unfed.spare.size < MAX_SPARE_COLUMNS) unfed.spare.add(name);
+}
+
+function warnOfDerived(fed: readonly FedColumn[], feeds: Feeds, options: EventOptions): void {
   for (const { name, feed } of fed) {
     if (!feed.derived || !feeds.concluded.has(feed.field)) continue;
     warn(

@@ -3,10 +3,12 @@
  * resolves it.
  */
 import { type Ambiguity, CellError, InputError, quote } from "../input-error.ts";
+import { type KeepsSpelling, keepSpellings } from "../json/as-written.ts";
 import { type Progress, type ReadOptions, warn } from "../options.ts";
 import type { CellRow, Header, ObjectRow, Row, Typed } from "../rows.ts";
 import { type Bytes, readRows } from "../source.ts";
 import { describeCell } from "../workbook/references.ts";
+import { type ColumnKinds, UnitLines } from "./units.ts";
 
 export type DataRow = CellRow | ObjectRow;
 
@@ -19,9 +21,13 @@ export type Converter<Result> = (row: DataRow, cells: CellGuard) => Result;
 export type Conversion<Result> = {
   /** Loose names of the columns that will be looked for. */
   wanted: ReadonlySet<string>;
+  /** It helps to tell a line of units from a record. */
+  kinds?: ColumnKinds;
+  /** Says which JSON numbers are read as text. */
+  keepsSpelling?: KeepsSpelling;
   /** Replaces each batch by its records. */
   split?: ((rows: Iterable<Row>) => Iterable<Row>) | undefined;
-  /** Called once, with no header for JSON. */
+  /** Called for each header, or once with none for JSON. */
   start: (header: Header | undefined) => Converter<Result>;
 };
 
@@ -59,10 +65,22 @@ export async function* convertRows<Result>(
 ): AsyncGenerator<Iterable<Result>> {
   const progress: Progress = { bytes: 0, rows: 0 };
   const queue: LookAhead<Result> = new LookAhead(options, conversion, progress);
-  for await (const rows of readRows(bytes, options, conversion.wanted, progress))
-    yield queue.take(conversion.split?.(rows) ?? rows);
+  const units = new UnitLines(options, conversion.wanted, conversion.kinds);
+  const { keepsSpelling, split } = conversion;
+  // A batch is respelt before it is split. Any other row is respelt as it is converted, which saves a pass.
+  const convert = (rows: Iterable<Row>): Iterable<Result> =>
+    queue.take(split ? split(respelt(rows, keepsSpelling)) : rows);
+  for await (const rows of readRows(bytes, options, conversion.wanted, progress)) yield convert(units.take(rows));
+  yield convert(units.end());
   yield queue.end();
   options.onProgress?.({ ...progress });
+}
+
+function* respelt(rows: Iterable<Row>, keeps: KeepsSpelling | undefined): Iterable<Row> {
+  for (const row of rows) {
+    if (keeps) keepSpellings(row, keeps);
+    yield row;
+  }
 }
 
 type Held = { rows: DataRow[]; ambiguity: Ambiguity; error: InputError; since: number };
@@ -85,12 +103,14 @@ class LookAhead<Result> {
   *take(rows: Iterable<Row>): Iterable<Result> {
     for (const row of rows) {
       if (row.kind === "header") {
+        yield* this.end();
         if (row.sheet !== undefined)
           this.#sheet = { name: row.sheet, columns: new Map(row.columns.map((name, index) => [name, index])) };
         this.#convert = this.#conversion.start(row);
         continue;
       }
       this.#convert ??= this.#conversion.start(undefined);
+      if (row.kind === "object" && this.#conversion.keepsSpelling) keepSpellings(row, this.#conversion.keepsSpelling);
       const typed = row.kind === "cells" ? row.typed : undefined;
       const cells: CellGuard = new CellGuard(typed && ((column) => typed[this.#sheet?.columns.get(column) ?? -1]));
       const result: Result = this.#convert(row, cells);

@@ -1,7 +1,8 @@
 /** A cell's text to a value of the type that its column should have. */
-import { composed, isNoValue, MISSING, spelledBoolean } from "../../core/records/spellings.ts";
+import { composed, isNoReading, MISSING, spelledBoolean } from "../../core/records/spellings.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 import { CellError, quote } from "../input-error.ts";
+import type { MissingTest } from "./missing.ts";
 import type { NumberReader } from "./numbers.ts";
 
 export type CellType = {
@@ -13,18 +14,23 @@ export type CellType = {
   knows?: (text: string) => boolean;
   /** Called with text that was read as missing, but might have been meant as a value. */
   onMissing?: (text: string) => void;
+  /** Whether the user has named this text as missing. */
+  isMissing?: MissingTest | undefined;
+  /** The format has its own mark for a missing value, so text such as "NA" is a value. */
+  isLiteral?: boolean;
 };
 
 /** Returns `undefined` for a missing value. `stored` is the number that a workbook's cell holds. Throws CellError. */
 export function readCell(cell: string, column: CellType, numbers: NumberReader, stored?: number): Value | undefined {
+  if (column.isMissing?.(stored ?? cell) && !column.knows?.(cell)) return undefined;
   if (stored !== undefined && column.type === "number") return stored;
   if (cell === "") return undefined;
   const { type }: CellType = column;
   if (type === "number" || type === "boolean") {
-    if (isNoValue(cell)) return undefined;
+    if (isNoReading(cell)) return undefined;
     return type === "number" ? numbers.read(cell) : readBoolean(cell);
   }
-  if (MISSING.has(cell) && !column.knows?.(cell)) {
+  if (MISSING.has(cell) && !column.isLiteral && !column.knows?.(cell)) {
     if (cell !== "?") column.onMissing?.(cell);
     return undefined;
   }
@@ -50,7 +56,7 @@ export function readTrueOrFalse(cell: string): boolean | undefined {
 /**
  * Finds the rule base's spelling of a string that an export has rewritten, such as "4" as "4.0" or "true" as "TRUE".
  */
-function knownSpelling(text: string, { knows }: CellType): string | undefined {
+export function knownSpelling(text: string, { knows }: CellType): string | undefined {
   if (!knows) return undefined;
   const whole: string | undefined = /^(-?\d+)(?:\.0+)?$/.exec(text)?.[1];
   if (whole !== undefined) return [whole, `${whole}.0`].find(knows);

@@ -76,7 +76,7 @@ function readDays(date: string): WrittenTime["days"] {
       : undefined;
     if (time !== undefined) days[order] = time;
   };
-  if (first.length === 4 && /^\d/.test(first)) add("any", first, second, third);
+  if ((first.length === 4 || date.includes("年")) && /^\d/.test(first)) add("any", first, second, third);
   else if (/^\D/.test(first)) add("any", third, first, second);
   else if (/^\D/.test(second)) add("any", third, second, first);
   else {

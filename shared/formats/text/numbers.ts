@@ -14,11 +14,18 @@ export class NumberReader {
   /** The number that showed the mark, unless an option did. */
   #evidence: string | undefined;
 
-  /** `delimiter` is absent for formats whose own numbers have a point. */
-  constructor(options: ReadOptions, delimiter: string | undefined) {
+  /**
+   * `delimiter` is absent for formats whose own numbers have a point. The lines of a `title` may name the mark, as SMA's
+   * do.
+   */
+  constructor(options: ReadOptions, delimiter: string | undefined, title: readonly string[] = []) {
     this.#options = options;
     this.#delimiter = delimiter;
     this.#mark = options.decimal as Mark | undefined;
+    const [declaration, mark] = /\bDecimalpoint (comma|dot)\b/.exec(title.join("\n")) ?? [];
+    if (this.#mark !== undefined || declaration === undefined) return;
+    this.#mark = mark === "comma" ? "comma" : "point";
+    this.#evidence = declaration;
   }
 
   /** A cell that must be a number. Throws CellError. */

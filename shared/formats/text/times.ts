@@ -5,6 +5,7 @@ import { DAY_MS } from "../../core/duration.ts";
 import { CellError, quote } from "../input-error.ts";
 import { badOption, type ReadOptions, spellOption, warn } from "../options.ts";
 import { DATE_ORDERS, type DateOrder, readOffset, readWrittenTime, type WrittenTime } from "./dates.ts";
+import { type NamedZone, orderInLabel, zoneInLabel } from "./time-labels.ts";
 
 const MINUTE: number = 60_000;
 const LATEST_TIME: number = Date.UTC(9999, 11, 31);
@@ -21,11 +22,18 @@ export class TimeReader {
   #unit: string | undefined;
   #countsDates: boolean = false;
   #previous: number = Number.NEGATIVE_INFINITY;
+  /** The steps forward in time so far, less the steps back. It is negative in a file that has its newest row first. */
+  #trend: number = -1;
+  /** The zone that the header names, until the first time that needs a zone. */
+  #labelled: NamedZone | undefined;
   /** Looking up a zone's offset is slow, so the offsets around the latest day are cached. */
   #around: { day: number; offsets: number[] } | undefined;
 
-  /** `baseZone` is the rule base's, which counts unless the options name one. */
-  constructor(options: ReadOptions, baseZone: string = "UTC") {
+  /**
+   * `baseZone` is the rule base's, which counts unless the options name one. `label` is what the header says of the
+   * column.
+   */
+  constructor(options: ReadOptions, baseZone: string = "UTC", label: string = "") {
     const { zone = baseZone, dateOrder, timeUnit }: ReadOptions = options;
     // In a query string, the plus of an offset arrives as a space.
     const offset: number | undefined = readOffset(zone.replace(/^ /, "+"));
@@ -33,7 +41,9 @@ export class TimeReader {
       throw badOption(options, "zone", "Europe/Warsaw", "+02:00");
     this.#options = options;
     this.#zone = offset ?? IANAZone.create(zone);
-    this.#orders = dateOrder === undefined ? DATE_ORDERS : [dateOrder as DateOrder];
+    const order = (dateOrder as DateOrder | undefined) ?? orderInLabel(label);
+    this.#orders = order === undefined ? DATE_ORDERS : [order];
+    this.#labelled = options.zone === undefined ? zoneInLabel(label) : undefined;
     this.#unit = timeUnit;
   }
 
@@ -43,10 +53,12 @@ export class TimeReader {
     const isCompactDate: boolean = isCount && this.#unit === undefined && /^(?:19|20)\d{6}(?:\d{4}|\d{6})?$/.test(cell);
     const written: WrittenTime | undefined = isCount && !isCompactDate ? undefined : readWrittenTime(cell);
     if (!written && !isCount) throw new CellError(`${quote(cell)} is not a date and time such as 2024-03-04 10:00:00`);
-    this.#previous = written
+    const time = written
       ? this.#place(cell, this.#pickDay(cell, written) + written.clock, written.zone)
       : this.#readCount(cell);
-    return this.#previous;
+    this.#trend += Math.sign(time - this.#previous);
+    this.#previous = time;
+    return time;
   }
 
   #readCount(cell: string): number {
@@ -97,13 +109,13 @@ export class TimeReader {
   #pickDay(cell: string, { days }: WrittenTime): number {
     if (days.any !== undefined) return days.any;
     let orders: readonly DateOrder[] = this.#orders.filter((order: DateOrder): boolean => days[order] !== undefined);
-    // Where dates are written with points, the day comes first.
-    if (orders.includes("dmy") && /^\d\d?\.\s?\d\d?\./.test(cell)) orders = ["dmy"];
+    // Where dates are written with points, the day comes before the month. But 23.06.05 may start with its year.
+    if (orders.includes("dmy") && !orders.includes("ymd") && /^\d\d?\.\s?\d\d?\./.test(cell)) orders = ["dmy"];
     const [first]: readonly DateOrder[] = orders;
     if (first === undefined) {
       const source: string =
         this.#options.dateOrder === undefined
-          ? "the dates above it"
+          ? `the ${this.#previous === Number.NEGATIVE_INFINITY && this.#orders.length === 1 ? "header" : "dates above it"}`
           : spellOption(this.#options, "dateOrder", this.#options.dateOrder);
       throw new CellError(`${quote(cell)} is not a date in the order of ${source}`);
     }
@@ -129,14 +141,31 @@ export class TimeReader {
         `${quote(cell)} names its zone by letters, which several zones may share; name it in full, such as ${advice}`,
       );
     }
+    if (this.#labelled !== undefined) this.#warnOfZone(this.#labelled);
     if (typeof this.#zone === "number") return local - this.#zone * MINUTE;
     const instants: number[] = this.#instants(local, this.#zone);
     // When the clocks go back, one hour occurs twice. The first is chosen, unless that would be earlier than the
-    // previous row.
-    const instant: number | undefined = instants.find((time: number): boolean => time >= this.#previous) ?? instants[0];
+    // previous row. In a file that runs backwards, it is the other way round.
+    const instant: number | undefined =
+      (this.#trend < 0 && this.#previous > Number.NEGATIVE_INFINITY
+        ? instants.findLast((time) => time <= this.#previous)
+        : instants.find((time) => time >= this.#previous)) ?? instants[0];
     if (instant === undefined)
       throw new CellError(`${quote(cell)} never happened in ${this.#zone.name}: the clocks went forward past it`);
     return instant;
+  }
+
+  #warnOfZone({ written, zone }: NamedZone): void {
+    this.#labelled = undefined;
+    const used = this.#zone;
+    if (zone !== undefined && (typeof used === "number" ? readOffset(zone) === used : zone === used.name)) return;
+    const reading = used === 0 ? "UTC" : "times in the rule base's zone";
+    const advice = `${zone === undefined ? "name that zone in full, such as" : "use"} ${spellOption(this.#options, "zone", zone ?? "America/Chicago")}`;
+    warn(
+      this.#options,
+      "zone-in-header",
+      `the header names the zone ${quote(written)}, but the times are read as ${reading}; ${advice}`,
+    );
   }
 
   #instants(local: number, zone: IANAZone): number[] {

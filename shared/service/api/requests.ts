@@ -148,20 +148,20 @@ export const eventSchema = z
   })
   .meta({ id: "Event" });
 
+const words = z.union([z.string(), z.array(z.string())]);
+
 export const readSettings = Object.fromEntries(
-  READ_OPTIONS.map(({ name, description, choices }: ReadOption) => [
+  READ_OPTIONS.map(({ name, description, choices, repeats }: ReadOption) => [
     name,
-    z
-      .string()
-      .optional()
-      .describe(choices ? `${description}: ${choices.join(", ")}` : description),
+    (repeats ? words : z.string()).optional().describe(choices ? `${description}: ${choices.join(", ")}` : description),
   ]),
-) as Record<ReadOptionName, z.ZodOptional<z.ZodString>>;
+) as Record<Exclude<ReadOptionName, "missing">, z.ZodOptional<z.ZodString>> & { missing: z.ZodOptional<typeof words> };
 
 export const eventsQuery = z.strictObject({
   wait: flag.optional().describe("Answer once the events are applied"),
   subject: z.string().optional().describe("The column or field that names each record's subject"),
-  time: z.string().optional().describe("The column or field that holds each record's time"),
+  time: z.string().optional().describe("The column or field that holds each record's time, or two, as in Date,Time"),
+  sort: flag.optional().describe("Queue the events in order of time. Those with the same time keep their order"),
   id: z.string().optional().describe("The column or field that holds each record's id, by which a repeat is dropped"),
   each: z.string().max(1024).optional().describe("The path of the records inside each JSON batch, such as Records[*]"),
   ...readSettings,

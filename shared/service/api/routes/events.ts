@@ -17,18 +17,20 @@ import { hasScope } from "../access.ts";
 import { EVENTS_BODY_LIMIT, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
 import { charset, mediaType, requestKey, waitingTime } from "../http.ts";
 import { findBase, loadDeclared } from "../lookups.ts";
-import { Refusal } from "../problems.ts";
+import { type ProblemCode, Refusal } from "../problems.ts";
 import { eventSchema, eventsQuery } from "../requests.ts";
 import { noticesSchema, type Receipt, receiptSchema } from "../responses.ts";
 import { type Api, BASE, defineRoute, type Route } from "../route.ts";
 
-type Admitted = SubjectEvent & { line: number };
+/** `index` is the event's place in the request, and `order` the time by which `?sort` places it. */
+type Admitted = SubjectEvent & { line: number; index: number; order: number };
 
 /** `index` counts records from 0. */
 type Fault = { index: number; line: number; code: string; message: string; field?: string; limit?: string };
 
 /** This many events are queued well within the gateway's 30 s timeout, even if each is for a different subject. */
 export const MAX_EVENTS: number = 20_000;
+const NO_TIME: number = -Number.MAX_VALUE;
 const MAX_FAULTS: number = 100;
 const OPENING_BRACKET: number = 0x5b;
 
@@ -61,7 +63,10 @@ export const EVENT_ROUTES: Route[] = [
         ...settings,
         spell: spellAsParameter,
         onWarning: (warning: InputWarning): void => void warnings.push(warning),
+      }).catch((error: unknown) => {
+        throw withWarnings(error, warnings);
       });
+      if (settings.sort) sortByTime(events, warnings);
       if (events.length === 0 && request.body[0] !== OPENING_BRACKET) refuseIfFlattened(request, "it is all header");
       const outcome: Outcome = await submitEvents(api, active, events, {
         waitMs: wait ? waitingTime(request) : 0,
@@ -76,11 +81,11 @@ export const EVENT_ROUTES: Route[] = [
       return refuseRejections({
         ...outcome,
         ...accepted,
-        rejected: outcome.rejected.map((each: Rejection) => ({ ...each, line: events[each.index]?.line ?? 1 })),
+        rejected: outcome.rejected.map((each: Rejection) => ({ ...each, line: 1, ...placeOf(events[each.index]) })),
         changes: hasScope(caller, "read") ? outcome.changes : undefined,
         notices: outcome.notices?.map((total) => ({
           ...total,
-          last: { ...total.last, line: events[total.last.index ?? -1]?.line },
+          last: { ...total.last, ...placeOf(events[total.last.index ?? -1]) },
         })),
       });
     },
@@ -103,6 +108,7 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   const events: Admitted[] = [];
   const faults: Fault[] = [];
   let bytes = 0;
+  let order = NO_TIME;
   const addFault = (line: number, error: PonensError, message: string): void => {
     const field: string | undefined = error instanceof EventError ? error.field : undefined;
     const limit: string | undefined = error instanceof LimitError ? error.limit : undefined;
@@ -114,14 +120,18 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   // Only table cells need the string constants in the rules. Loading all the rules of a large base takes a second, so
   // JSON uses only the declarations.
   const known: Declarations = options.inputFormat === "json" ? rules.declarations : rules.program;
-  for await (const { line, element, subject, event } of readEvents(body, known, { ...options, onBadRecord })) {
+  const reading: EventOptions = { ...options, onBadRecord, loadProgram: () => rules.program };
+  for await (const { line, element, subject, event } of readEvents(body, known, reading)) {
     if (events.length === MAX_EVENTS) {
       const detail: string = `more than ${MAX_EVENTS.toLocaleString("en-US")} events in one request (limit "eventsPerRequest")`;
       throw new Refusal("body-too-large", detail, { limit: "eventsPerRequest" });
     }
+    if (typeof event.at === "number") order = event.at;
     try {
       events.push({
         line,
+        index: events.length,
+        order,
         subject: checkSubject(subject),
         event: admitEvent(rules, event, arrival, api.config.serviceLimits),
       });
@@ -136,6 +146,27 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
   }
   if (faults.length > 0) throw refuseFaults(faults);
   return events;
+}
+
+/** An event with no time stays after the event before it. */
+function sortByTime(events: Admitted[], warnings: InputWarning[]): void {
+  events.sort((first, second) => first.order - second.order);
+  if (events.at(-1)?.order !== NO_TIME) return;
+  const message = "?sort has no effect, because no record has a time; name its field with ?time=FIELD";
+  warnings.push({ code: "nothing-to-sort", message });
+}
+
+function placeOf(event: Admitted | undefined): { index: number; line: number } | undefined {
+  return event && { index: event.index, line: event.line };
+}
+
+/** A warning often names the cause of a refusal, such as a header that is data. */
+function withWarnings(error: unknown, warnings: InputWarning[]): unknown {
+  if (!(error instanceof Refusal) || warnings.length === 0) return error;
+  return new Refusal(error.code as ProblemCode, error.message, {
+    ...error.members,
+    warnings: warnings.slice(0, MAX_FAULTS),
+  });
 }
 
 function checkSubject(subject: string | undefined): string {
