@@ -1,40 +1,77 @@
 /** Finds and reads what `RULES` names. */
 import { type Dirent, readFileSync, type Stats } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { PonensError } from "../shared/core/errors.ts";
-import { spellAsFlag } from "../shared/formats/options.ts";
-import { decodeText } from "../shared/formats/text/decode.ts";
+import { quote } from "../shared/formats/input-error.ts";
+import { type Spell, spellAsFlag } from "../shared/formats/options.ts";
+import { decodePackedText, decodeRuleFile } from "../shared/formats/rules/decode.ts";
+import { describeSkipped, NO_RULE_FILE, pickRuleFiles } from "../shared/formats/rules/folders.ts";
+import { sheetOfFile } from "../shared/formats/workbook/sheet-text.ts";
 import { unreadable } from "./errors.ts";
+import type { DataFlags } from "./flags/data.ts";
+import type { JsonFlag } from "./flags/flags.ts";
+import { type LimitFlags, limitsOf, type RuleFlags } from "./flags/rules.ts";
 import type { Terminal } from "./output/terminal.ts";
+import { reportWarning } from "./records/input.ts";
 
 export type TextFile = { file: string; text: string };
 
-/** A decision table is read only when named, since a CSV file beside the rules is as likely to be their input. */
-const RULE_FILE: RegExp = /\.(?:rules|rul|horn)$/i;
+type Flags = RuleFlags & JsonFlag & LimitFlags & DataFlags & { input?: string };
 
-/** The decoded text of each rule file, in the order given. `-` is standard input. */
-export async function readRuleFiles(paths: string[], terminal: Terminal, encoding?: string): Promise<TextFile[]> {
+/** The decoded text of each rule file and of each table in a workbook, in the order given. `-` is standard input. */
+export async function readRuleFiles(paths: string[], flags: Flags, terminal: Terminal): Promise<TextFile[]> {
+  const { encoding, rulesSheet: sheet, input, table = [] } = flags;
+  const named = new Set([...paths, input ?? "-", ...table.map(([, file]) => file)].map((path) => resolve(path)));
   const files: Map<string, string> = new Map();
   for (const path of paths) {
-    const found: string[] = path !== "-" && (await isFolder(path)) ? await listFiles(path, RULE_FILE) : [path];
-    if (found.length === 0) throw new PonensError("no-rules", `the folder ${path} has no .rules, .rul or .horn file`);
+    const { found, skipped } =
+      path !== "-" && (await isFolder(path)) ? await listRuleFiles(path) : { found: [path], skipped: [] };
     for (const file of found) files.set(resolve(file), file);
+    for (const file of skipped.filter((each) => !named.has(resolve(each))))
+      reportWarning({ code: "workbook-skipped", message: describeSkipped(file) }, flags, terminal);
   }
+  const options = { encoding, sheet, spell: spellForRules, sourceBytes: limitsOf(flags).sourceBytes };
   const texts: TextFile[] = [];
-  for (const file of files.values()) texts.push(await readTextFile(file, terminal, encoding));
+  for (const path of files.values()) {
+    const { file, bytes } = await readWhole(path, terminal);
+    for (const source of decodeRuleFile(bytes, { ...options, file })) texts.push({ file, ...source });
+  }
+  if (sheet !== undefined && texts.every(({ file }) => sheetOfFile(file) === undefined)) {
+    const message = `the sheet ${quote(sheet)} is named, but no file of rules is a workbook`;
+    reportWarning({ code: "no-sheets", message }, flags, terminal);
+  }
   return texts;
 }
 
+const spellForRules: Spell = (option, value) =>
+  option === "sheet" ? `--rules-sheet ${value}` : spellAsFlag(option, value);
+
+async function listRuleFiles(folder: string): Promise<{ found: string[]; skipped: string[] }> {
+  const { names, skipped } = pickRuleFiles((await listFiles(folder, /./)).map((path) => basename(path)));
+  if (names.length === 0) throw new PonensError("no-rules", `the folder ${folder} ${NO_RULE_FILE}`);
+  return { found: names.map((name) => join(folder, name)), skipped: skipped.map((name) => join(folder, name)) };
+}
+
+/** `plant.rules.gz` and `prices.rules.xlsx` have the names `plant` and `prices`. */
+export function withOneExtension(path: string): string {
+  return path.replace(/\.gz$/i, "").replace(/\.rules(?=\.xls[xm]$)/i, "");
+}
+
 export async function readTextFile(path: string, terminal: Terminal, encoding?: string): Promise<TextFile> {
+  const { file, bytes } = await readWhole(path, terminal);
+  return { file, text: decodePackedText(bytes, { encoding, file, spell: spellAsFlag }) };
+}
+
+async function readWhole(path: string, terminal: Terminal): Promise<{ file: string; bytes: Uint8Array }> {
   const file: string = path === "-" ? "stdin" : path;
   const bytes: Uint8Array = await (path === "-" ? buffer(terminal.stdin) : readFile(path)).catch(
     (error: unknown): never => {
       throw unreadable(file, error);
     },
   );
-  return { file, text: decodeText(bytes, { encoding, file, spell: spellAsFlag }) };
+  return { file, bytes };
 }
 
 export function readTextFileSync(file: string): string {
@@ -44,7 +81,7 @@ export function readTextFileSync(file: string): string {
   } catch (error) {
     throw unreadable(file, error);
   }
-  return decodeText(bytes, { file, spell: spellAsFlag });
+  return decodePackedText(bytes, { file, spell: spellAsFlag });
 }
 
 export async function isFolder(path: string): Promise<boolean> {

@@ -1,12 +1,11 @@
 /** Compiles the rule base that `RULES` and the flags describe. */
 import { type CompileOptions, compile } from "../shared/compile.ts";
-import { type Limits, resolveLimits } from "../shared/core/limits.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
 import { ruleOptionsOf } from "../shared/formats/rules/rule-format.ts";
 import { readGoal } from "../shared/language/goal.ts";
 import { withSources } from "./errors.ts";
 import type { DataFlags } from "./flags/data.ts";
-import { type LimitFlags, type PartitionFlags, partitionOf, type RuleFlags } from "./flags/rules.ts";
+import { type LimitFlags, limitsOf, type PartitionFlags, partitionOf, type RuleFlags } from "./flags/rules.ts";
 import type { Terminal } from "./output/terminal.ts";
 import { readRuleFiles, type TextFile } from "./rule-files.ts";
 import { type SharedDataFlags, warnOfMissingData, withSharedData } from "./shared-data.ts";
@@ -15,7 +14,7 @@ export type CompileFlags = RuleFlags & PartitionFlags & LimitFlags & DataFlags &
 
 export async function loadRules(paths: string[], flags: CompileFlags, terminal: Terminal): Promise<RuleBase> {
   const options: CompileOptions = { ...ruleOptionsOf(flags), partition: partitionOf(flags), limits: limitsOf(flags) };
-  const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
+  const files: TextFile[] = await readRuleFiles(paths, flags, terminal);
   return withSources(files, (): RuleBase => compile(files, { ...options, approximate: flags.approximate }));
 }
 
@@ -28,14 +27,6 @@ export async function loadRulesWithData(
   const base = await withSharedData(await loadRules(paths, flags, terminal), flags, terminal);
   warnOfMissingData(base, flags, terminal);
   return base;
-}
-
-export function limitsOf({ limit = [] }: LimitFlags): Limits {
-  return resolveLimits(
-    Object.fromEntries(
-      limit.map(([name, text]: [string, string]): [string, number] => [name, Number(text.replaceAll("_", ""))]),
-    ),
-  );
 }
 
 /** Refuses a bad goal before any record is read, with the goal shown as the source line. */

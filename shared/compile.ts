@@ -10,15 +10,17 @@ import { oneOf } from "./core/options.ts";
 import type { DataOptions } from "./engine/data/shared-data.ts";
 import { GOAL_SUPPORT } from "./engine/goals.ts";
 import { createRuleBase, type LoadOptions, loadRuleBase, type RuleBase } from "./engine/rule-base.ts";
+import { decodeRuleFile } from "./formats/rules/decode.ts";
 import { mergeWarnings, toRulesSources } from "./formats/rules/rule-files.ts";
 import { RULE_OPTIONS, type RuleOptions, ruleOptionsOf } from "./formats/rules/rule-format.ts";
-import { decodeText } from "./formats/text/decode.ts";
 import { checkProgram, type Source } from "./language/check.ts";
 import { warningsOf } from "./language/lint/warnings.ts";
 import type { Program } from "./language/program.ts";
 
-/** One file as text or as bytes in any common encoding, or several files that make one rule base. */
-export type RuleSource = string | Uint8Array | readonly Source[];
+/** One file as text or as bytes, which may be a workbook or gzipped; or several files that make one rule base. */
+export type RuleSource = string | Uint8Array | readonly (Source | RuleBytes)[];
+
+export type RuleBytes = { file?: string; bytes: Uint8Array };
 
 type RunOptions = Omit<LoadOptions, "goals"> & DataOptions;
 
@@ -26,19 +28,34 @@ export type CompileOptions = RunOptions &
   RuleOptions & {
     /** The name of a single file, for diagnostics. */
     file?: string;
+    /** The sheet of a workbook, or several with `/` between them. By default, every sheet that holds a table. */
+    sheet?: string;
     partition?: PartitionOptions;
     /** Called with each warning that `check` would give. */
     onWarning?: (warning: Diagnostic) => void;
   };
 
 const RUN_OPTIONS: readonly (keyof RunOptions)[] = ["functions", "limits", "approximate", "parameters", "tables"];
-const OPTIONS: readonly (keyof CompileOptions)[] = [...RULE_OPTIONS, "file", "partition", ...RUN_OPTIONS, "onWarning"];
+const OPTIONS: readonly (keyof CompileOptions)[] = [
+  ...RULE_OPTIONS,
+  "file",
+  "sheet",
+  "partition",
+  ...RUN_OPTIONS,
+  "onWarning",
+];
 
-function filesOf(source: RuleSource, file: string | undefined): readonly Source[] {
+function filesOf(source: RuleSource, { file, sheet }: CompileOptions, { sourceBytes }: Limits): readonly Source[] {
   if (typeof source === "string") return [{ file, text: source }];
-  if (source instanceof Uint8Array) return [{ file, text: decodeText(source, { file }) }];
-  if (Array.isArray(source) && source.every((one: Source): boolean => typeof one?.text === "string")) return source;
-  throw new PonensError("bad-option", "rules are given as text, as bytes, or as a list of {file, text}");
+  const files = source instanceof Uint8Array ? [{ file, bytes: source }] : source;
+  if (Array.isArray(files) && files.every((one) => typeof one?.text === "string" || one?.bytes instanceof Uint8Array))
+    return files.flatMap((one) =>
+      typeof one.text === "string" ? one : decodeRuleFile(one.bytes, { file: one.file, sheet, sourceBytes }),
+    );
+  throw new PonensError(
+    "bad-option",
+    "rules are given as text, as bytes, or as a list of {file, text} or {file, bytes}",
+  );
 }
 
 function checkOptions(options: CompileOptions): void {
@@ -53,7 +70,7 @@ function checkOptions(options: CompileOptions): void {
 function read(source: RuleSource, options: CompileOptions): { program: Program; findWarnings: () => Diagnostic[] } {
   checkOptions(options);
   const limits: Limits = resolveLimits(options.limits);
-  const converted = toRulesSources(filesOf(source, options.file), { ...ruleOptionsOf(options), limits });
+  const converted = toRulesSources(filesOf(source, options, limits), { ...ruleOptionsOf(options), limits });
   const checked = checkProgram(converted.sources, { hostFunctions: Object.keys(options.functions ?? {}), limits });
   return { program: checked.program, findWarnings: () => mergeWarnings(converted, warningsOf(checked)) };
 }

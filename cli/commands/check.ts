@@ -7,11 +7,10 @@ import { EXIT_FAILED, formatDiagnostics, textsOf } from "../errors.ts";
 import { addDataFlags } from "../flags/data.ts";
 import { addCommand, type JsonFlag } from "../flags/flags.ts";
 import { addReaderFlags } from "../flags/input.ts";
-import { addLimitFlags, addRuleFlags, type LimitFlags, RULES_HELP, type RuleFlags } from "../flags/rules.ts";
+import { addLimitFlags, addRuleFlags, type LimitFlags, limitsOf, RULES_HELP, type RuleFlags } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shareStandardInput } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
-import { limitsOf } from "../rules.ts";
 import { type SharedDataFlags, tableFiles, withSharedData } from "../shared-data.ts";
 
 type Flags = JsonFlag & RuleFlags & LimitFlags & SharedDataFlags & { strict?: boolean };
@@ -34,7 +33,7 @@ async function checkRules(paths: string[], flags: Flags, terminal: Terminal): Pr
   let files: TextFile[] = [];
   let diagnostics: Diagnostic[];
   try {
-    files = await readRuleFiles(paths, terminal, flags.encoding);
+    files = await readRuleFiles(paths, flags, terminal);
     diagnostics = check(files, options);
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;

@@ -12,11 +12,11 @@ import type { Source } from "../../shared/language/syntax/sources.ts";
 import { toNeurules } from "../../shared/learn/merge.ts";
 import { withSources } from "../errors.ts";
 import { addCommand, type JsonFlag } from "../flags/flags.ts";
-import { addLimitFlags, addRuleFlags, type LimitFlags, type RuleFlags } from "../flags/rules.ts";
+import { addLimitFlags, addRuleFlags, type LimitFlags, limitsOf, type RuleFlags } from "../flags/rules.ts";
+import { addSheetFlag } from "../flags/sheet.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { reportWarning } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
-import { limitsOf } from "../rules.ts";
 
 type Flags = JsonFlag & RuleFlags & LimitFlags & { to: "rules" | "neurules" };
 
@@ -34,11 +34,11 @@ export function register(program: Command, terminal: Terminal): void {
     .argument("<files...>", "rule files of any format, or a folder of them")
     .addOption(to.choices(["rules", "neurules"]).default("rules"))
     .action((paths: string[], flags: Flags): Promise<void> => convert(paths, flags, terminal));
-  addLimitFlags(addRuleFlags(command));
+  addLimitFlags(addSheetFlag(addRuleFlags(command)));
 }
 
 async function convert(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {
-  const files: TextFile[] = await readRuleFiles(paths, terminal, flags.encoding);
+  const files: TextFile[] = await readRuleFiles(paths, flags, terminal);
   const limits: Limits = limitsOf(flags);
   const { sources, warnings }: RuleSources = withSources(
     files,

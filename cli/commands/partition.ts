@@ -5,6 +5,7 @@ import { counted } from "../../shared/core/phrases.ts";
 import type { RuleBase } from "../../shared/engine/rule-base.ts";
 import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags, RULES_HELP } from "../flags/rules.ts";
+import { addSheetFlag } from "../flags/sheet.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { type CompileFlags, loadRules } from "../rules.ts";
 
@@ -28,7 +29,7 @@ export function register(program: Command, terminal: Terminal): void {
     )
     .option("--all", "list every group, rule and premise")
     .action((paths: string[], flags: Flags): Promise<void> => showPartition(paths, flags, terminal));
-  addLimitFlags(addPartitionFlags(addRuleFlags(command)));
+  addLimitFlags(addPartitionFlags(addSheetFlag(addRuleFlags(command))));
 }
 
 async function showPartition(paths: string[], flags: Flags, terminal: Terminal): Promise<void> {

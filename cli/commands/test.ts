@@ -15,7 +15,7 @@ import { addReaderFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shareStandardInput } from "../records/input.ts";
-import { isFolder, listFiles, readTextFile, readTextFileSync, type TextFile } from "../rule-files.ts";
+import { isFolder, listFiles, readTextFile, readTextFileSync, type TextFile, withOneExtension } from "../rule-files.ts";
 import { type CompileFlags, loadRules } from "../rules.ts";
 import { readTableFile, type SharedDataFlags, tableFiles, withSharedData } from "../shared-data.ts";
 
@@ -96,7 +96,7 @@ async function findCases(named: string[], rulePaths: string[]): Promise<string[]
 }
 
 function casesBeside(path: string): string[] {
-  const { dir, name } = parse(path);
+  const { dir, name } = parse(withOneExtension(path));
   return [".cases.yaml", ".cases.yml"].map((ext: string): string => format({ dir, name, ext }));
 }
 

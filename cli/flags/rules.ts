@@ -1,12 +1,13 @@
 /** The flags that say how rules are read and compiled. */
 import { type Command, Option } from "commander";
 import { PARTITION_STRATEGIES, type PartitionOptions } from "../../shared/compiler/partition/options.ts";
-import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
+import { DEFAULT_LIMITS, type Limits, resolveLimits } from "../../shared/core/limits.ts";
 import { RULE_FORMATS, type RuleOptions } from "../../shared/formats/rules/rule-format.ts";
 import { HIT_POLICIES } from "../../shared/formats/rules/tables/hit-policy.ts";
 import { assignments, fraction } from "./flags.ts";
+import { addRulesSheetFlag, type SheetFlags } from "./sheet.ts";
 
-export type RuleFlags = RuleOptions & { encoding?: string };
+export type RuleFlags = RuleOptions & SheetFlags & { encoding?: string };
 export type PartitionFlags = { strategy?: string; threshold?: number; criterion?: string };
 export type LimitFlags = { limit?: [string, string][] };
 
@@ -17,7 +18,7 @@ export function addRuleFlags(command: Command): Command {
     new Option("--format <format>", "the rules' format, if name and content mislead").choices(RULE_FORMATS),
   );
   command.option("--hit-policy <policy>", `for decision tables that name none: ${HIT_POLICIES.join(", ")}`);
-  return addEncodingFlag(command);
+  return addEncodingFlag(addRulesSheetFlag(command));
 }
 
 /** The rules and the input share this flag, so it is added only once. */
@@ -39,4 +40,12 @@ export function partitionOf({ strategy, threshold, criterion }: PartitionFlags):
 
 export function addLimitFlags(command: Command): Command {
   return command.option("--limit <name=number>", `set a limit: ${Object.keys(DEFAULT_LIMITS).join(", ")}`, assignments);
+}
+
+export function limitsOf({ limit = [] }: LimitFlags): Limits {
+  return resolveLimits(
+    Object.fromEntries(
+      limit.map(([name, text]: [string, string]): [string, number] => [name, Number(text.replaceAll("_", ""))]),
+    ),
+  );
 }

@@ -15,7 +15,7 @@ import { addPartitionFlags, addRuleFlags, type PartitionFlags, RULES_HELP, type 
 import { Progress } from "../output/progress.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { reportWarning, shareStandardInput } from "../records/input.ts";
-import { readRuleFiles, type TextFile } from "../rule-files.ts";
+import { readRuleFiles, type TextFile, withOneExtension } from "../rule-files.ts";
 import { addressOf, labelOf, namedBase, openBase, withRemoteSources } from "./connect.ts";
 import { warnOfMisfits } from "./destinations/print.ts";
 import { addServiceFlags, type ServiceFlags } from "./flags.ts";
@@ -76,7 +76,7 @@ async function deploy(paths: string[], flags: Flags, terminal: Terminal): Promis
   const name: string = namedBase(flags, terminal) ?? nameAfter(paths);
   const deployment: Deployment = {
     base: await openBase({ ...flags, base: name }, terminal),
-    files: await readRuleFiles(paths, terminal, flags.encoding),
+    files: await readRuleFiles(paths, flags, terminal),
     options: { format, hitPolicy, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
   };
   const work = flags.backtest !== undefined ? tryOnPast : flags.dryRun ? tryOut : publish;
@@ -93,7 +93,7 @@ async function openData(paths: string[], flags: Flags, terminal: Terminal): Prom
 }
 
 function nameAfter([path = "-", ...others]: string[]): string {
-  const name: string = parse(resolve(path)).name.toLowerCase();
+  const name: string = parse(resolve(withOneExtension(path))).name.toLowerCase();
   if (others.length === 0 && NAME.test(name)) return name;
   throw new UsageError("name the rule base, with --base or PONENS_BASE");
 }

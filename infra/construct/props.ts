@@ -59,6 +59,8 @@ export type RuleBaseProps = {
   /** For decision tables that name none, such as `F` or `C+`. */
   hitPolicy?: string;
   encoding?: string;
+  /** The sheet of a workbook of rules, or several with `/` between them. By default, every sheet that holds a table. */
+  sheet?: string;
   partition?: PartitionOptions;
   /** A deployment sets only those that differ from the last one's. One that is taken out goes back to its default. */
   parameters?: Record<string, Value | null>;

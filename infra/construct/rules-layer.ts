@@ -9,7 +9,8 @@ import type { Construct } from "constructs";
 import { compile } from "../../shared/compile.ts";
 import { type Diagnostic, describeDiagnostic } from "../../shared/core/errors.ts";
 import type { Limits } from "../../shared/core/limits.ts";
-import { decodeText } from "../../shared/formats/text/decode.ts";
+import { decodeRuleFile } from "../../shared/formats/rules/decode.ts";
+import { describeSkipped, NO_RULE_FILE, pickRuleFiles } from "../../shared/formats/rules/folders.ts";
 import { digest as digestOf } from "../../shared/service/store/table.ts";
 import type { RuleFile } from "../../shared/service/store/versions.ts";
 import { type DataDigests, RULES_FILE, type RulesDocument } from "../publish/resource.ts";
@@ -18,13 +19,19 @@ import { packData } from "./shared-data.ts";
 
 export type RulesLayer = { layer: LayerVersion; digest: string; dataDigests: DataDigests };
 
-const RULE_FILE: RegExp = /^[^.].*\.(?:rules|rul|horn)$/i;
-
 /** Throws for bad rules, so that they stop the synthesis and not the deployment. */
 export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits: Limits): RulesLayer {
-  const { rules, encoding, format, hitPolicy, partition }: RuleBaseProps = props;
-  const files: RuleFile[] = listRuleFiles([rules].flat()).map(
-    (file: string): RuleFile => ({ file, text: decodeText(readFileSync(file), { file, encoding }) }),
+  const { rules, encoding, sheet, format, hitPolicy, partition }: RuleBaseProps = props;
+  const dataPaths = Object.values(props.tables ?? {}).flatMap((table) =>
+    Array.isArray(table) ? [] : resolve(typeof table === "string" ? table : table.file),
+  );
+  const inUse = new Set([...[rules].flat().map((path) => resolve(path)), ...dataPaths]);
+  const onSkipped = (workbook: string): void => {
+    if (!inUse.has(resolve(workbook)))
+      Validations.of(scope).addWarning("ponens-workbook-skipped", describeSkipped(workbook));
+  };
+  const files: RuleFile[] = listRuleFiles([rules].flat(), onSkipped).flatMap((file) =>
+    decodeRuleFile(readFileSync(file), { file, encoding, sheet, sourceBytes: limits.sourceBytes }),
   );
   // A failed export can leave an empty file, and publishing that would withdraw every conclusion.
   if (files.every(({ text }: RuleFile): boolean => text.trim() === "")) {
@@ -54,15 +61,16 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
   return { layer, digest, dataDigests: data.map((each) => [each.name, each.digest]) };
 }
 
-function listRuleFiles(paths: string[]): string[] {
+function listRuleFiles(paths: string[], onSkipped: (workbook: string) => void): string[] {
   if (paths.length === 0) throw new Error("rules: name at least one file or folder");
   const files: string[] = paths.flatMap((path: string): string[] => {
     const stats: Stats | undefined = statSync(path, { throwIfNoEntry: false });
     if (stats === undefined) throw new Error(`cannot read ${resolve(path)}: no such file or folder`);
     if (!stats.isDirectory()) return [path];
-    const names: string[] = readdirSync(path).filter((name: string): boolean => RULE_FILE.test(name));
-    if (names.length === 0) throw new Error(`the folder ${path} has no .rules, .rul or .horn file`);
-    return names.sort().map((name: string): string => join(path, name));
+    const { names, skipped } = pickRuleFiles(readdirSync(path));
+    if (names.length === 0) throw new Error(`the folder ${path} ${NO_RULE_FILE}`);
+    for (const name of skipped) onSkipped(join(path, name));
+    return names.map((name: string): string => join(path, name));
   });
   return [...new Set(files.map((file: string): string => resolve(file)))];
 }

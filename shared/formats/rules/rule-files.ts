@@ -4,6 +4,8 @@ import { DEFAULT_LIMITS, type Limits } from "../../core/limits.ts";
 import type { GeneratedSource, Source } from "../../language/syntax/sources.ts";
 import { quote } from "../input-error.ts";
 import { unifyLineEnds } from "../text/decode.ts";
+import { listSheetRules } from "../workbook/sheet-rules.ts";
+import { sheetOfFile } from "../workbook/sheet-text.ts";
 import { listHornRules } from "./horn-rules.ts";
 import { Listing } from "./listing.ts";
 import { listRsesRules } from "./rses-rules.ts";
@@ -21,7 +23,8 @@ export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[]; 
 const READERS: Record<Exclude<RuleFormat, "rules">, (text: string, listing: Listing) => void> = {
   rses: (text, listing) => listRsesRules(text, listing, listing.options.alone),
   horn: listHornRules,
-  table: listTableRules,
+  table: (text, listing) =>
+    (sheetOfFile(listing.options.file) === undefined ? listTableRules : listSheetRules)(text, listing),
 };
 
 /**
@@ -104,7 +107,10 @@ function originsIn(text: string, listing: Listing): NonNullable<GeneratedSource[
 
 function prefixesOf(files: readonly Source[]): string[] {
   const stems: string[] = files.map(({ file = "" }: Source): string =>
-    (file.split(/[\\/]/).at(-1) ?? "").replace(/\.\w+$/, "").replace(/[^\p{L}\p{N}]+/gu, "_"),
+    (sheetOfFile(file) ?? (file.split(/[\\/]/).at(-1) ?? "").replace(/\.\w+(?:\.gz)?$/i, "")).replace(
+      /[^\p{L}\p{N}]+/gu,
+      "_",
+    ),
   );
   const distinct: boolean = !stems.includes("") && new Set(stems).size === stems.length;
   return stems.map((stem: string, index: number): string => (distinct ? `${stem}_` : `${stem || "file"}${index + 1}_`));

@@ -1,6 +1,7 @@
 /** Detects the format of a rule file from its name and content. */
 import { STATEMENT_WORDS } from "../../language/syntax/words.ts";
 import { findLayout, type Layout } from "../tables/csv-layout.ts";
+import { sheetOfFile } from "../workbook/sheet-text.ts";
 
 export const RULE_FORMATS = ["rules", "rses", "horn", "table"] as const;
 
@@ -36,8 +37,8 @@ const LABELLED_PAIR: RegExp = /^[^\s:,;]+\s*:\s*\([^()]*,/;
 
 /** The default is `.rules`, because its error messages are the most helpful. */
 export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
-  const extension: string | undefined = /\.(\w+)$/.exec(file)?.[1]?.toLowerCase();
-  if (extension === "csv" || extension === "tsv") return "table";
+  const extension: string | undefined = /\.(\w+)(?:\.gz)?$/i.exec(file)?.[1]?.toLowerCase();
+  if (extension === "csv" || extension === "tsv" || sheetOfFile(file) !== undefined) return "table";
   if (extension === "horn") return "horn";
   const lines: string[] = firstLines(text);
   const [first = "", second = ""] = lines;

@@ -33,8 +33,7 @@ export function* readCells(workbook: Workbook, sheet: Sheet, hidden: HiddenColum
 export function spend(workbook: Workbook, cells: number, characters: number, line: number): void {
   workbook.allowance -= cells * CELL_COST + characters;
   if (workbook.allowance >= 0) return;
-  const problem = "the workbook has far more cells and text than a file of its size can; save the sheet as CSV";
-  throw new ArchiveError(problem, "limit-exceeded", line);
+  throw new ArchiveError(`the workbook has ${workbook.excess}`, "limit-exceeded", line);
 }
 
 class CellReader {

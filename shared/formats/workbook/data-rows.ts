@@ -9,9 +9,9 @@ import { type ReadOptions, spellOption, warn } from "../options.ts";
 import type { Row } from "../rows.ts";
 import { CsvParser } from "../tables/csv-parser.ts";
 import { readCells, spend } from "./cells.ts";
-import { fillAcross, type MergedRow } from "./merges.ts";
+import { fillAcross, isHeading, type MergedRow } from "./merges.ts";
 import { describeCell } from "./references.ts";
-import { joinCells, readSheet } from "./sheet.ts";
+import { joinCells, readSheet, type Warn, warnOfHeading } from "./sheet.ts";
 import { openWorkbook, type Sheet, sheetNamed, sheetNames, type Workbook } from "./workbook.ts";
 
 /** As many as are searched for the header. */
@@ -108,7 +108,11 @@ class SheetTable {
   #columns: readonly string[] | undefined;
   /** The rows that the parser has taken and not yet given back or passed over. */
   #pending: MergedRow[] = [];
-  #warnedOfUnnamed: boolean = false;
+  readonly #warned: Set<string> = new Set();
+  readonly #warnOnce: Warn = (code, problem, line) => {
+    if (!this.#warned.has(code)) warn(this.#options, code, problem, line);
+    this.#warned.add(code);
+  };
 
   constructor(workbook: Workbook, { name }: Sheet, options: ReadOptions, wanted: ReadonlySet<string>) {
     this.#workbook = workbook;
@@ -163,6 +167,10 @@ class SheetTable {
       }
       const at = this.#pending.findIndex(({ line }) => line === row.line);
       const original = this.#pending.splice(0, at + 1).at(-1) as MergedRow;
+      if (isHeading(original, this.#columns ?? [])) {
+        warnOfHeading(this.#sheet, original, this.#warnOnce);
+        continue;
+      }
       // An unnamed first column numbers the rows, as pandas writes it.
       const unnamed = original.cells.findIndex((cell, index) => index > 0 && cell !== "" && !this.#columns?.[index]);
       if (unnamed >= 0) this.#warnOfUnnamed(original, unnamed);
@@ -171,9 +179,7 @@ class SheetTable {
   }
 
   #warnOfUnnamed({ line }: MergedRow, column: number): void {
-    if (this.#warnedOfUnnamed) return;
-    this.#warnedOfUnnamed = true;
     const problem = `${describeCell(this.#sheet, line, column)} has no column name above it; such cells are left out`;
-    warn(this.#options, "unnamed-column", problem, line);
+    this.#warnOnce("unnamed-column", problem, line);
   }
 }

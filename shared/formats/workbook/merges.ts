@@ -101,3 +101,11 @@ export function fillAcross(workbook: Workbook, row: MergedRow, width: number): P
   }
   return { cells, typed };
 }
+
+/** Whether a row is one cell that is merged across all the named columns, as a heading or a footnote is. */
+export function isHeading({ spans }: MergedRow, names: readonly string[]): boolean {
+  return spans.some(({ left, right }) => {
+    const [first, last] = [names.findIndex(Boolean), names.findLastIndex(Boolean)];
+    return first < last && left <= first && right >= last;
+  });
+}

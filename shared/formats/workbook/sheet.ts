@@ -38,3 +38,8 @@ export function joinCells(cells: readonly string[], delimiter: "," | "\t"): stri
   const special = delimiter === "," ? /[",]|^[#`]/ : /["\t]|^`/;
   return cells.map((cell) => (special.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(delimiter);
 }
+
+export function warnOfHeading(sheet: string, { line, cells }: MergedRow, warn: Warn): void {
+  const place = describeCell(sheet, line, cells.findIndex(Boolean));
+  warn("heading-row", `${place} is merged across the whole table; such rows are taken as headings, and left out`, line);
+}

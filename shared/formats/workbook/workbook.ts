@@ -18,6 +18,8 @@ export type Workbook = {
   from1904: boolean;
   /** How many more characters its rows may hold. One shared string or merged cell can fill any number of cells. */
   allowance: number;
+  /** What it has once the allowance is spent, for the message. */
+  excess: string;
 };
 
 type Relationship = { id: string; type: string; path: string };
@@ -71,6 +73,7 @@ export function openWorkbook(bytes: Uint8Array): Workbook {
     strings: new SharedStrings(zip, strings),
     from1904,
     allowance: Math.max(FREE_CHARACTERS, MAX_RATIO * bytes.length),
+    excess: "far more cells and text than a file of its size can; save the sheet as CSV",
   };
 }
 
