@@ -8,7 +8,11 @@ function listed(write: (listing: Listing) => void) {
   const listing = new Listing({ file: "a.xml", prefix: "", alone: true, sourceBytes: 1000 });
   write(listing);
   const originOf = (line: number) => ({ line: listing.originOf(line).line, column: 1, length: 1 });
-  return { sources: [{ file: "a.xml", text: listing.finish(), originOf }], warnings: [...listing.warnings] };
+  return {
+    sources: [{ file: "a.xml", text: listing.finish(), originOf }],
+    warnings: [...listing.warnings],
+    listings: [listing],
+  };
 }
 
 const HOT = { origin: { line: 40 }, name: "hot", conditions: ["temp > 30"], conclusions: ["hot"] };

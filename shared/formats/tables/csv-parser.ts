@@ -9,7 +9,7 @@ import { InfluxParser, influxDelimiter } from "./influx.ts";
 
 const SAMPLE_LINES: number = 100;
 const SAMPLE_LENGTH: number = 1024 * 1024;
-const TOTAL: RegExp = /^(?:(?:grand )?totals?|sum|summe|gesamt|suma|razem|totale|totaal|итого|合计|合計):?$/i;
+export const TOTAL: RegExp = /^(?:(?:grand )?totals?|sum|summe|gesamt|suma|razem|totale|totaal|итого|合计|合計):?$/i;
 
 /** The first line of a Campbell Scientific logger's file. It describes the logger, and has as many cells as a header. */
 const TOA5: RegExp = /^"?TOA5"?[,;\t]/;
