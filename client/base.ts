@@ -4,6 +4,7 @@ import { DestinationsClient } from "./destinations.ts";
 import { type DryRunAllOptions, type DryRunCalls, dryRunAll } from "./dry-run.ts";
 import { pathSegment, type Query } from "./encoding.ts";
 import { type Batch, type SendOptions, sendInBatches, sendInOneRequest } from "./events.ts";
+import { filesOf, type RuleSource } from "./rule-source.ts";
 import {
   type DataOptions,
   onlyOnce,
@@ -44,7 +45,6 @@ import type {
   Replacing,
   RowPage,
   RowsChanged,
-  RuleFile,
   SourceOptions,
   SubjectList,
   SubjectState,
@@ -82,21 +82,18 @@ export class BaseClient {
   }
 
   /** Makes these rules the active version. Bad rules throw `ApiError`, with `problem.diagnostics`. */
-  async publish(
-    source: string | RuleFile[],
-    options: SourceOptions & DataOptions & Replacing = {},
-  ): Promise<Published> {
+  async publish(source: RuleSource, options: SourceOptions & DataOptions & Replacing = {}): Promise<Published> {
     return this.#call("PUT", "", await this.#withRules(source, options));
   }
 
   /** What these rules would change, on one page of the stored subjects. */
-  async dryRun(source: string | RuleFile[], options: SourceOptions & DataOptions & PageOptions = {}): Promise<DryRun> {
+  async dryRun(source: RuleSource, options: SourceOptions & DataOptions & PageOptions = {}): Promise<DryRun> {
     return this.#call("POST", "/dry-run", await this.#withRules(source, options));
   }
 
   /** What these rules would change in subjects that are sent the `channels` of a dry run. */
   async followDryRun(
-    source: string | RuleFile[],
+    source: RuleSource,
     request: { deployedAt: string; inboxes: Inbox[] },
     options: SourceOptions & DataOptions = {},
   ): Promise<Followed> {
@@ -106,7 +103,7 @@ export class BaseClient {
 
   /** All that a deploy of these rules would do: every page as one, with the messages between subjects followed. */
   async dryRunAll(
-    source: string | RuleFile[],
+    source: RuleSource,
     { maxSubjects, onPage, ...options }: SourceOptions & DataOptions & DryRunAllOptions = {},
   ): Promise<DryRun> {
     const { query, body } = await this.#withRules(source, options);
@@ -120,7 +117,7 @@ export class BaseClient {
 
   /** What these rules would have reported over the kept events of one page of subjects. */
   async backtest(
-    source: string | RuleFile[],
+    source: RuleSource,
     { state, ...options }: BacktestOptions & BacktestPageOptions = {},
   ): Promise<Backtest> {
     const { query, body } = await this.#withRules(source, options);
@@ -129,7 +126,7 @@ export class BaseClient {
 
   /** Every page of a backtest, as one. */
   async backtestAll(
-    source: string | RuleFile[],
+    source: RuleSource,
     { onPage, ...options }: BacktestOptions & BacktestAllOptions = {},
   ): Promise<Backtest> {
     const { query, body } = await this.#withRules(source, options);
@@ -275,7 +272,7 @@ export class BaseClient {
   }
 
   async #withRules(
-    source: string | RuleFile[],
+    source: RuleSource,
     { parameters, tables, ...query }: SourceOptions & DataOptions,
   ): Promise<{ query: Query; body: object }> {
     const data = await sendAhead(this.#transport, this.#path, { parameters, tables });
@@ -289,8 +286,4 @@ export class BaseClient {
   #call<Result>(method: Call["method"], path: string, rest: Omit<Call, "method" | "path">): Promise<Result> {
     return this.#transport.call({ method, path: this.#path + path, ...rest });
   }
-}
-
-function filesOf(source: string | RuleFile[]): { files: RuleFile[] } {
-  return { files: typeof source === "string" ? [{ text: source }] : source };
 }

@@ -60,6 +60,8 @@ export type Page<Name extends string, Entry> = Record<Name, Entry[]> & { cursor?
 export type SourceOptions = {
   format?: RuleFormat;
   hitPolicy?: string;
+  /** The sheet of a workbook that is given as bytes, or several with `/` between them. */
+  sheet?: string;
   strategy?: string;
   threshold?: number;
   criterion?: string;

@@ -4,6 +4,7 @@ import { surveyRules } from "./atlas.ts";
 import { checkRules } from "./check.ts";
 import { compareRules } from "./compare.ts";
 import { readSuppositions, supportGoal } from "./goals.ts";
+import { openRuleFiles, openSamples } from "./open-files.ts";
 import { outlineRules } from "./outline.ts";
 import { readSamples, runSamples } from "./samples.ts";
 
@@ -11,6 +12,8 @@ export const JOBS = {
   checkRules,
   compareRules,
   layOut,
+  openRuleFiles,
+  openSamples,
   outlineRules,
   readSamples,
   readSuppositions,

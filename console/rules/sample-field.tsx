@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { TextArea } from "../parts/form.tsx";
 import { More } from "../parts/long-list.tsx";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
+import { OpenSamples } from "./open-samples.tsx";
 
 export function SampleField({ example, rows }: { example: string | undefined; rows: number }): JSX.Element {
   const { samples = "", setSamples }: Workspace = useWorkspace();
@@ -11,6 +12,7 @@ export function SampleField({ example, rows }: { example: string | undefined; ro
       {samples === "" && (
         <More onMore={example ? (): void => setSamples(`${example}\n`) : undefined}>Start from this example</More>
       )}
+      <OpenSamples />
     </div>
   );
 }

@@ -8,6 +8,7 @@ import { quote } from "../input-error.ts";
 import { type ReadOptions, spellOption, warn } from "../options.ts";
 import type { Row } from "../rows.ts";
 import { CsvParser } from "../tables/csv-parser.ts";
+import { influxDelimiter } from "../tables/influx.ts";
 import { readCells, spend } from "./cells.ts";
 import { fillAcross, isHeading, type MergedRow } from "./merges.ts";
 import { describeCell } from "./references.ts";
@@ -100,7 +101,8 @@ class SheetTable {
   readonly #workbook: Workbook;
   readonly #sheet: string;
   readonly #options: ReadOptions;
-  readonly #parser: CsvParser;
+  readonly #wanted: ReadonlySet<string>;
+  #parser: CsvParser | undefined;
   /** The first rows, which wait until the table's width is known. */
   #sample: MergedRow[] | undefined = [];
   #width: number = 0;
@@ -118,8 +120,7 @@ class SheetTable {
     this.#workbook = workbook;
     this.#sheet = name;
     this.#options = options;
-    // A sheet has no delimiter to hint at the decimal mark of a number that is stored as text. Nor does a tab.
-    this.#parser = new CsvParser({ ...options, delimiter: "\t" }, { wanted, dropTotals: true });
+    this.#wanted = wanted;
   }
 
   *take(row: MergedRow): Iterable<Row> {
@@ -134,11 +135,19 @@ class SheetTable {
       throw new ArchiveError(`sheet ${quote(this.#sheet)} is empty${below}`);
     }
     yield* this.#endSample();
-    yield* this.#restore(this.#parser.end());
+    yield* this.#restore(this.#parser?.end() ?? []);
   }
 
   *#endSample(): Iterable<Row> {
-    const sample = this.#sample ?? [];
+    const sample = this.#sample;
+    if (sample === undefined) return;
+    const indent = Math.min(...sample.map(({ cells }) => cells.findIndex(Boolean)));
+    const columns = this.#options.columns && ",".repeat(indent) + this.#options.columns;
+    // A sheet has no delimiter to hint at the decimal mark of a number that is stored as text. Nor does a tab.
+    this.#parser = new CsvParser(
+      { ...this.#options, columns, delimiter: "\t" },
+      { wanted: this.#wanted, dropTotals: true },
+    );
     this.#sample = undefined;
     this.#width = Math.max(this.#width, ...sample.map(({ cells }) => cells.length));
     for (const row of sample) yield* this.#parse(row);
@@ -147,7 +156,7 @@ class SheetTable {
   *#parse(row: MergedRow): Iterable<Row> {
     // Until the header is found, the parser must get every line.
     while (this.#columns === undefined && ++this.#line < row.line)
-      yield* this.#restore(this.#parser.take("", this.#line));
+      yield* this.#restore(this.#parser?.take("", this.#line) ?? []);
     const cells = row.cells.slice(0, this.#width);
     if (row.cells.length > this.#width) this.#warnOfUnnamed(row, row.cells.length - 1);
     spend(this.#workbook, this.#width - cells.length, 0, row.line);
@@ -155,7 +164,9 @@ class SheetTable {
     // The parser holds back one row at most, once it has found the header.
     if (this.#columns !== undefined && this.#pending.length > SAMPLE_ROWS) this.#pending.splice(1, 1);
     this.#pending.push(row);
-    yield* this.#restore(this.#parser.take(joinCells(cells, "\t"), row.line));
+    const text = joinCells(cells, "\t");
+    // InfluxDB's parser moves cells between columns. After a space, the line is read as any other table's.
+    yield* this.#restore(this.#parser?.take(influxDelimiter(text) ? ` ${text}` : text, row.line) ?? []);
   }
 
   *#restore(parsed: Iterable<Row>): Iterable<Row> {

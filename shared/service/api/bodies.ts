@@ -39,12 +39,16 @@ export function readBytes(request: HttpRequest, limit: BodyLimit): Uint8Array {
 }
 
 export function gunzipWithin(body: Uint8Array, limit: BodyLimit): Uint8Array {
+  let bytes: Uint8Array;
   try {
-    return gunzipSync(body, { maxOutputLength: Math.floor(limit.bytes + (limit.slack ?? 0)) });
+    bytes = gunzipSync(body, { maxOutputLength: Math.floor(limit.bytes + (limit.slack ?? 0)) });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge(limit);
     throw new Refusal("bad-gzip", `the body is not valid gzip: ${(error as Error).message}`);
   }
+  // The readers would unpack a second layer, and that would be outside the limit.
+  if (isGzip(bytes)) throw new Refusal("bad-gzip", "the body is compressed with gzip twice; compress it once");
+  return bytes;
 }
 
 /** The body as it was sent, even if it starts like gzip. */
@@ -74,7 +78,13 @@ export function readJson(request: HttpRequest, limit: BodyLimit): unknown {
  */
 export function refuseIfFlattened(request: HttpRequest, consequence: string): void {
   const { body }: HttpRequest = request;
-  if (mediaType(request) !== "application/x-www-form-urlencoded" || body.includes(LINE_FEED) || isGzip(body)) return;
+  if (
+    mediaType(request) !== "application/x-www-form-urlencoded" ||
+    body.includes(LINE_FEED) ||
+    isGzip(body) ||
+    isZip(body)
+  )
+    return;
   const detail: string = `the body has no line break, so ${consequence}; with curl, use --data-binary @FILE, not -d`;
   throw new Refusal("bad-request", detail);
 }
@@ -93,6 +103,10 @@ function damagedBody(request: HttpRequest): Refusal {
 
 export function isGzip(body: Uint8Array): boolean {
   return body[0] === 0x1f && body[1] === 0x8b;
+}
+
+export function isZip(body: Uint8Array): boolean {
+  return body[0] === 0x50 && body[1] === 0x4b && body[2] === 3 && body[3] === 4;
 }
 
 export function tooLarge({ bytes, name }: BodyLimit): Refusal {

@@ -103,6 +103,19 @@ export const ruleFileSchema = z.strictObject({ file: z.string().max(1024).option
 
 export const ruleFilesSchema = z.strictObject({ files: z.array(ruleFileSchema).min(1).max(10_000) });
 
+const encodedFileSchema = z.strictObject({
+  file: ruleFileSchema.shape.file,
+  base64: z.base64().describe("The file's bytes, for a workbook, gzip or a code page"),
+});
+
+/** The files as a request may give them. They are stored as text. */
+export const sentFilesSchema = z.strictObject({
+  files: z
+    .array(z.union([ruleFileSchema, encodedFileSchema]))
+    .min(1)
+    .max(10_000),
+});
+
 export const sourceQuery = z.strictObject({
   format: z.enum(RULE_FORMATS).optional().describe("By default, told from the name and content"),
   hitPolicy: z
@@ -112,6 +125,11 @@ export const sourceQuery = z.strictObject({
     .describe("For decision tables that name none: U, F, P, A, C, C+, C<, C>, C#, R, O, or a name such as collect-sum"),
   file: z.string().max(1024).optional().describe("The name of a body that is one file, for diagnostics"),
   encoding: z.string().optional().describe("The code page of text that is not Unicode"),
+  sheet: z
+    .string()
+    .max(4096)
+    .optional()
+    .describe("A workbook's sheet, or several with / between them. By default, each that holds a table"),
   strategy: z.string().optional().describe("The partition strategy"),
   threshold: z.string().optional().describe("The least similarity within a group, from 0 to 1"),
   criterion: z.string().optional().describe("What the partition compares rules by"),

@@ -2,42 +2,43 @@
 import * as z from "zod";
 import type { Limits } from "../../core/limits.ts";
 import { spellAsParameter } from "../../formats/options.ts";
-import { type DecodeOptions, decodeText } from "../../formats/text/decode.ts";
+import { decodeRuleFile, type RuleFileDecoding } from "../../formats/rules/decode.ts";
+import { decodeText } from "../../formats/text/decode.ts";
 import { type GivenData, givenData } from "../shared-data/schemas.ts";
 import type { RuleFile } from "../store/versions.ts";
 import { type BodyLimit, JSON_BODY_LIMIT, readBytes, readJson, refuseIfFlattened, tooLarge } from "./bodies.ts";
+import { isForm, readForm, WORKBOOK_UPLOAD } from "./forms.ts";
 import { charset, type HttpRequest, mediaType } from "./http.ts";
 import { Refusal } from "./problems.ts";
 import type { BaseSource } from "./publish.ts";
-import { ruleFilesSchema, type sourceQuery, validate } from "./requests.ts";
+import { sentFilesSchema, type sourceQuery, validate } from "./requests.ts";
 
 /** `given` is the shared data that came with the rules, if any. Only a backtest has a `state`. */
 export type RuleRequest = BaseSource & { given?: GivenData; state?: string };
 
 /** The schema of a JSON body that has more than rules and data, and how many bytes that may take. */
 type JsonForm = { schema: z.ZodType<JsonSource>; slack: number };
-type JsonSource = GivenData & { files: RuleFile[]; state?: string };
+type JsonSource = GivenData & z.infer<typeof sentFilesSchema> & { state?: string };
+type SentFile = JsonSource["files"][number] | { file?: string; bytes: Uint8Array };
 
-export const jsonSourceSchema = ruleFilesSchema.extend(givenData);
+export const jsonSourceSchema = sentFilesSchema.extend(givenData);
 
 export const RULE_UPLOADS: Record<string, z.ZodType> = {
   "text/plain": z.string(),
+  ...WORKBOOK_UPLOAD,
   "application/json": jsonSourceSchema,
   "multipart/form-data": z.object({ files: z.array(z.file()) }),
 };
 
 export async function readRuleSource(
   request: HttpRequest,
-  { format, hitPolicy, file, encoding, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
+  { format, hitPolicy, file, encoding, sheet, strategy, threshold, criterion }: z.infer<typeof sourceQuery>,
   { sourceBytes }: Limits,
   json: JsonForm = { schema: jsonSourceSchema, slack: 0 },
 ): Promise<RuleRequest> {
   const limit: BodyLimit = { bytes: sourceBytes, name: "sourceBytes" };
-  const options: DecodeOptions = { file, encoding: encoding ?? charset(request), spell: spellAsParameter };
-  const { files, state, ...data } = await readFiles(request, options, limit, json);
-  if (files.reduce((sum: number, { text }: RuleFile): number => sum + Buffer.byteLength(text), 0) > sourceBytes) {
-    throw tooLarge(limit);
-  }
+  const { files: sent, state, ...data } = await readFiles(request, file, limit, json);
+  const files = decodeFiles(sent, { encoding: encoding ?? charset(request), sheet }, sourceBytes);
   if (files.every(({ text }: RuleFile): boolean => text.trim() === "")) {
     throw new Refusal("bad-request", "the body is empty; send the rules in it, as with curl --data-binary @FILE");
   }
@@ -64,39 +65,28 @@ function hasComment({ text }: RuleFile): boolean {
 
 async function readFiles(
   request: HttpRequest,
-  options: DecodeOptions,
+  file: string | undefined,
   limit: BodyLimit,
   json: JsonForm,
-): Promise<JsonSource> {
+): Promise<Omit<JsonSource, "files"> & { files: SentFile[] }> {
   // File names, escapes and multipart boundaries are not rule text, so a body that wraps the files may be larger.
   const wrapped: BodyLimit = { ...limit, slack: limit.bytes + JSON_BODY_LIMIT.bytes + json.slack };
-  if (mediaType(request) === "application/json") {
-    const body = validate(json.schema, readJson(request, wrapped), "body");
-    return { ...body, files: decodeJsonFiles(body.files) };
-  }
-  if (mediaType(request) !== "multipart/form-data") return { files: [decodeFile(readBytes(request, limit), options)] };
-  const files: RuleFile[] = [];
-  for (const [field, part] of await readForm(request, wrapped)) {
-    if (typeof part === "string") {
-      throw new Refusal("bad-request", `each part of the form must be a file, as with curl -F ${field}=@FILE`);
-    }
-    files.push(decodeFile(new Uint8Array(await part.arrayBuffer()), { ...options, file: part.name }));
-  }
-  return { files };
+  if (mediaType(request) === "application/json") return validate(json.schema, readJson(request, wrapped), "body");
+  return { files: isForm(request) ? await readForm(request, wrapped) : [{ file, bytes: readBytes(request, limit) }] };
 }
 
-/** Decoded again, so that a byte-order mark or CRLF means the same here as in a file sent as it is. */
-export function decodeJsonFiles(files: RuleFile[]): RuleFile[] {
-  return files.map(({ file, text }) => decodeFile(Buffer.from(text), { file, encoding: "utf-8" }));
-}
-
-async function readForm(request: HttpRequest, limit: BodyLimit): Promise<FormData> {
-  const headers: Record<string, string> = { "content-type": request.headers.get("content-type") ?? "" };
-  return new Response(Buffer.from(readBytes(request, limit)), { headers }).formData().catch((): never => {
-    throw new Refusal("bad-request", "the body is not the multipart form that its content type says it is");
+/** Stops as soon as the files' text passes `sourceBytes`, since each of them may unpack to that much. */
+export function decodeFiles(sent: readonly SentFile[], given: RuleFileDecoding, sourceBytes: number): RuleFile[] {
+  let size = 0;
+  return sent.flatMap((one) => {
+    const options = { ...given, file: one.file, spell: spellAsParameter, sourceBytes };
+    // Text is decoded again, so that a byte-order mark or CRLF means the same here as in a file sent as it is.
+    const files =
+      "text" in one
+        ? [{ file: one.file, text: decodeText(Buffer.from(one.text), { file: one.file, encoding: "utf-8" }) }]
+        : decodeRuleFile("bytes" in one ? one.bytes : Buffer.from(one.base64, "base64"), options);
+    for (const { text } of files) size += Buffer.byteLength(text);
+    if (size > sourceBytes) throw tooLarge({ bytes: sourceBytes, name: "sourceBytes" });
+    return files;
   });
-}
-
-function decodeFile(bytes: Uint8Array, options: DecodeOptions): RuleFile {
-  return { file: options.file, text: decodeText(bytes, options) };
 }

@@ -1,7 +1,7 @@
 /** The schemas of a dry run's requests and responses. */
 import * as z from "zod";
 import type { Event } from "../../engine/types.ts";
-import { PATH_PARAMETERS, ruleFilesSchema } from "../api/requests.ts";
+import { PATH_PARAMETERS, sentFilesSchema } from "../api/requests.ts";
 import { baseSchema, cursor, derivedFact, effects, fact, names, reason, time, warnings } from "../api/responses.ts";
 import { givenData } from "../shared-data/schemas.ts";
 
@@ -104,7 +104,7 @@ export const dryRunSchema = z.object({
 
 const inbox = z.strictObject({ subject: PATH_PARAMETERS.subject, channels: z.array(channel) });
 
-export const followSchema = ruleFilesSchema.extend({
+export const followSchema = sentFilesSchema.extend({
   ...givenData,
   deployedAt: z.iso.datetime().describe("From the dry run"),
   inboxes: z.array(inbox).min(1).max(MAX_INBOXES).describe("Subjects, each with every channel that leads to it"),

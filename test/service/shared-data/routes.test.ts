@@ -140,7 +140,7 @@ describe("tables", () => {
     expect(await rowsOf(base)).toEqual([{ card: "1", score: 1 }]);
   });
 
-  test("a file that curl has flattened or wrapped in a form is refused, and does not empty the table", async () => {
+  test("a file that curl has flattened, or that is falsely called a form, is refused, and does not empty the table", async () => {
     const { path } = await service.newBase(RULES);
     for (const type of ["application/x-www-form-urlencoded", "multipart/form-data; boundary=x"]) {
       const request = { body: "card,score,1,1", headers: { "content-type": type } };

@@ -11,7 +11,7 @@ import { compileForPage } from "../publish.ts";
 import { checkRuleQuota, readQuotas } from "../quotas.ts";
 import { dryRunQuery, sourceQuery, validate } from "../requests.ts";
 import { BASE, defineRoute, type Route } from "../route.ts";
-import { decodeJsonFiles, RULE_UPLOADS, readRuleSource } from "../uploads.ts";
+import { decodeFiles, RULE_UPLOADS, readRuleSource } from "../uploads.ts";
 
 const NO_SUBJECTS: DryRunPage = { examined: 0, differences: [], reached: [], totals: [], channels: [], cutShort: [] };
 /** The request size allowed in addition to the rules, for all the messages that a large base sends to one subject. */
@@ -55,14 +55,26 @@ export const DRY_RUN_ROUTES: Route[] = [
     path: `${BASE}/dry-run/follow`,
     summary: "What these rules would do to subjects that are sent the messages of a dry run. Nothing is stored",
     access: { allOf: ["deploy", "read"] },
-    query: sourceQuery.pick({ format: true, hitPolicy: true, strategy: true, threshold: true, criterion: true }),
+    query: sourceQuery.pick({
+      format: true,
+      hitPolicy: true,
+      sheet: true,
+      strategy: true,
+      threshold: true,
+      criterion: true,
+    }),
     uploads: { "application/json": followSchema },
     result: followedSchema,
-    handle: async ({ api, request, path, query: { format, hitPolicy, ...partition } }): Promise<Followed> => {
+    handle: async ({ api, request, path, query: { format, hitPolicy, sheet, ...partition } }): Promise<Followed> => {
       const active = await loadBase(api, path);
       const limit = { bytes: api.config.limits.sourceBytes + INBOX_BYTES, name: "followBodyBytes" };
       const { files, deployedAt, inboxes, ...given } = validate(followSchema, readJson(request, limit), "body");
-      const source = { files: decodeJsonFiles(files), format, hitPolicy, partition };
+      const source = {
+        files: decodeFiles(files, { sheet }, api.config.limits.sourceBytes),
+        format,
+        hitPolicy,
+        partition,
+      };
       const { rules } = compileForPage(source, api.config.limits, false);
       checkRuleQuota(rules.ruleCount, await readQuotas(api.table, path.tenant, api.defaultQuotas));
       const proposed = await supposeData(api, active, rules, given);

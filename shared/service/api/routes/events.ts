@@ -14,7 +14,8 @@ import type { ActiveBase } from "../../store/bases.ts";
 import { readNoticeCounts } from "../../store/notices/counts.ts";
 import { type Outcome, type Rejection, submitEvents } from "../../submit.ts";
 import { hasScope } from "../access.ts";
-import { EVENTS_BODY_LIMIT, readBytes, refuseIfFlattened, tooLarge } from "../bodies.ts";
+import { EVENTS_BODY_LIMIT, isZip, refuseIfFlattened, tooLarge } from "../bodies.ts";
+import { DATA_FILE_UPLOADS, readDataFile } from "../forms.ts";
 import { charset, mediaType, requestKey, waitingTime } from "../http.ts";
 import { findBase, loadDeclared } from "../lookups.ts";
 import { type ProblemCode, Refusal } from "../problems.ts";
@@ -47,6 +48,7 @@ export const EVENT_ROUTES: Route[] = [
       "application/json": z.union([eventSchema, z.array(eventSchema)]),
       "application/x-ndjson": z.string(),
       "text/csv": z.string(),
+      ...DATA_FILE_UPLOADS,
     },
     result: receiptSchema,
     statuses: [
@@ -57,7 +59,7 @@ export const EVENT_ROUTES: Route[] = [
     handle: async ({ api, caller, request, path, query: { wait = false, ...settings } }): Promise<Receipt> => {
       const active: ActiveBase = await loadDeclared(api, path);
       const warnings: InputWarning[] = [];
-      const events: Admitted[] = await admitAll(api, active.rules, readBytes(request, EVENTS_BODY_LIMIT), {
+      const events: Admitted[] = await admitAll(api, active.rules, await readDataFile(request, EVENTS_BODY_LIMIT), {
         inputFormat: /json/.test(mediaType(request)) ? "json" : undefined,
         encoding: charset(request),
         ...settings,
@@ -140,8 +142,9 @@ async function admitAll(api: Api, rules: RuleBase, body: Uint8Array, options: Ev
       addFault(line, error, element === undefined ? error.message : `${element}: ${error.message}`);
       continue;
     }
-    // Each element of a batch has a copy of the fields around it, so the events may be far larger than the body.
-    if (element !== undefined) bytes += jsonBytes(event);
+    // Each element of a batch has a copy of the fields around it, and a workbook's cells share their strings, so the
+    // events may be far larger than the body.
+    if (element !== undefined || isZip(body)) bytes += jsonBytes(event);
     if (bytes > EVENTS_BODY_LIMIT.bytes) throw tooLarge(EVENTS_BODY_LIMIT);
   }
   if (faults.length > 0) throw refuseFaults(faults);

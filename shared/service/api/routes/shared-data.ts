@@ -36,8 +36,9 @@ import { readManifest, readRowPage } from "../../store/shared-data/read.ts";
 import { MissingRows } from "../../store/shared-data/runs.ts";
 import { countUpload, writePart } from "../../store/shared-data/uploads.ts";
 import type { Access } from "../access.ts";
-import { type BodyLimit, readBytes, readJson, readRawBytes, refuseIfFlattened } from "../bodies.ts";
+import { type BodyLimit, readJson, readRawBytes, refuseIfFlattened } from "../bodies.ts";
 import { type ListName, openCursor, type PageQuery, sealCursor } from "../cursors.ts";
+import { DATA_FILE_UPLOADS, readDataFile } from "../forms.ts";
 import { charset, type HttpRequest, mediaType, requestKey } from "../http.ts";
 import { loadDeclared } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
@@ -123,6 +124,7 @@ export const SHARED_DATA_ROUTES: Route[] = [
       "text/csv": z.string(),
       "application/json": rowChangesSchema.shape.add.unwrap(),
       "application/x-ndjson": z.string(),
+      ...DATA_FILE_UPLOADS,
     },
     result: tableReplacedSchema,
     handle: async (call) => {
@@ -210,15 +212,10 @@ function changeTable(
 
 async function fileOf(api: Api, request: HttpRequest, base: BaseName, query: TableFile): Promise<Uint8Array> {
   const { upload, parts } = query;
-  if (mediaType(request) === "multipart/form-data")
-    throw new Refusal(
-      "bad-request",
-      "send the file itself, and not a form; with curl, use --data-binary @FILE, not -F",
-    );
   if (upload === undefined && parts === undefined) {
     if (!/^\s*[[{]/.test(Buffer.from(request.body.subarray(0, 64)).toString()))
       refuseIfFlattened(request, "it is all header");
-    return readBytes(request, FILE_LIMIT);
+    return readDataFile(request, FILE_LIMIT);
   }
   if (upload !== undefined && parts !== undefined && request.body.length === 0)
     return readUpload(api, base, upload, parts);
