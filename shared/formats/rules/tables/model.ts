@@ -1,4 +1,4 @@
-/** A decision table, whatever file it came from. write.ts turns one into rules, and analysis.ts finds its faults. */
+/** A decision table, whatever file it came from. write.ts turns one into rules, and analysis/ finds its faults. */
 import type { Value } from "../../../core/value.ts";
 import type { Origin } from "../listing.ts";
 import type { HitPolicy } from "./hit-policy.ts";

@@ -21,7 +21,7 @@ export function sortByPriority<Row extends TableRow>(
       line,
       code: "no-output-order",
       message: `the hit policy ${policy} needs the values of ${quote(outputs[0]?.name ?? "")} in the order of their priority`,
-      hint: "list the output's allowed values, with the highest first",
+      hint: "list its allowed values, highest first: in a row under the header, or in the header as NAME in [A, B]",
     });
   }
   const ranksOf = (row: Row): number[] =>

@@ -1,49 +1,40 @@
-/** Decision tables: a column for each attribute, a rule in each row. */
-
-import type { Value } from "../../../core/value.ts";
-import { printName, printValue } from "../../../language/print/term.ts";
+/** Decision tables in CSV files and workbooks: a column for each attribute, a rule in each row. */
 import { CellError, InputError, quote } from "../../input-error.ts";
 import type { InputWarning } from "../../options.ts";
 import { byLines, type CellRow, type Header, type Parser, type Row } from "../../rows.ts";
 import { CsvParser } from "../../tables/csv-parser.ts";
 import type { Listing } from "../listing.ts";
-import { type Bound, type CellTest, isAnything, readCellTest } from "./cell-tests.ts";
+import { CellExpressions } from "./cell-expressions.ts";
+import { isAnything } from "./cell-tests.ts";
 import { TableValues } from "./cell-values.ts";
+import { type Cell, CellReader, type Draft } from "./cells.ts";
+import { type Column, isAttribute } from "./columns.ts";
+import { type Declared, declaredIn } from "./declared.ts";
+import { type Layout, layOut, refuseDrools } from "./layout.ts";
+import type { DecisionTable, TableRow, ValueSet } from "./model.ts";
+import { writeTable } from "./write.ts";
 
-type Role = "condition" | "conclusion" | "name" | "description";
-type Column = { index: number; attribute: string; role: Role };
-type Cell = { column: Column; text: string; test: CellTest };
-type TableRule = { line: number; name: string; description: string; cells: Cell[] };
-
-const MAX_NAME_LENGTH: number = 256;
-const MAX_CELL_LENGTH: number = 64 * 1024;
-const SPREADSHEET_ERROR: RegExp = /^#(?:N\/A|[A-Z/0]+[!?]|#+)$/;
+const DROOLS_LINES: number = 100;
 
 export function listTableRules(text: string, listing: Listing): void {
+  refuseDrools(text.split("\n", DROOLS_LINES), listing);
   const { header, rows } = readGrid(text, listing);
-  const columns: Column[] = readColumns(header, rows, listing);
-  const lines: string[] = text.split("\n", header.line);
-  for (const [index, line] of lines.entries())
+  for (const [index, line] of text.split("\n", header.line).entries())
     if (line.trim() !== "") listing.comment(index + 1, line.replace(/^#/, ""));
+  listTableRows(header, rows, listing);
+}
 
-  const values: TableValues = new TableValues(header, rows);
-  const rules: TableRule[] = rows.map((row: CellRow): TableRule => readRow(row, columns, values, listing));
-  for (const { cells } of rules) for (const { column, test } of cells) values.note(column.attribute, test);
-  for (const { line, name, description, cells } of rules) {
-    const print = function* (role: Role): Iterable<string> {
-      for (const cell of cells) {
-        if (cell.column.role === role)
-          yield guarded(listing, line, cell.column, (): string => printCell(cell, values)) ?? "";
-      }
-    };
-    listing.writeRule({
-      line,
-      name: listing.options.prefix + name,
-      description,
-      conditions: print("condition"),
-      conclusions: print("conclusion"),
-    });
-  }
+/** Reads a table that is split into cells already. The names of its rules start with `prefix`. */
+export function listTableRows(
+  header: Header,
+  rows: readonly CellRow[],
+  listing: Listing,
+  prefix: string = listing.options.prefix,
+): void {
+  const layout = layOut(header, rows, listing);
+  if (layout.rows.length === 0) listing.stop({ line: header.line, message: "the table has no rows below its header" });
+  const table = readTable(header, layout, listing, prefix);
+  if (!listing.failed) writeTable(table, listing);
 }
 
 function readGrid(text: string, listing: Listing): { header: Header; rows: CellRow[] } {
@@ -62,95 +53,6 @@ function readGrid(text: string, listing: Listing): { header: Header; rows: CellR
   }
 }
 
-/** Columns marked `then` hold the conclusions. With none marked, the last attribute does. */
-function readColumns(
-  { columns: titles, line, rivalLine }: Header,
-  rows: readonly CellRow[],
-  listing: Listing,
-): Column[] {
-  const columns: Column[] = [];
-  for (const [index, title] of titles.entries()) {
-    if (title.length > MAX_NAME_LENGTH)
-      listing.stop({ line, message: `the name of column ${index + 1} is longer than ${MAX_NAME_LENGTH} characters` });
-    if (title !== "") columns.push({ index, ...readTitle(title.replace(/\s+/g, " ")) });
-    // An unnamed first column numbers the rows, as R and pandas write it.
-    else if (rows.some(({ cells }: CellRow): boolean => !(index === 0 ? /^\d*$/ : /^$/).test(cells[index] ?? ""))) {
-      listing.stop({ line, message: `column ${index + 1} has cells but no name` });
-    }
-  }
-  const attributes: Column[] = columns.filter(
-    ({ role }: Column): boolean => role === "condition" || role === "conclusion",
-  );
-  if (attributes.some(({ role }: Column): boolean => role === "conclusion")) return columns;
-  if (rivalLine !== undefined) {
-    listing.stop({
-      line: rivalLine,
-      code: "ambiguous-input",
-      message: `the header could be this line or line ${line}`,
-      hint: 'give every column a name, and write "then" before each that is concluded',
-    });
-  }
-  const last: Column | undefined = attributes.at(-1);
-  if (!last || attributes.length < 2) {
-    listing.stop({
-      line,
-      message: "a decision table needs a column to test and a column to conclude",
-      hint: "separate the columns with commas, semicolons or tabs",
-    });
-  }
-  last.role = "conclusion";
-  return columns;
-}
-
-function readTitle(title: string): Omit<Column, "index"> {
-  const [, mark, attribute]: RegExpExecArray | [] = /^((?:if|when|then)[: ]|=>|->|→) ?(.+)$/i.exec(title) ?? [];
-  if (mark && attribute) return { attribute, role: /^(?:if|when)/i.test(mark) ? "condition" : "conclusion" };
-  if (/^(?:#|rule(?:[ _]?(?:name|id))?)$/i.test(title)) return { attribute: title, role: "name" };
-  return {
-    attribute: title,
-    role: /^(?:description|notes?|comments?|remarks?|annotations?)$/i.test(title) ? "description" : "condition",
-  };
-}
-
-function readRow(
-  { line, cells }: CellRow,
-  columns: readonly Column[],
-  values: TableValues,
-  listing: Listing,
-): TableRule {
-  const rule: TableRule = { line, name: `row_${line}`, description: "", cells: [] };
-  let concludes: boolean = false;
-  for (const column of columns) {
-    const text: string = cells[column.index] ?? "";
-    if (isAnything(text)) continue;
-    concludes ||= column.role === "conclusion";
-    if (column.role === "name") rule.name = /^\d+$/.test(text) ? `r${text}` : text;
-    else if (column.role === "description") rule.description = `${rule.description} ${text}`.trim();
-    else {
-      const test: CellTest | undefined = guarded(listing, line, column, (): CellTest => readTest(text, column, values));
-      if (test) rule.cells.push({ column, text, test });
-    }
-  }
-  if (!concludes) {
-    const names: string[] = columns
-      .filter(({ role }: Column): boolean => role === "conclusion")
-      .map(({ attribute }: Column): string => attribute);
-    listing.report({
-      line,
-      message: `this row concludes nothing: it has no value for ${quote(names.join(" or "))}`,
-      hint: 'to conclude another column, write "then" before its name',
-    });
-  }
-  return rule;
-}
-
-function readTest(text: string, { role }: Column, values: TableValues): CellTest {
-  if (text.length > MAX_CELL_LENGTH) throw new CellError("the cell is longer than 65,536 characters");
-  if (SPREADSHEET_ERROR.test(text)) throw new CellError(`${quote(text)} is a spreadsheet's error`);
-  if (role === "conclusion") return { negated: false, values: [text], ranges: [] };
-  return readCellTest(text.replace(/[\u00a0\u202f]/g, " "), (item: string): boolean => values.isList(item));
-}
-
 function guarded<Result>(listing: Listing, line: number, column: Column, read: () => Result): Result | undefined {
   try {
     return read();
@@ -161,28 +63,123 @@ function guarded<Result>(listing: Listing, line: number, column: Column, read: (
   }
 }
 
-/** Prints a cell as a condition. A conclusion has the same syntax as a test for one value. */
-function printCell({ column: { attribute }, text, test }: Cell, values: TableValues): string {
-  const name: string = printName(attribute);
-  const listed: string[] = test.values.map((value: string): string => printValue(values.read(attribute, value)));
-  const parts: string[] = test.ranges.map((bounds: Bound[]): string => {
-    const limits: Value[] = bounds.map(({ value }: Bound): Value => values.readBound(attribute, value));
-    const [low, high]: Value[] = limits;
-    if (
-      bounds[0]?.operator.startsWith(">") &&
-      bounds[1]?.operator.startsWith("<") &&
-      (low as Value) > (high as Value)
-    ) {
-      throw new CellError(`no value lies in ${quote(text)}; put the lower end first`);
-    }
-    return bounds
-      .map(({ operator }: Bound, at: number): string => `${name} ${operator} ${printValue(limits[at] as Value)}`)
-      .join(" and ");
+/** One for each column, and none where it accepts anything. */
+function cellsOf({ line, cells }: CellRow, columns: readonly Column[], listing: Listing): (Cell | undefined)[] {
+  return columns.map((column) => {
+    const text = cells[column.index] ?? "";
+    if (isAnything(text)) return undefined;
+    const warn = (code: string, message: string, hint: string): void =>
+      listing.warn({ line, code, message: `column ${quote(column.attribute)}: ${message}`, hint });
+    return { column, text, warn };
   });
-  if (test.negated && parts.length === 0)
-    return listed.map((value: string): string => `${name} != ${value}`).join(" and ");
-  if (listed.length > 0)
-    parts.unshift(listed.length === 1 ? `${name} = ${listed[0]}` : `${name} in [${listed.join(", ")}]`);
-  if (test.negated) return `known(${name}) and not (${parts.join(" or ")})`;
-  return parts.length === 1 ? (parts[0] as string) : `(${parts.join(" or ")})`;
+}
+
+/** Under a policy, a dash says that the row gives no value on purpose. */
+function checkRow(row: CellRow, { policy, columns, defaults }: Layout, listing: Listing): void {
+  const textsOf = (role: Column["role"]): string[] =>
+    columns.filter((column) => column.role === role).map(({ index }) => row.cells[index] ?? "");
+  if (row === defaults && !textsOf("condition").every(isAnything))
+    listing.report({ line: row.line, message: "the default row applies when no other does, so it can have no tests" });
+  if (!textsOf("conclusion").every((text) => (policy === undefined ? isAnything(text) : text === ""))) return;
+  const names = columns.filter(({ role }) => role === "conclusion").map(({ attribute }) => attribute);
+  listing.report({
+    line: row.line,
+    message: `this row concludes nothing: it has no value for ${quote(names.join(" or "))}`,
+    hint: 'to conclude another column, write "then" before its name',
+  });
+}
+
+/** Under a policy, a row that has no name, and whose number is its position, is left for the writer to name. */
+function labelsOf(
+  { line, cells }: CellRow,
+  position: number,
+  { policy, columns }: Layout,
+  prefix: string,
+  table: string,
+): Pick<TableRow, "name" | "annotation"> {
+  const textsOf = (role: Column["role"]): string[] =>
+    columns
+      .flatMap((column) => (column.role === role ? (cells[column.index] ?? "") : []))
+      .filter((text) => !isAnything(text));
+  const [written, number] = [textsOf("name").at(-1), Number(textsOf("number")[0])];
+  const annotation = textsOf("description").join(" ") || undefined;
+  if (written !== undefined) return { name: prefix + (/^\d+$/.test(written) ? `r${written}` : written), annotation };
+  if (policy === undefined) return { name: `${prefix}row_${line}`, annotation };
+  return { name: Number.isInteger(number) && number !== position ? `${table}_row_${number}` : undefined, annotation };
+}
+
+function readTable(header: Header, layout: Layout, listing: Listing, prefix: string): DecisionTable {
+  const { policy, defaults } = layout;
+  const columns = layout.columns.filter(isAttribute);
+  const rows = defaults ? [...layout.rows, defaults] : layout.rows;
+  const declared = (): Declared => declaredIn(listing.options.siblings ?? []);
+  const cells = rows.map((row) => cellsOf(row, columns, listing));
+  const expressions = new CellExpressions(
+    columns.map(({ attribute }) => attribute),
+    declared,
+  );
+  const filled = cells.flat().filter((cell) => cell !== undefined);
+  const reader = new CellReader(new TableValues(header, rows), expressions, filled, policy !== undefined);
+
+  const drafts = rows.map((row, at) => {
+    const drafted = cells[at]?.map((cell) => cell && guarded(listing, row.line, cell.column, () => reader.draft(cell)));
+    checkRow(row, layout, listing);
+    return drafted ?? [];
+  });
+  const allowed = readAllowed(columns, reader, listing);
+  const entriesOf = <Entry>(at: number, role: Column["role"], read: (draft: Draft) => Entry): (Entry | undefined)[] =>
+    columns.flatMap((column, index) => {
+      const draft = drafts[at]?.[index];
+      return column.role === role ? [draft && guarded(listing, rows[at]?.line ?? 1, column, () => read(draft))] : [];
+    });
+
+  const [inputs, outputs] = [
+    columns.filter(({ role }) => role === "condition"),
+    columns.filter(({ role }) => role === "conclusion"),
+  ];
+  const name = prefix + (outputs[0] as Column).attribute;
+  const read = rows.map((row, at) => ({
+    line: row.line,
+    ...labelsOf(row, at + 1, layout, prefix, name),
+    inputs: entriesOf(at, "condition", (draft) => reader.readInput(draft)),
+    outputs: entriesOf(at, "conclusion", (draft) => reader.readOutput(draft)),
+  }));
+  const fallback = defaults && read.pop();
+  const declaredValues = ({ attribute }: Column): ValueSet | undefined => {
+    const values = declared().attributes.get(attribute)?.values;
+    return values && { negated: false, values: [...values], ranges: [] };
+  };
+  return {
+    name,
+    line: header.line,
+    policy,
+    inputs: inputs.map((column) => ({
+      name: column.attribute,
+      allowed: allowed.get(column) ?? declaredValues(column),
+    })),
+    outputs: outputs.map((column, at) => ({
+      name: column.attribute,
+      order: (allowed.get(column) ?? declaredValues(column))?.values,
+      default: fallback?.outputs[at],
+    })),
+    rows: read,
+  };
+}
+
+function readAllowed(
+  columns: readonly Column[],
+  reader: CellReader,
+  listing: Listing,
+): Map<Column, ValueSet | undefined> {
+  const drafts = columns.flatMap((column) => {
+    const { allowed } = column;
+    const test = allowed && guarded(listing, allowed.line, column, () => reader.draftAllowed(column, allowed.text));
+    return allowed && test ? [{ column, line: allowed.line, test }] : [];
+  });
+  return new Map(
+    drafts.map(({ column, line, test }) => [
+      column,
+      guarded(listing, line, column, () => reader.readAllowed(column, test)),
+    ]),
+  );
 }

@@ -1,6 +1,7 @@
 /** Writes a decision table as rules. Each hit policy has a form of its own, in single-hit.ts or multiple-hit.ts. */
 import { quote } from "../../input-error.ts";
 import type { Listing } from "../listing.ts";
+import { analyseTable } from "./analysis/warnings.ts";
 import { describeHitPolicy } from "./hit-policy.ts";
 import type { DecisionTable } from "./model.ts";
 import { writeAggregate, writeAny, writeList } from "./multiple-hit.ts";
@@ -14,6 +15,7 @@ import { conditionsOf, originOf, TableWriter } from "./table-writer.ts";
 export function writeTable(table: DecisionTable, listing: Listing): void {
   const writer = new TableWriter(table, listing);
   const { policy } = table;
+  listing.defer((found) => analyseTable(table, found));
   if (policy === undefined) {
     for (const row of writer.rows) {
       const { line, annotation: description } = row;
