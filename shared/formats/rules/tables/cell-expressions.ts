@@ -7,7 +7,7 @@ import { tokenize } from "../../../language/syntax/lexer.ts";
 import { parseResult } from "../../../language/syntax/parse-term.ts";
 import { Problems } from "../../../language/syntax/problems.ts";
 import { Sources } from "../../../language/syntax/sources.ts";
-import type { Syntax } from "../../../language/syntax/syntax.ts";
+import type { Reference, Syntax } from "../../../language/syntax/syntax.ts";
 import { AGGREGATIONS } from "../../../language/syntax/words.ts";
 import type { Declared } from "./declared.ts";
 
@@ -18,7 +18,7 @@ export type CellExpression = {
   names: string[];
   /** Whether it is one name or one value, with no operator or call. */
   isLeaf: boolean;
-  /** Whether it reads a column or a declared attribute, or calls a function that exists. */
+  /** Whether it reads another column or a declared attribute, or calls a function that exists. */
   isFamiliar: boolean;
 };
 
@@ -46,8 +46,8 @@ export class CellExpressions {
     this.#declared = declared;
   }
 
-  /** Gives the reason if the text is no expression. */
-  parse(written: string): CellExpression | string {
+  /** Gives the reason if the text is no expression. `own` is the attribute of the cell's column. */
+  parse(written: string, own?: string): CellExpression | string {
     const text = this.#spellColumns(written).trim();
     if (text.replace(new RegExp(QUOTED, "g"), "").includes("#")) return 'it has a "#" outside quotes';
     const problems = new Problems(new Sources([{ text }]));
@@ -59,11 +59,15 @@ export class CellExpressions {
     });
     if (syntax === undefined || problems.count > 0) return problems.diagnostics("error")[0]?.message ?? "it is empty";
     const references = flatten(syntax).filter((part) => part.kind === "reference");
+    const isKnown = ({ name, args }: Reference): boolean =>
+      args ? this.#isFunction(name) : name !== own && this.isAttribute(name);
+    // In a word such as `high-risk`, one part that names a column means nothing.
+    const isWord = /^[\p{L}\p{N}_/-]+$/u.test(written);
     return {
       text,
       names: references.filter(({ args }) => args === undefined).map(({ name }) => name),
       isLeaf: syntax.kind === "value" || (syntax.kind === "reference" && syntax.args === undefined),
-      isFamiliar: references.some(({ name, args }) => (args ? this.#isFunction(name) : this.isAttribute(name))),
+      isFamiliar: references.some(isKnown) && (!isWord || references.every(isKnown)),
     };
   }
 

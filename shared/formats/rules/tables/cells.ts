@@ -84,7 +84,7 @@ export class CellReader {
   readOutput(draft: Draft): OutputEntry {
     if (!("test" in draft)) return { expression: draft.expression };
     const [written = ""] = draft.test.values;
-    const isFormula = this.#looksCalculated(written);
+    const isFormula = this.#looksCalculated(written, draft.column);
     const hint = `to work it out, write ${quote(`= ${written}`)}; to keep it as text, put it in single quotes`;
     try {
       const value = this.#readValue(draft, written);
@@ -168,10 +168,9 @@ export class CellReader {
   /** After `=` or `!=`, a word such as `L` or `high-risk` is text, as it always was. */
   #isCalculated({ column, warn }: Cell, operand: string): boolean {
     if (/^["'“„]/.test(operand) && literalOf("", operand).quoted) return false;
-    const expression = this.#expressions.parse(operand);
+    const expression = this.#expressions.parse(operand, column.attribute);
     if (typeof expression === "string") return /\s\*|[-+*/]$/.test(operand) && OPERATOR.test(operand);
-    if (expression.isFamiliar && !(expression.isLeaf && expression.names[0] === column.attribute)) return true;
-    if (OPERATOR.test(operand)) return true;
+    if (expression.isFamiliar || OPERATOR.test(operand)) return true;
     const { ranges, numbers, words } = this.#traitsOf(column);
     if (expression.names.length === 0 || words) return false;
     if (ranges || (numbers && this.#hasPolicy)) return true;
@@ -192,18 +191,18 @@ export class CellReader {
       : undefined;
   }
 
-  #looksCalculated(text: string): boolean {
+  #looksCalculated(text: string, { attribute }: Column): boolean {
     if (!/[-+*/(]/.test(text) || !/\p{L}/u.test(text) || literalOf("", text).quoted) return false;
-    const expression = this.#parse(text);
+    const expression = this.#parse(text, attribute);
     return typeof expression !== "string" && !expression.isLeaf && (expression.isFamiliar || /\S ?\* ?\S/.test(text));
   }
 
-  #parse(text: string): CellExpression | string {
-    const expression = this.#expressions.parse(text);
+  #parse(text: string, own?: string): CellExpression | string {
+    const expression = this.#expressions.parse(text, own);
     // Outside brackets a comma can only be a decimal mark, unless three digits after it make it one of thousands.
     const pointed = text.includes("(") ? text : text.replace(/(?<=\b0),(?=\d)|(?<=\d),(?=\d)(?!\d{3}\b)/g, ".");
     return typeof expression === "string" && !text.includes('"') && pointed !== text
-      ? this.#expressions.parse(pointed)
+      ? this.#expressions.parse(pointed, own)
       : expression;
   }
 

@@ -10,12 +10,16 @@ import type { NumberedRow, TableWriter } from "./table-writer.ts";
 const AGGREGATES = { "C+": "sum", "C<": "min", "C>": "max" } as const;
 const MAX_DECIMALS: number = 12;
 
+/** Whether every row gives the output a value. An expression may have none. */
+function isComplete(rows: readonly NumberedRow[], at: number): boolean {
+  return rows.every(({ outputs }) => outputs[at] && "value" in outputs[at]);
+}
+
 /** The slot `row` is the row's position in `rows`, from 1. Gives the name of a fact that each matching row concludes. */
 function writeValues(writer: TableWriter, rows: readonly NumberedRow[]): string {
   const facts = writer.table.outputs.map((output) => writer.valuesOf(output));
   for (const fact of facts) writer.write(`fact ${fact}(row, value)`);
-  // The facts of an output that has a constant in every row show the matches already. An expression may have no value.
-  const complete = facts.find((_, at) => rows.every(({ outputs }) => outputs[at] && "value" in outputs[at]));
+  const complete = facts.find((_, at) => isComplete(rows, at));
   const match = complete ?? writer.helper("match");
   if (!complete) writer.write(`fact ${match}(row)`);
   writer.hide(complete ? facts : [...facts, match]);
@@ -50,10 +54,20 @@ export function writeList(writer: TableWriter): void {
     table.policy === "O" ? sortByPriority(table, writer.rows, (fault) => listing.report(fault)) : writer.rows;
   const match = writeValues(writer, rows);
   writer.startPart("The rows that match take the positions 1, 2, … in the order above.");
-  for (const output of table.outputs) {
+  for (const [at, output] of table.outputs.entries()) {
+    const values = writer.valuesOf(output);
     // A row with no value for an output still takes a position, so that the lists of all outputs stay in step.
-    const conditions = [`${writer.valuesOf(output)}(?row, ?value)`, `?position = count(${match}(row <= ?row))`];
-    writer.writeOutputRule(output, "collect", conditions, [conclude(output, "?value", "?position")]);
+    const conditions = [`${values}(?row, ?value)`, `?position = count(${match}(row <= ?row))`];
+    const conclusions = [conclude(output, "?value", "?position")];
+    // Each value waits for the one before it, so that a change lists them in order.
+    if (isComplete(rows, at)) conditions.push(`(?position = 1 or ${listOf(output)}(position = ?position - 1))`);
+    else {
+      const listed = writer.helperOf(output, "listed");
+      writer.hide([listed]);
+      conditions.push(`?before = count(${values}(row < ?row))`, `(?before = 0 or ${listed} = ?before)`);
+      conclusions.push(`${listed} = ?before + 1`);
+    }
+    writer.writeOutputRule(output, "collect", conditions, conclusions);
   }
   writer.writeDefaults(`not ${match}()`, conclude);
 }

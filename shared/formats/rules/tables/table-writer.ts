@@ -36,7 +36,18 @@ export class TableWriter {
 
   /** The helper that holds what each matching row gives to an output. */
   valuesOf(output: TableOutput): string {
-    return this.helper(this.table.outputs.length === 1 ? "value" : `${output.name}_value`);
+    return this.helperOf(output, "value");
+  }
+
+  helperOf(output: TableOutput, role: string): string {
+    return printName(`_${this.#stemOf(output)}_${role}`);
+  }
+
+  /** What the names that serve one output start with. An output may have the table's name in its own already. */
+  #stemOf({ name }: TableOutput): string {
+    const { name: table, outputs } = this.table;
+    if (outputs.length === 1) return table;
+    return name === table || name.startsWith(`${table}.`) ? name : `${table}_${name}`;
   }
 
   nameOf({ name, number }: NumberedRow): string {
@@ -88,7 +99,7 @@ export class TableWriter {
 
   /** A rule that serves one output. */
   writeOutputRule(output: TableOutput, role: string, conditions: string[], conclusions: string[]): void {
-    this.writeRule(this.table.outputs.length === 1 ? role : `${output.name}_${role}`, conditions, conclusions);
+    this.appendRule(this.table, `${this.#stemOf(output)}_${role}`, conditions, conclusions);
   }
 
   /** `unmatched` is the condition that no row matches. */

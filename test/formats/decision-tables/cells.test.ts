@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { converted, faults } from "./reading.ts";
+import { converted, faults } from "../reading.ts";
 
 const oneCell = (cell: string) => `x,y\n"${cell.replaceAll('"', '""')}",1\n`;
 const bodies = (text: string) => converted(text, { format: "table" }).map((rule) => rule.replace(/^rule \w+: /, ""));
