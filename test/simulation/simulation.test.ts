@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { Feature } from "./features.ts";
 import { MENDS } from "./mends.ts";
@@ -25,6 +26,11 @@ test("a short run has no false or missing output, though it meets every kind of 
     ...["offline", "overheated", "ship", "unheard"].map((name) => `outputs: ${name}`),
     ...stored.map((kind) => `storage: ${kind}`),
     ...["stale reads", "kept events read", "expired: emptied slots", "expired: archived segments"],
+    ...["created", "changed", "retried", "purged"].map((what) => `destinations ${what}`),
+    ...["taken", "reply lost", "refused", "error", "timeout"].map((answer) => `delivery requests: ${answer}`),
+    ...["given up, refused", "Retry-After obeyed", "prompt at a reliable receiver"].map(
+      (what) => `deliveries: ${what}`,
+    ),
   ];
   expect(met.filter((what) => !totalsOf(results)[what])).toEqual([]);
 });
@@ -57,6 +63,9 @@ test.each<[string, Feature[], number, number, RegExp]>([
   ["emptied-slots", ["deletions"], 400, 1, ANY_LOSS],
   ["age-of-copies", ["deletions", "expiry"], 250, 19, ANY_LOSS],
   ["second-read", [], 800, 1, /a read at .* lacks the order/],
+  ["waiting-first", ["destinations"], 200, 4, /arrived out of order/],
+  ["early-acknowledgement", ["destinations"], 200, 2, /held up on the queue|reached a reliable receiver only/],
+  ["filter-activation", ["destinations"], 50, 2, /neither delivered nor listed as failed|is not wanted/],
 ])("without the mend %s, it finds a fault", async (mend, features, events, first, problem) => {
   const results = await simulate([{ seeds: seeds(40, first), events, features }], {
     patches: MENDS[mend],
@@ -65,6 +74,12 @@ test.each<[string, Feature[], number, number, RegExp]>([
   const { seed, problems } = results[results.length - 1];
   expect(problems.join("\n")).toMatch(problem);
   failedWithout.push({ seeds: [seed], events, features });
+});
+
+test("every mend can still be taken out", () => {
+  const sourceOf = (file: string) => readFileSync(new URL(`../../${file}`, import.meta.url), "utf8");
+  const patches = Object.values(MENDS).flat();
+  expect(patches.filter(({ file, from }) => sourceOf(file).split(from).length !== 2)).toEqual([]);
 });
 
 test("with the mends, those same seeds pass", async () => {

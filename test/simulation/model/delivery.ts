@@ -19,9 +19,9 @@ type Delivery = DestinationHistory & {
 /** A call may take effect this long after it was made, and so after a fault in a call beside it. */
 const SLOW_CALL_MS: number = 2 * SECOND;
 /** A poll and a cold start take up to 0.7 s, and an output may be behind a few others. It is far below a timeout. */
-const RELIABLE_DELAY_MS: number = 3 * SECOND;
+export const RELIABLE_DELAY_MS: number = 3 * SECOND;
 /** After a crash, a message is away for six minutes, and its subject's later ones wait. */
-const RECOVERY_MS: number = 10 * MINUTE;
+export const RECOVERY_MS: number = 10 * MINUTE;
 
 export function* checkDelivery(history: History, count: Count): Problems {
   for (const destination of history.destinations) {

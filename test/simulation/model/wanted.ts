@@ -32,7 +32,7 @@ export function wantedOutputs(history: History, { settings, deletion }: Destinat
     const { time, isByHttp } = causeOf(history, subject, output);
     const verdictsSince = (since: number): boolean[] =>
       filters
-        .filter(({ askedAt }, index) => askedAt <= publishedAt && (filters[index + 1]?.answeredAt ?? Infinity) >= since)
+        .filter(({ askedAt }, index) => askedAt <= publishedAt && (filters[index + 1]?.answeredAt ?? Infinity) > since)
         .map(({ on }) => matches(on, output));
     const lenient = verdictsSince(time - STALE_FILTER_MS);
     const verdicts = isByHttp ? verdictsSince(time) : lenient;

@@ -1,9 +1,11 @@
 /** Follows a tenant's destinations in the table and on the queues, for what no receiver and no route can show. */
+import type { Message } from "../../../infra/memory/queue.ts";
 import { unpackJson } from "../../../shared/service/store/blobs.ts";
 import type { Definition } from "../../../shared/service/store/destinations/definitions.ts";
 import { stateOf } from "../../../shared/service/store/destinations/state.ts";
 import type { Item, Key } from "../../../shared/service/store/table.ts";
 import { documentOf } from "../../../shared/service/store/tenancy/items.ts";
+import { RECOVERY_MS, RELIABLE_DELAY_MS } from "../model/delivery.ts";
 import type { DestinationHistory } from "../model/history.ts";
 import { isRetryJob } from "../world/deployment.ts";
 import { SECOND } from "../world/world.ts";
@@ -31,9 +33,14 @@ export class DeliveryWatcher {
 
   /** Call it when the service is at rest. */
   *leftovers(): Iterable<string> {
+    const { trace } = this.#fleet.world;
+    // If the `PUT` that creates a destination has to be repeated, the second try gives it another id.
+    const idOf = new Map([...this.#stored].map(([id, { history }]) => [history, id]));
     for (const [id, { history, items }] of this.#stored) {
-      if (history?.deletion === undefined) continue;
-      if (items.size === 0) this.#fleet.world.trace.count("destinations purged");
+      if (idOf.get(history) !== id && items.size === 1 && items.has(`destinations ${id}#definition`)) {
+        trace.count("destinations: settings left by a failed PUT");
+      } else if (history?.deletion === undefined) continue;
+      else if (items.size === 0) trace.count("destinations purged");
       else yield `${history.path}: it was deleted, and ${id} still has ${[...items].slice(0, 3).join(", ")}`;
     }
   }
@@ -64,20 +71,31 @@ export class DeliveryWatcher {
     }
   }
 
-  /** A later output would start the retry worker again, so a lost wake-up is looked for all through the run. */
   #watch(): void {
     const { world, deployment } = this.#fleet;
     const { timers, deliveries } = deployment.queues;
     const queued = [...timers.messages, ...deliveries.messages];
     for (const [id, stored] of this.#stored) {
       const own = queued.filter(({ body }) => body.includes(id));
-      const runs = own.filter(isRetryJob).length;
-      const isLost = stored.waiting.size > 0 && own.length === 0;
-      if (stored.isReported || !(isLost || runs > MOST_QUEUED_RUNS)) continue;
+      const problem = stored.isReported ? undefined : this.#problemOf(stored, own);
+      if (problem === undefined) continue;
       stored.isReported = true;
-      const problem = isLost ? "outputs wait, and no run is queued" : `${runs} runs of its retry worker are queued`;
       world.trace.problem(`${stored.history?.path}: ${problem}`);
     }
     world.scheduler.after(WATCH_MS, () => this.#watch());
+  }
+
+  /** The end of a run would not show these. For example, a later output makes up for a lost wake-up. */
+  #problemOf({ history, waiting }: Stored, queued: Message[]): string | undefined {
+    const { world, deployment } = this.#fleet;
+    const runs = queued.filter(isRetryJob).length;
+    const since = queued.find((message) => !isRetryJob(message))?.sentAt ?? Infinity;
+    const isHeldUp =
+      world.scheduler.now() - since > RELIABLE_DELAY_MS && deployment.wire.lastFaultAt < since - RECOVERY_MS;
+    if (waiting.size > 0 && queued.length === 0) return "outputs wait, and no run is queued";
+    if (runs > MOST_QUEUED_RUNS) return `${runs} runs of its retry worker are queued`;
+    return history?.isReliable && isHeldUp
+      ? "its receiver is reliable, and its outputs are held up on the queue"
+      : undefined;
   }
 }

@@ -19,6 +19,9 @@ export type Response<Body> = { status: number; body: Body };
 /** Every tenant uses the same names, so a leak between tenants gives a false output. */
 export const BASE: string = "plant";
 
+/** A subject that is there only to give outputs to destinations, so the model of devices does not know it. */
+export const PROBE: string = "probe";
+
 const RETRY_MS: number = 0.2 * SECOND;
 
 /** One try. `path` starts after the tenant. */

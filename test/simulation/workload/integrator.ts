@@ -5,7 +5,7 @@ import type { Asked, DestinationHistory } from "../model/history.ts";
 import { RECEIVERS_HOST, Receiver } from "../world/receiver.ts";
 import { between, MINUTE, SECOND } from "../world/world.ts";
 import type { Budget } from "./budget.ts";
-import { BASE, type Fleet, insist, type Request } from "./fleet.ts";
+import { BASE, type Fleet, insist, PROBE, type Request } from "./fleet.ts";
 import { TICK_MS } from "./rules.ts";
 
 type Webhook = { history: DestinationHistory; receiver: Receiver };
@@ -26,6 +26,7 @@ export class Integrator {
   readonly #fleet: Fleet;
   readonly #dice: Dice;
   readonly #live: Map<string, Webhook> = new Map();
+  #probes: number = 0;
 
   constructor(fleet: Fleet) {
     this.#fleet = fleet;
@@ -82,13 +83,28 @@ export class Integrator {
     });
   }
 
+  /** The event before it puts the old filters in a container's cache, and the one after it must find the new. */
   async #put(name: string): Promise<void> {
+    const probes = this.#dice.chance(50);
+    if (probes) await this.#probe();
     const { history } = this.#live.get(name) ?? this.#create(name);
     const on = this.#dice.pick(FILTERS);
     const url = `http://${RECEIVERS_HOST}${history.path}?settings=${history.settings.length}`;
     const request = { method: "PUT", path: `${PATH}/${name}`, body: { type: "webhook", url, on } };
     const kind = history.settings.length === 0 ? "created" : "changed";
     history.settings.push({ on, ...(await this.#ask(kind, request, 200)) });
+    if (probes) await this.#probe();
+  }
+
+  async #probe(): Promise<void> {
+    const { world, history } = this.#fleet;
+    const number = ++this.#probes;
+    const id = `probe-${number}`;
+    const order = { fact: "order", slots: { id: number, total: 1 } };
+    const body = [{ subject: PROBE, id, assert: [order], retract: [{ fact: "order", slots: { id: number - 1 } }] }];
+    history.sent.set(`${PROBE} ${id}`, { time: world.scheduler.now(), isByHttp: true });
+    await insist(this.#fleet, { method: "POST", path: `/bases/${BASE}/events`, body }, 202);
+    await world.scheduler.sleep(SECOND / 2);
   }
 
   #create(name: string): Webhook {

@@ -3,7 +3,7 @@
 import type { Message } from "../../../infra/memory/queue.ts";
 import type { Fact } from "../../../shared/engine/types.ts";
 import type { ChangeOutput, Envelope, Output } from "../../../shared/service/queue/messages.ts";
-import { BASE, call, type Fleet } from "./fleet.ts";
+import { BASE, call, type Fleet, PROBE } from "./fleet.ts";
 
 const LOOKUP_PERCENT: number = 30;
 
@@ -34,6 +34,7 @@ export function record(fleet: Fleet): void {
     if (earlier === undefined) history.outputs.push({ output, publishedAt: sentAt });
     if (earlier === body) world.trace.count("outputs repeated under one id");
     else if (earlier !== undefined) world.trace.problem(`two outputs have the id ${output.id}`);
+    else if (subjectOf(message) === PROBE) return;
     else if (output.type === "change") history.changes.push({ ...output, publishedAt: sentAt });
     else history.rejections.push(output);
     if (earlier === undefined && output.type === "change") void lookUp(output);

@@ -50,11 +50,10 @@ export async function makeTrouble(
       () => setDeliveryFaults(deliveryStorms.pick([3, 10, 20])),
       () => setDeliveryFaults(0),
     ),
-    repeat(
-      "deliveries-backlog",
-      (ms) => sources.deliveries.stall(ms),
-      () => wire.noteFault(),
-    ),
+    repeat("deliveries-backlog", (ms) => {
+      sources.deliveries.stall(ms);
+      wire.noteFault(ms);
+    }),
   ]);
 }
 

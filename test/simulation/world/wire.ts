@@ -48,7 +48,7 @@ export class Wire {
   faultPercent: number = 0;
   /** The share for the deliver function alone. It excuses nothing that inference does. */
   deliveryFaultPercent: number = 0;
-  /** When a call last went wrong, a container was killed, an acknowledgement was lost or a backlog of deliveries ended. */
+  /** When a call last went wrong, a container was killed, an acknowledgement was lost or a backlog of deliveries ends. */
   lastFaultAt: number = 0;
   readonly #world: World;
   readonly #dice: Dice;
@@ -63,8 +63,8 @@ export class Wire {
     return Math.max(this.faultPercent, name.startsWith("deliver") ? this.deliveryFaultPercent : 0);
   }
 
-  noteFault(): void {
-    this.lastFaultAt = Math.max(this.lastFaultAt, this.#world.scheduler.now());
+  noteFault(forMs: number = 0): void {
+    this.lastFaultAt = Math.max(this.lastFaultAt, this.#world.scheduler.now() + forMs);
   }
 
   /** Stands in for an SDK client. `service` has a method for each of its commands. */
