@@ -11,7 +11,7 @@ const MAX_WORD_LENGTH: number = 200;
 /** The letters beyond ASCII that one word may have, by language. */
 const ALPHABETS: readonly string[] = [
   "äöüßéè", // German
-  "àâæçéèêëîïôœùûüÿ", // French
+  "àâæçéèêëîïôœùûü", // French
   "áéíñóúü", // Spanish
   "àáâãçéêíóôõúü", // Portuguese
   "àçèéìíïòóùúü", // Italian and Catalan
@@ -26,7 +26,7 @@ const CONTINUATION: string = "[\\xa1-\\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘�
 const FOREIGN: RegExp = new RegExp(
   [
     // Bytes that Windows-1252 leaves undefined, and signs that are letters in other code pages.
-    "[\\x80-\\x9f\\ufffd‚ƒ†‡ˆ‹›˜¤¦¨¬¯¶¸ŸŽžš]",
+    "[\\x80-\\x9f\\ufffd‚ƒ†‡ˆ‹›˜¤¦¨¬¯¶¸ÿŸŽžš]",
     // UTF-8.
     `(?!É[’”»®™])[Â-Þ]${CONTINUATION}|[à-ô]${CONTINUATION}{2}|Ã(?![OESI]|$)|[ÂâÃ]$(?<![A-Z]{2}Ã)`,
     // A sign inside a word, or a capital after a small letter.
@@ -35,9 +35,9 @@ const FOREIGN: RegExp = new RegExp(
     "[£¥¼¾¹][a-zA-ZÀ-ÖØ-öø-ÿ]{2}|[a-zß-ÿ]{2}[±¼¾¹¿¡¥£]|[A-Z]{2}[¥£]|(?<![mM]|ft|in|yd|[\\d)]|^.)³|³[a-z]|[œŒ](?![uiUI]|t[a-z]|no)",
     "[ñÑ](?![aeiouáéíóúAEIOUÁÉÍÓÚ])|[zkwjZKWJ][êÊ]|[êÊ][kdbKDB]|iê(?!n)|[aeiouyAEIOUY][æÆ]",
     // Czech, Slovak, Croatian, Hungarian and Romanian.
-    "[èÈ][aeiouáíAEIOU]|[ìùÌÙ][a-zA-Z](?<!où.)|[aeu]ò|ø[iíá]|[PTpt]øe|[õÕ](?![eE])|ã(?![oesi]|[^a-z]|$)|[a-mp-z]º|º[a-z]{2}|ª[a-z]{2}",
+    "[èÈ][aeiouáíkjAEIOU]|ètin|[kv]ù|ïa|^Øe|[ìùÌÙ][a-zA-Z](?<!où.)|[aeiu]ò(?:[aeo]|$)(?<![cr]iò)|(?<!s)ø[ií]|\\b[PTpt]øe|[õÕ](?![eE])|ã(?![oesi]|[^a-z]|$)|[a-mp-z]º|º[a-z]{2}|ª[a-z]{2}",
     // Turkish, unless the word is plainly Icelandic.
-    "^(?!.*(?:[áíóúæÁÍÓÚÆ]|ður)).*[ýþðÝÞÐ]|(?<![aAoO])ÿ",
+    "^(?!.*(?:[áíóúæÁÍÓÚÆ]|ður)).*[ýþðÝÞÐ]",
     // Shift JIS, where the second byte of a character may be ASCII.
     "[‘’“”•–—…‰][@\\\\^_`{}~]|^’|^”[a-zA-Z]|^[‘•‰—][a-zA-Z]$",
   ].join("|"),
