@@ -66,7 +66,7 @@ export class UnitLines {
   /** A row of plain words is not held back if the caller expects words, so that a live pipe is not delayed. */
   #mayHoldUnits(header: Header, { cells }: CellRow): boolean {
     if (cells.some((cell) => isValue(cell) || readTrueOrFalse(cell) !== undefined)) return false;
-    if (this.#kinds === undefined || this.#held.length > 0) return true;
+    if (this.#kinds === undefined || this.#held.length > 0 || this.#hasOnlyDashes(header, cells)) return true;
     return cells.some((cell, at) => {
       const kind = this.#kindOf(header, at);
       return this.#isWord(cell) && (kind === "number" || (kind === undefined && (isUnit(cell) || LABEL.test(cell))));
@@ -102,6 +102,7 @@ export class UnitLines {
 
   /** Units stand where the first record has numbers. A row with a value in a column of text needs a unit beyond doubt. */
   #holdsUnits(header: Header, { cells }: CellRow, first: CellRow | undefined): boolean {
+    if (this.#hasOnlyDashes(header, cells)) return true;
     const overNumbers: string[] = [];
     let hasText = false;
     for (const [at, cell] of cells.entries()) {
@@ -119,6 +120,11 @@ export class UnitLines {
       (first !== undefined && new Set(overNumbers).size > 1 && overNumbers.every((cell) => /^\p{L}/u.test(cell))) ||
       (this.#held.length > 1 && overNumbers.length > 0 && overNumbers.every((cell) => LABEL.test(cell)))
     );
+  }
+
+  /** A dash is written for a number that has no unit. */
+  #hasOnlyDashes(header: Header, cells: readonly string[]): boolean {
+    return cells.length > 1 && cells.every((cell, at) => cell === "" || (/^[-–]$/.test(cell) && this.#kindOf(header, at) !== "text"));
   }
 
   #warnOfData(header: Header, first: CellRow | undefined): void {
