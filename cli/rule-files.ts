@@ -3,9 +3,9 @@ import { type Dirent, readFileSync, type Stats } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { PonensError } from "../shared/core/errors.ts";
+import { type Diagnostic, PonensError } from "../shared/core/errors.ts";
 import { quote } from "../shared/formats/input-error.ts";
-import { type Spell, spellAsFlag } from "../shared/formats/options.ts";
+import { type InputWarning, type Spell, spellAsFlag } from "../shared/formats/options.ts";
 import { decodePackedText, decodeRuleFile } from "../shared/formats/rules/decode.ts";
 import { describeSkipped, NO_RULE_FILE, pickRuleFiles } from "../shared/formats/rules/folders.ts";
 import { sheetOfFile } from "../shared/formats/workbook/sheet-text.ts";
@@ -20,8 +20,16 @@ export type TextFile = { file: string; text: string };
 
 type Flags = RuleFlags & JsonFlag & LimitFlags & DataFlags & { input?: string };
 
-/** The decoded text of each rule file and of each table in a workbook, in the order given. `-` is standard input. */
-export async function readRuleFiles(paths: string[], flags: Flags, terminal: Terminal): Promise<TextFile[]> {
+/**
+ * The decoded text of each rule file and of each table in a workbook, in the order given. `-` is standard input. A
+ * warning about a file's encoding is printed, unless `onDiagnostic` takes it.
+ */
+export async function readRuleFiles(
+  paths: string[],
+  flags: Flags,
+  terminal: Terminal,
+  onDiagnostic?: (warning: Diagnostic) => void,
+): Promise<TextFile[]> {
   const { encoding, rulesSheet: sheet, input, table = [] } = flags;
   const named = new Set([...paths, input ?? "-", ...table.map(([, file]) => file)].map((path) => resolve(path)));
   const files: Map<string, string> = new Map();
@@ -32,7 +40,9 @@ export async function readRuleFiles(paths: string[], flags: Flags, terminal: Ter
     for (const file of skipped.filter((each) => !named.has(resolve(each))))
       reportWarning({ code: "workbook-skipped", message: describeSkipped(file) }, flags, terminal);
   }
-  const options = { encoding, sheet, spell: spellForRules, sourceBytes: limitsOf(flags).sourceBytes };
+  const onWarning = (warning: InputWarning): void => reportWarning(warning, flags, terminal);
+  const { sourceBytes } = limitsOf(flags);
+  const options = { encoding, sheet, spell: spellForRules, sourceBytes, onWarning, onDiagnostic };
   const texts: TextFile[] = [];
   for (const path of files.values()) {
     const { file, bytes } = await readWhole(path, terminal);
@@ -59,9 +69,10 @@ export function withOneExtension(path: string): string {
   return path.replace(/\.gz$/i, "").replace(/\.rules(?=\.xls[xm]$)/i, "");
 }
 
-export async function readTextFile(path: string, terminal: Terminal, encoding?: string): Promise<TextFile> {
+export async function readTextFile(path: string, flags: Flags, terminal: Terminal): Promise<TextFile> {
   const { file, bytes } = await readWhole(path, terminal);
-  return { file, text: decodePackedText(bytes, { encoding, file, spell: spellAsFlag }) };
+  const onWarning = (warning: InputWarning): void => reportWarning(warning, flags, terminal);
+  return { file, text: decodePackedText(bytes, { encoding: flags.encoding, file, spell: spellAsFlag, onWarning }) };
 }
 
 async function readWhole(path: string, terminal: Terminal): Promise<{ file: string; bytes: Uint8Array }> {

@@ -45,12 +45,19 @@ const OPTIONS: readonly (keyof CompileOptions)[] = [
   "onWarning",
 ];
 
-function filesOf(source: RuleSource, { file, sheet }: CompileOptions, { sourceBytes }: Limits): readonly Source[] {
+function filesOf(
+  source: RuleSource,
+  { file, sheet }: CompileOptions,
+  { sourceBytes }: Limits,
+  onDiagnostic: (warning: Diagnostic) => void,
+): readonly Source[] {
   if (typeof source === "string") return [{ file, text: source }];
   const files = source instanceof Uint8Array ? [{ file, bytes: source }] : source;
   if (Array.isArray(files) && files.every((one) => typeof one?.text === "string" || one?.bytes instanceof Uint8Array))
     return files.flatMap((one) =>
-      typeof one.text === "string" ? one : decodeRuleFile(one.bytes, { file: one.file, sheet, sourceBytes }),
+      typeof one.text === "string"
+        ? one
+        : decodeRuleFile(one.bytes, { file: one.file, sheet, sourceBytes, onDiagnostic }),
     );
   throw new PonensError(
     "bad-option",
@@ -70,9 +77,14 @@ function checkOptions(options: CompileOptions): void {
 function read(source: RuleSource, options: CompileOptions): { program: Program; findWarnings: () => Diagnostic[] } {
   checkOptions(options);
   const limits: Limits = resolveLimits(options.limits);
-  const converted = toRulesSources(filesOf(source, options, limits), { ...ruleOptionsOf(options), limits });
+  const guesses: Diagnostic[] = [];
+  const files = filesOf(source, options, limits, (warning) => guesses.push(warning));
+  const converted = toRulesSources(files, { ...ruleOptionsOf(options), limits });
   const checked = checkProgram(converted.sources, { hostFunctions: Object.keys(options.functions ?? {}), limits });
-  return { program: checked.program, findWarnings: () => mergeWarnings(converted, warningsOf(checked)) };
+  return {
+    program: checked.program,
+    findWarnings: () => [...guesses, ...mergeWarnings(converted, warningsOf(checked))],
+  };
 }
 
 /** Returns only the program, so that the tokens and marks are freed before the rules are partitioned. */

@@ -33,8 +33,9 @@ async function checkRules(paths: string[], flags: Flags, terminal: Terminal): Pr
   let files: TextFile[] = [];
   let diagnostics: Diagnostic[];
   try {
-    files = await readRuleFiles(paths, flags, terminal);
-    diagnostics = check(files, options);
+    const guesses: Diagnostic[] = [];
+    files = await readRuleFiles(paths, flags, terminal, (warning) => guesses.push(warning));
+    diagnostics = [...guesses, ...check(files, options)];
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     diagnostics = error.diagnostics;

@@ -60,7 +60,7 @@ async function testRules(paths: string[], flags: Flags, terminal: Terminal): Pro
 
   let cases: Case[] = [];
   for (const path of await findCases(named, rulePaths)) {
-    const file: TextFile = await readTextFile(path, terminal, flags.encoding);
+    const file: TextFile = await readTextFile(path, flags, terminal);
     const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
     const own = withSources([file], () => readCases(file, base.program, (name) => readTextFileSync(beside(name))));
     await readTableFiles(own, (table, name) => readTableFile(base, table, beside(name), flags, terminal));

@@ -12,13 +12,13 @@ const MAX_ROWS: number = 10_000;
 
 /** The sample events, run in this browser whenever they or the rules change. The shared data is read once. */
 export function useTrial(rules: Rules): Load<Trial> {
-  const { samples = "", base, active }: Workspace = useWorkspace();
+  const { samples = "", reading = "", base, active }: Workspace = useWorkspace();
   const kept: { data?: SharedData } = useMemo(() => ({}), [base, active]);
   const run = async (): Promise<Trial> => {
     if (active !== undefined && samples.trim() !== "") kept.data ??= await readSharedData(base);
-    return inWorker("runSamples", rules, samples, kept.data ?? NO_SHARED_DATA);
+    return inWorker("runSamples", rules, samples, kept.data ?? NO_SHARED_DATA, reading);
   };
-  return useLoad(run, [rules, samples, kept], { delayMs: TYPING_PAUSE_MS });
+  return useLoad(run, [rules, samples, reading, kept], { delayMs: TYPING_PAUSE_MS });
 }
 
 async function readSharedData(base: BaseClient): Promise<SharedData> {

@@ -34,10 +34,13 @@ function OpenBase({ session, route, name, base, active, refresh }: Props & Opene
   const place: string = `${name.tenant}/${name.base}`;
   const drafting: Drafting = useDraft(place, active);
   const [samples, setSamples] = useKept<string | undefined>(`samples:${place}`);
+  const [reading, setReading] = useKept<string | undefined>(`reading:${place}`);
   const mayDeploy: boolean = session.caller.admin || session.caller.scopes.includes("deploy");
   const { Page, published }: View = viewOf(route);
   return (
-    <WorkspaceContext.Provider value={{ base, active, refresh, mayDeploy, samples, setSamples, ...drafting }}>
+    <WorkspaceContext.Provider
+      value={{ base, active, refresh, mayDeploy, samples, setSamples, reading, setReading, ...drafting }}
+    >
       {published && active === undefined ? (
         <Empty title={`${name.base} has not been published`}>
           <a href={linkTo({ view: "rules" })}>Write its rules and publish them</a>, and then come back here.

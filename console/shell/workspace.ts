@@ -16,6 +16,9 @@ export type Workspace = Drafting & {
   /** Sample events, as the user typed them. */
   samples: string | undefined;
   setSamples(text: string): void;
+  /** The options for reading the samples, as flags. */
+  reading: string | undefined;
+  setReading(flags: string): void;
 };
 
 export const WorkspaceContext: Context<Workspace | undefined> = createContext<Workspace | undefined>(undefined);

@@ -9,6 +9,7 @@ import { inWorker } from "../engine/in-worker.ts";
 import type { Samples } from "../engine/samples.ts";
 import { Field, Form, TextArea } from "../parts/form.tsx";
 import { Panel } from "../parts/panel.tsx";
+import { ReadingField } from "../parts/reading-field.tsx";
 import { Failure } from "../parts/states.tsx";
 import { type Task, useTask } from "../parts/use-task.ts";
 import { goTo } from "../shell/route.ts";
@@ -22,9 +23,10 @@ export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element 
   const [typed, setTyped] = useState<{ name: string; over: string | undefined }>();
   const name: string = typed !== undefined && typed.over === chosen ? typed.name : (chosen ?? "");
   const [text, setText] = useState<string>("");
+  const [reading, setReading] = useState<string>("");
   const sending: Task<string> = useTask();
   const send = async (): Promise<string> => {
-    const { events, warnings }: Samples = await inWorker("readSamples", rules, text);
+    const { events, warnings }: Samples = await inWorker("readSamples", rules, text, reading);
     const addressed: AddressedEvent[] = events.map(({ subject = name, event }: ReadEvent) => ({ ...event, subject }));
     if (addressed[0] === undefined) throw new Error(`Write an event, such as ${exampleEvent(declarations)}`);
     if (addressed.some(({ subject }: AddressedEvent): boolean => subject === "")) throw new Error("Name the subject.");
@@ -32,7 +34,9 @@ export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element 
     if (addressed[0].subject !== chosen && receipt.status === "done")
       goTo({ view: "subjects", subject: addressed[0].subject });
     // One event rarely feeds every input, so that warning is shown only if some field was also unused.
-    const doubts: string[] = warnings.filter((warning: string): boolean => warning.includes("not used"));
+    const doubts: string[] = warnings.filter(
+      (warning: string): boolean => !/^no \w+ feeds/.test(warning) || warning.includes("not used"),
+    );
     const notices = (receipt.notices ?? []).map(
       ({ code, count, last }) => `${last.message} (${count === 1 ? code : counted(count, `${code} notice`)}).`,
     );
@@ -47,6 +51,9 @@ export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element 
           onChange={(next: string): void => setTyped({ name: next, over: chosen })}
         />
         <TextArea label="Event" rows={3} placeholder={exampleEvent(declarations)} value={text} onChange={setText} />
+        {(text.trim().includes("\n") || text.includes("[") || reading !== "") && (
+          <ReadingField value={reading} onChange={setReading} />
+        )}
         <button type="submit" aria-disabled={sending.busy}>
           Send
         </button>

@@ -30,15 +30,21 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
     if (!inUse.has(resolve(workbook)))
       Validations.of(scope).addWarning("ponens-workbook-skipped", describeSkipped(workbook));
   };
+  const onWarning = (warning: Diagnostic): void =>
+    Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
   const files: RuleFile[] = listRuleFiles([rules].flat(), onSkipped).flatMap((file) =>
-    decodeRuleFile(readFileSync(file), { file, encoding, sheet, sourceBytes: limits.sourceBytes }),
+    decodeRuleFile(readFileSync(file), {
+      file,
+      encoding,
+      sheet,
+      sourceBytes: limits.sourceBytes,
+      onDiagnostic: onWarning,
+    }),
   );
   // A failed export can leave an empty file, and publishing that would withdraw every conclusion.
   if (files.every(({ text }: RuleFile): boolean => text.trim() === "")) {
     throw new Error(`there are no rules in ${[rules].flat().join(", ")}`);
   }
-  const onWarning = (warning: Diagnostic): void =>
-    Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
   const { data, files: tableFiles } = packData(
     compile(files, { format, hitPolicy, partition, limits, onWarning }),
     props,

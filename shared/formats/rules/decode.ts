@@ -1,14 +1,19 @@
 /** Turns the bytes of a rule file into text. A workbook gives one text for each of its tables. */
-import { CompileError } from "../../core/errors.ts";
+import { CompileError, type Diagnostic } from "../../core/errors.ts";
 import { DEFAULT_LIMITS } from "../../core/limits.ts";
 import type { Source } from "../../language/syntax/sources.ts";
 import { ArchiveError } from "../archives/archive-error.ts";
 import { unpackBytes } from "../archives/unpack.ts";
-import { InputError } from "../input-error.ts";
+import { describePlace, InputError } from "../input-error.ts";
 import { type DecodeOptions, decodeText } from "../text/decode.ts";
 import { readRuleSheets, type SheetOptions } from "../workbook/rule-sheets.ts";
 
-export type RuleFileDecoding = DecodeOptions & SheetOptions & { sourceBytes?: number };
+export type RuleFileDecoding = DecodeOptions &
+  SheetOptions & {
+    sourceBytes?: number;
+    /** In place of `onWarning`, for a caller that lists warnings among those of the rules. */
+    onDiagnostic?: (warning: Diagnostic) => void;
+  };
 
 /** Throws CompileError. */
 export function decodeRuleFile(bytes: Uint8Array, options: RuleFileDecoding = {}): Source[] {
@@ -16,8 +21,27 @@ export function decodeRuleFile(bytes: Uint8Array, options: RuleFileDecoding = {}
   return reporting(file, () => {
     const content = unpackBytes(bytes, sourceBytes, "sourceBytes");
     if ("workbook" in content) return readRuleSheets(content.workbook, options, sourceBytes);
-    return [{ file, text: decodeText(content.text, options) }];
+    return [{ file, text: decodeText(content.text, withDiagnostics(options)) }];
   });
+}
+
+function withDiagnostics(options: RuleFileDecoding): DecodeOptions {
+  const { file, onDiagnostic } = options;
+  if (onDiagnostic === undefined) return options;
+  return {
+    ...options,
+    onWarning: ({ code, message, line = 1 }) => {
+      const problem = message.slice(describePlace(file, line).length);
+      onDiagnostic({
+        severity: "warning",
+        code,
+        message: problem,
+        ...(file !== undefined && { file }),
+        line,
+        column: 1,
+      });
+    },
+  };
 }
 
 /** For a file that must be text, such as a cases file, but may be gzipped. Throws CompileError. */

@@ -124,7 +124,10 @@ export class UnitLines {
 
   /** A dash is written for a number that has no unit. */
   #hasOnlyDashes(header: Header, cells: readonly string[]): boolean {
-    return cells.length > 1 && cells.every((cell, at) => cell === "" || (/^[-–]$/.test(cell) && this.#kindOf(header, at) !== "text"));
+    return (
+      cells.length > 1 &&
+      cells.every((cell, at) => cell === "" || (/^[-–]$/.test(cell) && this.#kindOf(header, at) !== "text"))
+    );
   }
 
   #warnOfData(header: Header, first: CellRow | undefined): void {

@@ -45,7 +45,8 @@ import { outOfTime, Refusal } from "./problems.ts";
 import { checkRuleQuota, DEFAULT_TABLE_BYTES, readQuotas } from "./quotas.ts";
 import type { BaseInfo, Published } from "./responses.ts";
 
-export type BaseSource = RuleOptions & { files: RuleFile[]; partition?: PartitionOptions };
+/** `guesses` are the warnings from decoding the files. */
+export type BaseSource = RuleOptions & { files: RuleFile[]; partition?: PartitionOptions; guesses?: Diagnostic[] };
 
 /** Without `defaultQuotas`, only the tenant's own quotas apply. */
 export type Publisher = {
@@ -147,7 +148,7 @@ export function compileForPage(source: BaseSource, limits: Limits, isFirst: bool
 }
 
 export function compileWithWarnings(source: BaseSource, limits: Limits): Compiled {
-  const all: Diagnostic[] = [];
+  const all: Diagnostic[] = [...(source.guesses ?? [])];
   const rules: RuleBase = compile(source.files, {
     ...ruleOptionsOf(source),
     partition: source.partition,

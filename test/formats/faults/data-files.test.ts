@@ -68,7 +68,8 @@ describe("a date and a time in two columns", () => {
 });
 
 describe("time that runs backwards", () => {
-  const rows = (...cells: string[]) => `id,time,temp\n${cells.map((cell) => `${cell[0]},2024-03-14 1${cell[1]}:00,1\n`).join("")}`;
+  const rows = (...cells: string[]) =>
+    `id,time,temp\n${cells.map((cell) => `${cell[0]},2024-03-14 1${cell[1]}:00,1\n`).join("")}`;
 
   test("for a subject gets one warning, which names the flag", async () => {
     expect((await logged(rows("a3", "b3", "a2", "b2", "a1"), { subject: "id" })).warnings).toEqual([
@@ -113,7 +114,8 @@ describe("a JSON number for a string", () => {
     fact line(sku: string) from "lines[*]" rule r: if code = "4" then four`);
 
   test("keeps its spelling, at any depth, in a batch and as a subject", async () => {
-    const record = '{"id": 2.50, "code": 1.10, "n": 1.10, "part": {"no": 1e5}, "lines": [{"sku": 7.20}], "a": "\\"code\\": 1.10"}';
+    const record =
+      '{"id": 2.50, "code": 1.10, "n": 1.10, "part": {"no": 1e5}, "lines": [{"sku": 7.20}], "a": "\\"code\\": 1.10"}';
     const set = { code: "1.10", n: 1.1, part: { no: "1e5" }, lines: [{ sku: "7.20" }] };
     expect((await read(record, { subject: "id" }, CODES)).records).toMatchObject([{ subject: "2.50", event: { set } }]);
     expect((await read(`{"all": [${record}]}`, { each: "all[*]" }, CODES)).sets).toEqual([set]);
@@ -131,10 +133,13 @@ describe("a JSON number for a string", () => {
 });
 
 describe("a file that is not UTF-8", () => {
-  const file = (site: string, encoding: string, before = "") => iconv.encode(`site,temp\r\n${before}${site},2\r\n`, encoding);
+  const file = (site: string, encoding: string, before = "") =>
+    iconv.encode(`site,temp\r\n${before}${site},2\r\n`, encoding);
 
   test.each([
-    ..."Zürich|Größe 5 €|São João|l’été à Besançon|¿Qué año?|Ærø – Århus|“Œuvre” n°5|25 °C ±1|µg/m³|città più|Jyväskylä|é|£5|Tromsø|cœur™|Müller’s|ÉTÉ|SÃO|½".split("|"),
+    ..."Zürich|Größe 5 €|São João|l’été à Besançon|¿Qué año?|Ærø – Århus|“Œuvre” n°5|25 °C ±1|µg/m³|città più|Jyväskylä|é|£5|Tromsø|cœur™|Müller’s|ÉTÉ|SÃO|½".split(
+      "|",
+    ),
   ])("is read as Windows-1252 for %s, with a warning, however it is cut", async (site) => {
     for (const size of [1, 2, 1000]) {
       const { sets, warnings } = await read(inChunks(file(site, "windows-1252"), size), {}, SITE);
@@ -145,11 +150,24 @@ describe("a file that is not UTF-8", () => {
 
   test.each([
     ...["Москва", "Да", "в 5"].map((site) => [site, "cp1251"]),
-    ..."Łódź|Gdańsk|Wrocław|Częstochowa|Śląsk|Poznań|żaba|pięć|Plzeň|Dvořák|Česká|Győr|Brașov".replace("ș", "ş").split("|").map((site) => [site, "cp1250"]),
+    ..."Łódź|Gdańsk|Wrocław|Częstochowa|Śląsk|Poznań|żaba|pięć|Plzeň|Dvořák|Česká|Győr|Brașov"
+      .replace("ș", "ş")
+      .split("|")
+      .map((site) => [site, "cp1250"]),
     ...["Łódź", "Śląsk", "Elbląg"].map((site) => [site, "iso-8859-2"]),
     ...["東京", "表示", "男", "ポンプ", "はい"].map((site) => [site, "cp932"]),
-    ...[["北京", "gbk"], ["是", "gbk"], ["서울", "cp949"], ["Αθήνα", "cp1253"], ["Eskişehir", "cp1254"]],
-    ...[["Köln", "cp850"], ["Zürich", "macintosh"], ["Köln", "macintosh"]],
+    ...[
+      ["北京", "gbk"],
+      ["是", "gbk"],
+      ["서울", "cp949"],
+      ["Αθήνα", "cp1253"],
+      ["Eskişehir", "cp1254"],
+    ],
+    ...[
+      ["Köln", "cp850"],
+      ["Zürich", "macintosh"],
+      ["Köln", "macintosh"],
+    ],
   ])("is refused for %s in %s, early or late", async (site, encoding) => {
     await expect(read(inChunks(file(site, encoding), 1), {}, SITE)).rejects.toThrow(/^line 2: .*--encoding/);
   });
@@ -191,14 +209,16 @@ describe("lines of units", () => {
     expect([times, sets]).toEqual([["2024-05-01T10:00"], [{ power: 1.423 }]]);
   });
 
-  test.each(["code,n\n007,a\n12,b\n", "item,size\nshirt,M\nshoe,42\n", "a,doors\nlow,5more\nlow,2\n", "a,n\nx,unknown\ny,2\n"])(
-    "are not seen in %j",
-    async (text) => {
-      const { rows, warnings } = await table(text);
-      expect(rows).toHaveLength(2);
-      if (!text.includes("shirt")) expect(warnings.join()).not.toContain("units");
-    },
-  );
+  test.each([
+    "code,n\n007,a\n12,b\n",
+    "item,size\nshirt,M\nshoe,42\n",
+    "a,doors\nlow,5more\nlow,2\n",
+    "a,n\nx,unknown\ny,2\n",
+  ])("are not seen in %j", async (text) => {
+    const { rows, warnings } = await table(text);
+    expect(rows).toHaveLength(2);
+    if (!text.includes("shirt")) expect(warnings.join()).not.toContain("units");
+  });
 
   test("do not hide a bad first value", async () => {
     await expect(read("site,temp\nOslo,broken\nOslo,2\n", {}, SITE)).rejects.toThrow('"broken" is not a number');
@@ -325,7 +345,10 @@ describe("an ARFF file", () => {
 test("a CRLF inside a quoted cell is kept, however the file is cut", async () => {
   for (const size of [1, 1000]) {
     const { records } = await read(inChunks(Buffer.from('site,temp\r\n"a \r\nb",1\r\n"c\nd",2\r\n'), size), {}, SITE);
-    expect(records.map(({ line, event }) => [line, event.set.site])).toEqual([[2, "a \r\nb"], [4, "c\nd"]]);
+    expect(records.map(({ line, event }) => [line, event.set.site])).toEqual([
+      [2, "a \r\nb"],
+      [4, "c\nd"],
+    ]);
   }
 });
 
@@ -337,7 +360,11 @@ test.each([
   ["JSON with codes", '{"site": 1.10, "a": {"site": [1e5]}, "b": "\\": 1.0"}', { missing: "1" }],
 ])("damaged %s is read, or refused at a line", async (_, sound, options) => {
   const bytes = [...iconv.encode(sound, "cp1252")];
-  const edit = fc.tuple(fc.nat(bytes.length), fc.nat(3), fc.array(fc.constantFrom(...Buffer.from("\"'\\,{}%?#\r\n 0.:"), 0xe9, 0xc3), { maxLength: 3 }));
+  const edit = fc.tuple(
+    fc.nat(bytes.length),
+    fc.nat(3),
+    fc.array(fc.constantFrom(...Buffer.from("\"'\\,{}%?#\r\n 0.:"), 0xe9, 0xc3), { maxLength: 3 }),
+  );
   await fc.assert(
     fc.asyncProperty(fc.array(edit, { maxLength: 4 }), async (edits) => {
       const damaged = edits.reduce((all, [at, cut, added]) => all.toSpliced(at, cut, ...added), bytes);
