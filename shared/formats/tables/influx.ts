@@ -10,7 +10,9 @@ import type { ReadOptions } from "../options.ts";
 import { type Header, isFence, type LineParser, MAX_RECORD_LENGTH, type Row, recordTooLong } from "../rows.ts";
 import { CellSplitter, isBlank } from "./csv-cells.ts";
 
-const OPENING: RegExp = /^(?:"?#(?:group|datatype|default)"?([,;\t|])|(?:"")?([,;\t|])"?result"?\2"?table"?\2)/;
+/** What follows an annotation's name tells it from a column that happens to be named `#group`. */
+const OPENING: RegExp =
+  /^"?(?:#group"?(?=.\s*"?(?:true|false)\b)|#datatype"?(?=.\s*"?string\b)|#default"?(?=."?\w*"?\W\W)|"?(?=."?result"?\W"?table"?\W))([,;\t|])/i;
 
 const TYPES: ReadonlyMap<string, ValueType> = new Map([
   ["string", "string"],
@@ -20,8 +22,7 @@ const TYPES: ReadonlyMap<string, ValueType> = new Map([
 
 /** The delimiter, if this line starts a block. */
 export function influxDelimiter(line: string): string | undefined {
-  const [, annotated, plain] = OPENING.exec(line) ?? [];
-  return annotated ?? plain;
+  return OPENING.exec(line)?.[1];
 }
 
 type Block = {
@@ -92,7 +93,7 @@ export class InfluxParser implements LineParser {
       throw new InputError(file, line, `this row has ${written.length} cells where ${width} are expected`);
     const defaults = this.#annotations.get("#default");
     const cells = block.header.columns.map((_, at) =>
-      at === 0 || at >= width ? "" : written[at] || (defaults?.[at] ?? ""),
+      at >= width ? "" : written[at] || (at > 0 && defaults?.[at]) || "",
     );
     const rows: Row[] = [{ kind: "cells", line, cells }];
     const name = value < 0 ? undefined : cells[field]?.normalize();

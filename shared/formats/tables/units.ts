@@ -114,7 +114,7 @@ export class UnitLines {
     }
     const units = overNumbers.filter(isUnit);
     if (units.some((unit) => !/^(?:[a-z]|min|in)$/i.test(unit))) return true;
-    if (hasText) return new Set(units).size > 1;
+    if (hasText) return false;
     if (units.length > 0) return cells.length > 1 || this.#kindOf(header, 0) === "number";
     return (
       (first !== undefined && new Set(overNumbers).size > 1 && overNumbers.every((cell) => /^\p{L}/u.test(cell))) ||

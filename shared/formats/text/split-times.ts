@@ -65,7 +65,8 @@ export function warnOfOtherPart(
   const [other] =
     (hasDate
       ? (others.find(([label, text]) => CLOCK_NAME.test(label) && isClock(text)) ??
-        others.find(([, text]) => CLOCK.test(text)))
+        // A full time that happens to be midnight needs the other column's name as evidence.
+ others.find(([, text]) => CLOCK.test(text) && !MIDNIGHT.test(cell)))
       : others.find(([, text]) => isDate(text))) ?? [];
   if (other === undefined) return;
   const both = hasDate ? `${name},${other}` : `${other},${name}`;

@@ -211,7 +211,7 @@ describe("lines of units", () => {
 
   test.each([
     "code,n\n007,a\n12,b\n",
-    "item,size\nshirt,M\nshoe,42\n",
+    "item,size,grade\nshirt,L,A\nshoe,42,1\n",
     "a,doors\nlow,5more\nlow,2\n",
     "a,n\nx,unknown\ny,2\n",
   ])("are not seen in %j", async (text) => {
@@ -254,6 +254,10 @@ describe("InfluxDB's annotated CSV", () => {
   test("is read without its annotations too", async () => {
     const text = ",result,table,temp\n,_result,0,1\n\n,result,table,site,temp\n,_result,1,a,2\n";
     expect((await read(text, {}, SITE)).sets).toEqual([{ temp: 1 }, { site: "a", temp: 2 }]);
+  });
+
+  test("is not seen in a table with a column named #group", async () => {
+    expect((await table("#group,temp\na,1\n")).rows).toEqual([{ "#group": "a", temp: 1 }]);
   });
 
   test("is refused where the query failed", async () => {
