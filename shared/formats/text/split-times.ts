@@ -66,7 +66,7 @@ export function warnOfOtherPart(
     (hasDate
       ? (others.find(([label, text]) => CLOCK_NAME.test(label) && isClock(text)) ??
         // A full time that happens to be midnight needs the other column's name as evidence.
- others.find(([, text]) => CLOCK.test(text) && !MIDNIGHT.test(cell)))
+        others.find(([, text]) => CLOCK.test(text) && !MIDNIGHT.test(cell)))
       : others.find(([, text]) => isDate(text))) ?? [];
   if (other === undefined) return;
   const both = hasDate ? `${name},${other}` : `${other},${name}`;

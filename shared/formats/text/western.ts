@@ -35,7 +35,7 @@ const FOREIGN: RegExp = new RegExp(
     "[£¥¼¾¹][a-zA-ZÀ-ÖØ-öø-ÿ]{2}|[a-zß-ÿ]{2}[±¼¾¹¿¡¥£]|[A-Z]{2}[¥£]|(?<![mM]|ft|in|yd|[\\d)]|^.)³|³[a-z]|[œŒ](?![uiUI]|t[a-z]|no)",
     "[ñÑ](?![aeiouáéíóúAEIOUÁÉÍÓÚ])|[zkwjZKWJ][êÊ]|[êÊ][kdbKDB]|iê(?!n)|[aeiouyAEIOUY][æÆ]",
     // Czech, Slovak, Croatian, Hungarian and Romanian.
-    "[èÈ][aeiouáíkjAEIOU]|ètin|[kv]ù|ïa|^Øe|[ìùÌÙ][a-zA-Z](?<!où.)|[aeiu]ò(?:[aeo]|$)(?<![cr]iò)|(?<!s)ø[ií]|\\b[PTpt]øe|[õÕ](?![eE])|ã(?![oesi]|[^a-z]|$)|[a-mp-z]º|º[a-z]{2}|ª[a-z]{2}",
+    "[èÈ][aeiouáíkjAEIOU]|ètin|[kv]ù|ïa|^Øe|[ìùÌÙ][a-zA-Z](?<!où.)|[aeiu]ò(?:[aeo]|$)(?<![cr]iò)|(?<!s)øi|ø[áí]|\\b[PTpt]øe|[õÕ](?![eE])|ã(?![oesi]|[^a-z]|$)|[a-mp-z]º|º[a-z]{2}|ª[a-z]{2}",
     // Turkish, unless the word is plainly Icelandic.
     "^(?!.*(?:[áíóúæÁÍÓÚÆ]|ður)).*[ýþðÝÞÐ]",
     // Shift JIS, where the second byte of a character may be ASCII.

@@ -1,5 +1,6 @@
 /** Rule files in a request: one file as the body, several as JSON, or several as a form. */
 import * as z from "zod";
+import type { Diagnostic } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import { spellAsParameter } from "../../formats/options.ts";
 import { decodeRuleFile, type RuleFileDecoding } from "../../formats/rules/decode.ts";
@@ -38,13 +39,16 @@ export async function readRuleSource(
 ): Promise<RuleRequest> {
   const limit: BodyLimit = { bytes: sourceBytes, name: "sourceBytes" };
   const { files: sent, state, ...data } = await readFiles(request, file, limit, json);
-  const files = decodeFiles(sent, { encoding: encoding ?? charset(request), sheet }, sourceBytes);
+  const guesses: Diagnostic[] = [];
+  const onDiagnostic = (warning: Diagnostic): void => void guesses.push(warning);
+  const files = decodeFiles(sent, { encoding: encoding ?? charset(request), sheet, onDiagnostic }, sourceBytes);
   if (files.every(({ text }: RuleFile): boolean => text.trim() === "")) {
     throw new Refusal("bad-request", "the body is empty; send the rules in it, as with curl --data-binary @FILE");
   }
   if (files.some(hasComment)) refuseIfFlattened(request, "its first comment would hide all that follows");
   return {
     files,
+    guesses,
     format,
     hitPolicy,
     partition: { strategy, threshold, criterion },

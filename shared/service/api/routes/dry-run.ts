@@ -70,7 +70,8 @@ export const DRY_RUN_ROUTES: Route[] = [
       const limit = { bytes: api.config.limits.sourceBytes + INBOX_BYTES, name: "followBodyBytes" };
       const { files, deployedAt, inboxes, ...given } = validate(followSchema, readJson(request, limit), "body");
       const source = {
-        files: decodeFiles(files, { sheet }, api.config.limits.sourceBytes),
+        // The dry run itself has given any warning about the files' encoding.
+        files: decodeFiles(files, { sheet, onWarning: () => {} }, api.config.limits.sourceBytes),
         format,
         hitPolicy,
         partition,
