@@ -12,7 +12,9 @@ function declaresMore(declarations: Declarations): boolean {
   const { attributes, facts, zone, arithmetic, internal, parameters, tables } = declarations;
   return (
     (zone ?? arithmetic ?? internal ?? parameters ?? tables) !== undefined ||
-    attributes.some((attribute) => (attribute.time ?? attribute.default ?? attribute.starts) !== undefined) ||
+    attributes.some(
+      (attribute) => (attribute.time ?? attribute.default ?? attribute.starts ?? attribute.view) !== undefined,
+    ) ||
     facts.some(({ from, slots }) => from !== undefined || slots.some(({ time, optional }) => time ?? optional))
   );
 }
@@ -29,6 +31,7 @@ export function formatOf(declarations: Declarations, rules: readonly Rule[]): nu
   };
   const isLaterRule = (rule: Rule): boolean =>
     (rule.kind === "act" && (rule.every ?? rule.once) !== undefined) ||
+    (rule.kind === "act" && rule.actions.some((one) => one.kind === "emit" && one.fields.some(({ json }) => json))) ||
     [...rule.conditions, ...resultExpressions(rule)].some((term) => hasPart(term, isLater));
   const later =
     declaresMore(declarations) ||

@@ -3,7 +3,7 @@ import { plain, type Stored } from "../core/hashing.ts";
 import { interned } from "../core/interned.ts";
 import { setField } from "../core/json.ts";
 import { ABSENT, type Value, type ValueType } from "../core/value.ts";
-import type { Attribute, FactType, InternalRelation, Slot } from "../language/program.ts";
+import type { Attribute, FactType, InternalRelation, Slot, View } from "../language/program.ts";
 import { type Adornment, adorn, firstNumbers } from "./adornment.ts";
 
 const NO_WINDOWS: readonly number[] = [];
@@ -29,6 +29,7 @@ export class Relation {
   expires: number | undefined;
   /** For an input. */
   readonly default: Value | undefined;
+  readonly view: View | undefined;
   /** For a machine: its first state. */
   readonly starts: string | undefined;
   readonly decided: boolean;
@@ -66,6 +67,7 @@ export class Relation {
     this.from = fact?.from;
     this.expires = declared.expires;
     this.default = this.parameter ? undefined : attribute?.default;
+    this.view = attribute?.view;
     this.starts = attribute?.starts;
     this.decided = attribute?.decided ?? false;
     this.allowed = attribute?.values?.map(interned);

@@ -30,6 +30,7 @@ export type Event = {
 /** An event bound for another subject of the same rule base, and the rules that caused it. */
 export type Sent = { to: string; event: Event; rules: string[] };
 
+/** A field is a `Value` unless its rule writes it as a list, as an object or `as json`. Then it may be any JSON. */
 export type Emitted = { name: string; fields: Record<string, Value>; rule: string };
 
 export type Stats = { firings: number; rulesExamined: number; profilesExamined: number };

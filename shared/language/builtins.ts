@@ -3,6 +3,7 @@
 import { convert, type Value } from "../core/value.ts";
 import { CALENDAR_FUNCTIONS } from "./builtins/calendar.ts";
 import { type Builtin, define } from "./builtins/define.ts";
+import { JSON_FUNCTIONS } from "./builtins/json.ts";
 import { NUMBER_FUNCTIONS } from "./builtins/numbers.ts";
 import { PATTERN_FUNCTIONS } from "./builtins/patterns.ts";
 import { TEXT_FUNCTIONS } from "./builtins/text.ts";
@@ -14,6 +15,7 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
   ...TEXT_FUNCTIONS,
   ...PATTERN_FUNCTIONS,
   ...CALENDAR_FUNCTIONS,
+  ...JSON_FUNCTIONS,
   define("number(value)", ["any"], "number", "text as a number", (value: Value): Value | undefined =>
     convert(value, "number"),
   ),

@@ -81,7 +81,8 @@ export type Lasting = {
 /** `A until B`. `condition` is A, `unless` is `not B`, and `key` is the whole as it is printed. */
 export type Latch = { kind: "until"; condition: Condition; unless: Condition & { kind: "not" }; key: string };
 
-export type Assignment = { name: string; value: Expression };
+/** `json` marks an emitted field whose value is JSON, as `encodeJson` gives it. */
+export type Assignment = { name: string; value: Expression; json?: true };
 
 /**
  * `relation` names an attribute (one value) or a fact (a value for each slot, in declared order).
@@ -150,6 +151,9 @@ export type Neurule = RuleHead &
 
 export type Rule = ConcludingRule | ActionRule | Neurule;
 
+/** What an input takes of a JSON value: all of it, the number in it, or the elements of an array. */
+export type View = "json" | "number" | "list";
+
 export type Attribute = {
   name: string;
   /** Declared, or inferred from use; absent where use leaves it open or mixes types. */
@@ -159,6 +163,8 @@ export type Attribute = {
   values?: Value[];
   /** Its value whenever it has no other. */
   default?: Value;
+  /** It was declared with `as`, so every record replaces its values. */
+  view?: View;
   /** It is a state machine, which starts in this state. `values` are its states. */
   starts?: string;
   /** A `decide` gives its value. */

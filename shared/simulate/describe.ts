@@ -2,6 +2,7 @@
 
 import type { Value } from "../core/value.ts";
 import type { Emitted, Fact } from "../engine/types.ts";
+import { printJson } from "../language/print/json.ts";
 import { printName, printSlotName, printValue } from "../language/print/term.ts";
 
 export function describeFact(fact: Fact): string {
@@ -26,7 +27,7 @@ export function describeSubject(id: string): string {
 
 function describeTuple(name: string, slots: Record<string, Value>): string {
   const parts: string[] = Object.entries(slots).map(
-    ([slot, value]: [string, Value]): string => `${printSlotName(slot)} = ${printValue(value)}`,
+    ([slot, value]: [string, Value]): string => `${printSlotName(slot)} = ${printJson(value)}`,
   );
   return `${printName(name)}(${parts.join(", ")})`;
 }

@@ -5,6 +5,7 @@ import { looseName } from "../../core/records/spellings.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 import type { Condition, Declarations, Expression, Program, Slot } from "../../language/program.ts";
 import { factPathsOf } from "./fact-paths.ts";
+import { readsOnlyViews } from "./view-reader.ts";
 
 export type Feed = {
   /** The key in `set`: a `from`, or an attribute's own name. */
@@ -15,6 +16,8 @@ export type Feed = {
   texts: Set<string>;
   /** The attribute is not an input, so a column feeds it only if the names match exactly. */
   derived: boolean;
+  /** An input reads it with `as`, so a JSON record must give it by its exact name, and its text is left alone. */
+  isViewed?: true;
   /** For an input's own name: the fields at which its path starts. A record that has one is not read by the name. */
   rivals?: readonly string[] | undefined;
 };
@@ -60,6 +63,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
   const concluded = new Set<string>();
   const { parameters = [], tables = [] } = declarations;
   const owned = new Set([...parameters, ...tables].map(({ name }) => name));
+  const onlyViews = readsOnlyViews(declarations.attributes);
   let isWhole = false;
 
   function add(
@@ -96,12 +100,13 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
 
   for (const attribute of declarations.attributes) {
     const { name, from, values = [], input, derived } = attribute;
-    if (!input && (attribute.starts ?? attribute.decided) !== undefined) owned.add(name);
+    if (!input && (onlyViews || (attribute.starts ?? attribute.decided) !== undefined)) owned.add(name);
     const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
     const paths = withColumn(path);
     const constants = [...values, ...(used.get(name) ?? [])];
     for (const { text } of paths) add(text, attribute, constants, !input);
-    if (from !== undefined) {
+    if (attribute.view !== undefined) for (const { text } of paths) (byField.get(text) as Feed).isViewed = true;
+    else if (from !== undefined) {
       add(name, attribute, constants, !input, path.fields);
       paths.push(fieldPath(name));
     }

@@ -43,7 +43,10 @@ export class RecordMatcher {
   }
 
   feedsLike(name: string): readonly Feed[] {
-    const feeds = this.alike.get(name) ?? this.#feeds.byLooseName.get(looseName(name)) ?? NO_FEEDS;
+    const feeds =
+      this.alike.get(name) ??
+      this.#feeds.byLooseName.get(looseName(name))?.filter(({ isViewed }) => !isViewed) ??
+      NO_FEEDS;
     if (this.alike.size < MAX_REMEMBERED_NAMES) this.alike.set(name, feeds);
     return feeds;
   }
@@ -54,6 +57,6 @@ function isOverruled({ rivals }: Feed, fields: Fields): boolean {
 }
 
 function put(set: Fields, feed: Feed, name: string, value: unknown, readText: TextReader): void {
-  const clean = typeof value === "string" ? readText(value, feed, name) : value;
+  const clean = typeof value === "string" && !feed.isViewed ? readText(value, feed, name) : value;
   if (clean !== undefined) setField(set, feed.field, clean);
 }

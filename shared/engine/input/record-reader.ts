@@ -16,6 +16,7 @@ import type { Input } from "./input.ts";
 import { badJsonNotice } from "./notices.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
 import { checkNesting, sharedDataError } from "./values.ts";
+import { readsOnlyViews, ViewReader } from "./view-reader.ts";
 
 /**
  * One way for a top-level field to reach an attribute: as it is, as the start of a path, or by the attribute's own
@@ -32,6 +33,7 @@ export class RecordReader {
   /** Those whose paths start at no one field, as `$.*.id` does. */
   readonly #wholeFeeds: Feed[] = [];
   readonly #facts: FactReader;
+  readonly #views: ViewReader | undefined;
   /** The parameters and tables whose names no declaration reads as a field. A `set` that has one is rejected. */
   readonly #shared: Relation[];
 
@@ -39,10 +41,12 @@ export class RecordReader {
     this.#limits = limits;
     this.#values = values;
     this.#facts = new FactReader(schema, limits, values);
+    const viewed = schema.declared.filter(({ view }) => view !== undefined);
+    this.#views = viewed.length === 0 ? undefined : new ViewReader(viewed, values);
     const owned: Relation[] = [];
-    for (const relation of schema.declared) {
+    for (const relation of readsOnlyViews(schema.declared) ? [] : schema.declared) {
       if (!relation.input && (relation.starts !== undefined || relation.decided)) owned.push(relation);
-      else if (relation.attribute) this.#addAttribute(relation);
+      else if (relation.attribute && relation.view === undefined) this.#addAttribute(relation);
     }
     // A device may report a `status` to the machine `status`. That field is for the declaration that reads it.
     for (const relation of owned)
@@ -87,6 +91,7 @@ export class RecordReader {
           this.#set(relation, given, part, field, !isSet, input);
       }
     }
+    this.#views?.read(record, part, input);
     if (this.#wholeFeeds.length > 0 || !this.#facts.isEmpty) {
       follower ??= new PathFollower();
       this.#readWhole(record, part, follower, input);

@@ -97,6 +97,8 @@ function typeRule(typer: Typer, flows: Flow[], rule: Rule): void {
 
 /** A list of values, or a default, declares its type too. */
 function typeByValues(typer: Typer, attribute: Attribute): void {
+  if (attribute.view !== undefined && attribute.type === undefined)
+    noteGiven(typingOf(typer, attribute) as Unknown, undefined);
   if (attribute.values === undefined && attribute.default !== undefined)
     attribute.type ??= typeof attribute.default as ValueType;
   if (attribute.values === undefined || attribute.type !== undefined) return;

@@ -33,7 +33,7 @@ function printInput(attribute: Attribute): string {
   const { name, values, from, expires, ask } = attribute;
   return [
     `input ${printName(name)}`,
-    printType(attribute),
+    attribute.view === undefined ? printType(attribute) : ` as ${attribute.view}`,
     printValues(values),
     printDefault(" default ", attribute),
     clause(" from ", from, printValue),

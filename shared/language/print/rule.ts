@@ -1,5 +1,6 @@
 /** Rules, decisions and machines as text. */
 
+import { decodeJson } from "../../core/records/json-value.ts";
 import { ABSENT } from "../../core/value.ts";
 import { writtenConditions } from "../internal.ts";
 import type {
@@ -17,6 +18,7 @@ import type {
   Transition,
 } from "../program.ts";
 import { readableFacts } from "../shared-data.ts";
+import { printJsonField } from "./json.ts";
 import {
   type FactNames,
   printDuration,
@@ -46,10 +48,13 @@ export function clause<T>(word: string, value: T | undefined, print: (value: T) 
   return value === undefined ? "" : `${word}${print(value)}`;
 }
 
+function printAssigned({ value, json }: Assignment): string {
+  if (!json) return printExpression(value);
+  return value.kind === "value" ? printJsonField(decodeJson(value.value)) : `${printExpression(value)} as json`;
+}
+
 function printAssignments(assignments: readonly Assignment[]): string {
-  const each: string[] = assignments.map(
-    ({ name, value }: Assignment): string => `${printSlotName(name)} = ${printExpression(value)}`,
-  );
+  const each = assignments.map((assignment) => `${printSlotName(assignment.name)} = ${printAssigned(assignment)}`);
   return `(${each.join(", ")})`;
 }
 

@@ -106,7 +106,8 @@ function resolveAssignments(setting: Setting, args: readonly Argument[]): Assign
     else if (assignments.has(field.name)) {
       refuse(setting, field.place, "duplicate-slot", `${quote(field.name)} is given twice`);
     } else if (value !== undefined) {
-      assignments.set(field.name, setting.context.problems.mark({ name: field.name, value }, field.place));
+      const assignment: Assignment = { name: field.name, value, ...(argument.json && { json: true }) };
+      assignments.set(field.name, setting.context.problems.mark(assignment, field.place));
     }
   }
   return [...assignments.values()];

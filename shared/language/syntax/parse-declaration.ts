@@ -6,7 +6,7 @@
 import { zoneProblem } from "../../core/calendar/zone-problem.ts";
 import { quote, quoteAll } from "../../core/phrases.ts";
 import type { Value, ValueType } from "../../core/value.ts";
-import type { Attribute, Declarations, FactType, Slot, Strategy } from "../program.ts";
+import type { Attribute, Declarations, FactType, Slot, Strategy, View } from "../program.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Lexeme } from "./lexeme.ts";
 import { parseResult } from "./parse-term.ts";
@@ -27,6 +27,8 @@ export type Declaration =
 
 const STATEMENTS: readonly string[] = [...STATEMENT_WORDS, ...CONTEXTUAL_STATEMENT_WORDS];
 const STATEMENT_HINT: string = `a statement starts with one of ${quoteAll(STATEMENTS)}`;
+
+const VIEWS: readonly View[] = ["json", "number", "list"];
 
 const PARAMETER_USAGE: string = "parameter NAME: TYPE = VALUE";
 
@@ -99,6 +101,8 @@ function parseInput(cursor: Cursor): Declaration {
   for (;;) {
     if (attribute.values === undefined && cursor.take("in")) attribute.values = parseValues(cursor, attribute.type);
     else if (attribute.from === undefined && cursor.take("from")) parseFrom(cursor, attribute, "a field's name");
+    else if (attribute.view === undefined && cursor.take("as"))
+      attribute.view = parseChoice(cursor, "a way to read JSON", VIEWS) as View;
     else if (attribute.ask === undefined && cursor.take("ask")) attribute.ask = cursor.string("a question");
     else if (attribute.default === undefined && cursor.take("default")) {
       // A time may be written as text. It is read once the base's zone is known.
@@ -113,6 +117,9 @@ function parseInput(cursor: Cursor): Declaration {
   else if (cursor.at("optional")) hint = "any input may have no value, so only a slot is declared optional";
   else if (cursor.at("(")) hint = 'what has slots is declared by "fact" or "event"';
   expectEnd(cursor, ["in", "from", "ask", "expires", "default"], hint);
+  if (attribute.view !== undefined && (attribute.type ?? attribute.values ?? attribute.default) !== undefined)
+    cursor.problems.add(place, "misplaced", 'an input with "as" takes any JSON, so it has no type, "in" or "default"');
+  if (attribute.view === "number") attribute.type = "number";
   return { kind: "attribute", place, attribute };
 }
 

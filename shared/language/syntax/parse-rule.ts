@@ -1,7 +1,10 @@
+import { encodeJson } from "../../core/records/json-value.ts";
 import type { Cursor } from "./cursor.ts";
 import type { Lexeme } from "./lexeme.ts";
+import { atJsonConstant, parseJsonConstant } from "./parse-json.ts";
 import {
   hintAfterConditions,
+  parseArgument,
   parseArguments,
   parseCondition,
   parseDuration,
@@ -11,7 +14,7 @@ import {
   parseSingleCondition,
 } from "./parse-term.ts";
 import type { Place } from "./sources.ts";
-import type { ActionSyntax, ConclusionSyntax, Name, Reference, RuleSyntax, Syntax } from "./syntax.ts";
+import type { ActionSyntax, Argument, ConclusionSyntax, Name, Reference, RuleSyntax, Syntax } from "./syntax.ts";
 import { ACTION_WORDS, STATEMENT_WORDS } from "./words.ts";
 
 const HANDLE: string = 'the handle that a pattern names with "as"';
@@ -38,13 +41,28 @@ function atAction(cursor: Cursor): boolean {
   return after !== "=" && after !== "(";
 }
 
+/** A field of an `emit`, which may also be a list, an object or a value `as json`. */
+function parseField(cursor: Cursor): Argument {
+  if (cursor.peek(1).word !== "=" || !atJsonConstant(cursor, 2)) {
+    const argument = parseArgument(cursor);
+    if (!cursor.take("as")) return argument;
+    cursor.expect("json");
+    return { ...argument, json: true };
+  }
+  const slot = cursor.anyName("a field's name");
+  cursor.next();
+  const { place } = cursor;
+  const value = encodeJson(parseJsonConstant(cursor));
+  return { slot, operator: "=", values: [{ kind: "value", place, depth: 0, value }], json: true };
+}
+
 function parseAction(cursor: Cursor): ActionSyntax {
   const place: Place = cursor.place;
   switch (cursor.next().word) {
     case "make":
       return { kind: "make", place, target: parseReference(cursor, "a fact to make") };
     case "emit":
-      return { kind: "emit", place, target: parseReference(cursor, "a name to emit") };
+      return { kind: "emit", place, target: parseReference(cursor, "a name to emit", parseField) };
     case "modify":
       return { kind: "modify", place, handle: cursor.variable(HANDLE), args: parseArguments(cursor) };
     case "remove":

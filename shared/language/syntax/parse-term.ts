@@ -40,7 +40,7 @@ function deepest(parts: readonly Syntax[]): number {
  * Skips an opening token and reads what follows it. Nesting is counted on the way down, because a tree's depth is known
  * too late to prevent a stack overflow.
  */
-function inside<T>(cursor: Cursor, read: (cursor: Cursor) => T): T {
+export function inside<T>(cursor: Cursor, read: (cursor: Cursor) => T): T {
   if (++cursor.nesting > cursor.nestingLimit) tooDeep(cursor, cursor.place);
   cursor.next();
   const result: T = read(cursor);
@@ -62,7 +62,7 @@ function parseList(cursor: Cursor): Reference {
   return parseReference(cursor, "an attribute");
 }
 
-function parseArgument(cursor: Cursor): Argument {
+export function parseArgument(cursor: Cursor): Argument {
   const { kind }: Lexeme = cursor.current;
   const after: string = cursor.peek(1).word;
   const negated: boolean = after === "not" && cursor.peek(2).word === "in";
@@ -97,7 +97,11 @@ function precedesName(cursor: Cursor): boolean {
 }
 
 /** `NAME`, `NAME(ARGUMENT, …)` or `NAME(EXPRESSION over PATTERN)`. */
-export function parseReference(cursor: Cursor, what: string): Reference {
+export function parseReference(
+  cursor: Cursor,
+  what: string,
+  parseOne: (cursor: Cursor) => Argument = parseArgument,
+): Reference {
   const { name, place }: Name = cursor.name(what);
   const reference: Reference = {
     kind: "reference",
@@ -119,7 +123,7 @@ export function parseReference(cursor: Cursor, what: string): Reference {
         reference.distinct = true;
         cursor.next();
       }
-      const argument: Argument = parseArgument(cursor);
+      const argument: Argument = parseOne(cursor);
       if (reference.over === undefined && cursor.take("over")) reference.over = parsePrimary(cursor);
       depth = Math.max(depth, deepest(argument.values), reference.over?.depth ?? 0);
       return argument;
@@ -132,7 +136,8 @@ export function parseReference(cursor: Cursor, what: string): Reference {
 function parsePatternEnding(cursor: Cursor, reference: Reference): Reference {
   for (;;) {
     if (reference.within === undefined && cursor.take("within")) reference.within = cursor.duration({ zero: false });
-    else if (reference.handle === undefined && cursor.take("as")) reference.handle = cursor.variable("a handle");
+    else if (reference.handle === undefined && cursor.peek(1).word !== "json" && cursor.take("as"))
+      reference.handle = cursor.variable("a handle");
     else return reference;
   }
 }

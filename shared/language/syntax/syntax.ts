@@ -7,7 +7,12 @@ import type { Place } from "./sources.ts";
 export type Name = { name: string; place: Place };
 
 /** `VALUE`, or `SLOT OPERATOR VALUE`. After `in` and `not in` there is a list of values, and otherwise one. */
-export type Argument = { slot: Name | undefined; operator: Comparison | "in" | "not in"; values: Syntax[] };
+export type Argument = {
+  slot: Name | undefined;
+  operator: Comparison | "in" | "not in";
+  values: Syntax[];
+  json?: true;
+};
 
 export type DurationSyntax = number | Syntax;
 

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import type { PartitionReport } from "../../compiler/partition/report.ts";
 import type { Diagnostic } from "../../core/errors.ts";
-import type { Change, DerivedFact, Fact } from "../../engine/types.ts";
+import type { Change, DerivedFact, Emitted, Fact } from "../../engine/types.ts";
 import type { Attribute, FactType, Parameter } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
 import type { HistoryEntry } from "../store/subjects/history-entry.ts";
@@ -27,10 +27,16 @@ export const derivedFact = z
   ])
   .meta({ id: "DerivedFact" }) satisfies z.ZodType<DerivedFact>;
 
+const emittedFields = z
+  .record(z.string(), z.unknown())
+  .describe("Numbers, strings and booleans, unless the rule emits a list, an object or null") as z.ZodType<
+  Emitted["fields"]
+>;
+
 export const effects = {
   added: z.array(derivedFact),
   removed: z.array(fact),
-  emitted: z.array(z.object({ name: z.string(), fields: values, rule: z.string() })),
+  emitted: z.array(z.object({ name: z.string(), fields: emittedFields, rule: z.string() })),
 };
 
 const noticeCode = z.enum([

@@ -6,6 +6,7 @@ import type { Schema } from "../../../compiler/schema.ts";
 import type { Fact } from "../../../core/facts.ts";
 import { plain, type Stored } from "../../../core/hashing.ts";
 import { setField } from "../../../core/json.ts";
+import { decodeJson } from "../../../core/records/json-value.ts";
 import { ABSENT, type Value } from "../../../core/value.ts";
 import type { Action, ActionRule, Assignment, Slot } from "../../../language/program.ts";
 import { expressionsOfAction } from "../../../language/terms.ts";
@@ -117,8 +118,11 @@ function effectOf(action: Action, branch: Branch, schema: Schema): Effect {
     case "emit":
       return ({ report, maker }, values: (Value | undefined)[]) => {
         const fields: Record<string, Value> = {};
-        for (const [i, value] of values.entries())
-          if (value !== undefined) setField(fields, (action.fields[i] as Assignment).name, value);
+        for (const [i, value] of values.entries()) {
+          const { name, json } = action.fields[i] as Assignment;
+          const field = json && value !== undefined ? decodeJson(value) : value;
+          if (field !== undefined) setField<unknown>(fields, name, field);
+        }
         report.emit({ name: action.name, fields, rule: maker.rule });
       };
     case "send": {

@@ -51,7 +51,9 @@ export function applyInput(
   inputs?.prepare(stated !== undefined);
   for (const template of retract) retractMatching(run, facts, template, time);
   if (support !== undefined) receiveSupport(run, facts, propagation, support);
-  for (const { relation, values, at = time, originals } of set) facts.set(relation, values, at, undefined, originals);
+  // An input with `as` follows the records in the order of their arrival, so no record is too late for it.
+  for (const { relation, values, at = time, originals } of set)
+    facts.set(relation, values, relation.view === undefined ? at : run.memory.clock, undefined, originals);
   if (unmapped !== undefined) inputs?.give(unmapped, time);
   if (arrays !== undefined) for (const { relation, tuples } of arrays) feedArray(run, facts, relation, tuples, time);
   for (const { relation, values, originals } of assert) facts.add(relation, values, time, undefined, originals);
