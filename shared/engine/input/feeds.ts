@@ -101,6 +101,8 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
   for (const attribute of declarations.attributes) {
     const { name, from, values = [], input, derived } = attribute;
     if (!input && (onlyViews || (attribute.starts ?? attribute.decided) !== undefined)) owned.add(name);
+    if (derived) concluded.add(name);
+    if (!input && onlyViews) continue;
     const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
     const paths = withColumn(path);
     const constants = [...values, ...(used.get(name) ?? [])];
@@ -111,7 +113,6 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
       paths.push(fieldPath(name));
     }
     if (input) needs.push(needOf(name, paths, attribute.default === undefined ? undefined : true));
-    if (derived) concluded.add(name);
   }
   for (const fact of declarations.facts) {
     const { array, slots: others = [], time } = factPathsOf(fact) ?? {};

@@ -7,6 +7,7 @@ import { unifyLineEnds } from "../text/decode.ts";
 import { listSheetRules } from "../workbook/sheet-rules.ts";
 import { sheetOfFile } from "../workbook/sheet-text.ts";
 import { listHornRules } from "./horn-rules.ts";
+import { listJsonRules } from "./json-rules/read.ts";
 import { Listing } from "./listing.ts";
 import { listRsesRules } from "./rses-rules.ts";
 import { RULE_FORMATS, type RuleFormat, type RuleOptions, ruleOptionsOf, tellRuleFormat } from "./rule-format.ts";
@@ -20,7 +21,8 @@ export type RuleFileOptions = RuleOptions & { limits?: Pick<Limits, "sourceBytes
 /** Diagnostics in `sources`, and the lines of their rules, point into the original files. */
 export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[]; listings: Listing[] };
 
-const READERS: Record<Exclude<RuleFormat, "rules">, (text: string, listing: Listing) => void> = {
+/** For the formats whose files are read one by one. */
+const READERS: Record<Exclude<RuleFormat, "rules" | "json-rules-engine">, (text: string, listing: Listing) => void> = {
   rses: (text, listing) => listRsesRules(text, listing, listing.options.alone),
   horn: listHornRules,
   table: (text, listing) =>
@@ -53,22 +55,37 @@ export function toRulesSources(files: readonly Source[], options: RuleFileOption
   const warnings: Diagnostic[] = [];
   const faults: Diagnostic[] = [];
 
-  const sources = files.map((source, index): GeneratedSource => {
-    const format: RuleFormat = formats[index] as RuleFormat;
-    if (format === "rules") return source;
-    const text: string = unifyLineEnds(source.text.replace(/^\uFEFF/, "")).normalize();
-    const listing: Listing = new Listing({ ...shared, file: source.file, prefix: prefixes[index] ?? "" });
+  const attempt = <Result>(work: () => Result): Result | undefined => {
     try {
-      refuseData(text, listing);
-      READERS[format](text, listing);
-      warnings.push(...listing.warnings);
-      listings.push(listing);
-      return { ...source, text: listing.finish(), originOf: originsIn(text, listing) };
+      return work();
     } catch (error: unknown) {
       if (!(error instanceof CompileError)) throw error;
       faults.push(...error.diagnostics);
-      return source;
+      return undefined;
     }
+  };
+  const opened = files.map(({ file, text }, index) => {
+    const format = formats[index] as RuleFormat;
+    if (format === "rules") return undefined;
+    const listing = new Listing({ ...shared, file, prefix: prefixes[index] ?? "" });
+    return { format, listing, text: unifyLineEnds(text.replace(/^\uFEFF/, "")).normalize() };
+  });
+  const joint = opened.flatMap((one) => (one?.format === "json-rules-engine" ? [one] : []));
+  if (joint.length > 0) attempt(() => listJsonRules(joint));
+  const hasJointStopped = faults.length > 0;
+
+  const sources = files.map((source, index): GeneratedSource => {
+    const one = opened[index];
+    if (one === undefined || (one.format === "json-rules-engine" && hasJointStopped)) return source;
+    const { format, text, listing } = one;
+    const convert = (): GeneratedSource => {
+      refuseData(text, listing);
+      if (format !== "json-rules-engine") READERS[format](text, listing);
+      warnings.push(...listing.warnings);
+      listings.push(listing);
+      return { ...source, text: listing.finish(), originOf: originsIn(text, listing) };
+    };
+    return attempt(convert) ?? source;
   });
   if (faults.length > 0) throw new CompileError(faults);
   if (hitPolicy !== undefined && !formats.includes("table")) {

@@ -2,8 +2,9 @@
 import { STATEMENT_WORDS } from "../../language/syntax/words.ts";
 import { findLayout, type Layout } from "../tables/csv-layout.ts";
 import { sheetOfFile } from "../workbook/sheet-text.ts";
+import { mayBeJsonRules } from "./json-rules/detect.ts";
 
-export const RULE_FORMATS = ["rules", "rses", "horn", "table"] as const;
+export const RULE_FORMATS = ["rules", "rses", "horn", "table", "json-rules-engine"] as const;
 
 export type RuleFormat = (typeof RULE_FORMATS)[number];
 
@@ -42,6 +43,7 @@ export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
   if (extension === "horn") return "horn";
   const lines: string[] = firstLines(text);
   const [first = "", second = ""] = lines;
+  if (mayBeJsonRules(text, first)) return "json-rules-engine";
   if (STATEMENT.test(first) && !(first.includes("\t") && isTable(lines))) return "rules";
   if (SHARED_DATA.test(first) && !/^ATTRIBUTES\s/i.test(second)) return "rules";
   if (RSES.test(first)) return "rses";

@@ -75,11 +75,13 @@ function printOutputs({ attributes, facts }: Declarations): string[] {
   const relations: (Attribute | FactType)[] = [...attributes, ...facts];
   if (relations.every(({ output, derived }: Attribute | FactType): boolean => output === derived)) return [];
   const lines: string[] = [];
-  for (const { name, output } of relations) {
-    if (!output) continue;
+  // A list of no outputs cannot be written, so all that rules derive is excepted.
+  const hasNone = relations.every(({ output }) => !output);
+  for (const { name, output, derived } of relations) {
+    if (!(hasNone ? derived : output)) continue;
     const longer: string = `${lines.at(-1)}, ${printName(name)}`;
     if (lines.length > 0 && longer.length <= LINE_WIDTH) lines[lines.length - 1] = longer;
-    else lines.push(`output ${printName(name)}`);
+    else lines.push(`output ${hasNone ? "except " : ""}${printName(name)}`);
   }
   return lines;
 }

@@ -8,7 +8,7 @@ import { type Base, NEVER_FREE, ROLES, writeBases, writeNeighbours } from "./bas
 import { behaviourOf, compileBase, programOf } from "./meaning.ts";
 import { MARK, NEW_WORDS, unmarked } from "./words.ts";
 
-const bases = writeBases(300);
+const bases = writeBases(400);
 const read = ({ source, hosts }: Base) => readProgram([{ text: source }], { hostFunctions: hosts });
 
 test("the generated bases have each new word in each role", () => {
