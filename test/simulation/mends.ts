@@ -83,14 +83,8 @@ export const MENDS: Record<string, Patch[]> = {
       to: "",
     },
   ],
-  /** A queued run is not noted if it may have begun already. */
-  "counted-runs": [
-    {
-      file: "shared/service/store/destinations/state.ts",
-      from: '"attribute_not_exists(runs) OR runs = :seen"',
-      to: '"attribute_not_exists(runs) OR runs >= :seen"',
-    },
-  ],
+  /** A run that begins is no longer noted as queued. */
+  "begun-runs": [{ file: "shared/service/destinations/deliver/batch.ts", from: "{ nextRun: null }", to: "{}" }],
   /** No run is queued while an earlier one is on its way. */
   "merged-runs": [
     {

@@ -86,14 +86,16 @@ export class DeliveryWatcher {
   }
 
   /** The end of a run would not show these. For example, a later output makes up for a lost wake-up. */
-  #problemOf({ history, waiting }: Stored, queued: Message[]): string | undefined {
+  #problemOf({ history, items, waiting }: Stored, queued: Message[]): string | undefined {
     const { world, deployment } = this.#fleet;
     const runs = queued.filter(isRetryJob).length;
     const since = queued.find((message) => !isRetryJob(message))?.sentAt ?? Infinity;
     const isHeldUp =
       world.scheduler.now() - since > RELIABLE_DELAY_MS && deployment.wire.lastFaultAt < since - RECOVERY_MS;
     if (waiting.size > 0 && queued.length === 0) return "outputs wait, and no run is queued";
-    if (runs > MOST_QUEUED_RUNS) return `${runs} runs of its retry worker are queued`;
+    // Each try of a deletion queues a purge of its own.
+    const isDefined = [...items].some((key) => key.endsWith("#definition"));
+    if (runs > MOST_QUEUED_RUNS && isDefined) return `${runs} runs of its retry worker are queued`;
     return history?.isReliable && isHeldUp
       ? "its receiver is reliable, and its outputs are held up on the queue"
       : undefined;
