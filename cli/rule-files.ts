@@ -3,6 +3,7 @@ import { type Dirent, readFileSync, type Stats } from "node:fs";
 import { readdir, readFile, stat } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { readFileStart } from "../infra/file-start.ts";
 import { type Diagnostic, PonensError } from "../shared/core/errors.ts";
 import { quote } from "../shared/formats/input-error.ts";
 import { type InputWarning, type Spell, spellAsFlag } from "../shared/formats/options.ts";
@@ -59,7 +60,10 @@ const spellForRules: Spell = (option, value) =>
   option === "sheet" ? `--rules-sheet ${value}` : spellAsFlag(option, value);
 
 async function listRuleFiles(folder: string): Promise<{ found: string[]; skipped: string[] }> {
-  const { names, skipped } = pickRuleFiles((await listFiles(folder, /./)).map((path) => basename(path)));
+  const { names, skipped } = pickRuleFiles(
+    (await listFiles(folder, /./)).map((path) => basename(path)),
+    (name) => readFileStart(join(folder, name)),
+  );
   if (names.length === 0) throw new PonensError("no-rules", `the folder ${folder} ${NO_RULE_FILE}`);
   return { found: names.map((name) => join(folder, name)), skipped: skipped.map((name) => join(folder, name)) };
 }

@@ -13,6 +13,7 @@ import { decodeRuleFile } from "../../shared/formats/rules/decode.ts";
 import { describeSkipped, NO_RULE_FILE, pickRuleFiles } from "../../shared/formats/rules/folders.ts";
 import { digest as digestOf } from "../../shared/service/store/table.ts";
 import type { RuleFile } from "../../shared/service/store/versions.ts";
+import { readFileStart } from "../file-start.ts";
 import { type DataDigests, RULES_FILE, type RulesDocument } from "../publish/resource.ts";
 import type { RuleBaseProps } from "./props.ts";
 import { packData } from "./shared-data.ts";
@@ -73,7 +74,7 @@ function listRuleFiles(paths: string[], onSkipped: (workbook: string) => void): 
     const stats: Stats | undefined = statSync(path, { throwIfNoEntry: false });
     if (stats === undefined) throw new Error(`cannot read ${resolve(path)}: no such file or folder`);
     if (!stats.isDirectory()) return [path];
-    const { names, skipped } = pickRuleFiles(readdirSync(path));
+    const { names, skipped } = pickRuleFiles(readdirSync(path), (name) => readFileStart(join(path, name)));
     if (names.length === 0) throw new Error(`the folder ${path} ${NO_RULE_FILE}`);
     for (const name of skipped) onSkipped(join(path, name));
     return names.map((name: string): string => join(path, name));

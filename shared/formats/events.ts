@@ -20,6 +20,7 @@ import type { Header, ObjectRow, Row } from "./rows.ts";
 import type { Bytes } from "./source.ts";
 import { tableEvents } from "./tables/events.ts";
 import { type CellGuard, type Converter, convertRows, type DataRow } from "./tables/look-ahead.ts";
+import { withNesting } from "./tables/nested.ts";
 import type { ColumnKinds } from "./tables/units.ts";
 import { TimeReader } from "./text/times.ts";
 import { TimeOrder } from "./time-order.ts";
@@ -51,7 +52,7 @@ export async function* readEvents(
   const start = (header: Header | undefined): Converter<ReadEvent> => {
     if (header === undefined) return (row: DataRow, guard: CellGuard) => json.convert(row as ObjectRow, guard);
     hasBlocks = header.format === "influx";
-    return tableEvents(header, context, unfed);
+    return withNesting(tableEvents(header, context, unfed), feeds);
   };
   const each = options.each === undefined ? undefined : parseEach(options.each);
   const split = each && ((rows: Iterable<Row>) => splitRows(rows, each, options));

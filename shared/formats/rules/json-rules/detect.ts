@@ -16,7 +16,9 @@ export function mayBeJsonRules(text: string, start: string): boolean {
 }
 
 /** For a JSON file in a folder, which is as likely to be data, cases or settings. */
-export function holdsJsonRules(text: string): boolean {
+export function holdsJsonRules(start: Uint8Array): boolean {
+  // Only ASCII matters here, which in UTF-16 is the same without its zero bytes.
+  const text = new TextDecoder().decode(start.filter((byte) => byte !== 0));
   return (
     (FACT.test(text) && OPERATOR.test(text) && COMBINATION.test(text)) || (CONDITIONS.test(text) && EVENT.test(text))
   );
