@@ -135,8 +135,8 @@ export class CellReader {
 
   #draftConclusion(cell: Cell): Draft {
     const constant = (text: string): Draft => ({ ...cell, test: { negated: false, values: [text], ranges: [] } });
-    // A cell of signs alone, such as "=" or "=>", is a value.
-    if (!cell.text.startsWith("=") || !/[\p{L}\p{N}"`]/u.test(cell.text)) return constant(cell.text);
+    // A cell of signs alone, or one that starts with another sign such as "=>", is a value.
+    if (!/^=(?![=<>])/.test(cell.text) || !/[\p{L}\p{N}"`]/u.test(cell.text)) return constant(cell.text);
     const rest = cell.text.slice(1).trim();
     if (NUMBER.test(rest) || /^(?:true|false|"[^"\\]*"|'[^']*')$/i.test(rest)) return constant(rest);
     return { ...cell, operator: "=", expression: this.#demand(cell, rest) };

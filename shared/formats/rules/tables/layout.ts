@@ -38,10 +38,11 @@ function endsWithTotals(columns: readonly Column[], rows: readonly CellRow[], ha
     const sum = above.reduce((total, row) => total + numberIn(cellOf(row, column)), 0);
     return above.length > 1 && Math.abs(sum - numberIn(cellOf(last, column))) <= Math.abs(sum) * 1e-9;
   };
-  const isNumbering = hasPolicy && labelled === columns[0];
+  const isNumbering = hasPolicy && labelled === columns[0] && above.some((row) => cellOf(row, labelled) === "1");
   if (isNumbering || filled.every(isSum)) return true;
   if (filled.some(({ role }) => role === "condition")) return false;
-  if (labelled.role !== "condition" || above.every((row) => /^$|^[-<>=[(\d]/.test(cellOf(row, labelled)))) return true;
+  if (labelled.role !== "condition" || above.every((row) => /^[-*]?$|^[-<>=[( ]*\d/.test(cellOf(row, labelled))))
+    return true;
   return label !== label.toLowerCase() && columns.some((column) => column.role === "condition" && column !== labelled);
 }
 

@@ -55,19 +55,34 @@ export function writeList(writer: TableWriter): void {
   const match = writeValues(writer, rows);
   writer.startPart("The rows that match take the positions 1, 2, … in the order above.");
   for (const [at, output] of table.outputs.entries()) {
-    const values = writer.valuesOf(output);
+    const [values, item] = [writer.valuesOf(output), writer.helperOf(output, "item")];
     // A row with no value for an output still takes a position, so that the lists of all outputs stay in step.
-    const conditions = [`${values}(?row, ?value)`, `?position = count(${match}(row <= ?row))`];
-    const conclusions = [conclude(output, "?value", "?position")];
-    // Each value waits for the one before it, so that a change lists them in order.
-    if (isComplete(rows, at)) conditions.push(`(?position = 1 or ${listOf(output)}(position = ?position - 1))`);
-    else {
+    const position = `count(${match}(row <= ?row))`;
+    const result = conclude(output, "?value", "?position");
+    const write = (role: string, conditions: string[], conclusions: string[]): void =>
+      writer.writeOutputRule(output, role, conditions, conclusions);
+    // Each value waits for the one before it, so that a change lists them in order. The counting has a rule of its own,
+    // or each of those steps would count again.
+    if (isComplete(rows, at)) {
+      writer.write(`fact ${item}(position, value)`);
+      writer.hide([item]);
+      write("order", [`${values}(?row, ?value)`], [`${item}(${position}, ?value)`]);
+      write(
+        "collect",
+        [`${item}(?position, ?value)`, `(?position = 1 or ${listOf(output)}(position = ?position - 1))`],
+        [result],
+      );
+    } else {
       const listed = writer.helperOf(output, "listed");
-      writer.hide([listed]);
-      conditions.push(`?before = count(${values}(row < ?row))`, `(?before = 0 or ${listed} = ?before)`);
-      conclusions.push(`${listed} = ?before + 1`);
+      writer.write(`fact ${item}(position, value, before)`);
+      writer.hide([item, listed]);
+      write("order", [`${values}(?row, ?value)`], [`${item}(${position}, ?value, count(${values}(row < ?row)))`]);
+      write(
+        "collect",
+        [`${item}(?position, ?value, ?before)`, `(?before = 0 or ${listed} = ?before)`],
+        [result, `${listed} = ?before + 1`],
+      );
     }
-    writer.writeOutputRule(output, "collect", conditions, conclusions);
   }
   writer.writeDefaults(`not ${match}()`, conclude);
 }

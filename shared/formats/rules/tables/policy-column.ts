@@ -36,12 +36,13 @@ export function choosePolicy({ title, cells, others, hasOrder }: PolicyColumn): 
 
   const isCapitals = (text: string): boolean => text === text.toUpperCase();
   const isLetter = title.length === 1;
-  if (cells.every((cell) => cell === "")) return choose(isCapitals(title) || !isLetter, false);
+  const isUsualName = /^(?:[ACP]|priority)$/i.test(title);
   const numbers = cells.map((cell) => (/^\d{1,9}\.?$/.test(cell) ? Number(cell) : Number.NaN));
   // No attribute is called "C+" or "rule order", so a slip in the numbers does not make it one.
   const isPlain = /[+<>]|\S\s+\S|^collect./i.test(title) || (policy === "C#" && numbers[0] === 1);
   if (isPlain) return { policy };
-  const isUsualName = /^(?:[ACP]|priority)$/i.test(title);
+  if (cells.every((cell) => cell === ""))
+    return choose(isCapitals(title) && !isUsualName && others.length > 1, isCapitals(title));
   const isDistinct = !numbers.includes(Number.NaN) && new Set(numbers).size === numbers.length;
   if (!isDistinct) {
     const inPlace = numbers.filter((number, at) => number === at + 1).length;

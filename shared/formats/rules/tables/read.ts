@@ -21,19 +21,9 @@ export function listTableRules(text: string, listing: Listing): void {
   const { header, rows } = readGrid(text, listing);
   for (const [index, line] of text.split("\n", header.line).entries())
     if (line.trim() !== "") listing.comment(index + 1, line.replace(/^#/, ""));
-  listTableRows(header, rows, listing);
-}
-
-/** Reads a table that is split into cells already. The names of its rules start with `prefix`. */
-export function listTableRows(
-  header: Header,
-  rows: readonly CellRow[],
-  listing: Listing,
-  prefix: string = listing.options.prefix,
-): void {
   const layout = layOut(header, rows, listing);
   if (layout.rows.length === 0) listing.stop({ line: header.line, message: "the table has no rows below its header" });
-  const table = readTable(header, layout, listing, prefix);
+  const table = readTable(header, layout, listing);
   if (!listing.failed) writeTable(table, listing);
 }
 
@@ -108,7 +98,8 @@ function labelsOf(
   return { name: Number.isInteger(number) && number !== position ? `${table}_row_${number}` : undefined, annotation };
 }
 
-function readTable(header: Header, layout: Layout, listing: Listing, prefix: string): DecisionTable {
+function readTable(header: Header, layout: Layout, listing: Listing): DecisionTable {
+  const { prefix } = listing.options;
   const { policy, defaults } = layout;
   const columns = layout.columns.filter(isAttribute);
   const rows = defaults ? [...layout.rows, defaults] : layout.rows;
