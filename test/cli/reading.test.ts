@@ -44,13 +44,14 @@ test("the events route warns by parameter, and sorts", async () => {
     service.call("POST", `${(await service.newBase(RULES)).path}/events?${query}`, {
       body: ROWS.toReversed().join("\n"),
     });
-  const [unsorted, sorted] = [await post(QUERY), await post(`${QUERY}&sort=true`)];
+  const [unsorted, sorted, refused] = [await post(QUERY), await post(`${QUERY}&sort=true`), await post("wait=true")];
   expect(unsorted.json.warnings).toMatchObject([{ message: expect.stringContaining("?sort=true") }]);
   expect([unsorted.text.includes("alarm"), sorted.text.includes("alarm"), sorted.json.warnings]).toEqual([
     false,
     true,
     [],
   ]);
+  expect(refused.json.warnings[0].message).toContain("?columns=a,b,c,d");
 });
 
 test("a table's file takes the options through the client, and its warnings come back", async () => {

@@ -81,3 +81,12 @@ test.each([
 ])("%j is refused with its cause", async (cells, options, message) => {
   await expect(times(cells, options)).rejects.toThrow(message);
 });
+
+test.each(["", ".5", ".25Z", ".123456789", "+05:30", ".07-03:00"])(
+  "ISO 8601 that ends with %j keeps its milliseconds and offset",
+  async (end) => {
+    const cell = `2024-02-29T23:59:58${end}`;
+    const { records } = await read(table([cell]), { time: "when" });
+    expect(records[0].event.at).toBe(Date.parse(/[Z:]/.test(end) ? cell : `${cell}Z`));
+  },
+);

@@ -61,6 +61,9 @@ export function isNoValue(cell: string): boolean {
 
 /** As `isNoValue`, with the words that Home Assistant and others write for a sensor that gave no reading. */
 export function isNoReading(cell: string): boolean {
+  // Nearly every cell that is asked about is a number.
+  const first = cell.charCodeAt(0);
+  if (first >= 0x30 && first <= 0x39) return false;
   return isNoValue(cell) || NO_READING.test(cell);
 }
 

@@ -21,7 +21,7 @@ export function lastNames({ steps, literals }: Path): string[] {
 }
 
 export function keepSpellings(row: Row, keeps: KeepsSpelling): void {
-  if (row.kind !== "object" || row.text === undefined) return;
+  if (row.kind !== "object" || row.text === undefined || row.text.search(DOUBTFUL) < 0) return;
   const { text } = row;
   const quoted = text.replace(DOUBTFUL, (found: string, at: number) => {
     const name = nameBefore(text, at);

@@ -20,7 +20,7 @@ export const DATE_ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
 const MONTHS: readonly string[] =
   "january february march april may june july august september october november december".split(" ");
 const MAX_TIME_LENGTH: number = 100;
-const ISO: RegExp = /^(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d)(?:\.(\d+))?(Z|[+-]\d\d:\d\d)?$/;
+const ISO: RegExp = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?$/;
 const COMPACT: RegExp = /^(\d{4})(\d\d)(\d\d)(?:T?(\d\d)(\d\d)(\d\d)?(?:\.(\d+))?(Z|[+-]\d\d:?\d\d)?)?$/;
 const CLOCK: RegExp =
   /(?<!\d)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?!\d)\s*(?:([ap])\.?m\b\.?)?\s*((?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?(?!\d)|[A-Z]{1,5}\b)?/i;
@@ -28,7 +28,8 @@ const WEEKDAY: RegExp = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*/i;
 
 /** Returns `undefined` for text that is not a valid date, with or without a time of day. */
 export function readWrittenTime(text: string): WrittenTime | undefined {
-  const fixed: RegExpExecArray | null = ISO.exec(text) ?? COMPACT.exec(text);
+  if (ISO.test(text)) return readIsoTime(text);
+  const fixed: RegExpExecArray | null = COMPACT.exec(text);
   if (fixed) {
     const day: number | undefined = midnight(Number(fixed[1]), Number(fixed[2]), Number(fixed[3]));
     const clock: number | undefined = sinceMidnight(fixed[4], fixed[5], fixed[6], fixed[7]);
@@ -43,6 +44,25 @@ export function readWrittenTime(text: string): WrittenTime | undefined {
   const days: WrittenTime["days"] = readDays(date.trim());
   const clock: number | undefined = time ? sinceMidnight(time[1], time[2], time[3], time[4], time[5]) : 0;
   return clock === undefined || Object.keys(days).length === 0 ? undefined : { days, clock, zone: time?.[6] ?? "" };
+}
+
+/** Most files have such a time in every row, so its digits are read in place, without a string for each part. */
+function readIsoTime(text: string): WrittenTime | undefined {
+  const day = midnight(digitsAt(text, 0, 4), digitsAt(text, 5, 2), digitsAt(text, 8, 2));
+  const minutes = digitsAt(text, 14, 2);
+  const seconds = digitsAt(text, 17, 2);
+  const end = text.length - (text.endsWith("Z") ? 1 : text.length >= 25 && text.at(-3) === ":" ? 6 : 0);
+  const places = Math.max(0, Math.min(3, end - 20));
+  const clock =
+    ((digitsAt(text, 11, 2) * 60 + minutes) * 60 + seconds) * 1000 + digitsAt(text, 20, places) * 10 ** (3 - places);
+  if (day === undefined || minutes > 59 || seconds > 60 || clock > DAY_MS) return undefined;
+  return { days: { any: day }, clock, zone: text.slice(end) };
+}
+
+function digitsAt(text: string, start: number, count: number): number {
+  let number = 0;
+  for (let at = start; at < start + count; at++) number = number * 10 + text.charCodeAt(at) - 0x30;
+  return number;
 }
 
 function sinceMidnight(
@@ -106,7 +126,7 @@ function midnight(year: number, month: number, day: number): number | undefined 
 
 /** Minutes east of UTC, for "Z", "UTC", "+05:30", "GMT-4" and the like. */
 export function readOffset(zone: string): number | undefined {
-  if (/^(?:Z|UTC?|GMT)$/i.test(zone)) return 0;
+  if (zone === "Z" || /^(?:Z|UTC?|GMT)$/i.test(zone)) return 0;
   const [, sign, hours, minutes = "0"]: RegExpExecArray | [] =
     /^(?:UTC|GMT)?([+-])(\d\d?)(?::?(\d\d))?$/i.exec(zone) ?? [];
   if (sign === undefined || Number(hours) > 18 || Number(minutes) > 59) return undefined;

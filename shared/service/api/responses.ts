@@ -302,6 +302,7 @@ export const problemSchema = z
     detail: z.string(),
     requestId: z.string(),
     diagnostics: z.array(diagnostic).optional(),
+    warnings: z.array(inputWarning).optional().describe("From reading the records that were refused"),
     errors: z
       .array(
         z.object({
