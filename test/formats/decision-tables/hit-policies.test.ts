@@ -180,6 +180,9 @@ test.each([
   ["C", [1, 2, 3], true, false],
   ["hit policy: a", [7, 7], true, false],
   ["U", [1, 2, 4], true, true],
+  ["F", ["1.0", "2.0"], true, false],
+  ["f", [1, 2], true, true],
+  ["c", [1, 2], false, true],
   ["A", [1], true, true],
   ["A", [1, 1, 2], false, false],
   ["C", ["red", "blue"], false, false],
@@ -197,6 +200,10 @@ test.each([
 test("a letter is an attribute among other letters, or where it is the only test", () => {
   expect(decide(sized("A", [1, 2], "B,C"), { A: 2, B: 0 })).toEqual({});
   expect(decide("P,fee\n1,5\n2,6\n", { P: 2 })).toEqual({ fee: [6] });
+});
+
+test("a policy at the head of a later column gets a warning", () => {
+  expect(warningsOf("size,U,fee\nS,1,5\nL,2,6\n")).toEqual([expect.stringContaining("1 doubtful-hit-policy")]);
 });
 
 test("the header's policy comes before the option's, with a warning", () => {

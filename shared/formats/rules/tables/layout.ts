@@ -6,7 +6,7 @@ import type { Listing } from "../listing.ts";
 import { isAnything, splitItems } from "./cell-tests.ts";
 import { type Column, isAttribute, readColumns, takeAllowed } from "./columns.ts";
 import { type HitPolicy, hitPolicyOf } from "./hit-policy.ts";
-import { choosePolicy, policyInTitle } from "./policy-column.ts";
+import { choosePolicy, policyInTitle, rowNumberIn } from "./policy-column.ts";
 
 export type Layout = {
   policy: HitPolicy | undefined;
@@ -38,7 +38,8 @@ function endsWithTotals(columns: readonly Column[], rows: readonly CellRow[], ha
     const sum = above.reduce((total, row) => total + numberIn(cellOf(row, column)), 0);
     return above.length > 1 && Math.abs(sum - numberIn(cellOf(last, column))) <= Math.abs(sum) * 1e-9;
   };
-  const isNumbering = hasPolicy && labelled === columns[0] && above.some((row) => cellOf(row, labelled) === "1");
+  const isNumbering =
+    hasPolicy && labelled === columns[0] && above.some((row) => rowNumberIn(cellOf(row, labelled)) === 1);
   if (isNumbering || filled.every(isSum)) return true;
   if (filled.some(({ role }) => role === "condition")) return false;
   if (labelled.role !== "condition" || above.every((row) => /^[-*]?$|^[-<>=[( ]*\d/.test(cellOf(row, labelled))))
@@ -69,7 +70,23 @@ function listsOutputs(columns: readonly Column[], [first, ...rest]: readonly Cel
 /** A cell that is merged over the header and the row below repeats the title there. */
 function hasAllowedRow(label: Column, title: string, [first, second]: readonly CellRow[]): boolean {
   const cell = cellOf(first, label);
-  return (ALLOWED.test(cell) || cell === title) && /^\d+\.?$/.test(cellOf(second, label));
+  return (ALLOWED.test(cell) || cell === title) && rowNumberIn(cellOf(second, label)) >= 0;
+}
+
+function warnOfMisplacedPolicy(
+  header: Header,
+  columns: readonly Column[],
+  rows: readonly CellRow[],
+  listing: Listing,
+): void {
+  for (const column of columns) {
+    const title = header.columns[column.index] ?? "";
+    if (!/^(?:[UFRO]|C[+<>#]|UNIQUE|FIRST|COLLECT)$/.test(title) || rows.length < 2) continue;
+    if (!rows.every((row, at) => rowNumberIn(cellOf(row, column)) === at + 1)) continue;
+    const message = `the column ${quote(title)} is taken as an attribute, since only the first column can hold a hit policy`;
+    const hint = `make it the first column, or write "if" or "then" before its name`;
+    listing.warn({ line: header.line, code: "doubtful-hit-policy", message, hint });
+  }
 }
 
 function findPolicy(
@@ -90,7 +107,10 @@ function findPolicy(
     hasOrder: hasAllowed || others.some(({ role, attribute }) => role === "conclusion" && /[[(].*[,;]/.test(attribute)),
   });
   if (doubt) listing.warn({ line: header.line, code: "doubtful-hit-policy", ...doubt });
-  if (policy === undefined) return given;
+  if (policy === undefined) {
+    warnOfMisplacedPolicy(header, others, rows, listing);
+    return given;
+  }
   first.role = "number";
   if (given !== undefined && given !== policy) {
     const message = `the table names its own hit policy, ${policy}, so the one that was given, ${given}, has no effect on it`;

@@ -23,6 +23,11 @@ export function policyInTitle(title: string): HitPolicy | undefined {
   return readHitPolicy(title.replace(LABEL, ""));
 }
 
+/** An export may write 1 as "1.0". Any other cell gives NaN. */
+export function rowNumberIn(cell: string): number {
+  return /^\d{1,9}(?:\.|[.,]0+)?$/.test(cell) ? Number.parseInt(cell, 10) : Number.NaN;
+}
+
 export function choosePolicy({ title, cells, others, hasOrder }: PolicyColumn): PolicyChoice {
   const policy = policyInTitle(title);
   if (policy === undefined) return {};
@@ -37,7 +42,7 @@ export function choosePolicy({ title, cells, others, hasOrder }: PolicyColumn): 
   const isCapitals = (text: string): boolean => text === text.toUpperCase();
   const isLetter = title.length === 1;
   const isUsualName = /^(?:[ACP]|priority)$/i.test(title);
-  const numbers = cells.map((cell) => (/^\d{1,9}\.?$/.test(cell) ? Number(cell) : Number.NaN));
+  const numbers = cells.map(rowNumberIn);
   // No attribute is called "C+" or "rule order", so a slip in the numbers does not make it one.
   const isPlain = /[+<>]|\S\s+\S|^collect./i.test(title) || (policy === "C#" && numbers[0] === 1);
   if (isPlain) return { policy };
@@ -53,8 +58,10 @@ export function choosePolicy({ title, cells, others, hasOrder }: PolicyColumn): 
 
   const isCounted = numbers.every((number, at) => number === at + 1);
   const isLikeOthers = isLetter && others.every((other) => other.length === 1);
-  if (isLetter && !isCapitals(title))
-    return choose(false, isCounted && !isLikeOthers && (!isUsualName || cells.length > 1));
+  if (isLetter && !isCapitals(title) && !hasOrder) {
+    const mayBe = isCounted && !isLikeOthers;
+    return choose(mayBe && !isUsualName, mayBe && (!isUsualName || cells.length > 1));
+  }
   if (isLikeOthers && isUsualName && others.every(isCapitals)) return choose(false, isCounted && cells.length > 1);
   if (policy === "P" && !isLetter && !hasOrder && (!isCapitals(title) || others.every(isCapitals)))
     return choose(false, isCounted && cells.length > 1);

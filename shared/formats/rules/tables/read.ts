@@ -12,6 +12,7 @@ import { type Column, isAttribute } from "./columns.ts";
 import { type Declared, declaredIn } from "./declared.ts";
 import { type Layout, layOut, refuseDrools } from "./layout.ts";
 import type { DecisionTable, TableRow, ValueSet } from "./model.ts";
+import { rowNumberIn } from "./policy-column.ts";
 import { writeTable } from "./write.ts";
 
 const DROOLS_LINES: number = 100;
@@ -91,7 +92,7 @@ function labelsOf(
     columns
       .flatMap((column) => (column.role === role ? (cells[column.index] ?? "") : []))
       .filter((text) => !isAnything(text));
-  const [written, number] = [textsOf("name").at(-1), Number(textsOf("number")[0])];
+  const [written, number] = [textsOf("name").at(-1), rowNumberIn(textsOf("number")[0] ?? "")];
   const annotation = textsOf("description").join(" ") || undefined;
   if (written !== undefined) return { name: prefix + (/^\d+$/.test(written) ? `r${written}` : written), annotation };
   if (policy === undefined) return { name: `${prefix}row_${line}`, annotation };
