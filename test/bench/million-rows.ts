@@ -1,4 +1,4 @@
-/** The peak memory of the built `ponens run` on a million rows, as a process of its own with no flags for Node. */
+/** The peak memory of the built `ponens run` on a million rows and on a large workbook, with no flags for Node. */
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -10,8 +10,10 @@ import { text } from "node:stream/consumers";
 import { buildPackage } from "../../scripts/build/package.ts";
 import { ROOT } from "../../scripts/build/root.ts";
 import { verdict } from "./harness/measure.ts";
+import { writeWorkbook } from "./workbook.ts";
 
 const ROWS = 1_000_000;
+const WORKBOOK_ROWS = 100_000;
 const MACHINES = 1000;
 const TARGET_MB = 300;
 const START = Date.UTC(2026, 0, 1);
@@ -37,10 +39,10 @@ const REPORTER = `
 const celsiusOf = (row: number) => 60 + ((Math.imul(row, row + 7919) >>> 7) % 41);
 
 /** How often `hot` begins to hold, for subjects that take turns and keep their last `kept` readings. */
-function countRises(subjects: number, kept: number): number {
+function countRises(subjects: number, kept: number, rows: number): number {
   const windows = new Map<number, { readings: number[]; sum: number; hot: boolean }>();
   let rises = 0;
-  for (let row = 0; row < ROWS; row++) {
+  for (let row = 0; row < rows; row++) {
     const window = windows.get(row % subjects) ?? { readings: [], sum: 0, hot: false };
     if (subjects < ROWS) windows.set(row % subjects, window);
     const judge = () => {
@@ -60,7 +62,26 @@ function countRises(subjects: number, kept: number): number {
   return rises;
 }
 
-const WORKS = [
+type Work = {
+  name: string;
+  rules: string;
+  flags: string;
+  subjects: number;
+  kept: number;
+  input?: string;
+  rows?: number;
+};
+
+const WORKS: Work[] = [
+  {
+    name: "a workbook of 100,000 rows and ten columns, each a named subject",
+    rules: PLAIN,
+    flags: "--subject id --time time",
+    subjects: ROWS,
+    kept: 1,
+    input: "rows.xlsx",
+    rows: WORKBOOK_ROWS,
+  },
   { name: "each row its own subject", rules: PLAIN, flags: "", subjects: ROWS, kept: 1 },
   { name: "a million named subjects", rules: PLAIN, flags: "--subject id --time time", subjects: ROWS, kept: 1 },
   {
@@ -99,9 +120,9 @@ function writeRows(path: string): void {
   }
 }
 
-async function measure(folder: string, { rules, flags }: (typeof WORKS)[number]) {
+async function measure(folder: string, { rules, flags, input = "rows.csv" }: Work) {
   writeFileSync(join(folder, "work.rules"), rules);
-  const args = `--import ./reporter.js cli/main.js run work.rules --input rows.csv --json ${flags}`.trim().split(" ");
+  const args = `--import ./reporter.js cli/main.js run work.rules --input ${input} --json ${flags}`.trim().split(" ");
   const child = spawn(process.execPath, args, { cwd: folder, stdio: ["ignore", "pipe", "pipe"] });
   const [closed, stderr] = [once(child, "close"), text(child.stderr)];
   let rises = 0;
@@ -118,9 +139,10 @@ export async function run(): Promise<void> {
     writeFileSync(join(folder, "package.json"), '{"type":"module"}');
     writeFileSync(join(folder, "reporter.js"), REPORTER);
     writeRows(join(folder, "rows.csv"));
+    writeWorkbook(join(folder, "rows.xlsx"), WORKBOOK_ROWS, celsiusOf);
     for (const work of WORKS) {
       const { rises, megabytes, seconds } = await measure(folder, work);
-      assert.equal(rises, countRises(work.subjects, work.kept), work.name);
+      assert.equal(rises, countRises(work.subjects, work.kept, work.rows ?? ROWS), work.name);
       const target = `target: under ${TARGET_MB} MB, ${verdict(megabytes < TARGET_MB)}`;
       console.log(`${work.name}: ${megabytes.toFixed(0)} MB at the peak (${target}), ${seconds.toFixed(1)} s of CPU`);
     }

@@ -7,7 +7,7 @@ import { joinBytes } from "./signatures.ts";
 /** Deflate packs at most 1,032 bytes into one, so a piece of this size unpacks to about 4 MiB at most. */
 export const PACKED_PIECE_BYTES: number = 4096;
 
-/** Logs pack about 10 to 1, and one row repeated for ever about 400 to 1. Only a bomb packs better. */
+/** Logs pack about 10 to 1. Only a few bytes that are repeated without end pack better than this. */
 const MAX_RATIO: number = 500;
 const FREE_BYTES: number = 8 * MIB;
 /** Starting a member takes about as long as unpacking this many bytes, so a run of empty members is a bomb too. */
@@ -20,14 +20,15 @@ const MIN_MEMBER_BYTES: number = 20;
 /** Throws ArchiveError. */
 export class Gunzipper {
   readonly #inflater = new (loadFflate().Gunzip)((bytes) => this.#take(bytes));
-  #output: Uint8Array[] = [];
+  readonly #output: Uint8Array[] = [];
   /** The last pieces of the input, which hold the trailer of the member that has just ended. */
   readonly #recent: Uint8Array[] = [];
   #recentBytes: number = 0;
   #packed: number = 0;
   #packedAtOutput: number = 0;
   #unpacked: number = 0;
-  #member = { checksum: 0, length: 0 };
+  #memberStart: number = 0;
+  #member: { checksum: number; length: number } = { checksum: 0, length: 0 };
 
   constructor() {
     this.#inflater.onmember = (offset) => this.#endMember(offset);
@@ -44,16 +45,16 @@ export class Gunzipper {
         throw error instanceof ArchiveError ? error : damaged();
       }
       if (this.#packed - this.#packedAtOutput > MAX_IDLE_BYTES) throw damaged();
-      const output = this.#output;
-      this.#output = [];
-      yield* output;
+      // What may be the start of a bomb is held back, so that no time is spent on its rows before it is refused.
+      if (this.#unpacked <= MAX_RATIO * this.#packed) yield* this.#output.splice(0);
     }
   }
 
-  /** A file that was cut short does not end with its checksum. */
-  end(): void {
+  /** Gives what was held back. A file that was cut short does not end with its checksum. */
+  end(): Uint8Array[] {
     // fflate reports each member but the first as it starts, and so leaves the last one's end to us.
     this.#endMember(this.#packed);
+    return this.#output;
   }
 
   #remember(piece: Uint8Array): void {
@@ -82,12 +83,13 @@ export class Gunzipper {
     const behind = this.#packed - end + TRAILER_BYTES;
     let [first, held] = [this.#recent.length, 0];
     while (held < behind && first > 0) held += this.#recent[--first]?.length ?? 0;
-    if (held < behind || end < MIN_MEMBER_BYTES) throw damaged();
+    if (held < behind || end - this.#memberStart < MIN_MEMBER_BYTES) throw damaged();
     const { buffer, byteOffset } = joinBytes(this.#recent.slice(first));
     const trailer = new DataView(buffer, byteOffset + held - behind, TRAILER_BYTES);
     const { checksum, length } = this.#member;
     if (trailer.getUint32(0, true) !== checksum || trailer.getUint32(4, true) !== length % 2 ** 32) throw damaged();
     this.#member = { checksum: 0, length: 0 };
+    this.#memberStart = end;
     this.#charge(MEMBER_COST);
   }
 }

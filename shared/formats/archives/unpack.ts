@@ -40,10 +40,9 @@ export function unpackBytes(
 }
 
 function gunzipAll(bytes: Uint8Array, most: number, limit: string): Uint8Array {
-  const gunzipper = new Gunzipper();
   const pieces: Uint8Array[] = [];
   let size = 0;
-  for (const piece of gunzipper.push(bytes)) {
+  for (const piece of gunzipWhole(bytes)) {
     size += piece.length;
     if (size > most) {
       const problem = `this file unpacks to more than ${most.toLocaleString("en-US")} bytes (limit "${limit}")`;
@@ -51,8 +50,13 @@ function gunzipAll(bytes: Uint8Array, most: number, limit: string): Uint8Array {
     }
     pieces.push(piece);
   }
-  gunzipper.end();
   return joinBytes(pieces);
+}
+
+function* gunzipWhole(bytes: Uint8Array): Iterable<Uint8Array> {
+  const gunzipper = new Gunzipper();
+  yield* gunzipper.push(bytes);
+  yield* gunzipper.end();
 }
 
 function checkWorkbookSize(size: number): void {
@@ -98,5 +102,5 @@ async function* chain(
 async function* gunzip(chunks: Chunks): Chunks {
   const gunzipper = new Gunzipper();
   for await (const chunk of chunks) yield* gunzipper.push(chunk);
-  gunzipper.end();
+  yield* gunzipper.end();
 }

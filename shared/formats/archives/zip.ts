@@ -25,7 +25,10 @@ const SIGNATURES = { local: 0x04034b50, central: 0x02014b50, end: 0x06054b50, lo
 const IN_ZIP64: number = 0xffffffff;
 const STORED: number = 0;
 const DEFLATED: number = 8;
-const OUTPUT_PIECE_BYTES: number = 64 * 1024;
+/** The rows in one piece are held together, and a few bytes can make a row of 16,384 cells. */
+const OUTPUT_PIECE_BYTES: number = 8 * 1024;
+/** The most input that may give no output. A stored block has up to 64 KiB. */
+const MAX_IDLE_BYTES: number = 128 * 1024;
 
 /** Throws ArchiveError. */
 export class Zip {
@@ -80,7 +83,7 @@ export class Zip {
       }
       // fflate keeps the bytes that follow the end of the data, and copies them all at each push.
       idle = output.some(({ length }) => length > 0) ? 0 : idle + PACKED_PIECE_BYTES;
-      if (idle > 2 * OUTPUT_PIECE_BYTES) throw damagedWorkbook(`${quote(name)} cannot be unpacked`);
+      if (idle > MAX_IDLE_BYTES) throw damagedWorkbook(`${quote(name)} cannot be unpacked`);
       yield* output.splice(0);
     }
   }

@@ -17,7 +17,7 @@ import { openWorkbook, type Sheet, sheetNamed, sheetNames, type Workbook } from 
 
 /** As many as are searched for the header. */
 const SAMPLE_ROWS: number = 100;
-const BATCH_ROWS: number = 500;
+const BATCH_ROWS: number = 100;
 
 /** Throws ArchiveError or InputError. */
 export function* readWorkbookRows(
@@ -101,10 +101,11 @@ class SheetTable {
   readonly #workbook: Workbook;
   readonly #sheet: string;
   readonly #options: ReadOptions;
-  readonly #wanted: ReadonlySet<string>;
-  #parser: CsvParser | undefined;
+  readonly #parser: CsvParser;
   /** The first rows, which wait until the table's width is known. */
   #sample: MergedRow[] | undefined = [];
+  /** The empty columns on the left, which the parser does not get. */
+  #indent: number = 0;
   #width: number = 0;
   #line: number = 0;
   #columns: readonly string[] | undefined;
@@ -120,7 +121,8 @@ class SheetTable {
     this.#workbook = workbook;
     this.#sheet = name;
     this.#options = options;
-    this.#wanted = wanted;
+    // A sheet has no delimiter to hint at the decimal mark of a number that is stored as text. Nor does a tab.
+    this.#parser = new CsvParser({ ...options, delimiter: "\t" }, { wanted, dropTotals: true });
   }
 
   *take(row: MergedRow): Iterable<Row> {
@@ -135,19 +137,13 @@ class SheetTable {
       throw new ArchiveError(`sheet ${quote(this.#sheet)} is empty${below}`);
     }
     yield* this.#endSample();
-    yield* this.#restore(this.#parser?.end() ?? []);
+    yield* this.#restore(this.#parser.end());
   }
 
   *#endSample(): Iterable<Row> {
     const sample = this.#sample;
     if (sample === undefined) return;
-    const indent = Math.min(...sample.map(({ cells }) => cells.findIndex(Boolean)));
-    const columns = this.#options.columns && ",".repeat(indent) + this.#options.columns;
-    // A sheet has no delimiter to hint at the decimal mark of a number that is stored as text. Nor does a tab.
-    this.#parser = new CsvParser(
-      { ...this.#options, columns, delimiter: "\t" },
-      { wanted: this.#wanted, dropTotals: true },
-    );
+    this.#indent = Math.min(...sample.map(({ cells }) => cells.findIndex(Boolean)));
     this.#sample = undefined;
     this.#width = Math.max(this.#width, ...sample.map(({ cells }) => cells.length));
     for (const row of sample) yield* this.#parse(row);
@@ -156,24 +152,27 @@ class SheetTable {
   *#parse(row: MergedRow): Iterable<Row> {
     // Until the header is found, the parser must get every line.
     while (this.#columns === undefined && ++this.#line < row.line)
-      yield* this.#restore(this.#parser?.take("", this.#line) ?? []);
-    const cells = row.cells.slice(0, this.#width);
+      yield* this.#restore(this.#parser.take("", this.#line));
+    const cells = row.cells.slice(this.#indent, this.#width);
+    const first = row.cells.findIndex(Boolean);
+    if (first < this.#indent) this.#warnOfUnnamed(row, first);
     if (row.cells.length > this.#width) this.#warnOfUnnamed(row, row.cells.length - 1);
-    spend(this.#workbook, this.#width - cells.length, 0, row.line);
-    while (cells.length < this.#width) cells.push("");
-    // The parser holds back one row at most, once it has found the header.
+    spend(this.#workbook, Math.max(0, this.#width - row.cells.length), 0, row.line);
+    while (cells.length < this.#width - this.#indent) cells.push("");
+    // Once it has found the header, the parser holds back only the first of these rows, as a possible row of totals.
     if (this.#columns !== undefined && this.#pending.length > SAMPLE_ROWS) this.#pending.splice(1, 1);
     this.#pending.push(row);
     const text = joinCells(cells, "\t");
     // InfluxDB's parser moves cells between columns. After a space, the line is read as any other table's.
-    yield* this.#restore(this.#parser?.take(influxDelimiter(text) ? ` ${text}` : text, row.line) ?? []);
+    yield* this.#restore(this.#parser.take(influxDelimiter(text) ? ` ${text}` : text, row.line));
   }
 
   *#restore(parsed: Iterable<Row>): Iterable<Row> {
     for (const row of parsed) {
       if (row.kind === "header") {
-        this.#columns = row.columns;
-        yield { ...row, sheet: this.#sheet };
+        const columns = [...new Array<string>(this.#indent).fill(""), ...row.columns];
+        this.#columns = columns;
+        yield { ...row, columns, sheet: this.#sheet };
         continue;
       }
       const at = this.#pending.findIndex(({ line }) => line === row.line);
@@ -183,7 +182,9 @@ class SheetTable {
         continue;
       }
       // An unnamed first column numbers the rows, as pandas writes it.
-      const unnamed = original.cells.findIndex((cell, index) => index > 0 && cell !== "" && !this.#columns?.[index]);
+      const unnamed = original.cells.findIndex(
+        (cell, index) => index > this.#indent && cell !== "" && !this.#columns?.[index],
+      );
       if (unnamed >= 0) this.#warnOfUnnamed(original, unnamed);
       yield { kind: "cells", line: row.line, ...fillAcross(this.#workbook, original, this.#width) };
     }

@@ -3,7 +3,7 @@ import { ArchiveError, damagedWorkbook, tooMany } from "../archives/archive-erro
 import { quote } from "../input-error.ts";
 import type { Typed } from "../rows.ts";
 import { type SheetRow, spend } from "./cells.ts";
-import { readReference } from "./references.ts";
+import { MAX_COLUMNS, readReference } from "./references.ts";
 import type { Sheet, Workbook } from "./workbook.ts";
 import { xmlPieces } from "./xml.ts";
 
@@ -19,6 +19,8 @@ type OpenMerge = Merge & { text: string; typed: Typed };
 
 const MAX_MERGES: number = 500_000;
 const MAX_MERGED_CELLS: number = 1_000_000;
+/** Each row of a merged range takes as long as this many cells. */
+const OPEN_MERGE_COST: number = 4;
 const MERGE: RegExp = /<(?:[\w.-]{1,64}:)?mergeCell\s[^<>]{0,200}?\bref\s*=\s*["']([^"'<>]*)/g;
 const NO_SPANS: readonly Merge[] = [];
 
@@ -58,14 +60,17 @@ export function* fillDown(
   let next = 0;
   for (const row of rows) {
     const { line, cells, typed } = row;
-    for (let merge = merges[next]; merge !== undefined && merge.top <= line; merge = merges[++next]) {
-      const isTop = merge.top === line;
-      open.push({ ...merge, text: (isTop && cells[merge.left]) || "", typed: isTop ? typed[merge.left] : undefined });
-    }
     if (open.length > 0) open = open.filter(({ bottom }) => bottom >= line);
+    for (let merge = merges[next]; merge !== undefined && merge.top <= line; merge = merges[++next]) {
+      const { top, bottom, left, right } = merge;
+      if (bottom < line) continue;
+      const text = (top === line && cells[left]) || "";
+      open.push({ top, bottom, left, right, text, typed: text === "" ? undefined : typed[left] });
+      if (open.length > MAX_COLUMNS) throw damagedWorkbook("its merged ranges overlap", line);
+    }
     for (const { top, left, right, text } of open) {
       const end = Math.min(right + 1, cells.length);
-      spend(workbook, 1 + Math.max(0, end - left), 0, line);
+      spend(workbook, OPEN_MERGE_COST + Math.max(0, end - left), 0, line);
       for (let column = top === line ? left + 1 : left; column < end; column++) {
         if (cells[column] !== "" && cells[column] !== text) onCovered(line, column);
         cells[column] = "";

@@ -3,6 +3,7 @@ import type { Source } from "../../language/syntax/sources.ts";
 import { ArchiveError } from "../archives/archive-error.ts";
 import { quote } from "../input-error.ts";
 import { type ReadOptions, spellOption } from "../options.ts";
+import { showsDecimalComma } from "../rules/tables/cell-values.ts";
 import { spend } from "./cells.ts";
 import { fillAcross, isHeading, type MergedRow } from "./merges.ts";
 import { describeCell } from "./references.ts";
@@ -17,9 +18,7 @@ export type SheetOptions = Pick<ReadOptions, "file" | "sheet" | "spell">;
 type SheetTable = { sheet: Sheet; text: string; isMarked: boolean; headerLine: number; warnings: SheetWarning[] };
 
 /** All the rows are held, and each takes as much memory as this many empty cells. */
-const ROW_COST: number = 16;
-const DECIMAL_COMMA: RegExp =
-  /(?:[<>≤≥]=? ?|\.\. ?)-?[\d.]+,(?:\d\d?|\d{4,})(?![\d,])|\d,\d\d? ?\.\.|^-?0,\d+$|^-?\d+,0\d?$/;
+const ROW_COST: number = 24;
 const NOTES: RegExp =
   /^(?:notes?|read ?me|about|info|help|instructions|legend|cover|(?:change ?log|changes|history))$/i;
 
@@ -94,19 +93,23 @@ function readTable(workbook: Workbook, sheet: Sheet, isWanted: (marked: boolean)
   const heading = above && isGroupHeading(above, header) ? above : undefined;
   if (heading) markConclusions(names, heading);
   if (!isWanted(isMarked(names))) return undefined;
+  if (heading && !isMarked(names)) {
+    const problem = `row ${heading.line} is taken as headings of groups, and this row as the header`;
+    warn("header-guessed", `${problem}; to be sure, write "then" before each column that is concluded`, header.line);
+  }
 
   const body = rows.slice(at + 1).filter((row) => !isHeading(row, names));
   const skipped = rows.slice(at + 1).find((row) => isHeading(row, names));
   if (skipped) warnOfHeading(sheet.name, skipped, warn);
   const hasComma = body.some(({ cells, typed }) =>
-    cells.some((cell, column) => typed[column] === undefined && DECIMAL_COMMA.test(cell)),
+    cells.some((cell, column) => typed[column] === undefined && showsDecimalComma(cell)),
   );
   const lines: string[] = [];
   const write = ({ line }: MergedRow, cells: readonly string[]): void => {
     while (lines.length < line - 1) lines.push("");
     lines.push(joinCells(cells, ",").replace(/\r\n?|\n/g, LINE_BREAK));
   };
-  for (const row of rows.slice(0, at)) write(row, row === heading || row.spans.length > 0 ? asTitle(row) : row.cells);
+  for (const row of rows.slice(0, at)) write(row, row === heading ? asTitle(row) : asTitleIfPlain(row));
   refuseFaults(sheet, header);
   write(header, names);
   for (const row of body) {
@@ -127,9 +130,14 @@ function readTable(workbook: Workbook, sheet: Sheet, isWanted: (marked: boolean)
   };
 }
 
-/** As one cell, it cannot be taken for the header. */
-function asTitle(row: MergedRow): string[] {
-  return countValues(row) > 1 ? [row.cells.filter(Boolean).join(" / ")] : row.cells;
+/** As one cell in the first column, it cannot be taken for the header. */
+function asTitle({ cells }: MergedRow): string[] {
+  return [cells.filter(Boolean).join(" / ")];
+}
+
+/** Any other row could be the header, which the reader of tables will judge. */
+function asTitleIfPlain(row: MergedRow): string[] {
+  return countValues(row) === 1 || row.spans.length > 0 ? asTitle(row) : row.cells;
 }
 
 function refuseFaults({ name }: Sheet, { line, cells, typed }: MergedRow): void {

@@ -2,6 +2,9 @@
  * A sheet of rules is kept as text, so that a version has a source that can be read, compared, edited and exported. The
  * text is CSV whose line N is the sheet's row N, and its file is named like `prices.xlsx[Discounts]`.
  */
+import type { CellRow, Header } from "../rows.ts";
+
+type Grid = { header: Header; rows: CellRow[] };
 
 /** Stands for a line break inside a cell, which would move the rows below it. */
 export const LINE_BREAK: string = "␤";
@@ -24,6 +27,14 @@ export function sheetFile(file: string = "workbook", sheet: string): string {
 /** The sheet's name, if this is the name of a sheet's text. */
 export function sheetOfFile(file: string | undefined): string | undefined {
   return SHEET_FILE.exec(file ?? "")?.[1];
+}
+
+export function withLineBreaks({ header, rows }: Grid): Grid {
+  const restore = (cells: string[]): string[] => cells.map((cell) => cell.replaceAll(LINE_BREAK, "\n"));
+  return {
+    header: { ...header, columns: restore(header.columns) },
+    rows: rows.map((row) => ({ ...row, cells: restore(row.cells) })),
+  };
 }
 
 export function writeWarnings(warnings: readonly SheetWarning[]): string {

@@ -1,5 +1,5 @@
 /** Finds what merged cells mean in a decision table: a title, a heading over a group of columns, or a shared value. */
-import { readHitPolicy } from "../rules/tables/hit-policy.ts";
+import { policyInTitle } from "../rules/tables/policy-column.ts";
 import type { MergedRow } from "./merges.ts";
 
 const SEARCHED_ROWS: number = 100;
@@ -19,7 +19,7 @@ export function findHeader(rows: readonly MergedRow[]): number {
   const first = rows.slice(0, SEARCHED_ROWS);
   const candidates = first.filter((row, at) => countValues(row) > 1 && !isGroupHeading(row, first[at + 1]));
   const header =
-    candidates.find(({ cells }) => cells.some((cell) => CONCLUSION.test(cell))) ??
+    candidates.find(({ cells }) => cells.some((cell) => CONCLUSION.test(cell)) && holdsNames(cells)) ??
     // A row such as "Version, 3" above the table is narrower than the rows below it.
     candidates.find((row, at) => candidates.slice(at + 1, at + 4).every((below) => reach(below) <= reach(row)));
   return header === undefined || header === rows.at(-1) ? -1 : rows.indexOf(header);
@@ -27,12 +27,11 @@ export function findHeader(rows: readonly MergedRow[]): number {
 
 /** Whether the header says that this is a decision table, with a `then` or a hit policy. */
 export function isMarked(names: readonly string[]): boolean {
-  return names.some((name) => CONCLUSION.test(name)) || readHitPolicy(names.find(Boolean) ?? "") !== undefined;
+  return names.some((name) => CONCLUSION.test(name)) || policyInTitle(names.find(Boolean) ?? "") !== undefined;
 }
 
 export function isGroupHeading(row: MergedRow, below: MergedRow | undefined): boolean {
-  if (below?.line !== row.line + 1 || below.cells.some((cell) => VALUE.test(cell) && !CONCLUSION.test(cell)))
-    return false;
+  if (below?.line !== row.line + 1 || !holdsNames(below.cells)) return false;
   if (row.cells.some((cell) => CONCLUSION.test(cell))) return false;
   const divides = row.spans.some(({ left, right }) => below.cells.slice(left + 1, right + 1).some(Boolean));
   return divides || (namesBothSides(row) && countValues(below) > countValues(row));
@@ -54,6 +53,10 @@ export function markConclusions(names: string[], heading: MergedRow): void {
 function namesBothSides({ cells }: MergedRow): boolean {
   if (cells.includes("CONDITION") && cells.includes("ACTION")) return false;
   return cells.some((cell) => CONDITIONS.test(cell)) && cells.some((cell) => CONCLUSIONS.test(cell));
+}
+
+function holdsNames(cells: readonly string[]): boolean {
+  return cells.every((cell) => !VALUE.test(cell) || CONCLUSION.test(cell));
 }
 
 function reach({ cells, spans }: MergedRow): number {

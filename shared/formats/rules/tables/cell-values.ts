@@ -10,6 +10,14 @@ import { NumberReader } from "../../text/numbers.ts";
 import { type Literal, literalOf } from "../literals.ts";
 import type { CellTest } from "./cell-tests.ts";
 
+/** 1,5 alone could be a list, but not after a comparison, in a range, or as 0,5 or 1,50. */
+export function showsDecimalComma(cell: string): boolean {
+  return (
+    cell.length < 100 &&
+    /(?:[<>≤≥]=? ?|\.\. ?)-?[\d.]+,(?:\d\d?|\d{4,})(?![\d,])|\d,\d\d? ?\.\.|^-?0,\d+$|^-?\d+,0\d?$/.test(cell)
+  );
+}
+
 export class TableValues {
   readonly #numbers: NumberReader;
   readonly #mark: "point" | "comma" | undefined;
@@ -27,9 +35,7 @@ export class TableValues {
         cells.some((cell: string): boolean => cell.length < 100 && spelling.test(cell)),
       );
     this.#delimiter = delimiter;
-    // 1,5 alone could be a list, but not after a comparison, in a range, or as 0,5 or 1,50.
-    if (shows(/(?:[<>≤≥]=? ?|\.\. ?)-?[\d.]+,(?:\d\d?|\d{4,})(?![\d,])|\d,\d\d? ?\.\.|^-?0,\d+$|^-?\d+,0\d?$/))
-      this.#mark = "comma";
+    if (rows.some(({ cells }) => cells.some(showsDecimalComma))) this.#mark = "comma";
     else if (delimiter !== ";" || shows(/(?<![\d.])(?:\d+\.(?:\d\d?|\d{4,})|0\.\d+)(?!\d|\.\d)/)) this.#mark = "point";
     const options: ReadOptions = { decimal: this.#mark };
     this.#numbers = new NumberReader(options, delimiter);

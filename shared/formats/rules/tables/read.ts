@@ -3,6 +3,8 @@ import { CellError, InputError, quote } from "../../input-error.ts";
 import type { InputWarning } from "../../options.ts";
 import { byLines, type CellRow, type Header, type Parser, type Row } from "../../rows.ts";
 import { CsvParser } from "../../tables/csv-parser.ts";
+import { cellName } from "../../workbook/references.ts";
+import { sheetOfFile, withLineBreaks } from "../../workbook/sheet-text.ts";
 import type { Listing } from "../listing.ts";
 import { CellExpressions } from "./cell-expressions.ts";
 import { isAnything } from "./cell-tests.ts";
@@ -33,15 +35,25 @@ function readGrid(text: string, listing: Listing): { header: Header; rows: CellR
   const onWarning = ({ code, line = 1 }: InputWarning): void => {
     if (code === "short-row") listing.report({ line, message: "this row has fewer cells than the header" });
   };
-  const parser: Parser = byLines(new CsvParser({ onWarning }, { wanted: new Set(), dropTotals: false }), undefined);
+  const isSheet = sheetOfFile(listing.options.file) !== undefined;
+  const parser: Parser = byLines(
+    new CsvParser({ onWarning, delimiter: isSheet ? "," : undefined }, { wanted: new Set(), dropTotals: false }),
+    undefined,
+  );
   try {
     const [header, ...rows]: Row[] = [...parser.push(text), ...parser.end()];
     if (rows.length === 0) listing.stop({ line: header?.line ?? 1, message: "the table has no rows below its header" });
-    return { header: header as Header, rows: rows as CellRow[] };
+    const grid = { header: header as Header, rows: rows as CellRow[] };
+    return isSheet ? withLineBreaks(grid) : grid;
   } catch (error: unknown) {
     if (!(error instanceof InputError)) throw error;
     return listing.stop({ line: error.line, message: error.problem });
   }
+}
+
+function placeOf({ options }: Listing, line: number, { attribute, index }: Column): string {
+  const cell = sheetOfFile(options.file) === undefined ? "" : `cell ${cellName({ row: line, column: index })}, `;
+  return `${cell}column ${quote(attribute)}`;
 }
 
 function guarded<Result>(listing: Listing, line: number, column: Column, read: () => Result): Result | undefined {
@@ -49,7 +61,7 @@ function guarded<Result>(listing: Listing, line: number, column: Column, read: (
     return read();
   } catch (error: unknown) {
     if (!(error instanceof CellError)) throw error;
-    listing.report({ line, code: "bad-cell", message: `column ${quote(column.attribute)}: ${error.message}` });
+    listing.report({ line, code: "bad-cell", message: `${placeOf(listing, line, column)}: ${error.message}` });
     return undefined;
   }
 }
@@ -60,7 +72,7 @@ function cellsOf({ line, cells }: CellRow, columns: readonly Column[], listing: 
     const text = cells[column.index] ?? "";
     if (isAnything(text)) return undefined;
     const warn = (code: string, message: string, hint: string): void =>
-      listing.warn({ line, code, message: `column ${quote(column.attribute)}: ${message}`, hint });
+      listing.warn({ line, code, message: `${placeOf(listing, line, column)}: ${message}`, hint });
     return { column, text, warn };
   });
 }
