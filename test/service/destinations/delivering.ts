@@ -63,7 +63,10 @@ export async function startDelivering({ rules = TICKS, names = ["ops"], settings
     },
     find: async (name = "ops") => findDestination(rig.service, await rig.active(), name),
     state: async (name = "ops") =>
-      describeDestination(rig.service, await world.find(name), (await rig.active()).rules, true),
+      describeDestination(rig.service, await world.find(name), (await rig.active()).rules, {
+        mayChange: true,
+        mayRead: true,
+      }),
     /** The numbers that were delivered, in order. */
     delivered: (subject: string, to = "ops") =>
       world.calls.filter((call) => call.subject === subject && call.to === to && call.attempt === OK).map(({ n }) => n),

@@ -156,6 +156,7 @@ describe("retries", () => {
       [1],
       1,
     ]);
+    expect((await world.state("healthy")).delivered).toBe(3);
     world.answer = () => OK;
     hanging[0]?.();
     await first;

@@ -7,7 +7,7 @@ import { atMost } from "../../batches/at-most.ts";
 import { sentAt } from "../../batches/delivery.ts";
 import { acknowledge, type Retry, retryLater } from "../../batches/retries.ts";
 import { FUNCTION_TIMEOUT_SECONDS } from "../../config.ts";
-import { type DeliveriesMessage, type RetryJob, readDeliveriesMessage } from "../../queue/messages.ts";
+import { type DeliveriesMessage, type Output, type RetryJob, readDeliveriesMessage } from "../../queue/messages.ts";
 import { describeFault } from "../../service.ts";
 import { purgeDestination, readStoredDestination } from "../../store/destinations/definitions.ts";
 import type { DestinationId } from "../../store/destinations/keys.ts";
@@ -19,11 +19,13 @@ import { keyOfDestination } from "../messages.ts";
 import { queueRun } from "../schedule.ts";
 import { isOfStack, stackSubscriptionsOf } from "../subscriptions.ts";
 import { Attempts, type DeliverWorker } from "./attempts.ts";
-import { takeOutputs } from "./first-attempt.ts";
+import { type SentTimes, takeOutputs } from "./first-attempt.ts";
 import { runRetries } from "./retry.ts";
 
-/** `opened` has the first attempts at each destination, or `undefined` for one that is deleted. */
-type Batch = { worker: DeliverWorker; remaining: () => number; opened: Map<string, Promise<Attempts | undefined>> };
+/** The first attempts at a destination, or `undefined` if it is deleted, and how many message groups are making them. */
+type Opened = { attempts: Promise<Attempts | undefined>; groups: number };
+
+type Batch = { worker: DeliverWorker; remaining: () => number; opened: Map<string, Opened> };
 
 /** A finished group waits this long for the rest of its batch. Then it is acknowledged alone, so that it can go on. */
 const SHARED_ACKNOWLEDGEMENT_MS: number = 20;
@@ -55,7 +57,6 @@ export async function deliverBatch(
       if (!isOver) await acknowledge(worker, finished.splice(0));
     }),
   );
-  await Promise.allSettled([...batch.opened.values()].map(async (opened) => (await opened)?.record()));
   return (await all).flat();
 }
 
@@ -70,9 +71,8 @@ async function runGroup(batch: Batch, records: SQSRecord[]): Promise<Retry[]> {
     const jobs = messages.filter((message) => message.type === "retry");
     const outputs = messages.flatMap((message) => (message.type === "outputs" ? message.outputs : []));
     if (jobs.length > 0) await runJobs(batch, id, jobs, since);
-    const attempts = outputs.length > 0 ? await openShared(batch, id, since) : undefined;
     const sent = { first: since, last: sentAt(records.at(-1) as SQSRecord, batch.worker.now()) };
-    if (attempts !== undefined) await takeOutputs(attempts, outputs, sent);
+    if (outputs.length > 0) await takeShared(batch, id, outputs, sent);
     return [];
   } catch (error) {
     const details = { tenant: id?.tenant, messageId: first.messageId, fault: describeFault(error) };
@@ -82,15 +82,22 @@ async function runGroup(batch: Batch, records: SQSRecord[]): Promise<Retry[]> {
   }
 }
 
-function openShared(
-  { worker, remaining, opened }: Batch,
-  id: DestinationId,
-  since: number,
-): Promise<Attempts | undefined> {
-  return cached(opened, keyOfDestination(id), async () => {
-    const found = await findDestination(worker, id, since);
+/** A destination's groups share one read of it, and one write of its state when the last of them ends. */
+async function takeShared(batch: Batch, id: DestinationId, outputs: Output[], sent: SentTimes): Promise<void> {
+  const { worker, remaining, opened } = batch;
+  const open = async (): Promise<Attempts | undefined> => {
+    const found = await findDestination(worker, id, sent.first);
     return found && new Attempts(worker, id, found, remaining);
-  });
+  };
+  const shared = cached(opened, keyOfDestination(id), () => ({ attempts: open(), groups: 0 }));
+  shared.groups++;
+  const attempts = await shared.attempts;
+  if (attempts === undefined) return;
+  try {
+    await takeOutputs(attempts, outputs, sent);
+  } finally {
+    if (--shared.groups === 0) await attempts.record();
+  }
 }
 
 /** Several jobs of one destination are one run. */
