@@ -87,20 +87,22 @@ export class JsonEvents {
     const inner = isEvent ? (fields.set ?? fields.payload) : undefined;
     const find = (path: Path): unknown =>
       findField(fields, path, follower, element) ?? (isRecord(inner) ? findField(inner, path, follower) : undefined);
-    const read = <Result>(path: Path, reader: (text: string) => Result): Result | undefined =>
-      guard.read(path.text, find(path), (value) => reader(asText(value).trim()));
-    if (subject !== undefined) result.subject ??= read(subject, readSubject);
+    if (subject !== undefined)
+      result.subject ??= guard.read(subject.text, find(subject), (value) => readSubject(asText(value)));
     if (time !== undefined && event.at == null) {
       const { times } = this.#context;
       this.#timeParts ??= this.#findTime(time, find, fields);
       const parts = this.#timeParts;
       event.at =
         parts !== undefined && parts.length > 1
-          ? guard.read(time.text, parts, () => times.read(joinTime(parts.map((part) => asText(find(part)).trim()))))
-          : read(time, (text) => readTime(text, times));
+          ? guard.read(time.text, parts, () => times.read(joinTime(parts.map((part) => asText(find(part))))))
+          : guard.read(time.text, find(time), (value) => readTime(asText(value), times));
     }
     if (id !== undefined && typeof event.id !== "string")
-      event.id = read(id, (text) => (element ? idOfElement(readId(text), element, id, follower) : readId(text)));
+      event.id = guard.read(id.text, find(id), (value) => {
+        const text = readId(asText(value));
+        return element ? idOfElement(text, element, id, follower) : text;
+      });
     if (expect !== undefined && this.#expected) {
       const value = guard.read(expect.text, find(expect), (found) => this.#readExpected(found));
       result.expected = value === undefined ? this.#expected : { ...this.#expected, value };
@@ -221,7 +223,7 @@ export class JsonEvents {
 function asText(value: unknown): string {
   if (value === undefined || value === null) return "";
   if (typeof value === "object") throw new CellError("expected text or a number, not an object or an array");
-  return String(value);
+  return String(value).trim();
 }
 
 function readExactSubject(value: unknown): string {

@@ -104,8 +104,13 @@ export class JsonParser implements Parser {
         else at = endOfPlainText(text, at) - 1;
       } else if (this.#mode === "escape") this.#mode = "string";
       else if (this.#mode === "comment") continue;
-      else if (character === '"') this.#mode = "string";
-      else if (character === "/") this.#mode = "comment";
+      else if (character === '"') {
+        // A string with no escape that ends in this chunk is passed over in one step.
+        const end = endOfPlainText(text, at);
+        const isClosed = text.charCodeAt(end) === 0x22;
+        if (!isClosed) this.#mode = "string";
+        at = isClosed ? end : end - 1;
+      } else if (character === "/") this.#mode = "comment";
       else if (character === "{") this.#depth++;
       else if (character === "}" && --this.#depth === 0) {
         this.#mode = "between";
