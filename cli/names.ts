@@ -18,7 +18,7 @@ export function checkSupposedNames({ set = [], unknown = [] }: SupposedNames, de
   for (const [name] of set) {
     if (!byField.has(name) && declarations.parameters?.some((parameter) => parameter.name === name))
       throw new UsageError(`${JSON.stringify(name)} is a parameter; give it with --parameter, not --set`);
-    knownName("attribute", name, [...byField.keys()]);
+    knownName("attribute", name, [...new Set([...byField.keys(), ...attributes])]);
   }
   for (const name of unknown) knownName("input", name, [...attributes]);
 }

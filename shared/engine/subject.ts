@@ -153,7 +153,7 @@ export class Subject {
   ask(goal: string, chosen?: AskOptions): Answer {
     const options = chosen ?? {};
     const { reader, goalSupport, goalCompiler } = this.#runtime;
-    const supposed = reader.read({ set: options.set, assert: options.assert });
+    const supposed = reader.read({ set: options.set, assert: options.assert }, true);
     return goalSupport.prove(
       goalCompiler,
       this.#runtime.goal(goal),

@@ -39,7 +39,8 @@ export class EventReader {
     this.#records = new RecordReader(schema, limits, this.#values);
   }
 
-  read(event: unknown): Input {
+  /** `isSupposed` says that it holds the suppositions of a goal, which are not a whole record. */
+  read(event: unknown, isSupposed: boolean = false): Input {
     if (!isRecord(event)) throw new EventError("event", "must be an object");
     if (isCollection(event)) throw collectionError(event, "event");
     for (const part in event) {
@@ -65,7 +66,7 @@ export class EventReader {
       assert: [],
     };
     const record = set ?? payload;
-    if (record != null) this.#records.read(record, set == null ? "payload" : "set", input);
+    if (record != null) this.#records.read(record, set == null ? "payload" : "set", input, isSupposed);
     let seconds = looksLikeSeconds(at) ? at : undefined;
     if (assert != null) {
       const facts = listOf(assert, "assert");

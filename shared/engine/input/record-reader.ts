@@ -34,6 +34,7 @@ export class RecordReader {
   readonly #wholeFeeds: Feed[] = [];
   readonly #facts: FactReader;
   readonly #views: ViewReader | undefined;
+  readonly #onlyViews: boolean;
   /** The parameters and tables whose names no declaration reads as a field. A `set` that has one is rejected. */
   readonly #shared: Relation[];
 
@@ -44,7 +45,8 @@ export class RecordReader {
     const viewed = schema.declared.filter(({ view }) => view !== undefined);
     this.#views = viewed.length === 0 ? undefined : new ViewReader(viewed, values);
     const owned: Relation[] = [];
-    for (const relation of readsOnlyViews(schema.declared) ? [] : schema.declared) {
+    this.#onlyViews = readsOnlyViews(schema.declared);
+    for (const relation of schema.declared) {
       if (!relation.input && (relation.starts !== undefined || relation.decided)) owned.push(relation);
       else if (relation.attribute && relation.view === undefined) this.#addAttribute(relation);
     }
@@ -70,7 +72,7 @@ export class RecordReader {
     if (!path.fields.includes(name)) add(name, "name", path.fields);
   }
 
-  read(record: unknown, part: Part, input: Input): void {
+  read(record: unknown, part: Part, input: Input, isSupposed: boolean): void {
     if (!isRecord(record)) throw new EventError(part, "must be an object");
     if (isCollection(record)) throw collectionError(record, part);
     const isSet = part === "set";
@@ -80,7 +82,7 @@ export class RecordReader {
       const given = record[field];
       if (typeof given === "object") checkNesting(given, this.#limits, 3);
       const feeds = this.#feeds.get(field);
-      if (feeds === undefined || given === undefined) continue;
+      if (feeds === undefined || given === undefined || (this.#onlyViews && !isSupposed)) continue;
       for (const feed of feeds) {
         const { relation, way, rivals } = feed;
         if (!(isSet || relation.input) || (rivals !== NO_RIVALS && hasAny(record, rivals))) continue;
@@ -91,7 +93,7 @@ export class RecordReader {
           this.#set(relation, given, part, field, !isSet, input);
       }
     }
-    this.#views?.read(record, part, input);
+    this.#views?.read(record, part, input, isSupposed);
     if (this.#wholeFeeds.length > 0 || !this.#facts.isEmpty) {
       follower ??= new PathFollower();
       this.#readWhole(record, part, follower, input);

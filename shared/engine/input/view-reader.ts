@@ -31,10 +31,14 @@ export class ViewReader {
     });
   }
 
-  read(record: Fields, part: Part, input: Input): void {
+  /** A supposition leaves alone the inputs that it lacks, and may give one by its name or by the text of its path. */
+  read(record: Fields, part: Part, input: Input, isSupposed: boolean): void {
     const identities = new Map<object, number>();
     for (const { relation, place, steps } of this.#inputs) {
-      const json = find(record, steps);
+      const name = isSupposed ? [relation.name, place].find((one) => Object.hasOwn(record, one)) : undefined;
+      if (isSupposed && name === undefined && find(record, steps) === undefined) continue;
+      const named = name !== undefined && !(name === steps[0] && steps.length > 1);
+      const json = !named ? find(record, steps) : relation.view === "list" ? [record[name]].flat() : record[name];
       let viewed: Value[];
       try {
         viewed = viewOf(json, relation.view as View, identities);

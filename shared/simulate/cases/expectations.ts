@@ -134,7 +134,9 @@ function matches(pattern: EmitPattern, { name, fields }: Emitted, zone: string |
   return (
     pattern.name === name &&
     pattern.tests.every(({ field, operator, value, isTime }) => {
-      const actual = Object.hasOwn(fields, field) ? fields[field] : undefined;
+      const given = Object.hasOwn(fields, field) ? fields[field] : undefined;
+      // A list, an object or null is compared as its JSON text.
+      const actual = typeof given === "object" ? JSON.stringify(given) : given;
       if (!isTime || actual === undefined) return compare(operator, actual, value);
       // A field that `iso` wrote is text, and a time without quotes matches it too.
       const comparable = typeof value === "number" ? (timeOfText(actual, zone) ?? actual) : actual;

@@ -223,3 +223,27 @@ test("a damaged file is read, or refused at one of its lines", () => {
   });
   fc.assert(property, { seed: 20240304, numRuns: Number(process.env.PONENS_FUZZ_RUNS ?? 2000) });
 });
+
+test("a goal asks for each input by its name, and an answer leaves the others open", async () => {
+  const all = [
+    AGE,
+    { fact: "user", path: "$.tier", operator: "equal", value: "gold" },
+    { fact: "tags", operator: "contains", value: "vip" },
+  ];
+  const path = scratch({ "a.json": json({ conditions: { adult: { all } }, rules: [USES] }) });
+  const ask = async (...sets: string[]) =>
+    JSON.parse(
+      (await ponens(["ask", path("a.json"), "--goal", "adult", "--json", ...sets.flatMap((one) => ["--set", one])]))
+        .stdout,
+    );
+  expect(await ask("age=20", "tags=vip")).toMatchObject({ status: "unknown", questions: [{ attribute: "user_tier" }] });
+  for (const name of ["user_tier", "user.tier"])
+    expect(await ask("age=20", "tags=vip", `${name}=gold`)).toMatchObject({ status: "proved" });
+});
+
+test("a case expects a nested param as its JSON text", async () => {
+  const cases = 'Adult:\n  - set: { age: 20 }\n    emits: admit(via = "[1,2]")\n';
+  const rule = { ...RULE, event: { type: "admit", params: { via: [1, 2] } } };
+  const path = scratch({ "a.json": json(rule), "a.cases.yaml": cases });
+  expect((await ponens(["test", path("a.json")])).stdout).toContain("1 passed, 0 failed");
+});
