@@ -28,6 +28,7 @@ export const BUILTINS: ReadonlyMap<string, Builtin> = new Map([
     (...values: (Value | undefined)[]): Value | undefined => values.find((value) => value !== undefined),
     { added: true, takesMissing: true },
   ),
+  define("missing()", [], undefined, "no value", (): undefined => undefined, { added: true }),
   define("subject()", [], "string", "this subject's name", (): undefined => undefined),
   define("now()", [], "number", "the subject's clock in epoch milliseconds", (): undefined => undefined),
 ]);

@@ -93,3 +93,13 @@ export function round(value: number, places: number = 0): number {
   const unit = `1e${-Math.max(-ALL_DIGITS, Math.min(places, ALL_DIGITS))}`;
   return exactly(value).toNearest(unit).toSignificantDigits(DIGITS).toNumber();
 }
+
+/** As `round`, but a half goes to the even digit, and a fraction of `places` is dropped. */
+export function roundEven(value: number, places: number = 0): number {
+  const unit = `1e${-Math.max(-ALL_DIGITS, Math.min(Math.trunc(places), ALL_DIGITS))}`;
+  return exactly(value).toNearest(unit, library().Exact.ROUND_HALF_EVEN).toNumber();
+}
+
+export function power(base: number, exponent: number): number {
+  return rounding(base).pow(exponent).toNumber();
+}

@@ -1,4 +1,4 @@
-export function loadDmnModdle(): { DmnModdle: new () => unknown };
+export function loadDmnModdle(): { DmnModdle: new (packages: Record<string, object>) => Moddle };
 export function loadLezerFeel(): typeof import("lezer-feel", { with: { "resolution-mode": "import" }});
 export function loadFflate(): typeof import("fflate");
 export function loadSaxen(): { Parser: new () => XmlParser; decode: Decode };
@@ -38,4 +38,20 @@ export type XmlParser = {
   write(xml: string): XmlParser;
   end(): Error | null;
   stop(): void;
+};
+
+export type ModdleProperty = { name: string; type: string; isAttr?: boolean; isMany?: boolean; isReference?: boolean };
+
+export type ModdleElement = {
+  $type: string;
+  $descriptor: { properties: ModdleProperty[]; propertiesByName: Record<string, ModdleProperty | undefined> };
+  $instanceOf(type: string): boolean;
+  get(property: string): unknown;
+  set(property: string, value: unknown): void;
+};
+
+/** The part of dmn-moddle that we use. The package has no types. */
+export type Moddle = {
+  getPackages(): { prefix: string; types: { name: string }[] }[];
+  create(type: string): ModdleElement;
 };

@@ -3,11 +3,11 @@ import { isWorkbookName } from "../workbook/sheet-text.ts";
 import { holdsJsonRules } from "./json-rules/detect.ts";
 
 /** A table is left out unless its name says so, since a CSV file or a workbook beside the rules is as likely their input. */
-const RULE_FILE: RegExp = /\.(?:rules|rul|horn|rules\.xls[xm])(?:\.gz)?$/i;
+const RULE_FILE: RegExp = /\.(?:rules|rul|horn|dmn|rules\.xls[xm])(?:\.gz)?$/i;
 
 const JSON_FILE: RegExp = /(?:\.rules)?\.json[cl]?$/i;
 
-export const NO_RULE_FILE: string = "has no .rules, .rul, .horn or .xlsx file, and no JSON file of rules";
+export const NO_RULE_FILE: string = "has no .rules, .rul, .horn, .dmn or .xlsx file, and no JSON file of rules";
 
 /** Workbooks are the rules of a folder that has no others. `startOf` gives the first bytes of a file. `skipped` are the workbooks that are not read. */
 export function pickRuleFiles(
@@ -19,10 +19,11 @@ export function pickRuleFiles(
   const visible = all
     .filter((name) => !/^(?:\.|~\$)/.test(name) && !(/\.gz$/i.test(name) && present.has(name.slice(0, -3))))
     .sort();
-  // A JSON file is left out once it has been converted into a `.rules` file of the same name.
+  // A JSON or DMN file is left out once it has been converted into a `.rules` file of the same name.
   const isJsonRules = (name: string): boolean =>
     JSON_FILE.test(name) && !present.has(name.replace(JSON_FILE, ".rules")) && holdsJsonRules(startOf(name));
-  const names = visible.filter((name) => RULE_FILE.test(name) || isJsonRules(name));
+  const isConverted = (name: string): boolean => /\.dmn$/i.test(name) && present.has(`${name.slice(0, -4)}.rules`);
+  const names = visible.filter((name) => (RULE_FILE.test(name) && !isConverted(name)) || isJsonRules(name));
   const workbooks = visible.filter((name) => isWorkbookName(name) && !RULE_FILE.test(name));
   return names.length > 0 ? { names, skipped: workbooks } : { names: workbooks, skipped: [] };
 }

@@ -6,6 +6,7 @@ import { quote } from "../input-error.ts";
 import { unifyLineEnds } from "../text/decode.ts";
 import { listSheetRules } from "../workbook/sheet-rules.ts";
 import { sheetOfFile } from "../workbook/sheet-text.ts";
+import { listDmnRules } from "./dmn/read.ts";
 import { listHornRules } from "./horn-rules.ts";
 import { listJsonRules } from "./json-rules/read.ts";
 import { Listing } from "./listing.ts";
@@ -25,6 +26,7 @@ export type RuleSources = { sources: GeneratedSource[]; warnings: Diagnostic[]; 
 const READERS: Record<Exclude<RuleFormat, "rules" | "json-rules-engine">, (text: string, listing: Listing) => void> = {
   rses: (text, listing) => listRsesRules(text, listing, listing.options.alone),
   horn: listHornRules,
+  dmn: listDmnRules,
   table: (text, listing) =>
     (sheetOfFile(listing.options.file) === undefined ? listTableRules : listSheetRules)(text, listing),
 };

@@ -4,7 +4,7 @@ import { findLayout, type Layout } from "../tables/csv-layout.ts";
 import { sheetOfFile } from "../workbook/sheet-text.ts";
 import { mayBeJsonRules } from "./json-rules/detect.ts";
 
-export const RULE_FORMATS = ["rules", "rses", "horn", "table", "json-rules-engine"] as const;
+export const RULE_FORMATS = ["rules", "rses", "horn", "table", "dmn", "json-rules-engine"] as const;
 
 export type RuleFormat = (typeof RULE_FORMATS)[number];
 
@@ -26,6 +26,8 @@ export function ruleOptionsOf(given: RuleOptions): RuleOptions {
 const SAMPLE_LINES: number = 100;
 const MAX_LINE_LENGTH: number = 2048;
 
+/** No other format is XML, so the DMN reader is the one to say what is wrong with any XML. */
+const XML: RegExp = /^\s*<(?:\?xml\s|!--|!DOCTYPE\s|(?:[\w.-]+:)?definitions[\s>])/;
 const STATEMENT: RegExp = new RegExp(`^(?:${STATEMENT_WORDS.join("|")})(?: +[^\\s,;|]|$)`);
 const SHARED_DATA: RegExp = /^(?:parameter +[^\s,;|:=]+ *(?:[:=]|in *\[)|table +[^\s,;|(]+ *\()/;
 /** Even with its first word misspelt, a rule must get the language's errors and not be taken for a table's row. */
@@ -41,6 +43,7 @@ export function tellRuleFormat(text: string, file: string = ""): RuleFormat {
   const extension: string | undefined = /\.(\w+)(?:\.gz)?$/i.exec(file)?.[1]?.toLowerCase();
   if (extension === "csv" || extension === "tsv" || sheetOfFile(file) !== undefined) return "table";
   if (extension === "horn") return "horn";
+  if (extension === "dmn" || XML.test(text)) return "dmn";
   const lines: string[] = firstLines(text);
   const [first = "", second = ""] = lines;
   if (mayBeJsonRules(text, first)) return "json-rules-engine";

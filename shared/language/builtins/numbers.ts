@@ -8,6 +8,9 @@ import { type Builtin, define, type Entry, typed } from "./define.ts";
 /** The mean radius, in metres. */
 const EARTH_RADIUS: number = 6_371_008.8;
 
+/** A power in decimal takes up to a tenth of a millisecond. */
+const POWER_STEPS: number = 200;
+
 function numeric(name: string, summary: string, compute: (value: number) => number): Entry {
   return define(`${name}(number)`, ["number"], "number", summary, compute);
 }
@@ -82,6 +85,19 @@ export const NUMBER_FUNCTIONS: readonly Entry[] = [
     round,
     inDecimal(decimal.round),
   ),
+  define(
+    "round_even(number, digits?)",
+    ["number", "number"],
+    "number",
+    "rounds; halves go to the even digit",
+    decimal.roundEven,
+    { added: true },
+  ),
+  define("power(base, exponent)", ["number", "number"], "number", "power, in the base's arithmetic", Math.pow, {
+    added: true,
+    steps: () => POWER_STEPS,
+    ...inDecimal(decimal.power),
+  }),
   numeric("sqrt", "square root", Math.sqrt),
   define("pow(base, exponent)", ["number", "number"], "number", "power", Math.pow),
   numeric("exp", "e to that power", Math.exp),

@@ -21,11 +21,41 @@ function join(pieces: Value[], separator: string): string | undefined {
   return length > MAX_TEXT_LENGTH ? undefined : pieces.join(separator);
 }
 
+function countCharacters(text: string): number {
+  let count = 0;
+  for (const _ of text) count++;
+  return count;
+}
+
+/** The offset in UTF-16 units that lies so many characters after `from`. */
+function advance(text: string, from: number, characters: number): number {
+  let offset = from;
+  for (let left = characters; left > 0 && offset < text.length; left--)
+    offset += (text.codePointAt(offset) as number) > 0xffff ? 2 : 1;
+  return offset;
+}
+
+function substr(text: string, position: number, length: number = text.length): string | undefined {
+  const [first, count] = [Math.trunc(position), countCharacters(text)];
+  if (first === 0 || Math.abs(first) > count || length < 0) return undefined;
+  const start = advance(text, 0, first > 0 ? first - 1 : count + first);
+  return text.slice(start, advance(text, start, Math.trunc(length)));
+}
+
 export const TEXT_FUNCTIONS: readonly Entry[] = [
   define("concat(value, …)", ["any"], "string", "joins values as text", (...values: Value[]): string | undefined =>
     join(values, ""),
   ),
   define("length(text)", ["string"], "number", "length in UTF-16 units", (text: string): number => text.length),
+  define("char_length(text)", ["string"], "number", "length in characters", countCharacters, { added: true }),
+  define(
+    "substr(text, position, length?)",
+    ["string", "number", "number"],
+    "string",
+    "characters from a position, counted from 1; negative counts from the end",
+    substr,
+    { added: true },
+  ),
   textual("lower", "in lower case", (text: string): string => text.toLowerCase()),
   textual("upper", "in upper case", (text: string): string => text.toUpperCase()),
   textual("trim", "without white space at either end", (text: string): string => text.trim()),
