@@ -36,9 +36,9 @@ export async function readRuleFiles(
   const files: Map<string, string> = new Map();
   for (const path of paths) {
     const { found, skipped } =
-      path !== "-" && (await isFolder(path)) ? await listRuleFiles(path) : { found: [path], skipped: [] };
+      path !== "-" && (await isFolder(path)) ? await listRuleFiles(path, named) : { found: [path], skipped: [] };
     for (const file of found) files.set(resolve(file), file);
-    for (const file of skipped.filter((each) => !named.has(resolve(each))))
+    for (const file of skipped)
       reportWarning({ code: "workbook-skipped", message: describeSkipped(file) }, flags, terminal);
   }
   const onWarning = (warning: InputWarning): void => reportWarning(warning, flags, terminal);
@@ -59,10 +59,14 @@ export async function readRuleFiles(
 const spellForRules: Spell = (option, value) =>
   option === "sheet" ? `--rules-sheet ${value}` : spellAsFlag(option, value);
 
-async function listRuleFiles(folder: string): Promise<{ found: string[]; skipped: string[] }> {
+async function listRuleFiles(
+  folder: string,
+  named: ReadonlySet<string>,
+): Promise<{ found: string[]; skipped: string[] }> {
   const { names, skipped } = pickRuleFiles(
     (await listFiles(folder, /./)).map((path) => basename(path)),
     (name) => readFileStart(join(folder, name)),
+    (name) => named.has(resolve(folder, name)),
   );
   if (names.length === 0) throw new PonensError("no-rules", `the folder ${folder} ${NO_RULE_FILE}`);
   return { found: names.map((name) => join(folder, name)), skipped: skipped.map((name) => join(folder, name)) };

@@ -27,13 +27,11 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
     Array.isArray(table) ? [] : resolve(typeof table === "string" ? table : table.file),
   );
   const inUse = new Set([...[rules].flat().map((path) => resolve(path)), ...dataPaths]);
-  const onSkipped = (workbook: string): void => {
-    if (!inUse.has(resolve(workbook)))
-      Validations.of(scope).addWarning("ponens-workbook-skipped", describeSkipped(workbook));
-  };
+  const onSkipped = (workbook: string): void =>
+    Validations.of(scope).addWarning("ponens-workbook-skipped", describeSkipped(workbook));
   const onWarning = (warning: Diagnostic): void =>
     Validations.of(scope).addWarning(`ponens-${warning.code}`, describeDiagnostic(warning));
-  const files: RuleFile[] = listRuleFiles([rules].flat(), onSkipped).flatMap((file) =>
+  const files: RuleFile[] = listRuleFiles([rules].flat(), inUse, onSkipped).flatMap((file) =>
     decodeRuleFile(readFileSync(file), {
       file,
       encoding,
@@ -68,13 +66,17 @@ export function createRulesLayer(scope: Construct, props: RuleBaseProps, limits:
   return { layer, digest, dataDigests: data.map((each) => [each.name, each.digest]) };
 }
 
-function listRuleFiles(paths: string[], onSkipped: (workbook: string) => void): string[] {
+function listRuleFiles(paths: string[], inUse: ReadonlySet<string>, onSkipped: (workbook: string) => void): string[] {
   if (paths.length === 0) throw new Error("rules: name at least one file or folder");
   const files: string[] = paths.flatMap((path: string): string[] => {
     const stats: Stats | undefined = statSync(path, { throwIfNoEntry: false });
     if (stats === undefined) throw new Error(`cannot read ${resolve(path)}: no such file or folder`);
     if (!stats.isDirectory()) return [path];
-    const { names, skipped } = pickRuleFiles(readdirSync(path), (name) => readFileStart(join(path, name)));
+    const { names, skipped } = pickRuleFiles(
+      readdirSync(path),
+      (name) => readFileStart(join(path, name)),
+      (name) => inUse.has(resolve(path, name)),
+    );
     if (names.length === 0) throw new Error(`the folder ${path} ${NO_RULE_FILE}`);
     for (const name of skipped) onSkipped(join(path, name));
     return names.map((name: string): string => join(path, name));

@@ -7,6 +7,7 @@ import { unpackBytes } from "../archives/unpack.ts";
 import { describePlace, InputError } from "../input-error.ts";
 import { type DecodeOptions, decodeText } from "../text/decode.ts";
 import { readRuleSheets, type SheetOptions } from "../workbook/rule-sheets.ts";
+import { isWorkbookName } from "../workbook/sheet-text.ts";
 
 export type RuleFileDecoding = DecodeOptions &
   SheetOptions & {
@@ -21,6 +22,9 @@ export function decodeRuleFile(bytes: Uint8Array, options: RuleFileDecoding = {}
   return reporting(file, () => {
     const content = unpackBytes(bytes, sourceBytes, "sourceBytes");
     if ("workbook" in content) return readRuleSheets(content.workbook, options, sourceBytes);
+    // A failed export leaves such a file, which would be a base with no rules.
+    if (content.text.length === 0 && isWorkbookName(file ?? ""))
+      throw new ArchiveError("this workbook is an empty file");
     return [{ file, text: decodeText(content.text, withDiagnostics(options)) }];
   });
 }

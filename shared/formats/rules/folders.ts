@@ -9,10 +9,14 @@ const JSON_FILE: RegExp = /(?:\.rules)?\.json[cl]?$/i;
 
 export const NO_RULE_FILE: string = "has no .rules, .rul, .horn, .dmn or .xlsx file, and no JSON file of rules";
 
-/** Workbooks are the rules of a folder that has no others. `startOf` gives the first bytes of a file. `skipped` are the workbooks that are not read. */
+/**
+ * Workbooks are the rules of a folder that has no others, and are otherwise `skipped`. Those that the caller has
+ * `named`, as data or as rules, are neither. `startOf` gives the first bytes of a file.
+ */
 export function pickRuleFiles(
   all: readonly string[],
   startOf: (name: string) => Uint8Array,
+  named: (name: string) => boolean = () => false,
 ): { names: string[]; skipped: string[] } {
   const present = new Set(all);
   // Editors keep their copies in hidden files, and Excel its locks in files named like ~$prices.xlsx.
@@ -24,7 +28,7 @@ export function pickRuleFiles(
     JSON_FILE.test(name) && !present.has(name.replace(JSON_FILE, ".rules")) && holdsJsonRules(startOf(name));
   const isConverted = (name: string): boolean => /\.dmn$/i.test(name) && present.has(`${name.slice(0, -4)}.rules`);
   const names = visible.filter((name) => (RULE_FILE.test(name) && !isConverted(name)) || isJsonRules(name));
-  const workbooks = visible.filter((name) => isWorkbookName(name) && !RULE_FILE.test(name));
+  const workbooks = visible.filter((name) => isWorkbookName(name) && !RULE_FILE.test(name) && !named(name));
   return names.length > 0 ? { names, skipped: workbooks } : { names: workbooks, skipped: [] };
 }
 

@@ -1,11 +1,12 @@
 /** Converts rule files of every format to `.rules` text. */
 import { CompileError, type Diagnostic, PonensError } from "../../core/errors.ts";
+import { groupBy } from "../../core/group-by.ts";
 import { DEFAULT_LIMITS, type Limits } from "../../core/limits.ts";
 import type { GeneratedSource, Source } from "../../language/syntax/sources.ts";
 import { quote } from "../input-error.ts";
 import { unifyLineEnds } from "../text/decode.ts";
 import { listSheetRules } from "../workbook/sheet-rules.ts";
-import { sheetOfFile } from "../workbook/sheet-text.ts";
+import { sheetOfFile, withoutSheet } from "../workbook/sheet-text.ts";
 import { listDmnRules } from "./dmn/read.ts";
 import { listHornRules } from "./horn-rules.ts";
 import { listJsonRules } from "./json-rules/read.ts";
@@ -124,13 +125,14 @@ function originsIn(text: string, listing: Listing): NonNullable<GeneratedSource[
   };
 }
 
+/** A sheet is known by its own name only where its workbook has other tables. */
 function prefixesOf(files: readonly Source[]): string[] {
-  const stems: string[] = files.map(({ file = "" }: Source): string =>
-    (sheetOfFile(file) ?? (file.split(/[\\/]/).at(-1) ?? "").replace(/\.\w+(?:\.gz)?$/i, "")).replace(
-      /[^\p{L}\p{N}]+/gu,
-      "_",
-    ),
-  );
+  const byWorkbook = groupBy(files, ({ file = "" }) => withoutSheet(file));
+  const stems: string[] = files.map(({ file = "" }) => {
+    const sheet = (byWorkbook.get(withoutSheet(file))?.length ?? 0) > 1 ? sheetOfFile(file) : undefined;
+    const name = sheet ?? (withoutSheet(file).split(/[\\/]/).at(-1) ?? "").replace(/\.\w+(?:\.gz)?$/i, "");
+    return name.replace(/[^\p{L}\p{N}]+/gu, "_");
+  });
   const distinct: boolean = !stems.includes("") && new Set(stems).size === stems.length;
   return stems.map((stem: string, index: number): string => (distinct ? `${stem}_` : `${stem || "file"}${index + 1}_`));
 }

@@ -27,6 +27,10 @@ export function* readWorkbookRows(
 ): Iterable<Row[]> {
   const workbook = openWorkbook(bytes);
   const sheet = chooseSheet(workbook, options, wanted);
+  if (workbook.from1904 && options.timeUnit === "excel") {
+    const problem = `this workbook counts days from 1904, but ${spellOption(options, "timeUnit", "excel")} counts from 1900`;
+    warn(options, "date-system", `${problem}; give the cells the format of a date instead`);
+  }
   const table = new SheetTable(workbook, sheet, options, wanted);
   let batch: Row[] = [];
   try {

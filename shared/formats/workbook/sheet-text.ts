@@ -29,6 +29,10 @@ export function sheetOfFile(file: string | undefined): string | undefined {
   return SHEET_FILE.exec(file ?? "")?.[1];
 }
 
+export function withoutSheet(file: string): string {
+  return sheetOfFile(file) === undefined ? file : file.slice(0, file.lastIndexOf("["));
+}
+
 export function withLineBreaks({ header, rows }: Grid): Grid {
   const restore = (cells: string[]): string[] => cells.map((cell) => cell.replaceAll(LINE_BREAK, "\n"));
   return {

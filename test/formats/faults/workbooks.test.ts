@@ -82,3 +82,24 @@ test("a file that unpacks beyond its limit is refused before any record is run",
   const { code, stdout, stderr } = await ponens(["run", path("hot.rules"), "--input", path("bomb.gz")]);
   expect([code, stdout, stderr]).toEqual([1, "", expect.stringContaining("unpacks to more than 500 times its size")]);
 });
+
+test("a run says which sheet of the rules it leaves out, and does not take its input for rules", async () => {
+  const path = scratch({
+    "fees.xlsx": workbook({ Sheet1: { rows: DISCOUNTS }, Old: { rows: DISCOUNTS, state: "hidden" } }),
+    "tax.xlsx": workbook({
+      Sheet1: {
+        rows: [
+          ["discount", "tax"],
+          [0.05, 1],
+        ],
+      },
+    }),
+    "orders.xlsx": sheet([
+      ["kind", "size"],
+      ["trade", 1],
+    ]),
+  });
+  const { stdout, stderr } = await ponens(["run", path(), "--input", path("orders.xlsx")]);
+  expect(stdout.trim().split(/\s*\n\s*/)).toEqual(["1", "+ discount = 0.05  (fees_row_2)", "+ tax = 1  (tax_row_2)"]);
+  expect(stderr).toContain('fees.xlsx[Sheet1]:1: sheet "Old" is hidden, and is not read');
+});

@@ -185,3 +185,7 @@ test.each([
 ])("the rules of a folder of %j are %j", (all, names, skipped) => {
   expect(pickRuleFiles(all)).toEqual({ names, skipped });
 });
+
+test("an empty file is no workbook", () => {
+  expect(problemsOf(new Uint8Array(0))).toEqual([expect.stringContaining("this workbook is an empty file")]);
+});

@@ -12,6 +12,7 @@ import { AwsSolutionsChecks } from "cdk-nag";
 import { describe, expect, test } from "vitest";
 import { Ponens, type PonensProps } from "../../../infra/index.ts";
 import { scratch } from "../../cli/ponens.ts";
+import { sheet } from "../../formats/workbooks/build.ts";
 import { addDestinations, addEverything, createApp, emptyHandlers, PLANT } from "./app.ts";
 
 function create(props: PonensProps = {}, context = {}) {
@@ -296,6 +297,17 @@ describe("synthesis stops at", () => {
   test("bad rules, with their place", () => {
     const rules = scratch({ "bad.rules": "input rpm\nrule slow: if rmp < 9 then slow" })("bad.rules");
     expect(() => create({ bases: [{ ...PLANT, rules }] })).toThrow(/bad\.rules:2:15.*rmp/);
+  });
+
+  test("a sheet that a workbook of rules lacks, or a bad cell in one that it has", () => {
+    const rules = scratch({
+      "fees.xlsx": sheet([
+        ["size", "fee"],
+        ["> 8O", 1],
+      ]),
+    })();
+    expect(() => create({ bases: [{ ...PLANT, rules, sheet: "Tax" }] })).toThrow('there is no sheet "Tax"');
+    expect(() => create({ bases: [{ ...PLANT, rules }] })).toThrow(/fees\.xlsx\[Data\]:2:1.*cell A2/);
   });
 
   test("an empty rule file", () => {
