@@ -50,8 +50,13 @@ function namesIn(expression: Expression): (string | undefined)[] {
 function asFormula(name: string, { body }: FunctionDefinition, general: Callable, scope: Scope): Callable {
   const { writer } = scope;
   const { parameters } = general;
+  // Another file of the base may have a function of the same name.
   const isTaken =
-    BUILTINS.has(name) || [...KEYWORDS, ...AGGREGATIONS].includes(name) || name === "previous" || name === "changed";
+    !writer.listing.options.alone ||
+    BUILTINS.has(name) ||
+    [...KEYWORDS, ...AGGREGATIONS].includes(name) ||
+    name === "previous" ||
+    name === "changed";
   const variables = parameters.map((each) => each.replaceAll(" ", "_"));
   if (
     body?.$type !== "dmn:LiteralExpression" ||

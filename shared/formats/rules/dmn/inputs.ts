@@ -3,6 +3,7 @@ import { EACH, printPath, type Step } from "../../../core/records/path.ts";
 import { printName, printSlotName, printValue } from "../../../language/print/term.ts";
 import { PLAIN_NAME } from "../../../language/syntax/words.ts";
 import { quote } from "../../input-error.ts";
+import { declaredIn } from "../tables/declared.ts";
 import { all, not } from "./conditions.ts";
 import { isDuration, readMoment } from "./feel/dates.ts";
 import { isNull } from "./feel/logic.ts";
@@ -12,6 +13,9 @@ import type { Writer } from "./writer.ts";
 import type { Text } from "./xml/elements.ts";
 
 type Declaration = { line: number; name: string; print(): string | undefined };
+
+/** Several models of one base may read the same input. A base is known by its list of `.rules` files. */
+const declaredByModels: WeakMap<object, Set<string>> = new WeakMap();
 
 function printType({ type }: Typing): string {
   if (type === undefined) return "";
@@ -58,7 +62,7 @@ export class Inputs {
     const known = this.#checked.get(key);
     if (known) return known;
     const input = name ?? given.attribute;
-    const target = writer.helper("allowed", input);
+    const target = writer.helper("allowed", writer.listing.options.prefix + input);
     const checked = writer.store(target, this.#types.restrict(given, allowed));
     writer.writeRule(`${target.name}_violated`, all([not(isNull(writer, given)), isNull(writer, checked)]), [
       `emit value_not_allowed(name = ${printValue(input)})`,
@@ -70,12 +74,18 @@ export class Inputs {
   /** To be called last, once the uses have shown which inputs are read, and their types. */
   declare(): void {
     const writer = this.#writer;
+    const { siblings = [] } = writer.listing.options;
+    const elsewhere = declaredByModels.get(siblings) ?? new Set<string>();
+    declaredByModels.set(siblings, elsewhere);
+    const isDeclared = (name: string, text: string): boolean =>
+      siblings.length > 0 && text.startsWith("input") && declaredIn(siblings).attributes.has(name);
     for (const { line, name, print } of this.#declarations) {
       writer.at({ line, owner: `input ${quote(name)}` }, () => {
         const text = print();
         if (text === undefined) return;
         writer.claim(name);
-        writer.listing.append({ line }, text);
+        if (!elsewhere.has(text) && !isDeclared(name, text)) writer.listing.append({ line }, text);
+        elsewhere.add(text);
       });
     }
   }

@@ -93,7 +93,7 @@ function readColumn(
   // In Camunda, a column's values are only suggestions for the editor.
   const limits = clause.inputValues?.text?.trim() && !writer.camunda ? [clause.inputValues] : [];
   const checked = inputs.check(value, limits);
-  const allowed = valueSetOf(clause.inputValues?.text?.trim() ? clause.inputValues : type.allowed.at(-1), types.scope);
+  const allowed = valueSetOf(limits[0] ?? type.allowed.at(-1), types.scope);
   const aliases = writer.camunda ? [inputVariable ?? "cellInput"] : [];
   const cells = entries.map((entry): InputEntry | undefined => {
     if (entry === undefined || isBlank(entry)) return undefined;

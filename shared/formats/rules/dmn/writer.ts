@@ -47,6 +47,7 @@ export class Writer {
   readonly #counts: Map<string, number> = new Map();
   readonly #helpers: Map<string, Scalar> = new Map();
   readonly #said: Set<string> = new Set();
+  readonly #parts: Set<string> = new Set();
   readonly #written: Set<string> = new Set();
   #hidden: string[] = [];
   #steps: number = 0;
@@ -110,7 +111,10 @@ export class Writer {
   }
 
   partOf({ name, output }: Target, part: string): Target {
-    return { name: `${name}.${part}`, output };
+    const whole = `${name}.${part}`;
+    if (!this.#parts.has(whole)) this.claim(whole);
+    this.#parts.add(whole);
+    return { name: whole, output };
   }
 
   /** To be called for each attribute that rules conclude. */

@@ -192,7 +192,6 @@ class Reader {
         return { kind: "range", bounds: [low, { operator: text.endsWith("]") ? "<=" : "<", limit: at(1) }] };
       }
       case "IfExpression":
-        if (children.length < 6) throw new FeelError(this.#lineAt(node.from), 'an "if" needs an "else" in FEEL');
         return { kind: "if", test: at(1), yes: at(3), no: at(5) };
       case "PathExpression":
         return { kind: "path", of: at(0), name: this.#nameOf(children[1] as Node) };
