@@ -136,3 +136,15 @@ it("a restored subject does not depend on the object that it was restored from",
   expect(() => subject.apply({ set: { go: true } })).toThrow(/facts/);
   expect(shown(subject.facts())).toEqual(["n(v = 1)"]);
 });
+
+it("a stored base that reads each record by itself, and its subject, go on from where they were", () => {
+  const rules = load(JSON.parse(fixture("artifact-with-record-inputs.json")));
+  const subject = rules.restoreSubject(JSON.parse(fixture("subject-with-record-inputs.json")));
+  expect(subject.apply({})).toMatchObject([{ added: [], removed: [], emitted: [] }]);
+  expect(subject.apply({ payload: { user: { tier: null }, total: "150", tags: ["vip"] } })).toMatchObject([
+    {
+      removed: [{ attribute: "preferred" }],
+      emitted: [{ name: "discount", fields: { via: ["sms"], user: { kind: "member" }, tier: null } }],
+    },
+  ]);
+});
