@@ -110,6 +110,8 @@ test.each([
   ['matches(s, "(?=a)")', "look-ahead"],
   ["abs(1, 2)", '"abs" with 2 arguments'],
   ["ns = [1]", "a list compared"],
+  ["very ".repeat(65), "more than 64 words"],
+  [`{${Array.from({ length: 257 }, (_, n) => `k${n}: 1`)}}`, "more than 256 named entries"],
   ["a +", "is not valid FEEL"],
   ["if p then 1", "it ends too soon"],
   ["nobody + 1", 'named "nobody"'],

@@ -14,6 +14,7 @@ import { bundleFunctions } from "../../../scripts/build/handlers.ts";
 import { MAX_RECEIVE_COUNT } from "../../../shared/service/config.ts";
 import { DUE_INDEX, LIST_INDEX } from "../../../shared/service/store/table.ts";
 import { connect, eventually, summarize } from "../../e2e/connect.ts";
+import { decision, input, model } from "../../formats/dmn/models.ts";
 import { addDestinations, addEverything, createApp } from "./app.ts";
 import { deploy } from "./deploy.ts";
 import { queueArnOf } from "./template.ts";
@@ -115,6 +116,16 @@ test("the bundles find the libraries of patterns and decimals beside them", asyn
   await acme.call("PUT", "/bases/codes", rules);
   await acme.call("POST", "/bases/codes/events?wait=true", { subject: "pump", set: { code: "E7" } });
   expect(await take(1)).toEqual(["pump +fault"]);
+});
+
+test("the api's bundle finds the libraries of DMN beside it", async () => {
+  await acme.call(
+    "PUT",
+    "/bases/prices",
+    model(input("net", "number"), decision("gross", "decimal(net * 1.1 ** 2, 2)")),
+  );
+  await acme.call("POST", "/bases/prices/events?wait=true", { subject: "cart", payload: { net: 10 } });
+  expect(await take(1)).toEqual(["cart +gross"]);
 });
 
 test("what IoT Core, EventBridge and the shared intake deliver reaches the base", async () => {

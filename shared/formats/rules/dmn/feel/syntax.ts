@@ -48,6 +48,9 @@ type Node = ReturnType<Parser["parse"]>["topNode"];
 type Chain = [Expression, ...(Expression | "and" | "or")[]];
 
 const MAX_DEPTH: number = 200;
+/** The parser takes quadratic time in the words of a name and in the entries of a context. */
+const MAX_WORDS: number = 64;
+const MAX_ENTRIES: number = 256;
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t", '"': '"', "'": "'", "\\": "\\" };
 const CONSTRUCTS: Readonly<Record<string, string>> = {
   ForExpression: 'a "for" loop',
@@ -88,6 +91,7 @@ class Reader {
     const parser = parsers.get(top) ?? loadLezerFeel().parser.configure({ top, strict: true });
     parsers.set(top, parser);
     const { text, masked } = this.#source;
+    this.#checkSize();
     try {
       return childrenOf(parser.parse(masked).topNode);
     } catch (error) {
@@ -246,6 +250,16 @@ class Reader {
       else high = middle;
     }
     return this.#source.line + low;
+  }
+
+  #checkSize(): void {
+    let [words, entries] = [0, 0];
+    for (const { 0: token, index } of this.#source.masked.matchAll(/[\w?\P{ASCII}]+|\S/gu)) {
+      words = /^(?:and|or|if|then|else|[^\w?\P{ASCII}])$/u.test(token) ? 0 : words + 1;
+      if (words > MAX_WORDS) throw new FeelError(this.#lineAt(index), `a name has more than ${MAX_WORDS} words`);
+      if (token === ":" && ++entries > MAX_ENTRIES)
+        throw new FeelError(this.#lineAt(index), `the expression has more than ${MAX_ENTRIES} named entries`);
+    }
   }
 
   #tooDeep(offset: number): FeelError {
