@@ -38,8 +38,7 @@ test("every case passes, from the model and from the rules that convert prints",
     const file = join(FOLDER, name, `${name}.dmn`);
     const converted = await ponens(["convert", file]);
     const bases = [compile(readFileSync(file), { file }), compile(converted.stdout, { format: "rules" })];
-    // Some of the kit's tables do leave gaps.
-    const warnings = check(readFileSync(file), { file }).filter(({ code }) => !/gap/.test(code));
+    const warnings = check(readFileSync(file), { file });
     expect.soft(warnings, name).toEqual([]);
     for (const each of named(
       readXml(readFileSync(join(FOLDER, name, `${name}-test-01.xml`), "utf8"), undefined),
