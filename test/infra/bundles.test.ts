@@ -16,7 +16,7 @@ const ALLOWED = [
   /^shared\/engine\/(?!explain\/|goals|backward\/prover)/,
   /^shared\/service\/(?!api\/|redrive)/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
-  /^shared\/language\/(builtins|print\/(program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
+  /^shared\/language\/(builtins|print\/(json|program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
   // What turns an artifact's rule into a plan, when a subject first needs it.
   /^shared\/language\/(aggregates|dependencies|internal|reads|shared-data)\.ts$/,
   /^shared\/language\/(aggregates|builtins)\//,
