@@ -7,7 +7,8 @@ import type { Load } from "../parts/use-load.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
 import { Editor, type Target } from "./editor.tsx";
 import { EditorTools } from "./editor-tools.tsx";
-import { OpenRules } from "./open-rules.tsx";
+import { HitPolicyChoice } from "./files/hit-policy-choice.tsx";
+import { OpenRules } from "./files/open-rules.tsx";
 import { Problems } from "./problems.tsx";
 
 /** The draft's files, one at a time in the editor, with the problems of all of them. */
@@ -57,6 +58,7 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
           </select>
         )}
         <EditorTools key={index} text={text} onChange={change} onGoTo={(offset) => setTarget({ offset })} />
+        <HitPolicyChoice />
         <OpenRules />
       </div>
       <Editor

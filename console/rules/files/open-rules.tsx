@@ -1,12 +1,12 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { RuleFile } from "../../client/types.ts";
-import { inWorker } from "../engine/in-worker.ts";
-import type { OpenedFile } from "../engine/open-files.ts";
-import { FileButton } from "../parts/file-button.tsx";
-import { Failure, Notice } from "../parts/states.tsx";
-import { useTask } from "../parts/use-task.ts";
-import { useWorkspace } from "../shell/workspace.ts";
+import type { RuleFile } from "../../../client/types.ts";
+import { inWorker } from "../../engine/in-worker.ts";
+import type { OpenedFile } from "../../engine/open-files.ts";
+import { FileButton } from "../../parts/file-button.tsx";
+import { Failure, Notice } from "../../parts/states.tsx";
+import { useTask } from "../../parts/use-task.ts";
+import { useWorkspace } from "../../shell/workspace.ts";
 
 /** Replaces the draft's files with those that the user chooses, and asks first if that would lose edits. */
 export function OpenRules(): JSX.Element {

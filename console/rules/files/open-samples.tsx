@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
-import { inWorker } from "../engine/in-worker.ts";
-import type { OpenedFile, OpenedSamples } from "../engine/open-files.ts";
-import { FileButton } from "../parts/file-button.tsx";
-import { Failure, Notice } from "../parts/states.tsx";
-import { useTask } from "../parts/use-task.ts";
-import { useWorkspace } from "../shell/workspace.ts";
+import { inWorker } from "../../engine/in-worker.ts";
+import type { OpenedFile, OpenedSamples } from "../../engine/open-files.ts";
+import { FileButton } from "../../parts/file-button.tsx";
+import { Failure, Notice } from "../../parts/states.tsx";
+import { useTask } from "../../parts/use-task.ts";
+import { useWorkspace } from "../../shell/workspace.ts";
 
 /** Fills the field of sample events from a file, or from one sheet of a workbook. */
 export function OpenSamples(): JSX.Element {
