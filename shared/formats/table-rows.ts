@@ -5,10 +5,11 @@ import { isRecord } from "../core/json.ts";
 import { overLimit } from "../core/limits.ts";
 import { PathFollower } from "../core/records/follow.ts";
 import { fieldPath, parseValuePath } from "../core/records/path.ts";
-import { composed, isNoReading, looseName } from "../core/records/spellings.ts";
+import { composed, looseName, MISSING } from "../core/records/spellings.ts";
 import { toTime } from "../core/time.ts";
 import type { Value } from "../core/value.ts";
 import type { Table } from "../engine/data/table.ts";
+import { feedsOf } from "../engine/input/feeds.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Slot } from "../language/program.ts";
 import { describePlace, InputError, quote, quoteList } from "./input-error.ts";
@@ -20,7 +21,7 @@ import type { Bytes } from "./source.ts";
 import { type Column, columnLike, timeLabel } from "./tables/columns.ts";
 import { type Converter, convertRows } from "./tables/look-ahead.ts";
 import { adviseIfData, type ColumnKinds } from "./tables/units.ts";
-import { type CellType, readCell } from "./text/cells.ts";
+import { type CellType, readCell, timeCellReader } from "./text/cells.ts";
 import { missingTest } from "./text/missing.ts";
 import { NumberReader } from "./text/numbers.ts";
 import { TimeReader } from "./text/times.ts";
@@ -28,7 +29,12 @@ import { TimeReader } from "./text/times.ts";
 /** A row's values in declared order, which the table has yet to check. */
 type ReadRow = { line: number; values: unknown[] };
 
-type Reading = { table: Table; zone: string | undefined; options: ReadOptions };
+type Reading = {
+  table: Table;
+  zone: string | undefined;
+  options: ReadOptions;
+  isTested: (slot: Slot, text: string) => boolean;
+};
 
 type ReadText = (text: string, stored?: number) => Value | undefined;
 
@@ -48,7 +54,8 @@ export async function readTableRows(
   given: ReadOptions = {},
 ): Promise<Table> {
   const options = resolveOptions({ ...given, tableName: name, onBadRecord: undefined });
-  const reading: Reading = { table: rules.table(name), zone: rules.declarations.zone, options };
+  const isTested = (slot: Slot, text: string): boolean => feedsOf(rules.program).constants.has(name, slot.name, text);
+  const reading: Reading = { table: rules.table(name), zone: rules.declarations.zone, options, isTested };
   const wanted = new Set(reading.table.slots.flatMap(namesOf).map(looseName));
   const start = (header: Header | undefined): Converter<ReadRow> =>
     header === undefined ? objectRows(reading) : cellRows(header, reading);
@@ -89,15 +96,15 @@ function namesOf({ name, from }: Slot): string[] {
   return from === undefined ? [name] : [from, name];
 }
 
-function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Reading, label?: string): ReadText {
+function textReader(slot: Slot, numbers: NumberReader, { zone, options, isTested }: Reading, label?: string): ReadText {
   const isMissing = missingTest(options);
   if (slot.time) {
     const times = new TimeReader(options, zone, label);
-    return (text) => {
-      if (text === "" || isNoReading(text) || isMissing?.(text)) return undefined;
-      // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
-      return options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(text) ? toTime(text, zone) : times.read(text);
-    };
+    return timeCellReader(
+      options,
+      (text) => times.read(text),
+      (count) => toTime(count, zone),
+    );
   }
   // Where there must be a value, "NA" is one: it is Namibia's code.
   if (slot.type === "string" && !slot.optional) return (text) => (text === "" ? undefined : composed(text));
@@ -107,7 +114,11 @@ function textReader(slot: Slot, numbers: NumberReader, { zone, options }: Readin
     warned = true;
   };
   const type: CellType = { type: slot.type, onMissing, isMissing };
-  return (text, stored) => readCell(text, type, numbers, stored);
+  // The rules are looked at only for a cell that would be missing, since a stored base loads them on demand.
+  return (text, stored) =>
+    slot.type !== "number" && (MISSING.has(text) || isMissing?.(text)) && isTested(slot, text)
+      ? text
+      : readCell(text, type, numbers, stored);
 }
 
 function columnOf(slot: Slot, header: Header, { table, options }: Reading): Column | undefined {
@@ -172,7 +183,7 @@ function objectRows(reading: Reading): Converter<ReadRow> {
       if (given === undefined) given = fieldLike(fields, namesOf(slot));
       const mayBeMissing = slot.optional || slot.type !== "string";
       if (mayBeMissing && (typeof given === "string" || typeof given === "number") && isMissing?.(given))
-        return undefined;
+        return typeof given === "string" && reading.isTested(slot, given) ? given : undefined;
       if (slot.time && typeof given === "number") given = String(given);
       if (typeof given !== "string") return given;
       return (slot.type ?? "string") === "string" ? composed(given) : guard.read(path.text, given.trim(), read);

@@ -3,7 +3,8 @@ import { groupBy } from "../../core/group-by.ts";
 import { fieldPath, type Path, parseValuePath, readsWholeRecord } from "../../core/records/path.ts";
 import { looseName } from "../../core/records/spellings.ts";
 import type { Value, ValueType } from "../../core/value.ts";
-import type { Condition, Declarations, Expression, Program, Slot } from "../../language/program.ts";
+import type { Declarations, Program, Slot } from "../../language/program.ts";
+import { Constants } from "./constants.ts";
 import { factPathsOf } from "./fact-paths.ts";
 import { readsOnlyViews } from "./view-reader.ts";
 
@@ -39,6 +40,7 @@ export type Feeds = {
   concluded: ReadonlySet<string>;
   /** The machines, decisions, parameters and tables. A field that happens to have the name of one does not set it. */
   owned: ReadonlySet<string>;
+  constants: Constants;
 };
 
 const cache: WeakMap<Declarations, Feeds> = new WeakMap();
@@ -56,7 +58,7 @@ export function isRead(field: string, { byField, starts }: Feeds): boolean {
 }
 
 function collectFeeds(declarations: Declarations | Program): Feeds {
-  const used: Map<string, Set<Value>> = "rules" in declarations ? constantsByAttribute(declarations) : new Map();
+  const used = new Constants("rules" in declarations ? declarations.rules : []);
   const byField = new Map<string, Feed>();
   const starts = new Map<string, boolean>();
   const needs: Need[] = [];
@@ -105,7 +107,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     if (!input && onlyViews) continue;
     const path = from === undefined && !name.includes(".") ? fieldPath(name) : parseValuePath(from ?? name);
     const paths = withColumn(path);
-    const constants = [...values, ...(used.get(name) ?? [])];
+    const constants = [...values, ...used.textsOf(name)];
     for (const { text } of paths) add(text, attribute, constants, !input);
     if (attribute.view !== undefined) for (const { text } of paths) (byField.get(text) as Feed).isViewed = true;
     else if (from !== undefined) {
@@ -125,7 +127,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     }
     for (const { slot, path } of slots) {
       const paths = withColumn(path);
-      for (const { text } of paths) add(text, slot, [], false);
+      for (const { text } of paths) add(text, slot, used.textsOf(fact.name, slot.name), false);
       needs.push(needOf(`${fact.name}.${slot.name}`, paths, slot.optional));
     }
   }
@@ -144,36 +146,10 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     attributes,
     concluded,
     owned,
+    constants: used,
   };
 }
 
 function needOf(name: string, paths: Path[], optional: true | undefined): Need {
   return { name, fields: paths.map(({ text }) => text), paths, optional };
-}
-
-function constantsByAttribute({ rules }: Program): Map<string, Set<Value>> {
-  const constants: Map<string, Set<Value>> = new Map();
-
-  function add(attribute: string, other: Expression): void {
-    if (other.kind === "value")
-      constants.set(attribute, (constants.get(attribute) ?? new Set<Value>()).add(other.value));
-  }
-
-  function visit(condition: Condition): void {
-    if (condition.kind === "and" || condition.kind === "or") condition.conditions.forEach(visit);
-    else if (condition.kind === "not" || condition.kind === "for") visit(condition.condition);
-    else if (condition.kind === "compare") {
-      if (condition.left.kind === "attribute") add(condition.left.name, condition.right);
-      if (condition.right.kind === "attribute") add(condition.right.name, condition.left);
-    } else if (condition.kind === "in" && condition.left.kind === "attribute") {
-      for (const option of condition.options) add(condition.left.name, option);
-    }
-  }
-
-  for (const rule of rules) {
-    rule.conditions.forEach(visit);
-    if (rule.kind === "act") continue;
-    for (const { relation, values } of rule.conclusions) for (const value of values) add(relation, value);
-  }
-  return constants;
 }

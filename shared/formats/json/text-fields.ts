@@ -46,21 +46,29 @@ function indexOf(declarations: Declarations): Index {
   if (cached !== undefined) return cached;
   const index: Index = { strings: new Set(), texts: new Map() };
   const untyped: string[] = [];
-  for (const { field, type, time, texts } of feedsOf(declarations).byField.values()) {
+  const { byField, constants } = feedsOf(declarations);
+  const addTexts = (name: string, texts: Set<string>): void => {
+    if (texts.size > 0) index.texts.set(name, [...(index.texts.get(name) ?? []), texts]);
+  };
+  for (const { field, type, time, texts } of byField.values()) {
     for (const name of lastNames(parseValuePath(field))) {
       if (type === "string" && !time) index.strings.add(name);
       else if (type !== "number") untyped.push(name);
-      if (texts.size > 0) index.texts.set(name, [...(index.texts.get(name) ?? []), texts]);
+      addTexts(name, texts);
     }
   }
   for (const fact of declarations.facts) {
     const { array, slots = [] } = factPathsOf(fact) ?? {};
     for (const { slot, path } of slots) {
-      if (slot.type !== "string" || slot.time) continue;
-      for (const name of [...lastNames(path), ...(array && slots.length === 1 ? lastNames(array) : [])])
-        index.strings.add(name);
+      for (const name of [...lastNames(path), ...(array && slots.length === 1 ? lastNames(array) : [])]) {
+        if (slot.type === "string" && !slot.time) index.strings.add(name);
+        addTexts(name, new Set(constants.textsOf(fact.name, slot.name)));
+      }
     }
-    for (const { name, type } of fact.slots) if (type === "string") index.strings.add(looseName(name));
+    for (const { name, type } of fact.slots) {
+      if (type === "string") index.strings.add(looseName(name));
+      addTexts(looseName(name), new Set(constants.textsOf(fact.name, name)));
+    }
   }
   // Text is converted for a number input of the same name, but it would stay text for an input with no type.
   for (const name of untyped) index.strings.delete(name);

@@ -2,7 +2,7 @@
 
 import { groupBy } from "../../core/group-by.ts";
 import { setField } from "../../core/json.ts";
-import { composed, isNoReading, looseName } from "../../core/records/spellings.ts";
+import { composed, looseName } from "../../core/records/spellings.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
 import type { Feed, Feeds, Need } from "../../engine/input/feeds.ts";
@@ -22,7 +22,7 @@ import {
 import { InputError, quote, quoteList } from "../input-error.ts";
 import { spellOption, warn } from "../options.ts";
 import type { CellRow, Header } from "../rows.ts";
-import { type CellType, readCell } from "../text/cells.ts";
+import { type CellType, readCell, timeCellReader } from "../text/cells.ts";
 import { missingTest } from "../text/missing.ts";
 import { NumberReader } from "../text/numbers.ts";
 import { findParts, joinTime, warnOfOtherPart } from "../text/split-times.ts";
@@ -123,13 +123,12 @@ function cellReaders(
     const { name } = column;
     if (feed?.time) {
       const times = new TimeReader(options, zone, timeLabel(header, column));
-      return (cell) => {
-        if (cell === "" || isNoReading(cell) || isMissing?.(cell)) return undefined;
-        // Such a count is in seconds, as it is in JSON. The reader of record times would take it for milliseconds.
-        if (options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(cell)) return cell;
-        // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
-        return formatTime(times.read(cell));
-      };
+      // It is passed on as text, because a time near 1970 in milliseconds would be taken for seconds.
+      return timeCellReader(
+        options,
+        (cell) => formatTime(times.read(cell)),
+        (count) => count,
+      );
     }
     const type: CellType = {
       type: feed?.type,

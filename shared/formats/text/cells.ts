@@ -2,7 +2,8 @@
 import { composed, isNoReading, MISSING, spelledBoolean } from "../../core/records/spellings.ts";
 import type { Value, ValueType } from "../../core/value.ts";
 import { CellError, quote } from "../input-error.ts";
-import type { MissingTest } from "./missing.ts";
+import type { ReadOptions } from "../options.ts";
+import { type MissingTest, missingTest } from "./missing.ts";
 import type { NumberReader } from "./numbers.ts";
 
 export type CellType = {
@@ -40,6 +41,22 @@ export function readCell(cell: string, column: CellType, numbers: NumberReader, 
   // A number whose format makes a code of it, such as 007, is text.
   if (stored !== undefined) return text === String(stored) ? stored : text;
   return numbers.readIfNumber(text) ?? readTrueOrFalse(text) ?? text;
+}
+
+/**
+ * For an input or a slot of the type `time`. A small count is in seconds, as it is in JSON, and goes to `readSeconds`.
+ * The reader of record times would take it for milliseconds.
+ */
+export function timeCellReader(
+  options: ReadOptions,
+  read: (cell: string) => Value,
+  readSeconds: (count: string) => Value | undefined,
+): (cell: string) => Value | undefined {
+  const isMissing = missingTest(options);
+  return (cell) => {
+    if (cell === "" || isNoReading(cell) || isMissing?.(cell)) return undefined;
+    return options.timeUnit === undefined && /^(?:-\d+|\d{6,9})$/.test(cell) ? readSeconds(cell) : read(cell);
+  };
 }
 
 export function readBoolean(cell: string): boolean {
