@@ -1,16 +1,15 @@
 /** Compiles the rule base that `RULES` and the flags describe. */
 import { type CompileOptions, compile } from "../shared/compile.ts";
+import type { Diagnostic } from "../shared/core/errors.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
-import { describePlace } from "../shared/formats/input-error.ts";
 import { ruleOptionsOf } from "../shared/formats/rules/rule-format.ts";
-import { sheetOfFile, takeWarnings } from "../shared/formats/workbook/sheet-text.ts";
 import { readGoal } from "../shared/language/goal.ts";
 import { withSources } from "./errors.ts";
 import type { DataFlags } from "./flags/data.ts";
 import type { JsonFlag } from "./flags/flags.ts";
 import { type LimitFlags, limitsOf, type PartitionFlags, partitionOf, type RuleFlags } from "./flags/rules.ts";
 import type { Terminal } from "./output/terminal.ts";
-import { reportWarning } from "./records/input.ts";
+import { reportDiagnostic } from "./records/input.ts";
 import { readRuleFiles, type TextFile } from "./rule-files.ts";
 import { type SharedDataFlags, warnOfMissingData, withSharedData } from "./shared-data.ts";
 
@@ -19,12 +18,11 @@ export type CompileFlags = JsonFlag & RuleFlags & PartitionFlags & LimitFlags & 
 export async function loadRules(paths: string[], flags: CompileFlags, terminal: Terminal): Promise<RuleBase> {
   const options: CompileOptions = { ...ruleOptionsOf(flags), partition: partitionOf(flags), limits: limitsOf(flags) };
   const files: TextFile[] = await readRuleFiles(paths, flags, terminal);
-  // The other warnings about rules are for `check`. These say which parts of a workbook are in the base.
-  for (const { file, text } of files.filter(({ file }) => sheetOfFile(file) !== undefined)) {
-    for (const { code, line, message } of takeWarnings(text).warnings)
-      reportWarning({ code, line, message: `${describePlace(file, line)}${message}` }, flags, terminal);
-  }
-  return withSources(files, (): RuleBase => compile(files, { ...options, approximate: flags.approximate }));
+  const onReadWarning = (warning: Diagnostic): void => reportDiagnostic(warning, flags, terminal);
+  return withSources(
+    files,
+    (): RuleBase => compile(files, { ...options, approximate: flags.approximate, onReadWarning }),
+  );
 }
 
 /** For a command that runs the rules. */

@@ -33,6 +33,8 @@ export type CompileOptions = RunOptions &
     partition?: PartitionOptions;
     /** Called with each warning that `check` would give. */
     onWarning?: (warning: Diagnostic) => void;
+    /** Called only with the warnings about how a file was read, such as a row that was left out. They cost no search. */
+    onReadWarning?: (warning: Diagnostic) => void;
   };
 
 const RUN_OPTIONS: readonly (keyof RunOptions)[] = ["functions", "limits", "approximate", "parameters", "tables"];
@@ -43,6 +45,7 @@ const OPTIONS: readonly (keyof CompileOptions)[] = [
   "partition",
   ...RUN_OPTIONS,
   "onWarning",
+  "onReadWarning",
 ];
 
 function filesOf(
@@ -80,6 +83,8 @@ function read(source: RuleSource, options: CompileOptions): { program: Program; 
   const guesses: Diagnostic[] = [];
   const files = filesOf(source, options, limits, (warning) => guesses.push(warning));
   const converted = toRulesSources(files, { ...ruleOptionsOf(options), limits });
+  // They come first, because a cell that was read as text may be the cause of an error below.
+  for (const warning of [...guesses, ...converted.warnings]) options.onReadWarning?.(warning);
   const checked = checkProgram(converted.sources, { hostFunctions: Object.keys(options.functions ?? {}), limits });
   return {
     program: checked.program,

@@ -1,5 +1,4 @@
 import { type Command, Option } from "commander";
-import { describeDiagnostic } from "../../shared/core/errors.ts";
 import type { Limits } from "../../shared/core/limits.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import { type RuleSources, toRulesSources } from "../../shared/formats/rules/rule-files.ts";
@@ -15,7 +14,7 @@ import { addCommand, type JsonFlag } from "../flags/flags.ts";
 import { addLimitFlags, addRuleFlags, type LimitFlags, limitsOf, type RuleFlags } from "../flags/rules.ts";
 import { addSheetFlag } from "../flags/sheet.ts";
 import type { Terminal } from "../output/terminal.ts";
-import { reportWarning } from "../records/input.ts";
+import { reportDiagnostic, reportWarning } from "../records/input.ts";
 import { readRuleFiles, type TextFile } from "../rule-files.ts";
 
 type Flags = JsonFlag & RuleFlags & LimitFlags & { to: "rules" | "neurules" };
@@ -45,8 +44,7 @@ async function convert(paths: string[], flags: Flags, terminal: Terminal): Promi
     (): RuleSources => toRulesSources(files, { ...ruleOptionsOf(flags), limits }),
   );
   const read: Program = withSources(files, (): Program => readProgram(sources, { limits }));
-  for (const warning of warnings)
-    reportWarning({ code: warning.code, message: describeDiagnostic(warning) }, flags, terminal);
+  for (const warning of warnings) reportDiagnostic(warning, flags, terminal);
   const written: Program = flags.to === "neurules" ? toNeurules(read) : read;
   // A single file is written as converted, which keeps its comments. Several files are printed as one base, because
   // each may start a ruleset.

@@ -1,7 +1,7 @@
 /** Streams the records of `--input`. */
 
 import { createReadStream } from "node:fs";
-import { PonensError } from "../../shared/core/errors.ts";
+import { type Diagnostic, describeDiagnostic, PonensError } from "../../shared/core/errors.ts";
 import type { Notice } from "../../shared/engine/types.ts";
 import { type ReadEvent, readEvents } from "../../shared/formats/events.ts";
 import type { InputError } from "../../shared/formats/input-error.ts";
@@ -113,6 +113,11 @@ export function reportBadRecord(
 export function reportWarning(warning: InputWarning, { json }: JsonFlag, terminal: Terminal): void {
   if (json) terminal.note(JSON.stringify({ warning }));
   else terminal.note(`warning: ${warning.message}`, "yellow");
+}
+
+/** Reports a warning about a rule file in one line, as those about data are. */
+export function reportDiagnostic(warning: Diagnostic, flags: JsonFlag, terminal: Terminal): void {
+  reportWarning({ code: warning.code, line: warning.line, message: describeDiagnostic(warning) }, flags, terminal);
 }
 
 export function readerOptions(path: string, flags: ReadSettings & JsonFlag, terminal: Terminal): ReadOptions {

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { type Emulators, startEmulators } from "../../infra/local/emulators.ts";
+import { compile } from "../../shared/compile.ts";
 import { DEFAULT_LIMITS } from "../../shared/core/limits.ts";
 import { publishRules } from "../../shared/service/api/publish.ts";
 import { BaseCache } from "../../shared/service/store/bases.ts";
@@ -97,4 +98,24 @@ describe("a container's cache of bases", () => {
     await rulesOf("c");
     expect(await rulesOf("b")).not.toBe(first);
   });
+});
+
+test("a version that holds a workbook's sheet opens, and its text still compiles to the same rules", async () => {
+  await writeItems(table, readFixture(new URL("fixtures/sheet-version-format-1.json", import.meta.url)).map(put));
+  const name = { tenant: "sheets", base: "fees" };
+  const id = { ...name, generation: (await readPointer(table, name))?.generation ?? "" };
+  const [{ hitPolicy }] = (await listVersions(table, id, { limit: 1 })).entries;
+  const warnings = [];
+  const again = compile(await readSource(table, { ...id, version: 1 }), {
+    hitPolicy,
+    onReadWarning: ({ code }) => warnings.push(code),
+  });
+  expect(warnings).toEqual(["sheet-skipped"]);
+  for (const rules of [(await new BaseCache(table).active(name))?.rules, again]) {
+    const [{ added }] = rules.createSubject("s").apply({ set: { kind: "staff", size: 9 } });
+    expect(Object.fromEntries(added.map(({ attribute, value }) => [attribute, value]))).toEqual({
+      fee: 2,
+      label: "first\nline",
+    });
+  }
 });

@@ -101,5 +101,5 @@ test("a run says which sheet of the rules it leaves out, and does not take its i
   });
   const { stdout, stderr } = await ponens(["run", path(), "--input", path("orders.xlsx")]);
   expect(stdout.trim().split(/\s*\n\s*/)).toEqual(["1", "+ discount = 0.05  (fees_row_2)", "+ tax = 1  (tax_row_2)"]);
-  expect(stderr).toContain('fees.xlsx[Sheet1]:1: sheet "Old" is hidden, and is not read');
+  expect(stderr).toContain('fees.xlsx[Sheet1]:1:1 sheet "Old" is hidden, and is not read');
 });

@@ -70,6 +70,25 @@ test("a deployment sets what differs from the last one, and leaves other changes
   expect(await stored()).toEqual([3, 9, 7]);
 });
 
+test("a table's hit policy goes from the construct to the published version", async () => {
+  const { stack, base } = inMemory();
+  vi.stubGlobal("fetch", async () => new Response(""));
+  onTestFinished(() => void vi.unstubAllGlobals());
+  const layerWith = (hitPolicy: string) =>
+    synthesize(() => ({ rules: write("fees.csv", "size,fee\n> 1,2\n> 2,3\n"), hitPolicy }));
+  const { digest, path } = layerWith("collect sum");
+  await createHandler({ ...stack.options, environment: { ...stack.options.environment, [RULES_PATH_VARIABLE]: path } })(
+    {
+      RequestType: "Create",
+      ResponseURL: "http://127.0.0.1",
+      ResourceProperties: { Tenant: NAME.tenant, Base: NAME.base, Digest: digest },
+    },
+  );
+  expect(await base.version(1)).toMatchObject({ hitPolicy: "C+", files: [{ file: "fees.csv" }] });
+  expect(layerWith("F").digest).not.toBe(digest);
+  expect(() => layerWith("X")).toThrow("unknown hit policy");
+});
+
 test.each([
   [() => ({ parameters: { lwo: 1 } }), 'did you mean "low"'],
   [() => ({ parameters: { low: "x" } }), "expected a number"],

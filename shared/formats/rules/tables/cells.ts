@@ -13,6 +13,7 @@ import { type CellTest, readCellTest, splitOperator, type WrittenBound } from ".
 import type { TableValues } from "./cell-values.ts";
 import type { Column } from "./columns.ts";
 import type { Bound, InputEntry, OutputEntry, ValueSet } from "./model.ts";
+import { amountDoubt, plainSpelling, rangeAsText, rangeDoubt, spellingDoubt } from "./text-doubts.ts";
 
 export type Warn = (code: string, message: string, hint: string) => void;
 export type Cell = { column: Column; text: string; warn: Warn };
@@ -29,14 +30,18 @@ const AT_LEAST: RegExp = /^(-?\d[\d.,]*) ?\+$/;
 const NUMBER: RegExp = /^[-+−]?[\d.,]+(?:e[-+]?\d+)?$/i;
 /** What an expression has, and a word such as `high-risk` or `n/a` has not. */
 const OPERATOR: RegExp = /[*`]|\s[-+/%<>](?:[\s=]|$)/;
+/** A product, or a name and a number as in `total / 10`. A label such as `Tier - 1` starts with a capital. */
+const ARITHMETIC: RegExp = /\S ?\* ?\S|^\p{Ll}[\p{L}_]* [-+/] \d[\d.,]*$/u;
 
 export class CellReader {
   readonly #values: TableValues;
   readonly #expressions: CellExpressions;
   readonly #hasPolicy: boolean;
   readonly #traits: Map<string, Traits> = new Map();
-  /** For each attribute, how each of its numbers was first written. */
+  /** For each attribute, how each of its numbers and words was first written. */
   readonly #spellings: Map<string, Map<Value, string>> = new Map();
+  /** The columns with a warning about doubtful text. One is enough, since the rest are alike. */
+  readonly #doubted: Set<Column> = new Set();
 
   constructor(values: TableValues, expressions: CellExpressions, cells: Iterable<Cell>, hasPolicy: boolean) {
     this.#values = values;
@@ -157,8 +162,8 @@ export class CellReader {
       // In a table that was valid without this reading, it may be a category, as `3+` is in many surveys.
       if (ranges || (this.#hasPolicy && !words)) test.ranges.push([{ operator: ">=", value: least }]);
       else {
-        const hint = `for ${least} or more, write >= ${least}; to keep it as text, write '${written}'`;
-        given.warn("range-as-text", `${quote(written)} is tested as text, so no number matches it`, hint);
+        const { code, message, hint } = rangeAsText(written, `>= ${least}`);
+        given.warn(code, message, hint);
       }
     }
     if (ranges || (this.#hasPolicy && !words)) test.values = test.values.filter((value) => !AT_LEAST.test(value));
@@ -194,7 +199,7 @@ export class CellReader {
   #looksCalculated(text: string, { attribute }: Column): boolean {
     if (!/[-+*/(]/.test(text) || !/\p{L}/u.test(text) || literalOf("", text).quoted) return false;
     const expression = this.#parse(text, attribute);
-    return typeof expression !== "string" && !expression.isLeaf && (expression.isFamiliar || /\S ?\* ?\S/.test(text));
+    return typeof expression !== "string" && !expression.isLeaf && (expression.isFamiliar || ARITHMETIC.test(text));
   }
 
   #parse(text: string, own?: string): CellExpression | string {
@@ -222,14 +227,32 @@ export class CellReader {
     return expression.text;
   }
 
-  #readValue({ column: { attribute }, warn }: Cell, written: string): Value {
-    const value = this.#values.read(attribute, written);
+  /** A condition such as `$50` matches data that is spelt alike, so it is doubted only among numbers. */
+  #doubtText({ column, warn }: Cell, written: string): void {
+    if (this.#doubted.has(column) || literalOf("", written).quoted) return;
+    const plain = plainSpelling(written);
+    const first = plain === undefined ? written : this.#firstSpelling(column, plain, written);
+    const { ranges, numbers } = this.#traitsOf(column);
+    const isCondition = column.role === "condition";
+    const amount = !isCondition || ranges || numbers ? amountDoubt(written) : undefined;
+    const doubt =
+      first !== written ? spellingDoubt(written, first) : (amount ?? (isCondition ? rangeDoubt(written) : undefined));
+    if (doubt === undefined) return;
+    this.#doubted.add(column);
+    warn(doubt.code, doubt.message, doubt.hint);
+  }
+
+  #firstSpelling({ attribute }: Column, value: Value, written: string): string {
+    const spellings = cached(this.#spellings, attribute, () => new Map<Value, string>());
+    return cached(spellings, value, () => written);
+  }
+
+  #readValue(cell: Cell, written: string): Value {
+    const { column, warn } = cell;
+    const value = this.#values.read(column.attribute, written);
+    if (typeof value === "string") this.#doubtText(cell, written);
     if (typeof value !== "number") return value;
-    const first = cached(
-      cached(this.#spellings, attribute, () => new Map<Value, string>()),
-      value,
-      () => written,
-    );
+    const first = this.#firstSpelling(column, value, written);
     if (first !== written) {
       const hint =
         "if they are different codes, put every value of the column in single quotes; if not, write them alike";

@@ -148,6 +148,7 @@ function readTable(header: Header, layout: Layout, listing: Listing): DecisionTa
     inputs: entriesOf(at, "condition", (draft) => reader.readInput(draft)),
     outputs: entriesOf(at, "conclusion", (draft) => reader.readOutput(draft)),
   }));
+  if (policy === "C+") refuseNonNumbers(read.slice(0, layout.rows.length), outputs, listing);
   const fallback = defaults && read.pop();
   const declaredValues = ({ attribute }: Column): ValueSet | undefined => {
     const values = declared().attributes.get(attribute)?.values;
@@ -168,6 +169,25 @@ function readTable(header: Header, layout: Layout, listing: Listing): DecisionTa
     })),
     rows: read,
   };
+}
+
+/** A sum passes over text, so the table would give 0. */
+function refuseNonNumbers(rows: readonly TableRow[], outputs: readonly Column[], listing: Listing): void {
+  for (const [at, column] of outputs.entries()) {
+    const faults = rows.flatMap(({ line, outputs: { [at]: entry } }) =>
+      entry && "value" in entry && typeof entry.value !== "number" ? [{ line, text: String(entry.value) }] : [],
+    );
+    // One word makes text of the column's whole numbers too, and that word is the one to name.
+    const fault = faults.find(({ text }) => !/^-?\d+$/.test(text)) ?? faults[0];
+    if (fault === undefined) continue;
+    const message = `${placeOf(listing, fault.line, column)}: the policy C+ adds numbers, and ${quote(fault.text)} is not one`;
+    listing.report({
+      line: fault.line,
+      code: "bad-cell",
+      message,
+      hint: "write a plain number, with no currency or unit",
+    });
+  }
 }
 
 function readAllowed(
