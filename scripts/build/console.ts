@@ -1,31 +1,18 @@
 import { copyFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
-import { LIBRARIES, librariesApart } from "./libraries.ts";
+import { LIBRARIES, librariesApart, READERS, readersApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
 /** The global variable that a library's script sets. */
 const LOADED: string = "loadedLibrary";
 
-/** The translation of DMN is as large as a library, so the worker loads it on first use too. */
-const DMN_APART: Plugin = {
-  name: "dmn-apart",
-  setup(build): void {
-    build.onLoad({ filter: /rules[\\/]dmn[\\/]read\.ts$/ }, () => ({
-      contents: `let read;
-        export function listDmnRules(text, listing) {
-          if (read === undefined) {
-            importScripts("dmn.js");
-            read = ${LOADED}.listDmnRules;
-          }
-          read(text, listing);
-        }`,
-    }));
-  },
-};
-
 /** Writes index.html, style.css, main.js, worker.js and the libraries that the worker loads on first use to `folder`. */
-export async function buildConsole(folder: string, source: string = join(ROOT, "console")): Promise<void> {
+export async function buildConsole(
+  folder: string,
+  source: string = join(ROOT, "console"),
+  plugins: Plugin[] = [],
+): Promise<void> {
   const existing = (...names: string[]): string[] => names.map((name) => join(source, name)).filter(existsSync);
   const [page, worker] = [existing("main.tsx", "style.css"), existing("worker.ts")];
   if (!existsSync(join(source, "index.html")) || page.length + worker.length === 0) return;
@@ -40,15 +27,16 @@ export async function buildConsole(folder: string, source: string = join(ROOT, "
     jsxImportSource: "preact",
     loader: { ".rules": "text", ".csv": "text", ".jsonl": "text", ".svg": "dataurl" },
     // Only the worker runs rules. It is not a module, because a module cannot load a script and wait for it.
-    plugins: [librariesApart((file) => `importScripts("${file}.js"); module.exports = ${LOADED};`)],
+    plugins: [librariesApart((file) => `importScripts("${file}.js"); module.exports = ${LOADED};`), ...plugins],
     logLevel: "silent",
   };
+  const readers = readersApart((file) => `(importScripts("${file}.js"), ${LOADED})`);
   await Promise.all([
     build({ ...options, entryPoints: page, format: "esm" }),
-    build({ ...options, entryPoints: worker, format: "iife", plugins: [...(options.plugins ?? []), DMN_APART] }),
+    build({ ...options, entryPoints: worker, format: "iife", plugins: [...(options.plugins ?? []), readers] }),
     build({
       ...options,
-      entryPoints: { ...LIBRARIES, dmn: "shared/formats/rules/dmn/read.ts" },
+      entryPoints: { ...LIBRARIES, ...READERS },
       format: "iife",
       globalName: LOADED,
     }),

@@ -1,8 +1,8 @@
 import { rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { type BuildOptions, build, type Metafile } from "esbuild";
+import { type BuildOptions, build, type Metafile, type Plugin } from "esbuild";
 import { buildConsole } from "./console.ts";
-import { LIBRARIES, librariesApart } from "./libraries.ts";
+import { LIBRARIES, librariesApart, READERS, readersApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
 const ENTRY_POINTS: Record<string, string> = {
@@ -30,16 +30,20 @@ export const BUNDLING: BuildOptions = {
 };
 
 /** All that Lambda is given: a folder for each function, with the console beside the api's bundle. */
-export async function buildHandlers(folder: string): Promise<void> {
+export async function buildHandlers(folder: string, plugins: Plugin[] = []): Promise<void> {
   rmSync(folder, { recursive: true, force: true });
-  await Promise.all([bundleFunctions(folder), buildConsole(join(folder, "api", "console"))]);
+  await Promise.all([
+    bundleFunctions(folder, plugins),
+    buildConsole(join(folder, "api", "console"), undefined, plugins),
+  ]);
 }
 
 /**
  * Writes NAME/index.mjs for each function, with the AWS SDK inside: Lambda's own copy changes without notice. The
- * libraries that it may load on first use are beside it.
+ * libraries and readers that it may load on first use are beside it.
  */
-export async function bundleFunctions(folder: string): Promise<Metafile> {
+export async function bundleFunctions(folder: string, plugins: Plugin[] = []): Promise<Metafile> {
+  const libraries = librariesApart((file) => `module.exports = require("./${file}.cjs");`);
   const { metafile } = await build({
     ...BUNDLING,
     entryPoints: ENTRY_POINTS,
@@ -49,19 +53,21 @@ export async function bundleFunctions(folder: string): Promise<Metafile> {
     banner: {
       js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
     },
-    plugins: [librariesApart((file) => `module.exports = require("./${file}.cjs");`)],
+    external: Object.keys(READERS).map((file) => `./${file}.cjs`),
+    plugins: [libraries, readersApart((file) => `require("./${file}.cjs")`), ...plugins],
     metafile: true,
   });
   await build({
     ...BUNDLING,
     entryPoints: Object.entries(metafile.outputs).flatMap(([bundle, { imports }]) =>
-      Object.entries(LIBRARIES)
+      Object.entries({ ...LIBRARIES, ...READERS })
         .filter(([file]) => imports.some(({ path }) => path === `./${file}.cjs`))
         .map(([file, name]) => ({ in: name, out: `${basename(dirname(bundle))}/${file}` })),
     ),
     outdir: folder,
     outExtension: { ".js": ".cjs" },
     format: "cjs",
+    plugins: [libraries, ...plugins],
   });
   return metafile;
 }

@@ -3,7 +3,9 @@
  * at every start, so each gets a file of its own beside it.
  */
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import type { Plugin } from "esbuild";
+import { ROOT } from "./root.ts";
 
 /** Those of `readers.cjs`: the name of each one's file, without an extension, and its package. */
 export const READER_LIBRARIES: Readonly<Record<string, string>> = {
@@ -18,6 +20,15 @@ export const LIBRARIES: Readonly<Record<string, string>> = {
   re2js: "re2js",
   decimal: "decimal.js",
   ...READER_LIBRARIES,
+};
+
+/**
+ * Our own readers that are as large as a library: the name of each one's file, and its module. Such a file has its own
+ * copy of all that the reader imports, so a reader reports errors only through the listing that it is given.
+ */
+export const READERS: Readonly<Record<string, string>> = {
+  dmn: "shared/formats/rules/dmn/read.ts",
+  "json-rules": "shared/formats/rules/json-rules/read.ts",
 };
 
 const LOADER: RegExp = /libraries[\\/]\w+\.cjs$/;
@@ -39,16 +50,39 @@ export function librariesApart(source: (file: string) => string): Plugin {
   };
 }
 
-/** Copies `readers.cjs`, and makes it load each library from `folder`, because an installed package has no other copy. */
+/** Stands in for each reader with functions that load it. `load` gives the expression for that, after `imports`. */
+export function readersApart(load: (file: string) => string, imports: string = ""): Plugin {
+  return {
+    name: "readers-apart",
+    setup(build): void {
+      build.onLoad({ filter: /read\.ts$/ }, ({ path }) => {
+        const file = Object.keys(READERS).find((name) => join(ROOT, READERS[name] as string) === path);
+        if (file === undefined) return undefined;
+        const functions = [...readFileSync(path, "utf8").matchAll(/^export function (\w+)/gm)].map(
+          ([, name]) => `export function ${name}(...given) { return (reader ??= ${load(file)}).${name}(...given); }`,
+        );
+        return { contents: [imports, "let reader;", ...functions].join("\n"), resolveDir: ROOT };
+      });
+    },
+  };
+}
+
+/**
+ * Copies `readers.cjs`, and makes it load each library from `folder`, because an installed package has no other copy.
+ * It also gets `loadReader`, for the readers there.
+ */
 export function readerLibrariesIn(folder: string): Plugin {
+  const readers = Object.keys(READERS).map((file) => `"${file}": () => require("./${folder}/${file}.cjs")`);
+  const loadReader = `exports.loadReader = (file) => ({ ${readers.join(", ")} })[file]();\n`;
   return {
     name: "reader-libraries",
     setup(build): void {
       build.onLoad({ filter: /libraries[\\/]readers\.cjs$/ }, ({ path }) => ({
-        contents: readFileSync(path, "utf8").replace(
-          /require\("(.+?)"\)/g,
-          (_, name) => `require("./${folder}/${FILES.get(name)}.cjs")`,
-        ),
+        contents:
+          readFileSync(path, "utf8").replace(
+            /require\("(.+?)"\)/g,
+            (_, name) => `require("./${folder}/${FILES.get(name)}.cjs")`,
+          ) + loadReader,
         loader: "copy",
       }));
     },

@@ -1,16 +1,16 @@
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { build, type Metafile } from "esbuild";
+import { build, type Metafile, type Plugin } from "esbuild";
 import { BUNDLING } from "./handlers.ts";
-import { READER_LIBRARIES, readerLibrariesIn } from "./libraries.ts";
+import { LIBRARIES, librariesApart, READER_LIBRARIES, READERS, readerLibrariesIn, readersApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
 /**
  * Writes the library, the client, the construct and the command. They share chunks, so that an error thrown by one
  * is an instance of the class that another exports, and each loads only the chunks that it uses.
  */
-export async function buildPackage(folder: string): Promise<Metafile> {
+export async function buildPackage(folder: string, plugins: Plugin[] = []): Promise<Metafile> {
   const { metafile } = await build({
     absWorkingDir: ROOT,
     entryPoints: {
@@ -26,7 +26,14 @@ export async function buildPackage(folder: string): Promise<Metafile> {
     packages: "external",
     // A CommonJS file stays as it is, because an ES module has no `require`.
     loader: { ".cjs": "copy" },
-    plugins: [readerLibrariesIn("libraries")],
+    plugins: [
+      readerLibrariesIn("libraries"),
+      readersApart(
+        (file) => `loadReader("${file}")`,
+        'import { loadReader } from "./shared/core/libraries/readers.cjs";',
+      ),
+      ...plugins,
+    ],
     format: "esm",
     platform: "node",
     target: "node20",
@@ -37,7 +44,14 @@ export async function buildPackage(folder: string): Promise<Metafile> {
   });
   await build({
     ...BUNDLING,
-    entryPoints: READER_LIBRARIES,
+    entryPoints: { ...READER_LIBRARIES, ...READERS },
+    plugins: [
+      // The other libraries are dependencies of the package.
+      librariesApart(
+        (file) => `module.exports = require("${file in READER_LIBRARIES ? `./${file}.cjs` : LIBRARIES[file]}");`,
+      ),
+      ...plugins,
+    ],
     outdir: join(folder, "libraries"),
     outExtension: { ".js": ".cjs" },
     format: "cjs",
