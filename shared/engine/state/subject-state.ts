@@ -16,7 +16,7 @@ import type { FormerVersions } from "../versions/former-versions.ts";
 import type { RemoteSupport } from "../versions/remote-support.ts";
 import type { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { Deadlines } from "./deadlines.ts";
-import type { Marks } from "./marks.ts";
+import { hasMark, type Marks, withMarks } from "./marks.ts";
 import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
 import type { SavedInternal } from "./saved.ts";
 
@@ -122,8 +122,9 @@ export class SubjectState {
   mark(row: Row, { apart, rules = [] }: Marks): void {
     this.marks ??= new TrailedMap(this.memory.trail);
     const marks = { ...this.marks.get(row), ...(apart && { apart }) };
-    const added = rules.filter(([name]) => !marks.rules?.some(([other]) => other === name));
-    if (added.length > 0) marks.rules = [...(marks.rules ?? []), ...added];
+    const { rules: earlier = [] } = marks;
+    const added = rules.filter(([name]) => !hasMark(earlier, name, this.network));
+    if (added.length > 0) marks.rules = withMarks(earlier, added);
     this.marks.set(row, marks);
   }
 

@@ -58,11 +58,25 @@ export function jsonOperatorProblem(operator: string): string | undefined {
   return decorators.length > MAX_DECORATORS ? `an operator may have ${MAX_DECORATORS} decorators at most` : undefined;
 }
 
-function jsonTest(fact: Value, operator: string, value: Value): boolean | undefined {
+/** By the operator's text. Few are in use, but rules can name millions, so it is emptied when full. */
+const tests: Map<string, Test> = new Map();
+const MAX_TESTS: number = 1024;
+
+function testOf(operator: string): Test | undefined {
+  const known = tests.get(operator);
+  if (known !== undefined) return known;
   if (jsonOperatorProblem(operator) !== undefined) return undefined;
   const decorators = operator.split(":");
   let test = JSON_OPERATORS.get(decorators.pop() as string) as Test;
   for (const name of decorators.reverse()) test = JSON_DECORATORS.get(name)?.(test) as Test;
+  if (tests.size === MAX_TESTS) tests.clear();
+  tests.set(operator, test);
+  return test;
+}
+
+function jsonTest(fact: Value, operator: string, value: Value): boolean | undefined {
+  const test = testOf(operator);
+  if (test === undefined) return undefined;
   const left = decodeJson(fact);
   try {
     return test(left, fact === value && NUMBERED.test(String(fact)) ? left : decodeJson(value));

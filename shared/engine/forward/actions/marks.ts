@@ -3,7 +3,7 @@
 import type { Row } from "../../memory/rows.ts";
 import type { CompiledRule } from "../../rules/rule.ts";
 import type { Match } from "../../rules/tokens.ts";
-import type { RuleMark } from "../../state/marks.ts";
+import { hasMark, orphansOf, type RuleMark } from "../../state/marks.ts";
 import type { SubjectState } from "../../state/subject-state.ts";
 
 export function isOnce({ source }: CompiledRule): boolean {
@@ -18,10 +18,8 @@ export function markOf(rule: CompiledRule, { bases }: SubjectState): RuleMark {
 function isMarkedBy(row: Row, rule: CompiledRule, state: SubjectState): boolean {
   const marks = state.marks?.get(row)?.rules;
   if (marks === undefined) return false;
-  if (marks.some(([name]) => name === rule.name)) return true;
-  const isRenamed = ([name, effect]: RuleMark): boolean =>
-    state.network.actionRule(name) === undefined && effect === state.bases.ofRule(rule).effect;
-  if (!marks.some(isRenamed)) return false;
+  if (hasMark(marks, rule.name, state.network)) return true;
+  if (!orphansOf(marks, state.network).some(([, effect]) => effect === state.bases.ofRule(rule).effect)) return false;
   // A later version may change the actions, and will then know the rule only by this name.
   state.mark(row, { rules: [markOf(rule, state)] });
   return true;
