@@ -33,6 +33,8 @@ export type Feeds = {
   starts: ReadonlyMap<string, boolean>;
   /** Some path may start at any field, as `$` does. */
   readsWholeRecord: boolean;
+  /** The same, but for an event with no slots, which only tells a base that reads with `as` that a record has come. */
+  readsAnyField: boolean;
   zone: string | undefined;
   needs: readonly Need[];
   attributes: readonly string[];
@@ -67,6 +69,7 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
   const owned = new Set([...parameters, ...tables].map(({ name }) => name));
   const onlyViews = readsOnlyViews(declarations.attributes);
   let isWhole = false;
+  let notesRecords = false;
 
   function add(
     field: string,
@@ -120,8 +123,10 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     const { array, slots: others = [], time } = factPathsOf(fact) ?? {};
     const slots = time === undefined ? others : [...others, time];
     if (array !== undefined) {
-      for (const path of [array, ...slots.map((one) => one.path).filter(({ absolute }) => absolute)])
-        addStarts(path, true);
+      if (onlyViews && slots.length === 0 && array.steps.length === 0) notesRecords = true;
+      else
+        for (const path of [array, ...slots.map((one) => one.path).filter(({ absolute }) => absolute)])
+          addStarts(path, true);
       needs.push(needOf(fact.name, [array], readsWholeRecord(array) || undefined));
       continue;
     }
@@ -140,7 +145,8 @@ function collectFeeds(declarations: Declarations | Program): Feeds {
     byField,
     byLooseName,
     starts,
-    readsWholeRecord: isWhole,
+    readsWholeRecord: isWhole || notesRecords,
+    readsAnyField: isWhole,
     zone: declarations.zone,
     needs,
     attributes,

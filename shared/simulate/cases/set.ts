@@ -10,11 +10,11 @@ import { BadCase, type CaseDocument, type Entry, unknownName } from "./document.
  * typos.
  */
 export function readSet(node: Node, yaml: CaseDocument, program: Program): Record<string, unknown> {
-  const { byField, starts, readsWholeRecord }: Feeds = feedsOf(program);
+  const { byField, starts, readsAnyField }: Feeds = feedsOf(program);
   const entries: Entry[] = yaml.entries(node, "names and values, such as { rpm: 1300 }");
   return Object.fromEntries(
     entries.map(({ name, key, value }: Entry): [string, unknown] => {
-      if (!byField.has(name) && !starts.has(name) && !readsWholeRecord)
+      if (!byField.has(name) && !starts.has(name) && !readsAnyField)
         yaml.read(key, () => refuseName(name, [...byField.keys(), ...starts.keys()], program));
       return [name, readValue(value, yaml, byField.get(name))];
     }),

@@ -247,3 +247,14 @@ test("a case expects a nested param as its JSON text", async () => {
   const path = scratch({ "a.json": json(rule), "a.cases.yaml": cases });
   expect((await ponens(["test", path("a.json")])).stdout).toContain("1 passed, 0 failed");
 });
+
+test("a case's set refuses a misspelt fact, and its payload takes any", async () => {
+  const run = (step: string) =>
+    ponens([
+      "test",
+      scratch({ "a.json": json(RULE), "a.cases.yaml": `Child:\n  - ${step}\n    emits: []\n` })("a.json"),
+    ]);
+  const { stdout, stderr } = await run("set: { agee: 20 }");
+  expect(stdout + stderr).toContain('did you mean "age"?');
+  expect((await run("payload: { age: 2, note: x }")).stdout).toContain("1 passed, 0 failed");
+});
