@@ -1,9 +1,10 @@
-import { CompileError } from "../core/errors.ts";
+import { CompileError, type Diagnostic } from "../core/errors.ts";
 import { DEFAULT_LIMITS } from "../core/limits.ts";
 import { checkRemembered } from "./check/owners.ts";
 import { checkGoalSafety } from "./check/safety.ts";
 import { checkGoalTypes } from "./check/types.ts";
 import { internalName } from "./internal.ts";
+import { printName } from "./print/term.ts";
 import type { Condition, Declarations } from "./program.ts";
 import { resolveParts } from "./resolve/condition.ts";
 import { type CheckOptions, type Context, createContext } from "./resolve/context.ts";
@@ -68,11 +69,24 @@ function resolveGoal(context: Context): Condition[] {
   return goal;
 }
 
+/** For a syntax error inside a name such as `Monthly payment`, written without its backticks. */
+function withBackticksHint(error: Diagnostic, text: string, declarations: Declarations): Diagnostic {
+  if (error.code !== "syntax") return error;
+  const line = text.split("\n", error.line).at(-1) ?? "";
+  const at = error.column - 1;
+  const { attributes, facts } = namesOf(declarations);
+  const [name] = [...attributes.keys(), ...facts.keys()]
+    .filter((one) => line.slice(Math.max(0, at - one.length + 1), at + one.length - 1).includes(one))
+    .filter((one) => printName(one) !== one)
+    .sort((a, b) => b.length - a.length);
+  return name === undefined ? error : { ...error, hint: `did you mean ${printName(name)}, with its backticks?` };
+}
+
 /** Reads conditions over a base's names. Throws a `CompileError` with every error. */
 export function readGoal(text: string, declarations: Declarations, options: CheckOptions = {}): Condition[] {
   const problems: Problems = new Problems(new Sources([{ text }]));
   const context: Context = createContext(problems, options.limits ?? DEFAULT_LIMITS, options.hostFunctions);
   const goal: Condition[] = resolveGoal({ ...context, ...namesOf(declarations) });
-  if (problems.count > 0) throw new CompileError(problems.diagnostics("error"));
-  return goal;
+  if (problems.count === 0) return goal;
+  throw new CompileError(problems.diagnostics("error").map((error) => withBackticksHint(error, text, declarations)));
 }
