@@ -1,6 +1,6 @@
 /** The tests run in order on one deployment, and the last ones look at the calls that the others caused. */
 import { randomUUID } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text as readText } from "node:stream/consumers";
@@ -25,6 +25,13 @@ const SILENCE = "input beat expires 1s  input site  rule silent: if known(site) 
 const STEADY = `input site  output steady
   rule tell: if known(site) then alive at site
   rule steady: if alive for 1s then steady`;
+const IMPORTED = {
+  "fees.dmn": model(input("net", "number"), decision("fee", "net * 0.1")),
+  "gifts.json": JSON.stringify({
+    conditions: { all: [{ fact: "net", operator: "equal", value: 10 }] },
+    event: { type: "gift" },
+  }),
+};
 
 const folder = mkdtempSync(join(tmpdir(), "ponens-deployed-"));
 let aws: Awaited<ReturnType<typeof deploy>>;
@@ -66,6 +73,10 @@ beforeAll(async () => {
   });
   addEverything(ponens);
   addDestinations(ponens);
+  for (const [file, text] of Object.entries(IMPORTED)) {
+    writeFileSync(join(folder, file), text);
+    ponens.addRuleBase({ tenant: "acme", base: file.split(".")[0], rules: join(folder, file) });
+  }
   aws = await deploy(app.synth().directory);
   acme = connect({ ...aws, outputsQueueUrl: queueUrl("Outputs") });
 });
@@ -81,7 +92,7 @@ test("rule bases are published with the stack, once, and outlive their resource"
     const answer = await aws.provision(resource);
     expect(answer, answer.Reason).toMatchObject({
       Status: "SUCCESS",
-      PhysicalResourceId: `${resource.Tenant}/plant`,
+      PhysicalResourceId: `${resource.Tenant}/${resource.Base}`,
       LogicalResourceId: resource.id,
       Data: { Version: "1" },
       contentType: undefined,
@@ -126,6 +137,12 @@ test("the api's bundle finds the libraries of DMN beside it", async () => {
   );
   await acme.call("POST", "/bases/prices/events?wait=true", { subject: "cart", payload: { net: 10 } });
   expect(await take(1)).toEqual(["cart +gross"]);
+});
+
+test("the construct publishes a DMN model and the rules of json-rules-engine", async () => {
+  const event = { subject: "cart", payload: { net: 10 } };
+  for (const base of ["fees", "gifts"]) await acme.call("POST", `/bases/${base}/events?wait=true`, event);
+  expect(await take(2)).toEqual(["cart !gift", "cart +fee"]);
 });
 
 test("what IoT Core, EventBridge and the shared intake deliver reaches the base", async () => {
