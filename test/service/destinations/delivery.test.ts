@@ -222,6 +222,15 @@ describe("giving up", () => {
     expect(world.delivered("m1")).toContain(2);
   });
 
+  test("while a destination is paused, all the overdue outputs of a subject are given up, however many", async () => {
+    const world = await startDelivering();
+    world.answer = () => ({ ...DOWN, afterMs: DAY });
+    await world.tick("m1", ...upTo(500));
+    await world.run();
+    await world.runFor(DAY, DAY);
+    expect(await world.state()).toMatchObject({ waiting: 0, failed: 500 });
+  });
+
   test("an output that is too large for an item waits, fails and is sent again whole", async () => {
     const rules = `
       fact kept(text: string)

@@ -93,15 +93,16 @@ function isSame(a: Mark, b: Mark): boolean {
 function guardsRight(history: History, guard: string, devices: DeviceHistory[], count: Count): Problems {
   const expected = expectOfGuard(devices);
   const lags = devices.map(({ lagMs }) => lagMs).sort((a, b) => b - a);
+  const unordered = unorderedSpans(history, devices);
+  const excuseFor = ({ time }: Mark): string | undefined =>
+    unordered.find(({ from, to }) => time >= from - TOLERANCE_MS && time <= to + TOLERANCE_MS)?.cause;
   const heard = changesOf(history, guard).flatMap((change) => {
     const readings = lags.map((lag) => marksOf(change, lag));
     const possible = readings.filter((marks) => marks.every(({ time }) => time <= change.publishedAt + TOLERANCE_MS));
     const agrees = (marks: Mark[]): boolean => marks.every((mark) => expected.some((each) => isSame(each, mark)));
-    return possible.find(agrees) ?? possible[0] ?? marksOf(change);
+    // A late ping that ends an excused alarm has its own device's time, which need not be the slowest.
+    return possible.find(agrees) ?? possible.find((marks) => marks.every(excuseFor)) ?? possible[0] ?? marksOf(change);
   });
-  const unordered = unorderedSpans(history, devices);
-  const excuseFor = ({ time }: Mark): string | undefined =>
-    unordered.find(({ from, to }) => time >= from - TOLERANCE_MS && time <= to + TOLERANCE_MS)?.cause;
   return sameMarks(history, expected, heard, count, excuseFor);
 }
 

@@ -106,7 +106,8 @@ export class Attempts {
     const state = await this.#orLog(changeState(worker.table, this.id, change, { delivered }));
     if (worker.now() - (state?.failingSince ?? Infinity) >= ALARM_AFTER_MS) count(worker, "DestinationsFailing");
     const error = change.lastError;
-    if (error && this.state.failingSince === undefined && delivered === 0) {
+    // Of all the containers that fail at once, only the one whose time was stored logs it.
+    if (error && state?.failingSince !== undefined && state.failingSince === change.failingSince) {
       worker.logger.warn("A destination is not taking outputs", {
         ...this.#names(),
         code: error.code,

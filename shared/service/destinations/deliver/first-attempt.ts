@@ -34,8 +34,9 @@ export async function takeOutputs(attempts: Attempts, outputs: Output[], sent: S
     since: sent.last,
     first: tries,
   });
-  // Behind earlier outputs, these are due when the first of those is.
-  const first = last === undefined ? tries : await readEnd(worker.table, id, subject, "first");
+  // Behind earlier outputs, these are due when the first of those is. A run follows a pause in any case.
+  const isPaused = (state.pausedUntil ?? 0) > worker.now();
+  const first = last === undefined || isPaused ? tries : await readEnd(worker.table, id, subject, "first");
   if (first !== undefined) await scheduleRun(worker, id, dueTime(first, state));
 }
 

@@ -4,12 +4,12 @@ import { mapConcurrently } from "../../store/concurrently.ts";
 import { deleteOutputsItem, remainingOutputs } from "../../store/destinations/contents.ts";
 import { oldestFailed } from "../../store/destinations/failed.ts";
 import { changeState, changeStateIf, pause, type StateChange } from "../../store/destinations/state.ts";
-import { putResent, readBacklogs } from "../../store/destinations/waiting.ts";
+import { putResent, readBacklogs, type Waiting } from "../../store/destinations/waiting.ts";
 import { hasExpired } from "../../store/items.ts";
 import { scheduleRun } from "../schedule.ts";
 import { type Attempts, RETRY_FOR_MS } from "./attempts.ts";
 import { type PassResult, runPass } from "./pass.ts";
-import { giveUpOverdue } from "./subject.ts";
+import { giveUpOverdue, isOverdue } from "./subject.ts";
 
 /** A pause may be caused by a few subjects whose outputs always fail, and it delays the others too. So it is short. */
 const LONGEST_PAUSE_MS: number = 60_000;
@@ -71,11 +71,15 @@ async function expireWaiting(attempts: Attempts): Promise<void> {
   const now = worker.now();
   if (delivered > 0 || lastError === undefined || now - failingSince < RETRY_FOR_MS || now < expiry.due) return;
   const { at: _, ...error } = lastError;
-  let { after } = expiry;
-  for await (const { subject, items } of readBacklogs(worker.table, id, after)) {
-    await giveUpOverdue(attempts, items, error);
-    if (!attempts.hasTime) return void (await changeState(worker.table, id, { expiry: { due: 0, after } }));
-    after = subject;
+  // A search sees one page of each subject, so it is repeated while some page was overdue to its end.
+  for (let after = expiry.after, isCut = true; isCut; after = undefined) {
+    isCut = false;
+    for await (const { subject, items, hasMore } of readBacklogs(worker.table, id, after)) {
+      await giveUpOverdue(attempts, items, error);
+      if (!attempts.hasTime) return void (await changeState(worker.table, id, { expiry: { due: 0, after } }));
+      isCut ||= hasMore && isOverdue(items.at(-1) as Waiting, now);
+      after = subject;
+    }
   }
   await changeState(worker.table, id, { expiry: { due: now + EXPIRY_EVERY_MS } });
 }

@@ -31,7 +31,9 @@ export const UNTRIED: Tries = { tries: 0, triedAt: 0, due: 0 };
 /** After a crash, what was sent of one item is sent again. */
 const OUTPUTS_PER_ITEM: number = 25;
 const BYTES_PER_ITEM: number = 16 * 1024;
-const ITEMS_PER_PAGE: number = 100;
+/** Pages grow, because a pass over a dead destination ends after a few subjects. */
+const FIRST_PAGE_ITEMS: number = 16;
+const MOST_PAGE_ITEMS: number = 128;
 /** Outputs that are sent again are older than any that wait, so they sort first. */
 const RESENT: string = "0";
 const APPENDED: string = "1";
@@ -110,15 +112,15 @@ export async function* readBacklogs(
   id: DestinationId,
   after: string = "",
 ): AsyncGenerator<SubjectBacklog> {
-  for (let last = after, isFull = true; isFull; ) {
+  for (let last = after, size = FIRST_PAGE_ITEMS, isFull = true; isFull; size = Math.min(MOST_PAGE_ITEMS, 2 * size)) {
     const page = await queryPage(table, {
       ConsistentRead: true,
       KeyConditionExpression: "pk = :pk AND sk > :after",
       // "$" is the character after "#", so this is past every item of that subject.
       ExpressionAttributeValues: { ":pk": { S: outputsPartition(id, "waiting") }, ":after": { S: `${last}$` } },
-      Limit: ITEMS_PER_PAGE,
+      Limit: size,
     });
-    isFull = page.length === ITEMS_PER_PAGE;
+    isFull = page.length === size;
     const subjects = [...groupBy(page.map(toWaiting), ({ subject }) => subject)];
     const hasMore = isFull && subjects.length === 1;
     // The last subject of a full page may be cut short, so it starts the next page.
