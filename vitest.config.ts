@@ -23,6 +23,7 @@ export default defineConfig({
     maxWorkers: Math.min(availableParallelism(), 8),
     // Loading the AWS SDK and the emulators again for each file would take longer than most files' tests.
     isolate: false,
+    globalSetup: ["test/global-setup.ts"],
     setupFiles: ["test/setup.ts"],
     sequence: { sequencer: InstallsFirst },
     env: { AWS_EC2_METADATA_DISABLED: "true" },

@@ -150,14 +150,17 @@ test.each(Object.keys(SAMPLES))(
     const flags = [...Object.entries(fields).flatMap(([name, path]) => [`--${name}`, path]), "--input", "-", "--json"];
     const stdin = `${text}\n${text}`;
     const ran = await ponens(["run", scratch({ "a.rules": rules })("a.rules"), ...flags], { stdin });
-    expect([ran.code, ran.stderr, summarize(jsonLines(ran.stdout), sample)], "run").toEqual([0, "", expected]);
+    // The second copy of a file of several records starts at an earlier time than the first copy ends.
+    const warned = bodies.length > 1 ? ["time-backwards"] : [];
+    const warningsOf = ({ stderr }) => jsonLines(stderr).map(({ warning }) => warning.code);
+    expect([ran.code, warningsOf(ran), summarize(jsonLines(ran.stdout), sample)], "run").toEqual([0, warned, expected]);
 
     const { url, apiKey, sqsEndpoint, intakeQueueUrl } = service.stack;
     const env = { PONENS_URL: url, PONENS_API_KEY: apiKey, PONENS_TENANT: (await service.newBase(rules)).tenant.name };
     const sent = await ponens(["send", "--wait", ...flags], { stdin, env });
-    expect([sent.code, sent.stderr, summarize(jsonLines(sent.stdout).slice(0, -1), sample)], "send").toEqual([
+    expect([sent.code, warningsOf(sent), summarize(jsonLines(sent.stdout).slice(0, -1), sample)], "send").toEqual([
       0,
-      "",
+      warned,
       expected,
     ]);
 

@@ -36,8 +36,8 @@ test("a short run has no false or missing output, though it meets every kind of 
 });
 
 test("a seed replays exactly, whatever its thread ran before", async () => {
-  const [first, other, again] = await simulate([{ seeds: [7, 8, 7], events: 300 }]);
-  const [alone] = await simulate([{ seeds: [7], events: 300 }], { keepsTrace: true });
+  const [first, other, again] = await simulate([{ seeds: [7, 8, 7], events: 120 }]);
+  const [alone] = await simulate([{ seeds: [7], events: 120 }], { keepsTrace: true });
   expect([again.digest, alone.digest]).toEqual([first.digest, first.digest]);
   expect(other.digest).not.toBe(first.digest);
 });

@@ -6,6 +6,7 @@ import type { MqttClient } from "mqtt";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { type BaseClient, Client, pages } from "../../client/http.ts";
 import { jsonLines, scratch, startPonens } from "../cli/ponens.ts";
+import { builtCommand } from "../e2e/built-command.ts";
 import { launch } from "../e2e/launch.ts";
 import { serve } from "../e2e/serve.ts";
 import { PATIENCE, useService } from "../service/api/service.ts";
@@ -68,7 +69,7 @@ async function setUp(settings?: string) {
 
 /** Runs the command in a process of its own, which can be killed. */
 async function spawnBridge(flags: string[], { PONENS_API_KEY, ...env }: Record<string, string>) {
-  const command = [`PONENS_API_KEY=${PONENS_API_KEY}`, process.execPath, "--import", "tsx", "cli/main.ts", "bridge"];
+  const command = [`PONENS_API_KEY=${PONENS_API_KEY}`, process.execPath, await builtCommand(), "bridge"];
   const spawned = launch("env", [...command, "--json", ...flags], { env: { ...process.env, ...env } });
   await until(() => expect(spawned.written.stderr).toContain("Connected to"));
   return spawned;
