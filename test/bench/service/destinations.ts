@@ -12,7 +12,7 @@ import { serve } from "./server.ts";
 
 const RULES = "event tick(n: number)\nrule echo: if tick(n = ?n) then emit tock(n = ?n)";
 const BASE = "/bases/ticks";
-const [SUBJECTS, EVERY_MS, ROUNDS, EVENTS, BACKLOG] = [200, 50, 3, 240, 10_000];
+const [SUBJECTS, EVERY_MS, WARM_UP, EVENTS, BACKLOG] = [200, 50, 300, 600, 10_000];
 
 type Behaviour = { answer: (response: ServerResponse) => void; backlog?: boolean };
 
@@ -25,23 +25,35 @@ const OTHERS: Record<string, Behaviour> = {
   "never answers, and 10,000 wait": { ...HANGS, backlog: true },
 };
 
-const tick = (n: number) => ({ subject: `m${Math.abs(n) % SUBJECTS}`, assert: [{ fact: "tick", slots: { n } }] });
+const tick = (n: number) => ({ subject: `m${n % SUBJECTS}`, assert: [{ fact: "tick", slots: { n } }] });
 
 function spread(times: number[]) {
   const sorted = times.toSorted((a, b) => a - b);
   const at = (share: number) => figure(sorted[Math.ceil(share * sorted.length) - 1]);
-  return `median ${at(0.5)}, p90 ${at(0.9)}, p99 ${at(0.99)}, worst ${at(1)} ms`;
+  return `median ${at(0.5)}, p99 ${at(0.99)}, worst ${at(1)} ms`;
 }
 
 export async function run(): Promise<void> {
-  console.log(`${ROUNDS} × ${EVENTS} events at ${1000 / EVERY_MS} a second, each with an output for two destinations.`);
-  const rows = Object.entries(OTHERS).map(([name, behaviour]) => ({ name, behaviour, replies: [], deliveries: [] }));
-  // The cases take turns, so that a slow spell of the machine does not fall on one alone.
-  for (let round = 0; round < ROUNDS; round++) for (const row of rows) await measure(row);
-  for (const { name, replies, deliveries } of rows) {
-    console.log(`the other ${name}`);
-    console.log(`  request to reply, with ?wait=true:  ${spread(replies)}`);
-    console.log(`  request to the healthy receiver:    ${spread(deliveries)}`);
+  console.log(`${EVENTS} events at ${1000 / EVERY_MS} a second, each with an output for two destinations.`);
+  for (const [name, behaviour] of Object.entries(OTHERS)) {
+    await withService(["healthy", "other"], async ({ call, arrivals, setOther }) => {
+      // The other destination is healthy until the measurement starts, so the moment of its death is measured too.
+      for (let n = 0; n < WARM_UP; n++) await call("POST", `${BASE}/events?wait=true`, tick(-n - 1));
+      setOther(behaviour);
+      if (behaviour.backlog) await sendBacklog(call, arrivals);
+      const sentAt: number[] = [];
+      const inference: Promise<number>[] = [];
+      for (let n = 0, start = performance.now(); n < EVENTS; n++) {
+        await sleep(start + n * EVERY_MS - performance.now());
+        sentAt.push(performance.now());
+        inference.push(call("POST", `${BASE}/events?wait=true`, tick(n)).then(() => performance.now() - sentAt[n]));
+      }
+      await eventually(() => assertArrived(sentAt.every((_, n) => arrivals.has(n))));
+      const { waiting } = (await call("GET", `${BASE}/destinations/other`)).body;
+      console.log(`the other ${name} (${figure(waiting)} waiting at the end)`);
+      console.log(`  request to reply, with ?wait=true:  ${spread(await Promise.all(inference))}`);
+      console.log(`  request to the healthy receiver:    ${spread(sentAt.map((time, n) => arrivals.get(n) - time))}`);
+    });
   }
   await withService(["healthy"], async ({ call, arrivals }) => {
     const start = performance.now();
@@ -49,27 +61,6 @@ export async function run(): Promise<void> {
     console.log(
       `${figure(BACKLOG)} outputs to one receiver: ${figure((BACKLOG / (performance.now() - start)) * 1000)} a second`,
     );
-  });
-}
-
-function measure({ behaviour, replies, deliveries }) {
-  return withService(["healthy", "other"], async ({ call, arrivals, setOther }) => {
-    const send = (n: number) => call("POST", `${BASE}/events?wait=true`, tick(n));
-    // The other destination is healthy until the measurement starts, so the moment of its death is measured too.
-    for (let n = 0; n < SUBJECTS; n += 5) await Promise.all([1, 2, 3, 4, 5].map((more) => send(-n - more)));
-    await eventually(() => assertArrived(arrivals.size === SUBJECTS));
-    setOther(behaviour);
-    if (behaviour.backlog) await sendBacklog(call, arrivals);
-    const sentAt: number[] = [];
-    const replied: Promise<number>[] = [];
-    for (let n = 0, start = performance.now(); n < EVENTS; n++) {
-      await sleep(start + n * EVERY_MS - performance.now());
-      sentAt.push(performance.now());
-      replied.push(send(n).then(() => performance.now() - sentAt[n]));
-    }
-    await eventually(() => assertArrived(sentAt.every((_, n) => arrivals.has(n))));
-    replies.push(...(await Promise.all(replied)));
-    deliveries.push(...sentAt.map((time, n) => arrivals.get(n) - time));
   });
 }
 
