@@ -29,7 +29,7 @@ export type Config = {
   outputsQueueUrl: string;
   deadLetterQueueUrl: string;
   timersQueueUrl: string;
-  /** Without it, no destination can be set. */
+  /** Without it, an output for a destination cannot be sent, and stays in its outbox. */
   deliveriesQueueUrl: string | undefined;
   /** The destinations of the construct. */
   stackSubscriptions: readonly StackSubscription[];

@@ -11,6 +11,9 @@ import { cutIntoRuns, jsonBytes, toBody } from "./sizes.ts";
 /** The room in a message for one fact or event, after the envelope. */
 export const ITEM_BYTES: number = MESSAGE_BYTES - 8 * 1024;
 
+/** The message attributes of SQS and SNS take only the characters that XML allows. */
+export const NOT_IN_ATTRIBUTE: RegExp = /[^ -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
+
 const REASON_CHARACTERS: number = 2000;
 const PREVIEW_CHARACTERS: number = 1000;
 
@@ -75,8 +78,7 @@ export function outputMessage(output: Output): Outgoing {
 export function deadLetter(output: RejectedOutput, body: string): Outgoing {
   const bare: Outgoing = { body, group: groupOf(output), deduplication: output.id };
   const { code, message }: Reason = output.error;
-  // SQS attributes accept only the characters that XML allows.
-  const reason: string = message.replace(/[^ -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, " ");
+  const reason: string = message.replace(NOT_IN_ATTRIBUTE, " ");
   const full: Outgoing = { ...bare, attributes: { code, reason, output: output.id } };
   return messageBytes(full) <= MESSAGE_BYTES ? full : bare;
 }

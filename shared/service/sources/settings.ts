@@ -1,6 +1,7 @@
 /** Creates and changes a source, and keeps its earlier secrets for a while. */
 import { DAY_MS } from "../../core/duration.ts";
 import { Refusal } from "../api/problems.ts";
+import { unexpired } from "../destinations/webhook/signature.ts";
 import { backOff } from "../queue/backoff.ts";
 import type { Service } from "../service.ts";
 import {
@@ -38,7 +39,7 @@ export async function saveSource(service: Service, id: SourceId, change: SourceC
 
 /** The current secret comes first. */
 export function validSecrets({ secrets }: SourceDocument, now: number): SourceDocument["secrets"] {
-  return secrets.filter(({ until }) => until === undefined || now < until);
+  return unexpired(secrets, now);
 }
 
 export function warningsFor({ secret }: SourceChange): string[] | undefined {

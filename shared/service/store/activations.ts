@@ -4,7 +4,7 @@ import { DAY_MS } from "../../core/duration.ts";
 import { checkFormat } from "./format.ts";
 import { expiresAt, put, queryItems, writeItems } from "./items.ts";
 import { type ActivePointer, readPointer } from "./pointers.ts";
-import { type BaseId, type DynamoTable, sortable } from "./table.ts";
+import { type BaseId, type DynamoTable, sortable, sortableTime } from "./table.ts";
 import { documentItem, documentOf } from "./tenancy/items.ts";
 import { versionsPartition } from "./versions.ts";
 
@@ -61,5 +61,5 @@ export async function findActivation(
 }
 
 function timeKey(wallTime: number): string {
-  return PREFIX + String(Math.max(0, Math.floor(wallTime))).padStart(15, "0");
+  return PREFIX + sortableTime(wallTime);
 }

@@ -64,6 +64,11 @@ export function sortable(number: number): string {
   return String(number).padStart(12, "0");
 }
 
+/** Epoch milliseconds that sort as text in the order of time. */
+export function sortableTime(time: number): string {
+  return String(Math.max(0, Math.floor(time))).padStart(15, "0");
+}
+
 /** The first `length` characters (six bits each) of a text's SHA-256. */
 export function digest(text: string, length: number = 22): string {
   return createHash("sha256").update(text).digest("base64url").slice(0, length);

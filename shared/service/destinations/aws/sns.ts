@@ -1,6 +1,6 @@
 import { type MessageAttributeValue, PublishCommand, SNSClient } from "@aws-sdk/client-sns";
 import { nameOf } from "../../../core/facts.ts";
-import { outputMessage, subjectOfOutput } from "../../queue/outputs.ts";
+import { NOT_IN_ATTRIBUTE, outputMessage, subjectOfOutput } from "../../queue/outputs.ts";
 import { toBody } from "../../queue/sizes.ts";
 import { digest } from "../../store/table.ts";
 import type { Attempt } from "../destination.ts";
@@ -10,8 +10,6 @@ import { tooLarge } from "./errors.ts";
 
 /** The most that a topic can be set to take, with the attributes. By default it takes 256 KiB. */
 const MESSAGE_BYTES: number = 1024 * 1024;
-/** Attributes take only the characters that XML allows. */
-const NOT_IN_ATTRIBUTE: RegExp = /[^ -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 
 export async function publishToSns(topicArn: string, call: Call): Promise<Attempt> {
   const { clients, output, body, abortSignal } = call;

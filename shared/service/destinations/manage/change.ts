@@ -19,7 +19,7 @@ import type { SigningSecret, Subscription, WebhookTarget } from "../destination.
 import { discardDestination, scheduleRun } from "../schedule.ts";
 import { DEFAULT_OVERLAP_SECONDS, MAX_DESTINATIONS } from "../schemas.ts";
 import { stackSubscriptionsOf } from "../subscriptions.ts";
-import { newSecret } from "../webhook/signature.ts";
+import { newSecret, unexpired } from "../webhook/signature.ts";
 import { idOf, unknownDestination } from "./find.ts";
 
 export type Settings = Omit<WebhookTarget, "secrets"> & { on?: string[]; secret?: string };
@@ -112,7 +112,7 @@ function secretsAfter(
   const old = target.secrets.map((each) => ({ ...each, until: Math.min(each.until ?? Infinity, now + overlapMs) }));
   const isChange = secret !== undefined && secret !== target.secrets[0]?.secret;
   const all = isChange ? [{ secret }, ...old.filter((each) => each.secret !== secret)] : target.secrets;
-  return all.filter(({ until = Infinity }) => until > now).slice(0, MAX_SECRETS);
+  return unexpired(all, now).slice(0, MAX_SECRETS);
 }
 
 /** It counts as an activation, so that each event that is accepted afterwards finds the destination in every container. */

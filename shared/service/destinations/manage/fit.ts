@@ -2,6 +2,7 @@
 import { PonensError } from "../../../core/errors.ts";
 import { quote } from "../../../core/phrases.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
+import type { Action } from "../../../language/program.ts";
 import { hintFor } from "../../../simulate/cases/names.ts";
 import { outputsOf } from "../../overview/counts.ts";
 import type { WebhookTarget } from "../destination.ts";
@@ -10,11 +11,16 @@ import { checkTemplate, type KnownNames } from "../template.ts";
 
 export type Templated = Pick<WebhookTarget, "body" | "headers"> & { on?: string[] };
 
-export function namesOf(rules: RuleBase): Pick<KnownNames, "outputs" | "emits"> {
-  const actions = rules.program.rules.flatMap((rule) => (rule.kind === "act" ? rule.actions : []));
+export function emitsOf({ program }: RuleBase): Extract<Action, { kind: "emit" }>[] {
+  return program.rules
+    .flatMap((rule) => (rule.kind === "act" ? rule.actions : []))
+    .filter((action) => action.kind === "emit");
+}
+
+function namesOf(rules: RuleBase): Pick<KnownNames, "outputs" | "emits"> {
   return {
     outputs: new Set(outputsOf(rules.declarations).map(({ name }) => name)),
-    emits: new Set(actions.flatMap((action) => (action.kind === "emit" ? [action.name] : []))),
+    emits: new Set(emitsOf(rules).map(({ name }) => name)),
   };
 }
 

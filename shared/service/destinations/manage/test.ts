@@ -12,6 +12,7 @@ import { EVERY_CHANGE, REJECTED, type Selection, select } from "../filter.ts";
 import { outputsMessages, sendToDeliveries } from "../messages.ts";
 import type { TestResult } from "../schemas.ts";
 import type { Found } from "./find.ts";
+import { emitsOf } from "./fit.ts";
 
 const TEST: string = "test";
 
@@ -55,10 +56,11 @@ function sampleOutput({ tenant, base, version, rules }: ActiveBase, on: string[]
         slots: Object.fromEntries(slots.map((slot) => [slot.name, sampleOf(slot.type)])),
       })),
   ];
-  const emitted = rules.program.rules
-    .flatMap((rule) => (rule.kind === "act" ? rule.actions : []))
-    .filter((action) => action.kind === "emit")
-    .map(({ name, fields }) => ({ name, fields: named(fields.map((field) => field.name)), rule: TEST }));
+  const emitted = emitsOf(rules).map(({ name, fields }) => ({
+    name,
+    fields: named(fields.map((field) => field.name)),
+    rule: TEST,
+  }));
   const wantedOf = (all: typeof outputs): Selection =>
     select(on, { added: all.map((fact) => ({ ...fact, rule: TEST })), removed: all, emitted });
   const known = wantedOf(outputs);

@@ -30,6 +30,11 @@ export function sign(secret: string, id: string, timestamp: number | string, bod
   return `v1,${createHmac("sha256", keyOf(secret)).update(`${id}.${timestamp}.`).update(body).digest("base64")}`;
 }
 
+/** The secrets of a webhook or of a source that still count, in their order. */
+export function unexpired(secrets: readonly SigningSecret[], now: number): SigningSecret[] {
+  return secrets.filter(({ until }) => until === undefined || now < until);
+}
+
 /** Every secret that has not expired signs, so a receiver can change to a new one in its own time. */
 export function signatureHeaders(
   secrets: readonly SigningSecret[],
@@ -38,7 +43,7 @@ export function signatureHeaders(
   body: Uint8Array,
 ): Record<`webhook-${"id" | "timestamp" | "signature"}`, string> {
   const timestamp = String(Math.floor(now / 1000));
-  const current = secrets.filter(({ until }) => until === undefined || now < until);
+  const current = unexpired(secrets, now);
   return {
     "webhook-id": id,
     "webhook-timestamp": timestamp,

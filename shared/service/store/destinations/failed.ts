@@ -2,7 +2,7 @@
 import { DAY_MS } from "../../../core/duration.ts";
 import type { Output } from "../../queue/messages.ts";
 import { hasExpired, put, queryPage, writeItems } from "../items.ts";
-import { type DynamoTable, type Item, keyOf } from "../table.ts";
+import { type DynamoTable, type Item, keyOf, sortableTime } from "../table.ts";
 import { documentOf, type Page, type PageRequest, readPage } from "../tenancy/items.ts";
 import { toOutputsItem } from "./contents.ts";
 import { type DestinationId, outputsPartition } from "./keys.ts";
@@ -24,7 +24,7 @@ export async function putFailed(
 ): Promise<void> {
   const items: Item[] = [];
   for (const { output, ...failure } of failures) {
-    const sk = [timeKey(failure.at), subjectHash(output), failure.position].join("#");
+    const sk = [sortableTime(failure.at), subjectHash(output), failure.position].join("#");
     const item = await toOutputsItem(table, { pk: outputsPartition(id, "failed"), sk }, [output], failure.at + KEPT_MS);
     items.push({ ...item, document: { S: JSON.stringify(failure) } });
   }
@@ -52,7 +52,10 @@ export async function oldestFailed(table: DynamoTable, id: DestinationId, upTo: 
   const items = await queryPage(table, {
     ConsistentRead: true,
     KeyConditionExpression: "pk = :pk AND sk < :before",
-    ExpressionAttributeValues: { ":pk": { S: outputsPartition(id, "failed") }, ":before": { S: timeKey(upTo + 1) } },
+    ExpressionAttributeValues: {
+      ":pk": { S: outputsPartition(id, "failed") },
+      ":before": { S: sortableTime(upTo + 1) },
+    },
     Limit: ITEMS_PER_PAGE,
   });
   return items.map(toFailure);
@@ -60,8 +63,4 @@ export async function oldestFailed(table: DynamoTable, id: DestinationId, upTo: 
 
 function toFailure(item: Item): StoredFailure {
   return { ...documentOf<Failure>(item), item };
-}
-
-function timeKey(time: number): string {
-  return String(Math.floor(time)).padStart(15, "0");
 }
