@@ -1,6 +1,6 @@
 /** How the console edits, shows and explains decisions, machines, times and payloads. */
 import { expect, test } from "vitest";
-import { button, eventually, fileText, link, panel, textOf, useConsole, write } from "../console/browser.ts";
+import { button, eventually, fileText, link, panel, textOf, useConsole, write } from "../../console/browser.ts";
 
 const { open, published } = useConsole();
 

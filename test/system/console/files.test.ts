@@ -1,8 +1,8 @@
 /** Opening files in the console. */
 import type { Page } from "playwright-core";
 import { expect, test } from "vitest";
-import { button, eventually, panel, textOf, useConsole } from "../console/browser.ts";
-import { fixture, sheet, workbook } from "../formats/workbooks/build.ts";
+import { button, eventually, panel, textOf, useConsole } from "../../console/browser.ts";
+import { fixture, sheet, workbook } from "../../formats/workbooks/build.ts";
 
 const { open, published, tenant } = useConsole();
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { panel, textOf, useConsole, write } from "../console/browser.ts";
-import { decision, input, model } from "../formats/dmn/models.ts";
+import { panel, textOf, useConsole, write } from "../../console/browser.ts";
+import { decision, input, model } from "../../formats/dmn/models.ts";
 
 const { open, published } = useConsole();
 

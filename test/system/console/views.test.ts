@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { button, eventually, fileText, link, panel, textOf, useConsole, write } from "../console/browser.ts";
-import { randomBase } from "../partition/bases.ts";
+import { button, eventually, fileText, link, panel, textOf, useConsole, write } from "../../console/browser.ts";
+import { randomBase } from "../../partition/bases.ts";
 
 const { open, published, tenant, expectLogged, faults } = useConsole();
 
