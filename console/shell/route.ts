@@ -1,6 +1,25 @@
 /** Where the user is. It lives in the URL's fragment, so each place has a link and the back button works. */
 
-const FIELDS = ["tenant", "base", "view", "subject", "fact", "goal", "chart", "node"] as const;
+const FIELDS = [
+  "tenant",
+  "base",
+  "view",
+  "subject",
+  // A goal as `ask` takes it, or the name of an emitted event.
+  "fact",
+  // An ISO time on the subject's clock.
+  "at",
+  // The filters of the list of subjects: the start of a name, and an output that holds.
+  "prefix",
+  "holds",
+  // The list that the overview shows in full, and its filters: an output or emitted event, and the latest time.
+  "list",
+  "name",
+  "until",
+  "goal",
+  "chart",
+  "node",
+] as const;
 
 export type Route = { [Field in (typeof FIELDS)[number]]?: string };
 
