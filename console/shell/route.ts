@@ -19,6 +19,10 @@ const FIELDS = [
   "goal",
   "chart",
   "node",
+  "destination",
+  "source",
+  "table",
+  "machine",
 ] as const;
 
 export type Route = { [Field in (typeof FIELDS)[number]]?: string };
