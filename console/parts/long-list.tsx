@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useState } from "preact/hooks";
+import { useArrowKeys } from "./use-arrow-keys.ts";
 
 type Props<Item> = {
   items: readonly Item[];
@@ -10,7 +11,7 @@ type Props<Item> = {
   children(item: Item, index: number): ComponentChildren;
 };
 
-/** A list of any length, of which only the first items are rendered. */
+/** A list of any length, of which only the first items are rendered. A list of `choices` is one stop for the Tab key. */
 export function LongList<Item>({
   items,
   first = 25,
@@ -19,9 +20,10 @@ export function LongList<Item>({
   children,
 }: Props<Item>): JSX.Element | null {
   const [shown, setShown] = useState<number>(first);
+  const arrowKeys = useArrowKeys();
   if (items.length === 0) return null;
   return (
-    <ul class={variant}>
+    <ul class={variant} ref={variant?.includes("choices") ? arrowKeys : undefined}>
       {items.slice(0, shown).map(
         (item: Item, index: number): JSX.Element => (
           <li key={keyOf?.(item) ?? index}>{children(item, index)}</li>
