@@ -1,11 +1,15 @@
 import type { JSX } from "preact";
+import { useContext } from "preact/hooks";
 import type { ProofStep } from "../../shared/engine/backward/types.ts";
 import { describeAbsence, describeGrounds } from "../../shared/engine/explain/print-proof.ts";
-import { RuleLink, SubjectLink } from "../parts/links.tsx";
+import { RuleLink } from "../parts/links.tsx";
 import { localTime } from "../parts/wording.ts";
+import { linkTo } from "../shell/route.ts";
+import { MomentContext } from "./moment.ts";
 
 /** Why one step holds, in a few words. */
 export function Grounds({ step }: { step: ProofStep }): JSX.Element {
+  const moment = useContext(MomentContext);
   if (!("rule" in step))
     return <span class={`badge ${step.kind === "supposed" ? "warning" : ""}`}>{wordsFor(step)}</span>;
   return (
@@ -18,7 +22,9 @@ export function Grounds({ step }: { step: ProofStep }): JSX.Element {
         {step.kind === "remote" && (
           <>
             {" in "}
-            <SubjectLink subject={step.subject} />
+            <a href={linkTo({ view: "subjects", subject: step.subject, at: moment?.at })}>
+              <bdi>{step.subject}</bdi>
+            </a>
           </>
         )}
       </small>

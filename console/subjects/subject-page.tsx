@@ -4,6 +4,7 @@ import type { BaseDeclarations, SubjectState } from "../../client/types.ts";
 import { Panel } from "../parts/panel.tsx";
 import { Loaded } from "../parts/states.tsx";
 import { type Load, useLoad } from "../parts/use-load.ts";
+import { readRoute } from "../shell/route.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
 import { FactProof } from "./fact-proof.tsx";
 import { Facts } from "./facts.tsx";
@@ -34,7 +35,9 @@ export function SubjectPage({ declarations, subject, fact, sends }: Props): JSX.
                   <Timeline subject={subject} newest={newest} />
                 </Panel>
               </div>
-              <FactProof key={fact} state={state} fact={fact} />
+              <Panel title="Proof" class={fact === undefined ? "" : "asked"}>
+                <FactProof state={state} fact={fact} at={readRoute().at} />
+              </Panel>
             </div>
           </>
         )}
