@@ -30,6 +30,8 @@ import type {
   HistoryEntry,
   Inbox,
   KeptEvents,
+  LatestFilter,
+  LatestPage,
   Notices,
   Output,
   Overview,
@@ -220,11 +222,14 @@ export class BaseClient {
   }
 
   /** In how many subjects each output holds now. */
-  overview(page: PageOptions = {}): Promise<Overview> {
+  overview(page: PageOptions & { details?: boolean } = {}): Promise<Overview> {
     return this.#get("/overview", page);
   }
 
-  listSubjects(options: PageOptions & { prefix?: string; holds?: string } = {}): Promise<SubjectList> {
+  /** With `holds`, `details` adds the facts that hold in each subject, and since when. */
+  listSubjects(
+    options: PageOptions & { prefix?: string; holds?: string; details?: boolean } = {},
+  ): Promise<SubjectList> {
     return this.#get("/subjects", options);
   }
 
@@ -250,6 +255,11 @@ export class BaseClient {
 
   feed(options: PageOptions & Since = {}): Promise<FeedPage> {
     return this.#get("/feed", options);
+  }
+
+  /** The feed, newest first. Its times are those at which the service recorded each output. */
+  latest(options: PageOptions & LatestFilter = {}): Promise<LatestPage> {
+    return this.#get("/feed/latest", options);
   }
 
   /** Follows the feed. It takes nothing from the outputs queue. */

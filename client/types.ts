@@ -36,6 +36,7 @@ export type {
   Inbox,
   Moment,
 } from "../shared/service/dry-run/schemas.ts";
+export type { FeedEntry, LatestPage } from "../shared/service/overview/schemas.ts";
 export type {
   Backtest,
   BacktestDifference,
@@ -72,6 +73,14 @@ export type Replacing = { replacing?: number };
 
 /** A time on the subject's clock: a Date, ISO 8601, epoch milliseconds, or how long ago, such as "7d". */
 export type PastTime = Date | string | number;
+
+/** `name` is that of an output or of an emitted event. */
+export type LatestFilter = {
+  kind?: "change" | "emit" | "rejection";
+  name?: string;
+  since?: PastTime;
+  before?: PastTime;
+};
 
 export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & {
   goal: string;

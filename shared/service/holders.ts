@@ -8,54 +8,76 @@ import type { Value } from "../core/value.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Fact } from "../engine/types.ts";
 import type { FactType } from "../language/program.ts";
+import { describeHolder, type Holder } from "./overview/holder.ts";
 import { deleteStaleHolds } from "./overview/stale-holds.ts";
 import { DEFAULT_PAGE_SIZE, fromCursor, type PageOptions, toCursor } from "./pages.ts";
 import type { Service } from "./service.ts";
 import { type Query, queryItems, withPrefix } from "./store/items.ts";
 import { shardsToRead } from "./store/shards/keys.ts";
 import { mergeSorted } from "./store/shards/merge.ts";
-import { factHash, type HoldsEntry, holdKey, MANY, openHoldItem, readHoldKey } from "./store/subjects/holds.ts";
-import type { SubjectMetadata } from "./store/subjects/metadata.ts";
-import { holdsPartition, type IndexedBase, type Item, type Key, keyItem, type SubjectId } from "./store/table.ts";
-import { readMetadata, readSubject, type StoredSubject, type SubjectPage } from "./subjects.ts";
+import { factHash, type HoldItem, holdKey, MANY, openHoldItem, readHoldKey } from "./store/subjects/holds.ts";
+import { holdsPartition, type IndexedBase, type Item, keyItem } from "./store/table.ts";
+import { readMetadata, readSubject, type SubjectPage } from "./subjects.ts";
 
 /** A value or a slot that is left out matches anything. */
 export type Wanted = { attribute: string; value?: Value } | { fact: string; slots: Record<string, Value> };
 
+/** With `details`, each holder comes with its facts and since when they hold. */
+type Options = PageOptions & { prefix?: string; details?: boolean };
+
 /** `hash` is set if only one fact can match. */
-type Search = { service: Service; base: IndexedBase; rules: RuleBase; wanted: Wanted; name: string; hash?: string };
+type Search = {
+  service: Service;
+  base: IndexedBase;
+  rules: RuleBase;
+  wanted: Wanted;
+  name: string;
+  hash: string | undefined;
+  details: boolean;
+};
 
 const CONFIRMED_AT_ONCE: number = 20;
-/** Bounds the work of one page, which may then be short and still have a cursor. */
-const CANDIDATES_PER_PAGE: number = 1000;
+/** These two bound the work of one page, which may then be short and still have a cursor. */
+const CONFIRMED_PER_PAGE: number = 1000;
+const CANDIDATES_PER_PAGE: number = 20_000;
+/** A search with a prefix passes most entries by, so it reads many at a time. */
+const READ_WITH_PREFIX: number = 5000;
 
 export async function listHolders(
   service: Service,
   base: IndexedBase,
   rules: RuleBase,
   wanted: Wanted,
-  { limit = DEFAULT_PAGE_SIZE, cursor }: PageOptions = {},
-): Promise<SubjectPage> {
-  const hash: string | undefined = isWhole(wanted, rules) ? factHash(wanted) : undefined;
-  const search: Search = { service, base, rules, wanted, name: nameOf(wanted), hash };
-  const subjects: string[] = [];
-  const pending: Key[] = [];
+  { limit = DEFAULT_PAGE_SIZE, cursor, prefix = "", details = false }: Options = {},
+): Promise<SubjectPage & { details?: Holder[] }> {
+  const hash = isWhole(wanted, rules) ? factHash(wanted) : undefined;
+  const search: Search = { service, base, rules, wanted, name: nameOf(wanted), hash, details };
+  const holders: Holder[] = [];
+  const pending: HoldItem[] = [];
   const confirmPending = async (): Promise<void> => {
-    const found: (string | undefined)[] = await Promise.all(pending.splice(0).map((key) => confirm(search, key)));
-    subjects.push(...found.filter((subject: string | undefined): subject is string => subject !== undefined));
+    const found = await Promise.all(pending.splice(0).map((hold) => confirm(search, hold)));
+    holders.push(...found.filter((holder) => holder !== undefined));
   };
-  let seen: number = 0;
-  let last: string = "";
-  for await (const key of candidates(search, fromCursor(cursor), limit + 1)) {
-    if (subjects.length === limit || (seen >= CANDIDATES_PER_PAGE && pending.length === 0)) {
-      return { subjects, cursor: toCursor(last) };
+  const page = (next?: string) => ({
+    subjects: holders.map(({ subject }) => subject),
+    cursor: next,
+    details: details ? holders : undefined,
+  });
+  let [seen, confirmed] = [0, 0];
+  let last = "";
+  for await (const hold of candidates(search, fromCursor(cursor), prefix === "" ? limit + 1 : READ_WITH_PREFIX)) {
+    const isWanted = readHoldKey(hold.sk).subject.startsWith(prefix);
+    if ((isWanted && holders.length === limit) || confirmed === CONFIRMED_PER_PAGE || seen++ === CANDIDATES_PER_PAGE) {
+      await confirmPending();
+      return page(toCursor(last));
     }
-    seen++;
-    last = key.sk;
-    if (pending.push(key) === Math.min(CONFIRMED_AT_ONCE, limit - subjects.length)) await confirmPending();
+    last = hold.sk;
+    if (!isWanted) continue;
+    confirmed++;
+    if (pending.push(hold) === Math.min(CONFIRMED_AT_ONCE, limit - holders.length)) await confirmPending();
   }
   await confirmPending();
-  return { subjects };
+  return page();
 }
 
 function isWhole(wanted: Wanted, rules: RuleBase): wanted is Fact {
@@ -67,7 +89,7 @@ function isWhole(wanted: Wanted, rules: RuleBase): wanted is Fact {
 }
 
 /** In order of sort key. `MANY` sorts before every hash. */
-function candidates(search: Search, after: string | undefined, limit: number): AsyncGenerator<Key> {
+function candidates(search: Search, after: string | undefined, limit: number): AsyncGenerator<HoldItem> {
   const { base, name } = search;
   const shards = shardsToRead(holdsPartition(base, name), base.sharded ?? false, limit);
   return mergeSorted(
@@ -81,37 +103,43 @@ async function* candidatesIn(
   pk: string,
   after: string | undefined,
   pageSize: number,
-): AsyncGenerator<Key> {
+): AsyncGenerator<HoldItem> {
   for (const prefix of hash === undefined ? [""] : [MANY, hash]) {
     const resumes: boolean = after?.startsWith(prefix) ?? false;
     if (after !== undefined && !resumes && prefix === MANY) continue;
     const start: Item | undefined = after !== undefined && resumes ? keyItem({ pk, sk: after }) : undefined;
     const query: Query = { ...withPrefix(pk, prefix), ExclusiveStartKey: start, Limit: pageSize };
-    for await (const item of queryItems(service.table, query)) yield { pk, sk: openHoldItem(item) };
+    for await (const item of queryItems(service.table, query)) yield openHoldItem(item);
   }
 }
 
-async function confirm({ service, base, rules, wanted, name, hash }: Search, key: Key): Promise<string | undefined> {
-  const { sk } = key;
-  const { subject, value } = readHoldKey(sk);
-  const id: SubjectId = { ...base, subject };
-  const metadata: SubjectMetadata | undefined = await readMetadata(service, id);
-  await deleteStaleHolds(service.table, id, metadata, [key]);
+async function confirm(search: Search, found: HoldItem): Promise<Holder | undefined> {
+  const { service, base, rules, wanted, name, hash, details } = search;
+  const { subject, value } = readHoldKey(found.sk);
+  const id = { ...base, subject };
+  const takesAny = "attribute" in wanted ? wanted.value === undefined : Object.keys(wanted.slots).length === 0;
+  const isMatch = value === hash || takesAny;
+  const stored = details || !isMatch ? await readSubject(service, id) : undefined;
+  const metadata = stored?.metadata ?? (await readMetadata(service, id));
+  await deleteStaleHolds(service.table, id, metadata, [found]);
   // A subject with several entries in the range is listed at its first.
-  const first: HoldsEntry | undefined = metadata?.holds.find(
-    (hold: HoldsEntry): boolean => hold[0] === name && (hash === undefined || hold[1] === value),
-  );
-  if (metadata === undefined || first === undefined || holdKey(id, metadata.life, first).sk !== sk) return undefined;
-  const takesAny: boolean = "attribute" in wanted ? wanted.value === undefined : Object.keys(wanted.slots).length === 0;
-  if (value === hash || takesAny) return subject;
-  const stored: StoredSubject | undefined = await readSubject(service, id);
-  const outputs: Fact[] = stored === undefined ? [] : rules.restoreSubject(stored.saved).outputs();
-  return outputs.some((fact: Fact): boolean => matches(fact, wanted)) ? subject : undefined;
+  const first = metadata?.holds.find((hold) => hold[0] === name && (hash === undefined || hold[1] === value));
+  if (metadata === undefined || first === undefined || holdKey(id, metadata.life, first).sk !== found.sk)
+    return undefined;
+  if (stored === undefined) return isMatch && !details ? { subject } : undefined;
+  // The index has the outputs of the subject's own version and data, which may not be the active ones.
+  const own = await service.bases.version({ ...base, version: stored.version, data: metadata.data });
+  const facts = (own ?? rules)
+    .restoreSubject(stored.saved)
+    .outputs()
+    .filter((fact) => matches(fact, wanted));
+  if (!isMatch && facts.length === 0) return undefined;
+  return details ? describeHolder(service, id, { metadata, facts, found, takesAny }) : { subject };
 }
 
 function matches(fact: Fact, wanted: Wanted): boolean {
   if ("attribute" in wanted)
-    return "attribute" in fact && fact.attribute === wanted.attribute && fact.value === wanted.value;
+    return "attribute" in fact && fact.attribute === wanted.attribute && fact.value === (wanted.value ?? fact.value);
   if (!("fact" in fact) || fact.fact !== wanted.fact) return false;
   return Object.entries(wanted.slots).every(([slot, value]: [string, Value]): boolean => fact.slots[slot] === value);
 }

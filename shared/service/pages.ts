@@ -4,6 +4,8 @@ import { PonensError } from "../core/errors.ts";
 export type PageOptions = { limit?: number; cursor?: string };
 
 export const DEFAULT_PAGE_SIZE: number = 100;
+/** A page must fit in a Lambda response. */
+export const PAGE_BYTES: number = 3_000_000;
 const SORT_KEY_BYTES: number = 1024;
 
 export function toCursor(place: string): string {

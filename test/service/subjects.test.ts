@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { activateVersion, deleteBase } from "../../shared/service/api/publish.ts";
-import { readFeed, readHistory } from "../../shared/service/history.ts";
+import { readHistory } from "../../shared/service/history.ts";
 import { listHolders, type Wanted } from "../../shared/service/holders.ts";
+import { readFeed } from "../../shared/service/overview/feed.ts";
 import { listSubjects, readSubject } from "../../shared/service/subjects.ts";
 import { deleteSubject, submitEvents } from "../../shared/service/submit.ts";
 import { reevaluateSubjects } from "../../shared/service/timers/jobs.ts";

@@ -1,6 +1,6 @@
 /** The rate at which each of AWS's quotas would be met, if the same subjects sent ever more events. */
 import { MESSAGES_PER_CALL } from "../../../shared/service/queue/batch-calls.ts";
-import { FEED_SHARDS } from "../../../shared/service/store/subjects/history.ts";
+import { FEED_SHARDS } from "../../../shared/service/store/subjects/feed.ts";
 import { DUE_SHARDS } from "../../../shared/service/store/table.ts";
 import type { Units } from "../meter.ts";
 import { HTTP_REQUEST, QUOTAS, ROUND_TRIP_MS } from "../model.ts";

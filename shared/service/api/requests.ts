@@ -188,6 +188,7 @@ export const eventsQuery = z.strictObject({
 export const subjectsQuery = pageQuery.extend({
   prefix: z.string().max(SUBJECT_BYTES).optional().describe("Only subjects whose name starts so"),
   holds: z.string().optional().describe('Only subjects in which this output holds, such as failure = "heat"'),
+  details: flag.optional().describe("With `holds`: also the facts that hold in each subject, and since when"),
 });
 
 export const subjectQuery = z.strictObject({

@@ -199,8 +199,23 @@ export const partitionSchema = z.intersection(
 
 const lastNotice = z.object({ subject: z.string(), at: time, message: z.string() });
 
+const heldSince = z.object({ subject: z.string(), since: time.describe("On the subject's clock") }).optional();
+
 export const overviewSchema = z.object({
-  outputs: z.array(z.object({ name: z.string(), count: z.int() })).describe("Those of the active version, by name"),
+  outputs: z
+    .array(
+      z.object({
+        name: z.string(),
+        count: z.int(),
+        oldest: heldSince.describe("With `details`: where it has held longest"),
+        newest: heldSince.describe("With `details`: where it began last"),
+        undated: z
+          .int()
+          .optional()
+          .describe("With `details`: the subjects that those two leave out, for want of a time"),
+      }),
+    )
+    .describe("Those of the active version, by name"),
   cursor,
 });
 
@@ -236,7 +251,14 @@ export const receiptSchema = z
   .meta({ id: "Receipt" });
 
 export const subjectsSchema = z.object({
-  subjects: z.array(z.object({ subject: z.string() })),
+  subjects: z.array(
+    z.object({
+      subject: z.string(),
+      facts: z.array(derivedFact).optional().describe("With `details`: up to 20 of the outputs that match"),
+      factCount: z.int().optional().describe("With `details`: how many match"),
+      since: time.optional().describe("With `details`, if it is known: since when, on the subject's clock"),
+    }),
+  ),
   cursor,
   unmoved: z
     .object({ subject: z.string(), version: z.int(), active: z.int() })
@@ -272,8 +294,10 @@ export const historySchema = z.object({
   cursor,
 });
 
+export const outputSchema = outline<Output>("Output", { id: z.string(), type: z.enum(["change", "rejected"]) });
+
 export const feedSchema = z.object({
-  outputs: z.array(outline<Output>("Output", { id: z.string(), type: z.enum(["change", "rejected"]) })),
+  outputs: z.array(outputSchema),
   cursor: z.string().describe("Always there: ask again with it for what comes next"),
 });
 

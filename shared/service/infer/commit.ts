@@ -4,7 +4,7 @@ import { DAY_MS } from "../../core/duration.ts";
 import { jsonLength } from "../store/encoding/size.ts";
 import { shardOf } from "../store/shards/keys.ts";
 import { HEAD_FORMAT } from "../store/subjects/heads.ts";
-import { type HoldsEntry, holdKey, holdsFor } from "../store/subjects/holds.ts";
+import { holdKey, holdsFor } from "../store/subjects/holds.ts";
 import type { Stored } from "../store/subjects/load.ts";
 import { type Commit, nextRevision, patchFrom } from "../store/subjects/write.ts";
 import type { SubjectId } from "../store/table.ts";
@@ -56,15 +56,12 @@ export function prepareCommit(
 }
 
 function updateHolds({ active, metadata, outbox, subject }: UnitOfWork, id: SubjectId, revision: number): void {
-  const before: Set<HoldsEntry> = new Set(metadata.holds);
-  metadata.holds = holdsFor(
-    subject?.outputs() ?? [],
-    metadata.holds,
-    revision,
-    active.sharded ? shardOf(id.subject) : undefined,
-  );
-  for (const hold of metadata.holds) {
-    if (!before.delete(hold)) outbox.add({ kind: "hold", key: holdKey(id, metadata.life, hold) });
+  const before = new Set(metadata.holds);
+  const shard = active.sharded ? shardOf(id.subject) : undefined;
+  const holds = holdsFor(subject?.outputs() ?? [], metadata.holds, { revision, shard, addedAt: outbox.addedAt });
+  metadata.holds = holds.map(({ entry }) => entry);
+  for (const { entry, since } of holds) {
+    if (!before.delete(entry)) outbox.add({ kind: "hold", key: holdKey(id, metadata.life, entry), since });
   }
   for (const hold of before) outbox.add({ kind: "release", key: holdKey(id, metadata.life, hold) });
 }

@@ -1,22 +1,24 @@
 /** Counts the subjects in which each output holds. It reads the holds index, so an event writes nothing for it. */
+import { formatTime } from "../../core/time.ts";
 import type { Declarations } from "../../language/program.ts";
+import type { Overview } from "../api/responses.ts";
 import type { Service } from "../service.ts";
 import { mapConcurrently } from "../store/concurrently.ts";
 import { queryItems, withPrefix } from "../store/items.ts";
 import { allShardKeys } from "../store/shards/keys.ts";
-import { factHash, openHoldItem, readHoldKey } from "../store/subjects/holds.ts";
+import { earliest, factHash, type HoldItem, openHoldItem, readHoldKey } from "../store/subjects/holds.ts";
 import type { SubjectMetadata } from "../store/subjects/metadata.ts";
-import { holdsPartition, type IndexedBase, type Key } from "../store/table.ts";
+import { holdsPartition, type IndexedBase } from "../store/table.ts";
 import { readMetadata } from "../subjects.ts";
 import { deleteStaleHolds } from "./stale-holds.ts";
 
-export type OutputCount = { name: string; count: number };
+export type OutputCount = Overview["outputs"][number];
 
 /** Only the entries whose value starts with `prefix` count. A boolean attribute holds only where it is true. */
 export type CountedOutput = { name: string; prefix: string };
 
 /** An output's entries, by subject. */
-type Entries = Map<string, Key[]>;
+type Entries = Map<string, HoldItem[]>;
 
 const QUERIES_AT_ONCE: number = 34;
 const CHECKED_SUBJECTS: number = 100;
@@ -68,7 +70,9 @@ export async function countOutputs(
       for (const { output, entries } of checked) if (!holdsIn(metadata, output)) entries.delete(subject);
       await deleteStaleHolds(service.table, id, metadata, keys);
     });
-    counts.push(...found.map(({ output, entries }) => ({ name: output.name, count: entries.size })));
+    counts.push(
+      ...found.map(({ output, entries }) => ({ name: output.name, count: entries.size, ...agesOf(entries) })),
+    );
   } while (counts.length < outputs.length && performance.now() < until);
   return counts;
 }
@@ -78,14 +82,31 @@ async function read({ table }: Service, base: IndexedBase, { name, prefix }: Cou
   await Promise.all(
     allShardKeys(holdsPartition(base, name), base.sharded ?? false).map(async (pk) => {
       for await (const item of queryItems(table, withPrefix(pk, prefix))) {
-        const sk = openHoldItem(item);
-        const { subject } = readHoldKey(sk);
-        // The keys of an output that is too common to be checked are not needed.
-        entries.set(subject, entries.size > CHECKED_SUBJECTS ? [] : [...(entries.get(subject) ?? []), { pk, sk }]);
+        const hold = openHoldItem(item);
+        const { subject } = readHoldKey(hold.sk);
+        entries.set(subject, [...(entries.get(subject) ?? []), hold]);
       }
     }),
   );
   return entries;
+}
+
+/** A subject with several facts counts from the first of them. */
+function agesOf(entries: Entries): Pick<OutputCount, "oldest" | "newest" | "undated"> {
+  type Dated = { subject: string; since: number };
+  let oldest: Dated | undefined;
+  let newest: Dated | undefined;
+  let undated = 0;
+  for (const [subject, holds] of entries) {
+    const since = earliest(holds, (hold) => hold.since);
+    if (since === undefined) undated++;
+    else {
+      if (since < (oldest?.since ?? Infinity)) oldest = { subject, since };
+      if (since > (newest?.since ?? -Infinity)) newest = { subject, since };
+    }
+  }
+  const [first, last] = [oldest, newest].map((each) => each && { ...each, since: formatTime(each.since) });
+  return { oldest: first, newest: last, undated };
 }
 
 function holdsIn(metadata: SubjectMetadata | undefined, { name, prefix }: CountedOutput): boolean {

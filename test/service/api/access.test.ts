@@ -70,6 +70,7 @@ const TABLE: [name: string, request: string, needs: string, status: number, body
   ["listEvents", `GET ${B}/subjects/press/events`, "read", 200],
   ["backtest", `POST ${B}/backtest?since=7d`, "read and deploy", 200, PLANT],
   ["getFeed", `GET ${B}/feed`, "read", 200],
+  ["getLatest", `GET ${B}/feed/latest`, "read", 200],
   ["ask", `POST ${B}/ask`, "read", 200, { goal: "fast", subject: "press" }],
 ];
 

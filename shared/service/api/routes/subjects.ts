@@ -1,16 +1,16 @@
 /** Routes for stored subjects: their state, their history, and goals about them. */
 
-import { formatTime, parseTime } from "../../../core/time.ts";
+import { formatTime } from "../../../core/time.ts";
 import type { RuleBase } from "../../../engine/rule-base.ts";
 import type { Subject } from "../../../engine/subject.ts";
 import type { Fact } from "../../../engine/types.ts";
-import { readFeed, readHistory } from "../../history.ts";
+import { readHistory } from "../../history.ts";
 import { listHolders } from "../../holders.ts";
 import type { PageOptions } from "../../pages.ts";
 import { type Restored, restoreAt } from "../../past/ask.ts";
 import { readWhen } from "../../past/times.ts";
 import type { BaseName } from "../../store/pointers.ts";
-import { listSubjects, restoreAtPresent, type StoredSubject, type SubjectPage } from "../../subjects.ts";
+import { listSubjects, restoreAtPresent, type StoredSubject } from "../../subjects.ts";
 import { deleteSubject } from "../../submit.ts";
 import { isUnder } from "../../versions.ts";
 import { answerSchema, type ServiceAnswer } from "../answer-schema.ts";
@@ -19,12 +19,11 @@ import { asGoal, readWanted } from "../goals.ts";
 import { type HttpRequest, waitingTime } from "../http.ts";
 import { type FoundBase, findBase, findPast, findSubject, loadDeclared, loadVersion, subjectOf } from "../lookups.ts";
 import { Refusal } from "../problems.ts";
-import { askSchema, feedQuery, historyQuery, subjectQuery, subjectsQuery } from "../requests.ts";
+import { askSchema, historyQuery, subjectQuery, subjectsQuery } from "../requests.ts";
 import {
   deletionSchema,
-  type FeedPage,
-  feedSchema,
   historySchema,
+  type SubjectList,
   type SubjectState,
   subjectSchema,
   subjectsSchema,
@@ -46,19 +45,21 @@ export const SUBJECT_ROUTES: Route[] = [
     access: { anyOf: ["read"] },
     query: subjectsQuery,
     result: subjectsSchema,
-    handle: async ({ api, path, query: { prefix, holds, limit, cursor } }) => {
-      const found: FoundBase = await findBase(api, path);
-      const list: ListName = listName("subjects", found, prefix, holds);
-      const page: PageOptions = { limit, cursor: openCursor(list, cursor) };
-      const listed: SubjectPage = holds
-        ? await searchHolders(api, found, holds, page)
-        : await listSubjects(api, found, { ...page, prefix: prefix || undefined });
+    handle: async ({ api, path, query: { prefix, holds, details, limit, cursor } }): Promise<SubjectList> => {
+      const found = await findBase(api, path);
+      const list = listName("subjects", found, prefix, holds);
+      const page = { limit, cursor: openCursor(list, cursor), prefix: prefix || undefined };
+      if (!holds) {
+        if (details) throw new Refusal("bad-request", "query.details: needs holds, the output to give details of");
+        const listed = await listSubjects(api, found, page);
+        return { subjects: listed.subjects.map((subject) => ({ subject })), cursor: sealCursor(list, listed.cursor) };
+      }
+      const rules = await loadVersion(api, { ...found, data: undefined }, found.version);
+      const listed = await listHolders(api, found, rules, readWanted(holds, rules.declarations), { ...page, details });
       return {
-        subjects: listed.subjects.flatMap((subject: string): { subject: string }[] =>
-          subject.startsWith(prefix ?? "") ? [{ subject }] : [],
-        ),
+        subjects: listed.details ?? listed.subjects.map((subject) => ({ subject })),
         cursor: sealCursor(list, listed.cursor),
-        unmoved: holds && cursor === undefined ? await api.unmoved.find(api, found) : undefined,
+        unmoved: cursor === undefined ? await api.unmoved.find(api, found) : undefined,
       };
     },
   }),
@@ -123,25 +124,6 @@ export const SUBJECT_ROUTES: Route[] = [
     },
   }),
   defineRoute({
-    name: "getFeed",
-    method: "GET",
-    path: `${BASE}/feed`,
-    summary: "Follow a base's changes and rejections, without taking them from the outputs queue",
-    access: { anyOf: ["read"] },
-    query: feedQuery,
-    result: feedSchema,
-    handle: async ({ api, path, query }): Promise<FeedPage> => {
-      const found: FoundBase = await findBase(api, path);
-      if (api.config.historyDays === 0) {
-        throw new Refusal("no-history", "this service keeps no history, so it has no feed; read the outputs queue");
-      }
-      const list: ListName = listName("feed", found);
-      const page: PageOptions = { limit: query.limit, cursor: openCursor(list, query.cursor) };
-      const { outputs, cursor } = await readFeed(api, found, { ...page, since: readSince(query.since) });
-      return { outputs, cursor: sealCursor(list, cursor) ?? "" };
-    },
-  }),
-  defineRoute({
     name: "ask",
     method: "POST",
     path: `${BASE}/ask`,
@@ -192,20 +174,4 @@ async function restoreThen(
 
 function listName(kind: string, { tenant, base, generation }: FoundBase, ...filters: ListName): ListName {
   return [kind, tenant, base, generation, ...filters];
-}
-
-async function searchHolders(api: Api, found: FoundBase, holds: string, page: PageOptions): Promise<SubjectPage> {
-  const rules: RuleBase = await loadVersion(api, { ...found, data: undefined }, found.version);
-  return listHolders(api, found, rules, readWanted(holds, rules.declarations), page);
-}
-
-function readSince(since: string | undefined): number | undefined {
-  try {
-    return since === undefined ? undefined : parseTime(/^\d+$/.test(since) ? Number(since) : since);
-  } catch {
-    throw new Refusal(
-      "bad-request",
-      "query.since: must be ISO 8601, such as 2026-03-01T10:00:00Z, or epoch milliseconds",
-    );
-  }
 }

@@ -104,7 +104,7 @@ function writesFor({ config, now }: Service, id: SubjectId, step: OutboxStep): W
     case "history":
       return historyItems(id, step.life, step.records, now(), config.historyDays * DAY_MS).map(put);
     case "hold":
-      return [put(holdItem(step.key))];
+      return [put(holdItem({ ...step.key, since: step.since }))];
     case "release":
       return [remove(step.key)];
     case "reply":

@@ -2,7 +2,7 @@
 
 import { randomUUID } from "node:crypto";
 import { PonensError } from "../../../core/errors.ts";
-import { nameOf } from "../../../core/facts.ts";
+import { factKey, nameOf } from "../../../core/facts.ts";
 import { parseTime } from "../../../core/time.ts";
 import type { Change, Event, Sent } from "../../../engine/types.ts";
 import { splitWithdrawal } from "../../../simulate/budget.ts";
@@ -57,6 +57,8 @@ export class Outbox {
   forgets: boolean = false;
   outputs: number = 0;
   readonly rejections: RejectedOutput[] = [];
+  /** When each output was last added, by `factKey`. */
+  readonly addedAt: Map<string, number> = new Map();
 
   constructor(id: SubjectId, active: ActiveBase, metadata: SubjectMetadata, config: Config, spending: Spending) {
     this.#id = id;
@@ -90,7 +92,10 @@ export class Outbox {
     if (!changesOutput(change)) return;
     const { tenant, base, version }: ActiveBase = this.#active;
     const time = parseTime(change.at);
-    for (const fact of change.added) this.#reported.push([time, nameOf(fact)]);
+    for (const fact of change.added) {
+      this.#reported.push([time, nameOf(fact)]);
+      this.addedAt.set(factKey(fact), time);
+    }
     for (const { name } of change.emitted) this.#reported.push([time, name]);
     const { parts, omitted } = splitChange(change);
     const isQuotable: boolean = !("event" in cause) || jsonBytes(cause.event) <= QUOTED_EVENT_BYTES;

@@ -4,7 +4,9 @@ type Front<Entry> = { source: AsyncIterator<Entry>; entry: Entry; order: Buffer 
 export async function* mergeSorted<Entry>(
   sources: AsyncIterator<Entry>[],
   sortKey: (entry: Entry) => string,
+  direction: "ascending" | "descending" = "ascending",
 ): AsyncGenerator<Entry> {
+  const sign = direction === "ascending" ? 1 : -1;
   const fronts: Front<Entry>[] = [];
   const advance = async (source: AsyncIterator<Entry>): Promise<void> => {
     const next = await source.next();
@@ -12,9 +14,9 @@ export async function* mergeSorted<Entry>(
   };
   await Promise.all(sources.map(advance));
   for (;;) {
-    const least = fronts.sort((a, b) => Buffer.compare(b.order, a.order)).pop();
-    if (least === undefined) return;
-    yield least.entry;
-    await advance(least.source);
+    const first = fronts.sort((a, b) => sign * Buffer.compare(b.order, a.order)).pop();
+    if (first === undefined) return;
+    yield first.entry;
+    await advance(first.source);
   }
 }

@@ -5,27 +5,12 @@ import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
 import { packJson, unpackJson } from "../blobs.ts";
 import { checkFormat, inFormat } from "../format.ts";
 import { expiresAt } from "../items.ts";
-import {
-  type BaseId,
-  digest,
-  HISTORY_PREFIX,
-  type Item,
-  joinKey,
-  keyItem,
-  type SubjectId,
-  sortable,
-  subjectPartition,
-} from "../table.ts";
+import { HISTORY_PREFIX, type Item, keyItem, type SubjectId, sortable, subjectPartition } from "../table.ts";
+import { type FeedKind, feedEntry, isOfKind } from "./feed.ts";
 import type { Cause } from "./history-entry.ts";
 
 const FORMAT: number = 1;
 const ITEM_BYTES: number = 350_000;
-
-/**
- * The feed is sharded because writes in time order all go to one end of a partition, and DynamoDB cannot split that for
- * more throughput.
- */
-export const FEED_SHARDS: number = 8;
 
 /** `truncated` marks a change that was too large for an item, and is kept without its facts. */
 export type Recorded = { sequence: number; output: Output; cause?: Cause; truncated?: true };
@@ -34,29 +19,34 @@ export function historySortKey(life: string, sequence: number): string {
   return `${HISTORY_PREFIX}${life}#${sortable(sequence)}`;
 }
 
-export function feedList({ tenant, base, generation }: BaseId, shard: number): string {
-  return joinKey("feed", tenant, base, generation, String(shard));
-}
-
-export function feedPosition(time: number): string {
-  return String(time).padStart(15, "0");
-}
-
 export function historyItems(id: SubjectId, life: string, records: Recorded[], now: number, keepMs: number): Item[] {
-  const pk: string = subjectPartition(id);
-  const shard: number = digest(id.subject).charCodeAt(0) % FEED_SHARDS;
-  return cutIntoRuns(records, jsonBytes, ITEM_BYTES, Infinity).map((run: Recorded[]): Item => {
-    const sequence: number = run[0]?.sequence ?? 0;
-    const packed: Uint8Array = packJson(run);
+  const pk = subjectPartition(id);
+  const runs = splitEmitsFromRejections(records).flatMap((run) => cutIntoRuns(run, jsonBytes, ITEM_BYTES, Infinity));
+  return runs.map((run) => {
+    const sequence = run[0]?.sequence ?? 0;
+    const packed = packJson(run);
+    const outputs = run.map(({ output }) => output);
     return {
       ...keyItem({ pk, sk: historySortKey(life, sequence) }),
       ...inFormat(FORMAT),
-      list: { S: feedList(id, shard) },
-      name: { S: `${feedPosition(now)}#${life}#${sortable(sequence)}` },
+      ...feedEntry(id, life, sequence, outputs, now),
       records: { B: packed.length <= ITEM_BYTES ? packed : packJson(run.map(withoutFacts)) },
       ...expiresAt(now + keepMs),
     };
   });
+}
+
+/** The feed has different lists for the two, and an item can be in only one. */
+function splitEmitsFromRejections(records: Recorded[]): Recorded[][] {
+  const runs: Recorded[][] = [];
+  let latest: FeedKind | undefined;
+  for (const record of records) {
+    const kind = (["emit", "rejection"] as const).find((each) => isOfKind(record.output, each)) ?? latest;
+    if (runs.length === 0 || (latest !== undefined && kind !== latest)) runs.push([]);
+    runs.at(-1)?.push(record);
+    latest = kind;
+  }
+  return runs;
 }
 
 export function openHistoryItem(item: Item): { recordedAt: number; records: Recorded[] } {

@@ -16,6 +16,13 @@ import { digest, holdsPartition, type Item, type Key, keyItem, keyOf, type Subje
 /** `value` is a hash of the whole fact, or `MANY`. An entry that was made before its base was sharded has no `shard`. */
 export type HoldsEntry = [name: string, value: string, revision: number, shard?: number];
 
+/**
+ * `since` is when the fact began to hold, on the subject's clock. It is stored only in the entry's item. An entry has
+ * none if an earlier release wrote it, if its subject was imported, or if it replaces `MANY` or the reverse.
+ */
+export type Hold = { entry: HoldsEntry; since: number | undefined };
+export type HoldItem = Key & { since?: number };
+
 const FORMAT: number = 1;
 const HASH_LENGTH: number = 11;
 /** Stands for all of a subject's facts of one name, when there are too many to write an entry for each. */
@@ -26,33 +33,53 @@ export function factHash(fact: Fact): string {
   return digest(factKey(fact), HASH_LENGTH);
 }
 
-/** Returns the entries that these outputs need. An entry that is already in `before` is reused. */
-export function holdsFor(outputs: Fact[], before: HoldsEntry[], revision: number, shard: Shard): HoldsEntry[] {
-  const byName: Map<string, Fact[]> = groupBy(outputs, nameOf);
-  const known: Map<string, HoldsEntry> = new Map(
-    before.map((hold: HoldsEntry): [string, HoldsEntry] => [hold[1] + hold[0], hold]),
-  );
-  return [...byName].flatMap(([name, facts]: [string, Fact[]]): HoldsEntry[] => {
-    const values: string[] = facts.length > MAX_ENTRIES_FOR_A_NAME ? [MANY] : [...new Set(facts.map(factHash))].sort();
-    return values.map(
-      (value): HoldsEntry =>
-        known.get(value + name) ?? (shard === undefined ? [name, value, revision] : [name, value, revision, shard]),
-    );
+/**
+ * Returns the entries that these outputs need. `addedAt` has the time at which this commit last added each fact, by
+ * `factKey`. An entry of `before` is reused, unless its fact was removed and added again.
+ */
+export function holdsFor(
+  outputs: Fact[],
+  before: HoldsEntry[],
+  { revision, shard, addedAt }: { revision: number; shard: Shard; addedAt: Map<string, number> },
+): Hold[] {
+  const known = new Map(before.map((entry) => [entry[1] + entry[0], entry]));
+  return [...groupBy(outputs, nameOf)].flatMap(([name, facts]) => {
+    const byValue = facts.length > MAX_ENTRIES_FOR_A_NAME ? new Map([[MANY, facts]]) : groupBy(facts, factHash);
+    return [...byValue]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([value, own]): Hold => {
+        const since = earliest(own, (fact) => addedAt.get(factKey(fact)));
+        const kept = since === undefined ? known.get(value + name) : undefined;
+        return {
+          entry: kept ?? (shard === undefined ? [name, value, revision] : [name, value, revision, shard]),
+          since,
+        };
+      });
   });
+}
+
+/** Gives `undefined` unless there is a time for each. */
+export function earliest<Each>(all: Each[], timeOf: (each: Each) => number | undefined): number | undefined {
+  let least: number | undefined;
+  for (const each of all) {
+    const time = timeOf(each);
+    if (time === undefined) return undefined;
+    least = Math.min(time, least ?? time);
+  }
+  return least;
 }
 
 export function holdKey(id: SubjectId, life: string, [name, value, revision, shard]: HoldsEntry): Key {
   return { pk: shardKey(holdsPartition(id, name), shard), sk: `${value}${id.subject} ${life}.${revision}` };
 }
 
-export function holdItem(key: Key): Item {
-  return { ...keyItem(key), ...inFormat(FORMAT) };
+export function holdItem({ since, ...key }: HoldItem): Item {
+  return { ...keyItem(key), ...inFormat(FORMAT), ...(since !== undefined && { since: { N: String(since) } }) };
 }
 
-/** Returns the entry's sort key, which is all the data that it holds. */
-export function openHoldItem(item: Item): string {
+export function openHoldItem(item: Item): HoldItem {
   checkFormat(item, FORMAT, "an entry of the holds index");
-  return keyOf(item).sk;
+  return { ...keyOf(item), since: item.since && Number(item.since.N) };
 }
 
 export function readHoldKey(sk: string): { value: string; subject: string } {

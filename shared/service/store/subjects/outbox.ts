@@ -12,7 +12,8 @@ export type OutboxStep =
   | { kind: "send"; queue: QueueName; message: Outgoing; to?: string[] }
   | { kind: "wake"; due: number; waits?: Waits }
   | { kind: "history"; life: string; records: Recorded[] }
-  | { kind: "hold" | "release"; key: Key }
+  | { kind: "hold"; key: Key; since?: number }
+  | { kind: "release"; key: Key }
   | { kind: "reply"; ticket: string; reply: Reply }
   /** Writes the subject's wake-up, or its lack of one, to the index. */
   | { kind: "index" }
