@@ -1,4 +1,4 @@
-import type { ComponentChildren, JSX, TargetedEvent } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useId } from "preact/hooks";
 
 /** What the API takes for the name of a tenant or a base. */
@@ -22,7 +22,10 @@ export function Form({ onSubmit, children }: { onSubmit(): void; children: Compo
   );
 }
 
-type TextProps = { label: string; value: string; onChange(value: string): void; placeholder?: string };
+/** `hint` and `error` are shown under the control, and are read out with it. */
+type Labels = { label: string; hint?: string; error?: string };
+
+type TextProps = Labels & { value: string; onChange(value: string): void; placeholder?: string };
 
 type FieldProps = TextProps & {
   type?: "password" | "search";
@@ -32,45 +35,104 @@ type FieldProps = TextProps & {
   title?: string;
 };
 
-export function Field({ label, onChange, suggestions, ...attributes }: FieldProps): JSX.Element {
-  const id: string = useId();
+type Control = { id: string; "aria-describedby"?: string; "aria-invalid"?: true };
+
+type LabelledProps = Labels & { whole?: boolean; children(control: Control): ComponentChildren };
+
+function Labelled({ label, hint, error, whole, children }: LabelledProps): JSX.Element {
+  const id = useId();
+  const notes = hint || error ? `${id}-notes` : undefined;
   return (
-    <div class="field">
+    <div class={whole ? "field whole" : "field"}>
       <label for={id}>{label}</label>
-      <input
-        {...(attributes as Pick<FieldProps, "value">)}
-        id={id}
-        list={suggestions && `${id}-list`}
-        autocomplete="off"
-        autocapitalize="off"
-        spellcheck={false}
-        onInput={(event: TargetedEvent<HTMLInputElement>): void => onChange(event.currentTarget.value)}
-      />
-      {suggestions && (
-        <datalist id={`${id}-list`}>
-          {suggestions.slice(0, MAX_SUGGESTIONS).map(
-            (suggestion: string): JSX.Element => (
-              <option key={suggestion} value={suggestion} />
-            ),
+      {children({ id, "aria-describedby": notes, "aria-invalid": error ? true : undefined })}
+      {notes && (
+        <div id={notes}>
+          {error && (
+            <p class="refusal" role="alert">
+              {error}
+            </p>
           )}
-        </datalist>
+          {hint && <small>{hint}</small>}
+        </div>
       )}
     </div>
   );
 }
 
-export function TextArea({ label, onChange, ...attributes }: TextProps & { rows: number }): JSX.Element {
-  const id: string = useId();
+export function Field({ label, hint, error, onChange, suggestions, ...attributes }: FieldProps): JSX.Element {
   return (
-    <div class="field whole">
-      <label for={id}>{label}</label>
-      <textarea
-        {...attributes}
-        id={id}
-        autocapitalize="off"
-        spellcheck={false}
-        onInput={(event: TargetedEvent<HTMLTextAreaElement>): void => onChange(event.currentTarget.value)}
-      />
-    </div>
+    <Labelled label={label} hint={hint} error={error}>
+      {(control) => (
+        <>
+          <input
+            {...(attributes as Pick<FieldProps, "value">)}
+            {...control}
+            list={suggestions && `${control.id}-list`}
+            autocomplete="off"
+            autocapitalize="off"
+            spellcheck={false}
+            onInput={(event) => onChange(event.currentTarget.value)}
+          />
+          {suggestions && (
+            <datalist id={`${control.id}-list`}>
+              {suggestions.slice(0, MAX_SUGGESTIONS).map((suggestion) => (
+                <option key={suggestion} value={suggestion} />
+              ))}
+            </datalist>
+          )}
+        </>
+      )}
+    </Labelled>
+  );
+}
+
+export function TextArea({
+  label,
+  hint,
+  error,
+  onChange,
+  ...attributes
+}: TextProps & { rows: number; required?: boolean }): JSX.Element {
+  return (
+    <Labelled label={label} hint={hint} error={error} whole>
+      {(control) => (
+        <textarea
+          {...attributes}
+          {...control}
+          autocapitalize="off"
+          spellcheck={false}
+          onInput={(event) => onChange(event.currentTarget.value)}
+        />
+      )}
+    </Labelled>
+  );
+}
+
+type SelectProps<Choice extends string> = Labels & {
+  /** Each choice with its words. */
+  choices: readonly (readonly [Choice, string])[];
+  value: Choice;
+  onChange(choice: NoInfer<Choice>): void;
+};
+
+export function Select<Choice extends string>({
+  choices,
+  value,
+  onChange,
+  ...labels
+}: SelectProps<Choice>): JSX.Element {
+  return (
+    <Labelled {...labels}>
+      {(control) => (
+        <select {...control} value={value} onChange={(event) => onChange(event.currentTarget.value as Choice)}>
+          {choices.map(([choice, words]) => (
+            <option key={choice} value={choice}>
+              {words}
+            </option>
+          ))}
+        </select>
+      )}
+    </Labelled>
   );
 }

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { BaseClient } from "../../client/http.ts";
+import type { Scope } from "../../client/types.ts";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { useKept } from "../parts/use-kept.ts";
 import { type Load, useLoad } from "../parts/use-load.ts";
@@ -35,11 +36,12 @@ function OpenBase({ session, route, name, base, active, refresh }: Props & Opene
   const drafting: Drafting = useDraft(place, active);
   const [samples, setSamples] = useKept<string | undefined>(`samples:${place}`);
   const [reading, setReading] = useKept<string | undefined>(`reading:${place}`);
-  const mayDeploy: boolean = session.caller.admin || session.caller.scopes.includes("deploy");
+  const hasScope = (scope: Scope): boolean => session.caller.admin || session.caller.scopes.includes(scope);
+  const mayDeploy = hasScope("deploy");
   const { Page, published }: View = viewOf(route);
   return (
     <WorkspaceContext.Provider
-      value={{ base, active, refresh, mayDeploy, samples, setSamples, reading, setReading, ...drafting }}
+      value={{ base, active, refresh, hasScope, mayDeploy, samples, setSamples, reading, setReading, ...drafting }}
     >
       {published && active === undefined ? (
         <Empty title={`${name.base} has not been published`}>

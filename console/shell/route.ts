@@ -22,6 +22,9 @@ const FIELDS = [
   "destination",
   "source",
   "table",
+  // The text that a table's rows are searched for, and the page of rows.
+  "find",
+  "page",
   "machine",
 ] as const;
 

@@ -2,7 +2,7 @@
 import { type Context, createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { BaseClient } from "../../client/http.ts";
-import type { VersionSource } from "../../client/types.ts";
+import type { Scope, VersionSource } from "../../client/types.ts";
 import type { Rules, Version } from "../engine/compiled.ts";
 import type { Drafting } from "../rules/use-draft.ts";
 
@@ -12,6 +12,8 @@ export type Workspace = Drafting & {
   active: Version | undefined;
   /** Asks the service again which version is active. */
   refresh(): void;
+  /** What the key may do. The admin key has every scope. */
+  hasScope(scope: Scope): boolean;
   mayDeploy: boolean;
   /** Sample events, as the user typed them. */
   samples: string | undefined;

@@ -44,10 +44,10 @@ export const webhookSchema = z.strictObject({
   url: z.string().max(2048),
   on: filter.optional(),
   headers: z
-    .record(z.string().max(128), z.string().max(4096))
+    .record(z.string().max(128), z.string().max(4096).nullable())
     .refine((headers) => Object.keys(headers).length <= MAX_HEADERS, `must have at most ${MAX_HEADERS} entries`)
     .optional()
-    .describe("The values are templates, and are never shown again"),
+    .describe("The values are templates, and are never shown again. Null keeps a value, if the URL stays the same"),
   body: template.optional(),
   escape: z.enum(["slack", "none"]).optional().describe("By default slack for a Slack URL, and otherwise none"),
   secret: ownSecret.optional(),
@@ -84,6 +84,7 @@ export const destinationSchema = z
       .literal(true)
       .optional()
       .describe("There were too many to count, so waiting or failed is a lower bound"),
+    failingSince: time.optional().describe("The first failed attempt since the last success"),
     lastDeliveredAt: time.optional(),
     lastError: z.object({ ...errorSchema.shape, at: time }).optional(),
     pausedUntil: time.optional(),

@@ -77,6 +77,8 @@ test("an output that the receiver refuses is kept with the reason, and can be se
   receiver.answer = () => 403;
   await heat("press-7");
   await expect.poll(state, PATIENCE).toMatchObject({ status: "failing", failed: 1, lastError: { status: 403 } });
+  const { failingSince, lastError } = await state();
+  expect(failingSince).toBe(lastError.at);
   const { failures } = (await service.call("GET", `${at}/failures`)).json;
   expect(failures).toMatchObject([{ tries: 1, error: { status: 403 }, output: bodies()[0] }]);
   receiver.answer = () => 204;
@@ -94,6 +96,16 @@ test("a new URL gets what was waiting at once, under the same secret", async () 
   expect((await put({ url: other.url })).json.secret).toBeUndefined();
   await expect.poll(state, PATIENCE).toMatchObject({ status: "ok", delivered: 1, waiting: 0 });
   expect(verify(created.secret, other.received[0] as Received)).toMatchObject({ change: { subject: "press-7" } });
+});
+
+test("null keeps a header's value, but not for another URL", async () => {
+  const { receiver, at, put } = await setUp({ headers: { Authorization: "Bearer 7", "x-old": "1" } });
+  await put({ headers: { authorization: null, "x-new": "2" } });
+  await service.call("POST", `${at}/test`);
+  expect(receiver.received[0]?.headers).toMatchObject({ authorization: "Bearer 7", "x-new": "2" });
+  const refusal = async (settings: object) => (await put(settings)).json.detail;
+  expect(await refusal({ headers: { "x-old": null } })).toContain('"x-old" has no value to keep');
+  expect(await refusal({ url: `${receiver.url}/other`, headers: { authorization: null } })).toContain("a new URL");
 });
 
 test("after a rotation both secrets verify, and with no overlap only the newest", async () => {

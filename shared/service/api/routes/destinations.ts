@@ -4,6 +4,7 @@ import { deleteWebhook, putWebhook, retryNow, rotateSecret } from "../../destina
 import { describeDestination, describeFailures } from "../../destinations/manage/describe.ts";
 import { findDestination, findDestinations } from "../../destinations/manage/find.ts";
 import { checkFit } from "../../destinations/manage/fit.ts";
+import { withKeptHeaders } from "../../destinations/manage/headers.ts";
 import { testDestination } from "../../destinations/manage/test.ts";
 import {
   destinationSchema,
@@ -54,9 +55,11 @@ export const DESTINATION_ROUTES: Route[] = [
     body: webhookSchema,
     result: savedDestinationSchema,
     handle: async ({ api, path, body }) => {
-      checkFit(body, (await loadDeclared(api, path)).rules);
-      await checkWebhook(body, { allowHosts: api.config.allowHosts });
-      const { secret } = await putWebhook(api, path, path.destination, body);
+      const before = await loadDeclared(api, path);
+      const settings = { ...body, headers: await withKeptHeaders(api, before, path.destination, body) };
+      checkFit(settings, before.rules);
+      await checkWebhook(settings, { allowHosts: api.config.allowHosts });
+      const { secret } = await putWebhook(api, path, path.destination, settings);
       const base = await loadDeclared(api, path);
       const found = await findDestination(api, base, path.destination);
       return { ...(await describeDestination(api, found, base.rules, { mayChange: true, mayRead: true })), secret };

@@ -43,6 +43,7 @@ export async function describeDestination(
     waiting: waiting.count,
     failed: failed.count,
     truncated: waiting.truncated || failed.truncated || undefined,
+    failingSince: failingSince === undefined ? undefined : formatTime(failingSince),
     lastDeliveredAt: lastDeliveredAt === undefined ? undefined : formatTime(lastDeliveredAt),
     lastError: lastError && { ...(mayRead ? lastError : withoutReply(lastError)), at: formatTime(lastError.at) },
     pausedUntil: pausedUntil > now() ? formatTime(pausedUntil) : undefined,

@@ -2,7 +2,7 @@
 import { isIP } from "node:net";
 import { PonensError } from "../../../core/errors.ts";
 import { quote } from "../../../core/phrases.ts";
-import type { WebhookSettings } from "../schemas.ts";
+import type { WebhookTarget } from "../destination.ts";
 import { parseTemplate } from "../template/syntax.ts";
 import { badUrl, guardAddresses, guardUrl, parseAllowHosts } from "./guard.ts";
 import { type Resolve, resolveInDns } from "./resolve.ts";
@@ -19,7 +19,7 @@ const RESERVED_HEADER: RegExp =
 
 /** Throws `bad-url`, `bad-header` or `bad-secret`. Placeholders are left to `checkTemplate`, which needs the rules. */
 export async function checkWebhook(
-  { url, headers = {}, secret }: Omit<WebhookSettings, "type" | "on">,
+  { url, headers = {}, secret }: Omit<WebhookTarget, "secrets"> & { secret?: string },
   { allowHosts, resolve = resolveInDns }: GuardOptions,
 ): Promise<void> {
   const endpoint = guardUrl(url, parseAllowHosts(allowHosts));
