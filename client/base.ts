@@ -53,6 +53,7 @@ import type {
   TableList,
   TableReplaced,
   VersionInfo,
+  VersionOptions,
   VersionSource,
 } from "./types.ts";
 
@@ -84,8 +85,12 @@ export class BaseClient {
   }
 
   /** Makes these rules the active version. Bad rules throw `ApiError`, with `problem.diagnostics`. */
-  async publish(source: RuleSource, options: SourceOptions & DataOptions & Replacing = {}): Promise<Published> {
-    return this.#call("PUT", "", await this.#withRules(source, options));
+  async publish(
+    source: RuleSource,
+    { cases, ...options }: SourceOptions & DataOptions & VersionOptions & Replacing = {},
+  ): Promise<Published> {
+    const { query, body } = await this.#withRules(source, options);
+    return this.#call("PUT", "", { query, body: { ...body, cases } });
   }
 
   /** What these rules would change, on one page of the stored subjects. */

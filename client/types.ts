@@ -2,6 +2,7 @@
 import type { AskOptions } from "../shared/engine/backward/types.ts";
 import type { Event } from "../shared/engine/types.ts";
 import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
+import type { CaseFile } from "../shared/service/store/versions.ts";
 
 export type { Change, Fact, Notice, NoticeCode } from "../shared/engine/types.ts";
 export type {
@@ -48,7 +49,7 @@ export type { ChangeOutput, Output, RejectedOutput } from "../shared/service/que
 export type { HistoryEntry } from "../shared/service/store/subjects/history-entry.ts";
 export type { Scope } from "../shared/service/store/tenancy/keys.ts";
 export type { Quotas } from "../shared/service/store/tenancy/tenants.ts";
-export type { RuleFile } from "../shared/service/store/versions.ts";
+export type { CaseFile, RuleFile } from "../shared/service/store/versions.ts";
 export type { NoticeTotal } from "../shared/simulate/notice-totals.ts";
 
 export type AddressedEvent = Omit<Event, "support"> & { subject: string };
@@ -67,6 +68,9 @@ export type SourceOptions = {
   threshold?: number;
   criterion?: string;
 };
+
+/** What a version keeps beside its rules. Without `cases` it takes those of the active version, and `[]` gives it none. */
+export type VersionOptions = { note?: string; cases?: readonly CaseFile[] };
 
 /** The request fails with the code "conflict" unless this version is the active one. */
 export type Replacing = { replacing?: number };

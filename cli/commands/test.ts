@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { dirname, format, isAbsolute, join, parse } from "node:path";
 import type { Command } from "commander";
 import { PonensError } from "../../shared/core/errors.ts";
 import { counted } from "../../shared/core/phrases.ts";
@@ -8,6 +6,7 @@ import type { Case, CaseReport, CaseResult } from "../../shared/simulate/cases/c
 import { readTableFiles } from "../../shared/simulate/cases/data.ts";
 import { readCases } from "../../shared/simulate/cases/read.ts";
 import { runCases } from "../../shared/simulate/cases/run.ts";
+import { findCaseFiles, pathBeside } from "../case-files.ts";
 import { EXIT_FAILED, withSources } from "../errors.ts";
 import { addDataFlags } from "../flags/data.ts";
 import { addCommand, type JsonFlag, repeated } from "../flags/flags.ts";
@@ -15,13 +14,12 @@ import { addReaderFlags } from "../flags/input.ts";
 import { addLimitFlags, addPartitionFlags, addRuleFlags } from "../flags/rules.ts";
 import type { Terminal } from "../output/terminal.ts";
 import { shareStandardInput } from "../records/input.ts";
-import { isFolder, listFiles, readTextFile, readTextFileSync, type TextFile, withOneExtension } from "../rule-files.ts";
+import { readTextFile, readTextFileSync, type TextFile } from "../rule-files.ts";
 import { type CompileFlags, loadRules } from "../rules.ts";
 import { readTableFile, type SharedDataFlags, tableFiles, withSharedData } from "../shared-data.ts";
 
 type Flags = JsonFlag & CompileFlags & SharedDataFlags & { cases?: string[]; only?: string; strict?: boolean };
 
-const CASES_FILE: RegExp = /(?:^|\.)cases\.ya?ml$/i;
 const YAML_FILE: RegExp = /\.ya?ml$/i;
 const MAX_UNFIRED: number = 50;
 
@@ -61,7 +59,7 @@ async function testRules(paths: string[], flags: Flags, terminal: Terminal): Pro
   let cases: Case[] = [];
   for (const path of await findCases(named, rulePaths)) {
     const file: TextFile = await readTextFile(path, flags, terminal);
-    const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
+    const beside = (name: string): string => pathBeside(path, name);
     const own = withSources([file], () => readCases(file, base.program, (name) => readTextFileSync(beside(name))));
     await readTableFiles(own, (table, name) => readTableFile(base, table, beside(name), flags, terminal));
     cases = cases.concat(own);
@@ -83,21 +81,12 @@ async function testRules(paths: string[], flags: Flags, terminal: Terminal): Pro
 }
 
 async function findCases(named: string[], rulePaths: string[]): Promise<string[]> {
-  const found: string[] = [];
-  for (const path of named.length > 0 ? named : rulePaths) {
-    if (path !== "-" && (await isFolder(path))) found.push(...(await listFiles(path, CASES_FILE)));
-    else found.push(...(named.length > 0 ? [path] : casesBeside(path).filter(existsSync)));
-  }
-  if (found.length > 0) return [...new Set(found)];
+  const found = await findCaseFiles(named, rulePaths);
+  if (found.length > 0) return found;
   throw new PonensError(
     "no-cases",
     "found no cases; write those of NAME.rules in NAME.cases.yaml, or name a file with --cases (--help has a sample)",
   );
-}
-
-function casesBeside(path: string): string[] {
-  const { dir, name } = parse(withOneExtension(path));
-  return [".cases.yaml", ".cases.yml"].map((ext: string): string => format({ dir, name, ext }));
 }
 
 function printResult({ name, file, failures }: CaseResult, terminal: Terminal): void {

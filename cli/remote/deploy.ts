@@ -8,6 +8,8 @@ import { counted, quoteAll } from "../../shared/core/phrases.ts";
 import type { ReadSettings } from "../../shared/formats/options.ts";
 import { allDifferences, countOutcomes } from "../../shared/service/dry-run/totals.ts";
 import { NAME } from "../../shared/service/queue/address.ts";
+import { MAX_CASES_BYTES, sizeOfFiles } from "../../shared/service/store/version-limits.ts";
+import { readCasesBeside } from "../case-files.ts";
 import { EXIT_FAILED, formatDiagnostics, textsOf, UsageError } from "../errors.ts";
 import { addCommand, assignments, type JsonFlag, wholeNumber } from "../flags/flags.ts";
 import { addReaderFlags } from "../flags/input.ts";
@@ -42,9 +44,11 @@ type Flags = JsonFlag &
     dryRun?: boolean;
     backtest?: string;
     replacing?: number;
+    note?: string;
+    cases: boolean;
   };
 
-type Deployment = { base: BaseClient; files: TextFile[]; options: SourceOptions & DataOptions };
+type Deployment = { base: BaseClient; paths: string[]; files: TextFile[]; options: SourceOptions & DataOptions };
 
 export function register(program: Command, terminal: Terminal): void {
   const dryRun: Option = new Option("--dry-run", "store nothing; show what would change on the stored subjects");
@@ -54,6 +58,7 @@ export function register(program: Command, terminal: Terminal): void {
   );
   const command: Command = addCommand(program, "deploy", "Publish rules as a new version, and make it active.", [
     "ponens deploy plant.rules --base plant",
+    'ponens deploy plant.rules --base plant --note "Raise the limit to 85"',
     "ponens deploy rules/ --base plant --dry-run",
     "ponens deploy rules/ --base plant --backtest 7d",
     "ponens deploy rules/ --base plant --reevaluate",
@@ -62,6 +67,8 @@ export function register(program: Command, terminal: Terminal): void {
     .argument("<rules...>", RULES_HELP)
     .option("--parameter <name=value>", "set a parameter together with the rules; repeat it for several", assignments)
     .option("--table <name=file>", "replace a table's rows together with the rules; repeat it for several", assignments)
+    .option("--note <text>", "say what changed and why; it is kept with the version")
+    .option("--no-cases", "do not send the cases files beside the rules; the version keeps the active one's")
     .option("--reevaluate", "move idle subjects to the new version now, and not at their next event")
     .addOption(dryRun.conflicts(["reevaluate", "replacing"]))
     .addOption(backtest.conflicts(["dryRun", "reevaluate", "replacing"]))
@@ -76,6 +83,7 @@ async function deploy(paths: string[], flags: Flags, terminal: Terminal): Promis
   const name: string = namedBase(flags, terminal) ?? nameAfter(paths);
   const deployment: Deployment = {
     base: await openBase({ ...flags, base: name }, terminal),
+    paths,
     files: await readRuleFiles(paths, flags, terminal),
     options: { format, hitPolicy, strategy, threshold, criterion, ...(await openData(paths, flags, terminal)) },
   };
@@ -98,8 +106,36 @@ function nameAfter([path = "-", ...others]: string[]): string {
   throw new UsageError("name the rule base, with --base or PONENS_BASE");
 }
 
-async function publish({ base, files, options }: Deployment, flags: Flags, terminal: Terminal): Promise<void> {
-  const published: Published = await base.publish(files, { ...options, replacing: flags.replacing });
+/** The cases are only kept for the console, so a fault in them is a warning and does not stop a deploy. */
+async function publishWithCases(deployment: Deployment, flags: Flags, terminal: Terminal): Promise<Published> {
+  const { base, paths, files, options } = deployment;
+  const send = (cases?: TextFile[]): Promise<Published> =>
+    base.publish(files, { ...options, replacing: flags.replacing, note: flags.note, cases });
+  const sendWithout = (reason: string): Promise<Published> => {
+    const message = `the cases are not kept with this version: ${reason}. --no-cases leaves them out with no warning`;
+    reportWarning({ code: "cases-not-kept", message }, flags, terminal);
+    return send();
+  };
+  let cases: TextFile[];
+  try {
+    cases = flags.cases ? await readCasesBeside(paths, flags, terminal) : [];
+  } catch (error) {
+    if (!(error instanceof PonensError)) throw error;
+    return sendWithout(error.message);
+  }
+  if (cases.length === 0) return send();
+  if (sizeOfFiles(cases) > MAX_CASES_BYTES) return sendWithout("with the files that they name, they are over 1 MiB");
+  return send(cases).catch((error: unknown) => {
+    if (!(error instanceof PonensError && error.code === "bad-request" && /"cases"/.test(error.message))) throw error;
+    return sendWithout("the service is of an earlier release");
+  });
+}
+
+async function publish(deployment: Deployment, flags: Flags, terminal: Terminal): Promise<void> {
+  const { base, files } = deployment;
+  const published = await publishWithCases(deployment, flags, terminal);
+  if (published.unchanged && flags.note)
+    reportWarning({ code: "note-unused", message: "no version was made, so the note is not kept" }, flags, terminal);
   if (!flags.json) {
     const { version, ruleCount, unchanged }: Published = published;
     noteWarnings(published, files, terminal);

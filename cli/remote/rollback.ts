@@ -57,16 +57,16 @@ async function list(base: BaseClient, { json }: Flags, terminal: Terminal): Prom
   const versions: VersionInfo[] = [];
   for await (const version of versionsOf(base)) versions.push(version);
   if (json) return terminal.printJson({ ...addressOf(base), versions });
-  const rows: string[][] = versions.map(
-    ({ version, publishedAt, publishedBy, ruleCount, active }: VersionInfo): string[] => [
-      String(version),
-      publishedAt,
-      publishedBy,
-      String(ruleCount),
-      active ? "active" : "",
-    ],
-  );
-  printTable(terminal, ["version", "published", "by", "rules", ""], rows);
+  const rows = versions.map(({ version, publishedAt, publishedBy, ruleCount, active, note = "" }) => [
+    String(version),
+    publishedAt,
+    publishedBy,
+    String(ruleCount),
+    active ? "active" : "",
+    note,
+  ]);
+  const heading = ["version", "published", "by", "rules", "", versions.some(({ note }) => note) ? "note" : ""];
+  printTable(terminal, heading, rows);
 }
 
 async function* versionsOf(base: BaseClient): AsyncGenerator<VersionInfo> {

@@ -9,7 +9,7 @@ import { listPointers, readPointer, retirePointer } from "../../shared/service/s
 import type { DynamoTable, Item } from "../../shared/service/store/table.ts";
 import { findKey } from "../../shared/service/store/tenancy/keys.ts";
 import { countRequest, readTenant } from "../../shared/service/store/tenancy/tenants.ts";
-import { listVersions, readSource } from "../../shared/service/store/versions.ts";
+import { listVersions, readCaseFiles, readSource } from "../../shared/service/store/versions.ts";
 import { readFixture } from "./fixture.ts";
 
 let emulators: Emulators;
@@ -98,6 +98,16 @@ describe("a container's cache of bases", () => {
     await rulesOf("c");
     expect(await rulesOf("b")).not.toBe(first);
   });
+});
+
+test("a version with a note and cases opens", async () => {
+  await writeItems(table, readFixture(new URL("fixtures/version-with-cases-format-1.json", import.meta.url)).map(put));
+  const name = { tenant: "noted", base: "plant" };
+  const id = { ...name, generation: (await readPointer(table, name))?.generation ?? "" };
+  expect((await listVersions(table, id, { limit: 1 })).entries).toMatchObject([{ note: "The first rules" }]);
+  expect(await readCaseFiles(table, { ...id, version: 1 })).toEqual([
+    { file: "plant.cases.yaml", text: "Fast:\n  - set: { rpm: 1300 }\n    holds: fast\n" },
+  ]);
 });
 
 test("a version that holds a workbook's sheet opens, and its text still compiles to the same rules", async () => {

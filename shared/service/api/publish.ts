@@ -32,8 +32,10 @@ import { type Manifest, NO_DATA } from "../store/shared-data/manifest.ts";
 import type { BaseId, DynamoTable } from "../store/table.ts";
 import { claimBase, MAX_BASES, type Quotas, releaseBase } from "../store/tenancy/tenants.ts";
 import {
+  type CaseFile,
   deleteVersions,
   type RuleFile,
+  readCaseFiles,
   readStoredArtifact,
   readVersion,
   type VersionDescription,
@@ -60,10 +62,15 @@ export type Publisher = {
   remainingMs?: () => number;
 };
 
-/** `data` gives the parameters and tables that become current together with the rules. */
+/**
+ * `data` gives the parameters and tables that become current together with the rules. Without `cases`, the new version
+ * takes those of the active one, so that a deploy from a place that has none does not remove them.
+ */
 export type Publication = BaseName &
   BaseSource & {
     publishedBy?: string;
+    note?: string;
+    cases?: CaseFile[];
     replacing?: number;
     data?: (rules: RuleBase, stored: Manifest | undefined) => DataChange | Promise<DataChange>;
   };
@@ -94,9 +101,12 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
   // This throws if the stored data does not fit the rules, before any version is written.
   const store = { table, base: { tenant, base, generation: before?.generation ?? "" } };
   const { isChange } = await activation.planner.plan(store, before?.manifest ?? NO_DATA);
+  const activeCases = (before && (await readCaseFiles(table, { tenant, base, ...before }))) ?? [];
+  const { cases = activeCases } = publication;
+  const hasSameCases = JSON.stringify(cases) === JSON.stringify(activeCases);
   // Publishing the same source again creates no version. So a request is safe to repeat, and a deploy on every commit
   // does not fill the history.
-  if (before && (await readVersion(table, { tenant, base, ...before }))?.digest === digest) {
+  if (before && hasSameCases && (await readVersion(table, { tenant, base, ...before }))?.digest === digest) {
     const same = { ...activation, replacing: before.version };
     const info = isChange ? await makeActive(publisher, store.base, before, same) : describeActive(base, before, rules);
     return { ...info, unchanged: true, ...(isChange && { dataChanged: true }), ...warnings };
@@ -120,8 +130,9 @@ export async function publishRules(publisher: Publisher, publication: Publicatio
     strategy: rules.partition.strategy,
     partition: partitionText(partition),
     digest,
+    note: publication.note?.trim() || undefined,
   };
-  await writeVersion(table, id, description, { files, artifact });
+  await writeVersion(table, id, description, { files, artifact, cases });
   const pointer: BaseInfo = await makeActive(publisher, id, description, activation);
   return { ...pointer, unchanged: false, ...(isChange && { dataChanged: true }), ...warnings };
 }

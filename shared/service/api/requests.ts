@@ -7,6 +7,7 @@ import { RULE_FORMATS } from "../../formats/rules/rule-format.ts";
 import { NAME, SUBJECT_BYTES, subjectProblem } from "../queue/address.ts";
 import { MAX_PARTS, UPLOAD_NAME } from "../shared-data/parts.ts";
 import { MAX_BASES } from "../store/tenancy/tenants.ts";
+import { MAX_CASES_BYTES, MAX_NOTE_LENGTH, sizeOfFiles } from "../store/version-limits.ts";
 import { Refusal } from "./problems.ts";
 
 const MAX_ISSUES: number = 20;
@@ -103,6 +104,12 @@ export const ruleFileSchema = z.strictObject({ file: z.string().max(1024).option
 
 export const ruleFilesSchema = z.strictObject({ files: z.array(ruleFileSchema).min(1).max(10_000) });
 
+export const caseFilesSchema = z
+  .array(ruleFileSchema.extend({ file: z.string().min(1).max(1024) }))
+  .max(1000)
+  .refine((files) => sizeOfFiles(files) <= MAX_CASES_BYTES, "must have at most 1 MiB of text in all")
+  .optional();
+
 const encodedFileSchema = z.strictObject({
   file: ruleFileSchema.shape.file,
   base64: z.base64().describe("The file's bytes, for a workbook, gzip or a code page"),
@@ -139,7 +146,9 @@ const replacing = wholeNumber(1, MAX_VERSION)
   .optional()
   .describe("Fail with 409 unless this version is the active one");
 
-export const publishQuery = sourceQuery.extend({ replacing });
+export const noteSchema = z.string().max(MAX_NOTE_LENGTH).optional().describe("What changed in this version, and why");
+
+export const publishQuery = sourceQuery.extend({ replacing, note: noteSchema });
 
 export const dryRunQuery = sourceQuery.extend(pageQuery.shape);
 

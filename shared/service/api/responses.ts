@@ -178,12 +178,19 @@ const versionSchema = z
     strategy: z.string(),
     partition: z.string().optional().describe("The partition that was asked for, if any, as ?strategy= takes it"),
     digest: z.string(),
+    note: z.string().optional().describe("What the publisher said about it, if anything"),
   })
   .meta({ id: "Version" });
 
 export const versionsSchema = z.object({ versions: z.array(versionSchema), cursor });
 
-export const versionSourceSchema = versionSchema.extend({ files: z.array(ruleFileSchema) });
+export const versionSourceSchema = versionSchema.extend({
+  files: z.array(ruleFileSchema),
+  cases: z
+    .array(ruleFileSchema.required())
+    .optional()
+    .describe("Its cases files and the files that they name, if it has any"),
+});
 
 export const reevaluationSchema = z.object({ version: z.int(), activation: z.int() });
 

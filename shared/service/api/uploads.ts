@@ -6,23 +6,33 @@ import { spellAsParameter } from "../../formats/options.ts";
 import { decodeRuleFile, type RuleFileDecoding } from "../../formats/rules/decode.ts";
 import { decodeText } from "../../formats/text/decode.ts";
 import { type GivenData, givenData } from "../shared-data/schemas.ts";
-import type { RuleFile } from "../store/versions.ts";
+import { MAX_CASES_BYTES } from "../store/version-limits.ts";
+import type { CaseFile, RuleFile } from "../store/versions.ts";
 import { type BodyLimit, JSON_BODY_LIMIT, readBytes, readJson, refuseIfFlattened, tooLarge } from "./bodies.ts";
 import { isForm, readForm, WORKBOOK_UPLOAD } from "./forms.ts";
 import { charset, type HttpRequest, mediaType } from "./http.ts";
 import { Refusal } from "./problems.ts";
 import type { BaseSource } from "./publish.ts";
-import { sentFilesSchema, type sourceQuery, validate } from "./requests.ts";
+import { caseFilesSchema, sentFilesSchema, type sourceQuery, validate } from "./requests.ts";
 
-/** `given` is the shared data that came with the rules, if any. Only a backtest has a `state`. */
-export type RuleRequest = BaseSource & { given?: GivenData; state?: string };
+/** `given` is the shared data that came with the rules, if any. Only a backtest has a `state`, and only a publish `cases`. */
+export type RuleRequest = BaseSource & { given?: GivenData; state?: string; cases?: CaseFile[] };
 
 /** The schema of a JSON body that has more than rules and data, and how many bytes that may take. */
 type JsonForm = { schema: z.ZodType<JsonSource>; slack: number };
-type JsonSource = GivenData & z.infer<typeof sentFilesSchema> & { state?: string };
+type JsonSource = GivenData & z.infer<typeof sentFilesSchema> & { state?: string; cases?: CaseFile[] };
 type SentFile = JsonSource["files"][number] | { file?: string; bytes: Uint8Array };
 
 export const jsonSourceSchema = sentFilesSchema.extend(givenData);
+
+export const PUBLISH_JSON: JsonForm = {
+  schema: jsonSourceSchema.extend({
+    cases: caseFilesSchema.describe(
+      "Cases files to keep with the version, and the files that they name. By default, those of the active version",
+    ),
+  }),
+  slack: 2 * MAX_CASES_BYTES,
+};
 
 export const RULE_UPLOADS: Record<string, z.ZodType> = {
   "text/plain": z.string(),
@@ -38,7 +48,7 @@ export async function readRuleSource(
   json: JsonForm = { schema: jsonSourceSchema, slack: 0 },
 ): Promise<RuleRequest> {
   const limit: BodyLimit = { bytes: sourceBytes, name: "sourceBytes" };
-  const { files: sent, state, ...data } = await readFiles(request, file, limit, json);
+  const { files: sent, state, cases, ...data } = await readFiles(request, file, limit, json);
   const guesses: Diagnostic[] = [];
   const onDiagnostic = (warning: Diagnostic): void => void guesses.push(warning);
   const files = decodeFiles(sent, { encoding: encoding ?? charset(request), sheet, onDiagnostic }, sourceBytes);
@@ -54,6 +64,7 @@ export async function readRuleSource(
     partition: { strategy, threshold, criterion },
     ...((data.parameters ?? data.tables) && { given: data }),
     ...(state !== undefined && { state }),
+    ...(cases !== undefined && { cases }),
   };
 }
 

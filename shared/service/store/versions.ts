@@ -10,6 +10,9 @@ export type VersionName = BaseId & { version: number };
 /** A rule file as it was published, before any conversion. */
 export type RuleFile = { file?: string; text: string };
 
+/** A cases file, or a file that one names. */
+export type CaseFile = { file: string; text: string };
+
 export type VersionDescription = {
   version: number;
   /** Epoch milliseconds. */
@@ -28,10 +31,13 @@ export type VersionDescription = {
   partition?: string;
   /** A hash of the source and the artifact together. */
   digest: string;
+  /** What the publisher said about this version, if anything. */
+  note?: string;
 };
 
-type VersionDocument = { description: VersionDescription; chunks: Record<Part, number> };
-type Part = "source" | "artifact";
+type VersionDocument = { description: VersionDescription; chunks: Partial<Record<Part, number>> };
+/** A version that has no cases has no such part. */
+type Part = "source" | "artifact" | "cases";
 
 const PREFIX: string = "version#";
 
@@ -40,14 +46,15 @@ export async function writeVersion(
   table: DynamoTable,
   base: BaseId,
   description: VersionDescription,
-  content: { files: RuleFile[]; artifact: string },
+  content: { files: RuleFile[]; artifact: string; cases?: CaseFile[] },
 ): Promise<void> {
   const name: VersionName = { ...base, version: description.version };
-  const [source, artifact]: [number, number] = await Promise.all([
+  const [source, artifact, cases] = await Promise.all([
     writeBlob(table, partKey(name, "source"), packJson(content.files)),
     writeBlob(table, partKey(name, "artifact"), deflateRawSync(content.artifact)),
+    content.cases?.length ? writeBlob(table, partKey(name, "cases"), packJson(content.cases)) : undefined,
   ]);
-  const document: VersionDocument = { description, chunks: { source, artifact } };
+  const document: VersionDocument = { description, chunks: { source, artifact, cases } };
   await writeItems(table, [put(documentItem(versionKey(name), document))]);
 }
 
@@ -58,6 +65,12 @@ export async function readVersion(table: DynamoTable, name: VersionName): Promis
 export async function readSource(table: DynamoTable, name: VersionName): Promise<RuleFile[] | undefined> {
   const bytes: Uint8Array | undefined = await readPart(table, name, "source");
   return bytes && unpackJson<RuleFile[]>(bytes);
+}
+
+/** The cases files that are kept with a version, and the files that they name. */
+export async function readCaseFiles(table: DynamoTable, name: VersionName): Promise<CaseFile[] | undefined> {
+  const bytes = await readPart(table, name, "cases");
+  return bytes && unpackJson<CaseFile[]>(bytes);
 }
 
 /** Returns text, because the cache uses its length as the size of the entry. */
@@ -86,8 +99,8 @@ async function readDocument(table: DynamoTable, name: VersionName): Promise<Vers
 }
 
 async function readPart(table: DynamoTable, name: VersionName, part: Part): Promise<Uint8Array | undefined> {
-  const document: VersionDocument | undefined = await readDocument(table, name);
-  return document && readBlob(table, partKey(name, part), document.chunks[part]);
+  const chunks = (await readDocument(table, name))?.chunks[part];
+  return chunks === undefined ? undefined : readBlob(table, partKey(name, part), chunks);
 }
 
 export function versionsPartition({ tenant, base, generation }: BaseId): string {

@@ -15,7 +15,7 @@ import { writePart } from "../store/shared-data/uploads.ts";
 import { listSources } from "../store/sources/sources.ts";
 import { readStored } from "../store/subjects/load.ts";
 import { digest, subjectList } from "../store/table.ts";
-import { listVersions, readSource } from "../store/versions.ts";
+import { listVersions, readCaseFiles, readSource } from "../store/versions.ts";
 import { PAGE_BYTES, RECORDS_PER_PAGE } from "./format.ts";
 import type { BaseRecord, ExportPage, InParts, RecordOf } from "./records.ts";
 import { exportedState } from "./subject-state.ts";
@@ -112,12 +112,13 @@ async function* versionSteps({ table }: Service, base: FoundBase, at: Position):
   do {
     const { entries, next } = await listVersions(table, base, { limit: 1, after });
     after = next;
-    for (const { version, publishedAt, publishedBy, replaced, format, hitPolicy, partition } of entries) {
+    for (const { version, publishedAt, publishedBy, replaced, format, hitPolicy, partition, note } of entries) {
       const files = await readSource(table, { ...base, version });
       if (files === undefined) throw changed(base);
-      const described = { version, publishedAt, publishedBy, replaced, hitPolicy, partition };
+      const cases = await readCaseFiles(table, { ...base, version });
+      const described = { version, publishedAt, publishedBy, replaced, hitPolicy, partition, note };
       yield {
-        record: { type: "version", ...described, format: format as RecordOf<"version">["format"], files },
+        record: { type: "version", ...described, format: format as RecordOf<"version">["format"], files, cases },
         position: { ...at, stage: next === undefined ? "data" : "versions", after },
       };
     }

@@ -6,7 +6,15 @@ import * as z from "zod";
 import { isRecord } from "../../core/json.ts";
 import type { SavedSubject } from "../../engine/state/saved.ts";
 import type { Support } from "../../engine/types.ts";
-import { factSchema, PATH_PARAMETERS, ruleFilesSchema, sourceQuery, valueSchema } from "../api/requests.ts";
+import {
+  caseFilesSchema,
+  factSchema,
+  noteSchema,
+  PATH_PARAMETERS,
+  ruleFilesSchema,
+  sourceQuery,
+  valueSchema,
+} from "../api/requests.ts";
 import { MAX_PARTS } from "../shared-data/parts.ts";
 import type { TableRow } from "../store/shared-data/rows.ts";
 
@@ -100,7 +108,9 @@ export const baseRecordSchema = z
       format: sourceQuery.shape.format,
       hitPolicy: sourceQuery.shape.hitPolicy,
       partition: z.string().max(4096).optional(),
+      note: noteSchema,
       files: ruleFilesSchema.shape.files,
+      cases: caseFilesSchema,
     }),
     z.strictObject({ type: z.literal("parameters"), values: z.array(z.tuple([name, valueSchema])) }),
     z.strictObject({

@@ -7,6 +7,8 @@ import type { Table } from "../../engine/data/table.ts";
 import type { Event } from "../../engine/types.ts";
 import type { Comparison } from "../../language/program.ts";
 
+export const CASES_FILE: RegExp = /(?:^|[./\\])cases\.ya?ml$/i;
+
 export type Place = { line: number; column: number };
 export type Placed<Content> = Place & { value: Content };
 

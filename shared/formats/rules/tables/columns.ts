@@ -51,7 +51,7 @@ export function readColumns(
   return columns;
 }
 
-function readTitle(title: string): Omit<Column, "index"> {
+export function readTitle(title: string): Omit<Column, "index"> {
   const [, mark, attribute] = /^((?:if|when|then)[: ]|=>|->|→) ?(.+)$/i.exec(title) ?? [];
   if (mark && attribute) return { attribute, role: /^(?:if|when)/i.test(mark) ? "condition" : "conclusion" };
   if (/^(?:#|rule(?:[ _]?(?:name|id))?)$/i.test(title)) return { attribute: title, role: "name" };

@@ -15,8 +15,9 @@ export type Layout = {
   defaults: CellRow | undefined;
 };
 
-const ALLOWED: RegExp = /^(?:-?|(?:allowed )?values|allowed)$/i;
-const DEFAULT: RegExp = /^(?:default|else|otherwise)$/i;
+/** The labels that stand in place of a number in the row of allowed values, and in the default row. */
+export const ALLOWED: RegExp = /^(?:-?|(?:allowed )?values|allowed)$/i;
+export const DEFAULT: RegExp = /^(?:default|else|otherwise)$/i;
 
 function cellOf(row: CellRow | undefined, { index }: Column): string {
   return row?.cells[index] ?? "";

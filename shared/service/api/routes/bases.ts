@@ -24,7 +24,7 @@ import {
   publishedSchema,
 } from "../responses.ts";
 import { BASE, defineRoute, publisherOf, type Route, TENANT } from "../route.ts";
-import { RULE_UPLOADS, readRuleSource } from "../uploads.ts";
+import { PUBLISH_JSON, RULE_UPLOADS, readRuleSource } from "../uploads.ts";
 
 export const BASE_ROUTES: Route[] = [
   defineRoute({
@@ -54,10 +54,10 @@ export const BASE_ROUTES: Route[] = [
     summary: "Publish rules as a new version, and make it the active one",
     access: { anyOf: ["deploy"] },
     query: publishQuery,
-    uploads: RULE_UPLOADS,
+    uploads: { ...RULE_UPLOADS, "application/json": PUBLISH_JSON.schema },
     result: publishedSchema,
     handle: async ({ api, caller, request, path, query }): Promise<Published> => {
-      const { given, ...source } = await readRuleSource(request, query, api.config.limits);
+      const { given, ...source } = await readRuleSource(request, query, api.config.limits, PUBLISH_JSON);
       const fileWarnings: InputWarning[] = [];
       const onWarning = (warning: InputWarning): void => void fileWarnings.push(warning);
       const published = await publishRules(publisherOf(api, request), {
@@ -66,6 +66,7 @@ export const BASE_ROUTES: Route[] = [
         data: given && ((rules, manifest) => readGivenData(api, path, rules, given, { stored: manifest, onWarning })),
         publishedBy: caller.kind === "tenant" ? caller.id : "admin",
         replacing: query.replacing,
+        note: query.note,
       });
       return fileWarnings.length === 0
         ? published

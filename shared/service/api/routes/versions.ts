@@ -4,7 +4,7 @@ import { formatTime } from "../../../core/time.ts";
 import type { Page, PageRequest } from "../../store/tenancy/items.ts";
 import {
   listVersions,
-  type RuleFile,
+  readCaseFiles,
   readSource,
   readVersion,
   type VersionDescription,
@@ -50,18 +50,19 @@ export const VERSION_ROUTES: Route[] = [
     name: "getVersion",
     method: "GET",
     path: `${BASE}/versions/{version}`,
-    summary: "A version, with its source",
+    summary: "A version, with its source and its cases",
     access: { anyOf: ["read", "deploy"] },
     result: versionSourceSchema,
     handle: async ({ api, path }): Promise<VersionSource> => {
       const found: FoundBase = await findBase(api, path);
       const name: VersionName = { ...found, version: path.version };
-      const [description, files]: [VersionDescription | undefined, RuleFile[] | undefined] = await Promise.all([
+      const [description, files, cases] = await Promise.all([
         readVersion(api.table, name),
         readSource(api.table, name),
+        readCaseFiles(api.table, name),
       ]);
       if (description === undefined || files === undefined) throw unknownVersion(path, path.version);
-      return { ...describeVersion(description, found), files };
+      return { ...describeVersion(description, found), files, cases };
     },
   }),
   defineRoute({

@@ -147,7 +147,7 @@ async function stageVersion(
   { service, id, staged, quotas }: Staging,
   record: RecordOf<"version">,
 ): Promise<StagedBase> {
-  const { type: _, files, ...described } = record;
+  const { type: _, files, cases, ...described } = record;
   const { version } = record;
   const { rules, artifact, digest } = compileVersion(record, service.config.limits);
   const { ruleCount } = rules;
@@ -156,6 +156,6 @@ async function stageVersion(
   if (stored !== undefined && stored.digest !== digest)
     throw new PonensError("bad-export", `the base has had another version ${version}`);
   const description = { ...described, ruleCount, strategy: rules.partition.strategy, digest };
-  await writeVersion(service.table, id, description, { files, artifact });
+  await writeVersion(service.table, id, description, { files, artifact, cases });
   return { ...staged, latest: Math.max(staged.latest, version), ...(version === staged.version && { ruleCount }) };
 }
