@@ -26,6 +26,9 @@ const FIELDS = [
   "find",
   "page",
   "machine",
+  // In the Rules view: the tool beside the editor, and the file in it.
+  "tool",
+  "file",
 ] as const;
 
 export type Route = { [Field in (typeof FIELDS)[number]]?: string };
