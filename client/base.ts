@@ -227,7 +227,7 @@ export class BaseClient {
   }
 
   /** In how many subjects each output holds now. */
-  overview(page: PageOptions & { details?: boolean } = {}): Promise<Overview> {
+  overview(page: PageOptions & { name?: string; details?: boolean } = {}): Promise<Overview> {
     return this.#get("/overview", page);
   }
 

@@ -10,6 +10,8 @@ type Props = {
   change: Pick<Change, "added" | "removed" | "emitted"> & Partial<Pick<Change, "sent">>;
   /** The stored subject that changed. With it, each fact links to its proof. */
   subject?: string;
+  /** The moment that those links lead to. By default, the present. */
+  at?: string;
 };
 
 type Effect = { kind: keyof typeof SIGNS; text: string; rule?: string };
@@ -17,7 +19,7 @@ type Effect = { kind: keyof typeof SIGNS; text: string; rule?: string };
 const SIGNS = { removed: "−", added: "+", emitted: "!", sent: "→", withdrawn: "←" } as const;
 
 /** Shows what a change removed, added, emitted and sent. */
-export function Effects({ change: { removed, added, emitted, sent = [] }, subject }: Props): JSX.Element {
+export function Effects({ change: { removed, added, emitted, sent = [] }, subject, at }: Props): JSX.Element {
   const effects: Effect[] = [
     ...removed.map((fact: Fact): Effect => ({ kind: "removed", text: describeFact(fact) })),
     ...added.map((fact: DerivedFact): Effect => ({ kind: "added", text: describeFact(fact), rule: fact.rule })),
@@ -33,7 +35,7 @@ export function Effects({ change: { removed, added, emitted, sent = [] }, subjec
           </span>
           <span>
             {subject !== undefined && (kind === "added" || kind === "removed") ? (
-              <a class="fact" href={linkTo({ view: "subjects", subject, fact: text })}>
+              <a class="fact" href={linkTo({ view: "subjects", subject, fact: text, at })}>
                 <Code text={text} />
               </a>
             ) : (

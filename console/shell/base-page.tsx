@@ -1,13 +1,14 @@
 import type { JSX } from "preact";
+import { useLayoutEffect } from "preact/hooks";
 import type { BaseClient } from "../../client/http.ts";
 import type { Scope } from "../../client/types.ts";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { useKept } from "../parts/use-kept.ts";
 import { type Load, useLoad } from "../parts/use-load.ts";
 import { type Drafting, useDraft } from "../rules/use-draft.ts";
-import { linkTo, type Route } from "./route.ts";
+import { linkTo, type Route, redirectTo } from "./route.ts";
 import type { Session } from "./session.ts";
-import { type View, viewOf } from "./views.ts";
+import { viewOf } from "./views.ts";
 import { readVersion, type Workspace, WorkspaceContext } from "./workspace.ts";
 
 type Props = {
@@ -38,7 +39,12 @@ function OpenBase({ session, route, name, base, active, refresh }: Props & Opene
   const [reading, setReading] = useKept<string | undefined>(`reading:${place}`);
   const hasScope = (scope: Scope): boolean => session.caller.admin || session.caller.scopes.includes(scope);
   const mayDeploy = hasScope("deploy");
-  const { Page, published }: View = viewOf(route);
+  // The view is put in the address, or the page would change under the user who publishes the first version.
+  const opensOnRules = route.view === undefined && (active === undefined || !hasScope("read"));
+  useLayoutEffect(() => {
+    if (opensOnRules) redirectTo({ ...route, view: "rules" });
+  }, [opensOnRules]);
+  const { Page, title, published, scope } = viewOf(opensOnRules ? { view: "rules" } : route);
   return (
     <WorkspaceContext.Provider
       value={{ base, active, refresh, hasScope, mayDeploy, samples, setSamples, reading, setReading, ...drafting }}
@@ -47,6 +53,8 @@ function OpenBase({ session, route, name, base, active, refresh }: Props & Opene
         <Empty title={`${name.base} has not been published`}>
           <a href={linkTo({ view: "rules" })}>Write its rules and publish them</a>, and then come back here.
         </Empty>
+      ) : scope !== undefined && !hasScope(scope) ? (
+        <Empty title={`${title} needs a key with the scope ${scope}`}>Sign out, and sign in with such a key.</Empty>
       ) : (
         <Page route={route} />
       )}

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { linkTo, type Route } from "./route.ts";
+import { SkipLinks } from "./skip-links.tsx";
 import { ThemeSwitch } from "./theme-switch.tsx";
 import { VIEWS, type View, viewOf } from "./views.ts";
 
@@ -14,6 +15,7 @@ export function Header({ route, onSignOut }: Props): JSX.Element {
   }, [current, route?.base]);
   return (
     <header class="masthead">
+      <SkipLinks route={route} />
       <h1>
         <span aria-hidden="true">∴</span> Ponens
       </h1>

@@ -12,10 +12,10 @@ const FIELDS = [
   // The filters of the list of subjects: the start of a name, and an output that holds.
   "prefix",
   "holds",
-  // The list that the overview shows in full, and its filters: an output or emitted event, and the latest time.
+  // The list that the overview shows in full, and its filters: an output or emitted event, and an ISO time.
   "list",
   "name",
-  "until",
+  "before",
   "goal",
   "chart",
   "node",
@@ -40,10 +40,13 @@ export function readRoute(): Route {
   );
 }
 
-/** A link to `route`, in the current tenant and base unless it says otherwise. */
+/**
+ * A link to `route`, in the current tenant and base unless it says otherwise. A link to a subject keeps the filters of
+ * the list beside it.
+ */
 export function linkTo(route: Route): string {
-  const { tenant, base }: Route = readRoute();
-  const whole: Route = { tenant, base, ...route };
+  const { tenant, base, prefix, holds } = readRoute();
+  const whole: Route = { tenant, base, ...(route.subject !== undefined && { prefix, holds }), ...route };
   const pairs: string[][] = FIELDS.flatMap((field: keyof Route): string[][] =>
     whole[field] ? [[field, whole[field]]] : [],
   );

@@ -1,17 +1,27 @@
 import type { ComponentType } from "preact";
+import type { Scope } from "../../client/types.ts";
 import { AskView } from "../ask/ask-view.tsx";
 import { MapView } from "../map/map-view.tsx";
+import { OverviewView } from "../overview/overview-view.tsx";
 import { RulesView } from "../rules/rules-view.tsx";
 import { SubjectsView } from "../subjects/subjects-view.tsx";
 import type { Route } from "./route.ts";
 
-/** A view that is `published` has nothing to show until the base has a version. */
-export type View = { name: string; title: string; Page: ComponentType<{ route: Route }>; published: boolean };
+export type View = {
+  name: string;
+  title: string;
+  Page: ComponentType<{ route: Route }>;
+  /** It has nothing to show until the base has a version. */
+  published: boolean;
+  /** It has nothing to show to a key without this scope. */
+  scope?: Scope;
+};
 
 export const VIEWS: [View, ...View[]] = [
+  { name: "overview", title: "Overview", Page: OverviewView, published: true, scope: "read" },
+  { name: "subjects", title: "Subjects", Page: SubjectsView, published: true, scope: "read" },
   { name: "rules", title: "Rules", Page: RulesView, published: false },
   { name: "map", title: "Map", Page: MapView, published: false },
-  { name: "subjects", title: "Subjects", Page: SubjectsView, published: true },
   { name: "ask", title: "Ask", Page: AskView, published: true },
 ];
 

@@ -5,7 +5,7 @@ import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { Client } from "../../client/http.ts";
 import type { RuleFile } from "../../client/types.ts";
 import { loadConsole } from "../../infra/local/console.ts";
-import { consoleLink, type LocalStack, startLocalStack } from "../../infra/local/stack.ts";
+import { consoleLink, type LocalStack, type LocalStackOptions, startLocalStack } from "../../infra/local/stack.ts";
 
 const PATIENCE_MS = 60_000;
 export const TENANT = "acme";
@@ -20,16 +20,28 @@ export const eventually = <T>(read: () => Promise<T>) => expect.poll(read, { tim
 export const textOf = (locator: Locator) =>
   eventually(async () => (await locator.allInnerTexts()).join(" ").replace(/\s+/g, " "));
 
+type Opening = {
+  apiKey?: string;
+  width?: number;
+  /** With "", the console chooses the view. */
+  view?: string;
+  /** That of another service, which serves `assets()`. */
+  url?: string;
+  /** Runs in the page before the console does. */
+  prepare?(): void;
+};
+
 /** Each test fails on a console error, a breach of the content security policy, or a request to another host. */
-export function useConsole() {
+export function useConsole(options: LocalStackOptions = {}) {
   let stack: LocalStack;
   let browser: Browser;
+  let assets: Awaited<ReturnType<typeof loadConsole>>;
   let faults: string[] = [];
   let expected: string[] = [];
 
   beforeAll(async () => {
-    const assets = await loadConsole(undefined, (problem) => expect.unreachable(problem));
-    stack = await startLocalStack({ assets });
+    assets = await loadConsole(undefined, (problem) => expect.unreachable(problem));
+    stack = await startLocalStack({ ...options, assets });
     browser = await chromium.launch({ executablePath: process.env.PONENS_CHROMIUM ?? "/usr/bin/chromium" });
   });
   afterEach(async () => {
@@ -44,12 +56,13 @@ export function useConsole() {
     await stack?.stop();
   });
 
-  async function open(base?: string, { apiKey = stack.apiKey, width = 1280 } = {}) {
+  async function open(base?: string, opening: Opening = {}) {
+    const { apiKey = stack.apiKey, width = 1280, view = "rules", url = stack.url, prepare } = opening;
     const context = await browser.newContext({ viewport: { width, height: 800 } });
     context.setDefaultTimeout(PATIENCE_MS);
     context.on("console", (message) => message.type() === "error" && faults.push(message.text()));
     context.on("weberror", (thrown) => faults.push(String(thrown.error().stack)));
-    context.on("request", (request) => request.url().startsWith(`${stack.url}/`) || faults.push(request.url()));
+    context.on("request", (request) => request.url().startsWith(`${url}/`) || faults.push(request.url()));
     context.on("dialog", (dialog) => {
       if (dialog.type() !== "beforeunload") faults.push(`dialog: ${dialog.message()}`);
       return dialog.accept();
@@ -57,8 +70,9 @@ export function useConsole() {
     await context.addInitScript(() =>
       addEventListener("securitypolicyviolation", (event) => console.error(`CSP: ${event.violatedDirective}`)),
     );
+    if (prepare) await context.addInitScript(prepare);
     const page = await context.newPage();
-    await page.goto(consoleLink({ ...stack, apiKey }, TENANT, base));
+    await page.goto(consoleLink({ ...stack, url, apiKey }, TENANT, base) + (base && view ? `&view=${view}` : ""));
     return page;
   }
 
@@ -73,6 +87,7 @@ export function useConsole() {
     open,
     published,
     tenant,
+    assets: () => assets,
     expectLogged: (words: string) => expected.push(words),
     faults: () => faults.splice(0),
   };

@@ -7,6 +7,7 @@ const pastTime = z.string().max(100).optional();
 
 export const overviewQuery = pageQuery.extend({
   limit: pageQuery.shape.limit.unwrap().default(1000).describe("The most outputs on a page"),
+  name: z.string().optional().describe("Only this output"),
   details: flag.optional().describe("Also where each output has held for the longest and the shortest time"),
 });
 

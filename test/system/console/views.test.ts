@@ -51,7 +51,7 @@ describe("getting in", () => {
     await published("entry", FAST);
     const page = await open("entry");
     await textOf(panel(page, "Editor")).toContain("1 rule, no problems");
-    expect(new URL(page.url()).hash).toBe("#tenant=acme&base=entry");
+    expect(new URL(page.url()).hash).toBe("#tenant=acme&base=entry&view=rules");
     await page.reload();
     await button(page, "Sign out").click();
     await page.reload();
@@ -178,7 +178,7 @@ describe("subjects", () => {
     await page.getByLabel("Name starts with").fill("press");
     await textOf(names).toBe("press-1 press-2");
     await page.getByLabel("Output that holds").fill('failure = "power"');
-    await textOf(names).toBe("press-2");
+    await textOf(names).toMatch(/^press-2 since [^p]*$/);
     await page.getByLabel("Name starts with").fill("");
     await page.getByLabel("Output that holds").fill("at_risk");
     await link(panel(page, "Subjects"), "north").click();

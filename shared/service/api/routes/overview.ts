@@ -1,4 +1,5 @@
 /** Routes that tell of a whole base: how many subjects each output holds in, and what has happened. */
+import { quote } from "../../../core/phrases.ts";
 import { parseTime } from "../../../core/time.ts";
 import { countOutputs, outputsOf } from "../../overview/counts.ts";
 import { readFeed, readLatest } from "../../overview/feed.ts";
@@ -25,7 +26,10 @@ export const OVERVIEW_ROUTES: Route[] = [
       const base = await loadDeclared(api, path);
       const list = ["overview", base.tenant, base.base, base.generation];
       const after = openCursor(list, query.cursor);
-      const left = outputsOf(base.rules.declarations).filter(({ name }) => after === undefined || name > after);
+      const named = outputsOf(base.rules.declarations).filter(({ name }) => name === (query.name ?? name));
+      if (query.name !== undefined && named.length === 0)
+        throw new Refusal("bad-request", `query.name: the active version has no output ${quote(query.name)}`);
+      const left = named.filter(({ name }) => after === undefined || name > after);
       const outputs = await countOutputs(api, base, left.slice(0, query.limit), waitingTime(request) / 2);
       return {
         outputs: query.details ? outputs : outputs.map(({ name, count }) => ({ name, count })),
