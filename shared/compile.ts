@@ -77,7 +77,10 @@ function checkOptions(options: CompileOptions): void {
 }
 
 /** Converts the files to `.rules` text and checks it. Diagnostics point into the user's original files. */
-function read(source: RuleSource, options: CompileOptions): { program: Program; findWarnings: () => Diagnostic[] } {
+export function readRules(
+  source: RuleSource,
+  options: CompileOptions,
+): { program: Program; findWarnings: () => Diagnostic[] } {
   checkOptions(options);
   const limits: Limits = resolveLimits(options.limits);
   const guesses: Diagnostic[] = [];
@@ -94,7 +97,7 @@ function read(source: RuleSource, options: CompileOptions): { program: Program; 
 
 /** Returns only the program, so that the tokens and marks are freed before the rules are partitioned. */
 function readAndWarn(source: RuleSource, options: CompileOptions): Program {
-  const { program, findWarnings } = read(source, options);
+  const { program, findWarnings } = readRules(source, options);
   const { onWarning } = options;
   if (onWarning !== undefined) for (const warning of findWarnings()) onWarning(warning);
   return program;
@@ -128,7 +131,7 @@ export function load(artifact: Artifact, options?: RunOptions | null): RuleBase 
 /** Every error or, if there is none, every warning. */
 export function check(source: RuleSource, options?: CompileOptions | null): Diagnostic[] {
   try {
-    return read(source, options ?? {}).findWarnings();
+    return readRules(source, options ?? {}).findWarnings();
   } catch (error) {
     if (error instanceof CompileError) return error.diagnostics;
     throw error;

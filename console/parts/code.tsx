@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { tokensOf } from "../language/tokens.ts";
+import { tokensOf } from "../../shared/editor/colours.ts";
 
 /** A fact, a condition or a rule, coloured as in the editor. */
 export function Code({ text }: { text: string }): JSX.Element {

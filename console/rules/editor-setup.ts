@@ -3,13 +3,20 @@ import { autocompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, StreamLanguage, type StringStream, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, lintKeymap, type Diagnostic as Mark } from "@codemirror/lint";
-import type { Extension, Line, Text } from "@codemirror/state";
-import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
+import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
+import { EditorState, type Extension, type Line, type Text } from "@codemirror/state";
+import { EditorView, highlightActiveLine, type KeyBinding, keymap, lineNumbers } from "@codemirror/view";
 import { type Highlighter, tagHighlighter, tags } from "@lezer/highlight";
 import type { Diagnostic } from "../../shared/core/errors.ts";
-import type { Vocabulary } from "../engine/check.ts";
-import { type Token, tokenAt } from "../language/tokens.ts";
-import { wordColours, wordCompletion, wordHelp } from "./editor-words.ts";
+import { tokenAt } from "../../shared/editor/colours.ts";
+import {
+  createLookup,
+  formatDocument,
+  type Surroundings,
+  wordColours,
+  wordCompletion,
+  wordHelp,
+} from "./editor-language.ts";
 
 const TAGS = {
   string: tags.string,
@@ -22,16 +29,32 @@ const COLOURS: Highlighter = tagHighlighter(
   Object.entries(TAGS).map(([kind, tag]) => ({ tag, class: `token-${kind}` })),
 );
 
+const SEARCH_PHRASES: Record<string, string> = {
+  next: "Next",
+  previous: "Previous",
+  "match case": "Match case",
+  regexp: "Regular expression",
+  "by word": "Whole word",
+  replace: "Replace",
+  "replace all": "Replace all",
+  Replace: "Replace with",
+  close: "Close",
+};
+
+/** Without those that select several places, since the editor has one cursor. */
+const SEARCH_KEYS: readonly KeyBinding[] = searchKeymap.filter(({ key }) => key !== "Mod-d" && key !== "Mod-Shift-l");
+
 const LANGUAGE: StreamLanguage<unknown> = StreamLanguage.define({
   token: (stream: StringStream): string | null => {
-    const { end, kind }: Token = tokenAt(stream.string, stream.pos);
+    const { end, kind } = tokenAt(stream.string, stream.pos);
     stream.pos = end;
     return kind === "variable" ? "variableName" : (kind ?? null);
   },
   languageData: { commentTokens: { line: "#" } },
 });
 
-export function editorSetup(vocabulary: () => Vocabulary): Extension {
+export function editorSetup(surroundings: () => Surroundings): Extension {
+  const lookUp = createLookup(surroundings);
   return [
     // The page's content security policy allows only the style elements that have this nonce.
     EditorView.cspNonce.of(document.querySelector<HTMLScriptElement>("script[nonce]")?.nonce ?? ""),
@@ -39,8 +62,11 @@ export function editorSetup(vocabulary: () => Vocabulary): Extension {
     EditorView.lineWrapping,
     LANGUAGE,
     syntaxHighlighting(COLOURS),
-    wordColours(vocabulary),
-    wordHelp(vocabulary),
+    wordColours(surroundings),
+    wordHelp(lookUp, surroundings),
+    search({ top: true, scrollToMatch: (range) => EditorView.scrollIntoView(range, { y: "center" }) }),
+    highlightSelectionMatches(),
+    EditorState.phrases.of(SEARCH_PHRASES),
     lineNumbers(),
     lintGutter(),
     highlightActiveLine(),
@@ -48,8 +74,14 @@ export function editorSetup(vocabulary: () => Vocabulary): Extension {
     history(),
     EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
     // Only on Ctrl-Space: Enter after a new name must start a line, and not put another name in its place.
-    autocompletion({ override: [wordCompletion(vocabulary)], icons: false, activateOnTyping: false }),
-    keymap.of([...defaultKeymap, ...historyKeymap, ...lintKeymap]),
+    autocompletion({ override: [wordCompletion(lookUp)], icons: false, activateOnTyping: false }),
+    keymap.of([
+      ...defaultKeymap,
+      ...historyKeymap,
+      ...lintKeymap,
+      ...SEARCH_KEYS,
+      { key: "Shift-Alt-f", run: formatDocument },
+    ]),
   ];
 }
 

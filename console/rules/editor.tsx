@@ -1,28 +1,30 @@
 import { type Diagnostic as Mark, setDiagnostics } from "@codemirror/lint";
+import { openSearchPanel } from "@codemirror/search";
 import type { Transaction } from "@codemirror/state";
 import { EditorView, type ViewUpdate } from "@codemirror/view";
 import type { JSX, RefObject } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "../../shared/core/errors.ts";
-import type { Vocabulary } from "../engine/check.ts";
+import { formatDocument, type Surroundings, vocabularyChanged } from "./editor-language.ts";
 import { editorSetup, toMark } from "./editor-setup.ts";
-import { vocabularyChanged } from "./editor-words.ts";
 
-/** A problem, or an offset in the text. */
-export type Target = Diagnostic | { offset: number };
+const COMMANDS = { find: openSearchPanel, format: formatDocument } as const;
 
-type Props = {
-  text: string;
+/** A problem or an offset to put the cursor at, or a command to run once. */
+export type Target = Diagnostic | { offset: number } | { command: keyof typeof COMMANDS };
+
+type Props = Surroundings & {
   onChange(text: string): void;
   /** Absent while `text` is being checked: the marks that are there then move with the edits. */
   diagnostics: Diagnostic[] | undefined;
-  /** Where to put the cursor. */
   target: Target | undefined;
-  vocabulary: Vocabulary;
 };
 
 export function Editor(props: Props): JSX.Element {
-  const { text, diagnostics, target, vocabulary } = props;
+  const { files, index, diagnostics, target, vocabulary } = props;
+  const text = files[index]?.text ?? "";
+  /** A command that was given to another file's editor must not run again in this one. */
+  const earlierTarget = useRef(target);
   const parent: RefObject<HTMLDivElement | null> = useRef<HTMLDivElement>(null);
   const view: RefObject<EditorView | null> = useRef<EditorView>(null);
   const latest: RefObject<Props> = useRef<Props>(props);
@@ -40,7 +42,7 @@ export function Editor(props: Props): JSX.Element {
     view.current = new EditorView({
       doc: text,
       parent: parent.current as HTMLElement,
-      extensions: [editorSetup(() => latest.current.vocabulary), EditorView.updateListener.of(report)],
+      extensions: [editorSetup(() => latest.current), EditorView.updateListener.of(report)],
     });
     return (): void => view.current?.destroy();
   }, []);
@@ -67,6 +69,10 @@ export function Editor(props: Props): JSX.Element {
 
   useLayoutEffect((): void => {
     if (view.current === null || target === undefined) return;
+    if ("command" in target) {
+      if (target !== earlierTarget.current) COMMANDS[target.command](view.current);
+      return;
+    }
     const { doc } = view.current.state;
     const offset = "offset" in target ? Math.min(target.offset, doc.length) : 0;
     const { from, to } = "offset" in target ? { from: offset, to: offset } : toMark(doc, target);

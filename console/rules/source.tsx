@@ -2,7 +2,8 @@ import type { JSX, TargetedEvent } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
 import type { RuleFile } from "../../client/types.ts";
 import type { Diagnostic } from "../../shared/core/errors.ts";
-import type { Verdict, Vocabulary } from "../engine/check.ts";
+import type { Vocabulary } from "../../shared/editor/diagnostics.ts";
+import type { Verdict } from "../engine/check.ts";
 import type { Load } from "../parts/use-load.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
 import { Editor, type Target } from "./editor.tsx";
@@ -26,7 +27,7 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
   );
   // The last valid list of names is kept, because a half-written rule is an error, and that is when completions are
   // needed.
-  const vocabulary = useRef<Vocabulary>({ names: [], callable: [] });
+  const vocabulary = useRef<Vocabulary>({ types: new Map(), callable: [] });
   vocabulary.current = verdict?.sound ?? vocabulary.current;
   const change = (next: string): void => edit({ ...draft, files: draft.files.with(index, { file, text: next }) });
 
@@ -57,13 +58,18 @@ export function Source({ checking }: { checking: Load<Verdict> }): JSX.Element {
             )}
           </select>
         )}
-        <EditorTools key={index} text={text} onChange={change} onGoTo={(offset) => setTarget({ offset })} />
+        <EditorTools key={index} text={text} onTarget={setTarget} />
         <HitPolicyChoice />
         <OpenRules />
       </div>
       <Editor
         key={index}
-        text={text}
+        files={draft.files}
+        index={index}
+        onOpen={(other, offset) => {
+          choose(other);
+          setTarget({ offset });
+        }}
         diagnostics={diagnostics}
         target={target}
         vocabulary={vocabulary.current}

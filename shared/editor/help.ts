@@ -1,7 +1,7 @@
 /** What the editor says of each keyword, function and aggregate. */
 
-import { AGGREGATES, type AggregateDefinition } from "../../shared/language/aggregates.ts";
-import { BUILTINS } from "../../shared/language/builtins.ts";
+import { AGGREGATES, type AggregateDefinition } from "../language/aggregates.ts";
+import { BUILTINS } from "../language/builtins.ts";
 
 export type Help = { usage: string; summary: string };
 
@@ -72,6 +72,31 @@ const KEYWORD_LINES: [word: string, usage: string, summary: string][] = [
 export const KEYWORD_HELP: ReadonlyMap<string, Help> = new Map(
   KEYWORD_LINES.map(([word, usage, summary]) => [word, { usage, summary }]),
 );
+
+/** Words that have a meaning, or another meaning, in one kind of statement. */
+const SPECIAL_LINES: [statement: string, word: string, usage: string, summary: string][] = [
+  ["input", "as", "as json, as number or as list", "reads each record by itself, so the next one replaces the value"],
+  ["input", "json", "as json", "takes any JSON value"],
+  ["input", "list", "as list", "takes the elements of an array"],
+  ["input", "in", "in [VALUE, …]", "lists the values that it may have"],
+  ["parameter", "in", "in [VALUE, …]", "lists the values that it may have"],
+  ["output", "except", "output except NAME, …", "reports all that rules derive but these"],
+  ["ruleset", "first", "strategy first", "prefers the rule that is written first"],
+  ["ruleset", "last", "strategy last", "prefers the rule that is written last"],
+  ["ruleset", "longest", "strategy longest", "prefers the rule with the most conditions"],
+  ["ruleset", "shortest", "strategy shortest", "prefers the rule with the fewest conditions"],
+  ["ruleset", "lex", "strategy lex", "prefers the newest facts, and then more tests"],
+  ["ruleset", "mea", "strategy mea", "prefers the newest fact of the first pattern"],
+  ["ruleset", "random", "strategy random", "makes a seeded choice"],
+];
+
+export const SPECIAL_WORDS: readonly string[] = SPECIAL_LINES.map(([, word]) => word);
+
+/** `statement` is the keyword of the statement that has the word. */
+export function keywordHelp(word: string, statement: string): Help | undefined {
+  const special = SPECIAL_LINES.find((line) => line[0] === statement && line[1] === word);
+  return special ? { usage: special[2], summary: special[3] } : KEYWORD_HELP.get(word);
+}
 
 function describeAggregate(name: string, { takes, parameter, summary }: AggregateDefinition): Help {
   return { usage: `${name}(${parameter ? "95, " : ""}${takes === "nothing" ? "" : "?v over "}PATTERN)`, summary };

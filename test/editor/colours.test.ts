@@ -1,15 +1,8 @@
-/** The editor's knowledge of the language. */
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { outlineRules } from "../../console/engine/outline.ts";
-import { formatRules } from "../../console/language/format.ts";
-import { CALLS, KEYWORD_HELP } from "../../console/language/help.ts";
-import { readText } from "../../console/language/reading.ts";
-import { tokensOf } from "../../console/language/tokens.ts";
-import { compile } from "../../shared/index.ts";
-import { printProgram } from "../../shared/language/print/program.ts";
-import { AGGREGATIONS, KEYWORDS, RESERVED_WORDS, TYPE_WORDS } from "../../shared/language/syntax/words.ts";
-import { blocksOf, PAGES } from "../docs/pages.ts";
+import { colouredWords, tokensOf } from "../../shared/editor/colours.ts";
+import { CALLS, KEYWORD_HELP, keywordHelp } from "../../shared/editor/help.ts";
+import { AGGREGATIONS, KEYWORDS, RESERVED_WORDS, STRATEGIES, TYPE_WORDS } from "../../shared/language/syntax/words.ts";
 
 const coloured = (text: string, wanted: string) =>
   tokensOf(text).flatMap(({ spelling, kind }) => (kind === wanted ? [spelling] : []));
@@ -52,13 +45,14 @@ describe("colours", () => {
   test("built-ins are coloured as calls, and the base's own facts and functions are not", () => {
     const text = "rule r: if now() > 1 and changed(a) and rate(x = 1) then b = median(?v over last(?v)) + day(1)";
     expect(coloured(text, "call")).toEqual(["now", "changed", "median", "day"]);
-    expect([...readText("day(1) > 2", new Set(["day"])).roles]).toEqual([]);
+    expect(colouredWords("day(1) > 2", ["day"])).toEqual([]);
   });
 });
 
 test("there is help for every keyword, type and aggregate", () => {
   const words = [...KEYWORDS, ...TYPE_WORDS, ...AGGREGATIONS];
   expect(words.filter((word) => !KEYWORD_HELP.has(word) && !CALLS.has(word))).toEqual([]);
+  expect(STRATEGIES.filter((word) => !keywordHelp(word, "ruleset"))).toEqual([]);
   expect(CALLS.get("percentile")?.[0]?.usage).toBe("percentile(95, ?v over PATTERN)");
 });
 
@@ -71,49 +65,4 @@ test("the outline has each statement, and no name that is spelt like one", () =>
     { label: "machine m", start: 59 },
   ]);
   expect(outlineRules("input a\n".repeat(502))).toMatchObject({ entries: { length: 500 }, omitted: 2 });
-});
-
-describe("formatting", () => {
-  test("puts each row and transition on a line, and keeps comments and text", () => {
-    const text = `\n\n  # Prices\nzone  "UTC" decide d :if a>1 then  -1 else if b then 2 # why\n\n\n# last\nelse 0
-machine m starts a: from a to b if new e( x ,"a  ,b" )\nthen emit f() from any to a after 1h30m
-    rule r:\nif from\nand b\n      then c\n# end\n\n`;
-    expect(formatRules(text)).toBe(`# Prices
-zone "UTC"
-decide d:
-  if a > 1 then -1
-  else if b then 2 # why
-
-  # last
-  else 0
-machine m starts a:
-  from a to b if new e(x, "a  ,b")
-    then emit f()
-  from any to a after 1h30m
-rule r:
-  if from
-    and b
-  then c
-# end
-`);
-  });
-
-  test.each(["rule r: if then", "a,b\n1,2\n", "input a;"])("leaves %j alone, since it has an error", (text) => {
-    expect(formatRules(text)).toBeUndefined();
-  });
-
-  test("keeps the meaning and the comments of every example and sample, and changes nothing the second time", () => {
-    const examples = readdirSync("examples", { recursive: true, encoding: "utf8" })
-      .filter((file) => file.endsWith(".rules"))
-      .map((file) => readFileSync(`examples/${file}`, "utf8"));
-    const samples = PAGES.flatMap(blocksOf).flatMap(({ language, code }) => (language === "rules" ? [code] : []));
-    expect(examples.length + samples.length).toBeGreaterThan(40);
-    const comments = (text: string) => text.match(/#.*/g);
-    for (const text of [...examples, ...samples]) {
-      const formatted = formatRules(text) as string;
-      expect(printProgram(compile(formatted).program)).toBe(printProgram(compile(text).program));
-      expect(comments(formatted)).toEqual(comments(text));
-      expect(formatRules(formatted)).toBe(formatted);
-    }
-  });
 });
