@@ -37,6 +37,12 @@ export function unreadable(path: string, error: unknown): PonensError {
   });
 }
 
+export function unwritable(path: string, error: unknown): PonensError {
+  const { code, message } = error as NodeJS.ErrnoException;
+  const problem = SYSTEM_PROBLEMS.get(code) ?? message;
+  return new PonensError("unwritable-file", `cannot write ${path}: ${problem}`, { cause: error });
+}
+
 /** Runs `work`, so that any diagnostics it throws are shown with their source lines. */
 export function withSources<Result>(sources: { file?: string; text: string }[], work: () => Result): Result {
   try {

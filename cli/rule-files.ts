@@ -83,7 +83,7 @@ export async function readTextFile(path: string, flags: Flags, terminal: Termina
   return { file, text: decodePackedText(bytes, { encoding: flags.encoding, file, spell: spellAsFlag, onWarning }) };
 }
 
-async function readWhole(path: string, terminal: Terminal): Promise<{ file: string; bytes: Uint8Array }> {
+export async function readWhole(path: string, terminal: Terminal): Promise<{ file: string; bytes: Uint8Array }> {
   const file: string = path === "-" ? "stdin" : path;
   const bytes: Uint8Array = await (path === "-" ? buffer(terminal.stdin) : readFile(path)).catch(
     (error: unknown): never => {

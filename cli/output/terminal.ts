@@ -59,6 +59,12 @@ export class Terminal {
     return this.#closing.signal;
   }
 
+  /** Standard output itself, for bytes that must not be escaped, such as a file's or a protocol's. */
+  get output(): Writable {
+    this.flush();
+    return this.#stdout;
+  }
+
   /** A result, on standard output. Lines are written in batches: a system call for each would triple a run's time. */
   print(text: string = "", style?: Style): void {
     this.closed.throwIfAborted();

@@ -6,6 +6,16 @@ import { BUNDLING } from "./handlers.ts";
 import { LIBRARIES, librariesApart, READER_LIBRARIES, READERS, readerLibrariesIn, readersApart } from "./libraries.ts";
 import { ROOT } from "./root.ts";
 
+/** The language server's libraries are CommonJS, so they cannot go into a chunk, which has no `require`. */
+const PROTOCOL_APART: Plugin = {
+  name: "protocol-apart",
+  setup(build): void {
+    build.onResolve({ filter: /^\.\/protocol\.ts$/ }, ({ resolveDir }) =>
+      resolveDir === join(ROOT, "cli", "lsp") ? { path: "../libraries/lsp.cjs", external: true } : undefined,
+    );
+  },
+};
+
 /**
  * Writes the library, the client, the construct and the command. They share chunks, so that an error thrown by one
  * is an instance of the class that another exports, and each loads only the chunks that it uses.
@@ -28,6 +38,7 @@ export async function buildPackage(folder: string, plugins: Plugin[] = []): Prom
     loader: { ".cjs": "copy" },
     plugins: [
       readerLibrariesIn("libraries"),
+      PROTOCOL_APART,
       readersApart(
         (file) => `loadReader("${file}")`,
         'import { loadReader } from "./shared/core/libraries/readers.cjs";',
@@ -44,7 +55,7 @@ export async function buildPackage(folder: string, plugins: Plugin[] = []): Prom
   });
   await build({
     ...BUNDLING,
-    entryPoints: { ...READER_LIBRARIES, ...READERS },
+    entryPoints: { ...READER_LIBRARIES, ...READERS, lsp: "cli/lsp/protocol.ts" },
     plugins: [
       // The other libraries are dependencies of the package.
       librariesApart(

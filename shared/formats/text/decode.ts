@@ -78,6 +78,11 @@ export class Decoder {
     this.#keepsCrlf = keepsCrlf;
   }
 
+  /** As far as the bytes so far tell. */
+  get encoding(): string {
+    return this.#decoder?.encoding ?? "utf-8";
+  }
+
   push(bytes: Uint8Array): string {
     if (this.#decoder) return this.#decode(this.#decoder, bytes);
     this.#head = joined(this.#head, bytes);
