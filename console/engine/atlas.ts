@@ -16,6 +16,7 @@ import type {
 } from "../../shared/language/program.ts";
 import { forEachRead, type Read } from "../../shared/language/reads.ts";
 import { readableAttributes, readableFacts } from "../../shared/language/shared-data.ts";
+import { type Machine, surveyMachines } from "../map/machines/survey.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { exampleSample } from "./example.ts";
 
@@ -40,7 +41,13 @@ export type NameEntry = {
   initially?: string;
 };
 
-export type Atlas = { rules: RuleEntry[]; names: NameEntry[]; partition: PartitionReport; example: string };
+export type Atlas = {
+  rules: RuleEntry[];
+  names: NameEntry[];
+  machines: Machine[];
+  partition: PartitionReport;
+  example: string;
+};
 
 export function surveyRules(rules: Rules): Atlas {
   const { program, partition }: RuleBase = compiled(rules);
@@ -57,6 +64,7 @@ export function surveyRules(rules: Rules): Atlas {
         }),
       ),
     ],
+    machines: surveyMachines(program),
     partition: describePartition(program, partition, { limit: Number.POSITIVE_INFINITY }),
     example: exampleSample(program),
   };

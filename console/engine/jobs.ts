@@ -1,5 +1,6 @@
 /** What the page may ask of its worker. Arguments and results are plain data. */
 import { layOut } from "../map/layout.ts";
+import { layOutMachine } from "../map/machines/layout.ts";
 import { surveyRules } from "./atlas.ts";
 import { checkRules } from "./check.ts";
 import { compareRules } from "./compare.ts";
@@ -7,14 +8,18 @@ import { readSuppositions, supportGoal } from "./goals.ts";
 import { openRuleFiles, openSamples } from "./open-files.ts";
 import { outlineRules } from "./outline.ts";
 import { readSamples, runSamples } from "./samples.ts";
+import { convertRow, previewTable } from "./table-rows.ts";
 
 export const JOBS = {
   checkRules,
   compareRules,
+  convertRow,
   layOut,
+  layOutMachine,
   openRuleFiles,
   openSamples,
   outlineRules,
+  previewTable,
   readSamples,
   readSuppositions,
   runSamples,

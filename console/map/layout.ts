@@ -3,12 +3,13 @@ import { Graph, layout, type Point } from "@dagrejs/dagre";
 import type { Arrow, Box, Excerpt } from "./excerpt.ts";
 
 export type Direction = "down" | "right";
-export type PlacedBox = Box & { left: number; top: number; width: number; height: number };
+export type Rectangle = { left: number; top: number; width: number; height: number };
+export type PlacedBox = Box & Rectangle;
 export type PlacedArrow = Arrow & { path: string };
 export type Drawing = { width: number; height: number; boxes: PlacedBox[]; arrows: PlacedArrow[] };
 
 /** `x` and `y` are its middle. */
-type Frame = Point & { width: number; height: number };
+export type Frame = Point & { width: number; height: number };
 
 /**
  * These must match the font sizes and padding of `.node`. A longer label is truncated, and shown in full as a tooltip.

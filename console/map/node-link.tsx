@@ -4,7 +4,8 @@ import { linkTo, readRoute } from "../shell/route.ts";
 import type { MapNode } from "./graph.ts";
 
 export function linkToNode(node: string): string {
-  return linkTo({ view: "map", chart: readRoute().chart, node });
+  // The picture of a machine has no box for these nodes.
+  return linkTo({ view: "map", chart: readRoute().chart?.replace("machines", "dependencies"), node });
 }
 
 export function NodeLinks({ title, nodes }: { title?: string; nodes: MapNode[] }): JSX.Element | null {

@@ -31,6 +31,7 @@ type FieldProps = TextProps & {
   type?: "password" | "search";
   suggestions?: string[];
   required?: boolean;
+  readOnly?: boolean;
   pattern?: string;
   title?: string;
 };

@@ -1,9 +1,12 @@
 import type { ComponentType } from "preact";
 import type { Scope } from "../../client/types.ts";
 import { AskView } from "../ask/ask-view.tsx";
+import { SharedDataView } from "../data/data-view.tsx";
+import { DestinationsView } from "../destinations/destinations-view.tsx";
 import { MapView } from "../map/map-view.tsx";
 import { OverviewView } from "../overview/overview-view.tsx";
 import { RulesView } from "../rules/rules-view.tsx";
+import { SourcesView } from "../sources/sources-view.tsx";
 import { SubjectsView } from "../subjects/subjects-view.tsx";
 import type { Route } from "./route.ts";
 
@@ -23,6 +26,9 @@ export const VIEWS: [View, ...View[]] = [
   { name: "rules", title: "Rules", Page: RulesView, published: false },
   { name: "map", title: "Map", Page: MapView, published: false },
   { name: "ask", title: "Ask", Page: AskView, published: true },
+  { name: "data", title: "Data", Page: SharedDataView, published: true },
+  { name: "sources", title: "Sources", Page: SourcesView, published: true },
+  { name: "destinations", title: "Destinations", Page: DestinationsView, published: true },
 ];
 
 export function viewOf({ view }: Route): View {
