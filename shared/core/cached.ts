@@ -9,3 +9,11 @@ export function cached<K, V>(store: Store<K, V>, key: K, make: (key: K) => V): V
   }
   return value;
 }
+
+/**
+ * Options for an `LRUCache` of at most `count` entries. With its own `max`, it would allocate room for all of them at
+ * once, which each cold start would pay for.
+ */
+export function atMost(count: number): { maxSize: number; sizeCalculation: () => number } {
+  return { maxSize: count, sizeCalculation: () => 1 };
+}
