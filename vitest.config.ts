@@ -5,6 +5,13 @@ import { BaseSequencer, type TestSpecification } from "vitest/node";
 const DATASETS: string = "test/datasets/**/*.test.ts";
 const SYSTEM: string = "test/system/**/*.test.ts";
 const RELEASE: string = "test/release/**/*.test.ts";
+/** The service in depth, and the longest properties. `npm test` runs the whole service in test/e2e/stack.test.ts. */
+const LONG: string[] = [
+  "test/{service,simulation,bench,infra/cdk,infra/local,cli/remote,cli/bridge}/**/*.test.ts",
+  "test/e2e/!(stack).test.ts",
+  "test/conformance/service.test.ts",
+  "test/properties/{forms,versions}.test.ts",
+];
 
 /** The installs take longest and run one after another, so they start first and the other files run beside them. */
 class InstallsFirst extends BaseSequencer {
@@ -14,7 +21,7 @@ class InstallsFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
     // Timeouts only catch hangs: speed is measured by the benchmarks.
     testTimeout: 120_000,
@@ -26,12 +33,16 @@ export default defineConfig({
     globalSetup: ["test/global-setup.ts"],
     setupFiles: ["test/setup.ts"],
     sequence: { sequencer: InstallsFirst },
-    env: { AWS_EC2_METADATA_DISABLED: "true" },
+    env: { AWS_EC2_METADATA_DISABLED: "true", PONENS_FULL: mode === "full" ? "1" : "" },
     projects: [
-      { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [DATASETS, SYSTEM, RELEASE] } },
+      {
+        extends: true,
+        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [...LONG, DATASETS, SYSTEM, RELEASE] },
+      },
+      { extends: true, test: { name: "long", include: LONG } },
       { extends: true, test: { name: "datasets", include: [DATASETS] } },
       { extends: true, test: { name: "system", include: [SYSTEM] } },
       { extends: true, test: { name: "release", include: [RELEASE] } },
     ],
   },
-});
+}));

@@ -5,6 +5,7 @@ import { type Change, type Fact, QueueClient } from "../../client/index.ts";
 import { jsonLines, ponens, scratch } from "../cli/ponens.ts";
 import { connect } from "../e2e/connect.ts";
 import { useService } from "../service/api/service.ts";
+import { sized } from "../size.ts";
 import { datasetPath } from "./folder.ts";
 
 const service = useService();
@@ -39,13 +40,19 @@ async function throughService(rules: string, flags: string[]): Promise<Change[]>
 test("the AI4I rows, through deploy, send and the outputs queue, give exactly the file's labels", {
   timeout: 600_000,
 }, async () => {
-  const file = datasetPath("iot/ai4i2020.csv");
+  const [header = [], ...all] = linesOf(datasetPath("iot/ai4i2020.csv")).map((line) => line.split(","));
+  const labels = { HDF: 115, PWF: 95, OSF: 98 };
+  const hasLabel = (row: string[], label: string) => row[header.indexOf(label)] === "1";
+  // The usual run has every labelled row, and one in ten of the others.
+  const rows = all.filter(
+    (row, n) => n % sized(10, 1) === 0 || Object.keys(labels).some((each) => hasLabel(row, each)),
+  );
+  const file = scratch({ "rows.csv": [header, ...rows].join("\r\n") })("rows.csv");
   const rules = fileURLToPath(new URL("../cases/machine-failures.rules", import.meta.url));
   const changes = await throughService(rules, ["--input", file, "--subject", "UDI"]);
 
-  const [header = [], ...rows] = linesOf(file).map((line) => line.split(","));
-  for (const [label, count] of Object.entries({ HDF: 115, PWF: 95, OSF: 98 })) {
-    const labelled = rows.filter((row) => row[header.indexOf(label)] === "1").map(([id]) => id);
+  for (const [label, count] of Object.entries(labels)) {
+    const labelled = rows.filter((row) => hasLabel(row, label)).map(([id]) => id);
     const found = changes.filter(({ added }) => added.some((fact) => "value" in fact && fact.value === label));
     expect(found.map(({ subject }) => subject).sort()).toEqual(labelled.sort());
     expect(found).toHaveLength(count);

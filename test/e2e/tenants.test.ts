@@ -1,13 +1,17 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { Client } from "../../client/http.ts";
 import { startLocalStack } from "../../infra/local/stack.ts";
+import { MAX_THREADS } from "../../infra/local/threads/pool.ts";
 import { scratch } from "../cli/ponens.ts";
+import { sized } from "../size.ts";
 import { connect, eventually, summarize } from "./connect.ts";
 import { serve } from "./serve.ts";
 import { LOOP, NUMBERS, quickTenant, SEARCH, SLOW_WORK } from "./slow-work.ts";
 
 /** Under these limits a runaway rule does not end, however slow the machine that runs the other tenant. */
 const UNLIMITED = { PONENS_LIMITS: JSON.stringify({ firings: 1e15, matchSteps: 1e15, facts: 1e15 }) };
+
+const PINGS = sized(3, 10);
 
 describe("another tenant's events are answered, and the service can be stopped, during", () => {
   test.each(Object.keys(SLOW_WORK))("%s", async (name) => {
@@ -18,9 +22,9 @@ describe("another tenant's events are answered, and the service can be stopped, 
     const order: string[] = [];
     const ended = request?.catch(() => {}).then(() => order.push("slow"));
 
-    for (let n = 0; n < 10; n++) await ping().then(() => order.push("quick"));
+    for (let n = 0; n < PINGS; n++) await ping().then(() => order.push("quick"));
 
-    expect(order).toEqual(Array(10).fill("quick"));
+    expect(order).toEqual(Array(PINGS).fill("quick"));
     expect(server.written.stderr).toBe("");
     expect(await server.depth(server.deadLetterQueueUrl)).toBe(0);
     if (request === undefined) expect(await server.depth(server.factsQueueUrl)).toBeGreaterThan(0);
@@ -101,10 +105,12 @@ test("a thread that runs out of memory is replaced, as often as it happens", asy
   await (await quickTenant(client))();
 });
 
+const TENANTS = MAX_THREADS + sized(2, 16);
+
 test("more tenants than threads all have their events applied, each subject's in order", async () => {
   const { client, faults } = await start();
   const numbers = [1, 2, 3, 4, 5];
-  const tenants = Array.from({ length: 24 }, async (_, tenant) => {
+  const tenants = Array.from({ length: TENANTS }, async (_, tenant) => {
     const base = client.tenant(`t${tenant}`).base("b");
     await base.publish("event tick(n: number) rule note: if tick(n = ?n) then emit noted(n = ?n)");
     const events = numbers.map((n) => ({ subject: "s", assert: [{ fact: "tick", slots: { n } }] }));
@@ -113,6 +119,6 @@ test("more tenants than threads all have their events applied, each subject's in
     const { history } = await base.history("s");
     return history.flatMap((entry) => entry.change.emitted.map(({ fields }) => fields.n)).reverse();
   });
-  expect(await Promise.all(tenants)).toEqual(Array(24).fill(numbers));
+  expect(await Promise.all(tenants)).toEqual(Array(TENANTS).fill(numbers));
   expect(faults).toEqual([]);
 });

@@ -4,6 +4,7 @@ import { asValue } from "../../shared/core/value.ts";
 import { compile } from "../../shared/index.ts";
 import { printExpression } from "../../shared/language/print/term.ts";
 import { seeded } from "../seeded.ts";
+import { sized } from "../size.ts";
 
 const Exact = Decimal.clone({ precision: 700, rounding: Decimal.ROUND_HALF_UP });
 const Rounded = Exact.clone({ precision: 15 });
@@ -83,10 +84,11 @@ function resultsOfRules(expressions, inputs) {
   return expressions.map((expression, i) => ({ expression, wanted: wanted[i], found: found.get(`v${i}`) }));
 }
 
-test("rules with decimal arithmetic agree with decimal.js on 100,000 random expressions", () => {
+test("rules with decimal arithmetic agree with decimal.js on random expressions", () => {
   const random = seeded(1);
+  const bases = sized(30, 200);
   let defined = 0;
-  for (let base = 0; base < 200; base++) {
+  for (let base = 0; base < bases; base++) {
     const inputs = Array.from({ length: 100 }, (_, i) => ({
       kind: "attribute",
       name: `x${i}`,
@@ -100,5 +102,5 @@ test("rules with decimal arithmetic agree with decimal.js on 100,000 random expr
     expect(differences).toEqual([]);
     defined += results.filter(({ found }) => found !== undefined).length;
   }
-  expect(defined).toBeGreaterThan(95_000);
+  expect(defined).toBeGreaterThan(bases * 500 * 0.95);
 });

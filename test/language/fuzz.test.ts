@@ -5,9 +5,10 @@ import { findWarnings } from "../../shared/language/lint/warnings.ts";
 import { showDiagnostic } from "../../shared/language/print/diagnostic.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import { KEYWORDS } from "../../shared/language/syntax/words.ts";
+import { sized } from "../size.ts";
 import { meaningOf, PLANT, read, refusals } from "./read.ts";
 
-const numRuns = 1000;
+const numRuns = sized(300, 1000);
 const TOKENS = PLANT.match(/#.*|"[^"]*"|`[^`]*`|[?\w.]+|[<>!]=|\S|\n/g);
 const token = fc.constantFrom(
   ...new Set([...TOKENS, ...KEYWORDS, ..."\"`'“\\#?;\0\r\ud800", "/*", "1e999", "__proto__"]),

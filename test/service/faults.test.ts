@@ -5,6 +5,7 @@ import { listHolders } from "../../shared/service/holders.ts";
 import type { Output } from "../../shared/service/queue/messages.ts";
 import { deleteSubject } from "../../shared/service/submit.ts";
 import { seeded } from "../seeded.ts";
+import { sized } from "../size.ts";
 import { NOTES, note, tick } from "./bases.ts";
 import { type Fault, faultsOf, injector } from "./faults.ts";
 import { brief, type Call, changes, MINUTE, type Rig, show, startRig } from "./rig.ts";
@@ -43,7 +44,7 @@ function workload(random: (below: number) => number) {
   const totals = new Map<string, number>();
   const add = (subject: string, n: number) => totals.set(subject, (totals.get(subject) ?? 0) + n);
   let count = 0;
-  while (count < 10_000) {
+  while (count < sized(4000, 10_000)) {
     // The tally's producer picks groups at random, so workers race on it with different messages.
     const subject = random(8) === 0 ? "tally" : (MACHINES[random(MACHINES.length)] as string);
     const hasIds = random(2) === 0;
@@ -99,7 +100,7 @@ function firstCopies(outputs: Output[]) {
 const about = (subject: string, outputs: Output[]) =>
   outputs.filter((output) => (output.type === "change" ? output.change.subject : output.subject) === subject);
 
-test("10,000 events under every fault end as a clean run does, and every output arrives in order", async () => {
+test("thousands of events under every fault end as a clean run does, and every output arrives in order", async () => {
   const random = seeded(SEED);
   const { messages, totals } = workload(random);
   const rig = await startRig(RULES);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { IS_FULL } from "../size.ts";
 import type { Feature } from "./features.ts";
 import { MENDS } from "./mends.ts";
 import type { Result } from "./run.ts";
@@ -47,7 +48,7 @@ const ANY_LOSS: RegExp =
   /two outputs have the id|false output|missing|was not withdrawn|at the end it holds|kept events|failed by itself/;
 
 // The search starts at a seed that is known to fail, and goes on if a change to the product has made that one pass.
-test.each<[string, Feature[], number, number, RegExp]>([
+const BREAKS: [string, Feature[], number, number, RegExp][] = [
   [
     "withdrawals-across-versions",
     ["declarations"],
@@ -66,15 +67,21 @@ test.each<[string, Feature[], number, number, RegExp]>([
   ["waiting-first", ["destinations"], 200, 4, /arrived out of order/],
   ["early-acknowledgement", ["destinations"], 200, 2, /held up on the queue|reached a reliable receiver only/],
   ["filter-activation", ["destinations"], 50, 2, /neither delivered nor listed as failed|is not wanted/],
-])("without the mend %s, it finds a fault", async (mend, features, events, first, problem) => {
-  const results = await simulate([{ seeds: seeds(40, first), events, features }], {
-    patches: MENDS[mend],
-    stopsAtFailure: true,
-  });
-  const { seed, problems } = results[results.length - 1];
-  expect(problems.join("\n")).toMatch(problem);
-  failedWithout.push({ seeds: [seed], events, features });
-});
+];
+const ONE_OF_EACH_KIND = ["future-times", "slot-condition", "filter-activation"];
+
+test.each(BREAKS.filter(([mend]) => IS_FULL || ONE_OF_EACH_KIND.includes(mend)))(
+  "without the mend %s, it finds a fault",
+  async (mend, features, events, first, problem) => {
+    const results = await simulate([{ seeds: seeds(40, first), events, features }], {
+      patches: MENDS[mend],
+      stopsAtFailure: true,
+    });
+    const { seed, problems } = results[results.length - 1];
+    expect(problems.join("\n")).toMatch(problem);
+    failedWithout.push({ seeds: [seed], events, features });
+  },
+);
 
 test("every mend can still be taken out", () => {
   const sourceOf = (file: string) => readFileSync(new URL(`../../${file}`, import.meta.url), "utf8");

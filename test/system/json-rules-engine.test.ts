@@ -5,8 +5,9 @@ import { readProgram } from "../../shared/language/check.ts";
 import { printProgram } from "../../shared/language/print/program.ts";
 import { generator } from "../formats/json-rules/generate.ts";
 import { read, toRulesText } from "../formats/reading.ts";
+import { sized } from "../size.ts";
 
-const [FILES, RULES, RECORDS] = [1000, 10, 10];
+const [FILES, RULES, RECORDS] = [sized(150, 1000), 10, 10];
 
 /** Within one priority, the engine's order is that in which its promises settle. Ours is that of the file. */
 async function eventsOf(engine: Engine, record: object) {
@@ -17,7 +18,7 @@ async function eventsOf(engine: Engine, record: object) {
     .map(({ event, name }) => ({ name: event.type, fields: event.params ?? {}, rule: name }));
 }
 
-test("10,000 generated rules and as many records give the events of json-rules-engine", async () => {
+test("generated rules and as many records give the events of json-rules-engine", async () => {
   let emitted = 0;
   for (let seed = 0; seed < FILES; seed++) {
     const generate = generator(seed);

@@ -4,13 +4,15 @@ import { expect, test } from "vitest";
 import { scratch } from "../cli/ponens.ts";
 import { serve } from "../e2e/serve.ts";
 import { startReceiver } from "../service/destinations/receiver.ts";
+import { sized } from "../size.ts";
 
 const RULES = "event tick(n: number)\nrule echo: if tick(n = ?n) then emit tock(n = ?n)";
-const [SUBJECTS, EACH, PER_REQUEST] = [200, 50, 10];
+const [SUBJECTS, EACH, PER_REQUEST] = [sized(40, 200), 50, 10];
+const OUTPUTS = SUBJECTS * EACH;
 const DESTINATION = "/bases/ticks/destinations/ops";
 const PATIENCE = { timeout: 240_000, interval: 100 };
 
-test("10,000 outputs arrive signed and in order, though the receiver fails and stalls and the service is killed", async () => {
+test("thousands of outputs arrive signed and in order, though the receiver fails and stalls and the service is killed", async () => {
   const data = scratch({})("data");
   const start = () => serve(data, {}, ["--allow-host", "127.0.0.1"]);
   const receiver = await startReceiver();
@@ -48,16 +50,16 @@ test("10,000 outputs arrive signed and in order, though the receiver fails and s
 
   receiver.answer = accept;
   await sendMore();
-  await untilArrived(500);
+  await untilArrived(OUTPUTS * 0.05);
   await killAndStart();
 
   receiver.answer = (received) => (receiver.received.length % 7 === 0 ? 500 : accept(received));
   await sendMore();
-  await untilArrived(2500);
+  await untilArrived(OUTPUTS * 0.25);
 
   receiver.answer = () => 503;
   await sendMore();
-  await expect.poll(async () => (await state()).waiting, PATIENCE).toBeGreaterThan(1000);
+  await expect.poll(async () => (await state()).waiting, PATIENCE).toBeGreaterThan(OUTPUTS * 0.1);
 
   const beforeStall = receiver.received.length;
   receiver.answer = () => undefined;
@@ -69,9 +71,9 @@ test("10,000 outputs arrive signed and in order, though the receiver fails and s
   await killAndStart();
 
   receiver.answer = accept;
-  await untilArrived(7000);
+  await untilArrived(OUTPUTS * 0.7);
   await killAndStart();
-  await untilArrived(SUBJECTS * EACH);
+  await untilArrived(OUTPUTS);
 
   const inOrder = Array.from({ length: EACH }, (_, n) => n);
   expect(Object.fromEntries(arrived)).toEqual(Object.fromEntries(subjects.map((subject) => [subject, inOrder])));

@@ -9,6 +9,7 @@ import type { Output } from "../../../shared/service/queue/messages.ts";
 import { reevaluateSubjects } from "../../../shared/service/timers/jobs.ts";
 import { Dice } from "../../properties/harness/dice.ts";
 import { settings } from "../../properties/harness/scenarios.ts";
+import { sized } from "../../size.ts";
 import { changes, MINUTE, type Rig, rejections, SECOND, show, startRig } from "../rig.ts";
 
 /**
@@ -163,7 +164,7 @@ async function compare(rig: Rig, seed: number) {
 
 test("a dry run foresees each output that the deploy then causes or averts, with its subject and its time", async () => {
   const rig = await startRig();
-  const { seed, numRuns } = settings(8);
+  const { seed, numRuns } = settings(sized(4, 8));
   const seen = { caused: "", averted: "" };
   for (let run = 0; run < numRuns; run++) {
     const { caused, averted } = await compare(rig, seed + run);
