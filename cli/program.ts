@@ -20,6 +20,7 @@ const LISTINGS: Listing[] = [
   { name: "partition", summary: "show how rules are grouped", load: () => import("./commands/partition.ts") },
   { name: "learn", summary: "learn neurules from a table", load: () => import("./commands/learn.ts") },
   { name: "convert", summary: "print rules of any format as .rules", load: () => import("./commands/convert.ts") },
+  { name: "types", summary: "print TypeScript types for a rule base", load: () => import("./types/command.ts") },
   { name: "estimate", summary: "estimate a month's cost on AWS", load: () => import("./commands/estimate.ts") },
   { name: "serve", summary: "run the whole service on this machine", load: () => import("./commands/serve.ts") },
   { name: "deploy", summary: "publish rules to a service", load: () => import("./remote/deploy.ts") },

@@ -1,4 +1,5 @@
 /** The routes of one rule base. */
+import type { RowPart, TableName, TableOf } from "../shared/engine/base-types.ts";
 import { type BacktestAllOptions, type BacktestOptions, type BacktestPageOptions, backtestAll } from "./backtest.ts";
 import { DestinationsClient } from "./destinations.ts";
 import { type DryRunAllOptions, type DryRunCalls, dryRunAll } from "./dry-run.ts";
@@ -23,6 +24,7 @@ import type {
   Backtest,
   BaseDeclarations,
   BaseInfo,
+  BaseTypes,
   DryRun,
   FeedPage,
   Followed,
@@ -67,7 +69,9 @@ const POLL_MS: number = 500;
 /** The feed lags by a second, so a shorter silence does not show that the base is idle. */
 const LEAST_IDLE_MS: number = 1500;
 
-export class BaseClient {
+type Rows<Table> = Omit<RowPage, "rows"> & { rows: RowPart<Table, "held", RowPage["rows"][number]>[] };
+
+export class BaseClient<Types extends BaseTypes = BaseTypes> {
   readonly tenant: string;
   readonly name: string;
   readonly sources: SourcesClient;
@@ -181,8 +185,8 @@ export class BaseClient {
   }
 
   /** `null` goes back to the default. A parameter that is left out keeps its value. */
-  setParameters(values: ParameterValues): Promise<ParametersSet> {
-    return this.#call("PUT", "/parameters", { ...onlyOnce(), body: values });
+  setParameters(values: ParameterValues<Types>): Promise<ParametersSet> {
+    return this.#call("PUT", "/parameters", { ...onlyOnce(), body: values as ParameterValues });
   }
 
   listTables(): Promise<TableList> {
@@ -190,17 +194,23 @@ export class BaseClient {
   }
 
   /** In order of key. */
-  rows(table: string, page: PageOptions = {}): Promise<RowPage> {
+  rows<Name extends TableName<Types>>(table: Name, page: PageOptions = {}): Promise<Rows<TableOf<Types, Name>>> {
     return this.#get(tablePath(table), page);
   }
 
   /** Replaces all its rows at once, with a list of rows or with those of a file. If any is bad, nothing changes. */
-  replaceTable(table: string, content: TableContent): Promise<TableReplaced> {
-    return replaceTable(this.#transport, this.#path, table, content);
+  replaceTable<Name extends TableName<Types>>(
+    table: Name,
+    content: TableContent<TableOf<Types, Name>>,
+  ): Promise<TableReplaced> {
+    return replaceTable(this.#transport, this.#path, table, content as TableContent);
   }
 
   /** An added row replaces the one that has its key. To remove a row, give its key. */
-  changeRows(table: string, changes: RowChanges): Promise<RowsChanged> {
+  changeRows<Name extends TableName<Types>>(
+    table: Name,
+    changes: RowChanges<TableOf<Types, Name>>,
+  ): Promise<RowsChanged> {
     return this.#call("PATCH", tablePath(table), { ...onlyOnce(), body: changes });
   }
 
@@ -209,16 +219,21 @@ export class BaseClient {
   }
 
   /** One request: if any event is bad, none is queued. A retry queues nothing twice. */
-  send(events: AddressedEvent | AddressedEvent[], options: SendOptions = {}): Promise<Receipt> {
-    return sendInOneRequest(this.#transport, `${this.#path}/events`, [events].flat(), options);
+  send(events: AddressedEvent<Types> | AddressedEvent<Types>[], options: SendOptions = {}): Promise<Receipt<Types>> {
+    return sendInOneRequest(
+      this.#transport,
+      `${this.#path}/events`,
+      Array.isArray(events) ? events : [events],
+      options,
+    ) as Promise<Receipt<Types>>;
   }
 
   /** Any number of events, in order, a batch at a time. Bad ones are set aside in their batch's `rejected`. */
   sendAll(
-    events: Iterable<AddressedEvent> | AsyncIterable<AddressedEvent>,
+    events: Iterable<AddressedEvent<Types>> | AsyncIterable<AddressedEvent<Types>>,
     options: SendOptions = {},
-  ): AsyncGenerator<Batch> {
-    return sendInBatches(this.#transport, `${this.#path}/events`, events, options);
+  ): AsyncGenerator<Batch<Types>> {
+    return sendInBatches(this.#transport, `${this.#path}/events`, events, options) as AsyncGenerator<Batch<Types>>;
   }
 
   /** The last day's, with one total for each code. */
@@ -238,7 +253,7 @@ export class BaseClient {
     return this.#get("/subjects", options);
   }
 
-  subject(name: string): Promise<SubjectState> {
+  subject(name: string): Promise<SubjectState<Types>> {
     return this.#get("/subjects/-", { name });
   }
 
@@ -249,7 +264,7 @@ export class BaseClient {
   }
 
   /** Newest first. */
-  history(name: string, page: PageOptions = {}): Promise<Page<"history", HistoryEntry>> {
+  history(name: string, page: PageOptions = {}): Promise<Page<"history", HistoryEntry<Types>>> {
     return this.#get("/subjects/-/history", { name, ...page });
   }
 
@@ -258,7 +273,7 @@ export class BaseClient {
     return this.#get("/subjects/-/events", { name, ...options });
   }
 
-  feed(options: PageOptions & Since = {}): Promise<FeedPage> {
+  feed(options: PageOptions & Since = {}): Promise<FeedPage<Types>> {
     return this.#get("/feed", options);
   }
 
@@ -268,12 +283,12 @@ export class BaseClient {
   }
 
   /** Follows the feed. It takes nothing from the outputs queue. */
-  async *watch({ since, idleMs = Number.POSITIVE_INFINITY, signal }: WatchOptions = {}): AsyncGenerator<Output> {
+  async *watch({ since, idleMs = Number.POSITIVE_INFINITY, signal }: WatchOptions = {}): AsyncGenerator<Output<Types>> {
     let query: Query = { since };
     let heard: number = performance.now();
     for (;;) {
       const asked: number = performance.now();
-      const { outputs, cursor }: FeedPage = await this.#call("GET", "/feed", { query, signal });
+      const { outputs, cursor }: FeedPage<Types> = await this.#call("GET", "/feed", { query, signal });
       yield* outputs;
       if (cursor !== query.cursor) heard = performance.now();
       else if (asked - heard >= Math.max(idleMs, LEAST_IDLE_MS)) return;
@@ -282,7 +297,7 @@ export class BaseClient {
     }
   }
 
-  ask(request: GoalRequest): Promise<Answer> {
+  ask(request: GoalRequest<Types>): Promise<Answer> {
     return this.#call("POST", "/ask", { body: request });
   }
 

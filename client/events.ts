@@ -4,7 +4,7 @@ import { ApiError } from "./api-error.ts";
 import { type BatchLimits, inBatches } from "./batches.ts";
 import { toJson } from "./encoding.ts";
 import type { Call, Transport } from "./transport.ts";
-import type { AddressedEvent, NoticeTotal, Receipt } from "./types.ts";
+import type { AddressedEvent, BaseTypes, NoticeTotal, Receipt } from "./types.ts";
 
 export type SendOptions = {
   /** Answers once the events are applied, and with their changes. */
@@ -14,7 +14,10 @@ export type SendOptions = {
   signal?: AbortSignal;
 };
 
-export type Rejected = { event: AddressedEvent; error: { code: string; message: string } };
+export type Rejected<Types extends BaseTypes = BaseTypes> = {
+  event: AddressedEvent<Types>;
+  error: { code: string; message: string };
+};
 
 /** A total of the receipt, with the event that its `last` is about. */
 export type BatchNotice = NoticeTotal & { event?: AddressedEvent };
@@ -23,7 +26,12 @@ export type BatchNotice = NoticeTotal & { event?: AddressedEvent };
  * `receipt` is for the events that were queued, if any. `rejected` lists those that were rejected, before or after
  * queueing.
  */
-export type Batch = { events: AddressedEvent[]; receipt?: Receipt; rejected: Rejected[]; notices?: BatchNotice[] };
+export type Batch<Types extends BaseTypes = BaseTypes> = {
+  events: AddressedEvent<Types>[];
+  receipt?: Receipt<Types>;
+  rejected: Rejected<Types>[];
+  notices?: BatchNotice[];
+};
 
 /** An event as a line of the request, or why it cannot be one. */
 type Line = { event: AddressedEvent; text: string; error?: PonensError };

@@ -9,6 +9,7 @@ import { type ImportOptions, importFile } from "./transfer/import.ts";
 import { type ClientOptions, Transport } from "./transport.ts";
 import type {
   BaseInfo,
+  BaseTypes,
   CallerInfo,
   CreatedKey,
   KeyInfo,
@@ -68,7 +69,8 @@ export class TenantClient {
     this.#path = `/v1/tenants/${pathSegment("tenant", name)}`;
   }
 
-  base(name: string): BaseClient {
+  /** `ponens types` writes the type argument. */
+  base<Types extends BaseTypes = BaseTypes>(name: string): BaseClient<Types> {
     return new BaseClient(this.#transport, this.name, name);
   }
 

@@ -13,7 +13,7 @@ import { handlesOf, MESSAGES_PER_CALL, releasesOf } from "../shared/service/queu
 import { type Packed, packEvents, type SubjectEvent } from "../shared/service/queue/enqueue.ts";
 import { type Outgoing, SendError, sendMessages } from "../shared/service/queue/send.ts";
 import { toJson } from "./encoding.ts";
-import type { AddressedEvent, Output, Queues } from "./types.ts";
+import type { AddressedEvent, BaseTypes, Output, Queues } from "./types.ts";
 
 export type QueueClientOptions = Partial<Queues> & {
   /** By default, one with the SDK's usual region and credentials. */
@@ -35,7 +35,8 @@ export class UnsentError extends Error {
 
 const LONG_POLL_SECONDS: number = 20;
 
-export class QueueClient {
+/** The type argument serves every call. For queues that several bases share, give one to `send` or `receive`. */
+export class QueueClient<Default extends BaseTypes = BaseTypes> {
   readonly #sqs: SQSClient;
   readonly #options: QueueClientOptions;
 
@@ -48,14 +49,14 @@ export class QueueClient {
    * Packs each subject's events into few messages, and tries again the entries that SQS refuses. A subject's next
    * message goes only once the one before it is confirmed. The service answers a bad event with a `rejected` output.
    */
-  async send(
+  async send<Types extends BaseTypes = Default>(
     { tenant, base }: { tenant: string; base: string },
-    events: AddressedEvent | AddressedEvent[],
+    events: AddressedEvent<Types> | AddressedEvent<Types>[],
   ): Promise<{ events: number; messages: number }> {
     const queueUrl: string = this.#url("factsQueueUrl");
     checkName("tenant", tenant);
     checkName("base", base);
-    const all: AddressedEvent[] = [events].flat();
+    const all: AddressedEvent[] = Array.isArray(events) ? events : [events];
     const apart: SubjectEvent[] = all.map(({ subject, ...event }: AddressedEvent) => ({
       subject,
       event: JSON.parse(toJson(event)),
@@ -79,7 +80,10 @@ export class QueueClient {
    * Calls `handle` with each output, each subject's in order, until `signal` is aborted. An output is deleted once it
    * is handled. If `handle` throws, so does this, and that output and those behind it go back to the queue.
    */
-  async receive(handle: (output: Output) => unknown, { signal }: { signal?: AbortSignal } = {}): Promise<void> {
+  async receive<Types extends BaseTypes = Default>(
+    handle: (output: Output<Types>) => unknown,
+    { signal }: { signal?: AbortSignal } = {},
+  ): Promise<void> {
     const queueUrl: string = this.#url("outputsQueueUrl");
     while (!signal?.aborted) {
       const messages: Message[] = await this.#poll(queueUrl, signal);

@@ -1,6 +1,7 @@
 /** Sends parameters and tables. A file that is too large for one request goes in parts, and takes effect at once. */
 import { PonensError } from "../shared/core/errors.ts";
 import type { Value } from "../shared/core/value.ts";
+import type { ParameterPart, RowPart } from "../shared/engine/base-types.ts";
 import type { ReadSettings } from "../shared/formats/options.ts";
 import { MAX_FILE_BYTES, PART_BYTES } from "../shared/service/shared-data/parts.ts";
 import type { GivenData, TableReplaced } from "../shared/service/shared-data/schemas.ts";
@@ -9,17 +10,23 @@ import { randomKey } from "./events.ts";
 import type { Call, Transport } from "./transport.ts";
 
 /** `null` goes back to the default. */
-export type ParameterValues = Record<string, Value | null>;
+export type ParameterValues<Types = unknown> = ParameterPart<Types, "given", Record<string, Value | null>>;
 
-export type Row = Record<string, Value | null | undefined>;
+type UntypedRow = Record<string, Value | null | undefined>;
+
+/** `Table` is the part of the generated types for one table, as in `Row<Plant["tables"]["limits"]>`. */
+export type Row<Table = unknown> = Exclude<RowPart<Table, "given", UntypedRow>, Value>;
 
 /** CSV or any other file that Ponens reads, gzipped or not. `file` names it in errors. */
 export type TableFile = ReadSettings & { content: string | Uint8Array; file?: string };
 
 /** Rows, a file's text or bytes, or a file with settings for reading it. */
-export type TableContent = readonly Row[] | string | Uint8Array | TableFile;
+export type TableContent<Table = unknown> = readonly Row<Table>[] | string | Uint8Array | TableFile;
 
-export type RowChanges = { add?: readonly Row[]; remove?: readonly (Row | Value)[] };
+export type RowChanges<Table = unknown> = {
+  add?: readonly Row<Table>[];
+  remove?: readonly (Row<Table> | RowPart<Table, "key", Value>)[];
+};
 
 /** They become current together with the rules. */
 export type DataOptions = { parameters?: ParameterValues; tables?: Record<string, TableContent> };

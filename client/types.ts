@@ -1,16 +1,18 @@
 /** What the client sends and receives. Responses take their types from the schemas of the routes. */
 import type { AskOptions } from "../shared/engine/backward/types.ts";
-import type { Event } from "../shared/engine/types.ts";
+import type { BaseTypes, Part } from "../shared/engine/base-types.ts";
+import type { Change, DerivedFact, Event, Fact } from "../shared/engine/types.ts";
 import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
+import type * as responses from "../shared/service/api/responses.ts";
+import type { Output } from "../shared/service/queue/messages.ts";
 import type { CaseFile } from "../shared/service/store/versions.ts";
 
-export type { Change, Fact, Notice, NoticeCode } from "../shared/engine/types.ts";
+export type { Change, DerivedFact, Emitted, Fact, Notice, NoticeCode } from "../shared/engine/types.ts";
 export type {
   BaseDeclarations,
   BaseInfo,
   CallerInfo,
   CreatedKey,
-  FeedPage,
   KeyInfo,
   Notices,
   Overview,
@@ -18,11 +20,9 @@ export type {
   Problem,
   Published,
   Queues,
-  Receipt,
   Redriven,
   Reevaluation,
   SubjectList,
-  SubjectState,
   TenantInfo,
   VersionInfo,
   VersionSource,
@@ -51,8 +51,30 @@ export type { Scope } from "../shared/service/store/tenancy/keys.ts";
 export type { Quotas } from "../shared/service/store/tenancy/tenants.ts";
 export type { CaseFile, RuleFile } from "../shared/service/store/versions.ts";
 export type { NoticeTotal } from "../shared/simulate/notice-totals.ts";
+export type { BaseTypes };
 
-export type AddressedEvent = Omit<Event, "support"> & { subject: string };
+export type AddressedEvent<Types extends BaseTypes = BaseTypes> = {
+  subject: string;
+  id?: Event["id"];
+  at?: Event["at"];
+  set?: Part<Types, "set", Record<string, unknown>>;
+  payload?: Part<Types, "payload", Record<string, unknown>>;
+  assert?: Part<Types, "assert", Fact>[];
+  retract?: Part<Types, "retract", Fact>[];
+};
+
+export type Receipt<Types extends BaseTypes = BaseTypes> = Omit<responses.Receipt, "changes"> & {
+  changes?: Change<Types>[] | undefined;
+};
+
+export type FeedPage<Types extends BaseTypes = BaseTypes> = Omit<responses.FeedPage, "outputs"> & {
+  outputs: Output<Types>[];
+};
+
+export type SubjectState<Types extends BaseTypes = BaseTypes> = Omit<responses.SubjectState, "facts" | "outputs"> & {
+  facts: Fact<Types>[];
+  outputs: DerivedFact<Types>[];
+};
 
 export type PageOptions = { limit?: number; cursor?: string };
 
@@ -86,7 +108,12 @@ export type LatestFilter = {
   before?: PastTime;
 };
 
-export type GoalRequest = Omit<AskOptions, "supply" | "confirm"> & {
+export type GoalRequest<Types extends BaseTypes = BaseTypes> = Omit<
+  AskOptions,
+  "supply" | "confirm" | "set" | "assert"
+> & {
+  set?: Part<Types, "set", Record<string, unknown>>;
+  assert?: Part<Types, "assert", Fact>[];
   goal: string;
   subject?: string;
   version?: number;

@@ -7,6 +7,7 @@ import { partitionRules } from "./compiler/partition/strategies.ts";
 import { CompileError, type Diagnostic, PonensError } from "./core/errors.ts";
 import { type Limits, resolveLimits } from "./core/limits.ts";
 import { oneOf } from "./core/options.ts";
+import type { BaseTypes } from "./engine/base-types.ts";
 import type { DataOptions } from "./engine/data/shared-data.ts";
 import { GOAL_SUPPORT } from "./engine/goals.ts";
 import { createRuleBase, type LoadOptions, loadRuleBase, type RuleBase } from "./engine/rule-base.ts";
@@ -22,9 +23,9 @@ export type RuleSource = string | Uint8Array | readonly (Source | RuleBytes)[];
 
 export type RuleBytes = { file?: string; bytes: Uint8Array };
 
-type RunOptions = Omit<LoadOptions, "goals"> & DataOptions;
+type RunOptions<Types extends BaseTypes = BaseTypes> = Omit<LoadOptions, "goals"> & DataOptions<Types>;
 
-export type CompileOptions = RunOptions &
+export type CompileOptions<Types extends BaseTypes = BaseTypes> = RunOptions<Types> &
   RuleOptions & {
     /** The name of a single file, for diagnostics. */
     file?: string;
@@ -103,9 +104,12 @@ function readAndWarn(source: RuleSource, options: CompileOptions): Program {
   return program;
 }
 
-/** Reads, checks and partitions rules. Throws a `CompileError` with every error. */
-export function compile(source: RuleSource, chosen?: CompileOptions | null): RuleBase {
-  const options: CompileOptions = chosen ?? {};
+/** Reads, checks and partitions rules. Throws a `CompileError` with every error. `ponens types` writes `Types`. */
+export function compile<Types extends BaseTypes = BaseTypes>(
+  source: RuleSource,
+  chosen?: CompileOptions<Types> | null,
+): RuleBase<Types> {
+  const options = (chosen ?? {}) as CompileOptions;
   const program: Program = readAndWarn(source, options);
   const profiled: Profiled = profileRules(program);
   const { functions, limits, approximate, partition, parameters, tables } = options;
@@ -116,16 +120,19 @@ export function compile(source: RuleSource, chosen?: CompileOptions | null): Rul
     parameters,
     tables,
     goals: GOAL_SUPPORT,
-  });
+  }) as RuleBase<Types>;
 }
 
 /** Loads a rule base from the result of its `artifact()`, with no parsing or partitioning. */
-export function load(artifact: Artifact, options?: RunOptions | null): RuleBase {
+export function load<Types extends BaseTypes = BaseTypes>(
+  artifact: Artifact,
+  options?: RunOptions<Types> | null,
+): RuleBase<Types> {
   if (typeof artifact?.format !== "number") {
     throw new PonensError("bad-option", "load takes what artifact() gave, parsed if it was stored as JSON");
   }
   for (const name of Object.keys(options ?? {})) oneOf("option", name, RUN_OPTIONS);
-  return loadRuleBase(artifact, { ...options, goals: GOAL_SUPPORT });
+  return loadRuleBase(artifact, { ...(options as RunOptions), goals: GOAL_SUPPORT }) as RuleBase<Types>;
 }
 
 /** Every error or, if there is none, every warning. */

@@ -7,6 +7,7 @@ export { CompileError, type Diagnostic, EventError, LimitError, PonensError, Row
 export { DEFAULT_LIMITS, type Limits } from "./core/limits.ts";
 export type { Value } from "./core/value.ts";
 export type * from "./engine/backward/types.ts";
+export type { BaseTypes } from "./engine/base-types.ts";
 export type { KeyInput, RowInput } from "./engine/data/row-reader.ts";
 export type { DataOptions } from "./engine/data/shared-data.ts";
 export type { Table, TableChange, TableRow } from "./engine/data/table.ts";

@@ -6,9 +6,9 @@ import { oneOf } from "../core/options.ts";
 import { parseTime } from "../core/time.ts";
 import type { Value } from "../core/value.ts";
 import type { Declarations, Program } from "../language/program.ts";
-import type { RowInput } from "./data/row-reader.ts";
+import type { BaseTypes, ParameterPart, TableName, TableOf } from "./base-types.ts";
 import type { DataOptions } from "./data/shared-data.ts";
-import type { Table } from "./data/table.ts";
+import type { GivenRow, Table } from "./data/table.ts";
 import { type LoadOptions, Runtime } from "./runtime.ts";
 import { readSaved, type SavedSubject } from "./state/saved.ts";
 import { Subject } from "./subject.ts";
@@ -17,8 +17,10 @@ import type { RestoreOptions } from "./types.ts";
 export type { Artifact } from "../compiler/artifact.ts";
 export type { LoadOptions } from "./runtime.ts";
 
+type HeldParameters<Types> = ParameterPart<Types, "held", Record<string, Value>>;
+
 /** Rules that have been checked and partitioned. It never changes, and serves any number of subjects. */
-export class RuleBase {
+export class RuleBase<Types extends BaseTypes = BaseTypes> {
   readonly declarations: Declarations;
   readonly partition: Partition;
   readonly limits: Limits;
@@ -64,25 +66,29 @@ export class RuleBase {
   }
 
   /** The value of each parameter that has one. */
-  get parameters(): Record<string, Value> {
-    return Object.fromEntries([...this.#runtime.data.parameters].map(([{ name }, value]) => [name, value]));
+  get parameters(): HeldParameters<Types> {
+    const entries = [...this.#runtime.data.parameters].map(([{ name }, value]) => [name, value]);
+    return Object.fromEntries(entries) as HeldParameters<Types>;
   }
 
   /** The rows that this rule base sees of a table. */
-  table(name: string): Table {
+  table<Name extends TableName<Types>>(name: Name): Table<TableOf<Types, Name>> {
     const { data } = this.#runtime;
-    return data.table(data.find("table", name));
+    return data.table(data.find("table", name)) as Table<TableOf<Types, Name>>;
   }
 
   /** Checks and indexes rows for one of the tables. It changes no rule base: give the result to `withData`. */
-  createTable(name: string, rows: Table | Iterable<RowInput>): Table {
-    return this.#runtime.data.createTable(name, rows);
+  createTable<Name extends TableName<Types>>(
+    name: Name,
+    rows: Table | Iterable<GivenRow<TableOf<Types, Name>>>,
+  ): Table<TableOf<Types, Name>> {
+    return this.#runtime.data.createTable(name, rows as Iterable<GivenRow>) as Table<TableOf<Types, Name>>;
   }
 
   /** The same rules with other parameters or tables. Nothing is compiled again. A subject moves to it by `restoreSubject`. */
-  withData(data: DataOptions): RuleBase {
+  withData(data: DataOptions<Types>): RuleBase<Types> {
     for (const name of Object.keys(data ?? {})) oneOf("option", name, ["parameters", "tables"]);
-    const other = new RuleBase(this.#compiled, this.#runtime.withData(data ?? {}));
+    const other = new RuleBase<Types>(this.#compiled, this.#runtime.withData(data ?? {}));
     other.#usesTime = this.#usesTime;
     other.#crossesSubjects = this.#crossesSubjects;
     return other;
@@ -98,13 +104,13 @@ export class RuleBase {
     this.#runtime.reader.read(event);
   }
 
-  createSubject(id: string): Subject {
+  createSubject(id: string): Subject<Types> {
     if (typeof id !== "string")
       throw new PonensError("bad-subject", 'a subject needs a name, as in createSubject("press-7")');
     return new Subject(this.#runtime, id);
   }
 
-  restoreSubject(saved: SavedSubject, options?: RestoreOptions): Subject {
+  restoreSubject(saved: SavedSubject, options?: RestoreOptions): Subject<Types> {
     const { at, ...others }: RestoreOptions = options ?? {};
     for (const name in others)
       throw new PonensError("bad-option", `unknown option ${JSON.stringify(name)}; the only option is at`);

@@ -1,13 +1,16 @@
 import { cached } from "../core/cached.ts";
 import { PonensError } from "../core/errors.ts";
-import { type Fact, factKey, plainFact } from "../core/facts.ts";
+import { factKey, plainFact } from "../core/facts.ts";
 import { parseTime } from "../core/time.ts";
 import { worldOf } from "./backward/subject-world.ts";
 import type { Answer, AskOptions } from "./backward/types.ts";
+import type { BaseTypes } from "./base-types.ts";
 import { Observer } from "./forward/observer.ts";
 import { supportEvents } from "./forward/report.ts";
+import type { Input } from "./input/input.ts";
 import { HOLDS } from "./memory/layout.ts";
 import type { Row } from "./memory/rows.ts";
+import { netChange, removesByAction } from "./net-change.ts";
 import type { Runtime } from "./runtime.ts";
 import { saveState, saveUnmapped } from "./state/save.ts";
 import type { SavedSubject } from "./state/saved.ts";
@@ -17,6 +20,7 @@ import type {
   Change,
   DerivedFact,
   Event,
+  Fact,
   Instance,
   LookAheadOptions,
   NearMatch,
@@ -32,7 +36,9 @@ const DEFAULT_NEARNESS: number = 0.5;
 export const LOOK_AHEAD_STEPS: number = 5000;
 
 /** One machine, order or customer: a set of facts, kept closed under a rule base. */
-export class Subject {
+type Supposed<Types extends BaseTypes> = Omit<AskOptions, "set" | "assert"> & Pick<Event<Types>, "set" | "assert">;
+
+export class Subject<Types extends BaseTypes = BaseTypes> {
   readonly id: string;
   readonly #runtime: Runtime;
   readonly #transactions: Transactions;
@@ -61,14 +67,21 @@ export class Subject {
   }
 
   /** Gives a change for each deadline on the way that changed something, then the event's. If it throws, nothing has changed. */
-  apply(event: Event, options?: ApplyOptions): Change[] {
-    const input = this.#runtime.reader.read(event);
-    this.#transactions.state.inputs?.read(event, input);
-    return this.#make(input, options);
+  apply(event: Event<Types>, options?: ApplyOptions<Types>): Change<Types>[] {
+    return this.#make(this.#read(event), options);
+  }
+
+  /** As `apply`, but gives one change: the net difference in the outputs, and all that the deadlines and the event emitted. */
+  update(event: Event<Types>, options?: ApplyOptions<Types>): Change<Types> {
+    const input = this.#read(event);
+    const isDue = (at: number): boolean => (this.nextDeadline() ?? Number.POSITIVE_INFINITY) <= at;
+    const needsOutputs = input.at !== undefined && removesByAction(this.#runtime.network.program) && isDue(input.at);
+    const reported = needsOutputs ? new Set((this as Subject).outputs().map(factKey)) : undefined;
+    return netChange(this.#make(input, options), (key) => reported?.has(key) ?? true) as Change<Types>;
   }
 
   /** Lets time pass with no event. */
-  advance(time: string | number | Date, options?: ApplyOptions): Change[] {
+  advance(time: string | number | Date, options?: ApplyOptions<Types>): Change<Types>[] {
     return this.#make(this.#readTime(time), options);
   }
 
@@ -102,10 +115,10 @@ export class Subject {
   }
 
   /** All that holds, oldest first. */
-  facts(): Fact[] {
+  facts(): Fact<Types>[] {
     const facts = factsOf(this.#transactions);
     this.#markCoverage(facts);
-    return facts;
+    return facts as Fact<Types>[];
   }
 
   /** The given facts that it keeps, but which this version of the rules cannot hold. */
@@ -114,20 +127,21 @@ export class Subject {
   }
 
   /** What changes have reported as added, and not yet as removed. */
-  outputs(): DerivedFact[] {
-    return this.#transactions.state
+  outputs(): DerivedFact<Types>[] {
+    const outputs: object[] = this.#transactions.state
       .announced()
       .flatMap(({ fact, rule, to }) => (to === undefined ? [{ ...fact, rule }] : []));
+    return outputs as DerivedFact<Types>[];
   }
 
   /** The events that would withdraw all that it has concluded at other subjects. */
-  withdrawals(): Sent[] {
+  withdrawals(): Sent<Types>[] {
     const { state } = this.#transactions;
     return supportEvents(
       state,
       [],
       state.announced().filter(({ to }) => to !== undefined),
-    );
+    ) as Sent<Types>[];
   }
 
   /** What other subjects have concluded at this one. */
@@ -150,8 +164,8 @@ export class Subject {
   }
 
   /** Proves a goal backward. It runs no action and stores nothing. */
-  ask(goal: string, chosen?: AskOptions): Answer {
-    const options = chosen ?? {};
+  ask(goal: string, chosen?: Supposed<Types>): Answer {
+    const options = (chosen ?? {}) as AskOptions;
     const { reader, goalSupport, goalCompiler } = this.#runtime;
     const supposed = reader.read({ set: options.set, assert: options.assert }, true);
     return goalSupport.prove(
@@ -170,11 +184,21 @@ export class Subject {
     return saveState(this.#transactions.state, options?.reuse);
   }
 
+  #read(event: Event): Input {
+    const input = this.#runtime.reader.read(event);
+    this.#transactions.state.inputs?.read(event, input);
+    return input;
+  }
+
   #readTime(time: string | number | Date): number {
     return parseTime(time, "time", this.#runtime.network.schema.zone);
   }
 
-  #make(move: Move, options: ApplyOptions | undefined): Change[] {
+  #make(move: Move, options: ApplyOptions<Types> | undefined): Change<Types>[] {
+    return this.#makeUntyped(move, options as ApplyOptions | undefined) as Change<Types>[];
+  }
+
+  #makeUntyped(move: Move, options: ApplyOptions | undefined): Change[] {
     const observer = options == null ? undefined : this.#observer(options);
     const accept = options?.accept ?? undefined;
     if (!this.#runtime.network.approximate) return this.#transactions.make(move, observer, accept);

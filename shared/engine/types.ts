@@ -1,11 +1,15 @@
 /** The data that goes into and comes out of a subject. */
-import type { Fact } from "../core/facts.ts";
+import type { Fact as UntypedFact } from "../core/facts.ts";
 import type { Value } from "../core/value.ts";
+import type { BaseTypes, Part } from "./base-types.ts";
 
-export type { Fact };
+export type Fact<Types extends BaseTypes = BaseTypes> = Part<Types, "fact", UntypedFact>;
 
 /** `coverage` is there only when the fact rests on an approximate firing. */
-export type DerivedFact = Fact & { rule: string; coverage?: number };
+export type DerivedFact<Types extends BaseTypes = BaseTypes> = Part<Types, "added", Fact> & {
+  rule: string;
+  coverage?: number;
+};
 
 /**
  * What another subject's `at` conclusions now support here, and no longer support. `moved` says that a change of version
@@ -13,25 +17,29 @@ export type DerivedFact = Fact & { rule: string; coverage?: number };
  */
 export type Support = { from: string; add: DerivedFact[]; withdraw: Fact[]; moved?: true };
 
-export type Event = {
+export type Event<Types extends BaseTypes = BaseTypes> = {
   id?: string;
   /** ISO 8601, epoch milliseconds or a Date. */
   at?: string | number | Date;
-  set?: Record<string, unknown>;
+  set?: Part<Types, "set", Record<string, unknown>>;
   /** In place of `set`: a record from outside, which is read only through `input`, `fact` and `event` declarations. */
-  payload?: Record<string, unknown>;
-  assert?: Fact[];
+  payload?: Part<Types, "payload", Record<string, unknown>>;
+  assert?: Part<Types, "assert", Fact>[];
   /** Taken away before the rest of the event. A fact that names only some slots takes every fact that fits them. */
-  retract?: Fact[];
+  retract?: Part<Types, "retract", Fact>[];
   /** Written by the engine, in `Change.sent`. */
   support?: Support;
 };
 
 /** An event bound for another subject of the same rule base, and the rules that caused it. */
-export type Sent = { to: string; event: Event; rules: string[] };
+export type Sent<Types extends BaseTypes = BaseTypes> = { to: string; event: Event<Types>; rules: string[] };
 
 /** A field is a `Value` unless its rule writes it as a list, as an object or `as json`. Then it may be any JSON. */
-export type Emitted = { name: string; fields: Record<string, Value>; rule: string };
+export type Emitted<Types extends BaseTypes = BaseTypes> = Part<
+  Types,
+  "emitted",
+  { name: string; fields: Record<string, Value>; rule: string }
+>;
 
 export type Stats = { firings: number; rulesExamined: number; profilesExamined: number };
 
@@ -43,20 +51,21 @@ export type NoticeCode =
   | "partial-record"
   | "duplicate-key"
   | "bad-json"
-  | "unfed";
+  | "unfed"
+  | "misspelt-field";
 
 /** Says that part of an accepted event had no effect, or that its time is doubtful. */
 export type Notice = { code: NoticeCode; message: string };
 
-export type Change = {
+export type Change<Types extends BaseTypes = BaseTypes> = {
   subject: string;
   /** The event's; null for a deadline. */
   id: string | null;
   at: string;
-  added: DerivedFact[];
-  removed: Fact[];
-  emitted: Emitted[];
-  sent: Sent[];
+  added: DerivedFact<Types>[];
+  removed: Part<Types, "removed", Fact>[];
+  emitted: Emitted<Types>[];
+  sent: Sent<Types>[];
   stats: Stats;
   /** Why the run ended before quiescence, if it did. */
   stopped?: "halt" | "goal" | "firings";
@@ -77,7 +86,7 @@ export type TraceStep =
   | { kind: "emit"; emitted: Emitted }
   | { kind: "deadline"; at: string };
 
-export type ApplyOptions = {
+export type ApplyOptions<Types extends BaseTypes = BaseTypes> = {
   /** Called for each step, in order. */
   trace?: (step: TraceStep) => void;
   /** Stop as soon as this goal holds. */
@@ -85,7 +94,7 @@ export type ApplyOptions = {
   /** Stop after this many firings. */
   maxFirings?: number;
   /** Sees the changes before they count. If it throws, the subject is as it was and the error passes on. */
-  accept?: (changes: Change[]) => void;
+  accept?: (changes: Change<Types>[]) => void;
 };
 
 export type LookAheadOptions = {

@@ -4,6 +4,7 @@ import { type LimitError, PonensError } from "../core/errors.ts";
 import { overLimit } from "../core/limits.ts";
 import { oneOf } from "../core/options.ts";
 import { parseTime } from "../core/time.ts";
+import type { BaseTypes } from "../engine/base-types.ts";
 import type { RuleBase } from "../engine/rule-base.ts";
 import type { Subject } from "../engine/subject.ts";
 import type { ApplyOptions, Change, Event, TraceStep } from "../engine/types.ts";
@@ -16,8 +17,8 @@ import { RecentIds } from "./recent-ids.ts";
 export type Delivery = { cause: "event" | "message" | "deadline"; subject: string; event: Event };
 
 /** `trace` is there when the network was asked for it. A rejected delivery changed nothing. */
-export type Outcome = Delivery &
-  ({ type: "change"; change: Change; trace?: TraceStep[] } | { type: "rejected"; error: PonensError });
+export type Outcome<Types extends BaseTypes = BaseTypes> = Delivery &
+  ({ type: "change"; change: Change<Types>; trace?: TraceStep[] } | { type: "rejected"; error: PonensError });
 
 /** Stores subjects between deliveries, by their numbers, which count from 0. A `Map` can be used. */
 export type SubjectStore = {
@@ -50,8 +51,8 @@ const OPTIONS: readonly (keyof NetworkOptions)[] = [
   "store",
 ];
 
-export class Network {
-  #base: RuleBase;
+export class Network<Types extends BaseTypes = BaseTypes> {
+  #base: RuleBase<Types>;
   readonly #options: NetworkOptions;
   readonly #store: SubjectStore;
   readonly #interner: Interner = new Interner();
@@ -62,7 +63,7 @@ export class Network {
   #recentIds: RecentIds | undefined = undefined;
   #clock: number | null = null;
 
-  constructor(base: RuleBase, chosen?: NetworkOptions | null) {
+  constructor(base: RuleBase<Types>, chosen?: NetworkOptions | null) {
     const options: NetworkOptions = chosen ?? {};
     if (typeof base?.createSubject !== "function") {
       throw new PonensError("bad-option", "a network takes a rule base, as in new Network(compile(rules))");
@@ -73,7 +74,7 @@ export class Network {
     this.#store = options.store ?? new Map<number, Subject>();
   }
 
-  get base(): RuleBase {
+  get base(): RuleBase<Types> {
     return this.#base;
   }
 
@@ -90,14 +91,15 @@ export class Network {
   }
 
   /** A subject to read or ask; an empty one if nothing has reached it. Give it events through `apply` only. */
-  subject(id: string): Subject {
+  subject(id: string): Subject<Types> {
     const number: number | undefined = this.#interner.find(id);
-    return (number === undefined ? undefined : this.#store.get(number)) ?? this.base.createSubject(id);
+    const kept = number === undefined ? undefined : this.#store.get(number);
+    return (kept as Subject<Types> | undefined) ?? this.base.createSubject(id);
   }
 
   /** Like `subject`, with its clock advanced to the network's, because a goal may read the clock where no rule does. */
-  subjectNow(id: string): Subject {
-    const subject: Subject = this.subject(id);
+  subjectNow(id: string): Subject<Types> {
+    const subject = this.subject(id);
     const now: number | null = this.#clock;
     if (now === null || (this.has(id) && (subject.clock ?? now) >= now)) return subject;
     if ((subject.nextDeadline() ?? Number.POSITIVE_INFINITY) > now) subject.skipTo(now);
@@ -110,7 +112,7 @@ export class Network {
   }
 
   /** Whether `apply` would drop this event for its id. */
-  isRepeat(id: string, event: Event): boolean {
+  isRepeat(id: string, event: Event<Types>): boolean {
     return this.#hasCheckedId(event) && this.#recentIds?.has(id, event.id) === true;
   }
 
@@ -133,12 +135,12 @@ export class Network {
    * Bad input gives a "rejected" outcome and does not throw, because the earlier outcomes have already happened. A repeat
    * gives no outcome.
    */
-  apply(id: string, event: Event): Outcome[] {
+  apply(id: string, event: Event<Types>): Outcome<Types>[] {
     return [...this.applyInSteps(id, event)];
   }
 
   /** Lets time pass for every subject. */
-  advance(time: string | number | Date): Outcome[] {
+  advance(time: string | number | Date): Outcome<Types>[] {
     return [...this.advanceInSteps(time)];
   }
 
@@ -146,7 +148,7 @@ export class Network {
    * A lazy `apply`, for when the outcomes may be too many to keep in memory. The work is done as they are read, so read
    * them all.
    */
-  *applyInSteps(id: string, event: Event): Generator<Outcome, void> {
+  *applyInSteps(id: string, event: Event<Types>): Generator<Outcome<Types>, void> {
     if (this.isRepeat(id, event)) return;
     if (event?.at !== undefined && event.at !== null) {
       // A bad event must not move time, or one wrong year would expire everything.
@@ -160,7 +162,7 @@ export class Network {
       }
       yield* this.#passTime(time, this.#options.separateClocks ? id : undefined);
     } else if (this.#clock !== null && !this.#options.separateClocks) {
-      yield* this.#settle({ cause: "event", subject: id, event: { ...event, at: this.#clock } });
+      yield* this.#settle({ cause: "event", subject: id, event: { ...(event as Event), at: this.#clock } });
       return;
     }
     yield* this.#settle({ cause: "event", subject: id, event });
@@ -170,7 +172,7 @@ export class Network {
    * Moves every subject to other rules, or to the same rules with other data, and then has each report the difference.
    * A `store` that restores subjects itself must do so under the new `base`.
    */
-  moveTo(base: RuleBase): Outcome[] {
+  moveTo(base: RuleBase<Types>): Outcome<Types>[] {
     const ids = [...this.ids()];
     const now = this.#options.separateClocks || this.#clock === null ? {} : { at: this.#clock };
     const moved = ids.map((id) => base.restoreSubject(this.subject(id).save(), now));
@@ -180,11 +182,11 @@ export class Network {
   }
 
   /** A lazy `advance`, like `applyInSteps`. */
-  advanceInSteps(time: string | number | Date): Generator<Outcome, void> {
+  advanceInSteps(time: string | number | Date): Generator<Outcome<Types>, void> {
     return this.#passTime(parseTime(time, "at", this.base.declarations.zone), undefined);
   }
 
-  *#passTime(time: number, only: string | undefined): Generator<Outcome, void> {
+  *#passTime(time: number, only: string | undefined): Generator<Outcome<Types>, void> {
     if (this.#firingsInWaiting.size > 0) this.#firingsInWaiting.clear();
     // A subject that has seen no time has no deadline, though the first time may change any test of the clock.
     if (this.#clock === null && only === undefined && this.base.readsClock)
@@ -206,7 +208,7 @@ export class Network {
    * Fires one deadline. Deadlines are skipped if their rules fail or keep setting new ones, because time could
    * otherwise never advance.
    */
-  *#wake(id: string, time: number, until: number): Generator<Outcome, void> {
+  *#wake(id: string, time: number, until: number): Generator<Outcome<Types>, void> {
     const delivery: Delivery = { cause: "deadline", subject: id, event: { at: time } };
     // Each deadline counts as a firing, since one that changes nothing reports none.
     let firings: number = (this.#firingsInWaiting.get(id) ?? 0) + 1;
@@ -250,13 +252,13 @@ export class Network {
   }
 
   /** Breadth first, as a queue would, so each subject gets its messages in the order in which they were sent. */
-  *#settle(first: Delivery): Generator<Outcome, void> {
+  *#settle(first: Delivery): Generator<Outcome<Types>, void> {
     const { limits } = this.base;
     const queue: (Delivery & { hops: number })[] = [];
     let [delivery, hops] = [first, 0];
     for (let delivered = 0; ; delivered += 1) {
       for (const outcome of this.#deliver(delivery)) {
-        yield outcome;
+        yield outcome as Outcome<Types>;
         if (outcome.type !== "change" || outcome.change.sent.length === 0) continue;
         const { sent } = outcome.change;
         const error = whyStopped(sent, { hops, left: limits.messages - queue.length }, limits);

@@ -8,15 +8,22 @@ import { badOption, oneOf } from "../../core/options.ts";
 import { quote } from "../../core/phrases.ts";
 import type { Value } from "../../core/value.ts";
 import type { Declarations, Slot } from "../../language/program.ts";
+import type { BaseTypes, GeneratedTypes, ParameterPart } from "../base-types.ts";
 import { ValueReader } from "../input/value-reader.ts";
 import { type RowInput, RowReader } from "./row-reader.ts";
-import { Table } from "./table.ts";
+import { type GivenRow, Table } from "./table.ts";
 
 /** A name that is left out keeps what it has. With `null` a parameter takes its default, and a table is empty. */
-export type DataOptions = {
-  parameters?: Readonly<Record<string, unknown>> | null;
-  tables?: Readonly<Record<string, Table | Iterable<RowInput> | null | undefined>> | null;
+export type DataOptions<Types extends BaseTypes = BaseTypes> = {
+  parameters?: ParameterPart<Types, "given", Readonly<Record<string, unknown>>> | null;
+  tables?: GivenTables<Types> | null;
 };
+
+type GivenTable<Row> = Table<Row> | Iterable<GivenRow<Row>> | null | undefined;
+
+type GivenTables<Types> = Types extends GeneratedTypes
+  ? { readonly [Name in keyof Types["tables"]]?: GivenTable<Types["tables"][Name]> }
+  : Readonly<Record<string, GivenTable<unknown>>>;
 
 /** The rules that the data is for. */
 export type DataContext = { schema: Schema; declarations: Declarations; limits: Limits };

@@ -2,17 +2,23 @@ import { RowError } from "../../core/errors.ts";
 import { oneOf } from "../../core/options.ts";
 import { ABSENT, type Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
+import type { RowPart } from "../base-types.ts";
 import type { KeyInput, RowInput, RowReader } from "./row-reader.ts";
 import { Segment } from "./segment.ts";
 import { hasKeyOf, isVisible, planSearch, search, withSegment } from "./segments.ts";
 
-export type TableRow = Record<string, Value>;
+export type TableRow<Row = unknown> = RowPart<Row, "held", Record<string, Value>>;
+
+/** The types of a table describe its rows as objects. A row may also be a list of its values, which is not checked. */
+export type GivenRow<Row = unknown> = RowPart<Row, "given", RowInput> | readonly unknown[];
+
+type GivenKey<Row> = RowPart<Row, "key", KeyInput> | GivenRow<Row>;
 
 /** `remove` comes first. A row of `add` replaces the one that has its key. */
-export type TableChange = { add?: Iterable<RowInput>; remove?: Iterable<KeyInput> };
+export type TableChange<Row = unknown> = { add?: Iterable<GivenRow<Row>>; remove?: Iterable<GivenKey<Row>> };
 
 /** The rows of a table, checked and indexed. It never changes, and serves any number of subjects and versions. */
-export class Table implements Iterable<TableRow> {
+export class Table<Row = unknown> implements Iterable<TableRow<Row>> {
   readonly name: string;
   readonly size: number;
   /** For the engine. */
@@ -43,19 +49,20 @@ export class Table implements Iterable<TableRow> {
   }
 
   /** The row that has this key. */
-  get(key: KeyInput): TableRow | undefined {
+  get(key: GivenKey<Row>): TableRow<Row> | undefined {
     const { relation, key: columns } = this.#reader;
     const byKey = planSearch(columns.slots, columns.slots, columns.slots);
     let found: TableRow | undefined;
-    search(this.segments, byKey, this.#reader.keys([key], "key"), undefined, (_, values, start) => {
+    search(this.segments, byKey, this.#reader.keys([key as KeyInput], "key"), undefined, (_, values, start) => {
       found = relation.toSlots(values, start);
       return true;
     });
-    return found;
+    return found as TableRow<Row> | undefined;
   }
 
   /** Another table, which shares this one's memory and indexes. To remove a key that it lacks is no error. */
-  changed(change: TableChange): Table {
+  changed(given: TableChange<Row>): Table<Row> {
+    const change = given as TableChange;
     for (const name of Object.keys(change)) oneOf("option", name, ["add", "remove"]);
     const reader = this.#reader;
     const { arity } = reader.relation;
@@ -78,9 +85,9 @@ export class Table implements Iterable<TableRow> {
   }
 
   /** The rows, oldest first. An optional slot that has no value is left out. */
-  [Symbol.iterator](): IterableIterator<TableRow> {
+  [Symbol.iterator](): IterableIterator<TableRow<Row>> {
     const { relation } = this.#reader;
-    return this.#each((values, start) => relation.toSlots(values, start));
+    return this.#each((values, start) => relation.toSlots(values, start) as TableRow<Row>);
   }
 
   /** The rows as lists of values, with `null` for none. `createTable` takes these back exactly, so they suit storage. */

@@ -13,7 +13,7 @@ import type { Notice } from "../types.ts";
 import { fitFact } from "../versions/fitting.ts";
 import type { SupportedFact, SupportInput } from "../versions/remote-support.ts";
 import { type Input, isEmpty, type Template, type Tuple } from "./input.ts";
-import { secondsNotice, unfedNotice } from "./notices.ts";
+import { misspeltNotice, secondsNotice, unfedNotice } from "./notices.ts";
 import { RecordReader } from "./record-reader.ts";
 import { ValueReader } from "./value-reader.ts";
 import { checkNesting, copySlots, sharedDataError } from "./values.ts";
@@ -77,8 +77,9 @@ export class EventReader {
         if (tuple.relation.event) seconds ??= secondsIn(fact);
       }
     }
-    const unused = input.notices === undefined && isEmpty(input) && isRecord(record) ? unfed(record) : undefined;
+    const unused = input.notices === undefined && isEmpty(input) && isRecord(record) ? unfed(record, input) : undefined;
     if (unused !== undefined) input.notices = [unused];
+    else if (input.misspelt !== undefined) input.notices = [...(input.notices ?? []), misspeltNotice(input.misspelt)];
     if (seconds !== undefined) input.notices = [secondsNotice(seconds), ...(input.notices ?? [])];
     return input;
   }
@@ -175,9 +176,9 @@ function secondsIn(event: unknown): number | undefined {
   return looksLikeSeconds(time) ? time : undefined;
 }
 
-function unfed(record: Record<string, unknown>): Notice | undefined {
+function unfed(record: Record<string, unknown>, { misspelt }: Input): Notice | undefined {
   const fields = Object.keys(record).filter((field) => record[field] !== undefined);
-  return fields.length === 0 ? undefined : unfedNotice(fields);
+  return fields.length === 0 ? undefined : unfedNotice(fields, misspelt);
 }
 
 function listOf(list: unknown, field: string): readonly unknown[] {

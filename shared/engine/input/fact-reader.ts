@@ -47,6 +47,15 @@ export class FactReader {
     });
   }
 
+  /** The fields of a record at which paths start. With `from "$"`, the record itself has the slots. */
+  fields(): string[] {
+    return this.#facts.flatMap(({ array, slots, time }) => {
+      const paths = [...slots, ...(time ? [time] : [])].map(({ path }) => path);
+      const own = paths.filter(({ absolute }) => absolute || (array?.steps.length ?? 0) === 0);
+      return [...(array ? [array] : []), ...own].flatMap(({ fields }) => fields);
+    });
+  }
+
   /** Adds a notice to the input if some fact was not made, for want of a field or because of its key. */
   read(reading: Reading): void {
     const { input } = reading;

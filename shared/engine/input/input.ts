@@ -6,6 +6,7 @@ import type { Value } from "../../core/value.ts";
 import type { Notice } from "../types.ts";
 import type { Declared } from "../versions/declarations.ts";
 import type { SupportInput } from "../versions/remote-support.ts";
+import type { Misspelling } from "./misspellings.ts";
 
 /** For a `set`, `values` are all the attribute's values. An asserted event leaves out its time unless it names one. */
 export type Tuple = {
@@ -38,6 +39,8 @@ export type Input = {
   unmapped?: Unmapped[];
   /** Those that the event alone gives cause for. */
   notices?: Notice[];
+  /** The fields of its `set` that were probably meant to be others. */
+  misspelt?: Misspelling[] | undefined;
 };
 
 export function isEmpty({ unmapped, set, assert, arrays, retract, support }: Input): boolean {

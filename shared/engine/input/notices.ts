@@ -6,6 +6,7 @@ import { formatTime } from "../../core/time.ts";
 import type { Value } from "../../core/value.ts";
 import type { Notice } from "../types.ts";
 import type { Tuple } from "./input.ts";
+import type { Misspelling } from "./misspellings.ts";
 
 const MAX_PARTS: number = 5;
 /** What the service allows by default between an event's arrival and its time. */
@@ -61,8 +62,14 @@ export function noTimeNotice(): Notice {
   };
 }
 
-export function unfedNotice(fields: readonly string[]): Notice {
-  return { code: "unfed", message: `the event fed no input: the rules take nothing from ${quoteAll(fields)}` };
+export function unfedNotice(fields: readonly string[], misspelt: readonly Misspelling[] | undefined): Notice {
+  const hint = misspelt === undefined ? "" : `; did you mean ${quoteAll(misspelt.map(({ meant }) => meant))}?`;
+  return { code: "unfed", message: `the event fed no input: the rules take nothing from ${quoteAll(fields)}${hint}` };
+}
+
+export function misspeltNotice(misspelt: readonly Misspelling[]): Notice {
+  const parts = misspelt.map(({ field, meant }) => `${quote(field)} was ignored: did you mean ${quote(meant)}?`);
+  return { code: "misspelt-field", message: listed(parts) };
 }
 
 function describePartial({ relation, present, missing, place }: PartialRecord): string {

@@ -13,6 +13,7 @@ import type { Value } from "../../core/value.ts";
 import type { Slot } from "../../language/program.ts";
 import { FactReader, type Fields, type Part } from "./fact-reader.ts";
 import type { Input } from "./input.ts";
+import { Misspellings } from "./misspellings.ts";
 import { badJsonNotice } from "./notices.ts";
 import { respelled, type ValueReader } from "./value-reader.ts";
 import { checkNesting, sharedDataError } from "./values.ts";
@@ -37,10 +38,13 @@ export class RecordReader {
   readonly #onlyViews: boolean;
   /** The parameters and tables whose names no declaration reads as a field. A `set` that has one is rejected. */
   readonly #shared: Relation[];
+  readonly #declared: readonly Relation[];
+  #misspellings: Misspellings | undefined = undefined;
 
   constructor(schema: Schema, limits: Limits, values: ValueReader) {
     this.#limits = limits;
     this.#values = values;
+    this.#declared = schema.declared;
     this.#facts = new FactReader(schema, limits, values);
     const viewed = schema.declared.filter(({ view }) => view !== undefined);
     this.#views = viewed.length === 0 ? undefined : new ViewReader(viewed, values);
@@ -78,10 +82,12 @@ export class RecordReader {
     const isSet = part === "set";
     if (isSet && this.#shared.length > 0) this.#refuseShared(record);
     let follower: PathFollower | undefined;
+    let hasOthers = false;
     for (const field in record) {
       const given = record[field];
       if (typeof given === "object") checkNesting(given, this.#limits, 3);
       const feeds = this.#feeds.get(field);
+      hasOthers ||= feeds === undefined;
       if (feeds === undefined || given === undefined || (this.#onlyViews && !isSupposed)) continue;
       for (const feed of feeds) {
         const { relation, way, rivals } = feed;
@@ -93,12 +99,24 @@ export class RecordReader {
           this.#set(relation, given, part, field, !isSet, input);
       }
     }
+    if (hasOthers && isSet && this.#wholeFeeds.length === 0) input.misspelt = this.#findMisspelt(record);
     this.#views?.read(record, part, input, isSupposed);
     if (this.#wholeFeeds.length > 0 || !this.#facts.isEmpty) {
       follower ??= new PathFollower();
       this.#readWhole(record, part, follower, input);
     }
     if (follower?.badJson !== undefined) input.notices = [badJsonNotice(follower.badJson), ...(input.notices ?? [])];
+  }
+
+  #findMisspelt(record: Fields): Input["misspelt"] {
+    if (this.#misspellings === undefined) {
+      const viewed = this.#declared.flatMap(({ view, name, slots }) =>
+        view === undefined ? [] : parseValuePath(slots[0]?.from ?? name).fields,
+      );
+      const fed = this.#onlyViews ? [] : this.#feeds.keys();
+      this.#misspellings = new Misspellings([...fed, ...viewed, ...this.#facts.fields()]);
+    }
+    return this.#misspellings.find(record);
   }
 
   #refuseShared(record: Fields): void {

@@ -48,6 +48,7 @@ const noticeCode = z.enum([
   "duplicate-key",
   "bad-json",
   "unfed",
+  "misspelt-field",
 ]);
 
 const change = outline<Change>("Change", {

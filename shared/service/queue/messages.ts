@@ -4,6 +4,7 @@ import * as z from "zod/mini";
 import { PonensError } from "../../core/errors.ts";
 import { isRecord } from "../../core/json.ts";
 import type { Value } from "../../core/value.ts";
+import type { BaseTypes } from "../../engine/base-types.ts";
 import type { Change } from "../../engine/types.ts";
 import { type Address, NAME, subjectProblem } from "./address.ts";
 import { toBody } from "./sizes.ts";
@@ -180,13 +181,13 @@ export type IntakeState = "on-time" | "behind";
 
 export type Reason = { code: string; message: string; field?: string; limit?: string; rules?: string[] };
 
-export type ChangeOutput = {
+export type ChangeOutput<Types extends BaseTypes = BaseTypes> = {
   id: string;
   type: "change";
   tenant: string;
   base: string;
   version: number;
-  change: Change;
+  change: Change<Types>;
   /** Set only when one change needs several messages. `index` counts from 1. */
   part?: { index: number; count: number };
 };
@@ -202,7 +203,7 @@ export type RejectedOutput = {
   error: Reason;
 };
 
-export type Output = ChangeOutput | RejectedOutput;
+export type Output<Types extends BaseTypes = BaseTypes> = ChangeOutput<Types> | RejectedOutput;
 
 export function parseBody(body: string): unknown {
   try {

@@ -1,4 +1,5 @@
 /** A past change as it is read back. It is in a file without AWS code, because the client's types include it. */
+import type { BaseTypes } from "../../../engine/base-types.ts";
 import type { ChangeOutput } from "../../queue/messages.ts";
 
 /** What caused a change. A large event is left out. */
@@ -9,7 +10,8 @@ export type Cause =
   | { cause: "version" }
   | { cause: "data"; revision: number };
 
-export type HistoryEntry = Pick<ChangeOutput, "id" | "version" | "change" | "part"> & {
+export type HistoryEntry<Types extends BaseTypes = BaseTypes> = Pick<ChangeOutput, "id" | "version" | "part"> & {
+  change: ChangeOutput<Types>["change"];
   recordedAt: string;
   /** What caused the change, and the rules that added or emitted something. */
   reason: Cause & { rules: string[] };
