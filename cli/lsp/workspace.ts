@@ -27,7 +27,7 @@ export type File = Document & {
 type OpenDocuments = { all(): TextDocument[] };
 
 const KEPT_FILES: number = 2000;
-const KEPT_CHECKS: number = 16;
+const KEPT_BASES: number = 16;
 
 /** A text that was never saved has no path. Editors spell one path's URI in different ways, so paths are compared. */
 function pathOf(uri: string): string | undefined {
@@ -64,8 +64,9 @@ export class Workspace {
   readonly #edited: WeakMap<TextDocument, File> = new WeakMap();
   /** By path. `stamp` changes when the file does. */
   readonly #saved: LRUCache<string, { stamp: string; files: File[] }> = new LRUCache({ max: KEPT_FILES });
+  readonly #listings: LRUCache<string, string[]> = new LRUCache({ max: KEPT_BASES });
   /** By the URIs of a base's files. */
-  readonly #checks: LRUCache<string, { files: File[]; diagnosis: Diagnosis }> = new LRUCache({ max: KEPT_CHECKS });
+  readonly #checks: LRUCache<string, { files: File[]; diagnosis: Diagnosis }> = new LRUCache({ max: KEPT_BASES });
   /** From each open document's last check with no error. */
   readonly #types: WeakMap<TextDocument, Base["types"]> = new WeakMap();
 
@@ -118,13 +119,21 @@ export class Workspace {
       if (otherPath !== undefined && dirname(otherPath) === folder) open.set(basename(otherPath), other);
     }
     const all = [...new Set([...unlessUnreadable(() => readdirSync(folder)), ...open.keys()])];
-    const startOf = (name: string): Uint8Array =>
-      unlessUnreadable(() => [readFileStart(join(folder, name))])[0] ?? new Uint8Array();
-    const names = new Set([...pickRuleFiles(all, startOf, () => true).names, basename(path)]);
+    const names = new Set([...this.#ruleFilesAmong(folder, all), basename(path)]);
     return [...names].sort().flatMap((name) => {
       const edited = open.get(name);
       return edited ? [this.fileOf(edited)] : unlessUnreadable(() => this.#savedAt(join(folder, name)));
     });
+  }
+
+  /** To tell takes a look into each JSON file, which is too slow to repeat at every key. */
+  #ruleFilesAmong(folder: string, all: string[]): string[] {
+    const key = [folder, ...all].join("\0");
+    const startOf = (name: string): Uint8Array =>
+      unlessUnreadable(() => [readFileStart(join(folder, name))])[0] ?? new Uint8Array();
+    const names = this.#listings.get(key) ?? pickRuleFiles(all, startOf, () => true).names;
+    this.#listings.set(key, names);
+    return names;
   }
 
   #savedAt(path: string): File[] {

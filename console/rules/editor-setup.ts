@@ -3,7 +3,7 @@ import { autocompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, StreamLanguage, type StringStream, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, lintKeymap, type Diagnostic as Mark } from "@codemirror/lint";
-import { highlightSelectionMatches, search, searchKeymap } from "@codemirror/search";
+import { search, searchKeymap } from "@codemirror/search";
 import { EditorState, type Extension, type Line, type Text } from "@codemirror/state";
 import { EditorView, highlightActiveLine, type KeyBinding, keymap, lineNumbers } from "@codemirror/view";
 import { type Highlighter, tagHighlighter, tags } from "@lezer/highlight";
@@ -58,14 +58,13 @@ export function editorSetup(surroundings: () => Surroundings): Extension {
   return [
     // The page's content security policy allows only the style elements that have this nonce.
     EditorView.cspNonce.of(document.querySelector<HTMLScriptElement>("script[nonce]")?.nonce ?? ""),
-    EditorView.contentAttributes.of({ "aria-label": "Rules" }),
+    EditorView.contentAttributes.of({ "aria-label": "Rules", tabindex: "0" }),
     EditorView.lineWrapping,
     LANGUAGE,
     syntaxHighlighting(COLOURS),
     wordColours(surroundings),
     wordHelp(lookUp, surroundings),
     search({ top: true, scrollToMatch: (range) => EditorView.scrollIntoView(range, { y: "center" }) }),
-    highlightSelectionMatches(),
     EditorState.phrases.of(SEARCH_PHRASES),
     lineNumbers(),
     lintGutter(),

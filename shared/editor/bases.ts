@@ -13,6 +13,7 @@ export type Members = { checked: Document[]; visible: Document[] };
 type Summary = {
   /** What no other file of its base may declare. Rules have a name space of their own, so their names have a prefix. */
   declared: Set<string>;
+  /** The names that it declares, concludes or changes. */
   derived: Set<string>;
   /** The names that it uses and does not declare, and whether parentheses follow. */
   used: Map<string, boolean>;
@@ -20,6 +21,10 @@ type Summary = {
   /** With no declaration of an input or a fact, names are declared by their use. */
   isImplicit: boolean;
 };
+
+type Index = (name: string) => readonly Summary[];
+
+type Counts = Map<Summary, number>;
 
 const summaries: WeakMap<Reading, Summary> = new WeakMap();
 
@@ -46,52 +51,75 @@ function summaryOf({ reading }: Document): Summary {
   return summary;
 }
 
-function provides(provider: Summary, user: Summary, name: string): boolean {
-  return provider.declared.has(name) || (provider.derived.has(name) && !user.derived.has(name));
+function indexBy(folder: readonly Summary[], namesOf: (file: Summary) => Iterable<string>): Index {
+  const index = new Map<string, Summary[]>();
+  for (const file of folder)
+    for (const name of namesOf(file)) {
+      const files = index.get(name) ?? [];
+      files.push(file);
+      index.set(name, files);
+    }
+  return (name) => index.get(name) ?? [];
 }
 
-function countNeeds(user: Summary, provider: Summary): number {
-  return [...user.used.keys()].filter((name) => provides(provider, user, name)).length;
+function countInto(counts: Counts | undefined, file: Summary): void {
+  counts?.set(file, (counts.get(file) ?? 0) + 1);
 }
 
 /** A base with no declarations may read `celsius` by chance, as its neighbour does. Then its other names are unknown there. */
-function standsAlone(user: Summary, folder: readonly Summary[]): boolean {
+function standsAlone(user: Summary, providersOf: Index): boolean {
   if (!user.isImplicit) return false;
   let [known, unknown] = [0, 0];
   for (const [name, isCalled] of user.used) {
-    const provider = folder.find((other) => other !== user && provides(other, user, name));
-    if (provider !== undefined && (isCalled || !provider.hasRules)) return false;
-    if (provider !== undefined) known++;
+    const providers = providersOf(name);
+    if (providers.some(({ hasRules }) => isCalled || !hasRules)) return false;
+    if (providers.length > 0) known++;
     else if (!user.derived.has(name)) unknown++;
   }
   return unknown > 0 && unknown >= known;
 }
 
+/** For each two files, how many names one uses and the other declares or derives. */
+function countLinks(folder: readonly Summary[], declarersOf: Index): Map<Summary, Counts> {
+  const deriversOf = indexBy(folder, ({ derived }) => derived);
+  const links = new Map(folder.map((file): [Summary, Counts] => [file, new Map()]));
+  for (const user of folder) {
+    const providersOf: Index = (name) => (user.derived.has(name) ? declarersOf(name) : deriversOf(name));
+    if (standsAlone(user, providersOf)) continue;
+    for (const name of user.used.keys())
+      for (const provider of providersOf(name)) {
+        countInto(links.get(user), provider);
+        countInto(links.get(provider), user);
+      }
+  }
+  return links;
+}
+
 /** `folder` has the document itself too. Both results keep its order. */
 export function findMembers(document: Document, folder: readonly Document[]): Members {
-  const all = folder.map(summaryOf);
-  const alone = new Set(all.filter((summary) => standsAlone(summary, all)));
-  const needs = (user: Summary, provider: Summary): number => (alone.has(user) ? 0 : countNeeds(user, provider));
-  const links = (a: Summary, b: Summary): number => needs(a, b) + needs(b, a);
-  // A name that is declared twice by mistake must be reported, so one such name does not part files that share many.
-  const areRivals = (a: Summary, b: Summary): boolean => {
-    const twice = [...a.declared].filter((name) => b.declared.has(name)).length;
-    return twice > 0 && twice >= links(a, b);
+  if (folder.length === 1) return { checked: [document], visible: [document] };
+  const [own, all] = [summaryOf(document), folder.map(summaryOf)];
+  const declarersOf = indexBy(all, ({ declared }) => declared);
+  const links = countLinks(all, declarersOf);
+  const [members, excluded] = [new Set<Summary>(), new Set<Summary>()];
+  const join = (file: Summary): void => {
+    if (members.has(file) || excluded.has(file)) return;
+    members.add(file);
+    const doubles: Counts = new Map();
+    for (const name of file.declared) for (const other of declarersOf(name)) countInto(doubles, other);
+    // A name that is declared twice by mistake must be reported, so it does not part files that share more names.
+    for (const [other, count] of doubles) if (count >= (links.get(file)?.get(other) ?? 0)) excluded.add(other);
   };
-  const members = new Set([summaryOf(document)]);
-  const fits = (other: Summary): boolean => ![...members].some((member) => areRivals(member, other));
+  join(own);
   // A set's iterator also visits what is added on the way.
-  for (const member of members)
-    for (const other of all) if (!members.has(other) && links(member, other) > 0 && fits(other)) members.add(other);
+  for (const member of members) for (const other of links.get(member)?.keys() ?? []) join(other);
   // Declarations that no file uses yet, and settings such as `zone`, are no base by themselves.
-  const isLoose = (other: Summary): boolean =>
-    !other.hasRules && !all.some((user) => user !== other && links(user, other) > 0);
-  const own = summaryOf(document);
-  const takesLoose = [...members].some(({ isImplicit }) => !isImplicit);
-  const mayJoin = (other: Summary): boolean => (isLoose(own) ? !other.isImplicit : takesLoose && isLoose(other));
-  for (const other of all) if (!members.has(other) && mayJoin(other) && fits(other)) members.add(other);
+  const isLoose = (file: Summary): boolean => !file.hasRules && links.get(file)?.size === 0;
+  const isImplicit = [...members].every((member) => member.isImplicit);
+  for (const other of all) if (isLoose(own) ? !other.isImplicit : !isImplicit && isLoose(other)) join(other);
+  const mayJoin = (file: Summary): boolean => !excluded.has(file) && (isImplicit || !file.hasRules);
   return {
     checked: folder.filter((each) => members.has(summaryOf(each))),
-    visible: folder.filter((each) => members.has(summaryOf(each)) || fits(summaryOf(each))),
+    visible: folder.filter((each) => members.has(summaryOf(each)) || mayJoin(summaryOf(each))),
   };
 }

@@ -146,7 +146,7 @@ function suggestSlots(request: Request): Suggestion[] {
 function suggestVariables(request: Request): Suggestion[] {
   const { statement, start } = request;
   const sample = tryOut(request, "?x");
-  if (statement === undefined || sample === undefined || sample.previous?.text === "as") return [];
+  if (statement === undefined || sample === undefined || /\b(?:as|over)\s*$/.test(request.before)) return [];
   const variables = statement.words.filter((word) => word.role === "variable" && word.start !== start);
   return [...new Set(variables.map(({ text }) => text))].map((name) => ({ label: `?${name}`, kind: "variable" }));
 }
@@ -207,6 +207,7 @@ function suggestNames(request: Request): Suggestion[] {
 }
 
 function suggest(request: Request, first: string): Suggestion[] {
+  if (request.statement === undefined) return suggestKeywords(request);
   if (first === '"') return suggestValues(request, { bare: false });
   if (first === "?") return suggestVariables(request);
   const truths = request.isSound && /(?:[^<>]=|default)\s*$/.test(request.before) ? ["true", "false"] : [];
