@@ -32,6 +32,8 @@ type FieldProps = TextProps & {
   suggestions?: string[];
   required?: boolean;
   readOnly?: boolean;
+  /** With "new-password", the browser does not fill in the API key that it has saved for this site. */
+  autocomplete?: "new-password";
   pattern?: string;
   title?: string;
 };
@@ -70,7 +72,7 @@ export function Field({ label, hint, error, onChange, suggestions, ...attributes
             {...(attributes as Pick<FieldProps, "value">)}
             {...control}
             list={suggestions && `${control.id}-list`}
-            autocomplete="off"
+            autocomplete={attributes.autocomplete ?? "off"}
             autocapitalize="off"
             spellcheck={false}
             onInput={(event) => onChange(event.currentTarget.value)}
