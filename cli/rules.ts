@@ -3,6 +3,7 @@ import { type CompileOptions, compile } from "../shared/compile.ts";
 import type { Diagnostic } from "../shared/core/errors.ts";
 import type { RuleBase } from "../shared/engine/rule-base.ts";
 import { ruleOptionsOf } from "../shared/formats/rules/rule-format.ts";
+import { readAnyGoal } from "../shared/language/event-goal.ts";
 import { readGoal } from "../shared/language/goal.ts";
 import { withSources } from "./errors.ts";
 import type { DataFlags } from "./flags/data.ts";
@@ -39,4 +40,9 @@ export async function loadRulesWithData(
 /** Refuses a bad goal before any record is read, with the goal shown as the source line. */
 export function checkGoal(goal: string, base: RuleBase): void {
   withSources([{ text: goal }], (): unknown => readGoal(goal, base.declarations, { limits: base.limits }));
+}
+
+/** The same for the goal of `ask`, which may also be an emitted event. */
+export function checkAskedGoal(goal: string, base: RuleBase): void {
+  withSources([{ text: goal }], () => readAnyGoal(goal, base.program, { limits: base.limits }));
 }

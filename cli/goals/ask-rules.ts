@@ -14,7 +14,7 @@ import { eachRecord, isAlone, reportRejection, withRecordNotice } from "../recor
 import { type GoodRecord, type Place, reportBadRecord, shareStandardInput } from "../records/input.ts";
 import { NoticeLog } from "../records/notice-log.ts";
 import { SpillStore } from "../records/spill-store.ts";
-import { checkGoal, loadRulesWithData } from "../rules.ts";
+import { checkAskedGoal, loadRulesWithData } from "../rules.ts";
 import { tableFiles } from "../shared-data.ts";
 import { Consultation } from "./consultation.ts";
 import type { AskFlags } from "./flags.ts";
@@ -26,7 +26,7 @@ export async function askRules(paths: string[], flags: AskFlags, terminal: Termi
     throw new UsageError("--subject, --time and --advance are about the records of --input; add that");
   }
   const base: RuleBase = await loadRulesWithData(paths, flags, terminal);
-  checkGoal(flags.goal, base);
+  checkAskedGoal(flags.goal, base);
   checkSupposedNames(flags, base.program);
   const consultation: Consultation = new Consultation(flags, terminal);
   const spillStore: SpillStore = new SpillStore(base);

@@ -15,10 +15,11 @@ export function Grounds({ step }: { step: ProofStep }): JSX.Element {
   return (
     <>
       <small>
-        {step.form === "transition" ? "by transition" : BY[step.kind]} <RuleLink rule={step.rule} />
+        {step.form === "transition" && step.kind === "made" ? "by transition" : BY[step.kind]}{" "}
+        <RuleLink rule={step.rule} />
         {step.kind === "skipped" && " does not apply"}
-        {step.kind === "made" && step.at !== undefined && `, at ${localTime(step.at)}`}
-        {step.kind === "made" && step.trigger !== undefined && `, ${step.trigger}`}
+        {"at" in step && step.at !== undefined && `, at ${localTime(step.at)}`}
+        {"trigger" in step && step.trigger !== undefined && `, ${step.trigger}`}
         {step.kind === "remote" && (
           <>
             {" in "}
@@ -37,6 +38,8 @@ const BY = {
   rule: "by",
   remote: "by",
   made: "made by",
+  emitted: "emitted by",
+  "would-emit": "would be emitted by",
   neurule: "by neurule",
   blocked: "blocked neurule",
   skipped: "so",

@@ -3,8 +3,10 @@ import type { CompiledProgram } from "../compiler/artifact.ts";
 import { ExpressionCompiler, type HostFunction } from "../compiler/expression.ts";
 import { PonensError } from "../core/errors.ts";
 import { type Limits, resolveLimits } from "../core/limits.ts";
+import type { Goal } from "../language/event-goal.ts";
 import { withRowsAboveDenied } from "../language/internal.ts";
 import type { Condition } from "../language/program.ts";
+import type { CheckOptions } from "../language/resolve/context.ts";
 import { GoalCompiler } from "./backward/compiler.ts";
 import { decideNeurules } from "./backward/solve.ts";
 import { worldOf } from "./backward/subject-world.ts";
@@ -37,7 +39,7 @@ const MAX_KEPT_GOAL_LENGTH: number = 4096;
 /** What is made when it is first needed, and does not depend on the parameters and tables. */
 type Reused = {
   idle?: Engine | undefined;
-  goals?: LRUCache<string, Condition[]>;
+  goals?: LRUCache<string, Goal>;
   goalCompiler?: GoalCompiler;
   nearMatcher?: NearMatcher;
 };
@@ -139,16 +141,23 @@ export class Runtime {
     this.#reused.idle = engine;
   }
 
-  goal(text: string): Condition[] {
-    const { functions = {} } = this.#options;
+  /** A goal as `ask` takes it. */
+  goal(text: string): Goal {
     if (typeof text !== "string") throw new PonensError("bad-option", 'a goal is text, such as "failure = ?kind"');
-    const { readGoal } = this.goalSupport;
-    const { compiled, limits } = this.network;
     this.#reused.goals ??= new LRUCache({ max: GOALS_KEPT });
     const goal =
-      this.#reused.goals.get(text) ??
-      readGoal(text, compiled.declarations, { hostFunctions: Object.keys(functions), limits });
+      this.#reused.goals.get(text) ?? this.goalSupport.readAnyGoal(text, this.network.program, this.#checkOptions());
     if (text.length <= MAX_KEPT_GOAL_LENGTH) this.#reused.goals.set(text, goal);
     return goal;
+  }
+
+  /** A goal that must be conditions. For an emitted event, the error is that of an unknown name. */
+  conditions(text: string): Condition[] {
+    const goal = this.goal(text);
+    return Array.isArray(goal) ? goal : this.goalSupport.readGoal(text, this.network.program, this.#checkOptions());
+  }
+
+  #checkOptions(): CheckOptions {
+    return { hostFunctions: Object.keys(this.#options.functions ?? {}), limits: this.network.limits };
   }
 }

@@ -2,7 +2,6 @@ import { cached } from "../core/cached.ts";
 import { PonensError } from "../core/errors.ts";
 import { factKey, plainFact } from "../core/facts.ts";
 import { parseTime } from "../core/time.ts";
-import { worldOf } from "./backward/subject-world.ts";
 import type { Answer, AskOptions } from "./backward/types.ts";
 import type { BaseTypes } from "./base-types.ts";
 import { Observer } from "./forward/observer.ts";
@@ -163,17 +162,10 @@ export class Subject<Types extends BaseTypes = BaseTypes> {
     return this.#runtime.nearMatcher.find(this.#transactions.settled().state.memory, threshold);
   }
 
-  /** Proves a goal backward. It runs no action and stores nothing. */
+  /** Proves a goal backward, or explains an emitted event. It leaves the subject as it was. */
   ask(goal: string, chosen?: Supposed<Types>): Answer {
-    const options = (chosen ?? {}) as AskOptions;
-    const { reader, goalSupport, goalCompiler } = this.#runtime;
-    const supposed = reader.read({ set: options.set, assert: options.assert }, true);
-    return goalSupport.prove(
-      goalCompiler,
-      this.#runtime.goal(goal),
-      worldOf(this.#transactions.state.memory, supposed),
-      options,
-    );
+    const runtime = this.#runtime;
+    return runtime.goalSupport.ask(runtime, this.#transactions, runtime.goal(goal), (chosen ?? {}) as AskOptions);
   }
 
   /**
@@ -220,7 +212,7 @@ export class Subject<Types extends BaseTypes = BaseTypes> {
     if ((trace ?? until ?? maxFirings) === undefined) return undefined;
     return new Observer(
       options,
-      until === undefined ? undefined : this.#runtime.goal(until),
+      until === undefined ? undefined : this.#runtime.conditions(until),
       this.#runtime.network.joins.vocabulary,
     );
   }

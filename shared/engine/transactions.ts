@@ -34,13 +34,16 @@ export class Transactions {
 
   /** The subject with its conclusions, to be read. One that has seen no event gets a stand-in, and stays new. */
   settled(): Transactions {
-    const { started, isNew, memory } = this.state;
+    const { started, isNew } = this.state;
     if (started) return this;
-    const settled = isNew
-      ? new Transactions(this.#runtime, memory.subject, memory.threshold, saveState(this.state))
-      : this;
+    const settled = isNew ? this.copyFrom(saveState(this.state)) : this;
     settled.#settle();
     return settled;
+  }
+
+  /** Another subject under the same rules. */
+  copyFrom(saved: SavedSubject): Transactions {
+    return new Transactions(this.#runtime, saved.id, this.state.memory.threshold, saved);
   }
 
   waiting(): Instance[] {

@@ -82,11 +82,17 @@ function withBackticksHint(error: Diagnostic, text: string, declarations: Declar
   return name === undefined ? error : { ...error, hint: `did you mean ${printName(name)}, with its backticks?` };
 }
 
+export function goalContext(text: string, declarations: Declarations, options: CheckOptions): Context {
+  const problems = new Problems(new Sources([{ text }]));
+  const context = createContext(problems, options.limits ?? DEFAULT_LIMITS, options.hostFunctions);
+  return { ...context, ...namesOf(declarations) };
+}
+
 /** Reads conditions over a base's names. Throws a `CompileError` with every error. */
 export function readGoal(text: string, declarations: Declarations, options: CheckOptions = {}): Condition[] {
-  const problems: Problems = new Problems(new Sources([{ text }]));
-  const context: Context = createContext(problems, options.limits ?? DEFAULT_LIMITS, options.hostFunctions);
-  const goal: Condition[] = resolveGoal({ ...context, ...namesOf(declarations) });
+  const context = goalContext(text, declarations, options);
+  const { problems } = context;
+  const goal = resolveGoal(context);
   if (problems.count === 0) return goal;
   throw new CompileError(problems.diagnostics("error").map((error) => withBackticksHint(error, text, declarations)));
 }

@@ -44,11 +44,13 @@ export class Evidence {
     return other;
   }
 
-  /** The same facts at another time. */
-  at(clock: number): Evidence {
+  /** The same at another time. `remaining` are the facts that are left by then, of the relations that lose some. */
+  at(clock: number, remaining: ReadonlyMap<Relation, readonly AnswerNode[]>): Evidence {
     const { world } = this;
     const heldSince = (key: string): number => this.heldSince(key);
-    return new Evidence({ ...world, clock, heldSince }, this.declined, this);
+    const later = new Evidence({ ...world, clock, heldSince }, this.declined, this);
+    for (const [relation, nodes] of remaining) later.#given.set(relation, new GivenRelation(nodes));
+    return later;
   }
 
   supply(input: Relation, value: Value): void {

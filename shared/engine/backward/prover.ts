@@ -1,5 +1,6 @@
 import type { Value } from "../../core/value.ts";
 import type { Condition, Rule } from "../../language/program.ts";
+import type { FiringRecords } from "../explain/actions/firing-records.ts";
 import { readAhead } from "../explain/read-ahead.ts";
 import { toSolution } from "../explain/solution.ts";
 import { explainFailure } from "../explain/why-not.ts";
@@ -7,7 +8,6 @@ import type { CompiledGoal, GoalCompiler } from "./compiler.ts";
 import { Evidence } from "./evidence.ts";
 import type { World } from "./given.ts";
 import { describeSums } from "./neurules/sums.ts";
-import { checkAskOptions } from "./options.ts";
 import { type Asked, askNext, toQuestion } from "./questions/ask-user.ts";
 import { type Assessment, assess, type Policy } from "./questions/assessment.ts";
 import { startEvaluation } from "./solve.ts";
@@ -16,11 +16,15 @@ import type { Answer, AskOptions, GoalStats, Proof } from "./types.ts";
 const NEURULES_SHOWN: number = 200;
 
 /** `options.set` and `options.assert` must be in the world already. */
-export function prove(compiler: GoalCompiler, conditions: Condition[], world: World, options: AskOptions): Answer {
-  checkAskOptions(options);
+export function prove(
+  compiler: GoalCompiler,
+  conditions: Condition[],
+  world: World,
+  options: AskOptions,
+  records: FiringRecords,
+): Answer {
   const goal = compiler.goal(conditions);
-  const evidence = new Evidence(world, new Set(options.unknown));
-  for (const name of Object.keys(options.set ?? {})) evidence.noteAnswer(name);
+  const evidence = startEvidence(world, options);
   const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
   const { evaluation, actual } = assessment;
   const shown = actual.answers.slice(0, options.maxAnswers);
@@ -39,13 +43,20 @@ export function prove(compiler: GoalCompiler, conditions: Condition[], world: Wo
     answer.whyNot = explainFailure(
       evaluation.interrupted ? startEvaluation(compiler, evidence) : evaluation,
       conditions,
+      records,
     );
   }
   return answer;
 }
 
+export function startEvidence(world: World, options: AskOptions): Evidence {
+  const evidence = new Evidence(world, new Set(options.unknown));
+  for (const name of Object.keys(options.set ?? {})) evidence.noteAnswer(name);
+  return evidence;
+}
+
 /** Assesses the goal, and again after each reply from a callback. */
-function consult(
+export function consult(
   compiler: GoalCompiler,
   evidence: Evidence,
   goal: CompiledGoal,

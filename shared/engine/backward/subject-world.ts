@@ -23,8 +23,10 @@ const NO_FACTS: GivenRelation = new GivenRelation([]);
 function originOf(memory: WorkingMemory, row: Row): FactOrigin | undefined {
   const { rows } = memory;
   const maker = rows.maker(row);
-  if (maker === undefined) return rows.is(row, GIVEN) ? FROM_EVENT : remoteOrigin(memory, row);
-  const { starts, name } = rows.relation(row);
+  if (maker === undefined && !rows.is(row, GIVEN)) return remoteOrigin(memory, row);
+  const { starts, name, expires, event } = rows.relation(row);
+  if (maker === undefined)
+    return expires === undefined || event ? FROM_EVENT : { kind: "event", at: rows.givenAt(row) };
   if (starts !== undefined && maker.rule === name) return INITIAL;
   return { kind: "made", rule: maker.rule, premises: premisesOf(maker), at: rows.givenAt(row) };
 }
@@ -46,6 +48,9 @@ function nodesOf(relation: Relation, memory: WorkingMemory, findOrigin: typeof o
 /** The subject keeps the result, and with it the indexes that goals build, until the relation's base facts change. */
 function stored(relation: Relation, memory: WorkingMemory): GivenRelation {
   if (memory.slots.get(relation.id) === 0) return NO_FACTS;
+  // A value that is given again has a later time, and is no change.
+  if (relation.attribute && relation.expires !== undefined)
+    return new GivenRelation(nodesOf(relation, memory, originOf));
   memory.snapshots ??= new Map();
   return cached(
     memory.snapshots,

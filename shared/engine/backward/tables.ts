@@ -12,7 +12,8 @@ import type { Truth } from "./truth.ts";
 
 /** Why a fact holds that no concluding rule of this subject has to support. */
 export type FactOrigin =
-  | { kind: "event" | "supposed" | "answered" | "initial" | "parameter" | "table" }
+  /** `at` is when an event gave it. It is there for a fact that expires, and that has no time of its own. */
+  | { kind: "event" | "supposed" | "answered" | "initial" | "parameter" | "table"; at?: number }
   /** `premises` are the facts that the action rule matched or read, as they were when it fired, `at` that time. */
   | { kind: "made"; rule: string; premises: Fact[]; at: number }
   | { kind: "remote"; rule: string; subject: string };

@@ -80,6 +80,8 @@ export type Weighing = {
   conditions: { text: string; weight: number; truth: "true" | "false" | "unknown" | "open" }[];
 };
 
+export type EmittedEvent = { name: string; fields: Record<string, Value> };
+
 /** A flat list in which each step appears once, after its premises. `roots` are the steps that the goal rests on. */
 export type Proof = { steps: ProofStep[]; roots: number[] };
 
@@ -110,6 +112,13 @@ export type StepDetail =
   | ({ kind: "made"; at?: string; trigger?: string } & ByRule)
   /** Held when an action rule fired. */
   | { kind: "earlier"; fact: Fact }
+  /** A condition that held when a rule emitted, and that the subject's facts no longer show. */
+  | { kind: "met" }
+  /**
+   * An event that was emitted `at` the subject's present time, or that the suppositions would cause. The premises are
+   * what its rule read. `trigger` is a transition's `after` and `if`.
+   */
+  | ({ kind: "emitted" | "would-emit"; event: EmittedEvent; at?: string; trigger?: string } & NamedRule)
   | ({ kind: "rule"; bindings: Record<string, Value> } & ByRule)
   | ({ kind: "neurule" } & ByWeight)
   /** A neurule that cannot conclude `fact`. */
@@ -144,10 +153,17 @@ export type FailedCondition = {
   clock?: string;
   /** Since when the condition of a `for` or an `until` has held, or a machine has been in its state. */
   since?: string;
-  /** When it would hold, if no fact changed. */
+  /** When it is due: when it would hold, if no event changed it. */
   holdsAt?: string;
+  /** With no further event, the condition of this `for` stops holding then, before it is due. */
+  breaksAt?: string;
+  /** For a `for` with variables: the timers that are running, the first that is due first. */
+  timers?: RunningTimer[];
+  moreTimers?: number;
+  /** For a `for` on several conditions: those of them that fail. */
+  parts?: FailedCondition[];
   cause?: Cause;
-  /** The rules that came nearest to concluding it. */
+  /** The rules that came nearest to concluding, setting, making or emitting it. */
   rules: NearRule[];
   /** How many other rules could conclude it. */
   moreRules?: number;
@@ -155,7 +171,13 @@ export type FailedCondition = {
   repeated?: true;
 };
 
+export type RunningTimer = { bindings: Record<string, Value>; since: string; holdsAt?: string };
+
 export type Cause =
+  /** The condition of a `for` does not hold, so no timer is running. */
+  | { kind: "no-timer"; condition: string }
+  /** The goal is an event, and it is not emitted at this moment; or no rule emits it with such fields. */
+  | { kind: "not-emitted" | "no-rule" }
   /** The end of an `until` holds; or its start has not held, at least since its end last did. */
   | { kind: "ended" | "not-started"; condition: string }
   /** It has `new` or `changed`, which hold only in the run of an event. */
@@ -171,4 +193,23 @@ export type NearRule = NamedRule & {
   weighing?: Weighing;
   /** The first row or transition that holds, if it comes before this one. */
   precededBy?: string;
+  /** For an action rule: what keeps it from firing, apart from its conditions. */
+  blocked?: Block[];
+  /** How many more there are, for other matches. */
+  moreBlocked?: number;
+  /** When it last emitted, if that is known. */
+  lastEmitted?: string;
 };
+
+/** Times are ISO 8601. `bindings` tell the matches of a rule apart, or the pauses of a `cooldown … per`. */
+export type Block =
+  /** `until` is absent for a pause that never ends. */
+  | { kind: "cooldown"; firedAt: string; until?: string; bindings?: Record<string, Value> }
+  /** It has fired for a match that still holds. `firedAt` is absent if that time is not known. `every` gives `repeatsAt`. */
+  | { kind: "fired"; firedAt?: string; repeatsAt?: string; bindings?: Record<string, Value> }
+  /** It has `once`, and has made or modified the fact that it matches. */
+  | { kind: "once" }
+  /** Under the suppositions these rules act first, and halt the run or end its match. */
+  | { kind: "outranked"; by: string[] }
+  /** Nothing blocks it, but no run has come to it: after a `halt`, under a new version, or on a supposition. */
+  | { kind: "waiting" };

@@ -2,7 +2,7 @@
 
 import type { Relation } from "../../compiler/relation.ts";
 import type { Value } from "../../core/value.ts";
-import { dependsOnClock, isFixed, readInternalName, relationOfPattern } from "../../language/internal.ts";
+import { readInternalName, relationOfPattern } from "../../language/internal.ts";
 import type { Condition, Expression, Lasting, Latch, Pattern } from "../../language/program.ts";
 import { hasPart, isNow, type Term, variablesOf, walk } from "../../language/terms.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
@@ -11,7 +11,7 @@ import { type AnswerNode, type Derivation, inWrittenOrder } from "../backward/ta
 import type { FailedCondition } from "../backward/types.ts";
 import { printFactOf, printTerm, replaced } from "../backward/wording.ts";
 import { type Attempt, answersOf, tryConditions } from "./near-misses.ts";
-import { startOf, timeToHold } from "./timing.ts";
+import { observeTimers, observeWait, startOf } from "./timing.ts";
 
 const FACTS_SHOWN: number = 8;
 
@@ -60,16 +60,31 @@ export function observe(evaluation: Evaluation, condition: Condition, entry: Fai
     else if (kind === "changed") passing ||= valuesOf(evaluation, { kind: "attribute", name }, 1).length === 0;
   }
   addSeen(evaluation, seen, entry);
+  if (condition.kind === "for") {
+    observeLasting(evaluation, condition, entry);
+    return;
+  }
   const inner = condition.kind === "not" ? condition.condition : condition;
   if (inner.kind === "for" || inner.kind === "until") observeHeld(evaluation, inner, inner === condition, entry);
   else if (passing && inner === condition) entry.cause = { kind: "passing" };
   else if (condition.kind === "pattern") observeTable(evaluation, condition, entry);
   for (const side of calculationsIn(inner)) addComputed(evaluation, side, entry);
-  if (!dependsOnClock(condition)) return;
-  const { schema } = evaluation.compiler;
-  if (inner.kind !== "for" || entry.since !== undefined) entry.clock = isoOf(evaluation.budget.clock, schema);
-  const time = timeToHold(evaluation, condition);
-  if (time !== undefined) entry.holdsAt = isoOf(time, schema);
+  observeWait(evaluation, condition, entry);
+}
+
+/** Whether a condition is one test, or its negation. The entry of a `for` then has room to explain it. */
+export function isPlain(condition: Condition): boolean {
+  const { kind } = condition.kind === "not" ? condition.condition : condition;
+  return kind !== "and" && kind !== "or" && kind !== "for" && kind !== "until";
+}
+
+function observeLasting(evaluation: Evaluation, term: Lasting, entry: FailedCondition): void {
+  const { condition } = term;
+  observeTimers(evaluation, term, entry);
+  if (entry.since === undefined && isPlain(condition)) {
+    for (const side of calculationsIn(condition.kind === "not" ? condition.condition : condition))
+      addComputed(evaluation, side, entry);
+  }
 }
 
 function observeAttribute(evaluation: Evaluation, name: string, entry: FailedCondition): Seen[] {
@@ -107,16 +122,11 @@ function observeHeld(evaluation: Evaluation, term: Lasting | Latch, wanted: bool
   const { schema, vocabulary } = evaluation.compiler;
   const start = startOf(evaluation, term);
   if (start !== undefined) entry.since = isoOf(start, schema);
-  if (!wanted) return;
-  if (term.kind === "until") {
-    const end = term.unless.condition;
-    const hasEnded = (tryConditions(evaluation, [end], 1)?.answers.length ?? 0) > 0;
-    const condition = printTerm(hasEnded ? end : term.condition, vocabulary);
-    entry.cause = { kind: hasEnded ? "ended" : "not-started", condition };
-  } else if (start !== undefined && isFixed(term)) {
-    entry.clock = isoOf(evaluation.budget.clock, schema);
-    entry.holdsAt = isoOf(start + term.duration, schema);
-  }
+  if (!wanted || term.kind !== "until") return;
+  const end = term.unless.condition;
+  const hasEnded = (tryConditions(evaluation, [end], 1)?.answers.length ?? 0) > 0;
+  const condition = printTerm(hasEnded ? end : term.condition, vocabulary);
+  entry.cause = { kind: hasEnded ? "ended" : "not-started", condition };
 }
 
 /** The sides of a comparison whose values the text does not show. The clock has a field of its own. */

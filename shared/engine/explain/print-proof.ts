@@ -5,8 +5,10 @@ import { PonensError } from "../../core/errors.ts";
 import type { Fact } from "../../core/facts.ts";
 import { counted } from "../../core/phrases.ts";
 import { printText, printValue } from "../../core/print-value.ts";
+import type { Value } from "../../core/value.ts";
 import { printName, printSlotName } from "../../language/print/term.ts";
 import type {
+  Block,
   Cause,
   FailedCondition,
   NamedRule,
@@ -14,6 +16,7 @@ import type {
   Proof,
   ProofStep,
   Question,
+  RunningTimer,
   Weighing,
   WhyNot,
 } from "../backward/types.ts";
@@ -62,14 +65,19 @@ function named(word: string, { rule, description, form }: NamedRule): string {
   return `${word} ${printName(rule)}${description === undefined ? "" : ` ${printValue(description)}`}`;
 }
 
+function whenOf({ at, trigger }: { at?: string; trigger?: string }): string {
+  return `${at === undefined ? "" : `, at ${at}`}${trigger === undefined ? "" : `, ${trigger}`}`;
+}
+
 function groundsOf(step: ProofStep): string {
   switch (step.kind) {
     case "rule":
       return `by ${named("rule", step)}`;
-    case "made": {
-      const when = `${step.at === undefined ? "" : `, at ${step.at}`}${step.trigger === undefined ? "" : `, ${step.trigger}`}`;
-      return `${step.form === undefined ? "made by" : "by"} ${named("rule", step)}${when}`;
-    }
+    case "made":
+      return `${step.form === undefined ? "made by" : "by"} ${named("rule", step)}${whenOf(step)}`;
+    case "emitted":
+    case "would-emit":
+      return `${step.kind === "emitted" ? "emitted" : "would be emitted"} by ${named("rule", step)}${whenOf(step)}`;
     case "skipped":
       return `so ${named("rule", step)} does not apply`;
     case "remote":
@@ -100,6 +108,7 @@ export function describeGrounds(
 ): string {
   switch (step.kind) {
     case "earlier":
+    case "met":
       return "held when the rule fired";
     case "aggregate":
       return step.value === null ? "has no value" : `comes to ${step.valueText ?? printValue(step.value)}`;
@@ -135,24 +144,85 @@ export function describeFailure(
   describeFact: (fact: Fact) => string = printFact,
   printTime: (time: string) => string = String,
 ): string[] {
-  const { seen, seenText = seen.map(describeFact), missing, computed = [], cause, since, clock, holdsAt } = failed;
-  const wait = describeDuration(Date.parse(holdsAt ?? "") - Date.parse(clock ?? "") || 0);
+  const { seenText = failed.seen.map(describeFact), computed = [], cause, clock, breaksAt } = failed;
+  // The parts and the timers have lines of their own.
+  const { seen, missing } = failed.parts === undefined ? failed : { seen: [], missing: [] };
+  const timing = failed.timers === undefined ? describeTimer(failed, clock, printTime) : [];
   return [
-    ...(cause === undefined ? [] : [describeCause(cause)]),
+    ...(cause === undefined ? [] : [describeCause(cause, failed)]),
     ...computed.map(({ expression, value, text }) =>
       value === null ? `${expression} has no value` : `${expression} is ${text ?? printValue(value)}`,
     ),
     ...(seen.length === 0 ? [] : [`seen ${seenText.join(", ")}`]),
     ...(missing.length === 0 ? [] : [`no value for ${missing.map(printName).join(", ")}`]),
-    ...(since === undefined ? [] : [`held since ${printTime(since)}`]),
-    ...(clock === undefined || since !== undefined ? [] : [`the clock is ${printTime(clock)}`]),
-    ...(holdsAt === undefined ? [] : [`would hold in ${wait}, at ${printTime(holdsAt)}`]),
+    ...(clock === undefined || failed.since !== undefined ? [] : [`the clock is ${printTime(clock)}`]),
+    ...timing,
+    ...(breaksAt === undefined ? [] : [`but with no further event its timer stops at ${printTime(breaksAt)}`]),
     ...(failed.repeated ? ["its rules are listed elsewhere"] : []),
   ];
 }
 
-function describeCause(cause: Cause): string {
+export function describeTimer(
+  { since, holdsAt }: Partial<RunningTimer>,
+  clock: string | undefined,
+  printTime: (time: string) => string = String,
+): string[] {
+  const wait = describeDuration(Date.parse(holdsAt ?? "") - Date.parse(clock ?? "") || 0);
+  return [
+    ...(since === undefined ? [] : [`held since ${printTime(since)}`]),
+    ...(holdsAt === undefined ? [] : [`would hold in ${wait}, at ${printTime(holdsAt)}`]),
+  ];
+}
+
+export function printBindings(bindings: Record<string, Value>): string {
+  return Object.entries(bindings)
+    .map(([name, value]) => `?${name} = ${printValue(value)}`)
+    .join(", ");
+}
+
+/** What keeps an action rule from firing, and when it last emitted, as short sentences. */
+export function describeBlocks(
+  { blocked = [], moreBlocked, lastEmitted }: NearRule,
+  printTime: (time: string) => string = String,
+): string[] {
+  const isTold = blocked.some((block) => "firedAt" in block && block.firedAt === lastEmitted);
+  return [
+    ...blocked.map((block) => describeBlock(block, printTime)),
+    ...(moreBlocked === undefined ? [] : [`and ${moreBlocked} more`]),
+    ...(lastEmitted === undefined || isTold ? [] : [`last emitted at ${printTime(lastEmitted)}`]),
+  ];
+}
+
+function describeBlock(block: Block, printTime: (time: string) => string): string {
+  switch (block.kind) {
+    case "cooldown": {
+      const key = block.bindings === undefined ? "" : ` for ${printBindings(block.bindings)}`;
+      const end = block.until === undefined ? "with no end" : `until ${printTime(block.until)}`;
+      return `in its cooldown${key} ${end}; it last fired at ${printTime(block.firedAt)}`;
+    }
+    case "fired": {
+      const { bindings, firedAt, repeatsAt } = block;
+      const when = firedAt === undefined ? "at a time that is not known" : `at ${printTime(firedAt)}`;
+      const next = repeatsAt === undefined ? "once the match has ended and come back" : `at ${printTime(repeatsAt)}`;
+      return `already fired for ${bindings === undefined ? "this match" : printBindings(bindings)}, ${when}; it fires again ${next}`;
+    }
+    case "once":
+      return 'it has "once", so it does not fire on a fact that it made or modified';
+    case "outranked":
+      return `outranked: ${block.by.map(printPhrase).join(", ")} would fire first, and halt the run or end its match`;
+    case "waiting":
+      return "ready, and would fire in the next run";
+  }
+}
+
+function describeCause(cause: Cause, { parts }: FailedCondition): string {
   switch (cause.kind) {
+    case "no-timer":
+      return `${parts === undefined ? cause.condition : "its condition"} does not hold, so no timer is running`;
+    case "not-emitted":
+      return "no rule emits it at this moment";
+    case "no-rule":
+      return "no rule emits it with these fields";
     case "ended":
       return `${cause.condition} holds, which ends it`;
     case "not-started":
@@ -165,7 +235,7 @@ function describeCause(cause: Cause): string {
 }
 
 /** How near a rule came, to follow its name. */
-export function describeNearness({ held, of, failed, form, precededBy }: NearRule): string {
+export function describeNearness({ held, of, failed, form, precededBy, blocked }: NearRule): string {
   const met = `meets ${held} of ${of} ${of === 1 ? "condition" : "conditions"}`;
   if (precededBy !== undefined) {
     const first = printPhrase(precededBy);
@@ -173,14 +243,19 @@ export function describeNearness({ held, of, failed, form, precededBy }: NearRul
       ? `comes after ${first}, which holds`
       : `${met}, ${held === of ? "but" : "and"} ${first} holds first`;
   }
-  return form === "transition" && failed.length === 0 ? `${met}, but only an event or a deadline moves a machine` : met;
+  return form === "transition" && failed.length === 0 && blocked === undefined
+    ? `${met}, but only an event or a deadline moves a machine`
+    : met;
 }
 
 function failedLines(failed: FailedCondition, indent: string): string[] {
-  const { condition, rules, moreRules } = failed;
+  const { condition, rules, moreRules, timers = [], moreTimers, parts = [], clock } = failed;
   const notes = describeFailure(failed);
   const lines: string[] = [
     `${indent}${condition}  fails${notes.length === 0 ? "" : `: ${notes.join("; ")}`}`,
+    ...timers.map((one) => `${indent}${INDENT}${printBindings(one.bindings)}: ${describeTimer(one, clock).join("; ")}`),
+    ...(moreTimers === undefined ? [] : [`${indent}${INDENT}${counted(moreTimers, "more timer")}`]),
+    ...parts.flatMap((part) => failedLines(part, indent + INDENT)),
     ...rules.flatMap((rule) => nearLines(rule, indent + INDENT)),
   ];
   if (moreRules !== undefined)
@@ -197,7 +272,11 @@ function nearLines(near: NearRule, indent: string): string[] {
     weighing === undefined
       ? `${named("rule", near)}${summary}`
       : `${named("neurule", near)}: ${weighing.state}, ${sumsOf(weighing)}`;
-  return [indent + head, ...failed.flatMap((condition) => failedLines(condition, indent + INDENT))];
+  return [
+    indent + head,
+    ...failed.flatMap((condition) => failedLines(condition, indent + INDENT)),
+    ...describeBlocks(near).map((line) => indent + INDENT + line),
+  ];
 }
 
 function printFact(fact: Fact): string {

@@ -192,7 +192,7 @@ function noValue(attribute: string): Claim {
   return absence(`not known(${printName(attribute)})`);
 }
 
-function textClaim(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
+export function textClaim(text: string, detail: StepDetail, premises: () => Claim[] = (): Claim[] => []): Claim {
   return { key: `${detail.kind} ${text}`, unfold: (): Unfolded => ({ text, detail, premises: premises() }) };
 }
 
@@ -252,7 +252,7 @@ function unfoldOrigin(
 }
 
 /** A fact that an action rule read. While it is still given, the proof goes on to where it came from. */
-function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
+export function earlierClaims(evaluation: Evaluation, fact: Fact): Claim[] {
   const { compiler, evidence } = evaluation;
   const name = nameOf(fact);
   const { schema } = compiler;

@@ -11,11 +11,15 @@ type OpenStep = { claim: Claim; step: ProofStep; waiting: Claim[] };
 const IN_PROGRESS: number = -1;
 
 export function writeProof(evaluation: Evaluation, answer: AnswerNode): Proof {
+  return writeClaims(claimsBehind(evaluation, answer));
+}
+
+export function writeClaims(claims: readonly Claim[]): Proof {
   const steps: ProofStep[] = [];
   const indexes = new Map<unknown, number>();
   const roots: number[] = [];
   const stack: OpenStep[] = [];
-  const wanted = claimsBehind(evaluation, answer).reverse();
+  const wanted = claims.toReversed();
   while (stack.length > 0 || wanted.length > 0) {
     const top = stack.at(-1);
     let claim = (top?.waiting ?? wanted).pop();

@@ -9,8 +9,8 @@ import { resultExpressions, type Term, walk } from "../../language/terms.ts";
 import type { GoalCompiler } from "../backward/compiler.ts";
 import type { Evaluation } from "../backward/evaluation.ts";
 
-/** The relations, and the keys of the timers, that the rules for a goal could read. */
-type Reach = { relations: Set<Relation>; timers: Set<string> };
+/** The relations, the keys of the timers and the lengths of the windows that the rules for a goal could read. */
+type Reach = { relations: Set<Relation>; timers: Set<string>; windows: Set<number> };
 
 const reaches: WeakMap<readonly Condition[], Reach> = new WeakMap();
 
@@ -31,10 +31,12 @@ export function readAhead({ evidence, compiler }: Evaluation, goal: readonly Con
   }
 }
 
-function reachOf({ schema, partition }: GoalCompiler, goal: readonly Condition[]): Reach {
+export function reachOf({ schema, partition }: GoalCompiler, goal: readonly Condition[]): Reach {
   const relations = new Set<Relation>();
   const timers = new Set<string>();
+  const windows = new Set<number>();
   const visit = (term: Term): void => {
+    if (term.kind === "pattern" && term.within !== undefined) windows.add(term.within);
     if (term.kind === "attribute") relations.add(schema.get(term.name));
     else if (term.kind === "known") relations.add(schema.get(term.attribute));
     else if (term.kind === "pattern") relations.add(schema.get(relationOfPattern(term)));
@@ -53,5 +55,5 @@ function reachOf({ schema, partition }: GoalCompiler, goal: readonly Condition[]
       for (const term of [...rule.conditions, ...resultExpressions(rule)]) walk(term, visit);
     }
   }
-  return { relations, timers };
+  return { relations, timers, windows };
 }

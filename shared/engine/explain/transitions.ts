@@ -63,12 +63,17 @@ export function byPresentState(a: TransitionMiss, b: TransitionMiss): number {
   return Number(b.leavesState) - Number(a.leavesState) || byNearness(a, b);
 }
 
-export function missOfTransition(evaluation: Evaluation, rule: TransitionRule): TransitionMiss {
+/** `written` are the conditions after its `if`. */
+export function missOfTransition(
+  evaluation: Evaluation,
+  rule: TransitionRule,
+  written: readonly Condition[] = writtenConditions(rule),
+): TransitionMiss {
   const { compiler, evidence } = evaluation;
   const { machine, from, after } = rule.transition;
   const holds = (conditions: Condition[]): boolean =>
     (tryConditions(evaluation, conditions, 1)?.answers.length ?? 0) > 0;
-  const miss: TransitionMiss = { ...missOf(evaluation, writtenConditions(rule)), own: [], leavesState: true };
+  const miss: TransitionMiss = { ...missOf(evaluation, written), own: [], leavesState: true };
   const fails = (condition: Condition, text: string): FailedCondition | undefined => {
     miss.of++;
     if (holds([condition])) return void miss.held++;

@@ -127,6 +127,7 @@ export class Engine {
   applyEvent(input: Input, observer: Observer | undefined): Change {
     const { state, memory } = this.run;
     this.#begin(observer, false);
+    if (!state.timed && state.emissions !== undefined) memory.trail.assign(state, "emissions", undefined);
     state.followsMove = input.support?.moved ?? isEmpty(input);
     if (input.support?.moved) state.suspended ??= new SuspendedFirings(memory.trail);
     if (input.at !== undefined) state.moveClock(input.at);
@@ -313,13 +314,14 @@ export class Engine {
     conflicts.commit(activation);
     const actions = this.#actionsOf(activation);
     // An instance that takes away one of its own facts seldom needs a token.
-    const token = actions.consumes ? 0 : addToken(memory, activation, false);
+    const at = state.timed ? memory.clock : undefined;
+    const token = actions.consumes ? 0 : addToken(memory, activation, false, at);
     const id = rows.id(token);
     const due = rule.repeats ? nextFiring(activation, state) : 0;
     if (rule.marks) markNewEvents(activation, state);
     if (rule.pauses !== undefined) this.facts.assert(rule.pauses, ...pauseAfter(activation, state), undefined);
     actions.perform(run, this.facts, this.report, activation);
-    if (actions.consumes && activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation);
+    if (actions.consumes && activation.hasItsFacts(rows)) conflicts.refraction.addUnverified(activation, at);
     if (rule.repeats) scheduleFiring(activation, due, state);
     this.settle();
     if (id !== 0 && rows.id(token) === id) rows.flag(token, HOLDS, true);

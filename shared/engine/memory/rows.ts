@@ -59,9 +59,9 @@ export class Rows {
   #cells: Int32Array;
   /** `end` when the transaction began. */
   #committedEnd: number = 1;
-  /** These two reach only as far as the last row that needs them. */
+  /** These two reach only as far as the last row that needs them. A token has no maker, and keeps its time there. */
   readonly #givenAt: number[] = [Number.NaN];
-  readonly #makers: (Maker | undefined)[] = [undefined];
+  readonly #makers: (Maker | number | undefined)[] = [undefined];
   /** The first free row of each arity, and the last row that was deleted. Both are lists, linked through `TAG`. */
   readonly #free: Row[] = [];
   #deleted: Row = 0;
@@ -154,7 +154,18 @@ export class Rows {
   }
 
   maker(row: Row): Maker | undefined {
-    return row < this.#makers.length ? this.#makers[row] : undefined;
+    return row < this.#makers.length ? (this.#makers[row] as Maker | undefined) : undefined;
+  }
+
+  /** When a token's instance last fired, if that is known. */
+  firedAt(token: Row): number | undefined {
+    return token < this.#makers.length ? (this.#makers[token] as number | undefined) : undefined;
+  }
+
+  setFiredAt(token: Row, time: number): void {
+    this.trail(token);
+    while (this.#makers.length < token) this.#makers.push(undefined);
+    this.#makers[token] = time;
   }
 
   give(row: Row, time: number, maker: Maker | undefined): void {

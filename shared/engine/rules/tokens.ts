@@ -42,13 +42,18 @@ export function hasFired(memory: WorkingMemory, match: Match): boolean {
   return token !== 0 && !(match.branch.rule.repeats && memory.rows.givenAt(token) <= memory.clock);
 }
 
-/** Gives the new token, or 0 if there is one already. A token holds once it has outlasted a settling. */
-export function addToken(memory: WorkingMemory, match: Match, holds: boolean): Row {
+/**
+ * Gives the new token, or 0 if there is one already. A token holds once it has outlasted a settling. `at` is the time of
+ * the firing, if that is known.
+ */
+export function addToken(memory: WorkingMemory, match: Match, holds: boolean, at?: number): Row {
   const tokens = match.branch.rule.tokens as Relation;
   const vacancy = memory.locate(tokens.identity, toTuple(match), tokens.identity.slots);
+  if (vacancy > 0 && at !== undefined) memory.rows.setFiredAt(vacancy, at);
   if (vacancy > 0) return 0;
   const token = memory.insert(tokens, tuple, tokens.whole.slots, 0, vacancy);
   memory.rows.flag(token, HOLDS, holds);
+  if (at !== undefined) memory.rows.setFiredAt(token, at);
   if (match.branch.rule.repeats) {
     memory.untimedTokens ??= [];
     memory.untimedTokens.push(token);

@@ -23,6 +23,7 @@ import { withRenamings } from "../versions/renaming.ts";
 import { restoreFirings } from "../versions/saved-firings.ts";
 import { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { restoreTimers } from "../versions/timers.ts";
+import { restoreEmissions } from "./emissions.ts";
 import { restoreInternal, rowsAsHeld } from "./internal-facts.ts";
 import { refuse, type SavedFact, type SavedFiring, type SavedSubject } from "./saved.ts";
 import { isSeries, readSeries, type Series } from "./series.ts";
@@ -283,14 +284,15 @@ export function restoreState(engine: Engine, saved: SavedSubject): void {
   restoreRemovals(state, saved);
   if (saved.internal !== undefined || network.schema.internal.length > 0) restoreInternal(engine, saved);
   restoreRepeats(state, saved);
+  if (saved.emitted) state.emissions = restoreEmissions(memory.trail, saved.emitted, network.compiled.actionRules);
   if (saved.former?.suspended) state.suspended = new SuspendedFirings(memory.trail, saved.former.suspended);
-  const inherit = (rule: CompiledRule, { facts: indexes, bindings, due }: SavedFiring): void => {
+  const inherit = (rule: CompiledRule, { facts: indexes, bindings, at, due }: SavedFiring): void => {
     const facts = indexes.map((index) => placed[index] ?? 0);
     const match = facts.some((row) => memory.rows.id(row) === 0)
       ? undefined
       : fromFiring(rule, memory.rows, { facts, bindings });
     if (match === undefined) return;
-    engine.conflicts.refraction.addUnverified(match);
+    engine.conflicts.refraction.addUnverified(match, at);
     if (rule.repeats && due !== undefined) memory.rows.give(tokenOf(memory, match), due, undefined);
   };
   const rules = restoreFirings(state, saved, inherit, placement.expired.length > 0);

@@ -167,6 +167,8 @@ export function saveState(state: SubjectState, earlier?: SavedSubject): SavedSub
       places,
       saved,
     );
+  const emitted = state.emissions?.save(state.now);
+  if (emitted !== undefined) saved.emitted = emitted;
   if (memory.heldSince?.size) {
     saved.held = memory.heldSince.entries();
     saved.timers = recordTimers(state);

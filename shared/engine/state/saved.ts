@@ -10,6 +10,7 @@ import type { FormerFiring, RuleRecord } from "../versions/former-rule.ts";
 import type { FormerTimer, TimerRecord } from "../versions/former-versions.ts";
 import { isWrittenDeclared } from "../versions/notation.ts";
 import type { SuspendedFiring } from "../versions/suspended-firings.ts";
+import type { SavedEmissions } from "./emissions.ts";
 import type { Marks } from "./marks.ts";
 import type { RemovedKey } from "./removed-keys.ts";
 
@@ -44,8 +45,11 @@ export type SavedInternal = InternalRelation & {
   effect?: string;
 };
 
-/** `facts` are indexes into `SavedSubject.facts`, ordered by the name of their type. With `every`, it fires next at `due`. */
-export type SavedFiring = { rule: string; facts: number[]; bindings: Record<string, Value>; due?: number };
+/**
+ * `facts` are indexes into `SavedSubject.facts`, ordered by the name of their type. It last fired `at` that time, where
+ * that is known. With `every`, it fires next at `due`.
+ */
+export type SavedFiring = { rule: string; facts: number[]; bindings: Record<string, Value>; at?: number; due?: number };
 
 /** Plain JSON. Empty lists are left out. */
 export type SavedSubject = {
@@ -60,6 +64,7 @@ export type SavedSubject = {
   fired?: SavedFiring[];
   /** When each rule that is cooling down last fired. */
   cooling?: [rule: string, time: number][];
+  emitted?: SavedEmissions;
   /** Since when the condition of each `for` has held. */
   held?: [condition: string, time: number][];
   internal?: SavedInternal[];
@@ -95,6 +100,23 @@ const FORMER_LISTS = ["declared", "rules", "timers", "suspended"] as const;
 
 export function refuse(problem: string): never {
   throw new PonensError("bad-subject", `this is not a saved subject: ${problem}`);
+}
+
+function isEmissions(emitted: SavedEmissions): boolean {
+  const { last, firings = [] } = emitted ?? {};
+  const isList = <T>(list: T[] | undefined, isItem: (item: T) => boolean): boolean =>
+    Array.isArray(list) && list.every(isItem);
+  return (
+    isList(last, (one) => typeof one?.[0] === "string" && (one[1] === null || Number.isFinite(one[1]))) &&
+    isList(
+      firings,
+      (one) =>
+        typeof one?.rule === "string" &&
+        isRecord(one.bindings) &&
+        isList(one.premises, isFact) &&
+        isList(one.events, (event) => isRecord(event?.fields)),
+    )
+  );
 }
 
 /** Checks a saved subject, and copies all but its facts, which are checked and copied as they are restored. */
@@ -133,6 +155,7 @@ export function readSaved(saved: SavedSubject): SavedSubject {
     )
   )
     refuse('its "internal" is damaged');
+  if (saved.emitted !== undefined && !isEmissions(saved.emitted)) refuse('its "emitted" is damaged');
   const { facts, ...rest } = saved;
   return { ...copyOf(rest), facts };
 }

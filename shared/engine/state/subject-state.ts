@@ -16,6 +16,7 @@ import type { FormerVersions } from "../versions/former-versions.ts";
 import type { RemoteSupport } from "../versions/remote-support.ts";
 import type { SuspendedFirings } from "../versions/suspended-firings.ts";
 import { Deadlines } from "./deadlines.ts";
+import type { Emissions, Moment } from "./emissions.ts";
 import { hasMark, type Marks, withMarks } from "./marks.ts";
 import { type RemovedKey, RemovedKeys } from "./removed-keys.ts";
 import type { SavedInternal } from "./saved.ts";
@@ -74,6 +75,7 @@ export class SubjectState {
   differences: Difference[] | undefined = undefined;
   followsMove: boolean = false;
   deadlines: Deadlines | undefined = undefined;
+  emissions: Emissions | undefined = undefined;
   /** The names of rules under which facts were reported, other than those of this version's concluding rules. */
   #names: { list: string[]; numbers: Map<string, number> } | undefined = undefined;
   /** The clock when the transaction began, or NaN if it had seen no time. */
@@ -84,6 +86,10 @@ export class SubjectState {
     this.network = network;
     this.bases = bases;
     this.memory = new WorkingMemory(id, network.schema, network.compiled.literals.length, budget, room, data);
+  }
+
+  get now(): Moment {
+    return this.timed ? this.memory.clock : null;
   }
 
   moveClock(time: number): void {

@@ -25,6 +25,8 @@ export type RuleRecord = {
 };
 
 export type FormerFiring = Described & {
+  /** When it last fired, if that is known. */
+  at?: number;
   /** With `every`: when it was to fire next. */
   due?: number;
   /** The basis of the rule that has taken it over. That rule's own refraction decides from there on. */
@@ -113,8 +115,8 @@ export class FormerRule {
     this.successors = successorsOf(record, this.#matched, context);
   }
 
-  /** Whether the instance would repeat one of the firings. */
-  covers({ branch, values }: Match): boolean {
+  /** The firing that the instance would repeat, if there is one. */
+  covering({ branch, values }: Match): FormerFiring | undefined {
     const { rule: successor, patterns } = branch;
     const facts = patterns.map((_, i) => this.#context.memory.rows.valuesOf(values[i] as Row));
     const { id } = this.#context.bases.ofRule(successor);
@@ -125,7 +127,7 @@ export class FormerRule {
       .filter((firing) => this.firings.has(firing) && this.#appliesTo(firing, successor))
       .filter((firing) => isOfBranch(firing, branch) || !this.#seemsUnedited(successor, firing));
     for (const firing of found) this.#used.push([firing, id]);
-    return found.length > 0;
+    return found[0];
   }
 
   /** Whether some firing may keep an instance of this successor back. */

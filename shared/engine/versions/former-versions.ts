@@ -7,7 +7,7 @@ import { addToken, forEachMatch, type Match } from "../rules/tokens.ts";
 import type { BasisRead } from "./basis.ts";
 import type { VersionContext } from "./context.ts";
 import { impactOn, mayHaveLapsed } from "./differences.ts";
-import type { FormerRule } from "./former-rule.ts";
+import type { FormerFiring, FormerRule } from "./former-rule.ts";
 import { findReshaping } from "./reshaping.ts";
 
 /** A running timer as a saved subject describes it. `rules` are those that have it. */
@@ -59,7 +59,10 @@ export class FormerVersions {
       const formers = all.map(({ former }) => former).filter((former) => former.mayCover(successor));
       if (formers.length === 0 || !admits(successor)) continue;
       memory.budget.rule = successor.name;
-      forEachMatch(memory, successor, (match) => coveredBy(formers, match) && addToken(memory, match, true));
+      forEachMatch(memory, successor, (match) => {
+        const repeated = coveringAmong(formers, match);
+        if (repeated !== undefined) addToken(memory, match, true, repeated.at);
+      });
     }
     this.endRun();
     for (const rule of this.rules)
@@ -68,15 +71,15 @@ export class FormerVersions {
   }
 
   /**
-   * Whether an instance that has appeared since would repeat a firing. Another rule with the same actions may be no
+   * The firing that an instance which has appeared since would repeat. Another rule with the same actions may be no
    * renaming at all, so from here on only the rule of the same name is kept back.
    */
-  covers(match: Match): boolean {
+  covering(match: Match): FormerFiring | undefined {
     const successor = match.branch.rule;
     const formers = this.#formers.get(successor)?.map(({ former }) => former);
     return (
-      formers !== undefined &&
-      coveredBy(
+      formers &&
+      coveringAmong(
         formers.filter(({ record }) => record.name === successor.name),
         match,
       )
@@ -99,7 +102,7 @@ export class FormerVersions {
   }
 }
 
-/** Each of them is asked, so that each notes what it has covered. */
-function coveredBy(formers: readonly FormerRule[], match: Match): boolean {
-  return formers.filter((former) => former.covers(match)).length > 0;
+/** That of the latest version. Each of them is asked, so that each notes what it has covered. */
+function coveringAmong(formers: readonly FormerRule[], match: Match): FormerFiring | undefined {
+  return formers.flatMap((former) => former.covering(match) ?? []).at(-1);
 }

@@ -55,7 +55,11 @@ export function saveFirings(
     const indexes = facts.map((row) => places[row] ?? -1);
     if (indexes.includes(-1)) continue;
     const due = rows.givenAt(token);
-    fired.push({ rule: rule.name, facts: indexes, bindings, ...(!Number.isNaN(due) && { due }) });
+    const at = rows.firedAt(token);
+    const firing: SavedFiring = { rule: rule.name, facts: indexes, bindings };
+    if (at !== undefined) firing.at = at;
+    if (!Number.isNaN(due)) firing.due = due;
+    fired.push(firing);
     recorded.add(rule);
   }
   for (const [name, time] of firedAt?.entries() ?? []) {

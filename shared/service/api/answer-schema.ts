@@ -25,6 +25,9 @@ const STEP_KINDS: Record<ProofStep["kind"], string> = {
   blocked: "that a neurule cannot conclude",
   made: "a fact that an action or a transition made",
   earlier: "what held when that rule fired",
+  emitted: "an event that was emitted at the subject's present time",
+  "would-emit": "an event that the suppositions would cause",
+  met: "a condition that held when that event was emitted",
   remote: "what another subject concludes at this one",
   parameter: "a parameter's value",
   table: "a row of a table",
@@ -51,7 +54,8 @@ const proofStep = z
     rule: z.string().optional(),
     form,
     attribute: z.string().optional().describe("The one that has changed"),
-    at: time.optional().describe("The clock, or when a transition was taken"),
+    at: time.optional().describe("The clock, or when a transition was taken or an event was emitted"),
+    event: z.looseObject({ name: z.string() }).optional().describe("The emitted event, with its `fields`"),
     table: z.string().optional().describe("The table that has no such row"),
     trigger: z.string().optional().describe("A transition's after and if"),
     since: time.optional(),
@@ -73,10 +77,20 @@ const failedCondition: z.ZodType<FailedCondition> = outline<FailedCondition>("Fa
     .optional(),
   clock: time.optional(),
   since: time.optional().describe("Since when the condition of a for or an until has held, or a machine's state"),
-  holdsAt: time.optional().describe("When it would hold, if no fact changed"),
+  holdsAt: time.optional().describe("When it is due: when it would hold, if no event changed it"),
+  breaksAt: time.optional().describe("With no further event, the condition of this for stops holding then"),
+  timers: z
+    .array(z.object({ bindings: values, since: time, holdsAt: time.optional() }))
+    .optional()
+    .describe("For a for with variables: the timers that are running, the first that is due first"),
+  moreTimers: z.int().optional(),
+  parts: z
+    .array(z.lazy(() => failedCondition))
+    .optional()
+    .describe("For a for on several conditions: those of them that fail"),
   cause: z
     .object({
-      kind: z.enum(["ended", "not-started", "passing", "no-row"]),
+      kind: z.enum(["ended", "not-started", "passing", "no-row", "no-timer", "not-emitted", "no-rule"]),
       condition: z.string().optional(),
       table: z.string().optional(),
       rows: z.int().optional(),
@@ -85,6 +99,21 @@ const failedCondition: z.ZodType<FailedCondition> = outline<FailedCondition>("Fa
   rules: z.array(z.lazy(() => nearRule)),
 });
 
+const block = z
+  .object({
+    kind: z
+      .enum(["cooldown", "fired", "once", "outranked", "waiting"])
+      .describe(
+        "cooldown: it pauses; fired: it has fired for a match that still holds; once: it made the fact that it matches; outranked: under the suppositions, other rules act first; waiting: it would fire in the next run",
+      ),
+    firedAt: time.optional().describe("Absent if the time is not known"),
+    until: time.optional().describe("The end of the cooldown"),
+    repeatsAt: time.optional().describe("The next firing of a rule with every"),
+    bindings: values.optional(),
+    by: names.optional().describe("The rules that act first"),
+  })
+  .meta({ id: "Block" });
+
 const nearRule = outline<NearRule>("NearRule", {
   rule: z.string(),
   form,
@@ -92,6 +121,12 @@ const nearRule = outline<NearRule>("NearRule", {
   of: z.int(),
   failed: z.array(failedCondition),
   precededBy: z.string().optional().describe("An earlier row or transition that holds"),
+  blocked: z
+    .array(block)
+    .optional()
+    .describe("For an action rule: what keeps it from firing, apart from its conditions"),
+  moreBlocked: z.int().optional(),
+  lastEmitted: time.optional().describe("When it last emitted, if that is known"),
 });
 
 export const answerSchema = outline<ServiceAnswer>("Answer", {

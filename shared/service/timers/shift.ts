@@ -6,7 +6,7 @@ import type { Subject } from "../../engine/subject.ts";
 import type { Fact } from "../../engine/types.ts";
 import { TIME_SLOT } from "../../language/syntax/words.ts";
 
-type Firing = Pick<SavedFiring, "bindings" | "due"> & { facts: (number | Fact)[] };
+type Firing = Pick<SavedFiring, "bindings" | "at" | "due"> & { facts: (number | Fact)[] };
 
 /** The rows of these end with a time: an event's, the start of a timer, or that of a firing. */
 const END_WITH_A_TIME: readonly SavedInternal["kind"][] = ["new", "since", "pause"];
@@ -40,6 +40,7 @@ export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subje
     for (const [name, value] of Object.entries(firing.bindings))
       if (typeof value === "number" && times.includes(value)) firing.bindings[name] = value + by;
     for (const fact of firing.facts) if (typeof fact !== "number") shiftEvent(fact);
+    if (firing.at !== undefined) firing.at += by;
     if (firing.due !== undefined && firing.due < NEVER) firing.due += by;
   };
 
@@ -52,6 +53,8 @@ export function shiftTimes(rules: RuleBase, subject: Subject, by: number): Subje
   }
   for (const pairs of [saved.cooling, saved.held, saved.unset, former.suspended])
     for (const pair of pairs ?? []) pair[1] += by;
+  for (const pair of saved.emitted?.last ?? []) if (pair[1] !== null) pair[1] += by;
+  for (const { bindings, premises } of saved.emitted?.firings ?? []) shiftFiring({ bindings, facts: premises });
   for (const internal of saved.internal ?? []) shiftRows(internal, by);
   for (const removal of saved.removed ?? []) removal[2] += by;
   for (const each of [...(former.declared ?? []), ...(former.timers ?? [])])

@@ -8,15 +8,19 @@ import { plain, type Stored } from "../../../core/hashing.ts";
 import { setField } from "../../../core/json.ts";
 import { decodeJson } from "../../../core/records/json-value.ts";
 import { ABSENT, type Value } from "../../../core/value.ts";
+import { isInternalName } from "../../../language/internal.ts";
 import type { Action, ActionRule, Assignment, Slot } from "../../../language/program.ts";
 import { expressionsOfAction } from "../../../language/terms.ts";
 import { STOP } from "../../match/join.ts";
 import type { JoinCompiler } from "../../match/join-compiler.ts";
 import { HOLDS } from "../../memory/layout.ts";
-import type { Maker, Row } from "../../memory/rows.ts";
+import { type Maker, premisesOf, type Row } from "../../memory/rows.ts";
 import type { WorkingMemory } from "../../memory/working-memory.ts";
-import { type Branch, type CompiledRule, rowsOfMatch } from "../../rules/rule.ts";
+import { type Branch, bindingsOfMatch, type CompiledRule, rowsOfMatch } from "../../rules/rule.ts";
+import { type Emission, Emissions, MAX_PREMISES } from "../../state/emissions.ts";
 import type { Marks } from "../../state/marks.ts";
+import type { SubjectState } from "../../state/subject-state.ts";
+import type { Bases } from "../../versions/basis.ts";
 import type { BaseFacts } from "../facts/base-facts.ts";
 import type { Report } from "../report.ts";
 import type { Run } from "../run.ts";
@@ -86,6 +90,27 @@ function modify({ rule, patterns }: Branch, relation: Relation, pattern: number,
   };
 }
 
+function toFields(assignments: readonly Assignment[], values: readonly (Value | undefined)[]): Record<string, Value> {
+  const fields: Record<string, Value> = {};
+  for (const [i, value] of values.entries()) {
+    const { name, json } = assignments[i] as Assignment;
+    const field = json && value !== undefined ? decodeJson(value) : value;
+    if (field !== undefined) setField<unknown>(fields, name, field);
+  }
+  return fields;
+}
+
+/** `results` are the operands of each of the rule's actions. */
+function describeEmission({ branch, values }: Activation, maker: Maker, results: Frame[], bases: Bases): Emission {
+  const bindings = bindingsOfMatch(branch, (slot) => plain(values[slot] as Stored));
+  for (const name of branch.variables) if (isInternalName(name)) delete bindings[name];
+  const events = (branch.rule.source as ActionRule).actions.flatMap((action, i) =>
+    action.kind === "emit" ? { name: action.name, fields: toFields(action.fields, results[i] as Value[]) } : [],
+  );
+  const premises = premisesOf(maker).slice(0, MAX_PREMISES);
+  return { rule: maker.rule, basis: bases.ofRule(branch.rule).id, bindings, premises, events };
+}
+
 function effectOf(action: Action, branch: Branch, schema: Schema): Effect {
   const { rule, patterns } = branch;
   switch (action.kind) {
@@ -116,15 +141,8 @@ function effectOf(action: Action, branch: Branch, schema: Schema): Effect {
       );
     }
     case "emit":
-      return ({ report, maker }, values: (Value | undefined)[]) => {
-        const fields: Record<string, Value> = {};
-        for (const [i, value] of values.entries()) {
-          const { name, json } = action.fields[i] as Assignment;
-          const field = json && value !== undefined ? decodeJson(value) : value;
-          if (field !== undefined) setField<unknown>(fields, name, field);
-        }
-        report.emit({ name: action.name, fields, rule: maker.rule });
-      };
+      return ({ report, maker }, values) =>
+        report.emit({ name: action.name, fields: toFields(action.fields, values), rule: maker.rule });
     case "send": {
       const relation = schema.get(action.fact);
       return ({ report, maker }, values) => {
@@ -159,8 +177,10 @@ export class Actions {
   readonly #mayMatchNew: boolean;
   readonly #actions: CompiledAction[];
   readonly #read: Relation[];
-  /** The attributes that a made fact's proof shows. It is undefined if the rule makes none. */
-  readonly #shown: Relation[] | undefined;
+  /** The attributes that the proof of a made fact or of an emit shows. */
+  readonly #shown: Relation[];
+  readonly #makes: boolean;
+  readonly #emits: boolean;
 
   constructor(branch: Branch, joins: JoinCompiler) {
     const { schema, expressions } = joins.vocabulary;
@@ -177,14 +197,15 @@ export class Actions {
         return (frame, memory) => (join.load(frame, 0, places).run(memory, STOP) ? join.at(places.length) : undefined);
       },
     };
-    const makes = actions.some(
+    this.#emits = actions.some(({ kind }) => kind === "emit");
+    this.#makes = actions.some(
       ({ kind }) => kind === "make" || kind === "modify" || kind === "set" || kind === "unset",
     );
     this.consumes = actions.some(({ kind }) => kind === "modify" || kind === "remove");
     this.#branch = branch;
     this.#mayMatchNew = patterns.some(({ source }) => schema.get(source.fact).companions?.new !== undefined);
     this.#read = attributesIn(terms, schema);
-    this.#shown = makes ? attributesIn([...conditions, ...terms], schema) : undefined;
+    this.#shown = attributesIn([...conditions, ...terms], schema);
     this.#actions = actions.map((action) => ({
       operands: expressionsOfAction(action).map((expression, i) => {
         const operand = expressions.compile(expression, resolver);
@@ -212,7 +233,9 @@ export class Actions {
         : operands.map((operand) => operand(frame, memory));
       if (values !== undefined) results[i] = values;
     }
-    const maker = { rule: this.#branch.rule.name, premises: this.#premises(memory, activation) };
+    const maker = { rule: this.#branch.rule.name, premises: this.#makes ? this.#premises(memory, activation) : [] };
+    memory.spend(maker.premises.length >> 1);
+    if (this.#emits) this.#noteEmission(run.state, activation, maker, results);
     const inherits = this.consumes && (run.state.marks !== undefined || this.#mayMatchNew);
     const heritage = inherits
       ? this.#branch.patterns.map((_, i) => heritageOf(run, facts, frame[i] as Row))
@@ -222,10 +245,17 @@ export class Actions {
       if (results[i] !== undefined) actions[i]?.effect(scene, results[i] as Value[]);
   }
 
+  #noteEmission(state: SubjectState, activation: Activation, maker: Maker, results: Frame[]): void {
+    const { memory, bases, now } = state;
+    if (state.emissions === undefined) memory.trail.assign(state, "emissions", new Emissions(memory.trail));
+    if (!state.emissions?.note(maker.rule, now)) return;
+    const read = this.#makes ? maker : { rule: maker.rule, premises: this.#premises(memory, activation) };
+    state.emissions.add(now, () => describeEmission(activation, read, results, bases));
+  }
+
   #premises(memory: WorkingMemory, { values }: Activation): (Relation | Value)[] {
     const { rows } = memory;
     const premises: (Relation | Value)[] = [];
-    if (this.#shown === undefined) return premises;
     const add = (row: Row): void => {
       const relation = rows.relation(row);
       premises.push(relation);
@@ -236,7 +266,6 @@ export class Actions {
       for (const [table, row] of rowsOfMatch(this.#branch, memory, (slot) => plain(values[slot] as Stored)))
         premises.push(table, ...row);
     for (const attribute of this.#shown) for (const row of memory.rowsOf(attribute)) if (rows.is(row, HOLDS)) add(row);
-    memory.spend(premises.length >> 1);
     return premises;
   }
 }

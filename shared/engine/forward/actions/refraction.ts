@@ -22,8 +22,8 @@ export class Refraction {
   }
 
   /** Counts an instance as fired if it holds after the next settling. Most instances end themselves. */
-  addUnverified(match: Match): void {
-    this.#suspect(addToken(this.#run.memory, match, false));
+  addUnverified(match: Match, at: number | undefined): void {
+    this.#suspect(addToken(this.#run.memory, match, false, at));
   }
 
   /** Marks the tokens that a change of this row may end. */

@@ -113,8 +113,9 @@ export class RuleSearch {
     if (this.rule.repeats && tokenOf(memory, activation) !== 0) return true;
     // It may repeat a firing from before a change of version.
     const wasSuspended = state.suspended?.take(activation, memory) === true && state.followsMove;
-    if (!state.former?.covers(activation) && !wasSuspended) return true;
-    addToken(memory, activation, true);
+    const repeated = state.former?.covering(activation);
+    if (repeated === undefined && !wasSuspended) return true;
+    addToken(memory, activation, true, repeated?.at);
     return false;
   }
 
