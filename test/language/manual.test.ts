@@ -9,7 +9,7 @@ const PAGES = [
   "language/calendar",
   "language/change",
   "language/machines",
-  "neurules",
+  "language/neurules",
 ];
 const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
 
