@@ -27,6 +27,11 @@ const LISTINGS: Listing[] = [
   { name: "send", summary: "send a file of records to a service", load: () => import("./remote/send.ts") },
   { name: "watch", summary: "follow a rule base's changes", load: () => import("./remote/watch.ts") },
   { name: "bridge", summary: "connect a service to an MQTT broker", load: () => import("./bridge/command.ts") },
+  {
+    name: "subjects",
+    summary: "list subjects, or show the facts of one",
+    load: () => import("./remote/subjects/command.ts"),
+  },
   { name: "events", summary: "list what a subject was sent", load: () => import("./remote/events.ts") },
   {
     name: "notices",
