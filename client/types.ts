@@ -1,7 +1,7 @@
 /** What the client sends and receives. Responses take their types from the schemas of the routes. */
 import type { AskOptions } from "../shared/engine/backward/types.ts";
 import type { BaseTypes, Part } from "../shared/engine/base-types.ts";
-import type { Change, DerivedFact, Event, Fact } from "../shared/engine/types.ts";
+import type { Change, DerivedFact, Fact } from "../shared/engine/types.ts";
 import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
 import type * as responses from "../shared/service/api/responses.ts";
 import type { Output } from "../shared/service/queue/messages.ts";
@@ -55,8 +55,8 @@ export type { BaseTypes };
 
 export type AddressedEvent<Types extends BaseTypes = BaseTypes> = {
   subject: string;
-  id?: Event["id"];
-  at?: Event["at"];
+  id?: string;
+  at?: string | number | Date;
   set?: Part<Types, "set", Record<string, unknown>>;
   payload?: Part<Types, "payload", Record<string, unknown>>;
   assert?: Part<Types, "assert", Fact>[];
