@@ -6,9 +6,9 @@ import { Code } from "../parts/code.tsx";
 import { Field, Form } from "../parts/form.tsx";
 import { Panel } from "../parts/panel.tsx";
 import { Confirm } from "../parts/settings/dialog.tsx";
+import { useSubmit } from "../parts/settings/use-submit.ts";
 import { Empty, Loaded } from "../parts/states.tsx";
 import { useLoad } from "../parts/use-load.ts";
-import { useTask } from "../parts/use-task.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { Changed, type Outcome } from "./changed.tsx";
 import { fromText, suggestionsFor, textOf } from "./values.ts";
@@ -42,6 +42,9 @@ export function Parameters(): JSX.Element {
           );
         }}
       </Loaded>
+      {list.value?.parameters.some(({ type }) => type === "number") && (
+        <small>A duration is shown in milliseconds. You can type one with its unit, such as 5m.</small>
+      )}
       {last && <Changed outcome={last.outcome} />}
     </Panel>
   );
@@ -52,7 +55,7 @@ function Entry({ parameter, onSet }: { parameter: Parameter; onSet(value: Value 
   const { mayDeploy } = useWorkspace();
   const [typed, setTyped] = useState<string>();
   const [resetting, setResetting] = useState(false);
-  const { run, busy, error } = useTask<void>();
+  const { run, busy, error } = useSubmit(typed);
   const stored = textOf(value, type);
   const fallback = parameter.default === undefined ? undefined : textOf(parameter.default, type);
   const isEdited = typed !== undefined && typed !== stored;
@@ -75,7 +78,7 @@ function Entry({ parameter, onSet }: { parameter: Parameter; onSet(value: Value 
           readOnly={!mayDeploy || unused}
           suggestions={suggestionsFor(type)}
           hint={unused ? "Not in the active version. It is kept for a rollback." : about}
-          error={isEdited ? error?.message.replace(/^parameter ".*?": /, "") : undefined}
+          error={error?.message.replace(/^parameter ".*?": /, "")}
           onChange={setTyped}
         />
         {mayDeploy && (

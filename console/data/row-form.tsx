@@ -5,8 +5,8 @@ import { inWorker } from "../engine/in-worker.ts";
 import { Field } from "../parts/form.tsx";
 import { Dialog } from "../parts/settings/dialog.tsx";
 import { fieldErrors } from "../parts/settings/field-errors.ts";
+import { useSubmit } from "../parts/settings/use-submit.ts";
 import { Notice } from "../parts/states.tsx";
-import { useTask } from "../parts/use-task.ts";
 import { useActive, useWorkspace } from "../shell/workspace.ts";
 import type { Outcome } from "./changed.tsx";
 import { cellOf, describeRow, findRows, haveSameKey, keyOf, MOST_READ, type Row } from "./rows.ts";
@@ -20,7 +20,7 @@ export function RowForm({ table, before, onDone, onCancel }: Props): JSX.Element
   const { rules } = useActive();
   const [typed, setTyped] = useState<ReadonlyMap<string, string>>(new Map());
   const [clash, setClash] = useState<{ typed: unknown; warning: string }>();
-  const { run, busy, error } = useTask<void>();
+  const { run, busy, error } = useSubmit(typed);
   const errors = fieldErrors(
     error,
     table.slots.map(({ name }) => name),

@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import type { TableInfo } from "../../client/types.ts";
+import { useArrowKeys } from "../parts/use-arrow-keys.ts";
 import { cellOf, keyOf, type Row } from "./rows.ts";
 import { textOf } from "./values.ts";
 
@@ -7,6 +8,7 @@ type Props = { label: string; table: TableInfo; rows: Row[]; actions?(row: Row):
 
 export function RowGrid({ label, table, rows, actions }: Props): JSX.Element {
   const { slots, key } = table;
+  const arrowKeys = useArrowKeys();
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll a wide table
     <section class="row-grid" aria-label={label} tabIndex={0}>
@@ -24,7 +26,7 @@ export function RowGrid({ label, table, rows, actions }: Props): JSX.Element {
             {actions && <td />}
           </tr>
         </thead>
-        <tbody>
+        <tbody ref={arrowKeys}>
           {rows.map((row) => (
             <tr key={JSON.stringify(keyOf(table, row))}>
               {slots.map(({ name, type }) => (

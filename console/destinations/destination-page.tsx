@@ -4,20 +4,20 @@ import type { DestinationInfo, TestResult } from "../../client/destinations.ts";
 import { counted } from "../../shared/core/phrases.ts";
 import { Panel } from "../parts/panel.tsx";
 import { Confirm } from "../parts/settings/dialog.tsx";
-import { ItemHeading, NeedsScopes, Properties, REFRESH_MS, Warnings } from "../parts/settings/page.tsx";
+import { ItemHeading, NeedsScopes, Properties, Warnings } from "../parts/settings/page.tsx";
 import { Failure, Loaded, Notice } from "../parts/states.tsx";
-import { useLoad } from "../parts/use-load.ts";
 import { useTask } from "../parts/use-task.ts";
 import { redirectTo } from "../shell/route.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { FailedOutputs } from "./failed-outputs.tsx";
 import { RotateSecret } from "./secret.tsx";
 import { countOf, KINDS, State, StatusBadge } from "./state.tsx";
+import { useWatched } from "./use-watched.ts";
 import { WebhookForm } from "./webhook-form.tsx";
 
 export function DestinationPage({ name }: { name: string }): JSX.Element {
   const { base } = useWorkspace();
-  const load = useLoad(() => base.destinations.get(name), [base], { everyMs: REFRESH_MS });
+  const load = useWatched(() => base.destinations.get(name));
   return (
     <>
       {load.value === undefined && <ItemHeading view="destinations" list="Destinations" name={name} />}
@@ -95,10 +95,8 @@ function Destination({ destination, reload }: { destination: DestinationInfo; re
 }
 
 function Settings({ of: { type, url, on, headers, body, escape: escaping } }: { of: DestinationInfo }): JSX.Element {
-  const { mayDeploy } = useWorkspace();
   // The path of a URL such as Slack's is a secret, so it is shown only in the form that changes it.
-  const shownUrl =
-    url && (url.replace(/\/$/, "") === new URL(url).origin && mayDeploy ? url : `${new URL(url).origin}/…`);
+  const shownUrl = url && `${new URL(url).origin}/…`;
   return (
     <>
       <Properties

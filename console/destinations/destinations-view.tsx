@@ -2,14 +2,14 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { DestinationInfo, SavedDestination } from "../../client/destinations.ts";
 import { Panel } from "../parts/panel.tsx";
-import { NeedsScopes, REFRESH_MS, Time } from "../parts/settings/page.tsx";
+import { NeedsScopes, Time } from "../parts/settings/page.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
-import { useLoad } from "../parts/use-load.ts";
 import { goTo, linkTo, type Route } from "../shell/route.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { DestinationPage } from "./destination-page.tsx";
 import { NewSecret } from "./secret.tsx";
 import { countOf, KINDS, StatusBadge } from "./state.tsx";
+import { useWatched } from "./use-watched.ts";
 import { WebhookForm } from "./webhook-form.tsx";
 
 export function DestinationsView({ route: { destination } }: { route: Route }): JSX.Element {
@@ -22,7 +22,7 @@ export function DestinationsView({ route: { destination } }: { route: Route }): 
 
 function DestinationList(): JSX.Element {
   const { base, hasScope, mayDeploy } = useWorkspace();
-  const list = useLoad(() => base.destinations.list(), [base], { everyMs: REFRESH_MS });
+  const list = useWatched(() => base.destinations.list());
   const [adding, setAdding] = useState(false);
   const [added, setAdded] = useState<SavedDestination>();
   const open = ({ name }: SavedDestination): void => goTo({ view: "destinations", destination: name });

@@ -60,6 +60,7 @@ export function RotateSecret({ name, onClose }: { name: string; onClose(): void 
       <Field
         label="Your own secret (optional)"
         type="password"
+        autocomplete="new-password"
         hint={OWN_SECRET_HINT}
         error={errors.at("secret")}
         value={secret}

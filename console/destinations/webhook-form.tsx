@@ -5,8 +5,8 @@ import { inWorker } from "../engine/in-worker.ts";
 import { Field, NAME_RULE, Select, TextArea } from "../parts/form.tsx";
 import { Dialog } from "../parts/settings/dialog.tsx";
 import { fieldErrors } from "../parts/settings/field-errors.ts";
+import { useSubmit } from "../parts/settings/use-submit.ts";
 import { useLoad } from "../parts/use-load.ts";
-import { useTask } from "../parts/use-task.ts";
 import { useActive, useWorkspace } from "../shell/workspace.ts";
 import { OWN_SECRET_HINT } from "./secret.tsx";
 import { draftOf, type HeaderDraft, settingsOf, type WebhookDraft } from "./webhook-draft.ts";
@@ -25,7 +25,7 @@ const MAX_NAMES: number = 12;
 export function WebhookForm({ before, onSaved, onCancel }: Props): JSX.Element {
   const { base } = useWorkspace();
   const [draft, setDraft] = useState(() => draftOf(before));
-  const { run, busy, error } = useTask<void>();
+  const { run, busy, error } = useSubmit(draft);
   // A template's error begins as `body.url: …` if its key is "url", so it cannot be placed by its words.
   const inBody = error && "code" in error && error.code === "bad-template" && error.message.startsWith("body");
   const errors = fieldErrors(error, inBody ? ["body"] : ["name", "url", "on", "headers", "body", "secret"]);
@@ -75,7 +75,13 @@ export function WebhookForm({ before, onSaved, onCancel }: Props): JSX.Element {
         onChange={(choice) => change({ escape: choice })}
       />
       {!before && (
-        <Field label="Your own secret (optional)" type="password" hint={OWN_SECRET_HINT} {...field("secret")} />
+        <Field
+          label="Your own secret (optional)"
+          type="password"
+          autocomplete="new-password"
+          hint={OWN_SECRET_HINT}
+          {...field("secret")}
+        />
       )}
     </Dialog>
   );
@@ -115,6 +121,7 @@ function Headers({ headers, error, onChange }: HeadersProps): JSX.Element {
           <Field
             label={`Value ${index + 1}`}
             type="password"
+            autocomplete="new-password"
             placeholder={header.stored ? "as it is" : "never shown again"}
             value={header.value}
             onChange={(value) => onChange(headers.with(index, { ...header, value }))}

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Atlas } from "../engine/atlas.ts";
 import type { Rules } from "../engine/compiled.ts";
 import { Panel } from "../parts/panel.tsx";
@@ -40,6 +40,10 @@ export function Explorer({ rules, atlas, route, choice }: Props): JSX.Element {
   const moments = useMemo(() => momentsOf(trial.value?.happenings ?? []), [trial.value]);
   const [place, setPlace] = useState<{ moments: Moment[]; index: number }>();
   const index = place?.moments === moments ? place.index : -1;
+  // A step of the trace would hide the state of the subject that the user has just named.
+  useEffect(() => {
+    if (route.subject !== undefined) setPlace(undefined);
+  }, [route.subject]);
   const marks = useMemo(() => marksAt(moments, index), [moments, index]);
   const step = (to: number): void => {
     const moment = moments[to];
@@ -81,7 +85,12 @@ export function Explorer({ rules, atlas, route, choice }: Props): JSX.Element {
         <section class="panel" aria-label="Details">
           {machine ? (
             <div class="body">
-              <MachineDetails machine={machine} selected={route.node} dependencies={graphs.dependencies} />
+              <MachineDetails
+                machine={machine}
+                files={rules.files}
+                selected={route.node}
+                dependencies={graphs.dependencies}
+              />
             </div>
           ) : (
             <div class="body">

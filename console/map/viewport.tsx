@@ -7,6 +7,7 @@ type Props = { drawing: { width: number; height: number }; focus: Rectangle | un
 
 /** A drawing starts scaled to fit, but not below this scale, so that it stays readable. */
 const LEAST_FIT: number = 0.75;
+const SCROLL_BAR: number = 16;
 const ZOOM_STEP: number = 1.25;
 
 /** Scrolls and zooms a drawing, and keeps `focus` in view. */
@@ -15,7 +16,9 @@ export function Viewport({ drawing, focus, children }: Props): JSX.Element {
   const [size, setSize] = useState({ width: 0, height: 0 });
   const [magnified, setMagnified] = useState(1);
   const { width, height } = drawing;
-  const fit = Math.min(1, (size.width - 2) / width, (size.height - 2) / height);
+  const [across, down] = [(size.width - SCROLL_BAR) / width, (size.height - 2) / height];
+  // A drawing that must be scrolled down anyway gains nothing by being smaller than its width needs.
+  const fit = Math.min(1, across, down < LEAST_FIT ? 1 : down);
   const zoom = Math.max(LEAST_FIT, fit) * magnified;
   useLayoutEffect(() => {
     const view = frame.current as HTMLElement;

@@ -7,7 +7,7 @@ import { Copyable } from "../parts/settings/copyable.tsx";
 import { Dialog } from "../parts/settings/dialog.tsx";
 import { fieldErrors } from "../parts/settings/field-errors.ts";
 import { DEFAULT_OVERLAP, OverlapChoice } from "../parts/settings/overlap-choice.tsx";
-import { useTask } from "../parts/use-task.ts";
+import { useSubmit } from "../parts/settings/use-submit.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { SCHEMES, type Scheme } from "./schemes.ts";
 import { settingsOf } from "./source-draft.ts";
@@ -32,7 +32,13 @@ export function SecretField({ scheme, ...field }: FieldProps): JSX.Element {
   };
   return (
     <>
-      <Field {...field} type="password" required hint={`${scheme.secret} It is not shown again.`} />
+      <Field
+        {...field}
+        type="password"
+        autocomplete="new-password"
+        required
+        hint={`${scheme.secret} It is not shown again.`}
+      />
       {made === field.value ? (
         <Copyable text={made} what="the secret" />
       ) : (
@@ -52,7 +58,7 @@ export function RotateSecret({ source, onSaved, onCancel }: Props): JSX.Element 
   const { base } = useWorkspace();
   const [secret, setSecret] = useState("");
   const [overlapSeconds, setOverlap] = useState(DEFAULT_OVERLAP);
-  const { run, busy, error } = useTask<void>();
+  const { run, busy, error } = useSubmit(secret);
   const errors = fieldErrors(error, ["secret"]);
   const rotate = async (): Promise<void> =>
     onSaved(await base.sources.set(source.name, { ...settingsOf(source), secret: secret.trim(), overlapSeconds }));

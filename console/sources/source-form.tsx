@@ -5,8 +5,8 @@ import { Field, NAME_RULE, Select, TextArea } from "../parts/form.tsx";
 import { Copyable } from "../parts/settings/copyable.tsx";
 import { Dialog } from "../parts/settings/dialog.tsx";
 import { fieldErrors } from "../parts/settings/field-errors.ts";
+import { useSubmit } from "../parts/settings/use-submit.ts";
 import { Notice } from "../parts/states.tsx";
-import { useTask } from "../parts/use-task.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { SCHEMES } from "./schemes.ts";
 import { SecretField } from "./secret.tsx";
@@ -23,7 +23,7 @@ export function SourceForm({ before, onSaved, onCancel }: Props): JSX.Element {
   const { base } = useWorkspace();
   const [draft, setDraft] = useState(() => draftOf(before));
   const [hadRareFields] = useState(draft.dropEqualBodies || RARE_FIELDS.some((name) => draft[name]));
-  const { run, busy, error } = useTask<void>();
+  const { run, busy, error } = useSubmit(draft);
   const errors = fieldErrors(error, TEXT_FIELDS);
   const scheme = SCHEMES[draft.verify];
   const needsSecret = draft.verify !== before?.verify;

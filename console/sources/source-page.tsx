@@ -113,7 +113,8 @@ function Requests({
 function Delivery({ at, kind, id }: NonNullable<SourceInfo["lastAccepted"]>): JSX.Element {
   return (
     <>
-      <Time iso={at} /> <small>{[kind, id].filter(Boolean).join(" · ")}</small>
+      <Time iso={at} />
+      <small>{[kind, id].filter(Boolean).join(" · ")}</small>
     </>
   );
 }

@@ -24,17 +24,31 @@ type Link = { above: string; below: string; upward: boolean; rule?: string; stat
 
 /** These must match the fonts and padding of `.node` and `.transition`. */
 const STATE = { character: 7.9, padding: 32, height: 42, least: 96, most: 280 } as const;
-const LABEL = { character: 7.3, padding: 16, line: 16, columns: 26, triggerLines: 5, effectLines: 2 } as const;
+const LABEL = { character: 7.3, padding: 16, line: 16, triggerLines: 6, effectLines: 3 } as const;
+/** A line of up to 26 characters. It ends before a keyword, after a comma or a bracket, at a space, or else anywhere. */
+const LINE: RegExp = /\S(?:.{0,25}$|.{5,25}(?= (?:and|or|if) )|.{5,24}(?:,(?= )|\((?!\w*\)))|.{0,25}(?= )|.{0,25})/gu;
 const START: string = "start";
 const START_SIZE: number = 12;
 const PORT_GAP: number = 14;
 /** A transition from more states than this is drawn once, as one from any state is. */
 const MOST_ORIGINS: number = 3;
 
+/** The width that a laptop's window shows without scrolling. */
+const EASY_WIDTH: number = 1000;
+
+/** It is easier to scroll down than sideways, so a wide machine is tried again with each state in a row of its own. */
 export function layOutMachine(machine: Machine): MachineDrawing {
-  const { labels, links } = linksOf(machine);
+  const compact = draw(machine, false);
+  if (compact.width <= EASY_WIDTH) return compact;
+  const tall = draw(machine, true);
+  return tall.width < compact.width ? tall : compact;
+}
+
+function draw(machine: Machine, rowForEachState: boolean): MachineDrawing {
+  const depths = depthsOf(machine);
+  const { labels, links } = linksOf(machine, depths);
   const graph = new Graph();
-  graph.setGraph({ rankdir: "TB", ranksep: 30, nodesep: 16, edgesep: 14, marginx: 20, marginy: 20 });
+  graph.setGraph({ rankdir: "TB", ranksep: 40, nodesep: 16, edgesep: 14, marginx: 20, marginy: 20 });
   graph.setNode(START, { width: START_SIZE, height: START_SIZE });
   for (const state of machine.states) {
     const ports = Math.max(
@@ -52,6 +66,9 @@ export function layOutMachine(machine: Machine): MachineDrawing {
     graph.setNode(id, { width, height: lines.length * LABEL.line + 10 });
   }
   for (const { above, below } of links) graph.setEdge(above, below, {});
+  const order = rowForEachState ? [...depths].sort(([, a], [, b]) => a - b).map(([state]) => stateId(state)) : [];
+  // These edges are not drawn. Each leaves a row for labels between two states.
+  for (const [index, below] of order.slice(1).entries()) graph.setEdge(order[index] as string, below, { minlen: 2 });
   layout(graph);
   const place = (id: string): Rectangle => {
     const { x, y, width, height }: Frame = graph.node(id);
@@ -67,8 +84,7 @@ export function layOutMachine(machine: Machine): MachineDrawing {
   };
 }
 
-function linksOf(machine: Machine): { labels: Map<string, Label>; links: Link[] } {
-  const depths = depthsOf(machine);
+function linksOf(machine: Machine, depths: Map<string, number>): { labels: Map<string, Label>; links: Link[] } {
   const labels = new Map<string, Label>();
   const links: Link[] = [
     { above: START, below: stateId(machine.starts), upward: false, state: machine.starts, head: true },
@@ -126,11 +142,9 @@ function labelOf({ rule, from, trigger, effect }: TransitionEntry, namesOrigin: 
   };
 }
 
-/** Breaks text at spaces, or else after a bracket or within a word. What needs more than `most` lines ends in "…". */
+/** Breaks text at the best place that fits a line. What needs more than `most` lines ends in "…". */
 function wrap(text: string, most: number): string[] {
-  const { columns } = LABEL;
-  const line = new RegExp(`\\S(?:.{0,${columns - 1}}(?= |$)|.{0,${columns - 2}}\\(|.{0,${columns - 1}})`, "gu");
-  const lines = text.match(line) ?? [];
+  const lines = text.match(LINE) ?? [];
   return lines.length <= most ? lines : [...lines.slice(0, most - 1), `${lines[most - 1]}…`];
 }
 

@@ -1,28 +1,32 @@
 import type { JSX } from "preact";
+import type { RuleFile } from "../../../client/types.ts";
 import { counted } from "../../../shared/core/phrases.ts";
 import { Code } from "../../parts/code.tsx";
 import { LongList } from "../../parts/long-list.tsx";
 import { type Graph, nodeId } from "../graph.ts";
 import { NodeLinks } from "../node-link.tsx";
-import { hasTransition, linkInMachine } from "./choice.ts";
+import { linkInMachine } from "./choice.ts";
+import { sourceOf } from "./source.ts";
 import { type Machine, stateId, type TransitionEntry } from "./survey.ts";
 
-type Props = { machine: Machine; selected: string | undefined; dependencies: Graph };
+type Props = { machine: Machine; selected: string | undefined; dependencies: Graph; files: RuleFile[] };
 
 /** The picture in words: all the transitions, those of one state, or the source of one. */
-export function MachineDetails({ machine, selected, dependencies }: Props): JSX.Element {
+export function MachineDetails({ machine, selected, dependencies, files }: Props): JSX.Element {
   const { name, starts, states, transitions } = machine;
-  const node = hasTransition(machine, selected) ? dependencies.get(selected as string) : undefined;
+  const chosen = transitions.find(({ rule }) => nodeId("rule", rule) === selected);
+  const node = dependencies.get(selected ?? "");
   const state = states.find((each) => stateId(each) === selected);
   const back = <a href={linkInMachine(machine)}>All transitions</a>;
-  if (node?.kind === "rule") {
+  if (chosen && node?.kind === "rule") {
     return (
       <>
         <h2>
-          <code>{node.label}</code> <small>transition</small>
+          <code>{node.label}</code>{" "}
+          <small>{chosen.file ? `${chosen.file}:${chosen.line}` : `line ${chosen.line}`}</small>
         </h2>
         <div class="statement">
-          <Code text={node.rule.text} />
+          <Code text={sourceOf(files, chosen) ?? node.rule.text} />
         </div>
         <NodeLinks title="Reads" nodes={node.before} />
         <NodeLinks title="Gives" nodes={node.after} />

@@ -6,7 +6,15 @@ import type { Program } from "../../../shared/language/program.ts";
 import { readableFacts } from "../../../shared/language/shared-data.ts";
 
 /** With no `from`, it leaves any state. `trigger` is its timer and conditions, and `effect` is what else it does. */
-export type TransitionEntry = { rule: string; from?: string[]; to: string; trigger: string; effect: string };
+export type TransitionEntry = {
+  rule: string;
+  from?: string[];
+  to: string;
+  trigger: string;
+  effect: string;
+  file?: string;
+  line: number;
+};
 
 /** The transitions are in the order in which they are tried. */
 export type Machine = { name: string; starts: string; states: string[]; transitions: TransitionEntry[] };
@@ -30,7 +38,15 @@ export function surveyMachines(program: Program): Machine[] {
       .map((action) => printAction(action, program))
       .join(" and ");
     if (!transitions.has(machine)) transitions.set(machine, []);
-    transitions.get(machine)?.push({ rule: rule.name, from, to, trigger: parts.filter(Boolean).join(" "), effect });
+    transitions.get(machine)?.push({
+      rule: rule.name,
+      file: rule.file,
+      line: rule.line,
+      from,
+      to,
+      trigger: parts.filter(Boolean).join(" "),
+      effect,
+    });
   }
   return program.attributes.flatMap(({ name, starts }) => {
     if (typeof starts !== "string") return [];

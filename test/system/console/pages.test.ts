@@ -289,7 +289,7 @@ test("a machine is drawn, with the state of a subject or of the trace, and a tra
   await current().toBe("Shelved current");
   await inspect(page, "map-machine");
   await link(chart, "after 1m").click();
-  await textOf(details).toContain("from Acknowledged to Unacknowledged after 1m");
+  await textOf(details).toMatch(/13 from Acknowledged to Unacknowledged after 1m/);
   await page.getByRole("textbox", { name: "Sample events" }).fill('{"command": "remove"}');
   await button(page, "Next").click();
   await current().toBe("Normal current");
