@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { transformSync } from "esbuild";
 import { expect, test } from "vitest";
 import * as ponens from "../../shared/index.ts";
+import { ponens as command, scratch } from "../cli/ponens.ts";
 import { blocksOf, PAGES } from "./pages.ts";
 
 const samplesOf = (page: string, wanted: string) => blocksOf(page).filter(({ language }) => language === wanted);
@@ -16,6 +17,15 @@ test("no sample of rules is overlooked", () => {
 test.each(RULES)("the rules at $page:$line compile by themselves, with no warning", ({ code }) => {
   expect(ponens.check(code)).toEqual([]);
   expect(() => ponens.compile(code)).not.toThrow();
+});
+
+test("the README's first example prints what it shows", async () => {
+  const [, csv, line, shown] =
+    /^\$ cat readings.csv\n(.*)\$ ponens (.*?)\n(.*)/s.exec(samplesOf("README.md", "console")[0].code) ?? [];
+  const files = { "freezer.rules": samplesOf("README.md", "rules")[0].code, "readings.csv": csv };
+  const path = scratch(files);
+  const { code, stdout, stderr } = await command(line.split(" ").map((word) => (word in files ? path(word) : word)));
+  expect([code, stdout + stderr]).toEqual([0, shown]);
 });
 
 test.each(["README.md", "docs/library.md"])("the code of %s gives the values that it shows", (page) => {
