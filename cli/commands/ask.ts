@@ -23,10 +23,11 @@ export function register(program: Command, terminal: Terminal): void {
     "ponens ask plant.rules --goal 'failure = ?kind' --input readings.csv --subject machine",
     "ponens ask diagnosis.rules --goal 'treatment = ?drug' --set fever=true --interactive",
     "ponens ask --base plant --subject press-7 --goal overheating",
+    "ponens ask --base plant --subject press-7 --goal page",
     "ponens ask --base plant --subject press-7 --goal overheating --at 2026-03-01T10:00:00Z",
   ])
     .argument("[rules...]", RULES_HELP)
-    .requiredOption("--goal <conditions>", "what to prove, such as 'failure = ?kind'")
+    .requiredOption("--goal <conditions>", "what to prove, such as 'failure = ?kind', or the name of an emitted event")
     .option("--at <time>", "ask a service's subject as it was at a time, or so long ago, such as 10m")
     .option("--set <name=value>", "suppose that an attribute has this value", assignments)
     .option("--unknown <input>", "an input not to ask for", repeated)

@@ -129,3 +129,15 @@ test("a trace shows a default as such", async () => {
   const { stdout, stderr } = await ponens(["run", path("a.rules"), "--input", "-", "--trace"], { stdin: "total\n5\n" });
   expect(stdout + stderr).toContain("add member = false (default)");
 });
+
+test("an emitted event is a goal, and a misspelt one is suggested", async () => {
+  const path = scratch({ "a.rules": "input heat: number\nrule call cooldown 1h: if heat > 80 then emit page()" });
+  const stdin = ["08:00", "08:20"].map((time) => `{"subject":"m","at":"2026-03-02T${time}:00Z","set":{"heat":90}}\n`);
+  const run = (goal: string) =>
+    ponens(["ask", path("a.rules"), "--goal", goal, "--input", "-"], { stdin: stdin.join("") });
+  const { code, stdout } = await run("page");
+  expect(code).toBe(0);
+  expect(stdout).toContain("in its cooldown until 2026-03-02T09:00:00.000Z");
+  expect(stdout).toContain("already fired for this match, at 2026-03-02T08:00:00.000Z");
+  expect(await run("pgae")).toMatchObject({ code: 1, stderr: expect.stringContaining('did you mean "page"?') });
+});

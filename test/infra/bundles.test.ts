@@ -13,7 +13,7 @@ const MAX_BYTES = 1_420_000;
 const ALLOWED = [
   /^functions\/(infer|intake|timers)\//,
   /^shared\/core\//,
-  /^shared\/engine\/(?!explain\/|goals|backward\/prover)/,
+  /^shared\/engine\/(?!explain\/|goals|backward\/(prover|ask))/,
   /^shared\/service\/(?!api\/|redrive)/,
   // Values, terms and their printing: no lexer, parser, checker or clustering.
   /^shared\/language\/(builtins|print\/(json|program|rule|term)|syntax\/words|terms|text-search)\.ts$/,
