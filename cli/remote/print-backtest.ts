@@ -2,6 +2,7 @@
 import type { Backtest, BacktestDifference } from "../../client/types.ts";
 import { counted, quoteAll } from "../../shared/core/phrases.ts";
 import { printName } from "../../shared/language/print/term.ts";
+import { CAVEATS } from "../../shared/service/past/backtest/totals.ts";
 import type { Caveat } from "../../shared/service/past/schemas.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import type { JsonFlag } from "../flags/flags.ts";
@@ -10,16 +11,6 @@ import { reportWarning } from "../records/input.ts";
 import { printTable } from "./table.ts";
 
 const SUBJECTS_SHOWN: number = 20;
-
-const CAVEATS: Record<Caveat, [code: string, message: string]> = {
-  shorterPast: ["shorter-past", "less of the past is kept than was asked for, so only that part counts"],
-  otherVersions: ["other-versions", 'some of "before" is by a version or shared data that is no longer active'],
-  notFollowed: [
-    "not-followed",
-    "other facts would be sent to other subjects, whose counts are still for what they really received",
-  ],
-  cutShort: ["cut-short", "the replay was too large or failed too often, and counts only up to there"],
-};
 
 export function printBacktest(backtest: Backtest, label: string, terminal: Terminal): void {
   const { differences, totals, rejected, examined, events } = backtest;
@@ -54,7 +45,7 @@ export function warnOfCaveats(
     reportWarning({ code: "unfed", message }, flags, terminal);
   }
   for (const caveat of Object.keys(CAVEATS) as Caveat[]) {
-    const [code, message] = CAVEATS[caveat];
+    const { code, message } = CAVEATS[caveat];
     const { count = 0, examples = [] } = caveats[caveat] ?? {};
     const names = examples.map(describeSubject).join(", ") + (count > examples.length ? ", …" : "");
     if (count > 0)

@@ -2,6 +2,7 @@
 import { printProgram, printRule } from "../../shared/language/print/program.ts";
 import { printStatementPart } from "../../shared/language/print/rule.ts";
 import type { Program, Rule } from "../../shared/language/program.ts";
+import { headOf } from "../rules/review/head.ts";
 import { compiled, type Rules } from "./compiled.ts";
 
 /** A statement that is new has no `before`, and one that is gone no `after`. */
@@ -51,10 +52,6 @@ function ruleStatementsOf(program: Program): Map<string, string> {
 function keyOf(rule: Rule): string {
   if (rule.kind === "act" && rule.transition) return `machine ${rule.transition.machine}`;
   return rule.kind === "conclude" && rule.row ? `decide ${rule.conclusions[0]?.relation}` : `rule ${rule.name}`;
-}
-
-function headOf(declaration: string): string {
-  return /^output|^zone|^\w+ (?:`[^`]*`|[^\s(:]+)/.exec(declaration)?.[0] ?? declaration;
 }
 
 function orderOf({ rules, rulesets }: Program, other: ReadonlyMap<string, string>): string {

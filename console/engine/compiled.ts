@@ -1,10 +1,10 @@
-import type { RuleFile } from "../../client/types.ts";
+import type { CaseFile, RuleFile } from "../../client/types.ts";
 import { compile, type RuleBase, type RuleFormat } from "../../shared/index.ts";
 
 /** All that it takes to compile a version as the service does. */
 export type Rules = { files: RuleFile[]; format?: RuleFormat; hitPolicy?: string; partition?: string };
 
-export type Version = { version: number; rules: Rules };
+export type Version = { version: number; rules: Rules; cases?: CaseFile[] };
 
 /** The cache holds two rule bases: the active version and the draft. */
 const KEPT: number = 2;

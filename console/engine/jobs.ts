@@ -2,16 +2,19 @@
 import { layOut } from "../map/layout.ts";
 import { layOutMachine } from "../map/machines/layout.ts";
 import { surveyRules } from "./atlas.ts";
+import { runCaseFiles } from "./cases.ts";
 import { checkRules } from "./check.ts";
 import { compareRules } from "./compare.ts";
+import { compareFiles } from "./compare-files.ts";
 import { readSuppositions, supportGoal } from "./goals.ts";
 import { openRuleFiles, openSamples } from "./open-files.ts";
 import { outlineRules } from "./outline.ts";
-import { readSamples, runSamples } from "./samples.ts";
+import { readSamples, runSamples, surveySamples } from "./samples.ts";
 import { convertRow, previewTable } from "./table-rows.ts";
 
 export const JOBS = {
   checkRules,
+  compareFiles,
   compareRules,
   convertRow,
   layOut,
@@ -22,9 +25,11 @@ export const JOBS = {
   previewTable,
   readSamples,
   readSuppositions,
+  runCaseFiles,
   runSamples,
   supportGoal,
   surveyRules,
+  surveySamples,
 } as const;
 
 export type Jobs = typeof JOBS;

@@ -1,19 +1,23 @@
 /** Turns the files that the user opens into text, for the editor and for the field of sample events. */
-import type { RuleFile } from "../../client/types.ts";
-import { looseName } from "../../shared/core/records/spellings.ts";
-import { feedsOf } from "../../shared/engine/input/feeds.ts";
+import type { CaseFile, RuleFile } from "../../client/types.ts";
 import { ArchiveError } from "../../shared/formats/archives/archive-error.ts";
 import { unpackBytes } from "../../shared/formats/archives/unpack.ts";
 import { type InputWarning, type ReadOptions, warn } from "../../shared/formats/options.ts";
-import { decodeRuleFile } from "../../shared/formats/rules/decode.ts";
+import { decodePackedText, decodeRuleFile } from "../../shared/formats/rules/decode.ts";
 import { decodeText } from "../../shared/formats/text/decode.ts";
 import { readWorkbookRows } from "../../shared/formats/workbook/data-rows.ts";
 import { describeCell } from "../../shared/formats/workbook/references.ts";
 import { joinCells } from "../../shared/formats/workbook/sheet.ts";
 import { openWorkbook } from "../../shared/formats/workbook/workbook.ts";
-import { compiled, type Rules } from "./compiled.ts";
+import { CASES_FILE } from "../../shared/simulate/cases/case.ts";
+import { filesNamedIn } from "../../shared/simulate/cases/files.ts";
+import { lastPart } from "../rules/files/names.ts";
+import type { Rules } from "./compiled.ts";
+import { inputsOf } from "./sample-columns.ts";
 
 export type OpenedFile = { file: string; bytes: Uint8Array };
+
+export type OpenedRules = { files: RuleFile[]; cases: CaseFile[]; warnings: string[] };
 
 /** With no `text`, the user must first choose one of `sheets`. */
 export type OpenedSamples = { text?: string; sheets: string[]; sheet?: string; warnings: string[] };
@@ -21,10 +25,23 @@ export type OpenedSamples = { text?: string; sheets: string[]; sheet?: string; w
 /** The samples are kept in the browser's storage, and run again after each edit. */
 const MAX_SAMPLE_BYTES: number = 2 * 1024 * 1024;
 
-export function openRuleFiles(opened: OpenedFile[]): { files: RuleFile[]; warnings: string[] } {
+/** A file goes with the cases if it is a cases file, or if one of those that are opened or `kept` names it. */
+export function openRuleFiles(opened: OpenedFile[], kept: readonly CaseFile[] = []): OpenedRules {
   const warnings: string[] = [];
   const onWarning = ({ message }: InputWarning): void => void warnings.push(message);
-  return { files: opened.flatMap(({ file, bytes }) => decodeRuleFile(bytes, { file, onWarning })), warnings };
+  const asText = ({ file, bytes }: OpenedFile): CaseFile => ({
+    file,
+    text: decodePackedText(bytes, { file, onWarning }),
+  });
+  const holdsCases = ({ file }: { file: string }): boolean => CASES_FILE.test(file);
+  const cases = opened.filter(holdsCases).map(asText);
+  const named = new Set([...kept.filter(holdsCases), ...cases].flatMap(({ text }) => filesNamedIn(text).map(lastPart)));
+  const others = opened.filter((one) => !holdsCases(one));
+  return {
+    files: others.flatMap(({ file, bytes }) => (named.has(file) ? [] : decodeRuleFile(bytes, { file, onWarning }))),
+    cases: [...cases, ...others.filter(({ file }) => named.has(file)).map(asText)],
+    warnings,
+  };
 }
 
 /** A sheet becomes CSV. If none is named, the one with the inputs of the rules is taken. */
@@ -73,16 +90,6 @@ function sheetAsCsv(bytes: Uint8Array, options: ReadOptions, wanted: Set<string>
     }
   }
   return { text, sheet };
-}
-
-function inputsOf(rules: Rules): Set<string> {
-  try {
-    const { byLooseName, starts } = feedsOf(compiled(rules).program);
-    return new Set([...byLooseName.keys(), ...[...starts.keys()].map(looseName)]);
-  } catch {
-    // Rules with errors name no inputs, so the header is found by its shape.
-    return new Set();
-  }
 }
 
 function checkSize(size: number): void {

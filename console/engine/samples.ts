@@ -1,10 +1,10 @@
 /** Events that the user typed, read as `ponens run` reads a file and run in memory. */
 import { type ReadEvent, readEvents } from "../../shared/formats/events.ts";
-import { type InputWarning, type ReadOptions, spellAsFlag } from "../../shared/formats/options.ts";
-import { type Columns, findColumn, readRecords } from "../../shared/formats/records.ts";
+import { type InputWarning, spellAsFlag } from "../../shared/formats/options.ts";
 import { type Change, Network, type Outcome, type RuleBase, type TraceStep } from "../../shared/index.ts";
 import { compiled, type Rules } from "./compiled.ts";
 import { parseReadingFlags } from "./reading-flags.ts";
+import { guessRoles, inputsOf, namedRoles, type Roles, readColumns } from "./sample-columns.ts";
 import { NO_SHARED_DATA, type SharedData, withSharedData } from "./shared-data.ts";
 
 export type Samples = { events: ReadEvent[]; warnings: string[] };
@@ -18,20 +18,26 @@ export type Happening = { line: number; subject: string; cause: Outcome["cause"]
 /** `cutShort` means that the results were truncated to fit the page. */
 export type Trial = { happenings: Happening[]; warnings: string[]; cutShort: boolean };
 
+/** `guessed` are the roles for which neither the user nor a column's name said which column has them. */
+export type Survey = Roles & { columns: string[]; guessed: (keyof Roles)[] };
+
 const UNNAMED_SUBJECT: string = "sample";
 const MAX_STEPS: number = 50_000;
 
-/** `flags` are the reading options, such as `--time Date,Time --sort`. */
-export async function readSamples(rules: Rules, text: string, flags: string = ""): Promise<Samples> {
+/**
+ * `flags` are the reading options, such as `--time Date,Time --sort`. Without `roles`, no column is guessed, because
+ * these events may be sent to real subjects.
+ */
+export async function readSamples(rules: Rules, text: string, flags: string = "", roles?: Roles): Promise<Samples> {
   const samples: Samples = { events: [], warnings: [] };
   if (text.trim() === "") return samples;
   const bytes: Uint8Array = new TextEncoder().encode(text);
   const options = parseReadingFlags(flags);
-  const columns: string[] = await columnsOf(bytes, options);
+  const { subject, time } = roles ?? { ...namedRoles(await readColumns(bytes, options)), ...options };
   const events: AsyncGenerator<ReadEvent> = readEvents(bytes, compiled(rules).program, {
-    subject: findColumn(columns, "subject"),
-    time: findColumn(columns, "at"),
     ...options,
+    subject: subject || undefined,
+    time: time || undefined,
     spell: spellAsFlag,
     onWarning: ({ message }: InputWarning): void => void samples.warnings.push(message),
   });
@@ -49,21 +55,19 @@ function sortedByTime(events: readonly ReadEvent[]): ReadEvent[] {
   return dated.sort((first, second) => first.at - second.at).map(({ read }) => read);
 }
 
-/** Returns the columns of a table or of flat JSON. An Event has none, because it names its own subject and time. */
-async function columnsOf(bytes: Uint8Array, options: ReadOptions): Promise<string[]> {
-  let header: Columns | undefined;
-  const onHeader = (found: Columns): void => {
-    header = found;
+/** The columns to choose from, and the ones that a run takes for the subject and the time. */
+export async function surveySamples(rules: Rules, text: string, flags: string = ""): Promise<Survey> {
+  const options = parseReadingFlags(flags);
+  const columns = await readColumns(new TextEncoder().encode(text), options);
+  const known = { ...namedRoles(columns), ...options };
+  const guesses = guessRoles(columns, inputsOf(rules));
+  const guessed = (["subject", "time"] as const).filter((role) => known[role] === undefined && guesses[role]);
+  return {
+    columns: [...columns.keys()],
+    subject: known.subject ?? guesses.subject,
+    time: known.time ?? guesses.time,
+    guessed,
   };
-  try {
-    for await (const { fields } of readRecords(bytes, { ...options, onHeader })) {
-      if (header) break;
-      return ["set", "payload", "assert", "retract"].some((part) => part in fields) ? [] : Object.keys(fields);
-    }
-  } catch {
-    // The error is ignored. `readEvents` knows the types, so it will either read this or give a better error.
-  }
-  return header?.columns ?? [];
 }
 
 export async function runSamples(
@@ -72,7 +76,7 @@ export async function runSamples(
   data: SharedData = NO_SHARED_DATA,
   flags: string = "",
 ): Promise<Trial> {
-  const { events, warnings }: Samples = await readSamples(rules, text, flags);
+  const { events, warnings }: Samples = await readSamples(rules, text, flags, await surveySamples(rules, text, flags));
   const base: RuleBase = withSharedData(compiled(rules), data, (message) => warnings.push(message));
   const network: Network = new Network(base, { trace: true });
   const happenings: Happening[] = [];

@@ -13,7 +13,7 @@ export function ActivationNotice({ activation: { result, error } }: { activation
       <Failure error={error} />
       {overtaken && (
         <Notice tone="warning">
-          Version {active?.version} became active after you began to edit. See Changes before you publish over it.
+          Version {active?.version} became active after you began to edit. See the review before you publish over it.
         </Notice>
       )}
       {result && !edited && (

@@ -1,52 +1,64 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import type { Verdict } from "../engine/check.ts";
 import { inWorker } from "../engine/in-worker.ts";
-import { Empty } from "../parts/states.tsx";
 import { Switch } from "../parts/switch.tsx";
-import { type Load, useLoad } from "../parts/use-load.ts";
-import { useWorkspace, type Workspace } from "../shell/workspace.ts";
+import { useLoad } from "../parts/use-load.ts";
+import { type Route, redirectTo } from "../shell/route.ts";
+import { useWorkspace } from "../shell/workspace.ts";
 import { ActivationNotice } from "./activation-notice.tsx";
-import { Changes } from "./changes.tsx";
+import { labelled } from "./files/names.ts";
+import { useFiles } from "./files/use-files.ts";
+import { Review } from "./review/review.tsx";
 import { Source } from "./source.tsx";
 import { Toolbar } from "./toolbar.tsx";
 import { Tryout } from "./tryout.tsx";
-import { type Activation, useActivation } from "./use-activation.ts";
+import { useActivation } from "./use-activation.ts";
 import { Versions } from "./versions.tsx";
 
-const TOOLS = { try: "Try", changes: "Changes", versions: "Versions" } as const;
-const TYPING_PAUSE_MS: number = 250;
+const TOOLS = { try: "Try", review: "Review", versions: "Versions" } as const;
+const TYPING_PAUSE = { delayMs: 250 } as const;
 
-export function RulesView(): JSX.Element {
-  const { draft }: Workspace = useWorkspace();
-  const [tool, setTool] = useState<keyof typeof TOOLS>("try");
-  const checking: Load<Verdict> = useLoad((): Promise<Verdict> => inWorker("checkRules", draft), [draft], {
-    delayMs: TYPING_PAUSE_MS,
-  });
-  const activation: Activation = useActivation();
-  const faulty: boolean = checking.value !== undefined && checking.value.sound === undefined;
+export function RulesView({ route }: { route: Route }): JSX.Element {
+  const { draft, cases } = useWorkspace();
+  const files = useFiles(route);
+  const activation = useActivation();
+  const tool = route.tool === "review" || route.tool === "versions" ? route.tool : "try";
+  const choose = (chosen: keyof typeof TOOLS): void => redirectTo({ ...route, view: "rules", tool: chosen });
+  // Problems find their files by name, so among several each file needs one.
+  const checking = useLoad(
+    () => inWorker("checkRules", draft.files.length > 1 ? { ...draft, files: labelled(draft.files) } : draft),
+    [draft],
+    TYPING_PAUSE,
+  );
+  const faulty = checking.value !== undefined && checking.value.sound === undefined;
+  const testing = useLoad(
+    async () => (cases.length === 0 || faulty ? undefined : inWorker("runCaseFiles", draft, cases)),
+    [draft, cases, faulty],
+    TYPING_PAUSE,
+  );
   return (
-    <div class="columns rules-view">
+    <div class={`columns rules-view ${tool === "review" ? "reviewing" : ""}`}>
       <section class="panel" aria-label="Editor">
-        <Toolbar activation={activation} faulty={faulty && !checking.busy} />
+        <Toolbar
+          faulty={faulty && !checking.busy}
+          onReview={() => {
+            choose("review");
+            document.getElementById("rules-tool")?.focus();
+          }}
+        />
         <ActivationNotice activation={activation} />
-        <Source checking={checking} />
+        <Source files={files} checking={checking} testing={testing} />
       </section>
-      <section class="panel" aria-label={TOOLS[tool]}>
+      <section class="panel" id="rules-tool" aria-label={TOOLS[tool]} tabIndex={-1}>
         <header>
-          <Switch label="Tools" choices={TOOLS} chosen={tool} onChoose={setTool} />
+          <Switch label="Tools" choices={TOOLS} chosen={tool} onChoose={choose} />
         </header>
-        <div class="body">
-          {tool === "versions" ? (
-            <Versions activation={activation} />
-          ) : tool === "try" ? (
-            <Tryout checking={checking} />
-          ) : faulty ? (
-            <Empty title="The rules have errors">Mend them to see what they would change.</Empty>
-          ) : (
-            <Changes />
-          )}
-        </div>
+        {tool === "review" ? (
+          <Review {...{ files, checking, testing, activation }} />
+        ) : (
+          <div class="body">
+            {tool === "versions" ? <Versions activation={activation} /> : <Tryout checking={checking} />}
+          </div>
+        )}
       </section>
     </div>
   );

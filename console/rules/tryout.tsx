@@ -18,8 +18,8 @@ export function Tryout({ checking: { value: verdict } }: { checking: Load<Verdic
       <SampleField example={verdict?.sound?.example} rows={9} />
       {samples.trim() === "" ? (
         <Empty title="Try the rules before you publish">
-          Write an event to a line as JSON, or paste CSV. Give <code>subject</code> for several subjects, and{" "}
-          <code>at</code> for time. They run in this browser, and nothing is stored.
+          Write an event to a line as JSON, or paste CSV. You can then choose the columns of the subject and the time.
+          They run in this browser, and nothing is stored.
         </Empty>
       ) : verdict !== undefined && verdict.sound === undefined ? (
         <Empty title="The rules have errors">The samples will run once those are mended.</Empty>

@@ -46,10 +46,14 @@ function History({ activation }: Props): JSX.Element {
 
 function Entry({ info, activation }: Props & { info: VersionInfo }): JSX.Element {
   const { base, edit, edited, mayDeploy }: Workspace = useWorkspace();
-  const { version, ruleCount, publishedAt, publishedBy }: VersionInfo = info;
+  const { version, ruleCount, publishedAt, publishedBy, note } = info;
   const current: number = useActive().version;
   const opening: Task<void> = useTask();
-  const open = (): void => opening.run(async (): Promise<void> => edit((await readVersion(base, version)).rules));
+  const open = (): void =>
+    opening.run(async () => {
+      const { rules, cases } = await readVersion(base, version);
+      edit(rules, cases);
+    });
   return (
     <li aria-label={`Version ${version}`}>
       <div class="row">
@@ -74,6 +78,7 @@ function Entry({ info, activation }: Props & { info: VersionInfo }): JSX.Element
           </div>
         )}
       </div>
+      {note && <p class="version-note">{note}</p>}
       <small>
         {counted(ruleCount, "rule")}, {localTime(publishedAt)}, by {publishedBy}
       </small>

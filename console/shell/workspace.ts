@@ -35,6 +35,6 @@ export function useActive(): Version {
 }
 
 export async function readVersion(base: BaseClient, version: number): Promise<Version> {
-  const { files, format, hitPolicy, partition }: VersionSource = await base.version(version);
-  return { version, rules: { files, format: format as Rules["format"], hitPolicy, partition } };
+  const { files, format, hitPolicy, partition, cases }: VersionSource = await base.version(version);
+  return { version, rules: { files, format: format as Rules["format"], hitPolicy, partition }, cases };
 }

@@ -17,7 +17,7 @@ test("a workbook of rules opens in the editor, is tried on a sheet of data, and 
   await choose(page, "Open files", "old.xls", fixture("orders-libreoffice.xls"));
   await textOf(page.getByRole("alert")).toContain("an Excel 97 workbook");
   await choose(page, "Open files", "prices.xlsx", fixture("prices-xlsxwriter.xlsx"));
-  await textOf(page.getByRole("textbox", { name: "Rules" })).toContain("trade,>= 100,0.1,high");
+  await textOf(page.getByRole("grid")).toContain("trade >= 100 0.1 high");
 
   const orders = (total: number) => ({
     rows: [
@@ -28,6 +28,7 @@ test("a workbook of rules opens in the editor, is tried on a sheet of data, and 
   await choose(page, "Open a file", "orders.xlsx", workbook({ Small: orders(1.234), Large: orders(500) }));
   await page.getByLabel("Sheet").selectOption("Small");
   await textOf(panel(page, "Try")).toContain("+ shipping = 4.999");
+  await button(page, "Review and publish").click();
   await button(page, "Publish").click();
   await eventually(async () => (await base.listVersions()).versions.length).toBe(2);
   expect((await base.version(2)).files).toHaveLength(2);
@@ -67,10 +68,12 @@ test("a hit policy is kept when other files are opened and published, and can be
   );
   await choose(page, "Open a file", "sizes.csv", Buffer.from("size\n9\n"));
   await textOf(panel(page, "Try")).toContain("+ fee = 50");
+  await button(page, "Review and publish").click();
   await button(page, "Publish").click();
   await eventually(async () => (await base.listVersions()).versions.length).toBe(2);
   expect(await base.version(2)).toMatchObject({ hitPolicy: "C+" });
   await page.getByText("active", { exact: true }).waitFor();
-  await page.getByLabel("Hit policy").selectOption("F");
+  await button(page, "Try").click();
+  await page.getByLabel("Default hit policy").selectOption("F");
   await textOf(panel(page, "Try")).toContain("+ fee = 20");
 });

@@ -23,9 +23,8 @@ test("notices are shown for a send and for the base, and a dry run shows what wo
   await eventually(async () => (await base.notices()).notices).toHaveLength(1);
   const page = await open("doubts");
   await write(page, `${FAST}rule page: if rpm > 1 for 5m then emit page()`);
-  await button(page, "Changes").click();
-  await button(page, "Try on stored subjects").click();
-  await textOf(panel(page, "Changes")).toContain("press After 5m, if no event comes: ! page()");
+  await button(page, "Review").click();
+  await textOf(panel(page, "Dry run")).toContain("press After 5m, if no event comes: ! page()");
   await link(page, "Subjects").click();
   await textOf(panel(page, "Notices in the last day")).toMatch(/unfed 1 event, the last of press .*"rmp"/);
   await page.getByLabel("To subject").fill("press");
@@ -68,7 +67,7 @@ describe("getting in", () => {
     await page.keyboard.press("Enter");
     await write(page, FAST.replace("1000", "5"));
     await textOf(panel(page, "Editor")).toContain("edited Publishing needs a key with the scope deploy");
-    expect(await button(page, "Publish").isDisabled()).toBe(true);
+    expect(await button(page, "Review and publish").isDisabled()).toBe(true);
   });
 
   test("the policy stops a script that is put into the page, and these tests would notice", async () => {
@@ -90,7 +89,7 @@ describe("rules", () => {
     await textOf(panel(page, "Editor")).toContain('2:15 unknown attribute "rmp"; did you mean "rpm"?');
     await textOf(page.locator(".cm-lintRange-error")).toBe("rmp");
     await textOf(page.locator(".cm-content .token-keyword")).toBe("input number rule if then");
-    expect(await button(page, "Publish").isDisabled()).toBe(true);
+    expect(await button(page, "Review and publish").isDisabled()).toBe(true);
     await page.getByRole("button", { name: /unknown attribute/ }).click();
     await page.keyboard.type("rpm");
 
@@ -98,6 +97,7 @@ describe("rules", () => {
     await textOf(panel(page, "Try")).toMatch(/line 1 1 firing \+ fast by fast .*line 2 0 firings − fast/);
     expect((await tenant().listBases()).bases.map(({ base }) => base)).not.toContain("fresh");
 
+    await button(page, "Review and publish").click();
     await button(page, "Publish").click();
     await link(page, "Send it an event").click();
     await textOf(panel(page, "Subjects")).toContain("No subjects yet");
@@ -122,11 +122,11 @@ describe("rules", () => {
     await write(page, FAST.replace("1000", "1200"));
     await button(page, "Discard").waitFor();
     await page.reload();
-    await button(page, "Changes").click();
-    await textOf(page.locator("del")).toBe("rule fast: if rpm > 1000 then fast");
-    await textOf(page.locator("ins")).toBe("rule fast: if rpm > 1200 then fast");
-    await button(page, "Try on stored subjects").click();
-    await textOf(panel(page, "Changes")).toContain("1 of 2 subjects would change. at-1100 − fast");
+    await button(page, "Review").click();
+    await page.getByText("Changed: rule fast").click();
+    await textOf(page.locator("del.statement")).toBe("rule fast: if rpm > 1000 then fast");
+    await textOf(page.locator("ins.statement")).toBe("rule fast: if rpm > 1200 then fast");
+    await textOf(panel(page, "Dry run")).toContain("1 of 2 subjects would change. at-1100 − fast");
     await textOf(panel(page, "Totals")).toBe("fast: 1 removed");
 
     await button(page, "Publish").click();
@@ -153,8 +153,9 @@ describe("rules", () => {
     ];
     const base = await published("raced", files);
     const page = await open("raced");
-    await page.getByLabel("File").selectOption("slow.rules");
+    await page.getByRole("tab", { name: "slow.rules" }).click();
     await write(page, "rule slow: if rpm < 20 then slow");
+    await button(page, "Review and publish").click();
     await base.publish(FAST);
     expectLogged("status of 409");
     await button(page, "Publish").click();

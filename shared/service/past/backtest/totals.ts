@@ -6,6 +6,23 @@ export type Result = Pick<
   "examined" | "events" | "totals" | "rejected" | "differences" | "caveats" | "unfed"
 >;
 
+/** Each caveat in words, to follow "in 3 subjects, ". */
+export const CAVEATS: Record<Caveat, { code: string; message: string }> = {
+  shorterPast: {
+    code: "shorter-past",
+    message: "less of the past is kept than was asked for, so only that part counts",
+  },
+  otherVersions: {
+    code: "other-versions",
+    message: 'some of "before" is by a version or shared data that is no longer active',
+  },
+  notFollowed: {
+    code: "not-followed",
+    message: "other facts would be sent to other subjects, whose counts are still for what they really received",
+  },
+  cutShort: { code: "cut-short", message: "the replay was too large or failed too often, and counts only up to there" },
+};
+
 const SUBJECTS_NAMED: number = 10;
 
 export function sumResults(results: Result[]): Result {

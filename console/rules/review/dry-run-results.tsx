@@ -1,15 +1,17 @@
 import type { JSX } from "preact";
-import type { Difference, DryRun, Moment } from "../../client/types.ts";
-import { describeDuration } from "../../shared/core/duration.ts";
-import { counted } from "../../shared/core/phrases.ts";
-import type { FactsOfName } from "../../shared/service/dry-run/schemas.ts";
-import { allDifferences, describeTotal, forDisplay } from "../../shared/service/dry-run/totals.ts";
-import { describeFact } from "../../shared/simulate/describe.ts";
-import { Code } from "../parts/code.tsx";
-import { Effects } from "../parts/effects.tsx";
-import { SubjectLink } from "../parts/links.tsx";
-import { LongList, More } from "../parts/long-list.tsx";
-import { Notice } from "../parts/states.tsx";
+import type { Difference, DryRun, Moment } from "../../../client/types.ts";
+import { describeDuration } from "../../../shared/core/duration.ts";
+import { counted } from "../../../shared/core/phrases.ts";
+import type { FactsOfName } from "../../../shared/service/dry-run/schemas.ts";
+import { allDifferences, describeTotal, forDisplay } from "../../../shared/service/dry-run/totals.ts";
+import { describeFact } from "../../../shared/simulate/describe.ts";
+import { Code } from "../../parts/code.tsx";
+import { Effects } from "../../parts/effects.tsx";
+import { SubjectLink } from "../../parts/links.tsx";
+import { LongList, More } from "../../parts/long-list.tsx";
+import { Notice } from "../../parts/states.tsx";
+
+const SUBJECTS_SHOWN: number = 5;
 
 /** `onMore` is set if the base has subjects that were not tried. */
 export function DryRunResults({ run, busy, onMore }: { run: DryRun; busy: boolean; onMore?: () => void }): JSX.Element {
@@ -34,7 +36,7 @@ export function DryRunResults({ run, busy, onMore }: { run: DryRun; busy: boolea
           In {counted(run.cutShort.length, "subject")} there were more deadlines or messages than a dry run follows.
         </Notice>
       )}
-      <LongList class="entries" items={differences}>
+      <LongList class="entries" items={differences} first={SUBJECTS_SHOWN}>
         {(difference) => <Entry difference={difference} />}
       </LongList>
     </>
