@@ -46,6 +46,7 @@ import type {
   Published,
   Receipt,
   Reevaluation,
+  RejectionEntry,
   Replacing,
   RowPage,
   RowsChanged,
@@ -54,6 +55,7 @@ import type {
   SubjectState,
   TableList,
   TableReplaced,
+  Timeline,
   VersionInfo,
   VersionOptions,
   VersionSource,
@@ -264,8 +266,18 @@ export class BaseClient<Types extends BaseTypes = BaseTypes> {
   }
 
   /** Newest first. */
-  history(name: string, page: PageOptions = {}): Promise<Page<"history", HistoryEntry<Types>>> {
+  history(name: string, page?: PageOptions & { rejections?: false }): Promise<Page<"history", HistoryEntry<Types>>>;
+  history(
+    name: string,
+    page: PageOptions & { rejections: boolean },
+  ): Promise<Page<"history", HistoryEntry<Types> | RejectionEntry>>;
+  history(name: string, page: PageOptions = {}): Promise<Page<"history", HistoryEntry<Types> | RejectionEntry>> {
     return this.#get("/subjects/-/history", { name, ...page });
+  }
+
+  /** Its readings and outputs over time. With `more`, the page is only the newest part of the range. */
+  timeline(name: string, options: { since?: PastTime; until?: PastTime; limit?: number } = {}): Promise<Timeline> {
+    return this.#get("/subjects/-/timeline", { name, ...options });
   }
 
   /** What the subject was sent, oldest first. Both ends of the range are included. */

@@ -45,8 +45,9 @@ export type {
   KeptEvent,
   KeptEvents,
 } from "../shared/service/past/schemas.ts";
+export type { Series, Span, Timeline } from "../shared/service/past/timeline/schemas.ts";
 export type { ChangeOutput, Output, RejectedOutput } from "../shared/service/queue/messages.ts";
-export type { HistoryEntry } from "../shared/service/store/subjects/history-entry.ts";
+export type { HistoryEntry, RejectionEntry } from "../shared/service/store/subjects/history-entry.ts";
 export type { Scope } from "../shared/service/store/tenancy/keys.ts";
 export type { Quotas } from "../shared/service/store/tenancy/tenants.ts";
 export type { CaseFile, RuleFile } from "../shared/service/store/versions.ts";

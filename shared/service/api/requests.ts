@@ -204,7 +204,10 @@ export const subjectQuery = z.strictObject({
   name: subject.optional().describe('The subject, where the path has "-"'),
 });
 
-export const historyQuery = subjectQuery.extend(pageQuery.shape);
+export const historyQuery = subjectQuery.extend({
+  ...pageQuery.shape,
+  rejections: flag.optional().describe("Also the events that it rejected, each with its `error`"),
+});
 
 export const feedQuery = pageQuery.extend({
   since: z.string().optional().describe("ISO 8601 or epoch milliseconds. With no cursor either, the feed starts now"),

@@ -5,7 +5,7 @@ import type { Diagnostic } from "../../core/errors.ts";
 import type { Change, DerivedFact, Emitted, Fact } from "../../engine/types.ts";
 import type { Attribute, FactType, Parameter } from "../../language/program.ts";
 import type { Output } from "../queue/messages.ts";
-import type { HistoryEntry } from "../store/subjects/history-entry.ts";
+import type { HistoryEntry, RejectionEntry } from "../store/subjects/history-entry.ts";
 import { PROBLEM_STATUS } from "./problems.ts";
 import { factSchema, ownQuotasSchema, quotasSchema, ruleFileSchema, scopeSchema, valueSchema } from "./requests.ts";
 
@@ -291,13 +291,16 @@ export const deletionSchema = z.object({ status: z.literal("queued") }).optional
 
 export const historySchema = z.object({
   history: z.array(
-    outline<HistoryEntry>("HistoryEntry", {
-      id: z.string(),
-      version: z.int(),
-      recordedAt: time,
-      change,
-      reason: z.looseObject({ cause: z.enum(["event", "subject", "deadline", "version", "data"]), rules: names }),
-    }),
+    z.union([
+      outline<HistoryEntry>("HistoryEntry", {
+        id: z.string(),
+        version: z.int(),
+        recordedAt: time,
+        change,
+        reason: z.looseObject({ cause: z.enum(["event", "subject", "deadline", "version", "data"]), rules: names }),
+      }),
+      outline<RejectionEntry>("RejectionEntry", { id: z.string(), recordedAt: time, error: reason }),
+    ]),
   ),
   cursor,
 });

@@ -49,7 +49,7 @@ async function readHold({ table }: Service, key: Key): Promise<HoldItem | undefi
 async function sinceInHistory(service: Service, id: SubjectId, facts: Fact[]): Promise<number | undefined> {
   const { entries } = await readHistory(service, id, { limit: CHANGES_SEARCHED });
   const addedAt = new Map<string, number>();
-  for (const { change, truncated } of entries.reverse()) {
+  for (const { change, truncated } of entries.filter((entry) => "change" in entry).reverse()) {
     // Such a change may have removed or added any fact.
     if (truncated) addedAt.clear();
     for (const fact of change.added) addedAt.set(factKey(fact), parseTime(change.at));

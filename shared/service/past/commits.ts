@@ -99,6 +99,25 @@ export async function* commitsAround(past: Past, time: number): AsyncGenerator<P
   yield* readCommits(past, before === undefined ? "" : positionOf(past, "segment", before));
 }
 
+/** Newest first. Starts late enough to give the first commit that left the clock after `time`, if there is one. */
+export async function* commitsBackFrom(past: Past, time: number): AsyncGenerator<PastCommit> {
+  const live = revisionOf(past.stored.head);
+  const [next] = past.first < live ? await seek(past, "segment", pastPosition(time + 1, 0), LAST, "first") : [];
+  if (next === undefined) yield* liveCommits(past).reverse();
+  const range = between(past, "segment", "", next === undefined ? LAST : positionOf(past, "segment", next));
+  let start: Item | undefined;
+  for (let limit = FIRST_PAGE; past.first < live; limit = Math.min(MAX_PAGE, 4 * limit)) {
+    const query = { ...range, ScanIndexForward: false, ExclusiveStartKey: start, Limit: limit };
+    const page = await queryPage(past.table, query);
+    for (const item of page) {
+      const segment = openSegment(item);
+      if (segment.revision < live) yield* commitsOf(segment, positionOf(past, "segment", item)).reverse();
+      start = keyItem(keyOf(item));
+    }
+    if (page.length < limit) break;
+  }
+}
+
 /** Bisects for a later clock than `clock` before which nothing is kept either. */
 export async function skipExpired(past: Past, clock: number): Promise<number> {
   let [low, high] = [clock, past.present];

@@ -7,7 +7,7 @@ import { outOfTime, Refusal } from "../api/problems.ts";
 import type { Service } from "../service.ts";
 import { type Activation, findActivation } from "../store/activations.ts";
 import type { ActiveBase } from "../store/bases.ts";
-import { newMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
+import { newMetadata, type PastMetadata, type SubjectMetadata } from "../store/subjects/metadata.ts";
 import { restoreAtPresent } from "../subjects.ts";
 import { clockAt, wallTimeOf } from "../timers/clock.ts";
 import { type Basis, isUnder, takeUp } from "../versions.ts";
@@ -90,15 +90,19 @@ async function enterCommit(
   const rules = await rulesOf(inquiry, basis);
   if (before === undefined) return { rules, basis, subject: rules.createSubject(past.subject) };
   if (isUnder(before.metadata, basis)) return { rules, basis, subject: rules.restoreSubject(before.saved) };
-  const found = await findActivation(inquiry.service.table, inquiry.base, basis.committedAt, basis.activation);
-  const activatedAt = found?.activation === basis.activation ? found.activatedAt : basis.committedAt;
-  const subject = takeUp(rules, before, activatedAt, shiftedFrom);
+  const subject = takeUp(rules, before, await activationTime(inquiry, basis), shiftedFrom);
   // As in `moveBeforeDeadlines`. Reading the facts starts the new version's timers.
   caught(() => {
     subject.facts();
     if (shiftedFrom < at || (subject.nextDeadline() ?? Infinity) <= at) subject.apply({});
   });
   return { rules, basis, subject };
+}
+
+/** The wall time at which the version and the data of a commit became active. */
+export async function activationTime({ service, base }: Inquiry, metadata: PastMetadata): Promise<number> {
+  const found = await findActivation(service.table, base, metadata.committedAt, metadata.activation);
+  return found?.activation === metadata.activation ? found.activatedAt : metadata.committedAt;
 }
 
 /** Between two commits, the subject is restored as it would have been for a goal that was asked then. */

@@ -3,7 +3,7 @@
 import { PonensError } from "../../core/errors.ts";
 import type { RuleBase } from "../../engine/rule-base.ts";
 import type { Subject } from "../../engine/subject.ts";
-import type { Change, Event } from "../../engine/types.ts";
+import type { ApplyOptions, Change, Event } from "../../engine/types.ts";
 import { refuseFanOut } from "../../simulate/budget.ts";
 import type { Config } from "../config.ts";
 import { readRawRecord } from "../intake/raw-record.ts";
@@ -16,6 +16,9 @@ export type Observer = {
   onChanges?(changes: Change[]): void;
   /** The rules failed at a deadline, which was then skipped. */
   onRunaway?(error: PonensError, time: number): void;
+  /** The subject has changed with no trace and no change: it skipped a deadline, or its times were shifted. */
+  onSkipped?(): void;
+  trace?: ApplyOptions["trace"];
   /** Asked after each deadline. */
   mustStop?(): boolean;
 };
@@ -47,6 +50,7 @@ export class Replay {
     if (!this.advance(shiftedFrom)) return false;
     const shifted = caught(() => shiftTimes(this.#rules, this.subject, time - shiftedFrom));
     if (!(shifted instanceof PonensError)) this.subject = shifted;
+    this.#observer.onSkipped?.();
     return true;
   }
 
@@ -60,7 +64,7 @@ export class Replay {
     };
     const changes = caught(() => {
       const read = readRawRecord(event, this.#rules.declarations) as Event;
-      return this.subject.apply({ ...read, at: time }, { accept });
+      return this.subject.apply({ ...read, at: time }, { accept, trace: this.#observer.trace });
     });
     if (changes instanceof PonensError) return changes;
     this.#observer.onChanges?.(changes);
@@ -69,13 +73,14 @@ export class Replay {
 
   #passDeadlines(time: number): boolean {
     const { subject } = this;
-    const { onChanges, onRunaway, mustStop } = this.#observer;
+    const { onChanges, onRunaway, onSkipped, trace, mustStop } = this.#observer;
     for (let due = subject.nextDeadline(); due !== null && due <= time; ) {
       const deadline = Math.max(due, subject.clock ?? due);
-      const changes = caught(() => subject.advance(deadline));
+      const changes = caught(() => subject.advance(deadline, trace && { trace }));
       if (changes instanceof PonensError) {
         onRunaway?.(changes, deadline);
         caught(() => subject.skipTo(deadline));
+        onSkipped?.();
       } else {
         onChanges?.(changes);
       }

@@ -5,7 +5,9 @@ import { cursor, names, reason, time, warnings } from "../api/responses.ts";
 
 const FORMS: string = "ISO 8601, epoch milliseconds, or how long ago, such as 7d. It is on the subject's clock";
 
-const when = (meaning: string) => z.string().max(100).optional().describe(`${meaning}: ${FORMS}`);
+export function when(meaning: string): z.ZodOptional<z.ZodString> {
+  return z.string().max(100).optional().describe(`${meaning}: ${FORMS}`);
+}
 
 export const keptEventsQuery = subjectQuery.extend({
   since: when("The first time to list"),

@@ -68,6 +68,7 @@ const TABLE: [name: string, request: string, needs: string, status: number, body
   ["deleteSubject", `DELETE ${B}/subjects/other`, "deploy", 404],
   ["getHistory", `GET ${B}/subjects/press/history`, "read", 200],
   ["listEvents", `GET ${B}/subjects/press/events`, "read", 200],
+  ["getTimeline", `GET ${B}/subjects/press/timeline`, "read", 200],
   ["backtest", `POST ${B}/backtest?since=7d`, "read and deploy", 200, PLANT],
   ["getFeed", `GET ${B}/feed`, "read", 200],
   ["getLatest", `GET ${B}/feed/latest`, "read", 200],

@@ -2,7 +2,8 @@
 import type * as z from "zod";
 import { backtestPage, backtestPlace } from "../../past/backtest/pages.ts";
 import { MAX_STATE_LENGTH } from "../../past/backtest/state.ts";
-import { firstEvents, moreEvents } from "../../past/events.ts";
+import type { Past } from "../../past/commits.ts";
+import { firstEvents, moreEvents, type Range } from "../../past/events.ts";
 import { requirePast } from "../../past/refusals.ts";
 import {
   type Backtest,
@@ -14,6 +15,8 @@ import {
   keptEventsQuery,
   keptEventsSchema,
 } from "../../past/schemas.ts";
+import { readTimeline } from "../../past/timeline/page.ts";
+import { type Timeline, timelineQuery, timelineSchema } from "../../past/timeline/schemas.ts";
 import { readWhen, timeFor } from "../../past/times.ts";
 import { supposeData } from "../../shared-data/input.ts";
 import { type ListName, openCursor, sealCursor } from "../cursors.ts";
@@ -38,14 +41,10 @@ export const PAST_ROUTES: Route[] = [
     handle: async ({ api, request, path, query }): Promise<KeptEvents> => {
       const base = await loadDeclared(api, path);
       const past = await findPast(api, base, subjectOf(path, query));
-      const [since, until] = (["since", "until"] as const).map((field) => {
-        const given = query[field];
-        return given === undefined ? undefined : timeFor(readWhen(given, `query.${field}`, past.zone), past.present);
-      });
+      const { since, until } = readRange(query, past);
       const list: ListName = ["events", base.tenant, base.base, base.generation, past.subject];
       const place = openPlace(list, query.cursor, eventsPlace);
-      if (place === undefined && (since ?? -Infinity) > (until ?? Infinity))
-        throw new Refusal("bad-request", "query.since: is after until");
+      if (place === undefined) checkRange({ since, until });
       if (place !== undefined && place.first !== past.first)
         throw new Refusal(
           "bad-cursor",
@@ -56,6 +55,22 @@ export const PAST_ROUTES: Route[] = [
         ? firstEvents(inquiry, past, { since, until }, query.limit)
         : moreEvents(inquiry, past, place, query.limit));
       return { ...page, cursor: sealCursor(list, next && JSON.stringify(next)) };
+    },
+  }),
+  defineRoute({
+    name: "getTimeline",
+    method: "GET",
+    path: `${BASE}/subjects/{subject}/timeline`,
+    summary: "A subject's readings, outputs, emits and rejections over time, for a chart. The newest page comes first",
+    access: { anyOf: ["read"] },
+    query: timelineQuery,
+    result: timelineSchema,
+    handle: async ({ api, request, path, query }): Promise<Timeline> => {
+      const base = await loadDeclared(api, path);
+      const past = await findPast(api, base, subjectOf(path, query));
+      const range = readRange(query, past);
+      checkRange(range);
+      return readTimeline({ service: api, base, remainingMs: request.remainingMs }, past, range, query.limit);
     },
   }),
   defineRoute({
@@ -87,6 +102,18 @@ export const PAST_ROUTES: Route[] = [
     },
   }),
 ];
+
+function readRange(query: { since?: string; until?: string }, { zone, present }: Past): Range {
+  const [since, until] = (["since", "until"] as const).map((field) => {
+    const given = query[field];
+    return given === undefined ? undefined : timeFor(readWhen(given, `query.${field}`, zone), present);
+  });
+  return { since, until };
+}
+
+function checkRange({ since = -Infinity, until = Infinity }: Range): void {
+  if (since > until) throw new Refusal("bad-request", "query.since: is after until");
+}
 
 function openPlace<Place>(list: ListName, cursor: string | undefined, schema: z.ZodType<Place>): Place | undefined {
   const text = openCursor(list, cursor);

@@ -118,7 +118,11 @@ export const SUBJECT_ROUTES: Route[] = [
       const found: FoundBase = await findBase(api, path);
       const list: ListName = listName("history", found, subject);
       const page: PageOptions = { limit: query.limit, cursor: openCursor(list, query.cursor) };
-      const { entries, cursor } = await readHistory(api, { ...found, subject }, page);
+      const { entries, cursor } = await readHistory(
+        api,
+        { ...found, subject },
+        { ...page, rejections: query.rejections },
+      );
       if (entries.length === 0) await findSubject(api, found, subject);
       return { history: entries, cursor: sealCursor(list, cursor) };
     },

@@ -1,6 +1,6 @@
 /** A past change as it is read back. It is in a file without AWS code, because the client's types include it. */
 import type { BaseTypes } from "../../../engine/base-types.ts";
-import type { ChangeOutput } from "../../queue/messages.ts";
+import type { ChangeOutput, RejectedOutput } from "../../queue/messages.ts";
 
 /** What caused a change. A large event is left out. */
 export type Cause =
@@ -17,3 +17,5 @@ export type HistoryEntry<Types extends BaseTypes = BaseTypes> = Pick<ChangeOutpu
   reason: Cause & { rules: string[] };
   truncated?: true;
 };
+
+export type RejectionEntry = Pick<RejectedOutput, "id" | "event" | "error"> & { recordedAt: string };
