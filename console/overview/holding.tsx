@@ -59,13 +59,12 @@ export function Holding(): JSX.Element {
                   ))}
                 </tbody>
               </table>
-              {shown.length < outputs.length ? (
-                <More onMore={() => setShowsAll(true)}>
-                  Show {counted(outputs.length - shown.length, "more output")}
-                </More>
-              ) : (
-                <More onMore={counting.more}>Count more outputs</More>
-              )}
+              <More onMore={shown.length < outputs.length ? () => setShowsAll(true) : undefined}>
+                Show {counted(outputs.length - shown.length, "more output")}
+              </More>
+              <More onMore={counting.more}>
+                Only the first {outputs.length} outputs by name are counted. Count more
+              </More>
             </>
           );
         }}

@@ -11,7 +11,10 @@ type Props<Item> = {
   children(item: Item, index: number): ComponentChildren;
 };
 
-/** A list of any length, of which only the first items are rendered. A list of `choices` is one stop for the Tab key. */
+/** Plain lists of rows are one stop for the Tab key. Trees, and lists that run across the page, are not. */
+const ONE_STOP: RegExp = /^$|choices|entries|effects/;
+
+/** A list of any length, of which only the first items are rendered. */
 export function LongList<Item>({
   items,
   first = 25,
@@ -23,7 +26,7 @@ export function LongList<Item>({
   const arrowKeys = useArrowKeys();
   if (items.length === 0) return null;
   return (
-    <ul class={variant} ref={variant?.includes("choices") ? arrowKeys : undefined}>
+    <ul class={variant} ref={ONE_STOP.test(variant ?? "") ? arrowKeys : undefined}>
       {items.slice(0, shown).map(
         (item: Item, index: number): JSX.Element => (
           <li key={keyOf?.(item) ?? index}>{children(item, index)}</li>

@@ -1,7 +1,6 @@
 import type { JSX } from "preact";
 import type { BaseClient } from "../../client/http.ts";
 import type { BaseDeclarations, SubjectList as Listed } from "../../client/types.ts";
-import { counted } from "../../shared/core/phrases.ts";
 import { printName } from "../../shared/language/print/term.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
 import { Code } from "../parts/code.tsx";
@@ -45,7 +44,8 @@ export function SubjectList({ declarations: { attributes, facts }, route, sends 
       aside={
         rows.length > 0 && (
           <small>
-            {known === undefined ? `the first ${rows.length.toLocaleString("en")}` : counted(known, "subject")}
+            {known === undefined && "the first "}
+            {(known ?? rows.length).toLocaleString("en")}
           </small>
         )
       }
