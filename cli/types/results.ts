@@ -149,13 +149,15 @@ export class Results {
     return { type: [constant === undefined ? "unknown" : jsonLiteral(constant)], certain: constant !== undefined };
   }
 
-  /** Every binding of a variable must hold, so any one of them gives its type. The narrowest is kept. */
+  /** Every binding of a variable must hold, so any one of them gives its type. One with fewer members wins. */
   #bind(conjunction: readonly Condition[], outer: Scope): Scope {
     const variables = new Map(outer.variables);
     const scope = { variables, known: outer.known };
     const bind = (target: Expression, typeOf: () => Union): void => {
-      if (target.kind !== "variable" || (variables.get(target.name)?.type.length ?? 2) < 2) return;
-      variables.set(target.name, { type: typeOf(), certain: true });
+      if (target.kind !== "variable") return;
+      const [known, type] = [variables.get(target.name)?.type, typeOf()];
+      if (known === undefined || known === ANY_VALUE || (type !== ANY_VALUE && type.length < known.length))
+        variables.set(target.name, { type, certain: true });
     };
     const conditions = conjunction.flatMap(withoutTimers);
     for (const pattern of conditions.filter((one) => one.kind === "pattern"))

@@ -49,7 +49,7 @@ const bases: RuleBase[] = [
   ...["a", "b"].map((text) => compile(text)),
   load(compile("").artifact()),
 ];
-const tracing: ApplyOptions = { accept: (changes: Change[]) => changes.length };
+const tracing: ApplyOptions = { trace: (step) => step.kind, maxFirings: 9 };
 const subject = (bases[0] as RuleBase).createSubject("a");
 for (const change of subject.apply({ set: { anything: { at: "all" } }, assert: subject.facts() }, tracing)) {
   const added: DerivedFact[] = change.added;
