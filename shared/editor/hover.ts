@@ -101,7 +101,9 @@ function describeName(base: Base, occurrence: Occurrence): Content | undefined {
   const derivations = references.filter(({ word }) => word.use === "conclude" || word.use === "change");
   const type = base.types.get(text);
   const usage = declaration ? headOf(declaration) : `${printName(text)}${isCalled ? "(…)" : type ? `: ${type}` : ""}`;
-  const underived = base.types.has(text) ? "an input, since no rule derives it" : "not declared, and no rule derives it";
+  const underived = base.types.has(text)
+    ? "an input, since no rule derives it"
+    : "not declared, and no rule derives it";
   const implied = derivations.length === 0 ? underived : isCalled ? "a fact" : "an attribute";
   const rule = derivations.length === 1 ? derivations[0] : undefined;
   const commented = declaration ?? (rule && { ...rule, word: rule.statement.words[0] ?? rule.word });
