@@ -21,7 +21,7 @@ export function MachineDetails({ machine, selected, dependencies, files }: Props
   if (chosen && node?.kind === "rule") {
     return (
       <>
-        <h2>
+        <h2 key={selected} ref={takeLostFocus} tabIndex={-1}>
           <code>{node.label}</code>{" "}
           <small>{chosen.file ? `${chosen.file}:${chosen.line}` : `line ${chosen.line}`}</small>
         </h2>
@@ -37,7 +37,7 @@ export function MachineDetails({ machine, selected, dependencies, files }: Props
   if (state !== undefined) {
     return (
       <>
-        <h2>
+        <h2 key={selected} ref={takeLostFocus} tabIndex={-1}>
           <code>{state}</code> <small>{state === starts ? "initial state" : "state"}</small>
         </h2>
         <Transitions
@@ -87,4 +87,9 @@ function Transitions({
       </LongList>
     </div>
   );
+}
+
+/** A link in the list is gone once it is chosen, and the keyboard would have to start again from the top of the page. */
+function takeLostFocus(heading: HTMLElement | null): void {
+  queueMicrotask(() => document.activeElement === document.body && heading?.focus());
 }

@@ -290,6 +290,9 @@ test("a machine is drawn, with the state of a subject or of the trace, and a tra
   await inspect(page, "map-machine");
   await link(chart, "after 1m").click();
   await textOf(details).toMatch(/13 from Acknowledged to Unacknowledged after 1m/);
+  await link(details, "All transitions").click();
+  await details.getByRole("link", { name: "From any state to Shelved" }).press("Enter");
+  await textOf(page.locator(":focus")).toContain("alarm: any to Shelved");
   await page.getByRole("textbox", { name: "Sample events" }).fill('{"command": "remove"}');
   await button(page, "Next").click();
   await current().toBe("Normal current");
