@@ -11,7 +11,7 @@ export function GoalIdeas({ goals, onChoose }: { goals: string[]; onChoose(goal:
   return (
     <div class="ideas">
       <Empty title="Ask what holds, and why">
-        A goal is any list of conditions. Where an input is missing, you are asked for it. Nothing is stored.
+        A goal is any list of conditions, or the name of an emitted event. Where an input is missing, you are asked for it. Nothing is stored.
       </Empty>
       <LongList class="row" items={goals} first={8}>
         {(goal: string): JSX.Element => (
@@ -42,4 +42,11 @@ export function goalsOf({ attributes, facts }: BaseDeclarations): string[] {
             .join(", ")})`,
       ),
   ];
+}
+
+/** An event needs "emit" before its name if an attribute or a fact has that name too. */
+export function eventGoalsOf(declarations: BaseDeclarations, events: readonly string[]): string[] {
+  const { attributes, facts, parameters = [], tables = [] } = declarations;
+  const taken = new Set([...attributes, ...facts, ...parameters, ...tables].map(({ name }) => name));
+  return events.map((name) => `${taken.has(name) ? "emit " : ""}${printName(name)}`);
 }

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import { Fragment, type JSX } from "preact";
 import { counted } from "../../shared/core/phrases.ts";
 import type { Block, FailedCondition, NearRule, WhyNot } from "../../shared/engine/backward/types.ts";
 import {
@@ -100,9 +100,9 @@ function Near({ near, depth }: { near: NearRule; depth: number }): JSX.Element {
     <>
       <RuleLink rule={rule} /> <small>{weighing ? `is ${weighing.state}` : describeNearness(near)}</small>{" "}
       {[...new Set(blocked.map(({ kind }) => kind))].map((kind) => (
-        <span key={kind} class="badge warning">
-          {BLOCK_LABELS[kind]}
-        </span>
+        <Fragment key={kind}>
+          <span class="badge warning">{BLOCK_LABELS[kind]}</span>{" "}
+        </Fragment>
       ))}
       {description && <q>{description}</q>}
     </>
