@@ -34,11 +34,19 @@ export function AskView({ route }: { route: Route }): JSX.Element {
     <Loaded load={declaring}>
       {(declarations: BaseDeclarations): JSX.Element => (
         <div class="stack ask-view">
-          <GoalForm inquiry={form} goals={[...goalsOf(declarations), ...eventGoalsOf(declarations, events)]} onChange={setForm} onAsk={(): void => ask(form)} />
+          <GoalForm
+            inquiry={form}
+            goals={[...goalsOf(declarations), ...eventGoalsOf(declarations, events)]}
+            onChange={setForm}
+            onAsk={(): void => ask(form)}
+          />
           {asked ? (
             <Consultation key={asked.round} inquiry={asked.inquiry} declarations={declarations} />
           ) : (
-            <GoalIdeas goals={[...goalsOf(declarations), ...eventGoalsOf(declarations, events)]} onChoose={(goal: string): void => ask({ ...form, goal })} />
+            <GoalIdeas
+              goals={[...goalsOf(declarations), ...eventGoalsOf(declarations, events)]}
+              onChoose={(goal: string): void => ask({ ...form, goal })}
+            />
           )}
         </div>
       )}

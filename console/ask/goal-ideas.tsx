@@ -11,7 +11,8 @@ export function GoalIdeas({ goals, onChoose }: { goals: string[]; onChoose(goal:
   return (
     <div class="ideas">
       <Empty title="Ask what holds, and why">
-        A goal is any list of conditions, or the name of an emitted event. Where an input is missing, you are asked for it. Nothing is stored.
+        A goal is any list of conditions, or the name of an emitted event. Where an input is missing, you are asked for
+        it. Nothing is stored.
       </Empty>
       <LongList class="row" items={goals} first={8}>
         {(goal: string): JSX.Element => (

@@ -3,6 +3,7 @@
 import { nameOf } from "../../shared/core/facts.ts";
 import type { Value } from "../../shared/core/value.ts";
 import type { Fact } from "../../shared/engine/types.ts";
+import { emittedEvents } from "../../shared/language/event-goal.ts";
 import { printPart } from "../../shared/language/print/term.ts";
 import type {
   Conclusion,
@@ -25,6 +26,10 @@ export function readSuppositions(rules: Rules, text: string): Fact[] {
     const { message, hint }: Error & { hint?: string } = cause as Error;
     throw new Error(`Suppose: ${message}${hint === undefined ? "" : `; ${hint}`}`, { cause });
   }
+}
+
+export function emittedNames(rules: Rules): string[] {
+  return [...emittedEvents(compiled(rules).program).keys()];
 }
 
 /**

@@ -6,7 +6,7 @@ import { runCaseFiles } from "./cases.ts";
 import { checkRules } from "./check.ts";
 import { compareRules } from "./compare.ts";
 import { compareFiles } from "./compare-files.ts";
-import { readSuppositions, supportGoal } from "./goals.ts";
+import { emittedNames, readSuppositions, supportGoal } from "./goals.ts";
 import { openRuleFiles, openSamples } from "./open-files.ts";
 import { outlineRules } from "./outline.ts";
 import { readSamples, runSamples, surveySamples } from "./samples.ts";
@@ -17,6 +17,7 @@ export const JOBS = {
   compareFiles,
   compareRules,
   convertRow,
+  emittedNames,
   layOut,
   layOutMachine,
   openRuleFiles,
