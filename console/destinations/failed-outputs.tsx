@@ -8,6 +8,7 @@ import { More } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";
 import { NeedsScopes, Time } from "../parts/settings/page.tsx";
 import { Empty, Loaded } from "../parts/states.tsx";
+import { useArrowKeys } from "../parts/use-arrow-keys.ts";
 import { usePages } from "../parts/use-pages.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 
@@ -35,11 +36,12 @@ function List({ destination: { name, failed, lastError } }: { destination: Desti
     first: 20,
     sizeOf: ({ failures }) => failures.length,
   });
+  const arrowKeys = useArrowKeys();
   return (
     <Loaded load={pages}>
       {(loaded) => (
         <>
-          <ul class="entries">
+          <ul class="entries" ref={arrowKeys}>
             {loaded
               .flatMap(({ failures }) => failures)
               .map((failure) => (

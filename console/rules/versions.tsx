@@ -4,6 +4,7 @@ import { counted } from "../../shared/core/phrases.ts";
 import { CarefulButton } from "../parts/careful-button.tsx";
 import { More } from "../parts/long-list.tsx";
 import { Empty, Failure, Loaded } from "../parts/states.tsx";
+import { useArrowKeys } from "../parts/use-arrow-keys.ts";
 import { type Pages, usePages } from "../parts/use-pages.ts";
 import { type Task, useTask } from "../parts/use-task.ts";
 import { localTime } from "../parts/wording.ts";
@@ -24,11 +25,12 @@ function History({ activation }: Props): JSX.Element {
     first: 20,
     sizeOf: ({ versions }: Listed): number => versions.length,
   });
+  const arrowKeys = useArrowKeys();
   return (
     <Loaded load={history}>
       {(pages: Listed[]): JSX.Element => (
         <>
-          <ul class="entries">
+          <ul class="entries" ref={arrowKeys}>
             {pages
               .flatMap(({ versions }: Listed): VersionInfo[] => versions)
               .map(
