@@ -6,11 +6,18 @@ import { linkTo } from "../shell/route.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
 import type { Activation } from "./use-activation.ts";
 
-export function ActivationNotice({ activation: { result, error } }: { activation: Activation }): JSX.Element {
+/** With `withError` false, a failure is shown elsewhere, beside the button that caused it. */
+export function ActivationNotice({
+  activation: { result, error },
+  withError,
+}: {
+  activation: Activation;
+  withError: boolean;
+}): JSX.Element {
   const { active, edited, overtaken }: Workspace = useWorkspace();
   return (
     <div class="notices">
-      <Failure error={error} />
+      {withError && <Failure error={error} />}
       {overtaken && (
         <Notice tone="warning">
           Version {active?.version} became active after you began to edit. See the review before you publish over it.

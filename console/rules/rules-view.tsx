@@ -45,7 +45,7 @@ export function RulesView({ route }: { route: Route }): JSX.Element {
             document.getElementById("rules-tool")?.focus();
           }}
         />
-        <ActivationNotice activation={activation} />
+        <ActivationNotice activation={activation} withError={tool !== "review"} />
         <Source files={files} checking={checking} testing={testing} />
       </section>
       <section class="panel" id="rules-tool" aria-label={TOOLS[tool]} tabIndex={-1}>

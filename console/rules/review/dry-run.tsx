@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import type { DryRun } from "../../../client/types.ts";
 import { counted } from "../../../shared/core/phrases.ts";
 import { allDifferences, countOutcomes } from "../../../shared/service/dry-run/totals.ts";
@@ -12,7 +12,7 @@ import { useRun } from "./use-run.ts";
 const SUBJECTS_AT_FIRST: number = 1000;
 
 /** A dry run reads stored subjects, so it is made when the review opens or the user asks, and not at each key press. */
-export function DryRunReport(): JSX.Element {
+export function DryRunReport({ isChecked }: { isChecked: boolean }): JSX.Element {
   const { base, draft } = useWorkspace();
   const { files, format, hitPolicy, partition: strategy } = draft;
   const { result, error, busy, isStale, start } = useRun<DryRun>("dry run");
@@ -22,9 +22,11 @@ export function DryRunReport(): JSX.Element {
       result,
     );
   const runFirst = (): void => run(SUBJECTS_AT_FIRST);
+  const hasRun = useRef(result !== undefined);
   useEffect(() => {
-    if (result === undefined) runFirst();
-  }, []);
+    if (isChecked && !hasRun.current) runFirst();
+    hasRun.current ||= isChecked;
+  }, [isChecked]);
   const differences = result && allDifferences(result);
   const failing = countOutcomes(differences ?? []).failing;
   const outcome =

@@ -4,6 +4,7 @@ import { MAX_CASES_BYTES, MAX_NOTE_LENGTH, sizeOfFiles } from "../../../shared/s
 import type { CaseRun } from "../../engine/cases.ts";
 import { CarefulButton } from "../../parts/careful-button.tsx";
 import { TextArea } from "../../parts/form.tsx";
+import { Failure } from "../../parts/states.tsx";
 import type { Load } from "../../parts/use-load.ts";
 import { useWorkspace } from "../../shell/workspace.ts";
 import type { Activation } from "../use-activation.ts";
@@ -30,6 +31,7 @@ export function PublishForm({ activation, testing, isChecked }: Props): JSX.Elem
         error={over > 0 ? `The note is ${counted(over, "character")} too long.` : undefined}
         onChange={setNote}
       />
+      <Failure error={activation.error} />
       <div class="row">
         {(obstacle || doubt) && <span class="refusal">{obstacle || doubt}</span>}
         <span class="end">

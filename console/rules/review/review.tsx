@@ -1,5 +1,4 @@
 import type { JSX } from "preact";
-import { useRef } from "preact/hooks";
 import type { CaseRun } from "../../engine/cases.ts";
 import type { Verdict } from "../../engine/check.ts";
 import { Empty, Failure, Waiting } from "../../parts/states.tsx";
@@ -20,12 +19,13 @@ type Props = { files: Files; checking: Load<Verdict>; testing: Load<CaseRun | un
 export function Review({ files, checking, testing, activation }: Props): JSX.Element {
   const { active, edited } = useWorkspace();
   const isSound = checking.value?.sound !== undefined;
-  const hasBeenSound = useRef(false);
-  hasBeenSound.current ||= isSound && !checking.busy;
+  const isChecked = isSound && !checking.busy;
   if (active !== undefined && !edited) {
     return (
       <div class="body">
-        <Empty title="Nothing is edited">Edit the rules, or open an earlier version, to see what would change.</Empty>
+        <Empty title={activation.result ? `Version ${active.version} is published` : "Nothing is edited"}>
+          Edit the rules, or open an earlier version, to see what would change.
+        </Empty>
         {isSound && <Cases files={files} testing={testing} />}
       </div>
     );
@@ -41,18 +41,16 @@ export function Review({ files, checking, testing, activation }: Props): JSX.Ele
         {isSound && <Changes files={files} />}
         {isSound && <Cases files={files} testing={testing} />}
         {/* Most edits pass through errors. These stay through them, or each mended error would start a dry run. */}
-        {hasBeenSound.current && (
-          <div hidden={!isSound}>
-            <OnSubjects />
-          </div>
-        )}
+        <div hidden={!isSound}>
+          <OnSubjects isChecked={isChecked} />
+        </div>
       </div>
-      <PublishForm activation={activation} testing={testing} isChecked={isSound && !checking.busy} />
+      <PublishForm activation={activation} testing={testing} isChecked={isChecked} />
     </>
   );
 }
 
-function OnSubjects(): JSX.Element {
+function OnSubjects({ isChecked }: { isChecked: boolean }): JSX.Element {
   const { active, rulesEdited, hasScope } = useWorkspace();
   const reason =
     active === undefined
@@ -69,7 +67,7 @@ function OnSubjects(): JSX.Element {
   }
   return (
     <>
-      <DryRunReport />
+      <DryRunReport isChecked={isChecked} />
       <BacktestReport />
     </>
   );

@@ -199,6 +199,10 @@ describe("the grid", () => {
     await keys(page, "ArrowDown", "Alt+ArrowUp");
     await textOf(grid(page)).toContain(`3 staff = size * 0.5 Half 6 4 retail - 6 ${MARKUP}`);
     await textOf(grid(page).locator("td.warning")).toBe("trade <= 10 trade >= 10");
+    await grid(page).getByRole("gridcell", { name: "Half" }).click();
+    await keys(page, "ControlOrMeta+c", "ArrowUp", "ControlOrMeta+v");
+    await textOf(grid(page)).toContain("2 trade >= 10 4 Half");
+    await button(page, "Undo").click();
     await grid(page).getByRole("gridcell", { name: "<= 10" }).click();
     await inspect(page, "rules-grid");
 
