@@ -9,6 +9,8 @@ const FIELDS = [
   "fact",
   // An ISO time on the subject's clock.
   "at",
+  // The times that a subject's chart shows: 1h, 24h, 7d, all, or two ISO times with "/" between them.
+  "range",
   // The filters of the list of subjects: the start of a name, and an output that holds.
   "prefix",
   "holds",

@@ -7,8 +7,8 @@ import { Field } from "../parts/form.tsx";
 import { LongList } from "../parts/long-list.tsx";
 import { Panel } from "../parts/panel.tsx";
 import { Empty } from "../parts/states.tsx";
-import { linkTo } from "../shell/route.ts";
 import { notesOn } from "./fact-notes.ts";
+import { linkWithin } from "./place.ts";
 
 type Props = { state: SubjectState; declarations: BaseDeclarations; chosen: string | undefined };
 
@@ -26,17 +26,14 @@ export function Facts({ state, declarations, chosen }: Props): JSX.Element {
   };
   const shown: string[] = facts.filter((fact: string): boolean => fact.toLowerCase().includes(filter.toLowerCase()));
   return (
-    <Panel title="Facts" aside={<small>{facts.length.toLocaleString("en")}</small>}>
+    <Panel title="Facts" class="facts" aside={<small>{facts.length.toLocaleString("en")} now</small>}>
       {(facts.length > FIRST || filter !== "") && (
         <Field label="Facts that contain" type="search" value={filter} onChange={setFilter} />
       )}
       {shown.length === 0 && <Empty title={filter === "" ? "Nothing holds here" : "No fact matches"} />}
       <LongList class="choices" items={shown} first={FIRST} keyOf={String}>
-        {(fact: string): JSX.Element => (
-          <a
-            href={linkTo({ view: "subjects", subject: state.subject, fact })}
-            aria-current={fact === chosen || undefined}
-          >
+        {(fact) => (
+          <a href={linkWithin({ fact, at: undefined })} aria-current={fact === chosen || undefined}>
             <Code text={fact} />
             {notes(fact) && <small>{notes(fact)}</small>}
             {outputs.has(fact) && <span class="badge accent">output</span>}

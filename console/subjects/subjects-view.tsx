@@ -13,7 +13,7 @@ import { SubjectList } from "./subject-list.tsx";
 import { SubjectPage } from "./subject-page.tsx";
 
 export function SubjectsView({ route }: { route: Route }): JSX.Element {
-  const { subject, fact } = route;
+  const { subject } = route;
   const { base, active }: Workspace = useWorkspace();
   const declaring: Load<BaseDeclarations> = useLoad((): Promise<BaseDeclarations> => base.declarations(), [active]);
   /** Counts the user's own sends, so that the panels reload at once instead of at their next poll. */
@@ -32,7 +32,7 @@ export function SubjectsView({ route }: { route: Route }): JSX.Element {
               <Feed title="Latest changes" everyMs={POLL_MS} />
             </div>
           ) : (
-            <SubjectPage key={subject} declarations={declarations} subject={subject} fact={fact} sends={sends} />
+            <SubjectPage key={subject} declarations={declarations} subject={subject} route={route} sends={sends} />
           )}
         </div>
       )}

@@ -188,6 +188,7 @@ describe("subjects", () => {
     await textOf(panel(page, "Proof")).toMatch(/at_risk by plant_at_risk.* in line-a.* in press-1.*celsius = 86 given/);
     await base.send({ subject: "press-2", set: { torque: 41 } });
     await textOf(panel(page, "Timeline")).toMatch(/from line-a − at_risk.*\+ at_risk/);
+    await link(panel(page, "Proof"), "Now").click();
     await textOf(panel(page, "Proof")).toContain("This does not hold now");
   });
 
