@@ -9,6 +9,20 @@ import { MomentContext } from "./moment.ts";
 
 /** Why one step holds, in a few words. */
 export function Grounds({ step }: { step: ProofStep }): JSX.Element {
+  return (
+    <>
+      <OwnGrounds step={step} />
+      {step.reportedBy !== undefined && (
+        <small>
+          {" "}
+          (first reported by <RuleLink rule={step.reportedBy} />)
+        </small>
+      )}
+    </>
+  );
+}
+
+function OwnGrounds({ step }: { step: ProofStep }): JSX.Element {
   const moment = useContext(MomentContext);
   if (!("rule" in step))
     return <span class={`badge ${step.kind === "supposed" ? "warning" : ""}`}>{wordsFor(step)}</span>;

@@ -62,6 +62,8 @@ export class Evaluation {
   fixpoints: number = 0;
   /** An error has stopped it halfway, so it can take no more calls. */
   interrupted: boolean = false;
+  /** The facts that were reported under a rule that may not be the one that they were found by. */
+  reportedBy: Map<AnswerNode, string> | undefined = undefined;
   /** First in, first out, which keeps proofs short. */
   #ready: (AnswerTable | Consumer)[] = [];
   #next: number = 0;

@@ -14,6 +14,8 @@ export type World = {
   tables: TableRows;
   /** Since when the condition of a `for` has held without a break, by its key. */
   heldSince(key: string): number | undefined;
+  /** The rule that a change named when it added an output. There is none for a subject with supposed facts. */
+  reportedBy?(relation: Relation, values: readonly Value[]): string | undefined;
 };
 
 /** Up to this many facts, a scan is cheaper than an index. */

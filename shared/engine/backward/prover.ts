@@ -1,6 +1,7 @@
 import type { Value } from "../../core/value.ts";
 import type { Condition, Rule } from "../../language/program.ts";
 import type { FiringRecords } from "../explain/actions/firing-records.ts";
+import { creditReportedRules } from "../explain/credit.ts";
 import { readAhead } from "../explain/read-ahead.ts";
 import { toSolution } from "../explain/solution.ts";
 import { explainFailure } from "../explain/why-not.ts";
@@ -28,7 +29,6 @@ export function prove(
   const { assessment, asked, stats } = consult(compiler, evidence, goal, options);
   const { evaluation, actual } = assessment;
   const shown = actual.answers.slice(0, options.maxAnswers);
-  if (shown.length > 0) readAhead(evaluation, conditions);
   const answer: Answer = {
     status: actual.answers.length > 0 ? "proved" : assessment.undecided ? "unknown" : "refuted",
     answers: shown.map((node): { bindings: Record<string, Value>; proof: Proof } => toSolution(evaluation, goal, node)),
@@ -39,6 +39,10 @@ export function prove(
   if (asked !== undefined) answer.asked = asked;
   const neurules = [...evaluation.actual.neurules.values()].slice(0, NEURULES_SHOWN);
   if (neurules.length > 0) answer.neurules = neurules.map((state) => describeSums(state, compiler.program));
+  if (shown.length > 0) {
+    creditReportedRules(evaluation);
+    readAhead(evaluation, conditions);
+  }
   if (answer.status !== "proved" && options.whyNot !== false) {
     answer.whyNot = explainFailure(
       evaluation.interrupted ? startEvaluation(compiler, evidence) : evaluation,

@@ -28,8 +28,9 @@ export function solve(
   view: View,
   call: Call,
   enough: number = Number.POSITIVE_INFINITY,
+  key: readonly Value[] = [],
 ): AnswerTable {
-  const table = evaluation.call(view, call, []);
+  const table = evaluation.call(view, call, key);
   while (!table.complete && table.answers.length < enough) {
     if (work(evaluation)) continue;
     table.complete = true;

@@ -90,8 +90,11 @@ type ByRule = NamedRule & { fact: Fact };
 /** `explanation` is a plain rule with only the conditions that the decision needed; they are the step's premises. */
 type ByWeight = ByRule & { weighing: Weighing; explanation: { conditions: string[]; conclusion: string } };
 
-/** `text` is what the step establishes, in the rule language. `premises` are indexes into `Proof.steps`. */
-export type ProofStep = { text: string; premises: number[] } & StepDetail;
+/**
+ * `text` is what the step establishes, in the rule language. `premises` are indexes into `Proof.steps`. `reportedBy` is
+ * the rule that the change which added an output named, if that is not the step's own.
+ */
+export type ProofStep = { text: string; premises: number[]; reportedBy?: string } & StepDetail;
 
 export type StepDetail =
   /** From an event, from `set` or `assert` in the options, or from a callback. `passing` marks a `new` event. */

@@ -70,6 +70,11 @@ function whenOf({ at, trigger }: { at?: string; trigger?: string }): string {
 }
 
 function groundsOf(step: ProofStep): string {
+  const { reportedBy } = step;
+  return `${ownGroundsOf(step)}${reportedBy === undefined ? "" : `; first reported by rule ${printName(reportedBy)}`}`;
+}
+
+function ownGroundsOf(step: ProofStep): string {
   switch (step.kind) {
     case "rule":
       return `by ${named("rule", step)}`;

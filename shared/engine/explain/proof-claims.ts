@@ -26,12 +26,12 @@ import {
   type PassedStep,
 } from "../backward/tables.ts";
 import { isSettled, type Truth, truthOf } from "../backward/truth.ts";
-import type { StepDetail } from "../backward/types.ts";
+import type { ProofStep, StepDetail } from "../backward/types.ts";
 import { bindingsIn, instantiateIn, opposite, printFactOf, printTerm } from "../backward/wording.ts";
 import { failingPart, readingsOf } from "./readings.ts";
 import { printTrigger } from "./transitions.ts";
 
-type Unfolded = { text: string; detail: StepDetail; premises: Claim[] };
+type Unfolded = { text: string; detail: StepDetail & Pick<ProofStep, "reportedBy">; premises: Claim[] };
 
 /** A step that is not written yet. Equal keys make one step. `instead` is for where it would rest on itself. */
 export type Claim = { key: unknown; unfold: () => Unfolded; instead?: Claim };
@@ -201,7 +201,13 @@ function absence(text: string, premises?: () => Claim[]): Claim {
 }
 
 function factClaim(evaluation: Evaluation, node: AnswerNode): Claim {
-  return { key: node, unfold: (): Unfolded => unfoldFact(evaluation, node) };
+  const unfold = (): Unfolded => {
+    const unfolded = unfoldFact(evaluation, node);
+    const reportedBy = evaluation.reportedBy?.get(node);
+    if (reportedBy === undefined || ("rule" in unfolded.detail && unfolded.detail.rule === reportedBy)) return unfolded;
+    return { ...unfolded, detail: { ...unfolded.detail, reportedBy } };
+  };
+  return { key: node, unfold };
 }
 
 function unfoldFact(evaluation: Evaluation, node: AnswerNode): Unfolded {

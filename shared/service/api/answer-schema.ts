@@ -53,6 +53,7 @@ const proofStep = z
     fact: fact.optional(),
     rule: z.string().optional(),
     form,
+    reportedBy: z.string().optional().describe("The rule that was named when this output was added, if it is another"),
     attribute: z.string().optional().describe("The one that has changed"),
     at: time.optional().describe("The clock, or when a transition was taken or an event was emitted"),
     event: z.looseObject({ name: z.string() }).optional().describe("The emitted event, with its `fields`"),

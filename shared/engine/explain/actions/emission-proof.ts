@@ -16,6 +16,7 @@ import { isoOf } from "../../backward/forms/times.ts";
 import type { EmittedEvent, Proof, StepDetail } from "../../backward/types.ts";
 import { instantiate, printTerm } from "../../backward/wording.ts";
 import type { Emission, Moment } from "../../state/emissions.ts";
+import { creditReportedRules } from "../credit.ts";
 import { tryConditions } from "../near-misses.ts";
 import { writeClaims } from "../proof.ts";
 import { type Claim, claimsBehind, earlierClaims, textClaim } from "../proof-claims.ts";
@@ -36,11 +37,12 @@ export function proveEmission(evaluation: Evaluation, occurrence: Occurrence): P
     ...(typeof at === "number" && { at: isoOf(at, schema) }),
     ...(trigger !== "" && { trigger }),
   };
-  const premises = (): Claim[] =>
+  const premises =
     rule !== undefined && isUnedited
       ? claimsOfRule(evaluation, rule, occurrence)
       : emission.premises.flatMap((fact) => earlierClaims(evaluation, fact));
-  return writeClaims([textClaim(printEvent(event), detail, premises)]);
+  creditReportedRules(evaluation);
+  return writeClaims([textClaim(printEvent(event), detail, () => premises)]);
 }
 
 function printEvent({ name, fields }: EmittedEvent): string {
