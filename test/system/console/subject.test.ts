@@ -74,7 +74,7 @@ test("a freezer's chart gives the proof or the why-not at any moment, by mouse, 
   await page.keyboard.press("PageDown");
   await eventually(async () => minuteOf(page)).toBe(70);
   await page.keyboard.press("ArrowLeft");
-  await proof.toMatch(/This does not hold at.*warm for 10m not met/);
+  await proof.toMatch(/This does not hold at.*warm for 10m not yet.*held since.*would hold in 2m/);
 
   await page.getByLabel("Goal").fill("warm");
   await page.getByLabel("At", { exact: true }).fill("2015-02-02T09:05:00Z");
