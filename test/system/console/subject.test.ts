@@ -5,7 +5,7 @@ import { startLocalStack } from "../../../infra/local/stack.ts";
 import { button, eventually, link, panel, TENANT, textOf, useConsole } from "../../console/browser.ts";
 import { inspect } from "../../console/inspect.ts";
 
-const { open, published, expectLogged, assets } = useConsole();
+const { open, published, expectLogged, assets } = useConsole({ environment: { PONENS_LIMITS: '{"firings": 1000}' } });
 
 const MINUTE = 60_000;
 const START = Date.parse("2015-02-02T08:00:00Z");
@@ -108,14 +108,16 @@ test("a rejection stands on the timeline with its time and reason, and users' te
   const base = await published(
     "refusing",
     `${FREEZERS}input tries: number
-     rule spin: if tries > 0 then set tries = tries + 1
+     rule spin: if tries = 1 then set tries = 2
+     rule back: if tries = 2 then set tries = 1
      rule echo: if known(mode) then emit \`${markup}\`(mode = mode)`,
   );
   await base.send(day(100, markup), { wait: true });
   const page = await visit("refusing", { subject: "f1" });
   await textOf(row(page, "mode")).toContain(markup);
   await textOf(row(page, markup)).toBe(`${markup} 1 emit`);
-  await base.send([{ subject: "f1", at: iso(99), set: { tries: 1 } }], { wait: true }).catch(String);
+  const spinning = base.send([{ subject: "f1", at: iso(99), set: { tries: 1 } }], { wait: true });
+  await expect(spinning).rejects.toThrow("spin");
   await textOf(panel(page, "Timeline")).toMatch(/when it arrived rejected .*spin/);
   await page.reload();
   await textOf(panel(page, "Timeline")).toMatch(/when it arrived rejected .*spin/);
