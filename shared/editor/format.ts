@@ -12,6 +12,9 @@ export type Edit = { start: number; end: number; text: string };
 /** Where a token stands if it starts a line, and whether it must start one. */
 type Placing = { indent: number; breaks: boolean };
 
+/** `above` is the indentation that the author gave to the statement before a gap. */
+type Surroundings = { isFirst: boolean; isLast?: boolean; above: number };
+
 const LINE_BREAK: RegExp = /\r\n?|\n/;
 /** With the invisible marks that the scanner skips. */
 const SPACE: RegExp = /[\s\u200b\u200e\u200f\u2060]*/y;
@@ -68,20 +71,28 @@ function commentOf(line: string): string {
   return line.includes("#") ? line.slice(line.indexOf("#")).trimEnd() : "";
 }
 
-/** How many of a gap's first lines are indented comments that belong to the statement above, such as a row left out. */
-function countClosingComments(lines: readonly string[], isLast: boolean): number {
-  const count = lines.findIndex((line) => !/^\s+#/.test(line));
-  if (count < 0) return isLast ? lines.length : 0;
-  return commentOf(lines[count] as string) === "" ? count : 0;
+function indentOf(line: string): number {
+  return line.length - line.trimStart().length;
+}
+
+/**
+ * How many of a gap's first lines are comments that belong to the statement above, such as a row that is left out. They
+ * are indented more than that statement, and more than the next one if no empty line parts them from it.
+ */
+function countClosingComments(lines: readonly string[], above: number, below: number): number {
+  const empty = lines.findIndex((line) => commentOf(line) === "");
+  const least = empty < 0 ? Math.max(above, below) : above;
+  const count = lines.findIndex((line) => commentOf(line) === "" || indentOf(line) <= least);
+  return count < 0 ? lines.length : count;
 }
 
 /** The comments of a gap between lines, with at most one empty line in a row. The result ends a line. */
-function layOutGap(gap: string, indent: number, { isFirst = false, isLast = false }): string {
+function layOutGap(gap: string, indent: number, { isFirst, isLast = false, above }: Surroundings): string {
   if (!isFirst && /^(?:\r?\n)? *$/.test(gap)) return "\n";
   const lines = gap.split(LINE_BREAK);
   const trailing = isFirst ? "" : commentOf(lines.shift() as string);
-  if (commentOf(lines.at(-1) ?? "") === "") lines.pop();
-  const closing = indent === 0 && !isFirst ? countClosingComments(lines, isLast) : 0;
+  const lead = commentOf(lines.at(-1) ?? "") === "" ? (lines.pop() ?? "") : "";
+  const closing = indent === 0 && !isFirst ? countClosingComments(lines, above, isLast ? 0 : lead.length) : 0;
   const kept = lines
     .map((line, index) => commentOf(line) && " ".repeat(index < closing ? STEP : indent) + commentOf(line))
     .filter((line, index, all) => line !== "" || (index === 0 ? !isFirst : all[index - 1] !== ""));
@@ -94,7 +105,7 @@ function layOut(parsed: Parsed): string {
   const parts: string[] = [];
   /** For each open bracket, the indentation of its line. */
   const open: number[] = [];
-  let [end, margin] = [0, 0];
+  let [end, margin, above] = [0, 0, 0];
   for (const span of spans) {
     for (let index = span.first; index < span.end; index++) {
       const [start, { word }] = [offsetAt(parsed, index), lexemeAt(parsed, index)];
@@ -105,14 +116,16 @@ function layOut(parsed: Parsed): string {
       const closed = CLOSERS.includes(word) ? open.pop() : undefined;
       if (breaks || LINE_BREAK.test(gap)) {
         margin = closed ?? indent;
-        parts.push(layOutGap(gap, indent, { isFirst: index === 0 }), " ".repeat(margin));
+        parts.push(layOutGap(gap, indent, { isFirst: index === 0, above }), " ".repeat(margin));
       } else if (isSpaced(parsed, index, gap !== "")) parts.push(" ");
+      if (index === span.first && (index === 0 || LINE_BREAK.test(gap)))
+        above = (gap.split(LINE_BREAK).at(-1) as string).replace("\ufeff", "").length;
       if (OPENERS.includes(word)) open.push(margin);
       end = endOfLexeme(text, start);
       parts.push(text.slice(start, end));
     }
   }
-  parts.push(layOutGap(text.slice(end), 0, { isFirst: spans.length === 0, isLast: true }));
+  parts.push(layOutGap(text.slice(end), 0, { isFirst: spans.length === 0, isLast: true, above }));
   return parts.join("");
 }
 

@@ -47,6 +47,10 @@ test.each([
   ["rule r:\nif a\nand (b\nor c)\nthen x", "rule r:\n  if a\n    and (b\n      or c)\n  then x\n"],
   ["decide d: else 1\n\t# else 2\n\n   # Next\ninput a", "decide d:\n  else 1\n  # else 2\n\n# Next\ninput a\n"],
   ["\ufeffinput  a\r\n\r\n\r\ninput\u00a0b # c \n", "\ufeffinput a\r\n\r\ninput b # c\r\n"],
+  ["decide d: else 1\n    # else 2\ninput a", "decide d:\n  else 1\n  # else 2\ninput a\n"],
+  ["input a # one\n        # two\n# Next\ninput b", "input a # one\n  # two\n# Next\ninput b\n"],
+  ["input a\n  # Next\n  input b", "input a\n# Next\ninput b\n"],
+  ["  input a\n  # Part 2\n\n  input b\n  # End", "input a\n# Part 2\n\ninput b\n# End\n"],
   [" # only a comment", "# only a comment\n"],
   [" \n\n", ""],
 ])("%j is laid out as %j", (text, formatted) => {
