@@ -32,6 +32,7 @@ type Server = { connection: Lsp.Connection; documents: Lsp.TextDocuments<TextDoc
 
 type Place = { file: File; offset: number; base: Base; wider: Base };
 
+const WATCHED_FILES: string = "**/*.{rules,rul,horn,dmn,csv,tsv,rules.xlsx}";
 const TYPING_PAUSE_MS: number = 150;
 const MAX_PAUSE_MS: number = 1500;
 
@@ -159,7 +160,7 @@ export function serve(input: Readable, output: Writable, hostFunctions: readonly
     if (!client.workspace?.didChangeWatchedFiles?.dynamicRegistration) return;
     // Without a watcher, a neighbour's change is seen at the next edit.
     connection.client
-      .register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: "**/*.{rules,rul,horn,dmn}" }] })
+      .register(DidChangeWatchedFilesNotification.type, { watchers: [{ globPattern: WATCHED_FILES }] })
       .catch((error) => connection.console.warn(`cannot watch files: ${error}`));
   });
   publishDiagnostics(server);

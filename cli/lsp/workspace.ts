@@ -1,4 +1,4 @@
-/** The files that the server knows: those that the editor has open, and the rule files beside them. */
+/** The files that the server knows: those that the editor has open, and the rule files and decision tables beside them. */
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -10,6 +10,7 @@ import { findMembers } from "../../shared/editor/bases.ts";
 import { type Diagnosis, diagnose } from "../../shared/editor/diagnostics.ts";
 import type { Base, Document } from "../../shared/editor/names.ts";
 import { readText } from "../../shared/editor/reading.ts";
+import { isDecisionTable, TABLE_FILE } from "../../shared/editor/tables.ts";
 import { decodeRuleFile } from "../../shared/formats/rules/decode.ts";
 import { pickRuleFiles } from "../../shared/formats/rules/folders.ts";
 import { toRulesSources } from "../../shared/formats/rules/rule-files.ts";
@@ -40,7 +41,8 @@ function pathOf(uri: string): string | undefined {
 
 function fileOf(uri: string, source: Source, { text, originOf }: GeneratedSource = source): File {
   const lines = TextDocument.create(uri, "ponens", 0, text);
-  return { file: source.file ?? uri, uri, source, reading: readText(text), lines, originOf };
+  const isConverted = originOf !== undefined;
+  return { file: source.file ?? uri, uri, source, reading: readText(text), isConverted, lines, originOf };
 }
 
 /** A neighbour that is gone or cannot be read is left out. Its own errors show when it is opened. */
@@ -53,7 +55,15 @@ function unlessUnreadable<Item>(read: () => Item[]): Item[] {
   }
 }
 
+/** Only the start is read, since data may be large. The signs of a table are ASCII, so only UTF-16's zero bytes matter. */
+function isData(path: string): boolean {
+  if (!TABLE_FILE.test(basename(path))) return false;
+  const start = Buffer.from(readFileStart(path)).toString("latin1");
+  return !isDecisionTable(start.replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, "").replaceAll("\0", ""));
+}
+
 function readSaved(path: string): File[] {
+  if (isData(path)) return [];
   const sources = decodeRuleFile(readFileSync(path), { file: basename(path), onWarning: () => {} });
   return sources.map((source) => fileOf(pathToFileURL(path).href, source, toRulesSources([source]).sources[0]));
 }
@@ -119,7 +129,8 @@ export class Workspace {
       if (otherPath !== undefined && dirname(otherPath) === folder) open.set(basename(otherPath), other);
     }
     const all = [...new Set([...unlessUnreadable(() => readdirSync(folder)), ...open.keys()])];
-    const names = new Set([...this.#ruleFilesAmong(folder, all), basename(path)]);
+    const tables = all.filter((name) => TABLE_FILE.test(name));
+    const names = new Set([...this.#ruleFilesAmong(folder, all), ...tables, basename(path)]);
     return [...names].sort().flatMap((name) => {
       const edited = open.get(name);
       return edited ? [this.fileOf(edited)] : unlessUnreadable(() => this.#savedAt(join(folder, name)));

@@ -20,20 +20,23 @@ type Summary = {
   hasRules: boolean;
   /** With no declaration of an input or a fact, names are declared by their use. */
   isImplicit: boolean;
+  isConverted: boolean;
 };
 
 type Index = (name: string) => readonly Summary[];
 
 type Counts = Map<Summary, number>;
 
+const RULE_PREFIX: string = "rule\0";
+
 const summaries: WeakMap<Reading, Summary> = new WeakMap();
 
-function summarize({ statements }: Reading): Summary {
+function summarize({ reading: { statements }, isConverted = false }: Document): Summary {
   const [declared, derived] = [new Set<string>(), new Set<string>()];
   const used = new Map<string, boolean>();
   for (const { words } of statements)
     for (const { role, use, text, isCalled, mayBeBuiltin } of words) {
-      if (role === "rule") declared.add(`rule\0${text}`);
+      if (role === "rule") declared.add(RULE_PREFIX + text);
       if (role !== "name") continue;
       if (use === "declare") declared.add(text);
       else if (!mayBeBuiltin) used.set(text, isCalled || used.get(text) === true);
@@ -42,13 +45,18 @@ function summarize({ statements }: Reading): Summary {
   for (const name of declared) used.delete(name);
   const hasRules = statements.some(({ word }) => RULE_WORDS.includes(word));
   const isImplicit = !statements.some(({ word }) => word === "input" || RELATION_WORDS.includes(word));
-  return { declared, derived, used, hasRules, isImplicit };
+  return { declared, derived, used, hasRules, isImplicit, isConverted };
 }
 
-function summaryOf({ reading }: Document): Summary {
-  const summary = summaries.get(reading) ?? summarize(reading);
-  summaries.set(reading, summary);
+function summaryOf(document: Document): Summary {
+  const summary = summaries.get(document.reading) ?? summarize(document);
+  summaries.set(document.reading, summary);
   return summary;
+}
+
+/** Each converted file numbers its rules from r1, and the compiler keeps those apart with a prefix. */
+function canClash(name: string, one: Summary, other: Summary): boolean {
+  return !(name.startsWith(RULE_PREFIX) && one.isConverted && other.isConverted);
 }
 
 function indexBy(folder: readonly Summary[], namesOf: (file: Summary) => Iterable<string>): Index {
@@ -106,7 +114,8 @@ export function findMembers(document: Document, folder: readonly Document[]): Me
     if (members.has(file) || excluded.has(file)) return;
     members.add(file);
     const doubles: Counts = new Map();
-    for (const name of file.declared) for (const other of declarersOf(name)) countInto(doubles, other);
+    for (const name of file.declared)
+      for (const other of declarersOf(name)) if (canClash(name, file, other)) countInto(doubles, other);
     // A name that is declared twice by mistake must be reported, so it does not part files that share more names.
     for (const [other, count] of doubles) if (count >= (links.get(file)?.get(other) ?? 0)) excluded.add(other);
   };

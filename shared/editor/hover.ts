@@ -10,6 +10,7 @@ import {
   distinctWords,
   findDeclaration,
   findDefinitions,
+  findOccurrences,
   findReferences,
   isBuiltin,
   type Occurrence,
@@ -145,6 +146,13 @@ function describeSlot(base: Base, owner: string, slot: string | number): Content
   };
 }
 
+function describeField(base: Base, occurrence: Occurrence): Content | undefined {
+  const { text, owner } = occurrence.word;
+  if (findOccurrences(base, (word) => word.role === "message" && word.text === owner).length === 0) return undefined;
+  const summary = `is a field of the emitted event ${printName(owner ?? "")}`;
+  return { entries: [{ usage: printSlotName(text), summary }], notes: [] };
+}
+
 function describeVariable(base: Base, occurrence: Occurrence): Content | undefined {
   const [binding] = findDefinitions(base, occurrence);
   if (binding === undefined) return undefined;
@@ -171,7 +179,7 @@ function describe(base: Base, occurrence: Occurrence): Content | undefined {
     case "name":
       return isBuiltin(base, word) ? { entries: CALLS.get(text) ?? [], notes: [] } : describeName(base, occurrence);
     case "slot":
-      return describeSlot(base, owner, text);
+      return describeSlot(base, owner, text) ?? describeField(base, occurrence);
     case "variable":
       return describeVariable(base, occurrence);
     case "value": {
@@ -181,7 +189,7 @@ function describe(base: Base, occurrence: Occurrence): Content | undefined {
     }
     case "message": {
       const fields = slotsOf(base, text).map((slot) => printSlotName(slot.word.text));
-      const entries = [{ usage: `${printName(text)}(${fields.join(", ")})`, summary: "is a message" }];
+      const entries = [{ usage: `${printName(text)}(${fields.join(", ")})`, summary: "is an emitted event" }];
       return { entries, notes: listed("Emitted by", ruleNames(findReferences(base, occurrence), "change")) };
     }
     default:

@@ -3,7 +3,12 @@
 import { RELATION_WORDS, type Reading, type Statement, type Word } from "./reading.ts";
 
 /** One file of a base. Only the caller knows what `file` is, such as a name or a URI. */
-export type Document = { file: string; reading: Reading };
+export type Document = {
+  file: string;
+  reading: Reading;
+  /** It is in another format, and `reading` is of the rules that it gives. */
+  isConverted?: boolean;
+};
 
 export type Base = {
   documents: readonly Document[];

@@ -132,6 +132,34 @@ test("a name that a neighbour in another format concludes leads to its line ther
   ]);
 });
 
+test("decision tables beside the rules belong to the base, and data does not", async () => {
+  const path = scratch({
+    "discount.csv": "total,then discount\n5,0\n80,0.1\n",
+    "fee.csv": Buffer.from("\ufeffkg;fee\r\n< 2;4\r\n>= 2;9\r\n", "utf16le"),
+    "lane.tsv": "F\tkg\tlane\n1\t1\tfast\n2\t-\tslow\n",
+    "orders.csv": "total,kg,tax\n5,1,2\n80,3,>9\n",
+    "empty.csv": "",
+    "shop.rules": 'input total input kg\nrule r: if lane = "fast" then net = fee - discount + tax',
+  });
+  const rules = await open(uriOf(path("shop.rules")));
+  await rules.diagnostics().toMatchObject([{ code: "unknown-attribute", range: range(1, 53, 56) }]);
+  await rules.edit(range(1, 50, 56), "");
+  await rules.diagnostics().toEqual([]);
+  expect(await client.sendRequest(lsp.DefinitionRequest.type, rules.at(1, 44))).toMatchObject([
+    { uri: uriOf(path("discount.csv")), range: { start: { line: 1 } } },
+    { uri: uriOf(path("discount.csv")), range: { start: { line: 2 } } },
+  ]);
+});
+
+test("a table that has been converted is not counted twice", async () => {
+  const path = scratch({
+    "fee.csv": "rule,kg,fee\nheavy,5,9\n",
+    "fee.rules": "rule heavy: if kg = 5 then fee = 9",
+    "shop.rules": "input kg rule r: if fee > 1 then dear",
+  });
+  for (const name of ["fee.rules", "shop.rules"]) await (await open(uriOf(path(name)))).diagnostics().toEqual([]);
+});
+
 test("formatting edits only white space, and says why it leaves a file with an error", async () => {
   const text = 'input  a # 😀\r\n\r\n\r\nrule r:if a="😀"then x';
   const file = await open("untitled:2", text);
