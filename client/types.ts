@@ -1,6 +1,6 @@
 /** What the client sends and receives. Responses take their types from the schemas of the routes. */
 import type { AskOptions } from "../shared/engine/backward/types.ts";
-import type { BaseTypes, Part } from "../shared/engine/base-types.ts";
+import type { BaseTypes, ListPart, Part } from "../shared/engine/base-types.ts";
 import type { Change, DerivedFact, Fact } from "../shared/engine/types.ts";
 import type { RuleFormat } from "../shared/formats/rules/rule-files.ts";
 import type * as responses from "../shared/service/api/responses.ts";
@@ -60,8 +60,8 @@ export type AddressedEvent<Types extends BaseTypes = BaseTypes> = {
   at?: string | number | Date;
   set?: Part<Types, "set", Record<string, unknown>>;
   payload?: Part<Types, "payload", Record<string, unknown>>;
-  assert?: Part<Types, "assert", Fact>[];
-  retract?: Part<Types, "retract", Fact>[];
+  assert?: ListPart<Types, "assert", Fact>;
+  retract?: ListPart<Types, "retract", Fact>;
 };
 
 export type Receipt<Types extends BaseTypes = BaseTypes> = Omit<responses.Receipt, "changes"> & {
@@ -114,7 +114,7 @@ export type GoalRequest<Types extends BaseTypes = BaseTypes> = Omit<
   "supply" | "confirm" | "set" | "assert"
 > & {
   set?: Part<Types, "set", Record<string, unknown>>;
-  assert?: Part<Types, "assert", Fact>[];
+  assert?: ListPart<Types, "assert", Fact>;
   goal: string;
   subject?: string;
   version?: number;

@@ -7,7 +7,7 @@ import { type RuleOptions, ruleOptionsOf } from "../../shared/formats/rules/rule
 import { readProgram } from "../../shared/language/check.ts";
 import type { Program } from "../../shared/language/program.ts";
 import type { Source } from "../../shared/language/syntax/sources.ts";
-import { UsageError, unreadable, withSources } from "../errors.ts";
+import { UsageError, unreadable, unwritable, withSources } from "../errors.ts";
 import { addCommand, type JsonFlag, repeated } from "../flags/flags.ts";
 import { addLimitFlags, addRuleFlags, type LimitFlags, limitsOf, RULES_HELP, type RuleFlags } from "../flags/rules.ts";
 import { addSheetFlag } from "../flags/sheet.ts";
@@ -116,8 +116,7 @@ async function write(path: string, text: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
     await writeFile(path, text);
-  } catch (cause) {
-    const problem = (cause as Error).message.split(",")[0];
-    throw new PonensError("unwritable-file", `cannot write ${path}: ${problem}`, { cause });
+  } catch (error) {
+    throw unwritable(path, error);
   }
 }

@@ -9,16 +9,26 @@ import { givenObject, indent, literal, object, type Property, property, type Uni
 // biome-ignore lint/suspicious/noTemplateCurlyInString: it is a template literal type in the printed module.
 const DURATION: string = '`${number}${string}${"s" | "m" | "h" | "d"}`';
 
+/**
+ * The elements of a list that is always empty. With `never`, a loop that reads `name` would not compile. With these it
+ * does, and a test for any name is still an error.
+ */
+const NO_EMITTED: Union = ['{ name: ""; fields: Record<never, never>; rule: string }'];
+const NO_OUTPUT: Union = ['{ attribute: ""; value: never }'];
+
 /** The module imports nothing, so a program that only receives webhooks can use it without the package. */
 export function printTypes(program: Program, name: string): string {
   const { attributes, facts, parameters = [], tables = [] } = program;
   const results = new Results(program);
   const open = `${name}Record`;
   const outputs = (typeOf: (holder: Holder) => Union): Union =>
-    heldFacts(
-      attributes.filter(({ output }) => output),
-      facts.filter(({ output }) => output),
-      typeOf,
+    orElse(
+      heldFacts(
+        attributes.filter(({ output }) => output),
+        facts.filter(({ output }) => output),
+        typeOf,
+      ),
+      NO_OUTPUT,
     );
   const part = (summary: string, name: string, type: Union): string =>
     `/** ${summary} */\n${property({ name, type })};`;
@@ -29,7 +39,11 @@ export function printTypes(program: Program, name: string): string {
     part("An event's `payload`, which may have other fields too.", "payload", [payload]),
     part("A fact in an event's `assert`.", "assert", asserted(attributes, facts)),
     part("A fact in an event's `retract`.", "retract", retracted(attributes, facts)),
-    part("An event that a rule emits. An optional field is left out if it has no value.", "emitted", emitted(results)),
+    part(
+      "An event that a rule emits. An optional field is left out if it has no value.",
+      "emitted",
+      orElse(emitted(results), NO_EMITTED),
+    ),
     part("An output that a change adds.", "added", outputs(results.added.bind(results))),
     part("An output that a change removes.", "removed", outputs(results.removed.bind(results))),
     part("Any fact that a subject holds.", "fact", heldFacts(attributes, facts, results.held.bind(results))),
@@ -45,6 +59,10 @@ export function printTypes(program: Program, name: string): string {
   // A value whose type is an interface fits only the first member, and a literal with more fields only the second.
   if (payload !== "object") blocks.push(`type ${open}<Fields> = Fields | (Fields & { [field: string]: unknown });`);
   return `${blocks.join("\n\n")}\n`;
+}
+
+function orElse(members: Union, fallback: Union): Union {
+  return members.length > 0 ? members : fallback;
 }
 
 function tag(name: string, value: string): Property {

@@ -31,6 +31,11 @@ export type Part<Types, Name extends keyof GeneratedTypes, Untyped> = Types exte
   ? Types[Name]
   : Untyped;
 
+/** A typed event may be written `as const`. An untyped list stays mutable, because programs push to it. */
+export type ListPart<Types, Name extends keyof GeneratedTypes, Untyped> = Types extends GeneratedTypes
+  ? readonly Types[Name][]
+  : Untyped[];
+
 export type ParameterPart<Types, Form extends keyof DataTypes, Untyped> = Types extends GeneratedTypes
   ? Types["parameters"][Form]
   : Untyped;

@@ -1,7 +1,7 @@
 /** The data that goes into and comes out of a subject. */
 import type { Fact as UntypedFact } from "../core/facts.ts";
 import type { Value } from "../core/value.ts";
-import type { BaseTypes, Part } from "./base-types.ts";
+import type { BaseTypes, ListPart, Part } from "./base-types.ts";
 
 export type Fact<Types extends BaseTypes = BaseTypes> = Part<Types, "fact", UntypedFact>;
 
@@ -24,9 +24,9 @@ export type Event<Types extends BaseTypes = BaseTypes> = {
   set?: Part<Types, "set", Record<string, unknown>>;
   /** In place of `set`: a record from outside, which is read only through `input`, `fact` and `event` declarations. */
   payload?: Part<Types, "payload", Record<string, unknown>>;
-  assert?: Part<Types, "assert", Fact>[];
+  assert?: ListPart<Types, "assert", Fact>;
   /** Taken away before the rest of the event. A fact that names only some slots takes every fact that fits them. */
-  retract?: Part<Types, "retract", Fact>[];
+  retract?: ListPart<Types, "retract", Fact>;
   /** Written by the engine, in `Change.sent`. */
   support?: Support;
 };

@@ -8,6 +8,9 @@ import { ponens, scratch } from "../cli/ponens.ts";
 export async function programs() {
   return {
     "plant.ts": (await ponens(["types", "test/types/plant.rules"])).stdout,
+    "quiet.ts": (
+      await ponens(["types", scratch({ "quiet.rules": "input a rule r: if a then set b = 1" })("quiet.rules")])
+    ).stdout,
     "typed.ts": readFileSync("test/types/programs/typed.ts", "utf8"),
     "untyped.ts": readFileSync("test/types/programs/untyped.ts", "utf8"),
   };

@@ -2,6 +2,7 @@
 import { type Change, compile, type Emitted, type Event, load, Network, type RuleBase, type Subject } from "ponens";
 import { type AddressedEvent, type BaseClient, Client, type Output, QueueClient } from "ponens/client";
 import type { Plant } from "./plant.ts";
+import type { Quiet } from "./quiet.ts";
 
 type Same<A, B> = [A, B] extends [B, A] ? (0 extends 1 & A ? false : true) : false;
 declare function has<Expected>(): <Actual>(
@@ -163,3 +164,22 @@ export const untyped: [RuleBase, Subject, Network, Change[], Event, BaseClient, 
 ];
 export const names: Emitted<Plant>["name"][] = ["page", "knocked", "refused"];
 compile("").withData({ tables: { tolerance } });
+
+const held = {
+  set: { shift: "day" },
+  assert: [{ fact: "job", slots: { id: 1, stage: "new" } }],
+  retract: [{ fact: "item" }],
+} as const;
+press.apply(held);
+({ subject: "a", ...held }) satisfies AddressedEvent<Plant>;
+declare const typedEvent: Event<Plant>;
+typedEvent satisfies Event;
+
+const quiet = compile<Quiet>("").createSubject("a").update({});
+quiet satisfies Change;
+quiet.emitted.map((event) => [event.name, event.fields]);
+quiet.added.map((output) => [output.attribute, output.value, output.rule]);
+// @ts-expect-error the base emits nothing
+quiet.emitted.some(({ name }) => name === "page");
+// @ts-expect-error the base has no such output
+quiet.added.some(({ attribute }) => attribute === "hot");
