@@ -8,7 +8,7 @@ import { Code } from "../../parts/code.tsx";
 import { SubjectLink } from "../../parts/links.tsx";
 import { LongList } from "../../parts/long-list.tsx";
 import { Notice } from "../../parts/states.tsx";
-import { localTime, signed } from "../../parts/wording.ts";
+import { localTime } from "../../parts/wording.ts";
 import { linkTo } from "../../shell/route.ts";
 
 const SUBJECTS_SHOWN: number = 5;
@@ -60,7 +60,11 @@ function Totals({ totals }: { totals: BacktestTotal[] }): JSX.Element {
             <th scope="row">{name === "" ? "Rejected events" : <Code text={printName(name)} />}</th>
             <td>{before.toLocaleString("en")}</td>
             <td>{after.toLocaleString("en")}</td>
-            <td>{before !== after && <strong>{signed(after - before)}</strong>}</td>
+            <td>
+              {before !== after && (
+                <strong>{(after - before).toLocaleString("en", { signDisplay: "always" }).replace("-", "−")}</strong>
+              )}
+            </td>
           </tr>
         ))}
       </tbody>

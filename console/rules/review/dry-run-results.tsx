@@ -26,7 +26,7 @@ export function DryRunResults({ run, busy, onMore }: { run: DryRun; busy: boolea
         </section>
       )}
       <p role="status" aria-busy={busy}>
-        {differences.length} of {onMore && "the first "}
+        {differences.length.toLocaleString("en")} of {onMore && "the first "}
         {counted(run.examined, "subject")}
         {differences.length > run.examined && " and the others reached"} would change.{" "}
         <More onMore={onMore}>Try more subjects</More>
