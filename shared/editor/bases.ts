@@ -1,8 +1,9 @@
 /**
  * Which files of a folder make one base. The command line takes a whole folder, but people also keep unrelated bases side
- * by side, and copies of one. So files are joined by the names that they use. docs/tools/editors.md has the rule.
+ * by side, and copies of one. So files are joined by the names that they use. docs/editors.md has the rule.
  */
 
+import { cached } from "../core/cached.ts";
 import { RULE_WORDS } from "../language/syntax/words.ts";
 import type { Document } from "./names.ts";
 import { RELATION_WORDS, type Reading } from "./reading.ts";
@@ -49,9 +50,7 @@ function summarize({ reading: { statements }, isConverted = false }: Document): 
 }
 
 function summaryOf(document: Document): Summary {
-  const summary = summaries.get(document.reading) ?? summarize(document);
-  summaries.set(document.reading, summary);
-  return summary;
+  return cached(summaries, document.reading, () => summarize(document));
 }
 
 /** Each converted file numbers its rules from r1, and the compiler keeps those apart with a prefix. */
@@ -61,12 +60,7 @@ function canClash(name: string, one: Summary, other: Summary): boolean {
 
 function indexBy(folder: readonly Summary[], namesOf: (file: Summary) => Iterable<string>): Index {
   const index = new Map<string, Summary[]>();
-  for (const file of folder)
-    for (const name of namesOf(file)) {
-      const files = index.get(name) ?? [];
-      files.push(file);
-      index.set(name, files);
-    }
+  for (const file of folder) for (const name of namesOf(file)) cached(index, name, () => []).push(file);
   return (name) => index.get(name) ?? [];
 }
 

@@ -2,7 +2,7 @@
 
 import type { Diagnostic } from "../core/errors.ts";
 import { endOfLexeme } from "../language/syntax/scan.ts";
-import { lexemeAt, offsetAt, type Parsed, parseText, type Span } from "./parse.ts";
+import { keywordAt, lexemeAt, offsetAt, type Parsed, parseText, type Span } from "./parse.ts";
 
 /** A text with a syntax error is not formatted. */
 export type Formatting = { text: string; errors?: undefined } | { text?: undefined; errors: Diagnostic[] };
@@ -22,10 +22,6 @@ const MAX_EDITS: number = 2000;
 const STEP: number = 2;
 const OPENERS: readonly string[] = ["(", "["];
 const CLOSERS: readonly string[] = [")", "]"];
-
-function keywordAt(parsed: Parsed, index: number): string {
-  return parsed.keywords[index] ? lexemeAt(parsed, index).word : "";
-}
 
 /** For a token outside all brackets. */
 function placingOf(parsed: Parsed, { word, first }: Span, index: number): Placing {

@@ -36,6 +36,11 @@ export function offsetAt({ tokens }: Parsed, index: number): number {
   return tokens.cells[index * 2 + 1] ?? 0;
 }
 
+/** Empty for a token that is no keyword. */
+export function keywordAt(parsed: Parsed, index: number): string {
+  return parsed.keywords[index] ? lexemeAt(parsed, index).word : "";
+}
+
 class NotingCursor extends Cursor {
   readonly keywords: Uint8Array;
   /** False while a statement with an error is skipped. */

@@ -3,7 +3,7 @@
 import type { Lexeme } from "../language/syntax/lexeme.ts";
 import { endOfLexeme } from "../language/syntax/scan.ts";
 import { CALLS } from "./help.ts";
-import { lexemeAt, offsetAt, type Parsed, parseText, type Span } from "./parse.ts";
+import { keywordAt, lexemeAt, offsetAt, type Parsed, parseText, type Span } from "./parse.ts";
 
 /**
  * A `name` is that of an attribute, a fact or a function, which share one name space. A `message` is what `emit` names,
@@ -74,10 +74,6 @@ function wordAt({ words, span }: Walk, index: number): Word | undefined {
   return words[index - span.first];
 }
 
-function keywordAt({ parsed }: Walk, index: number): string {
-  return parsed.keywords[index] ? lexemeAt(parsed, index).word : "";
-}
-
 function startsItem({ parsed }: Walk, index: number): boolean {
   const { word } = lexemeAt(parsed, index - 1);
   return word === "(" || word === ",";
@@ -111,14 +107,14 @@ function findTarget(walk: Walk, index: number): Target | undefined {
     const isPrevious = wordAt(walk, index - 5)?.text === "previous" && lexemeAt(parsed, index - 2).word === ")";
     return targetOf(wordAt(walk, index - (isPrevious ? 3 : 2)));
   }
-  if (span.word === "decide" && ["then", "else"].includes(keywordAt(walk, index - 1))) return { owner: name };
+  if (span.word === "decide" && ["then", "else"].includes(keywordAt(walk.parsed, index - 1))) return { owner: name };
   if (bracket?.owner === undefined || bracket.callee?.mayBeBuiltin || !startsItem(walk, index)) return undefined;
   return { owner: bracket.owner, slot: bracket.position };
 }
 
 function classifyName(walk: Walk, index: number, word: Word): Word {
   const { parsed, span, brackets, part } = walk;
-  const [keyword, bracket] = [keywordAt(walk, index - 1), brackets.at(-1)];
+  const [keyword, bracket] = [keywordAt(walk.parsed, index - 1), brackets.at(-1)];
   if (span.word !== "" && span.word !== "output" && index === span.first + 1) {
     const role = span.word.endsWith("rule") ? "rule" : span.word === "ruleset" ? "ruleset" : "name";
     return Object.assign(word, { role, use: "declare" });
@@ -140,7 +136,7 @@ function classifyName(walk: Walk, index: number, word: Word): Word {
 function classifyVariable(walk: Walk, index: number, word: Word): Word {
   const { parsed, span, brackets } = walk;
   word.role = "variable";
-  if (keywordAt(walk, index - 1) === "as") return Object.assign(word, { use: "declare", owner: walk.pattern });
+  if (keywordAt(walk.parsed, index - 1) === "as") return Object.assign(word, { use: "declare", owner: walk.pattern });
   const isParameter = span.word === "function" && brackets[0]?.callee?.use === "declare";
   const [before, after] = [lexemeAt(parsed, index - 1), lexemeAt(parsed, index + 1)];
   const target = before.word === "!=" ? undefined : findTarget(walk, index);
@@ -174,7 +170,7 @@ function openBracket(walk: Walk, index: number, symbol: string): Bracket {
   const before = wordAt(walk, index - 1);
   if (symbol === "[") {
     if (declaresAttribute(walk)) return { target: { owner: walk.name }, position: 0 };
-    const left = wordAt(walk, index - (keywordAt(walk, index - 2) === "not" ? 3 : 2));
+    const left = wordAt(walk, index - (keywordAt(walk.parsed, index - 2) === "not" ? 3 : 2));
     return { target: before?.text === "in" ? targetOf(left) : undefined, position: 0 };
   }
   if (before?.role === "name" || before?.role === "message") return { callee: before, owner: before.text, position: 0 };
@@ -192,7 +188,7 @@ function advance(walk: Walk, index: number, { word }: Lexeme): void {
   if (word === "(" || word === "[") brackets.push(openBracket(walk, index, word));
   else if (word === ")" || word === "]") walk.pattern = brackets.pop()?.owner;
   else if (word === "," && brackets.length > 0) (brackets.at(-1) as Bracket).position++;
-  else if (PART_WORDS.has(keywordAt(walk, index))) {
+  else if (PART_WORDS.has(keywordAt(walk.parsed, index))) {
     walk.part = word;
     // A bracket that was never closed ends with its conditions.
     if (word === "then" || word === "if") brackets.length = 0;
