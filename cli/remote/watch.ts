@@ -3,6 +3,7 @@ import type { BaseClient } from "../../client/http.ts";
 import type { Output } from "../../client/types.ts";
 import { parseDuration } from "../../shared/core/duration.ts";
 import { formatTime, parseTime } from "../../shared/core/time.ts";
+import { subjectOfOutput } from "../../shared/service/queue/output-subject.ts";
 import { describeSubject } from "../../shared/simulate/describe.ts";
 import { addCommand, type JsonFlag, wholeNumber } from "../flags/flags.ts";
 import { printChange } from "../output/print.ts";
@@ -50,8 +51,7 @@ async function watch(flags: Flags, terminal: Terminal): Promise<void> {
   if (!json) terminal.note(`Watching ${labelOf(base)} from ${formatTime(since)}. Ctrl-C stops it.`, "dim");
   let shown: number = 0;
   for await (const output of base.watch({ since, idleMs: idle })) {
-    const subject: string | null = output.type === "change" ? output.change.subject : output.subject;
-    if (flags.subject !== undefined && subject !== flags.subject) continue;
+    if (flags.subject !== undefined && subjectOfOutput(output) !== flags.subject) continue;
     if (json) terminal.printJson(output);
     else printOutput(output, terminal);
     if (++shown === count) return;

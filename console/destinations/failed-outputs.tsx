@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { DestinationInfo, Failures } from "../../client/destinations.ts";
 import type { Output } from "../../client/types.ts";
 import { counted } from "../../shared/core/phrases.ts";
+import { subjectOfOutput } from "../../shared/service/queue/output-subject.ts";
 import { Effects } from "../parts/effects.tsx";
 import { SubjectLink } from "../parts/links.tsx";
 import { More } from "../parts/long-list.tsx";
@@ -57,7 +58,7 @@ function List({ destination: { name, failed, lastError } }: { destination: Desti
 
 function Entry({ at, tries, error, output: given }: Failures["failures"][number]): JSX.Element {
   const output = given as Output;
-  const subject = output.type === "change" ? output.change.subject : output.subject;
+  const subject = subjectOfOutput(output);
   return (
     <li>
       <div class="row">

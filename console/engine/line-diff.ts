@@ -1,4 +1,5 @@
 /** The lines that differ between two texts, with a few lines around them. */
+import { diffArrays } from "diff";
 
 /** `before` and `after` are the line's numbers, from 1, in the texts that have it. */
 export type DiffLine = { text: string; before?: number; after?: number };
@@ -31,46 +32,28 @@ function commonLines(before: string[], after: string[]): Pair[] {
   const shared = (own: string[], other: Set<string>): number[] =>
     own.flatMap((line, at) => (other.has(line) ? at : []));
   const [xs, ys] = [shared(before, new Set(after)), shared(after, new Set(before))];
-  const isSame = (x: number, y: number): boolean => before[xs[x] as number] === after[ys[y] as number];
-  const pairs = shortestEdit(xs.length, ys.length, isSame) ?? commonEnds(xs.length, ys.length, isSame);
+  const [left, right] = [xs.map((x) => before[x] as string), ys.map((y) => after[y] as string)];
+  const pairs = keptByShortestEdit(left, right) ?? commonEnds(left, right);
   return pairs.map(([x, y]) => [xs[x] as number, ys[y] as number]);
 }
 
-type Same = (x: number, y: number) => boolean;
-
-/** A path through both lists that has come to `x` in the first. It matched the items from `from` on. */
-type Path = { from: number; x: number; diagonal: number; previous: Path | undefined };
-
-/** Myers's algorithm: for each number of edits, the path that gets furthest on each diagonal `x - y`. */
-function shortestEdit(width: number, height: number, isSame: Same): Pair[] | undefined {
-  const furthest = new Map<number, Path>();
-  for (let edits = 0; edits <= MAX_EDITS; edits++) {
-    for (let diagonal = -edits; diagonal <= edits; diagonal += 2) {
-      const [removing, adding] = [furthest.get(diagonal - 1), furthest.get(diagonal + 1)];
-      const removes = removing !== undefined && (adding === undefined || removing.x >= adding.x);
-      const from = removes ? removing.x + 1 : (adding?.x ?? 0);
-      let x = from;
-      while (x < width && x - diagonal < height && isSame(x, x - diagonal)) x++;
-      const path = { from, x, diagonal, previous: removes ? removing : adding };
-      if (x >= width && x - diagonal >= height) return pairsOf(path);
-      furthest.set(diagonal, path);
-    }
-  }
-  return undefined;
+/** The places of the lines that a shortest edit keeps, or undefined if that edit is too long to search for. */
+function keptByShortestEdit(before: string[], after: string[]): Pair[] | undefined {
+  let [x, y] = [0, 0];
+  return diffArrays(before, after, { maxEditLength: MAX_EDITS })?.flatMap(({ added, removed, count }) => {
+    const kept = added || removed ? [] : Array.from({ length: count }, (_, at): Pair => [x + at, y + at]);
+    if (!added) x += count;
+    if (!removed) y += count;
+    return kept;
+  });
 }
 
-function pairsOf(last: Path): Pair[] {
-  const pairs: Pair[] = [];
-  for (let path: Path | undefined = last; path !== undefined; path = path.previous)
-    for (let x = path.x - 1; x >= path.from; x--) pairs.push([x, x - path.diagonal]);
-  return pairs.reverse();
-}
-
-function commonEnds(width: number, height: number, isSame: Same): Pair[] {
+function commonEnds(before: string[], after: string[]): Pair[] {
+  const [width, height] = [before.length, after.length];
   const shorter = Math.min(width, height);
   const [start, end]: [Pair[], Pair[]] = [[], []];
-  for (let at = 0; at < shorter && isSame(at, at); at++) start.push([at, at]);
-  for (let at = 1; at <= shorter - start.length && isSame(width - at, height - at); at++)
+  for (let at = 0; at < shorter && before[at] === after[at]; at++) start.push([at, at]);
+  for (let at = 1; at <= shorter - start.length && before.at(-at) === after.at(-at); at++)
     end.push([width - at, height - at]);
   return [...start, ...end.reverse()];
 }

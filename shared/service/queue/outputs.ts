@@ -5,6 +5,7 @@ import type { Change } from "../../engine/types.ts";
 import { type Address, groupId } from "./address.ts";
 import { PACK_BYTES } from "./enqueue.ts";
 import { MESSAGE_FORMAT, type Output, type Reason, type RejectedOutput } from "./messages.ts";
+import { subjectOfOutput } from "./output-subject.ts";
 import { MESSAGE_BYTES, messageBytes, type Outgoing } from "./send.ts";
 import { cutIntoRuns, jsonBytes, toBody } from "./sizes.ts";
 
@@ -85,10 +86,6 @@ export function deadLetter(output: RejectedOutput, body: string): Outgoing {
 
 export function clip(text: string, characters: number): string {
   return text.length <= characters ? text : `${text.slice(0, characters)}…`;
-}
-
-export function subjectOfOutput(output: Output): string | null {
-  return output.type === "change" ? output.change.subject : output.subject;
 }
 
 function groupOf(output: Output): string {

@@ -1,6 +1,7 @@
 import { type MessageAttributeValue, PublishCommand, SNSClient } from "@aws-sdk/client-sns";
 import { nameOf } from "../../../core/facts.ts";
-import { NOT_IN_ATTRIBUTE, outputMessage, subjectOfOutput } from "../../queue/outputs.ts";
+import { subjectOfOutput } from "../../queue/output-subject.ts";
+import { NOT_IN_ATTRIBUTE, outputMessage } from "../../queue/outputs.ts";
 import { toBody } from "../../queue/sizes.ts";
 import { digest } from "../../store/table.ts";
 import type { Attempt } from "../destination.ts";

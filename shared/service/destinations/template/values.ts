@@ -1,8 +1,10 @@
 /** The text that a placeholder stands for in an output. */
+
 import { type Fact, nameOf } from "../../../core/facts.ts";
 import type { Emitted } from "../../../engine/types.ts";
 import { describeEmitted, describeFact } from "../../../simulate/describe.ts";
 import type { Output } from "../../queue/messages.ts";
+import { subjectOfOutput } from "../../queue/output-subject.ts";
 import type { Subscription } from "../destination.ts";
 import { type Selection, select } from "../filter.ts";
 import type { Placeholder } from "./syntax.ts";
@@ -34,7 +36,7 @@ export function isList(name: string): name is List {
 export function textOf({ path }: Placeholder, output: Output, on: Subscription["on"]): string {
   const [first, name, slot] = path;
   if (first === "summary") return summarize(output, on);
-  if (first === "subject") return subjectOf(output);
+  if (first === "subject") return subjectOfOutput(output) ?? "";
   if (first === "at") return textAt(output, ["change", "at"]);
   if (first === "error" && name === undefined) return textAt(output, ["error", "message"]);
   if (BUILT_IN.has(first)) return textAt(output, path);
@@ -45,13 +47,9 @@ export function textOf({ path }: Placeholder, output: Output, on: Subscription["
   return name === undefined ? describeAll(select(on, change)[first]) : valuesNamed(change[first], name, slot);
 }
 
-function subjectOf(output: Output): string {
-  return output.type === "change" ? output.change.subject : (output.subject ?? "");
-}
-
 /** For example `press-7: added overheating; removed idle`. */
 function summarize(output: Output, on: Subscription["on"]): string {
-  const subject = subjectOf(output);
+  const subject = subjectOfOutput(output) ?? "";
   const start = subject === "" ? "" : `${subject}: `;
   if (output.type === "rejected") return `${start}rejected: ${output.error.message}`;
   const selected = select(on, output.change);

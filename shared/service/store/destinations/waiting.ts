@@ -6,7 +6,7 @@
 import { PutItemCommand } from "@aws-sdk/client-dynamodb";
 import { groupBy } from "../../../core/group-by.ts";
 import type { Output } from "../../queue/messages.ts";
-import { subjectOfOutput } from "../../queue/outputs.ts";
+import { subjectOfOutput } from "../../queue/output-subject.ts";
 import { cutIntoRuns, jsonBytes } from "../../queue/sizes.ts";
 import { queryPage, withPrefix } from "../items.ts";
 import { type DynamoTable, digest, type Item, keyOf } from "../table.ts";
