@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import type { Change, DerivedFact, Emitted, Fact, Sent } from "../../shared/engine/types.ts";
-import { printValue } from "../../shared/language/print/term.ts";
+import type { Change, Fact, Sent } from "../../shared/engine/types.ts";
+import { printName, printValue } from "../../shared/language/print/term.ts";
 import { describeEmitted, describeFact } from "../../shared/simulate/describe.ts";
 import { linkTo } from "../shell/route.ts";
 import { Code } from "./code.tsx";
@@ -14,28 +14,37 @@ type Props = {
   at?: string;
 };
 
-type Effect = { kind: keyof typeof SIGNS; text: string; rule?: string };
+type Effect = { kind: keyof typeof SIGNS; text: string; goal?: string; rule?: string };
 
 const SIGNS = { removed: "−", added: "+", emitted: "!", sent: "→", withdrawn: "←" } as const;
 
 /** Shows what a change removed, added, emitted and sent. */
 export function Effects({ change: { removed, added, emitted, sent = [] }, subject, at }: Props): JSX.Element {
   const effects: Effect[] = [
-    ...removed.map((fact: Fact): Effect => ({ kind: "removed", text: describeFact(fact) })),
-    ...added.map((fact: DerivedFact): Effect => ({ kind: "added", text: describeFact(fact), rule: fact.rule })),
-    ...emitted.map((each: Emitted): Effect => ({ kind: "emitted", text: describeEmitted(each), rule: each.rule })),
+    ...removed.map((fact): Effect => ({ kind: "removed", text: describeFact(fact), goal: describeFact(fact) })),
+    ...added.map(
+      (fact): Effect => ({ kind: "added", text: describeFact(fact), goal: describeFact(fact), rule: fact.rule }),
+    ),
+    ...emitted.map(
+      (each): Effect => ({
+        kind: "emitted",
+        text: describeEmitted(each),
+        goal: `emit ${printName(each.name)}`,
+        rule: each.rule,
+      }),
+    ),
     ...sent.flatMap(effectsElsewhere),
   ];
   return (
     <LongList class="effects" items={effects}>
-      {({ kind, text, rule }: Effect): JSX.Element => (
+      {({ kind, text, goal, rule }: Effect): JSX.Element => (
         <>
           <span class={`sign ${kind}`} role="img" aria-label={kind} title={kind}>
             {SIGNS[kind]}
           </span>
           <span>
-            {subject !== undefined && (kind === "added" || kind === "removed") ? (
-              <a class="fact" href={linkTo({ view: "subjects", subject, fact: text, at })}>
+            {subject !== undefined && goal !== undefined ? (
+              <a class="fact" href={linkTo({ view: "subjects", subject, fact: goal, at })}>
                 <Code text={text} />
               </a>
             ) : (

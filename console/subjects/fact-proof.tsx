@@ -67,7 +67,7 @@ function Answered({
       <p class="verdict" role="status">
         <Code text={goal} />{" "}
         <span class={`badge ${answers.length > 0 ? "good" : "warning"}`}>
-          {answers.length > 0 ? "This holds" : "This does not hold"} {when}
+          {verdictOf(answer)} {when}
         </span>
         {asOf !== undefined && asOf.version !== version && <small> under version {asOf.version}</small>}
       </p>
@@ -83,6 +83,11 @@ function Answered({
       {whyNot && <WhyNotTree whyNot={whyNot} />}
     </MomentContext.Provider>
   );
+}
+
+function verdictOf({ answers: [first], whyNot }: Answer): string {
+  if (first !== undefined) return first.proof.steps.at(-1)?.kind === "emitted" ? "This was emitted" : "This holds";
+  return whyNot?.failed[0]?.cause?.kind === "not-emitted" ? "This was not emitted" : "This does not hold";
 }
 
 function describeRefusal({ code, earliest, latest }: Unkept): string {

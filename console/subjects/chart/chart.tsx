@@ -25,7 +25,13 @@ export function Chart({ timeline, window, goals, goal, cursor }: Props): JSX.Ele
   const [most, setMost] = useState(ROWS_AT_FIRST);
   const chosen = useMemo(
     () =>
-      rows.find((row) => row.goal !== undefined && (row.goal === goal || row.bands.some((band) => band.goal === goal))),
+      rows.find(
+        (row) =>
+          row.goal !== undefined &&
+          (row.goal === goal ||
+            (row.kind === "emit" && `emit ${row.goal}` === goal) ||
+            row.bands.some((band) => band.goal === goal)),
+      ),
     [rows, goal],
   );
   const shown = useMemo(() => firstRows(rows, most, chosen), [rows, most, chosen]);

@@ -41,7 +41,7 @@ export function NumberPlot({ series, window }: { series: Series; window: Window 
     series: [{}, line],
     axes: [
       { ...AXIS, size: 0, space: TICK_SPACE, values: () => [] },
-      { ...AXIS, size: GUTTER, gap: 6, space: 18, values: (_, ticks) => numberLabels(ticks) },
+      { ...AXIS, size: GUTTER, gap: 6, space: 14, values: (_, ticks) => numberLabels(ticks) },
     ],
   };
   return <Plot drawing={drawing} data={data} window={window} />;

@@ -5,6 +5,7 @@ import { groupBy } from "../../../shared/core/group-by.ts";
 import { counted } from "../../../shared/core/phrases.ts";
 import { printValue } from "../../../shared/core/print-value.ts";
 import { describeEmitted, describeFact } from "../../../shared/simulate/describe.ts";
+import { rounded } from "../../parts/wording.ts";
 import { emitGoal, type Goals, type NamedGoal } from "../goals.ts";
 import { type Band, describeStretch } from "./lane.tsx";
 import { showTime, type Window } from "./times.ts";
@@ -77,7 +78,8 @@ function readingRow(series: Series, window: Window): Row {
   const { name, kind, times, values } = series;
   const show = (value: Series["values"][number] | undefined): string => {
     if (value === null || value === undefined) return "no value";
-    return series.time && typeof value === "number" ? showTime(value) : printValue(value);
+    if (typeof value !== "number") return printValue(value);
+    return series.time ? showTime(value) : Math.abs(value) < 1e4 ? rounded(value) : String(Number(value.toFixed(2)));
   };
   const describe = (time: number): string => {
     const index = times.findLastIndex((each) => each <= time);

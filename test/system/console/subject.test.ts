@@ -176,6 +176,10 @@ test("when two rules conclude an alarm, the timeline, the band and the proof cre
   await screen.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await proof.toMatch(/page\(celsius = -18\) emitted by call.*alarm by open_too_long/);
   expect(minuteOf(page)).toBe(30);
+  await link(panel(page, "Proof"), "Now").click();
+  await proof.toContain("This was not emitted now");
+  await link(panel(page, "Timeline"), "page(celsius = -18)").click();
+  await proof.toContain("This was emitted at");
 });
 
 test("a service that keeps no events says so, and still explains the present", async () => {
