@@ -1,7 +1,7 @@
 /** Follows docs/tutorial.md in one shell, in a copy of the project: saves its files, types its commands, compares. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -12,7 +12,7 @@ import { blocksOf } from "../docs/pages.ts";
 import { copyProject } from "./project.ts";
 
 const PATIENCE = { timeout: 240_000, interval: 20 };
-const RECEIVER_PORT = "8781";
+const RECEIVER_PORT = "8790";
 /** The service prints it from the background, during whichever command is running then. */
 const RECEIVER_WARNING = /^deliver: A destination is not taking outputs .*\n/m;
 const END = "-- end of command --";
@@ -78,6 +78,12 @@ function openShell(cwd: string) {
   }
   return type;
 }
+
+// The next test changes the ports, so it would not notice. The emulators take the two ports after the service's.
+test("the tutorial's webhook has a port that the service does not take", () => {
+  expect(readFileSync("docs/tutorial.md", "utf8")).toContain(`.listen(${RECEIVER_PORT},`);
+  expect([DEFAULT_PORT, DEFAULT_PORT + 1, DEFAULT_PORT + 2]).not.toContain(Number(RECEIVER_PORT));
+});
 
 test("the tutorial works word for word", { timeout: 600_000 }, async () => {
   const clone = scratch({})("clone");
