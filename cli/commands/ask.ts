@@ -62,11 +62,12 @@ function ask(paths: string[], flags: AskFlags, terminal: Terminal): Promise<void
 
 async function askService(flags: AskFlags, terminal: Terminal): Promise<void> {
   const { goal, subject, at, questionOrder, maxAnswers }: AskFlags = flags;
-  const { remoteAsker } = await import("../remote/ask.ts");
+  const { pointToLastEmit, remoteAsker } = await import("../remote/ask.ts");
   const asker: Asker = await remoteAsker({ goal, subject, at, questionOrder, maxAnswers }, flags, terminal);
   const consultation: Consultation = new Consultation(flags, terminal);
   try {
-    await consultation.answer(subject, asker);
+    const answer = await consultation.answer(subject, asker);
+    if (!flags.json && flags.set === undefined) pointToLastEmit(answer, terminal);
   } finally {
     consultation.close();
   }

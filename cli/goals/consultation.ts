@@ -24,7 +24,7 @@ export class Consultation {
   }
 
   /** Asks, puts the open questions to the user if there is one, and prints the answer. */
-  async answer(subject: string | undefined, ask: Asker): Promise<void> {
+  async answer(subject: string | undefined, ask: Asker): Promise<Answer> {
     const terminal: Terminal = this.#terminal;
     let answer: Answer = await ask(this.#supposed);
     if (this.#user !== undefined) {
@@ -34,6 +34,7 @@ export class Consultation {
     if (this.#json) terminal.printJson({ subject, ...answer });
     else printAnswer(answer, subject, terminal);
     if (terminal.congested) await terminal.drain();
+    return answer;
   }
 
   close(): void {

@@ -41,6 +41,15 @@ export async function remoteAsker(
   };
 }
 
+/** A stored subject's clock keeps running, so even an event that was emitted a second ago is refuted now. */
+export function pointToLastEmit({ whyNot }: Answer, terminal: Terminal): void {
+  const [goal] = whyNot?.failed ?? [];
+  if (goal?.cause?.kind !== "not-emitted") return;
+  const times = goal.rules.flatMap(({ lastEmitted }) => lastEmitted ?? []);
+  const [last] = times.sort((a, b) => Date.parse(b) - Date.parse(a));
+  if (last !== undefined) terminal.note(`To see the reason for the last emit, ask with --at ${last}`, "dim");
+}
+
 function describeAsOf({ at, version, revision }: NonNullable<Answer["asOf"]>, unmoved: Answer["unmoved"]): string {
   const data = revision === undefined ? "" : ` and revision ${revision} of the shared data`;
   const idle =

@@ -6,6 +6,7 @@ import {
   describeFailure,
   describeNearness,
   describeTimer,
+  NO_TIME_NOTE,
   printBindings,
 } from "../../shared/engine/explain/print-proof.ts";
 import { describeFact } from "../../shared/simulate/describe.ts";
@@ -27,11 +28,12 @@ const BLOCK_LABELS: Record<Block["kind"], string> = {
 };
 
 /** Each condition that fails, with what was seen and the rules that came nearest to giving it. */
-export function WhyNotTree({ whyNot: { failed, truncated } }: { whyNot: WhyNot }): JSX.Element {
+export function WhyNotTree({ whyNot: { failed, truncated, noTime } }: { whyNot: WhyNot }): JSX.Element {
   return (
     <div>
       <Failures failed={failed} depth={0} />
       {truncated && <small>There is more to tell: ask for one of these conditions.</small>}
+      {noTime && <small>Note: {NO_TIME_NOTE}.</small>}
     </div>
   );
 }

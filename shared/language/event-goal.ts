@@ -54,12 +54,14 @@ function readEventGoal(context: Context, program: Program): EventGoal | undefine
   const events = emittedEvents(program);
   const cursor = new Cursor(tokenize(problems, limits), problems, limits.ruleNesting);
   const isExplicit = cursor.at("emit") && cursor.peek(1).kind !== "end" && !attributes.has("emit");
+  const first = cursor.current.text;
+  // An attribute takes no brackets, so `alarm(level = 2)` can only be the event.
+  const isTaken = facts.has(first) || (attributes.has(first) && cursor.peek(1).text !== "(");
   if (isExplicit || (cursor.at("emit") && events.has(cursor.peek(1).text))) cursor.next();
-  else if (!events.has(cursor.current.text) || attributes.has(cursor.current.text) || facts.has(cursor.current.text))
-    return undefined;
+  else if (!events.has(first) || isTaken) return undefined;
   const reference = cursor.attempt((at) => {
     const read = parseReference(at, "the name of an emitted event");
-    if (at.current.kind !== "end") at.expected("the end of the goal", aloneHint(read.name));
+    if (at.current.kind !== "end") at.expected("the end of the goal", aloneHint(read.name, context));
     return read;
   });
   const goal = reference && resolveEvent(context, reference, events);
@@ -101,16 +103,21 @@ function resolveEvent(context: Context, reference: Reference, events: ReturnType
   return goal;
 }
 
-function aloneHint(name: string): string {
-  return `${quote(name)} is an emitted event, so it must be the whole goal: ${printName(name)}, or ${printName(name)}(FIELD = VALUE)`;
+function aloneHint(name: string, { attributes, facts }: Context): string {
+  const goal = `${attributes.has(name) || facts.has(name) ? "emit " : ""}${printName(name)}`;
+  return `${quote(name)} is an emitted event, so it must be the whole goal: ${goal}, or ${goal}(FIELD = VALUE)`;
 }
 
-/** For an unknown name that is an event's, or is spelt more like one than like any attribute or fact. */
-function withEventHint(error: Diagnostic, { problems, attributes, facts }: Context, program: Program): Diagnostic {
+/** For an unknown name that is an event's or its field's, or is spelt more like an event than like any attribute or fact. */
+function withEventHint(error: Diagnostic, context: Context, program: Program): Diagnostic {
+  const { problems, attributes, facts } = context;
   const events = emittedEvents(program);
+  const [, fact = "", slot = ""] = /^"([^"]+)" has no slot "([^"]+)"$/.exec(error.message) ?? [];
+  if (events.get(fact)?.has(slot))
+    return { ...error, hint: `to ask for the emitted event of that name, write emit ${printName(fact)}(…)` };
   const name = /^unknown [a-z ]+ "([^"]+)"$/.exec(error.message)?.[1];
   if (name === undefined || error.code === "unknown-slot") return error;
-  if (events.has(name)) return { ...error, hint: aloneHint(name) };
+  if (events.has(name)) return { ...error, hint: aloneHint(name, context) };
   const nearest = problems.nearest(name, [...attributes.keys(), ...facts.keys(), ...events.keys()]);
   const isEvent = nearest !== undefined && events.has(nearest) && !attributes.has(nearest) && !facts.has(nearest);
   return isEvent ? { ...error, hint: `did you mean ${quote(nearest)}?` } : error;

@@ -138,8 +138,14 @@ export type StepDetail =
   /** A premise that a callback confirmed or denied. */
   | { kind: "confirmed" };
 
-/** The goal's conditions that fail. `truncated` says that there was more to tell. */
-export type WhyNot = { failed: FailedCondition[]; truncated?: true };
+export type WhyNot = {
+  /** The goal's conditions that fail. */
+  failed: FailedCondition[];
+  /** There was more to tell. */
+  truncated?: true;
+  /** The times in `failed` count from 1970, because no event of the subject has had a time. */
+  noTime?: true;
+};
 
 export type FailedCondition = {
   /** With the values of the variables that the conditions before it had bound. */

@@ -123,8 +123,15 @@ export function opposite(condition: Condition): Condition {
   return condition.kind === "not" ? condition.condition : { kind: "not", condition };
 }
 
-export function printFactOf(relation: Relation, values: readonly Value[], { program, schema }: GoalCompiler): string {
-  const constants = values.map((value, slot) => constantIn(unitOfSlot(relation, slot, schema), value, schema));
+export function printFactOf(
+  relation: Relation,
+  values: readonly Value[],
+  { program, schema }: GoalCompiler,
+  datesEvents?: boolean,
+): string {
+  const constants = values.map((value, slot) =>
+    constantIn(unitOfSlot(relation, slot, schema, datesEvents), value, schema),
+  );
   const name = relation.internal?.kind === "new" ? relation.label : relation.name;
   return printConclusion({ relation: name, values: constants }, program);
 }

@@ -104,17 +104,19 @@ function observeTable({ compiler, evidence }: Evaluation, { fact }: Pattern, ent
   if (relation.table) entry.cause = { kind: "no-row", table: fact, rows: evidence.world.tables.sizeOf(relation) };
 }
 
-function addSeen({ compiler, evidence }: Evaluation, seen: readonly Seen[], entry: FailedCondition): void {
+function addSeen({ compiler, evidence, budget }: Evaluation, seen: readonly Seen[], entry: FailedCondition): void {
   const noteOn = ({ relation, values }: Seen): string => {
     if (relation.parameter || relation.table) return relation.table ? " (table)" : " (parameter)";
     const isDefault = relation.attribute && relation.default === values[0] && evidence.given(relation).length === 0;
     return isDefault ? " (default)" : "";
   };
+  // A subject that has seen no time has all its events at 0, which says more than a date in 1970.
+  const datesEvents = budget.clock !== 0;
   const hasTime = ({ relation }: Seen): boolean =>
-    relation.slots.some((_, slot) => unitOfSlot(relation, slot, compiler.schema));
+    relation.slots.some((_, slot) => unitOfSlot(relation, slot, compiler.schema, datesEvents));
   for (const { relation, values } of seen) entry.seen.push(relation.toFact(values));
   if (!seen.some((one) => noteOn(one) !== "" || hasTime(one))) return;
-  entry.seenText = seen.map((one) => `${printFactOf(one.relation, one.values, compiler)}${noteOn(one)}`);
+  entry.seenText = seen.map((one) => `${printFactOf(one.relation, one.values, compiler, datesEvents)}${noteOn(one)}`);
 }
 
 /** `wanted` says that the term itself has failed, and not its negation. */

@@ -138,9 +138,14 @@ function sumsOf({ knownSum, remainingSum }: Weighing): string {
   return `sum ${knownSum}${remainingSum === 0 ? "" : ` ± ${remainingSum}`}`;
 }
 
-export function printWhyNot({ failed, truncated }: WhyNot): string {
-  const lines = failed.flatMap((condition) => failedLines(condition, ""));
-  return [...lines, ...(truncated ? ["(cut short; ask for one of these conditions to see more)"] : [])].join("\n");
+export const NO_TIME_NOTE: string = "no event has had a time, so the clock is still at 1970; give each event its time";
+
+export function printWhyNot({ failed, truncated, noTime }: WhyNot): string {
+  return [
+    ...failed.flatMap((condition) => failedLines(condition, "")),
+    ...(truncated ? ["(cut short; ask for one of these conditions to see more)"] : []),
+    ...(noTime ? [`(${NO_TIME_NOTE})`] : []),
+  ].join("\n");
 }
 
 /** What a failed condition saw, and why it fails, as short phrases. */
@@ -208,8 +213,11 @@ function describeBlock(block: Block, printTime: (time: string) => string): strin
     case "fired": {
       const { bindings, firedAt, repeatsAt } = block;
       const when = firedAt === undefined ? "at a time that is not known" : `at ${printTime(firedAt)}`;
-      const next = repeatsAt === undefined ? "once the match has ended and come back" : `at ${printTime(repeatsAt)}`;
-      return `already fired for ${bindings === undefined ? "this match" : printBindings(bindings)}, ${when}; it fires again ${next}`;
+      const next =
+        repeatsAt === undefined
+          ? "it fires again once the match has ended and come back"
+          : `it is due again at ${printTime(repeatsAt)}`;
+      return `already fired for ${bindings === undefined ? "this match" : printBindings(bindings)}, ${when}; ${next}`;
     }
     case "once":
       return 'it has "once", so it does not fire on a fact that it made or modified';
@@ -233,7 +241,7 @@ function describeCause(cause: Cause, { parts }: FailedCondition): string {
     case "not-started":
       return `${cause.condition} has never held, or not since it was ended`;
     case "passing":
-      return "it holds only during the run of its event, which a goal may suppose";
+      return "it holds only while its event is being applied; to try it, suppose that event";
     case "no-row":
       return cause.rows === 0 ? "the table is empty" : `the table has ${counted(cause.rows, "row")}, and no such row`;
   }

@@ -12,7 +12,7 @@ import type { Evaluation } from "../backward/evaluation.ts";
 import { nameRule, type TransitionRule } from "../backward/forms/statements.ts";
 import { isoOf } from "../backward/forms/times.ts";
 import { describeSums } from "../backward/neurules/sums.ts";
-import type { FailedCondition, NearRule, WhyNot } from "../backward/types.ts";
+import type { Block, FailedCondition, NearRule, WhyNot } from "../backward/types.ts";
 import { printTerm } from "../backward/wording.ts";
 import { type ActionAttempt, attemptsToGive } from "./actions/attempts.ts";
 import { describeFiring, missOfAction } from "./actions/blocks.ts";
@@ -65,6 +65,12 @@ function newEntry(condition: string): FailedCondition {
   return { condition, seen: [], missing: [], rules: [] };
 }
 
+function namesTime({ clock, since, parts = [], rules }: FailedCondition): boolean {
+  const isTimed = (block: Block): boolean => block.kind === "cooldown" || "repeatsAt" in block;
+  if ((clock ?? since) !== undefined || parts.some(namesTime)) return true;
+  return rules.some(({ failed, blocked = [] }) => failed.some(namesTime) || blocked.some(isTimed));
+}
+
 function countRules(attempts: readonly ActionAttempt[]): number {
   return new Set(attempts.map(({ rule }) => rule)).size;
 }
@@ -96,6 +102,7 @@ class Explanation {
       if (!(error instanceof PonensError)) throw error;
       this.#whyNot.truncated = true;
     }
+    if (this.#records.now === null && this.#whyNot.failed.some(namesTime)) this.#whyNot.noTime = true;
     return this.#whyNot;
   }
 

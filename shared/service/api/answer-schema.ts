@@ -149,7 +149,12 @@ export const answerSchema = outline<ServiceAnswer>("Answer", {
       overrules: z.literal(true).optional().describe("A reply could take an answer away"),
     }),
   ),
-  whyNot: z.looseObject({ failed: z.array(failedCondition) }).optional(),
+  whyNot: z
+    .looseObject({
+      failed: z.array(failedCondition),
+      noTime: z.literal(true).optional().describe("No event has had a time, so the times count from 1970"),
+    })
+    .optional(),
   stats: z.looseObject({ rulesExamined: z.int(), conditionsVisited: z.int() }),
   unmoved: z
     .object({ version: z.int(), active: z.int() })

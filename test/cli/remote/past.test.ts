@@ -70,3 +70,17 @@ ${made.tenant.name}/plant: of 1 subject with 4 events, 1 would have differed. No
   const { json } = await service.call("POST", `${made.path}/backtest?since=7d`, { body: PLANT });
   expect(json).toMatchObject({ totals: [{ name: "fast", before: 2, after: 2 }], differences: [] });
 });
+
+test("ask for an event that was emitted earlier gives the --at that proves it", async () => {
+  const path = scratch({ "door.rules": "input open: boolean\nrule call: if open then emit page()" });
+  await run("deploy", path("door.rules"));
+  const door = made.tenant.base("door");
+  const ask = (...more: string[]) => run("ask", "--base", "door", "--subject", "d", "--goal", "page", ...more);
+  await door.send([{ subject: "d", at: "2015-02-02T10:00:00Z", set: { open: false } }], { wait: true });
+  expect((await ask()).stderr).toBe("");
+  const events = [1, 2].map((minute) => ({ subject: "d", at: `2015-02-02T10:0${minute}:00Z`, set: { open: true } }));
+  await door.send(events, { wait: true });
+  expect((await ask()).stderr).toBe("To see the reason for the last emit, ask with --at 2015-02-02T10:01:00.000Z\n");
+  expect((await ask("--at", "2015-02-02T10:01:00.000Z")).stdout).toContain("emitted by rule call");
+  expect((await ask("--json")).stderr).toBe("");
+});

@@ -38,10 +38,15 @@ export function constantIn(unit: Unit | undefined, value: Value, schema: Schema)
   return text === undefined ? { kind: "value", value } : { kind: "value", value, text };
 }
 
-/** The time of an event is printed as a number, except in a base that has a `zone`. */
-export function unitOfSlot({ slots, internal, event }: Relation, slot: number, schema: Schema): Unit | undefined {
+/** The time of an event is printed as a number, except with `datesEvents` or in a base that has a `zone`. */
+export function unitOfSlot(
+  { slots, internal, event }: Relation,
+  slot: number,
+  schema: Schema,
+  datesEvents: boolean = false,
+): Unit | undefined {
   if (internal?.kind === "previous") return unitOfSlot(schema.get(internal.of), 0, schema);
-  const isEventTime = event && slot === slots.length - 1 && schema.zone !== undefined;
+  const isEventTime = event && slot === slots.length - 1 && (datesEvents || schema.zone !== undefined);
   return slots[slot]?.time || isEventTime ? "time" : undefined;
 }
 

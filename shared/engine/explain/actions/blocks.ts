@@ -12,7 +12,7 @@ import { missOf, tryConditions } from "../near-misses.ts";
 import { LATEST } from "../timing.ts";
 import { missOfTransition, type TransitionMiss } from "../transitions.ts";
 import type { ActionAttempt } from "./attempts.ts";
-import type { FiringRecords } from "./firing-records.ts";
+import type { Fired, FiringRecords } from "./firing-records.ts";
 
 const BLOCKS_SHOWN: number = 8;
 const MATCHES_TRIED: number = 64;
@@ -87,6 +87,11 @@ function blocksOf(
   const pauses = records.pauses(rule.name).filter(concerns);
   const iso = (time: number): string => isoOf(time, evaluation.compiler.schema);
   const keyed = (bindings: Record<string, Value>): object => (Object.keys(bindings).length > 0 ? { bindings } : {});
+  // A repeat that is due during a cooldown waits for its end.
+  const repeatOf = ({ bindings, due }: Fired): number => {
+    const match = new Map(Object.entries(bindings));
+    return pauses.reduce((time, pause) => (agrees(pause.bindings, match) ? Math.max(time, pause.end) : time), due);
+  };
   const isFree = matches.some((match) => ![...fired, ...pauses].some(({ bindings }) => agrees(bindings, match)));
   return [
     ...(isFree ? whyIdle(records, rule, acted) : []),
@@ -101,6 +106,7 @@ function blocksOf(
         }),
       ),
     ...fired
+      .map((one) => ({ ...one, due: repeatOf(one) }))
       .sort((a, b) => (b.at ?? -LATEST) - (a.at ?? -LATEST))
       .map(
         ({ bindings, at, due }): Block => ({

@@ -3,7 +3,7 @@ import { printWhy } from "../../../../shared/engine/explain/print-proof.ts";
 import { fact, found } from "../asking.ts";
 import { at, explaining } from "./explaining.ts";
 
-const PASSING = "it holds only during the run of its event, which a goal may suppose";
+const PASSING = "it holds only while its event is being applied; to try it, suppose that event";
 
 describe("until", () => {
   const LOW = 'rule low "Disk": if free < 10 until free >= 15 then low';

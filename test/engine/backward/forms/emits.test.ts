@@ -41,6 +41,17 @@ describe("why nobody was paged", () => {
     ]);
   });
 
+  test("a repeat that is due during a cooldown waits for its end", () => {
+    const rules = "fact down(host)\nrule r every 2m cooldown 10m per ?h: if down(?h) then emit page(?h)";
+    const down = (time: string, host: string) => ({ at: at(time), assert: [fact("down", { host })] });
+    const { subject, lines } = explaining(rules, down("08:00", "a"), down("08:01", "b"), at("08:05"));
+    expect(lines("page").slice(-2)).toEqual([
+      `    already fired for ?h = "b", at ${at("08:01")}; it is due again at ${at("08:11")}`,
+      `    already fired for ?h = "a", at ${at("08:00")}; it is due again at ${at("08:10")}`,
+    ]);
+    expect(subject.advance(at("08:12")).map((change) => change.at)).toEqual([at("08:10"), at("08:11")]);
+  });
+
   test("each value of per has its own cooldown", () => {
     const rules = `event fail(host: string)\nrule r cooldown 30m per ?host: if new fail(host = ?host) then emit page(?host)`;
     const fail = (host: string) => ({ assert: [fact("fail", { host })] });
@@ -176,6 +187,16 @@ describe("the goal", () => {
     ["not page", "must be the whole goal"],
     ["page and alarm", "must be the whole goal"],
   ])("%s is refused with a hint", (goal, words) => expect(errorOf(goal)).toContain(words));
+
+  test("a name that is also an attribute's or a fact's leads to the event", () => {
+    const rules = `fact order(id)
+      rule a: if n > 0 then alarm
+      rule b: if alarm then emit alarm(level = n) and emit order(state = "late")`;
+    const { ask } = explaining(rules, { at: at("08:00"), set: { n: 2 } });
+    expect(ask("alarm(level = ?l)").answers).toMatchObject([{ bindings: { l: 2 } }]);
+    expect(() => ask("not alarm(level = 2)")).toThrow("the whole goal: emit alarm, or emit alarm(FIELD = VALUE)");
+    expect(() => ask('order(state = "late")')).toThrow("write emit order(…)");
+  });
 
   test("an attribute keeps its name, and emit asks for the event", () => {
     const rules = "rule a: if n > 0 then alarm\nrule b: if alarm and emit then emit alarm()";

@@ -79,3 +79,28 @@ test("a timer whose value expires first says when it would stop", () => {
     `at ${at("08:10")}; but with no further event its timer stops at ${at("08:04")}`,
   );
 });
+
+test.each([
+  ["rule r: if open for 5m then late", "late"],
+  ["rule r: if (open for 1m and open) for 5m then late", "late"],
+  ["input beat: boolean expires 2m\nrule r: if not known(beat) then late", "late"],
+  ["rule r cooldown 5m: if open then emit page()", "page"],
+  ["rule r every 5m: if open then emit page()", "page"],
+  ["machine m starts a:\n  from a to b after 5m", 'm = "b"'],
+])("times in 1970 are explained if no event has had a time: %s", (rules, goal) => {
+  const set = { open: true, beat: true };
+  expect(explaining(rules, { set }, { set }).lines(goal).at(-1)).toBe(
+    "(no event has had a time, so the clock is still at 1970; give each event its time)",
+  );
+  expect(explaining(rules, { at: at("08:00"), set }, at("08:01")).ask(goal).whyNot).not.toHaveProperty("noTime");
+});
+
+test("an explanation that names no time does not ask for one", () => {
+  expect(explaining(FREEZER, { set: { celsius: -20 } }).ask("alarm").whyNot).not.toHaveProperty("noTime");
+});
+
+test("the event that prevents a silence is shown with its date", () => {
+  const rules = "event beat()\nrule r: if not beat() within 5m then quiet";
+  const { lines } = explaining(rules, { at: at("08:00"), assert: [fact("beat")] }, at("08:01"));
+  expect(lines("quiet").at(-1)).toContain(`seen beat(time = time("${at("08:00")}"));`);
+});
