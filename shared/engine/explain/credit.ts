@@ -40,7 +40,8 @@ export function creditReportedRules(evaluation: Evaluation): void {
   const findOthers = (): AnswerNode[] => {
     const found: AnswerNode[] = [];
     for (const relation of evidence.relationsRead()) {
-      if (!relation.output || !relation.derived) continue;
+      // A machine's state has one cause at a time: its start, or its latest transition.
+      if (!relation.output || !relation.derived || relation.starts !== undefined) continue;
       for (const node of actual.facts.get(relation)?.items() ?? evidence.given(relation)) {
         const rule = evaluation.reportedBy?.has(node) ? undefined : reportedBy(relation, node.values);
         if (rule === undefined || rule === ruleOf(node)) continue;
