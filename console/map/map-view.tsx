@@ -33,7 +33,7 @@ export function MapView({ route }: { route: Route }): JSX.Element {
   return (
     <div class="narrow stack">
       {choice}
-      <p>These rules cannot be mapped until their errors are mended.</p>
+      <p>These rules cannot be mapped until their errors are fixed.</p>
       <Failure error={survey.error} />
     </div>
   );

@@ -22,7 +22,7 @@ export function Tryout({ checking: { value: verdict } }: { checking: Load<Verdic
           They run in this browser, and nothing is stored.
         </Empty>
       ) : verdict !== undefined && verdict.sound === undefined ? (
-        <Empty title="The rules have errors">The samples will run once those are mended.</Empty>
+        <Empty title="The rules have errors">The samples will run once those are fixed.</Empty>
       ) : (
         <Results />
       )}

@@ -85,9 +85,10 @@ function Answered({
   );
 }
 
-function verdictOf({ answers: [first], whyNot }: Answer): string {
+function verdictOf({ answers: [first], whyNot, asOf }: Answer): string {
   if (first !== undefined) return first.proof.steps.at(-1)?.kind === "emitted" ? "This was emitted" : "This holds";
-  return whyNot?.failed[0]?.cause?.kind === "not-emitted" ? "This was not emitted" : "This does not hold";
+  if (whyNot?.failed[0]?.cause?.kind !== "not-emitted") return "This does not hold";
+  return asOf === undefined ? "This is not emitted" : "This was not emitted";
 }
 
 function describeRefusal({ code, earliest, latest }: Unkept): string {

@@ -29,6 +29,11 @@ export function goalsOf({ attributes, facts }: BaseDeclarations, emitted: string
   };
 }
 
+/** As a goal, `fault` alone means `fault = true`. Whoever gives only a name means any value, so it gets that goal. */
+export function goalFor({ outputs, others }: Goals, text: string): string {
+  return [...outputs, ...others].find(({ name }) => [name, printName(name)].includes(text.trim()))?.goal ?? text;
+}
+
 /** A bare name asks for the attribute or the fact, if one has it too. */
 export function emitGoal(name: string, isTaken: boolean = false): NamedGoal {
   return { name, goal: `${isTaken ? "emit " : ""}${printName(name)}` };

@@ -6,7 +6,7 @@ import { Failure } from "../parts/states.tsx";
 import { useTask } from "../parts/use-task.ts";
 import { useWorkspace } from "../shell/workspace.ts";
 import { readTyped, writeTyped } from "./chart/times.ts";
-import type { Goals } from "./goals.ts";
+import { type Goals, goalFor } from "./goals.ts";
 import { linkWithin, moveTo } from "./place.ts";
 
 type Props = {
@@ -33,8 +33,7 @@ export function Question({ subject, clock, goals, goal, cursor }: Props): JSX.El
   };
   const ask = async (): Promise<void> => {
     const time = await timeOf(timeText.trim());
-    const named = [...goals.outputs, ...goals.others].find(({ name }) => name === goalText.trim());
-    moveTo({ fact: named?.goal ?? goalText.trim(), at: time === undefined ? undefined : formatTime(time) });
+    moveTo({ fact: goalFor(goals, goalText.trim()), at: time === undefined ? undefined : formatTime(time) });
   };
   const suggestions = [...goals.outputs, ...goals.emits, ...goals.others].map((each) => each.goal);
   return (

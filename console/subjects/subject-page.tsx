@@ -12,7 +12,7 @@ import { useActive, useWorkspace } from "../shell/workspace.ts";
 import { ChartPanel } from "./chart/chart-panel.tsx";
 import { FactProof } from "./fact-proof.tsx";
 import { Facts } from "./facts.tsx";
-import { goalsOf } from "./goals.ts";
+import { goalFor, goalsOf } from "./goals.ts";
 import { LiveBadge, POLL_MS } from "./live.tsx";
 import { Question } from "./question.tsx";
 import { SubjectHeading } from "./subject-heading.tsx";
@@ -29,7 +29,7 @@ export function SubjectPage({ declarations, subject, route: { fact, at, range },
   const watching = useLoad(() => readSnapshot(base, subject), [sends], { everyMs: POLL_MS });
   const emitted = useLoad(() => inWorker("emittedNames", rules), [rules]).value;
   const goals = useMemo(() => goalsOf(declarations, emitted ?? []), [declarations, emitted]);
-  const goal = fact ?? goals.outputs[0]?.goal;
+  const goal = fact === undefined ? goals.outputs[0]?.goal : goalFor(goals, fact);
   const cursor = at === undefined || Number.isNaN(Date.parse(at)) ? undefined : Date.parse(at);
   if (watching.error instanceof ApiError && watching.error.code === "unknown-subject")
     return (

@@ -38,7 +38,7 @@ export function withFiles(draft: Rules, files: Rules["files"]): Rules {
 
 /** The draft's files of rules and of cases as one list, and the one that the address names. */
 export function useFiles(route: Route): Files {
-  const { draft, cases, edit } = useWorkspace();
+  const { draft, cases, edit, active, rulesEdited } = useWorkspace();
   const [wanted, setWanted] = useState<{ name: string | undefined; target: Target }>();
   const ids = useRef({ byName: new Map<string, number>(), last: 0 }).current;
   const all = useMemo(() => {
@@ -78,6 +78,9 @@ export function useFiles(route: Route): Files {
     },
     add: (file) => {
       if (CASES_FILE.test(file.file)) edit(draft, [...cases, file]);
+      // The example of a new base declares its inputs, and beside it every column of a table would be an unknown one.
+      else if (active === undefined && !rulesEdited && tellRuleFormat(file.text, file.file) === "table")
+        edit({ files: [file] });
       else edit(withFiles(draft, [...labelled(draft.files), file]));
       open(file.file);
     },

@@ -129,6 +129,8 @@ function toneOf(marks: readonly Mark[]): "bad" | "warning" | undefined {
 
 /** A character is 8 pixels wide, and the header has room for "then". */
 function widthOfColumn({ rows }: Table, column: number): number {
-  const lengths = rows.slice(0, MEASURED_ROWS).map(({ values }, row) => (values[column]?.length ?? 0) + (row ? 0 : 4));
+  const lengths = rows
+    .slice(0, MEASURED_ROWS)
+    .map(({ values }, row) => (values[column]?.length ?? 0) + (row ? 0 : "then ".length));
   return 8 * Math.min(40, Math.max(10, ...lengths)) + 24;
 }

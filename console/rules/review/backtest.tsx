@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { ApiError } from "../../../client/api-error.ts";
 import type { BacktestPageOptions } from "../../../client/backtest.ts";
 import { counted } from "../../../shared/core/phrases.ts";
@@ -34,6 +34,14 @@ export function BacktestReport(): JSX.Element {
   const { result, error, busy, isStale, start, stop } = useRun<Progress>("backtest");
   const [since, setSince] = useState(result?.since ?? "1d");
   const [isOther, setOther] = useState(!PERIODS.some(([value]) => value === since));
+
+  // The button is near the end of the review, so the results would arrive out of view.
+  const results = useRef<HTMLDivElement>(null);
+  const wasBusy = useRef(busy);
+  useEffect(() => {
+    if (wasBusy.current && !busy) results.current?.scrollIntoView({ block: "nearest" });
+    wasBusy.current = busy;
+  }, [busy]);
 
   const replay = (from: Progress | undefined, maxSubjects: number): void =>
     start(async (report) => {
@@ -96,7 +104,11 @@ export function BacktestReport(): JSX.Element {
           <More onMore={!busy && shown?.next ? () => replay(shown, Infinity) : undefined}>Go on with the rest</More>
         </p>
       )}
-      {shown && <BacktestResults sum={shown.sum} isComplete={shown.next === undefined} />}
+      {shown && (
+        <div class="stack" ref={results}>
+          <BacktestResults sum={shown.sum} isComplete={shown.next === undefined} />
+        </div>
+      )}
     </Section>
   );
 }

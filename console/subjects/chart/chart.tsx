@@ -82,6 +82,7 @@ export function Chart({ timeline, window, goals, goal, cursor }: Props): JSX.Ele
               window={window}
               time={time}
               isChosen={row === chosen}
+              plotHeight={plotHeightOf(shown)}
             />
           ))}
         </ul>
@@ -106,14 +107,24 @@ function firstRows(rows: Row[], most: number, chosen: Row | undefined): Row[] {
   return rows.filter((row) => kept.has(row));
 }
 
-type RowProps = { row: Row; window: Window; time: number; isChosen: boolean };
+/** In pixels. Several plots are lower, so that the bands beneath them stay in view. */
+function plotHeightOf(rows: Row[]): number {
+  return Math.max(76, Math.floor(160 / Math.max(1, rows.filter(({ numbers }) => numbers).length)));
+}
 
-function ChartRow({ row, window, time, isChosen }: RowProps): JSX.Element {
+type RowProps = { row: Row; window: Window; time: number; isChosen: boolean; plotHeight: number };
+
+function ChartRow({ row, window, time, isChosen, plotHeight }: RowProps): JSX.Element {
   const { kind, name, goal, numbers, bands } = row;
   // A move of the mouse changes only the row's value.
   const drawing = useMemo(
-    () => (numbers ? <NumberPlot series={numbers} window={window} /> : <Lane bands={bands} window={window} />),
-    [row, window],
+    () =>
+      numbers ? (
+        <NumberPlot series={numbers} window={window} height={plotHeight} />
+      ) : (
+        <Lane bands={bands} window={window} />
+      ),
+    [row, window, plotHeight],
   );
   return (
     <li class={`${kind}-row`} data-goal={goal} aria-label={name}>

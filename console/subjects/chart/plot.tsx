@@ -12,7 +12,7 @@ type Drawing = Pick<uPlot.Options, "height" | "axes" | "series" | "padding">;
 /** The same as `--gutter` in subject.css. */
 const GUTTER: number = 52;
 const FONT: string = "11px system-ui, sans-serif";
-const TICK_SPACE: number = 84;
+const TICK_SPACE: number = 72;
 /** Half of a label of the time axis. */
 const LABEL_ROOM: number = 34;
 
@@ -28,7 +28,9 @@ const AXIS: uPlot.Axis = {
   ticks: { show: false },
 };
 
-export function NumberPlot({ series, window }: { series: Series; window: Window }): JSX.Element {
+type Props = { series: Series; window: Window; height: number };
+
+export function NumberPlot({ series, window, height }: Props): JSX.Element {
   const data = useMemo(() => pointsOf(series, window.until), [series, window.until]);
   const stroke = colour("color");
   const line: uPlot.Series =
@@ -36,15 +38,15 @@ export function NumberPlot({ series, window }: { series: Series; window: Window 
       ? { stroke, width: 1.5, paths: uPlot.paths.stepped?.({ align: 1 }), points: { show: false } }
       : { stroke, paths: () => null, points: { show: true, size: 4, width: 0, fill: stroke } };
   const drawing: Drawing = {
-    height: 76,
+    height,
     padding: [6, 0, 6, 0],
     series: [{}, line],
     axes: [
       { ...AXIS, size: 0, space: TICK_SPACE, values: () => [] },
-      { ...AXIS, size: GUTTER, gap: 6, space: 14, values: (_, ticks) => numberLabels(ticks) },
+      { ...AXIS, size: GUTTER, gap: 6, space: height / 5.5, values: (_, ticks) => numberLabels(ticks) },
     ],
   };
-  return <Plot drawing={drawing} data={data} window={window} />;
+  return <Plot key={height} drawing={drawing} data={data} window={window} />;
 }
 
 export function TimeAxis({ window }: { window: Window }): JSX.Element {

@@ -63,6 +63,8 @@ describe("the review", () => {
     await button(page, "Run the backtest").click();
     const backtest = panel(page, "Backtest");
     await textOf(backtest).toMatch(/1 of 3 subjects, with 6 events, would have differed.* page 2 1 −1/);
+    const totals = backtest.getByRole("table");
+    await eventually(async () => (await totals.boundingBox())?.y).toBeLessThan(700);
     await page.getByLabel("Note for this version").fill(`Fewer pages ${MARKUP}`);
     await inspect(page, "rules-review");
 
@@ -220,8 +222,8 @@ describe("the grid", () => {
 
   test("starts a table from nothing, and draws only some of thousands of rows", async () => {
     const page = await open("long");
-    await write(page, "input size: number\ninput zone: string\n");
     await add(page, "Decision table", "zones");
+    await textOf(page.getByRole("tab")).toBe("zones.csv");
     await grid(page).focus();
     await keys(page, "ArrowUp");
     await page.keyboard.type("size");

@@ -177,9 +177,12 @@ test("when two rules conclude an alarm, the timeline, the band and the proof cre
   await proof.toMatch(/page\(celsius = -18\) emitted by call.*alarm by open_too_long/);
   expect(minuteOf(page)).toBe(30);
   await link(panel(page, "Proof"), "Now").click();
-  await proof.toContain("This was not emitted now");
+  await proof.toContain("This is not emitted now");
   await link(panel(page, "Timeline"), "page(celsius = -18)").click();
   await proof.toContain("This was emitted at");
+  // A backtest links to an output by its name alone, which as a goal would mean `failure = true`.
+  await page.goto(page.url().replace(/fact=[^&]*/, "fact=failure"));
+  await proof.toMatch(/failure = \?value This does not hold at .* motor meets/);
 });
 
 test("a service that keeps no events says so, and still explains the present", async () => {

@@ -11,6 +11,7 @@ input door_open: boolean
 fact order(id: string)
 rule warm: if celsius > -10 then warm
 rule alarm "Warm for ten minutes": if warm for 10m then alarm
+rule thaw: if warm then stock = "thawing"
 rule call: if alarm then emit page(reason = "warm")
 rule door cooldown 1h: if door_open then emit page(reason = "door")
 rule stuck: if order(id = ?id) for 1d then emit page(reason = ?id)`;
@@ -33,6 +34,10 @@ test("Ask says why nobody was paged: the running timers, the cooldown and the ea
   await textOf(answer).toContain(`?id = "${MARKUP}" held since`);
   expect(await page.locator("main img").count()).toBe(0);
   await inspect(page, "ask-why-not");
+  await page.getByLabel("Goal").fill("stock");
+  await button(page, "Ask").click();
+  await textOf(answer).toContain('stock = "thawing" by thaw');
+  await page.getByLabel("Goal").fill("page");
 
   await page.getByLabel("Subject", { exact: true }).fill("");
   await page.getByLabel("Suppose").fill("door_open = true");
