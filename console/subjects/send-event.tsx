@@ -13,12 +13,12 @@ import { ReadingField } from "../parts/reading-field.tsx";
 import { Failure } from "../parts/states.tsx";
 import { type Task, useTask } from "../parts/use-task.ts";
 import { goTo } from "../shell/route.ts";
-import { useActive, useWorkspace, type Workspace } from "../shell/workspace.ts";
+import { useActive, useWorkspace } from "../shell/workspace.ts";
 
 type Props = { declarations: BaseDeclarations; chosen: string | undefined; onSent(): void };
 
 export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element {
-  const { base }: Workspace = useWorkspace();
+  const { base, hasScope } = useWorkspace();
   const { rules }: Version = useActive();
   const [typed, setTyped] = useState<{ name: string; over: string | undefined }>();
   const name: string = typed !== undefined && typed.over === chosen ? typed.name : (chosen ?? "");
@@ -42,6 +42,12 @@ export function SendEvent({ declarations, chosen, onSent }: Props): JSX.Element 
     );
     return [summaryOf(receipt), ...notices, ...doubts].join(" Note: ");
   };
+  if (!hasScope("ingest"))
+    return (
+      <Panel title="Send an event" class="fixed">
+        <small>Sending an event needs a key with the scope ingest.</small>
+      </Panel>
+    );
   return (
     <Panel title="Send an event" class="fixed">
       <Form onSubmit={(): void => sending.run(send)}>

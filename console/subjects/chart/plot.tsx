@@ -12,7 +12,7 @@ type Drawing = Pick<uPlot.Options, "height" | "axes" | "series" | "padding">;
 /** The same as `--gutter` in subject.css. */
 const GUTTER: number = 52;
 const FONT: string = "11px system-ui, sans-serif";
-const TICK_SPACE: number = 72;
+const TICK_SPACE: number = 80;
 /** Half of a label of the time axis. */
 const LABEL_ROOM: number = 34;
 

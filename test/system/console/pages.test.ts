@@ -267,6 +267,8 @@ test("a key that can only read is told which scopes a change needs", async () =>
     await main(page).toContain(`needs a key with the ${scopes}`);
     expect(await button(page, action).isDisabled()).toBe(true);
   }
+  await link(page, "Subjects").click();
+  await textOf(panel(page, "Send an event")).toContain("needs a key with the scope ingest");
 });
 
 test("a machine is drawn, with the state of a subject or of the trace, and a transition shows its source", async () => {
