@@ -57,8 +57,17 @@ test("a name of another file is explained as text, completed, and leads to that 
   await eventually(() => line.textContent()).toBe('rule stuck: if job(stage = "new", id > 0) as ?j then remove ?j');
 
   const box = await line.locator(".token-keyword").nth(1).boundingBox();
-  await page.mouse.move(box.x + box.width * 2, box.y + box.height / 2);
-  await textOf(page.locator(".cm-tooltip .help")).toContain(`stage: string) is a fact ${comment} Read by stuck.`);
+  const help = page.locator(".cm-tooltip .help");
+  // An update of the editor, such as the result of a check, cancels a hover that has not opened yet.
+  await eventually(async () => {
+    await page.mouse.move(0, 0);
+    await page.mouse.move(box.x + box.width * 2, box.y + box.height / 2);
+    return help.waitFor({ timeout: 2000 }).then(
+      () => true,
+      () => false,
+    );
+  }).toBe(true);
+  await textOf(help).toContain(`stage: string) is a fact ${comment} Read by stuck.`);
   await button(page, "Go to definition").click();
   await textOf(line).toBe("fact job(id: number, stage: string)");
   await page.keyboard.press("ControlOrMeta+End");
