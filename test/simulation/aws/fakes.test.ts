@@ -4,6 +4,7 @@ import { expect, test, vi } from "vitest";
 import { MemoryQueue } from "../../../infra/memory/queue.ts";
 import { MemorySqs } from "../../../infra/memory/sqs.ts";
 import { MemoryTable } from "../../../infra/memory/table.ts";
+import { groupBy } from "../../../shared/core/group-by.ts";
 import { listHolders } from "../../../shared/service/holders.ts";
 import { deleteSubject } from "../../../shared/service/submit.ts";
 import { purgeSubjects, reevaluateSubjects } from "../../../shared/service/timers/jobs.ts";
@@ -20,12 +21,20 @@ const inMemory =
   async (operation, input) =>
     service[operation](input);
 
+/** An index promises no order among items that are due at the same time. */
+function orderTies(items: Wire[]) {
+  const ties = groupBy(items, (item) => item.due?.N ?? item);
+  return [...ties.values()].flatMap((tied) => tied.sort((a, b) => (a.pk.S < b.pk.S ? -1 : 1)));
+}
+
 /** A reply or an error, without what only one side has: the SDK's metadata, and its class for bytes. */
 async function outcomeOf(call: Promise<Wire>) {
   const { name, Item, Items, Attributes, LastEvaluatedKey } = await call.catch((error) => error);
   const plain = (key: string, value: Wire) =>
     key === "B" ? Buffer.from(value.data ?? Object.values(value)).join() : value;
-  return JSON.parse(JSON.stringify({ name, Item, Items, Attributes, LastEvaluatedKey }, plain));
+  return JSON.parse(
+    JSON.stringify({ name, Item, Items: Items && orderTies(Items), Attributes, LastEvaluatedKey }, plain),
+  );
 }
 
 test("the table in memory answers the service's own requests as the emulator does", async () => {
