@@ -6,7 +6,6 @@ import { Loaded } from "../parts/states.tsx";
 import { type Load, useLoad } from "../parts/use-load.ts";
 import { type Route, redirectTo } from "../shell/route.ts";
 import { useWorkspace, type Workspace } from "../shell/workspace.ts";
-import { goalFor, goalsOf as namedGoalsOf } from "../subjects/goals.ts";
 import { Consultation } from "./consultation.tsx";
 import { GoalForm } from "./goal-form.tsx";
 import { eventGoalsOf, GoalIdeas, goalsOf } from "./goal-ideas.tsx";
@@ -42,11 +41,7 @@ export function AskView({ route }: { route: Route }): JSX.Element {
             onAsk={(): void => ask(form)}
           />
           {asked ? (
-            <Consultation
-              key={asked.round}
-              inquiry={{ ...asked.inquiry, goal: goalFor(namedGoalsOf(declarations, []), asked.inquiry.goal) }}
-              declarations={declarations}
-            />
+            <Consultation key={asked.round} inquiry={asked.inquiry} declarations={declarations} />
           ) : (
             <GoalIdeas
               goals={[...goalsOf(declarations), ...eventGoalsOf(declarations, events)]}

@@ -29,7 +29,7 @@ export function goalsOf({ attributes, facts }: BaseDeclarations, emitted: string
   };
 }
 
-/** As a goal, `fault` alone means `fault = true`. Whoever gives only a name means any value, so it gets that goal. */
+/** The goal of the chart's row that has this name, or else the text as it is. */
 export function goalFor({ outputs, others }: Goals, text: string): string {
   return [...outputs, ...others].find(({ name }) => [name, printName(name)].includes(text.trim()))?.goal ?? text;
 }

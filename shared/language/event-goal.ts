@@ -3,7 +3,7 @@
 import { cached } from "../core/cached.ts";
 import { CompileError, type Diagnostic } from "../core/errors.ts";
 import { quote, quoteAll } from "../core/phrases.ts";
-import { goalContext, readGoal } from "./goal.ts";
+import { askingForValue, goalContext, readGoal } from "./goal.ts";
 import { printName } from "./print/term.ts";
 import type { Assignment, Condition, Program, Rule } from "./program.ts";
 import type { CheckOptions, Context } from "./resolve/context.ts";
@@ -37,7 +37,7 @@ export function emittedEvents({ rules }: Pick<Program, "rules">): ReadonlyMap<st
 /** Reads a goal as `ask` takes it. Conditions are tried first, so an event never takes the name of an attribute or a fact. */
 export function readAnyGoal(text: string, program: Program, options: CheckOptions = {}): Goal {
   try {
-    return readGoal(text, program, options);
+    return readGoal(askingForValue(text, program), program, options);
   } catch (error) {
     if (!(error instanceof CompileError) || error.diagnostics.some(({ code }) => code === "limit-exceeded"))
       throw error;

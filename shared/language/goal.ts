@@ -82,6 +82,16 @@ function withBackticksHint(error: Diagnostic, text: string, declarations: Declar
   return name === undefined ? error : { ...error, hint: `did you mean ${printName(name)}, with its backticks?` };
 }
 
+/**
+ * A name alone means `= true`, which a number or a string never is. So where such a name is the whole goal, this gives
+ * the goal that asks for its value.
+ */
+export function askingForValue(text: string, declarations: Declarations): string {
+  const written = text.trim();
+  const { name = "", type = "boolean" } = namesOf(declarations).attributes.get(written.replace(/^`(.*)`$/, "$1")) ?? {};
+  return type !== "boolean" && [printName(name), `\`${name}\``].includes(written) ? `${written} = ?value` : text;
+}
+
 export function goalContext(text: string, declarations: Declarations, options: CheckOptions): Context {
   const problems = new Problems(new Sources([{ text }]));
   const context = createContext(problems, options.limits ?? DEFAULT_LIMITS, options.hostFunctions);

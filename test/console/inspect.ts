@@ -7,6 +7,8 @@ import { expect } from "vitest";
 const WIDTHS = { wide: 1280, narrow: 390 };
 
 async function seriousFaults(page: Page) {
+  // What is being loaded again is dimmed until it is ready.
+  await page.locator('[aria-busy="true"]').first().waitFor({ state: "detached" });
   if (!(await page.evaluate("'axe' in window"))) await page.evaluate(axe.source);
   const { violations }: axe.AxeResults = await page.evaluate("axe.run({ resultTypes: ['violations'] })");
   return violations
@@ -26,7 +28,8 @@ export async function inspect(page: Page, name: string) {
       const view = `${name}-${size}-${colorScheme}`;
       if (folder) await page.screenshot({ path: join(folder, `${view}.png`), fullPage: true });
       // Two of the four cover both layouts and both sets of colours.
-      if ((size === "wide") === (colorScheme === "light")) expect(await seriousFaults(page), view).toEqual([]);
+      if ((size === "wide") === (colorScheme === "light"))
+        await expect.poll(() => seriousFaults(page), { message: view, timeout: 20_000 }).toEqual([]);
     }
     const overflow = () => page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth");
     await expect.poll(overflow, { message: `${name} is wider than a ${size} window`, timeout: 10_000 }).toBe(0);

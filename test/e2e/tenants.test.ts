@@ -11,10 +11,11 @@ import { LOOP, NUMBERS, quickTenant, SEARCH, SLOW_WORK } from "./slow-work.ts";
 /** Under these limits a runaway rule does not end, however slow the machine that runs the other tenant. */
 const UNLIMITED = { PONENS_LIMITS: JSON.stringify({ firings: 1e15, matchSteps: 1e15, facts: 1e15 }) };
 
+const ONE_OF_EACH_KIND = ["a looping rule on 2,000 subjects", "a heavy goal", "a publish of 100,000 rules"];
 const PINGS = sized(3, 10);
 
 describe("another tenant's events are answered, and the service can be stopped, during", () => {
-  test.each(Object.keys(SLOW_WORK))("%s", async (name) => {
+  test.each(sized(ONE_OF_EACH_KIND, Object.keys(SLOW_WORK)))("%s", async (name) => {
     const server = await serve(scratch({})("data"), UNLIMITED);
     const client = new Client({ url: server.url, apiKey: server.apiKey, attempts: 1 });
     const ping = await quickTenant(client);

@@ -40,7 +40,9 @@ test("generated rules and as many records give the events of json-rules-engine",
       const expected = await eventsOf(engine, record);
       if (JSON.stringify(change.emitted) !== JSON.stringify(expected))
         expect(change.emitted, `seed ${seed}, record ${JSON.stringify(record)}`).toEqual(expected);
-      expect(change.added.length + change.removed.length + (change.notices?.length ?? 0)).toBe(0);
+      // A record may have `Age` and lack the `age` that the rules read, which is worth a notice.
+      const notices = (change.notices ?? []).filter(({ code }) => code !== "misspelt-field");
+      expect([...change.added, ...change.removed, ...notices]).toEqual([]);
       emitted += expected.length;
     }
   }

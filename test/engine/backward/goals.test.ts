@@ -152,3 +152,11 @@ describe("depth and length need no call stack", () => {
     expect(answers.at(-1)?.proof.steps).toHaveLength(2 * 5000);
   });
 });
+
+test("the name of a number or a string, alone, asks for its value", () => {
+  const values = (goal: string) => shop.ask(goal).answers.map(({ bindings }) => bindings);
+  expect(values("budget")).toEqual([{ value: 20 }]);
+  expect(values(" `label` ")).toEqual([{ value: "vip" }]);
+  expect(shop.ask("not budget").status).toBe("proved");
+  expect(subjectOf("input open: boolean", { set: { open: false } }).ask("open").status).toBe("refuted");
+});
