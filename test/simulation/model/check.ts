@@ -96,12 +96,16 @@ function guardsRight(history: History, guard: string, devices: DeviceHistory[], 
   const unordered = unorderedSpans(history, devices);
   const excuseFor = ({ time }: Mark): string | undefined =>
     unordered.find(({ from, to }) => time >= from - TOLERANCE_MS && time <= to + TOLERANCE_MS)?.cause;
+  let unmatched = expected;
   const heard = changesOf(history, guard).flatMap((change) => {
     const readings = lags.map((lag) => marksOf(change, lag));
     const possible = readings.filter((marks) => marks.every(({ time }) => time <= change.publishedAt + TOLERANCE_MS));
-    const agrees = (marks: Mark[]): boolean => marks.every((mark) => expected.some((each) => isSame(each, mark)));
+    // Two expected outputs may be exactly one lag apart. The earliest that has not been matched is then the one.
+    const agreeing = possible.findLast((marks) => marks.every((mark) => unmatched.some((each) => isSame(each, mark))));
+    const last = agreeing?.at(-1);
+    if (last !== undefined) unmatched = unmatched.slice(unmatched.findIndex((each) => isSame(each, last)) + 1);
     // A late ping that ends an excused alarm has its own device's time, which need not be the slowest.
-    return possible.find(agrees) ?? possible.find((marks) => marks.every(excuseFor)) ?? possible[0] ?? marksOf(change);
+    return agreeing ?? possible.find((marks) => marks.every(excuseFor)) ?? possible[0] ?? marksOf(change);
   });
   return sameMarks(history, expected, heard, count, excuseFor);
 }
