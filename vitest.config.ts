@@ -21,7 +21,7 @@ class InstallsFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig(({ mode }) => ({
+export default defineConfig({
   test: {
     // Timeouts only catch hangs: speed is measured by the benchmarks.
     testTimeout: 120_000,
@@ -33,7 +33,7 @@ export default defineConfig(({ mode }) => ({
     globalSetup: ["test/global-setup.ts"],
     setupFiles: ["test/setup.ts"],
     sequence: { sequencer: InstallsFirst },
-    env: { AWS_EC2_METADATA_DISABLED: "true", PONENS_FULL: mode === "full" ? "1" : "" },
+    env: { AWS_EC2_METADATA_DISABLED: "true" },
     projects: [
       {
         extends: true,
@@ -45,4 +45,4 @@ export default defineConfig(({ mode }) => ({
       { extends: true, test: { name: "release", include: [RELEASE] } },
     ],
   },
-}));
+});
