@@ -14,6 +14,6 @@ export function cached<K, V>(store: Store<K, V>, key: K, make: (key: K) => V): V
  * Options for an `LRUCache` of at most `count` entries. With its own `max`, it would allocate room for all of them at
  * once, which each cold start would pay for.
  */
-export function atMost(count: number): { maxSize: number; sizeCalculation: () => number } {
+export function maxEntries(count: number): { maxSize: number; sizeCalculation: () => number } {
   return { maxSize: count, sizeCalculation: () => 1 };
 }

@@ -3,7 +3,7 @@
  * subjects one by one.
  */
 import { LRUCache } from "lru-cache";
-import { atMost } from "../core/cached.ts";
+import { maxEntries } from "../core/cached.ts";
 import type { Service } from "./service.ts";
 import type { IndexedBase } from "./store/table.ts";
 import { listSubjects, readMetadata } from "./subjects.ts";
@@ -19,7 +19,7 @@ const MAX_BASES: number = 10_000;
 
 /** A subject that has moved stays so until the next activation, so each search goes on from where the last one stopped. */
 export class UnmovedSearch {
-  readonly #places: LRUCache<string, { cursor?: string } | "all moved"> = new LRUCache(atMost(MAX_BASES));
+  readonly #places: LRUCache<string, { cursor?: string } | "all moved"> = new LRUCache(maxEntries(MAX_BASES));
 
   async find(service: Service, base: Base): Promise<UnmovedSubject | undefined> {
     const key = [base.tenant, base.base, base.generation, base.activation].join("/");

@@ -3,7 +3,7 @@
 import { LRUCache } from "lru-cache";
 import type { Frame } from "../../compiler/expression.ts";
 import type { Vocabulary } from "../../compiler/ir.ts";
-import { atMost, cached } from "../../core/cached.ts";
+import { cached, maxEntries } from "../../core/cached.ts";
 import { plain } from "../../core/hashing.ts";
 import type { Value } from "../../core/value.ts";
 import type { Aggregate } from "../../language/program.ts";
@@ -51,7 +51,7 @@ export function remembering(aggregator: Aggregator): Aggregator {
       const known = results.get(memory.data)?.get(key);
       const result = known ?? workOut(memory, frame, places);
       if (known === undefined && result.steps > FEW_STEPS)
-        cached(results, memory.data, () => new LRUCache(atMost(RESULTS_KEPT))).set(key, result);
+        cached(results, memory.data, () => new LRUCache(maxEntries(RESULTS_KEPT))).set(key, result);
       if (places.length > 0) memory.spend(result.steps);
       return result.value;
     },

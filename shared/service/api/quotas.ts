@@ -1,6 +1,6 @@
 /** Tenants' quotas: where they come from, and the request rate. */
 import { LRUCache } from "lru-cache";
-import { atMost } from "../../core/cached.ts";
+import { maxEntries } from "../../core/cached.ts";
 import { PonensError } from "../../core/errors.ts";
 import type { Limits } from "../../core/limits.ts";
 import type { Environment } from "../config.ts";
@@ -51,7 +51,7 @@ type Rate = { most: number | null; readAt: number; full?: { second: number; shar
 export class RateLimiter {
   readonly #table: DynamoTable;
   readonly #defaults: Quotas;
-  readonly #rates: LRUCache<string, Rate> = new LRUCache(atMost(10_000));
+  readonly #rates: LRUCache<string, Rate> = new LRUCache(maxEntries(10_000));
 
   constructor(table: DynamoTable, defaults: Quotas) {
     this.#table = table;

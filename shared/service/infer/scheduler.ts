@@ -3,7 +3,7 @@
  * tenants.
  */
 import { LRUCache } from "lru-cache";
-import { atMost } from "../../core/cached.ts";
+import { maxEntries } from "../../core/cached.ts";
 
 /** Once a tenant has computed for this long, its lanes wait until the quick lanes are done. */
 const QUICK_MS: number = 250;
@@ -19,7 +19,7 @@ const MAX_SLOW_TENANTS: number = 1000;
  * never go first.
  */
 export class SlowTenants {
-  readonly #since: LRUCache<string, number> = new LRUCache(atMost(MAX_SLOW_TENANTS));
+  readonly #since: LRUCache<string, number> = new LRUCache(maxEntries(MAX_SLOW_TENANTS));
   readonly #now: () => number;
 
   constructor(now: () => number) {

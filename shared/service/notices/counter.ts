@@ -4,7 +4,7 @@
  * short burst shows soon after it ends, and a fleet in which every event has a notice costs one write a minute.
  */
 import { LRUCache } from "lru-cache";
-import { atMost } from "../../core/cached.ts";
+import { maxEntries } from "../../core/cached.ts";
 import { formatTime } from "../../core/time.ts";
 import type { Change } from "../../engine/types.ts";
 import { type NoticeTotal, noticesOf } from "../../simulate/notice-totals.ts";
@@ -30,7 +30,7 @@ const MAX_REMEMBERED: number = 10_000;
 export class NoticeCounter {
   readonly #service: Service;
   readonly #unwritten: Map<string, Unwritten> = new Map();
-  readonly #writes: LRUCache<string, Writes> = new LRUCache(atMost(MAX_REMEMBERED));
+  readonly #writes: LRUCache<string, Writes> = new LRUCache(maxEntries(MAX_REMEMBERED));
   #uncounted: number = 0;
   #timer: NodeJS.Timeout | undefined = undefined;
 

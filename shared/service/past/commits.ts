@@ -105,16 +105,9 @@ export async function* commitsBackFrom(past: Past, time: number): AsyncGenerator
   const [next] = past.first < live ? await seek(past, "segment", pastPosition(time + 1, 0), LAST, "first") : [];
   if (next === undefined) yield* liveCommits(past).reverse();
   const range = between(past, "segment", "", next === undefined ? LAST : positionOf(past, "segment", next));
-  let start: Item | undefined;
-  for (let limit = FIRST_PAGE; past.first < live; limit = Math.min(MAX_PAGE, 4 * limit)) {
-    const query = { ...range, ScanIndexForward: false, ExclusiveStartKey: start, Limit: limit };
-    const page = await queryPage(past.table, query);
-    for (const item of page) {
-      const segment = openSegment(item);
-      if (segment.revision < live) yield* commitsOf(segment, positionOf(past, "segment", item)).reverse();
-      start = keyItem(keyOf(item));
-    }
-    if (page.length < limit) break;
+  for await (const item of archivedItems(past, { ...range, ScanIndexForward: false })) {
+    const segment = openSegment(item);
+    if (segment.revision < live) yield* commitsOf(segment, positionOf(past, "segment", item)).reverse();
   }
 }
 
@@ -175,19 +168,24 @@ async function patchUpTo(
  */
 async function* readCommits(past: Past, from: string): AsyncGenerator<PastCommit> {
   const live = revisionOf(past.stored.head);
-  let start: Item | undefined;
-  for (let limit = FIRST_PAGE; past.first < live; limit = Math.min(MAX_PAGE, 4 * limit)) {
-    const query = { ...between(past, "segment", from, LAST), ExclusiveStartKey: start, Limit: limit };
-    const page = await queryPage(past.table, query);
-    for (const item of page) {
-      const segment = openSegment(item);
-      if (segment.revision >= live) return yield* liveCommits(past);
-      yield* commitsOf(segment, positionOf(past, "segment", item));
-      start = keyItem(keyOf(item));
-    }
-    if (page.length < limit) break;
+  for await (const item of archivedItems(past, between(past, "segment", from, LAST))) {
+    const segment = openSegment(item);
+    if (segment.revision >= live) break;
+    yield* commitsOf(segment, positionOf(past, "segment", item));
   }
   yield* liveCommits(past);
+}
+
+/** The pages grow, because most readers stop early. A subject that is still on its first snapshot has no archive. */
+async function* archivedItems(past: Past, range: Query): AsyncGenerator<Item> {
+  if (past.first >= revisionOf(past.stored.head)) return;
+  let start: Item | undefined;
+  for (let limit = FIRST_PAGE; ; limit = Math.min(MAX_PAGE, 4 * limit)) {
+    const page = await queryPage(past.table, { ...range, ExclusiveStartKey: start, Limit: limit });
+    yield* page;
+    if (page.length < limit) return;
+    start = keyItem(keyOf(page.at(-1) as Item));
+  }
 }
 
 /** A subject in format 1 has only its present. */

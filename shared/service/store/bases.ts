@@ -2,7 +2,7 @@
  * Loads and caches rule bases. Every worker imports this file, so it must not import the parser or the clustering code.
  */
 import { LRUCache } from "lru-cache";
-import { atMost } from "../../core/cached.ts";
+import { maxEntries } from "../../core/cached.ts";
 import { loadRuleBase, type RuleBase } from "../../engine/rule-base.ts";
 import { readArtifactText } from "./artifacts.ts";
 import { type ActivePointer, type BaseName, readPointer } from "./pointers.ts";
@@ -48,7 +48,7 @@ export class BaseCache {
   readonly #table: DynamoTable;
   readonly #loadOptions: BaseCacheOptions;
   readonly #now: () => number;
-  readonly #pointers: LRUCache<string, SeenPointer> = new LRUCache(atMost(MAX_POINTERS));
+  readonly #pointers: LRUCache<string, SeenPointer> = new LRUCache(maxEntries(MAX_POINTERS));
   readonly #loaded: LRUCache<string, RuleBase | HeldData>;
   readonly #loading: Map<string, Promise<RuleBase | undefined>> = new Map();
 

@@ -1,7 +1,7 @@
 /** How far a queue has been read: what SQS says of its depth, and what the containers that read it report. */
 import { GetQueueAttributesCommand } from "@aws-sdk/client-sqs";
 import { LRUCache } from "lru-cache";
-import { atMost } from "../../core/cached.ts";
+import { maxEntries } from "../../core/cached.ts";
 import { describeFault, queueUrlOf, type Service } from "../service.ts";
 import { type Progress, writeProgress } from "../store/messages/progress.ts";
 
@@ -19,7 +19,7 @@ export type Depth = { visible: number; all: number };
 /** Writes one container's progress reports, and skips those that add no information. */
 export class ProgressReporter {
   readonly #service: Service;
-  readonly #latest: LRUCache<string, Progress> = new LRUCache(atMost(MAX_REMEMBERED));
+  readonly #latest: LRUCache<string, Progress> = new LRUCache(maxEntries(MAX_REMEMBERED));
 
   constructor(service: Service) {
     this.#service = service;
